@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import json
 import numbers
 import os
@@ -125,9 +126,12 @@ def shown(name: str, value: Any) -> str:
     return repr(value.tolist() if hasattr(value, "tolist") else value)
 
 
-def warn(result: Result, depth: int) -> None:
-    """Raises the result's warnings at the line `depth` calls above this function's caller."""
+def warn(result: Result) -> None:
+    """Raises the result's warnings at the line that called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
     for caveat in result.warnings:
         warning = NearstatWarning(caveat.message)
         warning.code = caveat.code
-        warnings.warn(warning, stacklevel=depth + 2)
+        warnings.warn(warning, stacklevel=level)

@@ -94,26 +94,23 @@ def simulate(kind: Kind, *, n: int, output: File | None = None, **options: Unpac
 
 def result_of(call: Call) -> Result:
     result = call.run()
-    warn(result, depth=2)
+    warn(result)
     return result
 
 
 def layer_of(call: Call) -> Frame | Result:
     if "output" in call.options:
-        result = call.run()
-        warn(result, depth=2)
-        return result
+        return result_of(call)
     if importlib.util.find_spec("geopandas") is None:
         raise ImportError(f"{call.command}() gives a GeoDataFrame. Install geopandas, or name a file with `output`.")
     from ._frames import extended, read_frame
 
     with tempfile.TemporaryDirectory(prefix="nearstat-") as folder:
         file = Path(folder, "layer.gpkg")
-        result = call.with_options(output=file).run()
+        result = result_of(call.with_options(output=file))
         frame = read_frame(file)
     keeps_every_row = call.command == "annotate" and "where" not in call.options
     if keeps_every_row and is_a(call.subject, "geopandas", "GeoDataFrame") and len(frame) == len(call.subject):
         frame = extended(call.subject, frame)
     frame.result = result
-    warn(result, depth=2)
     return frame

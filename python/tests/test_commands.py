@@ -96,6 +96,13 @@ def test_warnings_point_at_the_call_and_name_keywords():
     assert caught[1].filename == __file__ and '`coincident="merge"`' in str(caught[1].message)
 
 
+def test_warnings_of_a_layer_point_at_the_call_too(tmp_path):
+    for output in (None, tmp_path / "out.gpkg"):
+        with pytest.warns(nearstat.NearstatWarning) as caught:
+            nearstat.annotate("burglaries.csv", output=output, **TOWN)
+        assert {warning.filename for warning in caught if warning.category is nearstat.NearstatWarning} == {__file__}
+
+
 @pytest.mark.parametrize(
     ("options", "kind", "message"),
     [
