@@ -36,6 +36,8 @@ class Call:
     options: dict[str, Any]
     # How a report shows the call.
     invocation: str
+    # Every keyword of the command, with whether it takes a value.
+    keywords: dict[str, bool]
 
     @classmethod
     def of(cls, command: str, subject: Any, options: Mapping[str, Any]) -> Call:
@@ -47,7 +49,7 @@ class Call:
                 raise TypeError(f"{command}() got an unexpected keyword argument '{name}'{hint}")
         given = {name: value for name, value in options.items() if value is not None}
         parts = [shown("points", subject), *(f"{name}={shown(name, value)}" for name, value in given.items())]
-        return cls(command, subject, given, f"nearstat.{command}({', '.join(parts)})")
+        return cls(command, subject, given, f"nearstat.{command}({', '.join(parts)})", known)
 
     def with_options(self, **more: Any) -> Call:
         return replace(self, options={**self.options, **more})
@@ -79,10 +81,9 @@ class Call:
 
     def arguments(self, folder: Path) -> list[str]:
         arguments = ["nearstat", self.command]
-        takes_value = _native.keywords(self.command)
         for name, value in self.options.items():
             flag = "--" + name.replace("_", "-")
-            if takes_value[name]:
+            if self.keywords[name]:
                 arguments.append(f"{flag}={self.text(name, value, folder)}")
             elif value not in (True, False):
                 raise UsageError(f"`{name}` is {value!r}. Give True or False.")
