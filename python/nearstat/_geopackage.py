@@ -65,13 +65,12 @@ def read(path: Path) -> Contents:
             "SELECT table_name, column_name, srs_id, organization, organization_coordsys_id, definition "
             "FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id)"
         ).fetchone()
-
-        def values(name: str) -> list[Any]:
-            return [value for (value,) in db.execute(f"SELECT {quoted(name)} FROM {quoted(table)} ORDER BY _rowid_")]
-
-        fields = db.execute("SELECT name, type FROM pragma_table_info(?) WHERE NOT pk", (table,)).fetchall()
-        columns = [Column(name, sql_type, values(name)) for name, sql_type in fields if name != geometry]
-        wkb = [blob and blob[len(HEADER) + ENVELOPES[blob[3] >> 1 & 7] :] for blob in values(geometry)]
+        sql_types = dict(db.execute("SELECT name, type FROM pragma_table_info(?) WHERE NOT pk", (table,)))
+        names = ", ".join(map(quoted, sql_types))
+        rows = db.execute(f"SELECT {names} FROM {quoted(table)} ORDER BY _rowid_").fetchall()
+    values = {name: [row[position] for row in rows] for position, name in enumerate(sql_types)}
+    wkb = [blob and blob[len(HEADER) + ENVELOPES[blob[3] >> 1 & 7] :] for blob in values.pop(geometry)]
+    columns = [Column(name, sql_types[name], values[name]) for name in values]
     if srs_id <= 0:
         return Contents(wkb, columns, None)
     return Contents(wkb, columns, f"EPSG:{code}" if organization == "EPSG" else definition)
