@@ -152,7 +152,7 @@ class Bench:
         self.sizes([100 * MILLION], lambda points: run(self.command("analyze", points)))
 
     def growth(self) -> None:
-        header("job", "100,000 points", "1,000,000 points", "peak memory then")
+        header("job", "2,000 points", "100,000 points", "1,000,000 points", "peak memory then")
         roads = self.layer("roads-100000.gpkg")
         for title, words in [
             ("`analyze --baseline`", f"analyze --baseline {self.layer('cells-5000.gpkg')} --weight people"),
@@ -163,8 +163,8 @@ class Bench:
             ("`hotspots`", "hotspots"),
             ("`density`", f"density --overwrite -o {self.cache}/out.tif"),
         ]:
-            small, large = (run(self.command(words, f"uniform-{count}.gpkg")) for count in (100_000, MILLION))
-            row(title, f"{small.seconds:.2f} s", f"{large.seconds:.2f} s", f"{large.peak_bytes / 1e6:,.0f} MB")
+            runs = [run(self.command(words, f"uniform-{count}.gpkg")) for count in (2_000, 100_000, MILLION)]
+            row(title, *(f"{one.seconds:.2f} s" for one in runs), f"{runs[-1].peak_bytes / 1e6:,.0f} MB")
 
     def reports(self) -> None:
         header("points", "`analyze`", "with `--report`", "times as long")
@@ -174,8 +174,6 @@ class Bench:
                 for words in ("", f"--overwrite --report {self.cache}/out.html")
             )
             row(f"{count:,}", f"{plain:.2f} s", f"{report:.2f} s", f"{report / plain:.1f}")
-        header("`hotspots`", "time")
-        row("2,000 points", f"{self.median('hotspots', 'uniform-2000.gpkg').seconds:.2f} s")
 
     def layouts(self) -> None:
         def seconds(name: str) -> list[float]:
