@@ -172,7 +172,7 @@ impl Study {
 fn affordable_simulations(pattern: &Pattern, alpha: f64) -> usize {
     let n = pattern.points().len() as f64;
     let vertices = pattern.window.polygons().coords_count() as f64;
-    // Each point pairs with its share of others, and looks at the edges within that reach.
+    // Each point costs a hundred steps, for its pairs and for G, and looks at the edges within reach.
     let steps = 3e4 + 100.0 * n + vertices * (n / 4.0).min(128.0);
     let affordable = [999, 199, 99]
         .into_iter()
