@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::neighbours::Grid;
 use crate::partition::partition;
 use crate::pattern::only_guarded;
+use crate::planar::location_key;
 use crate::progress::Progress;
 use crate::window::Window;
 
@@ -31,8 +32,8 @@ struct Sites {
 
 impl Sites {
     fn of(mut points: Vec<Coord>) -> Self {
-        // Neighbours in this order are also near in memory.
-        points.sort_unstable_by_key(|p| ((p.y + 0.0).to_bits(), (p.x + 0.0).to_bits()));
+        // With y first, points that follow one another are in the same rows of the grid.
+        points.sort_unstable_by_key(|p| location_key(Coord { x: p.y, y: p.x }));
         let (places, counts) = points
             .chunk_by(|a, b| a == b)
             .map(|same| (same[0], same.len() as u32))
