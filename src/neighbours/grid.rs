@@ -142,12 +142,13 @@ impl Grid {
         }
     }
 
-    /// Visits the slots of all cells within `radius` of `p`, a row at a time.
-    fn visit(&self, p: Coord, radius: f64, mut visit: impl FnMut(Range<usize>)) {
+    /// The slots of all cells within `radius` of `p`, a row at a time.
+    #[inline]
+    fn around(&self, p: Coord, radius: f64) -> impl Iterator<Item = Range<usize>> + Clone {
         let area = Bounds::of([p]).grown(radius);
         let (left, bottom) = self.locate(area.min);
         let (right, top) = self.locate(area.max);
-        (bottom..=top).for_each(|row| visit(self.slots(row, left, right)));
+        (bottom..top + 1).map(move |row| self.slots(row, left, right))
     }
 
     /// Fills `found` with an `item` for every point within `radius` of `p`, made from its index and
@@ -160,19 +161,19 @@ impl Grid {
         item: impl Fn(u32, f64) -> T,
     ) {
         let radius = radius * (1.0 + 1e-12);
-        let mut candidates = 0;
-        self.visit(p, radius, |slots| candidates += slots.len());
-        found.resize(candidates, T::default());
+        let rows = self.around(p, radius);
+        found.resize(rows.clone().map(|slots| slots.len()).sum(), T::default());
+        let room = &mut found[..];
         let mut kept = 0;
-        self.visit(p, radius, |slots| {
+        for slots in rows {
             let places = self.xs[slots.clone()].iter().zip(&self.ys[slots.clone()]);
             // Writing every candidate and keeping only some saves a branch that cannot be predicted.
             for ((&x, &y), &index) in places.zip(&self.indices[slots]) {
                 let distance2 = norm2(Coord { x, y } - p);
-                found[kept] = item(index, distance2);
+                room[kept] = item(index, distance2);
                 kept += usize::from(distance2 <= radius * radius);
             }
-        });
+        }
         found.truncate(kept);
     }
 
@@ -241,11 +242,11 @@ impl Grid {
             if self.is_folded && radius > 4.0 * self.side {
                 return f64::NAN;
             }
-            self.visit(p, radius, |slots| {
+            for slots in self.around(p, radius) {
                 for slot in slots.filter(|&slot| slot != own) {
                     best2 = best2.min(norm2(self.at(slot) - p));
                 }
-            });
+            }
             if best2.sqrt() <= radius {
                 return best2.sqrt();
             }
