@@ -6,7 +6,7 @@
 //! A bearing is that of the edge, and an angle from it. Those angles are added by multiplying unit
 //! complex numbers, so a circle needs only one arctangent.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_1_PI, TAU};
 
 use geo::{Coord, MultiPolygon};
 use wide::f64x4;
@@ -176,13 +176,17 @@ impl Circles {
     /// The sum of each one's bearings in turns, of which only the fraction means anything.
     fn sums(&self) -> Vec<f64> {
         let circles = &self.circles[1..self.circles.len() - 1];
-        let mut sums = Vec::with_capacity(circles.len());
-        for four in circles.chunks(4) {
-            let rests: [Coord; 4] = std::array::from_fn(|lane| four[lane.min(four.len() - 1)].rest);
-            let angles = f64x4::from_array(rests.map(|rest| rest.y))
-                .atan2(f64x4::from_array(rests.map(|rest| rest.x)));
-            let angles = four.iter().zip(angles.to_array());
-            sums.extend(angles.map(|(circle, angle)| circle.turns + angle * TAU.recip()));
+        // The tangent of half the angle, from the nearer half of the x axis.
+        let tangent = |Coord { x, y }| y / (x + 1.0_f64.copysign(x));
+        let mut sums: Vec<f64> = Vec::with_capacity(circles.len() + 3);
+        sums.extend(circles.iter().map(|circle| tangent(circle.rest)));
+        sums.resize(circles.len().next_multiple_of(4), 0.0);
+        for four in sums.as_chunks_mut().0 {
+            *four = f64x4::from_array(*four).atan().to_array();
+        }
+        for (sum, circle) in sums.iter_mut().zip(circles) {
+            let from_axis = 0.25 - 0.25_f64.copysign(circle.rest.x);
+            *sum = circle.turns + from_axis + *sum * FRAC_1_PI;
         }
         sums
     }
