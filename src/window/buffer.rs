@@ -10,16 +10,46 @@ use geo::{Coord, LineString, Polygon};
 use i_overlay::core::fill_rule::FillRule;
 use rayon::prelude::*;
 
-use super::dissolve::{Shape, fill, to_polygon, width};
+use super::dissolve::{Shape, fill, hairline, to_polygon, width};
 use super::rings::{self, Ring, simplify};
 use crate::planar::{Bounds, cross, dot, norm2};
 
-/// The most angle, in radians, between the vertices of a rounded corner.
-const CORNER_STEP: f64 = 0.035;
-/// How far simplifying may move the boundary, as a share of the distance.
-const TOLERANCE: f64 = 1e-4;
+/// With more vertices than this, a short distance gives a rougher outline.
+const MANY_VERTICES: usize = 100_000;
 /// With more rings than this, those that are close together are merged first.
 const FEW_RINGS: usize = 64;
+
+/// How closely the outline follows the true one.
+#[derive(Clone, Copy)]
+struct Finish {
+    /// How far simplifying may move the boundary, as a share of the distance.
+    tolerance: f64,
+    /// The most angle, in radians, between the vertices of a rounded corner.
+    corner_step: f64,
+}
+
+impl Finish {
+    const FINE: Self = Self {
+        tolerance: 1e-4,
+        corner_step: 0.035,
+    };
+
+    /// A short distance keeps every corner of a ragged coast, and to round them all finely would
+    /// multiply its vertices for the sake of detail far below a hairline.
+    fn of(rings: &[&LineString], radius: f64) -> Self {
+        let vertices: usize = rings.iter().map(|ring| ring.0.len()).sum();
+        if vertices <= MANY_VERTICES {
+            return Self::FINE;
+        }
+        let harmless = hairline(rings.iter().map(|ring| &ring.0)) / 10.0;
+        let tolerance = (harmless / radius).clamp(Self::FINE.tolerance, 0.01);
+        Self {
+            tolerance,
+            // A chord over this angle is as far from its arc.
+            corner_step: (8.0 * tolerance).sqrt().max(Self::FINE.corner_step),
+        }
+    }
+}
 
 /// The region within `distance` of valid polygons, or that far inside them if it is negative.
 pub(super) fn offset(polygons: &[Polygon], distance: f64) -> Vec<Shape> {
@@ -35,23 +65,25 @@ pub(super) fn offset(polygons: &[Polygon], distance: f64) -> Vec<Shape> {
             .collect();
         return offset(&merged, distance - first);
     }
+    let finish = Finish::of(&given, distance.abs());
     let paths: Vec<Ring> = given
         .par_iter()
-        .map(|ring| path_beside(ring, distance))
+        .map(|ring| path_beside(ring, distance, finish))
         .collect();
     fill(&paths, FillRule::Positive)
 }
 
 /// The inside is on the left of a ring, so a disc that shrinks it rolls along the reversed ring.
-fn path_beside(ring: &LineString, distance: f64) -> Ring {
+fn path_beside(ring: &LineString, distance: f64, finish: Finish) -> Ring {
     let radius = distance.abs();
     let mut vertices = ring.0.clone();
     vertices.dedup();
     if distance < 0.0 {
         vertices.reverse();
     }
-    let tolerance = (radius * TOLERANCE).min(width(&vertices) / 10.0);
-    let mut path = path_of_centre(&simplified(&rests(&vertices, radius), tolerance), radius);
+    let tolerance = (radius * finish.tolerance).min(width(&vertices) / 10.0);
+    let rests = simplified(&rests(&vertices, radius), tolerance);
+    let mut path = path_of_centre(&rests, radius, finish.corner_step);
     if distance < 0.0 {
         path.reverse();
     }
@@ -130,7 +162,7 @@ fn simplified(rests: &[Rest], tolerance: f64) -> Vec<Rest> {
 }
 
 /// `rests` ends where it starts.
-fn path_of_centre(rests: &[Rest], radius: f64) -> Ring {
+fn path_of_centre(rests: &[Rest], radius: f64, corner_step: f64) -> Ring {
     // The ways to the centre as the disc leaves one rest, and as it arrives at the next.
     let ways = |pair: &[Rest]| {
         let step = pair[1].at - pair[0].at;
@@ -147,7 +179,7 @@ fn path_of_centre(rests: &[Rest], radius: f64) -> Ring {
     };
     for pair in rests.windows(2) {
         let [leaving, arriving] = ways(pair);
-        turn_corner(pair[0].at, arrived, leaving, &mut path);
+        turn_corner(pair[0].at, arrived, leaving, corner_step, &mut path);
         if !pair[1].ends_notch {
             path.push(pair[0].at + leaving);
         }
@@ -158,7 +190,7 @@ fn path_of_centre(rests: &[Rest], radius: f64) -> Ring {
 }
 
 /// Adds the path between two ways from a corner to the centre.
-fn turn_corner(corner: Coord, from: Coord, to: Coord, path: &mut Ring) {
+fn turn_corner(corner: Coord, from: Coord, to: Coord, step: f64, path: &mut Ring) {
     let mut angle = cross(from, to).atan2(dot(from, to));
     // Rounding must not make a crack of a needle. The other mistake is harmless.
     if angle < 1e-6 - PI {
@@ -168,7 +200,7 @@ fn turn_corner(corner: Coord, from: Coord, to: Coord, path: &mut Ring) {
         // Going by the corner keeps the loop that this makes within the result.
         return path.push(corner);
     }
-    let pieces = (angle / CORNER_STEP).ceil() as u32;
+    let pieces = (angle / step).ceil() as u32;
     for piece in 1..pieces {
         let (sine, cosine) = (angle * f64::from(piece) / f64::from(pieces)).sin_cos();
         path.push(corner + from * cosine - right_of(from) * sine);

@@ -138,6 +138,27 @@ proptest! {
 }
 
 #[test]
+fn a_short_buffer_of_a_very_ragged_coast_is_true_to_a_fiftieth() {
+    let radii: Vec<f64> = (0..120_000)
+        .map(|step| 1.0 + 2e-5 * (0.8 * f64::from(step)).sin())
+        .collect();
+    let window = Window::new(Polygon::new(star((0.0, 0.0), &radii, 20_000.0), vec![])).unwrap();
+    for distance in [1.0, -1.0] {
+        let buffered = window.buffer(distance).unwrap();
+        assert_eq!(super::rings::of(buffered.polygons()).count(), 1);
+        let outline = buffered.polygons().0[0].exterior();
+        assert!(outline.0.len() < 2 * radii.len());
+        for p in outline
+            .lines()
+            .flat_map(|edge| [edge.start, edge.start + edge.delta() / 2.0])
+        {
+            assert!((window.boundary_distance(p) - 1.0).abs() < 0.02);
+            assert_eq!(window.contains(p), distance < 0.0);
+        }
+    }
+}
+
+#[test]
 fn invalid_polygons_are_repaired() {
     let bow_tie = Polygon::new(
         vec![(0.0, 0.0), (2.0, 2.0), (2.0, 0.0), (0.0, 2.0)].into(),
