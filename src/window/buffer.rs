@@ -177,16 +177,40 @@ fn path_of_centre(rests: &[Rest], radius: f64, corner_step: f64) -> Ring {
     let Some([_, mut arrived]) = rests.windows(2).next_back().map(ways) else {
         return path;
     };
+    // The first corner is never cut. A ring that is all cut corners could turn inside out.
+    let mut last_edge = 0.0;
     for pair in rests.windows(2) {
+        let corner = pair[0].at;
         let [leaving, arriving] = ways(pair);
-        turn_corner(pair[0].at, arrived, leaving, corner_step, &mut path);
-        if !pair[1].ends_notch {
-            path.push(pair[0].at + leaving);
+        let edge = if pair[1].ends_notch {
+            0.0
+        } else {
+            norm2(pair[1].at - corner).sqrt()
+        };
+        if let Some(way) = cut_corner(arrived, leaving, edge.min(last_edge)) {
+            path.pop();
+            path.push(corner + way);
+        } else {
+            turn_corner(corner, arrived, leaving, corner_step, &mut path);
+            if !pair[1].ends_notch {
+                path.push(corner + leaving);
+            }
         }
         path.push(pair[1].at + arriving);
         arrived = arriving;
+        last_edge = edge;
     }
     path
+}
+
+/// At a blunt inner corner, the way to where the paths beside its edges cross. The loop beyond
+/// that is slow to untangle, and adds nothing if it lies beside both edges, of which the shorter
+/// is `length` long.
+fn cut_corner(from: Coord, to: Coord, length: f64) -> Option<Coord> {
+    let radius2 = norm2(from);
+    let loop_length = cross(to, from) / radius2.sqrt();
+    let is_needless = dot(from, to) > 0.0 && 0.0 < loop_length && loop_length < length;
+    is_needless.then(|| (from + to) * (radius2 / (radius2 + dot(from, to))))
 }
 
 /// Adds the path between two ways from a corner to the centre.
