@@ -15,6 +15,18 @@ pub(crate) fn norm2(a: Coord) -> f64 {
     dot(a, a)
 }
 
+/// As `f64::min`, without the time that it spends on NaN. If `b` is NaN, the result is `a`.
+#[inline]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
+}
+
+/// As [`lesser`], for `f64::max`.
+#[inline]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}
+
 /// `x`, moved by whole turns to be as near as it can to `other`.
 pub(crate) fn beside(other: f64, x: f64, turn: f64) -> f64 {
     x - turn * ((x - other) / turn).round()
@@ -54,17 +66,14 @@ impl Bounds {
     };
 
     pub(crate) fn of(points: impl IntoIterator<Item = Coord>) -> Self {
-        // Plain comparisons, because `f64::min` spends time on NaN and this runs per point.
-        let low = |a: f64, b: f64| if b < a { b } else { a };
-        let high = |a: f64, b: f64| if b > a { b } else { a };
         points.into_iter().fold(Self::EMPTY, |all, p| Self {
             min: Coord {
-                x: low(all.min.x, p.x),
-                y: low(all.min.y, p.y),
+                x: lesser(all.min.x, p.x),
+                y: lesser(all.min.y, p.y),
             },
             max: Coord {
-                x: high(all.max.x, p.x),
-                y: high(all.max.y, p.y),
+                x: greater(all.max.x, p.x),
+                y: greater(all.max.y, p.y),
             },
         })
     }
@@ -136,10 +145,7 @@ impl Bounds {
     }
 
     pub(crate) fn distance2(&self, p: Coord) -> f64 {
-        let gap = |below: f64, above: f64| {
-            let gap = if below > above { below } else { above };
-            if gap > 0.0 { gap } else { 0.0 }
-        };
+        let gap = |below: f64, above: f64| greater(0.0, greater(above, below));
         norm2(Coord {
             x: gap(self.min.x - p.x, p.x - self.max.x),
             y: gap(self.min.y - p.y, p.y - self.max.y),
@@ -149,8 +155,8 @@ impl Bounds {
     /// The squared distance from `p` to the furthest corner.
     pub(crate) fn furthest2(&self, p: Coord) -> f64 {
         norm2(Coord {
-            x: (p.x - self.min.x).max(self.max.x - p.x),
-            y: (p.y - self.min.y).max(self.max.y - p.y),
+            x: greater(p.x - self.min.x, self.max.x - p.x),
+            y: greater(p.y - self.min.y, self.max.y - p.y),
         })
     }
 

@@ -1,5 +1,7 @@
 //! Places in space, and boxes around them.
 
+use crate::planar::{greater, lesser};
+
 /// x, y and z. The last runs along the Earth's axis.
 pub(crate) type Vector = [f64; 3];
 
@@ -49,8 +51,8 @@ impl Cuboid {
 
     pub(crate) fn joined(self, other: Self) -> Self {
         Self {
-            min: std::array::from_fn(|axis| self.min[axis].min(other.min[axis])),
-            max: std::array::from_fn(|axis| self.max[axis].max(other.max[axis])),
+            min: std::array::from_fn(|axis| lesser(self.min[axis], other.min[axis])),
+            max: std::array::from_fn(|axis| greater(self.max[axis], other.max[axis])),
         }
     }
 
@@ -71,9 +73,8 @@ impl Cuboid {
     #[inline]
     pub(crate) fn gap2(&self, p: Vector) -> f64 {
         let gap = std::array::from_fn(|axis| {
-            (self.min[axis] - p[axis])
-                .max(p[axis] - self.max[axis])
-                .max(0.0)
+            let beyond = greater(self.min[axis] - p[axis], p[axis] - self.max[axis]);
+            greater(0.0, beyond)
         });
         dot(gap, gap)
     }

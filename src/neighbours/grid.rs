@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use geo::Coord;
 
-use crate::planar::{Bounds, norm2};
+use crate::planar::{Bounds, lesser, norm2};
 
 /// Candidates compared at once. Reading past the end of a cell is harmless, since what follows
 /// is other points or padding, and it saves a branch that cannot be predicted.
@@ -205,7 +205,6 @@ impl Grid {
             }
             table
         };
-        let least = |a: f64, b: f64| if a < b { a } else { b };
         let (column, row) = self.locate(p);
         let mut best = [f64::INFINITY; LANES];
         for row in [row - 1, row, row + 1] {
@@ -217,7 +216,7 @@ impl Grid {
                 for lane in 0..LANES {
                     let dx = xs[lane] - p.x;
                     let dy = ys[lane] - p.y;
-                    best[lane] = least(best[lane], dx * dx + dy * dy + exclude[lane]);
+                    best[lane] = lesser(dx * dx + dy * dy + exclude[lane], best[lane]);
                 }
                 slots.start += LANES;
                 if slots.is_empty() {
@@ -225,7 +224,7 @@ impl Grid {
                 }
             }
         }
-        let best2 = best.into_iter().fold(f64::INFINITY, least);
+        let best2 = best.into_iter().fold(f64::INFINITY, lesser);
         if best2 <= (0.99 * self.side).powi(2) {
             best2.sqrt()
         } else {

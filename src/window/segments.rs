@@ -2,7 +2,7 @@
 
 use geo::Coord;
 
-use crate::planar::{Bounds, cross, dot, is_left, norm2};
+use crate::planar::{Bounds, cross, dot, is_left, lesser, norm2};
 
 const LEAF: usize = 6;
 
@@ -231,7 +231,7 @@ impl SegmentTree {
         if edges.len() <= LEAF {
             return edges
                 .iter()
-                .for_each(|(segment, _)| *best = best.min(segment.distance2(p)));
+                .for_each(|(segment, _)| *best = lesser(*best, segment.distance2(p)));
         }
         for (distance2, child, edges) in self.children(node, edges, p) {
             if distance2 < *best {
