@@ -2,6 +2,8 @@
 //!
 //! A chord is never longer than the way over the ground, so a search by chords misses nothing.
 
+use std::ops::Range;
+
 use super::vector::{Cuboid, Vector};
 
 const LEAF: usize = 10;
@@ -30,6 +32,10 @@ struct Node<'a, T> {
 impl<T> Node<'_, T> {
     fn is_stack(&self) -> bool {
         self.boxes[0].min == self.boxes[0].max
+    }
+
+    fn is_leaf(&self) -> bool {
+        self.is_stack() || self.items.len() <= LEAF
     }
 
     fn children(&self) -> [Self; 2] {
@@ -79,6 +85,15 @@ impl<T: Item> Tree<T> {
         search(&self.root(), at, &mut limit2, most, offer);
     }
 
+    pub(crate) fn cursor(&self) -> Cursor<'_, T> {
+        Cursor {
+            tree: self,
+            positions: 0..0,
+            leaf: self.root(),
+            branches: Vec::new(),
+        }
+    }
+
     /// How many items are near `at`. Those within the first squared chord are, those beyond the
     /// second are not, and `is_near` decides for the rest.
     pub(crate) fn count(
@@ -88,6 +103,53 @@ impl<T: Item> Tree<T> {
         is_near: &impl Fn(&T) -> bool,
     ) -> usize {
         count(&self.root(), at, chords2, is_near)
+    }
+}
+
+/// Searches from the tree's own items. Those of one leaf share the way down from the root.
+pub(crate) struct Cursor<'a, T> {
+    tree: &'a Tree<T>,
+    /// Where the items of the leaf are among all.
+    positions: Range<usize>,
+    /// The whole tree, until the cursor is moved.
+    leaf: Node<'a, T>,
+    /// The rest of the tree: what branches off on the way down.
+    branches: Vec<Node<'a, T>>,
+}
+
+impl<T: Item> Cursor<'_, T> {
+    /// Goes to the item at a position in [`Tree::items`].
+    pub(crate) fn move_to(&mut self, position: usize) {
+        if self.positions.contains(&position) {
+            return;
+        }
+        self.branches.clear();
+        let mut node = self.tree.root();
+        let mut first = 0;
+        while !node.is_leaf() {
+            let [low, high] = node.children();
+            if position < first + low.items.len() {
+                self.branches.push(high);
+                node = low;
+            } else {
+                first += low.items.len();
+                self.branches.push(low);
+                node = high;
+            }
+        }
+        self.positions = first..first + node.items.len();
+        self.leaf = node;
+    }
+
+    /// As [`Tree::search`] without a limit, and quicker if `at` is near the cursor's item.
+    pub(crate) fn search(&self, at: Vector, most: usize, offer: &mut impl FnMut(&T, &mut f64)) {
+        let mut limit2 = f64::INFINITY;
+        search(&self.leaf, at, &mut limit2, most, offer);
+        for branch in self.branches.iter().rev() {
+            if branch.boxes[0].gap2(at) <= limit2 {
+                search(branch, at, &mut limit2, most, offer);
+            }
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::shortlist::Shortlist;
 use super::triangulation::Neighbours;
 use crate::error::Result;
 use crate::globe::Globe;
-use crate::globe::tree::{Item, Tree};
+use crate::globe::tree::{Cursor, Item, Tree};
 use crate::globe::vector::{Cuboid, Vector, chord2};
 use crate::progress::Progress;
 
@@ -56,19 +56,19 @@ impl GlobeSites {
 
     pub(super) fn among_themselves(&self, count: usize, k: usize) -> Result<Neighbours> {
         // In the tree's order, each search finds what the last one used in the processor's cache.
-        let askers: Vec<&Site> = self
-            .tree
-            .items()
-            .iter()
-            .filter(|site| (site.index as usize) < count)
+        let sites = self.tree.items();
+        let askers: Vec<usize> = (0..sites.len())
+            .filter(|&position| (sites[position].index as usize) < count)
             .collect();
-        let found = self.search_all(count, k, |number| {
-            (askers[number].at, Some(askers[number].row))
+        let found = self.search_all(count, k, |number, cursor| {
+            let position = askers[number];
+            cursor.move_to(position);
+            (sites[position].at, Some(sites[position].row))
         })?;
         let mut result = Neighbours::blank(count, k);
-        for (number, site) in askers.iter().enumerate() {
+        for (number, &position) in askers.iter().enumerate() {
             let from = number * k..(number + 1) * k;
-            let to = site.index as usize * k;
+            let to = sites[position].index as usize * k;
             result.distances[to..to + k].copy_from_slice(&found.distances[from.clone()]);
             result.rows[to..to + k].copy_from_slice(&found.rows[from]);
         }
@@ -76,17 +76,18 @@ impl GlobeSites {
     }
 
     pub(super) fn nearest_to(&self, locations: &[Coord], k: usize) -> Result<Neighbours> {
-        self.search_all(locations.len(), k, |number| {
+        self.search_all(locations.len(), k, |number, _| {
             (self.globe.position(locations[number]), None)
         })
     }
 
-    /// `query` gives the place of each search, and the row that is not its own neighbour.
+    /// `query` gives the place of each search, and the row that is not its own neighbour. It may
+    /// move the cursor, which starts at the root.
     fn search_all(
         &self,
         count: usize,
         k: usize,
-        query: impl Fn(usize) -> (Vector, Option<u32>) + Sync,
+        query: impl Fn(usize, &mut Cursor<Site>) -> (Vector, Option<u32>) + Sync,
     ) -> Result<Neighbours> {
         let task = self.progress.start("Finding neighbours", count);
         let mut result = Neighbours::blank(count, k);
@@ -98,10 +99,11 @@ impl GlobeSites {
             .enumerate()
             .try_for_each(|(chunk, (distances, rows))| {
                 let mut best = Shortlist::new(k);
+                let mut cursor = self.tree.cursor();
                 let searches = distances.len() / k;
                 for offset in 0..searches {
-                    let (at, asker) = query(chunk * CHUNK + offset);
-                    self.search(at, asker, &mut best);
+                    let (at, asker) = query(chunk * CHUNK + offset, &mut cursor);
+                    self.search(&cursor, at, asker, &mut best);
                     for (slot, &(distance2, row)) in (offset * k..).zip(best.found()) {
                         distances[slot] = distance2.sqrt();
                         rows[slot] = row;
@@ -112,20 +114,19 @@ impl GlobeSites {
         Ok(result)
     }
 
-    fn search(&self, at: Vector, asker: Option<u32>, best: &mut Shortlist) {
+    fn search(&self, cursor: &Cursor<Site>, at: Vector, asker: Option<u32>, best: &mut Shortlist) {
         let ellipsoid = &self.globe.ellipsoid;
         best.restart(asker);
-        self.tree
-            .search(at, f64::INFINITY, best.k() + 1, &mut |site, limit2| {
-                if chord2(at, site.at) <= *limit2 && Some(site.row) != asker {
-                    best.offer(
-                        ellipsoid.distance(at, site.at).powi(2),
-                        std::iter::once(site.row),
-                    );
-                    if best.bound2().is_finite() {
-                        *limit2 = ellipsoid.longest_chord(best.bound2().sqrt()).powi(2);
-                    }
+        cursor.search(at, best.k() + 1, &mut |site, limit2| {
+            if chord2(at, site.at) <= *limit2 && Some(site.row) != asker {
+                best.offer(
+                    ellipsoid.distance(at, site.at).powi(2),
+                    std::iter::once(site.row),
+                );
+                if best.bound2().is_finite() {
+                    *limit2 = ellipsoid.longest_chord(best.bound2().sqrt()).powi(2);
                 }
-            });
+            }
+        });
     }
 }
