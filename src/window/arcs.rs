@@ -176,7 +176,8 @@ impl Circles {
     /// The sum of each one's bearings in turns, of which only the fraction means anything.
     fn sums(&self) -> Vec<f64> {
         let circles = &self.circles[1..self.circles.len() - 1];
-        // The tangent of half the angle, from the nearer half of the x axis.
+        // An arctangent is cheaper than `atan2`. This is the tangent of half the angle from the
+        // nearer side of the x axis, which for a number of length 1 is between -1 and 1.
         let tangent = |Coord { x, y }| y / (x + 1.0_f64.copysign(x));
         let mut sums: Vec<f64> = Vec::with_capacity(circles.len() + 3);
         sums.extend(circles.iter().map(|circle| tangent(circle.rest)));
@@ -184,6 +185,7 @@ impl Circles {
         for four in sums.as_chunks_mut().0 {
             *four = f64x4::from_array(*four).atan().to_array();
         }
+        sums.truncate(circles.len());
         for (sum, circle) in sums.iter_mut().zip(circles) {
             let from_axis = 0.25 - 0.25_f64.copysign(circle.rest.x);
             *sum = circle.turns + from_axis + *sum * FRAC_1_PI;
