@@ -99,7 +99,7 @@ def test_warnings_point_at_the_call_and_name_keywords():
 def test_warnings_of_a_layer_point_at_the_call_too(tmp_path):
     for output in (None, tmp_path / "out.gpkg"):
         with pytest.warns(nearstat.NearstatWarning) as caught:
-            nearstat.annotate("burglaries.csv", output=output, **TOWN)
+            nearstat.annotate("burglaries.csv", output=output, window="town.geojson")
         assert {warning.filename for warning in caught if warning.category is nearstat.NearstatWarning} == {__file__}
 
 
