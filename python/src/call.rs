@@ -9,6 +9,7 @@ use nearstat::{Error, ErrorKind, Progress};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
+use crate::pool::Pool;
 use crate::program::caller::Caller;
 use crate::program::cli::{Analysis, Cli, Command};
 use crate::program::messages::no_threads;
@@ -49,11 +50,10 @@ pub fn run(py: Python, arguments: Vec<OsString>, invocation: String) -> PyResult
         spelling: with_keywords,
     };
     // A pool that outlived the call would be left without its threads in a forked process.
-    let pool = rayon::ThreadPoolBuilder::new()
+    let settings = rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.map_or(0, usize::from))
-        .stack_size(STACK)
-        .build()
-        .map_err(|error| failure(no_threads(error)))?;
+        .stack_size(STACK);
+    let pool = Pool::new(settings).map_err(|error| failure(no_threads(error)))?;
     let digits = cli.console.precision.into();
 
     py.detach(|| {

@@ -7,6 +7,9 @@
 #[path = "../../src/bin/nearstat/main.rs"]
 mod program;
 
+#[path = "../../src/io/pool.rs"]
+mod pool;
+
 mod call;
 mod spelling;
 

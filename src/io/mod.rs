@@ -10,6 +10,7 @@ mod infer;
 pub(crate) mod layer;
 pub(crate) mod paths;
 mod pipeline;
+mod pool;
 pub(crate) mod raster;
 pub(crate) mod read;
 pub(crate) mod scratch;

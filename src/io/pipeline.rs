@@ -1,5 +1,7 @@
 //! Lets one thread read while another works on what was read.
 
+use super::pool::Pool;
+
 /// Runs `produce` on a thread of its own, and `consume` on this one for each item that it emits.
 ///
 /// Emitting fails once `consume` has, and that error is then the result. Otherwise it gives back an
@@ -12,10 +14,7 @@ pub(crate) fn pipeline<T: Send, R: Send>(
     // A plain thread would do its parallel work in the global pool, whichever the caller chose.
     let pool = match threads {
         1 => None,
-        _ => rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .ok(),
+        _ => Pool::new(rayon::ThreadPoolBuilder::new().num_threads(threads)).ok(),
     };
     let Some(pool) = pool else {
         let mut outcome = Ok(());
