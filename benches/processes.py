@@ -195,7 +195,7 @@ class Bench:
                     title.format(count),
                     f"{self.median('analyze', 'uniform-2000.gpkg', f'{kind}-{count}.gpkg').seconds:.2f} s",
                 )
-        for metres in (10, 100, 1000, -100):
+        for metres in (1, 10, 100, 1000, -100):
             result = self.median(f"analyze --buffer {metres}", "uniform-2000.gpkg", "coast-500000.gpkg")
             row(f"the larger coast with `--buffer {metres}`", f"{result.seconds:.2f} s")
 
