@@ -2,9 +2,10 @@
 
 use geo::{Centroid, Coord, LineString, MinimumRotatedRect, Polygon};
 
+use super::hull::hull;
 use super::rings::{Ring, signed_area};
 use crate::error::{Error, Result};
-use crate::planar::{Bounds, is_left};
+use crate::planar::Bounds;
 
 /// A way to estimate the study area when none is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -115,19 +116,4 @@ pub(super) fn corners(bounds: &Bounds) -> Ring {
         max,
         Coord { x: min.x, y: max.y },
     ]
-}
-
-/// The corners of the convex hull. Points along an edge are left out, since corners are counted.
-fn hull(points: &[Coord]) -> Ring {
-    let mut ring = geo::convex_hull::quick_hull(&mut points.to_vec()).0;
-    ring.dedup();
-    ring.pop();
-    let turns = |i: &usize| {
-        is_left(
-            ring[(i + ring.len() - 1) % ring.len()],
-            ring[*i],
-            ring[(i + 1) % ring.len()],
-        )
-    };
-    (0..ring.len()).filter(turns).map(|i| ring[i]).collect()
 }

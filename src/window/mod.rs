@@ -8,6 +8,7 @@ mod cover;
 mod dissolve;
 mod estimate;
 mod ground;
+mod hull;
 mod raster;
 pub(crate) mod rings;
 mod seal;

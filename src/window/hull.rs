@@ -1,0 +1,21 @@
+//! The convex hull of points.
+
+use geo::Coord;
+
+use super::rings::Ring;
+use crate::planar::is_left;
+
+/// The corners of the convex hull. Points along an edge are left out, since corners are counted.
+pub(super) fn hull(points: &[Coord]) -> Ring {
+    let mut ring = geo::convex_hull::quick_hull(&mut points.to_vec()).0;
+    ring.dedup();
+    ring.pop();
+    let turns = |i: &usize| {
+        is_left(
+            ring[(i + ring.len() - 1) % ring.len()],
+            ring[*i],
+            ring[(i + 1) % ring.len()],
+        )
+    };
+    (0..ring.len()).filter(turns).map(|i| ring[i]).collect()
+}
