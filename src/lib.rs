@@ -44,87 +44,70 @@
 //!
 //! Errors and warnings name an option by its field, in backticks. [`rename_options`] respells them.
 
-mod edge_index;
-mod error;
-mod globe;
-mod lattice;
-mod limits;
-mod neighbours;
+mod analyses;
+mod base;
+mod distance;
+mod geometry;
 mod null;
-mod partition;
-mod parts;
-mod pattern;
-mod planar;
-mod progress;
-mod random;
-mod scan;
-mod simulate;
 mod stats;
-mod strips;
-mod targets;
-mod warning;
-mod window;
-mod words;
 
 #[cfg(feature = "formats")]
 pub mod batch;
 #[cfg(feature = "formats")]
 mod crs;
 #[cfg(feature = "formats")]
+mod groups;
+#[cfg(feature = "formats")]
 mod io;
 #[cfg(feature = "formats")]
-mod output;
+mod load;
 #[cfg(feature = "formats")]
-mod report;
-#[cfg(feature = "formats")]
-mod study;
-#[cfg(feature = "formats")]
-mod units;
+mod render;
 
 pub use geo_types;
 
-pub use crate::error::{Error, ErrorKind, Result};
-pub use crate::lattice::Resolution;
-pub use crate::null::Null;
-pub use crate::null::baseline::Baseline;
-pub use crate::pattern::against::Moves;
-pub use crate::pattern::selection::{Coincident, Outside};
-pub use crate::pattern::{Guard, Link, Pattern, Rules, StudyArea};
-pub use crate::progress::{Progress, Update};
-pub use crate::simulate::Process;
-pub use crate::stats::analysis::{Analysis, Counts, Order, WindowSummary};
-pub use crate::stats::clark_evans::{Calculation, ClarkEvans, ZTest, calculate};
-pub use crate::stats::colocation::{Colocation, TypeCount, TypePair, colocation};
-pub use crate::stats::density::{Density, DensityOptions};
-pub use crate::stats::explained::BaselineSummary;
-pub use crate::stats::functions::{
+pub use crate::analyses::analyze::run::{Analysis, Counts, Order, WindowSummary};
+pub use crate::analyses::curves::result::{
     Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function,
 };
-pub use crate::stats::hot_spots::{HotSpot, HotSpots, ScanOptions};
+pub use crate::analyses::density::run::{Density, DensityOptions};
+pub use crate::analyses::hotspots::run::{HotSpot, HotSpots, ScanOptions};
+pub use crate::analyses::near::run::Nearness;
+pub use crate::analyses::types::run::{Colocation, TypeCount, TypePair, colocation};
+pub use crate::base::error::{Error, ErrorKind, Result};
+pub use crate::base::progress::{Progress, Update};
+pub use crate::base::warning::{Warning, WarningCode};
+pub use crate::base::words::rename_options;
+pub use crate::distance::targets::Targets;
+pub use crate::geometry::window::{Estimate, Window};
+pub use crate::null::Null;
+pub use crate::null::baseline::Baseline;
+pub use crate::null::lattice::Resolution;
+pub use crate::null::processes::Process;
 pub use crate::stats::hypothesis::{Alternative, Method, Test, TestOptions, Verdict};
-pub use crate::stats::near::Nearness;
+pub use crate::stats::nearest::clark_evans::{Calculation, ClarkEvans, ZTest, calculate};
+pub use crate::stats::nearest::explained::BaselineSummary;
+pub use crate::stats::pattern::baseline::Moves;
+pub use crate::stats::pattern::selection::{Coincident, Outside};
+pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
 pub use crate::stats::summary::Distances;
-pub use crate::targets::Targets;
-pub use crate::warning::{Warning, WarningCode};
-pub use crate::window::{Estimate, Window};
-pub use crate::words::rename_options;
 #[cfg(feature = "formats")]
 pub use crate::{
+    analyses::annotate::run::AnnotateOptions,
+    analyses::files::{annotate, simulate},
+    analyses::simulate::run::Simulation,
+    analyses::types::study::{TypeStudy, Types},
+    base::units::{Area, Length, Unit},
+    groups::results::{Group, Groups},
+    groups::{GroupedStudy, Grouping},
+    io::outputs::Outputs,
     io::scratch::remove_temporary_files,
     io::source::{Decimal, Source},
     io::target::Destination,
-    output::outputs::Outputs,
-    output::{annotate, simulate},
-    report::Render,
-    study::annotate::AnnotateOptions,
-    study::groups::results::{Group, Groups},
-    study::groups::{GroupedStudy, Grouping},
-    study::options::StudyOptions,
-    study::outcome::{Calculated, CrsSummary, Named, Outcome, Status, Written},
-    study::provenance::library_versions,
-    study::simulate::Simulation,
-    study::single::Study,
-    study::strays::Strays,
-    study::types::{TypeStudy, Types},
-    units::{Area, Length, Unit},
+    load::options::StudyOptions,
+    load::outcome::{Calculated, CrsSummary, Named, Outcome, Status, Written},
+    load::provenance::library_versions,
+    load::strays::Strays,
+    load::study::Study,
+    render::Render,
 };

@@ -7,7 +7,7 @@
 #[path = "../../src/bin/nearstat/main.rs"]
 mod program;
 
-#[path = "../../src/io/pool.rs"]
+#[path = "../../src/base/pool.rs"]
 mod pool;
 
 mod call;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::error::Result;
-use crate::study::options::WindowSource;
+use crate::base::error::Result;
+use crate::load::options::WindowSource;
 
 /// The options whose values are paths.
 const PATHS: [&str; 9] = [

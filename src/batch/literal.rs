@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The constructors that QGIS wraps around a plain string.
 const WRAPPERS: [&str; 2] = [

@@ -30,7 +30,7 @@ use std::path::Path;
 
 pub use self::job::Job;
 pub use self::results::{Analysed, Batch};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::read::text::TextFile;
 
 /// Reads a table of jobs or a QGIS batch file. `known` are the options that a column may name.

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::job::Job;
 use super::literal;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
 const OPTIONS: [(&str, &str); 27] = [
@@ -261,7 +261,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::window::tests::seeded(3000))]
+        #![proptest_config(crate::geometry::window::tests::seeded(3000))]
 
         #[test]
         fn any_value_is_one_job_that_runs_or_fails(value in r#"(QgsCoordinateReferenceSystem\()?r?['"](file:|//|é|:|\?|%|\\|\\u|\\x|d8|00|=|\||\|subset=|'){0,8}['"]\)?"#) {

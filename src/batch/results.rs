@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::stats::analysis::Analysis;
-use crate::study::groups::results::Groups;
-use crate::study::outcome::{Named, Outcome, SCHEMA, Status};
+use crate::analyses::analyze::run::Analysis;
+use crate::groups::results::Groups;
+use crate::load::outcome::{Named, Outcome, SCHEMA, Status};
 
 /// What one job gives.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use csv::StringRecord;
 
 use super::job::Job;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::read::table::plain_rows;
 use crate::io::read::text::TextFile;
 

@@ -3,7 +3,7 @@
 use geo::{Coord, Intersects, LineString, Polygon};
 
 use super::system::Crs;
-use crate::window::rings;
+use crate::geometry::rings;
 
 /// Makes edges that jump, as from 179° to −179°, take the short way.
 ///

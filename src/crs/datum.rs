@@ -1,7 +1,7 @@
 //! Notices when PROJ only guesses the shift between two datums.
 
 use super::system::Crs;
-use crate::warning::{Warning, WarningCode};
+use crate::base::warning::{Warning, WarningCode};
 
 /// Whether PROJ has nothing better than to take one datum for the other.
 pub(crate) fn is_guessed(from: &Crs, to: &Crs) -> bool {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::globe::ellipsoid::Ellipsoid;
+use crate::distance::globe::ellipsoid::Ellipsoid;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Definition(pub Value);

@@ -4,7 +4,7 @@ use geo::{Coord, LineString};
 
 use super::system::Crs;
 use super::transform::Transform;
-use crate::planar::{Bounds, norm2};
+use crate::geometry::planar::{Bounds, norm2};
 
 /// Steps along a line in one degree.
 const STEPS: i32 = 4;

@@ -3,12 +3,12 @@
 pub(crate) mod antimeridian;
 pub(crate) mod catalogue;
 pub(crate) mod datum;
-mod definition;
+pub(crate) mod definition;
+pub(crate) mod geodetic;
 pub(crate) mod graticule;
-pub(crate) mod ground;
 pub(crate) mod plane;
 pub(crate) mod sample;
-mod seam;
+pub(crate) mod seam;
 pub(crate) mod system;
 pub(crate) mod transform;
 pub(crate) mod warp;

@@ -2,14 +2,14 @@
 
 use geo::Coord;
 
-use super::ground::Ground;
+use super::geodetic::Ground;
 use super::sample::Sample;
 use super::system::{Axes, Crs};
 use super::transform::Transform;
-use crate::error::{Error, ErrorKind, Result};
-use crate::globe::Globe;
-use crate::warning::{Warning, WarningCode};
-use crate::words::figure;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::figure;
+use crate::distance::globe::Globe;
 
 /// A plane is used while its ground scale is true to within this.
 const GOOD_ENOUGH: f64 = 0.005;

@@ -3,8 +3,8 @@
 use geo::{Coord, Intersects, LineString, Polygon};
 
 use super::system::{Axes, Crs};
-use crate::parts::Parts;
-use crate::planar::{Bounds, dot};
+use crate::geometry::parts::Parts;
+use crate::geometry::planar::{Bounds, dot};
 
 const SAMPLE: usize = 200;
 

@@ -4,7 +4,7 @@
 
 use geo::{BooleanOps, Contains, Coord, LineString, MultiPolygon, Polygon, Rect, Translate};
 
-use crate::planar::{Bounds, beside};
+use crate::geometry::planar::{Bounds, beside};
 
 pub(super) struct Seam {
     pub world: Bounds,
@@ -52,7 +52,7 @@ impl Seam {
         original: &Polygon,
         mut images: Vec<LineString>,
     ) -> Vec<Polygon> {
-        let originals = crate::window::rings::of([original]);
+        let originals = crate::geometry::rings::of([original]);
         let held: Vec<[bool; 2]> = originals.map(|ring| self.poles_in(ring)).collect();
         let chart = self.world.grown(1e-6);
         let is_plain = |(ring, held): (&LineString, &[bool; 2])| {

@@ -6,9 +6,9 @@ use geo::Coord;
 
 use super::catalogue::{Dialect, Entry};
 use super::definition::Definition;
-use crate::error::{Error, ErrorKind, Result};
-use crate::globe::TRUE_LATITUDE;
-use crate::globe::ellipsoid::Ellipsoid;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::distance::globe::TRUE_LATITUDE;
+use crate::distance::globe::ellipsoid::Ellipsoid;
 
 /// What the coordinates of a CRS are.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::sample::outline_sample;
 use super::seam::Seam;
 use super::system::{Axes, Crs};
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits;
-use crate::parts::Parts;
-use crate::planar::{Bounds, norm2};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits;
+use crate::geometry::parts::Parts;
+use crate::geometry::planar::{Bounds, norm2};
 
 /// A bent edge is followed to within this share of the window's extent: 1 mm in 10 km.
 const SAG: f64 = 1e-7;
@@ -259,7 +259,7 @@ fn image_of_polygon(
     transform: &Transform,
     path: impl Fn(&LineString) -> Result<LineString>,
 ) -> Result<Vec<Polygon>> {
-    let mut rings = crate::window::rings::of([polygon])
+    let mut rings = crate::geometry::rings::of([polygon])
         .map(path)
         .collect::<Result<Vec<_>>>()?;
     Ok(match &transform.seam {

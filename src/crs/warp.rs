@@ -7,9 +7,9 @@ use geo::Coord;
 
 use super::system::Crs;
 use super::transform::Transform;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::geometry::planar::{Bounds, norm2};
 use crate::null::Mapping;
-use crate::planar::{Bounds, norm2};
 
 /// Cells along each side of the mesh.
 const CELLS: usize = 48;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind};
 
 pub(crate) fn damaged(cause: impl Into<String>) -> Error {
     Error::input(

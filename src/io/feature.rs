@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::geometry::Geometry;
-use crate::error::Result;
+use crate::base::error::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FieldKind {

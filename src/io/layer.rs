@@ -7,15 +7,15 @@ use geo::{Coord, CoordsIter, Polygon};
 
 use super::feature::{Feature, Field, Value, Visitor, field_names, position_named};
 use super::geometry::{Census, Geometry, GeometryType, Shape, xy};
-use super::read::reader::{Request, Role};
 use super::read::{self, Opened};
+use super::reader::{Request, Role};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::progress::Progress;
+use crate::base::warning::Warning;
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::parts::Parts;
-use crate::planar::location_key;
-use crate::progress::Progress;
-use crate::warning::Warning;
+use crate::geometry::parts::Parts;
+use crate::geometry::planar::location_key;
 
 pub(crate) struct Layer {
     /// The name that the user gave, for messages.

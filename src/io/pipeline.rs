@@ -1,6 +1,6 @@
 //! Lets one thread read while another works on what was read.
 
-use super::pool::Pool;
+use crate::base::pool::Pool;
 
 /// Runs `produce` on a thread of its own, and `consume` on this one for each item that it emits.
 ///

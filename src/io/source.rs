@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::geometry::GeometryType;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 const KEYS: &str = "layername, layerid, geometrytype, crs, x, y, encoding, decimal and subset";
 

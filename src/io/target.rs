@@ -11,9 +11,8 @@ use super::scratch::{Scratch, uninterrupted};
 use super::sidecars;
 use super::source::Source;
 use super::write::{Contents, Format, geopackage, replace};
-
-use crate::error::{Error, ErrorKind, Result};
-use crate::warning::Warning;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::warning::Warning;
 
 /// The parts of a Shapefile, and the indexes and metadata that would be stale beside a new one.
 const SHAPEFILE_PARTS: [&str; 18] = [

@@ -5,23 +5,18 @@ use proptest::strategy::ValueTree;
 use rand::{RngExt, SeedableRng};
 
 use super::feature::{Feature, Field, FieldKind, Value, Visitor};
-use super::geometry::{Census, Geometry, GeometryType, Shape, wound};
-use super::read::{
-    self,
-    reader::{Reader, Request, Role},
-};
+use super::geometry::{Census, Geometry, GeometryType, Shape, wkb, wound};
+use super::layer::Layer;
+use super::read;
+use super::reader::{Reader, Request, Role};
+use super::source::Source;
+use super::target::{Staged, Target};
 use super::write::Contents;
-use super::{
-    geometry::wkb,
-    layer::Layer,
-    source::Source,
-    target::{Staged, Target},
-};
+use crate::base::progress::Progress;
+use crate::base::random::Random;
+use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
-use crate::progress::Progress;
-use crate::random::Random;
-use crate::warning::{Warning, WarningCode};
-use crate::window::tests::seeded;
+use crate::geometry::window::tests::seeded;
 
 fn write(path: &Path, fields: &[Field], features: &[Feature]) -> Vec<Warning> {
     let mut census = Census::default();

@@ -9,13 +9,13 @@ use super::controls::Controls;
 use super::patches::{Patch, Patches};
 use super::segments::{Segments, Stretch};
 use super::{Null, NullModel};
-use crate::error::{Error, Result};
-use crate::globe::{Globe, distance};
-use crate::limits;
-use crate::parts::Parts;
-use crate::window::Window;
-use crate::window::segments::Segment;
-use crate::window::triangles::triangles;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::distance::globe::{Globe, distance};
+use crate::geometry::parts::Parts;
+use crate::geometry::segments::Segment;
+use crate::geometry::window::Window;
+use crate::geometry::window::triangles::triangles;
 
 /// Where chance would put points: where people live, along streets, or among controls. It is in the
 /// plane of the points, and cloning it is cheap.
@@ -134,7 +134,7 @@ impl Baseline {
         }
         self.within(window, &[])?.points(
             n,
-            &mut crate::random::random(seed, crate::random::Stream::Process),
+            &mut crate::base::random::random(seed, crate::base::random::Stream::Process),
         )
     }
 

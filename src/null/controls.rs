@@ -7,11 +7,11 @@ use geo::Coord;
 #[cfg(feature = "formats")]
 use super::Sketch;
 use super::{Null, NullModel};
-use crate::error::{Error, ErrorKind, Result};
-use crate::random::Random;
-use crate::warning::{Warning, WarningCode};
-use crate::window::Window;
-use crate::words::counted;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::random::Random;
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::counted;
+use crate::geometry::window::Window;
 
 const FEWEST: usize = 5;
 
@@ -78,7 +78,7 @@ impl NullModel for Controls {
         let controls = self.pooled[self.cases..].iter();
         Some(Sketch::Segments(
             controls
-                .map(|&p| crate::window::segments::Segment::point(p))
+                .map(|&p| crate::geometry::segments::Segment::point(p))
                 .collect(),
         ))
     }

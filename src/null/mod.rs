@@ -1,10 +1,12 @@
 //! Null models: where chance puts points. Every statistic simulates through [`NullModel`].
 
+pub(crate) mod as_recorded;
 pub(crate) mod baseline;
-mod controls;
+pub(crate) mod controls;
+pub(crate) mod lattice;
 pub(crate) mod patches;
-mod segments;
-pub(crate) mod treated;
+pub(crate) mod processes;
+pub(crate) mod segments;
 pub(crate) mod uniform;
 
 use std::fmt::Debug;
@@ -15,11 +17,11 @@ use rand_distr::weighted::WeightedAliasIndex;
 use serde::{Deserialize, Serialize};
 
 use self::uniform::Uniform;
-use crate::error::Result;
-use crate::random::Random;
-use crate::warning::Warning;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::base::warning::Warning;
 #[cfg(feature = "formats")]
-use crate::window::segments::Segment;
+use crate::geometry::segments::Segment;
 
 /// The null hypothesis of a test: where chance would put the points.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]

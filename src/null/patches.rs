@@ -11,12 +11,12 @@ use super::Sketch;
 use super::baseline::{no_overlap, no_weight};
 use super::uniform::Uniform;
 use super::{Null, NullModel, lottery};
-use crate::error::Result;
-use crate::planar::{Bounds, cross, norm2};
-use crate::random::{DEFAULT_SEED, Random, Stream, random};
-use crate::warning::{Warning, WarningCode};
-use crate::window::Window;
-use crate::window::boxes::BoxTree;
+use crate::base::error::Result;
+use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
+use crate::base::warning::{Warning, WarningCode};
+use crate::geometry::boxes::BoxTree;
+use crate::geometry::planar::{Bounds, cross, norm2};
+use crate::geometry::window::Window;
 
 /// Patches on the boundary are split until this share of the draws falls inside the window.
 const WANTED_HITS: f64 = 0.3;

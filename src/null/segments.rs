@@ -10,12 +10,12 @@ use rand_distr::weighted::WeightedAliasIndex;
 use super::Sketch;
 use super::baseline::{no_overlap, no_weight};
 use super::{Null, NullModel, lottery};
-use crate::edge_index::EdgeIndex;
-use crate::error::Result;
-use crate::globe::edges::TOLERANCE;
-use crate::random::Random;
-use crate::window::Window;
-use crate::window::segments::Segment;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::distance::edge_index::EdgeIndex;
+use crate::distance::globe::edges::TOLERANCE;
+use crate::geometry::segments::Segment;
+use crate::geometry::window::Window;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stretch {

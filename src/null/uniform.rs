@@ -4,9 +4,9 @@ use geo::Coord;
 use rand::Rng;
 
 use super::{Null, NullModel};
-use crate::error::{Error, Result};
-use crate::random::Random;
-use crate::window::{Cover, Window};
+use crate::base::error::{Error, Result};
+use crate::base::random::Random;
+use crate::geometry::window::{Cover, Window};
 
 /// Draws points uniformly: a random square of the window's cover, a random place in it, and
 /// again if that is outside.

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::summary::mean;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::random::DEFAULT_SEED;
+use crate::base::warning::{Warning, WarningCode};
 use crate::null::Null;
-use crate::random::DEFAULT_SEED;
-use crate::warning::{Warning, WarningCode};
 
 /// Simulations in a test, unless the pattern is large or a number is given.
 pub(crate) const DEFAULT_SIMULATIONS: usize = 999;

@@ -3,21 +3,21 @@
 use geo::Coord;
 use rayon::prelude::*;
 
+use super::pattern::Pattern;
 use super::simulation::Simulator;
-use crate::error::Result;
-use crate::pattern::Pattern;
-use crate::random::{Stream, random};
+use crate::base::error::Result;
+use crate::base::random::{Stream, random};
 
 impl Pattern {
     /// The cases and their controls, if the baseline is one of controls.
-    pub(super) fn pooled(&self) -> Option<Vec<Coord>> {
+    pub(crate) fn pooled(&self) -> Option<Vec<Coord>> {
         let controls = self.rules.baseline.as_ref()?.pooled_controls()?;
         let inside = controls.iter().filter(|&&p| self.window.contains(p));
         Some(self.points().iter().chain(inside).copied().collect())
     }
 
     /// From 200,000 to 4 million. A lattice stands for a uniform null better than random points do.
-    pub(super) fn references(&self, simulator: &Simulator, seed: u64) -> Result<Vec<Coord>> {
+    pub(crate) fn references(&self, simulator: &Simulator, seed: u64) -> Result<Vec<Coord>> {
         let n = self.selection.used;
         let wanted = (2000 * n)
             .clamp(200_000, 1_000_000)

@@ -5,20 +5,20 @@ use std::sync::Arc;
 use geo::Coord;
 use rayon::prelude::*;
 
-use crate::edge_index::EdgeIndex;
-use crate::error::{Error, Result};
-use crate::globe::{Globe, distance};
-use crate::neighbours::{Finder, Index};
-use crate::null::treated::{Rounding, Treated};
+use super::pattern::baseline::Against;
+use super::pattern::selection::{Coincident, Outside};
+use super::pattern::{Estimated, Pattern, only_guarded};
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::random::{Stream, random};
+use crate::distance::edge_index::EdgeIndex;
+use crate::distance::globe::{Globe, distance};
+use crate::distance::{Finder, Index};
+use crate::geometry::rings::signed_area;
+use crate::geometry::window::{Window, places_along};
+use crate::null::as_recorded::{Rounding, Treated};
 use crate::null::uniform::Uniform;
 use crate::null::{Null, NullModel};
-use crate::pattern::against::Against;
-use crate::pattern::selection::{Coincident, Outside};
-use crate::pattern::{Estimated, Pattern, only_guarded};
-use crate::progress::Progress;
-use crate::random::{Stream, random};
-use crate::window::rings::signed_area;
-use crate::window::{Window, places_along};
 
 /// Points that all running simulations may hold together, so that memory stays bounded.
 const POINTS_IN_FLIGHT: usize = 8_000_000;
@@ -26,7 +26,7 @@ const POINTS_IN_FLIGHT: usize = 8_000_000;
 const ATTEMPTS: usize = 2000;
 
 /// One simulated pattern.
-pub(super) struct Simulated {
+pub(crate) struct Simulated {
     /// The used points, then those that only serve as neighbours.
     pub points: Vec<Coord>,
     pub used: usize,
@@ -54,13 +54,13 @@ impl Simulated {
         }
     }
 
-    pub(super) fn index(&self) -> Index<'_> {
+    pub(crate) fn index(&self) -> Index<'_> {
         Index::new(&self.points, self.area_each, self.globe.as_ref())
     }
 }
 
 /// Simulates patterns like one set of data.
-pub(super) struct Simulator<'a> {
+pub(crate) struct Simulator<'a> {
     data: &'a Pattern,
     null: Arc<dyn NullModel + 'a>,
     /// How each pattern gets a window of its own, if it does.
@@ -73,7 +73,7 @@ pub(super) struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     /// Under the data's own null model. `data` is the pattern as it is tested.
-    pub(super) fn new(
+    pub(crate) fn new(
         data: &'a Pattern,
         rounding: Option<&'a Rounding>,
         seed: u64,
@@ -88,7 +88,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// The same for a question about places, in which an estimated window must not move either.
-    pub(super) fn in_fixed_window(
+    pub(crate) fn in_fixed_window(
         data: &'a Pattern,
         rounding: Option<&'a Rounding>,
         seed: u64,
@@ -96,7 +96,7 @@ impl<'a> Simulator<'a> {
         Self::under(data.against.as_ref(), None, data, rounding, seed)
     }
 
-    pub(super) fn uniform_in_fixed_window(
+    pub(crate) fn uniform_in_fixed_window(
         data: &'a Pattern,
         rounding: Option<&'a Rounding>,
         seed: u64,
@@ -105,7 +105,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Under complete spatial randomness, whatever the data's baseline.
-    pub(super) fn uniform(
+    pub(crate) fn uniform(
         data: &'a Pattern,
         rounding: Option<&'a Rounding>,
         seed: u64,
@@ -153,18 +153,18 @@ impl<'a> Simulator<'a> {
     }
 
     /// The same, for a statistic that looks at the window of each pattern.
-    pub(super) fn with_windows(mut self) -> Self {
+    pub(crate) fn with_windows(mut self) -> Self {
         self.needs_window = true;
         self
     }
 
-    pub(super) fn null(&self) -> &dyn NullModel {
+    pub(crate) fn null(&self) -> &dyn NullModel {
         &*self.null
     }
 
     /// The `statistic` of the patterns with these numbers, in order. A number and the seed decide
     /// a pattern, whichever thread draws it.
-    pub(super) fn run<T: Send>(
+    pub(crate) fn run<T: Send>(
         &self,
         numbers: std::ops::Range<usize>,
         statistic: impl Fn(&Simulated) -> Result<T> + Sync,
@@ -191,7 +191,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// The data could be analysed, so the comparison is with patterns that can be too.
-    pub(super) fn pattern(&self, number: usize) -> Result<Simulated> {
+    pub(crate) fn pattern(&self, number: usize) -> Result<Simulated> {
         let random = &mut random(self.seed, Stream::Null(number));
         let n = self
             .refit
@@ -297,8 +297,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::planar::norm2;
-    use crate::window::tests::{islands, seeded};
+    use crate::geometry::planar::norm2;
+    use crate::geometry::window::tests::{islands, seeded};
 
     proptest! {
         #![proptest_config(seeded(20))]

@@ -3,13 +3,13 @@
 use geo::Coord;
 use rayon::prelude::*;
 
-use crate::planar::Bounds;
+use crate::geometry::planar::Bounds;
 
 /// The kernel is cut off at this many standard deviations, where it has lost 0.006% of its mass.
 const REACH: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Nodes {
+pub(crate) struct Nodes {
     pub origin: Coord,
     pub spacing: f64,
     columns: usize,
@@ -17,7 +17,7 @@ pub(super) struct Nodes {
 }
 
 impl Nodes {
-    pub(super) fn over(bounds: Bounds, spacing: f64) -> Self {
+    pub(crate) fn over(bounds: Bounds, spacing: f64) -> Self {
         let [columns, rows] = [bounds.width(), bounds.height()]
             .map(|side| ((side / spacing) as usize).saturating_add(2));
         Self {
@@ -28,7 +28,7 @@ impl Nodes {
         }
     }
 
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.columns.saturating_mul(self.rows)
     }
 
@@ -50,7 +50,7 @@ impl Nodes {
     }
 
     /// At each node, the points per unit area under a kernel with this standard deviation.
-    pub(super) fn smooth(&self, points: &[Coord], bandwidth: f64) -> Vec<f64> {
+    pub(crate) fn smooth(&self, points: &[Coord], bandwidth: f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.count()];
         for &p in points {
             for (node, share) in self.around(p) {
@@ -97,7 +97,7 @@ impl Nodes {
         sums
     }
 
-    pub(super) fn interpolate(&self, values: &[f64], p: Coord) -> f64 {
+    pub(crate) fn interpolate(&self, values: &[f64], p: Coord) -> f64 {
         self.around(p)
             .iter()
             .map(|&(node, share)| share * values[node])

@@ -22,7 +22,7 @@ pub struct Distances {
 
 impl Distances {
     /// Summarises at least one distance.
-    pub(super) fn of(mut distances: Vec<f64>) -> Self {
+    pub(crate) fn of(mut distances: Vec<f64>) -> Self {
         let mean = mean(distances.iter().copied());
         let (min, max) = distances
             .iter()

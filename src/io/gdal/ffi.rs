@@ -9,7 +9,7 @@ use gdal::spatial_ref::SpatialRef;
 use gdal::vector::{Feature, Layer, LayerAccess};
 use gdal_sys::{CPLXMLNode, GDALProgressFunc, OGRFieldSubType};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The bytes of a string that GDAL lends.
 ///

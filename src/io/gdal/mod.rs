@@ -8,8 +8,8 @@ mod vector;
 use std::path::Path;
 
 pub(super) use self::ffi::arc_info_as_wkt;
-use super::read::reader::{Reader, Request};
-use crate::error::Result;
+use super::reader::{Reader, Request};
+use crate::base::error::Result;
 
 pub(super) fn open(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
     Ok(Box::new(vector::Ogr::open(path, request)?))

@@ -9,7 +9,7 @@ use gdal::config::{clear_thread_local_config_option, set_thread_local_config_opt
 use gdal::{DriverManager, Metadata};
 
 use super::ffi::{self, Quiet, RequestsRefused, XmlNode};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How many virtual layers may stand one on another.
 const DEEPEST: usize = 8;

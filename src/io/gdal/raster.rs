@@ -9,8 +9,8 @@ use geo::Coord;
 use super::ffi::{self, Quiet};
 use super::offline::Offline;
 use super::vector::broken;
+use crate::base::error::Result;
 use crate::crs::system::Crs;
-use crate::error::Result;
 use crate::io::errors::unreadable;
 use crate::io::raster::{Block, Header, Placement};
 

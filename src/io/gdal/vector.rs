@@ -10,16 +10,16 @@ use serde_json::json;
 
 use super::ffi::{self, Quiet};
 use super::offline::{self, Offline};
+use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
+use crate::io::choose::{Holds, Listed, PEEKED_FEATURES, choose, suitable};
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::paths::{extension, is_url};
-use crate::io::read::choose::{Holds, Listed, PEEKED_FEATURES, choose, suitable};
-use crate::io::read::reader::{Reader, Request};
 use crate::io::read::text::utf8_or_western;
 use crate::io::read::{archive, filter};
+use crate::io::reader::{Reader, Request};
 use crate::io::sqlite;
 
 /// What GDAL 3.6 says of a null date in a condition, before it passes over the feature.

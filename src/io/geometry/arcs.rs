@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use geo::Coord;
 
 use super::{Vertex, xy};
-use crate::planar::{cross, norm2};
+use crate::geometry::planar::{cross, norm2};
 
 /// Degrees of arc between the vertices that stand for a curve. A circle loses 0.001% of its area.
 const STEP: f64 = 0.5;
@@ -84,7 +84,7 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::window::rings::signed_area;
+    use crate::geometry::rings::signed_area;
 
     fn area(points: &[(f64, f64)]) -> f64 {
         let vertices: Vec<Vertex> = points

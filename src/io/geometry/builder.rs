@@ -6,7 +6,7 @@ use geozero::error::{GeozeroError, Result};
 use geozero::{CoordDimensions, GeomProcessor};
 
 use super::{Geometry, GeometryType, Shape, Vertex, arcs};
-use crate::limits;
+use crate::base::limits;
 
 /// What a part of a geometry is made of.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,9 +7,9 @@ pub(super) mod wkt;
 
 use geo::{Centroid, Coord, LineString, Polygon};
 
-use crate::parts::Parts;
-use crate::planar::Bounds;
-use crate::window::rings::signed_area;
+use crate::geometry::parts::Parts;
+use crate::geometry::planar::Bounds;
+use crate::geometry::rings::signed_area;
 
 /// x, y, z and m. The last two are 0 where the geometry has none.
 pub(crate) type Vertex = [f64; 4];

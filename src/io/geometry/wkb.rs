@@ -5,7 +5,7 @@ use geozero::{CoordDimensions, GeomProcessor};
 
 use super::builder::Builder;
 use super::{Geometry, GeometryType, Shape, Vertex};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::io::errors::damaged;
 
 /// The bits of the type with which extended WKB marks heights, measures and an SRID.

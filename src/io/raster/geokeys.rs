@@ -1,7 +1,7 @@
 //! The keys in which a GeoTIFF names its CRS (OGC 19-008).
 
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::crs::system::Crs;
-use crate::error::{Error, ErrorKind, Result};
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;

@@ -11,7 +11,7 @@ use tiff::{TiffError, TiffResult};
 
 use super::geokeys::GeoKeys;
 use super::{Block, Header, Placement, not_placed};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::errors::unreadable;
 
 type Tiff = Decoder<BufReader<File>>;

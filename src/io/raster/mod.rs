@@ -10,10 +10,10 @@ use std::path::{Path, PathBuf};
 use geo::Coord;
 
 use super::paths::extension;
-use super::read::reader::Request;
+use super::reader::Request;
+use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
-use crate::planar::cross;
+use crate::geometry::planar::cross;
 
 /// Where the cells of a raster are: the outer corner of the first, and the steps to the next.
 #[derive(Debug, Clone, Copy)]

@@ -9,8 +9,8 @@ use tiff::encoder::{Compression, DeflateLevel, TiffEncoder};
 use tiff::tags::Tag;
 
 use super::geokeys::GeoKeys;
+use crate::base::error::Result;
 use crate::crs::system::Crs;
-use crate::error::Result;
 use crate::io::errors::unwritable;
 
 /// No density or risk is negative, and not every program takes NaN for no data.

@@ -7,15 +7,14 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::choose::{Holds, Listed, choose};
-use super::reader::Request;
-use super::shapefile;
 use super::table::Table;
-use super::{geojson, text};
-use crate::error::{Error, Result};
+use super::{geojson, shapefile, text};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::{damaged, unreadable};
 use crate::io::paths::extension;
-use crate::limits;
+use crate::io::reader::Request;
 
 const MOST_ENTRIES: usize = 100_000;
 /// Files that have layers of their own.

@@ -11,15 +11,15 @@ use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{ColumnType, GeometryType as Type, Header};
 use geozero::error::GeozeroError;
 
-use super::reader::Reader;
 use super::text::utf8_or_western;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
 use crate::io::geometry::GeometryType;
 use crate::io::geometry::builder::{Builder, Part};
-use crate::limits;
+use crate::io::reader::Reader;
 
 const MAGIC_BYTES: i64 = 8;
 

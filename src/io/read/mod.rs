@@ -1,17 +1,15 @@
 //! One reader for each format, and the choice between them.
 
-pub(super) mod archive;
-pub(super) mod choose;
-pub(super) mod filter;
-mod flatgeobuf;
-mod geojson;
-mod geopackage;
-pub(crate) mod reader;
-mod shapefile;
+pub(crate) mod archive;
+pub(crate) mod filter;
+pub(crate) mod flatgeobuf;
+pub(crate) mod geojson;
+pub(crate) mod geopackage;
+pub(crate) mod shapefile;
 pub(crate) mod table;
 pub(crate) mod text;
 #[cfg(not(feature = "gdal"))]
-mod without_gdal;
+pub(crate) mod without_gdal;
 
 use std::fs::File;
 use std::io::Read;
@@ -21,7 +19,6 @@ use self::filter::Filtered;
 use self::flatgeobuf::FlatGeobuf;
 use self::geojson::GeoJson;
 use self::geopackage::{Found, GeoPackage};
-use self::reader::{Reader, Request};
 use self::shapefile::Shapefile;
 use self::table::Table;
 #[cfg(not(feature = "gdal"))]
@@ -30,9 +27,10 @@ use super::errors::{damaged, unreadable};
 #[cfg(feature = "gdal")]
 use super::gdal;
 use super::paths::{extension, is_url, openable};
+use super::reader::{Reader, Request};
 use super::scratch::Scratch;
 use super::sqlite;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How deep in the folders of a zip file a layer is looked for.
 const ZIP_DEPTH: usize = 8;

@@ -7,10 +7,10 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::io::errors::unreadable;
 use crate::io::sqlite;
-use crate::warning::{Warning, WarningCode};
 
 /// The encoding that a label such as `utf-8`, `latin1`, `1251` or `CP932` names.
 pub(super) fn encoding_named(label: &str) -> Option<&'static Encoding> {

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::reader::{Reader, Request};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::paths::{extension, is_url};
+use crate::io::reader::{Reader, Request};
 
 /// Text formats that only GDAL reads, and that could be mistaken for a table.
 const TEXT_FORMATS: [&str; 7] = ["dxf", "e00", "gmt", "mid", "mif", "tab", "vrt"];

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use super::{Contents, Losses, create, unwritable};
+use crate::base::error::Result;
 use crate::crs::system::Crs;
-use crate::error::Result;
 use crate::io::feature::{Field, Names, Value};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, wkt};
 use crate::io::read::table::names_a_location;

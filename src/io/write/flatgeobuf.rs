@@ -12,7 +12,7 @@ use flatgeobuf::{
 };
 
 use super::{Contents, Losses, create, unwritable};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::io::feature::{FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType, Shape};
 

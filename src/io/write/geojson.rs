@@ -9,11 +9,10 @@ use std::path::Path;
 use geojson::{GeometryValue, Position};
 
 use super::{Contents, Losses, create, unwritable};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::crs::datum::is_guessed;
-
 use crate::crs::system::Crs;
 use crate::crs::transform::Transform;
-use crate::error::{Error, ErrorKind, Result};
 use crate::io::feature::{Feature, Value};
 use crate::io::geometry::{GeometryType, Shape, Vertex, wound, xy};
 

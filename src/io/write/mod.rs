@@ -16,10 +16,10 @@ use super::feature::{Feature, Field, Names, Value, Visitor};
 use super::geometry::Census;
 use super::paths::extension;
 use super::pipeline::{Stopped, pipeline};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
+use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
-use crate::error::{Error, ErrorKind, Result};
-use crate::progress::Progress;
-use crate::warning::{Warning, WarningCode};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Format {

@@ -10,11 +10,11 @@ mod tests;
 use std::path::PathBuf;
 
 use self::expression::Expression;
-use super::reader::Reader;
+use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
 use crate::io::feature::{Field, Visitor, field_names};
-use crate::warning::Warning;
+use crate::io::reader::Reader;
 
 pub(super) struct Filtered {
     inner: Box<dyn Reader>,

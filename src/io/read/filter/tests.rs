@@ -3,10 +3,10 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use crate::io::read::reader::{Reader, Request, Role};
+use crate::geometry::window::tests::seeded;
+use crate::io::reader::{Reader, Request, Role};
 use crate::io::source::Source;
 use crate::io::{gdal, read};
-use crate::window::tests::seeded;
 
 const CONDITIONS: &str = r#"
     s = 'OAK'; s <> 'oak'; s > 'OAK'; "s" = 'oak'; s = 'it''s'; s = 'it\'s'; s IN ('OAK', 'ash');

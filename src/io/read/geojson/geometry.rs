@@ -4,7 +4,7 @@ use geojson::{GeometryValue, Position};
 use serde_json::{Value, json};
 
 use super::splitter::invalid;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex};
 
 /// Reads a geometry that stands alone, of the type `kind`.

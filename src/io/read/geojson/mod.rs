@@ -11,23 +11,24 @@ mod splitter;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
 use self::ids::Ids;
 use self::object::Parsed;
 use self::splitter::{Batch, Fault, invalid};
-use super::reader::{Reader, Request};
 use super::text::{self, TextFile};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::warning::Warning;
 use crate::crs::system::{Crs, fits_among_degrees};
-use crate::error::Result;
 use crate::io::feature::{Feature, Field, Names, Value, Visitor};
 use crate::io::geometry::xy;
 use crate::io::infer::Inference;
 use crate::io::pipeline::pipeline;
-use crate::limits;
-use crate::warning::Warning;
+use crate::io::reader::{Reader, Request};
 
 pub(super) struct GeoJson {
     file: TextFile,

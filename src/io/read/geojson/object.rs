@@ -250,7 +250,7 @@ mod tests {
     use serde_json::json;
 
     proptest! {
-        #![proptest_config(crate::window::tests::seeded(200))]
+        #![proptest_config(crate::geometry::window::tests::seeded(200))]
 
         #[test]
         fn the_shortcut_for_points_equals_the_crate(at in prop::collection::vec(-1e7..1e7, 2..5)) {

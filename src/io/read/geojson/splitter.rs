@@ -4,10 +4,10 @@
 use std::io::Read;
 use std::ops::Range;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::io::errors::unreadable;
 use crate::io::pipeline::Stopped;
-use crate::limits;
 
 const BATCH_BYTES: usize = 1 << 20;
 

@@ -5,10 +5,10 @@ use rusqlite::Connection;
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::geometry::planar::Bounds;
 use crate::io::errors::damaged;
 use crate::io::geometry::{Geometry, wkb};
-use crate::planar::Bounds;
 
 /// The bytes before the envelope: "GP", a version, flags and an SRS id.
 const HEADER: usize = 8;

@@ -3,10 +3,10 @@
 use rusqlite::Connection;
 
 use super::blob;
+use crate::base::error::Result;
 use crate::crs::system::Crs;
-use crate::error::Result;
+use crate::io::choose::{Holds, PEEKED_FEATURES};
 use crate::io::feature::{Field, FieldKind};
-use crate::io::read::choose::{Holds, PEEKED_FEATURES};
 use crate::io::sqlite::{COLUMN_TYPES, quoted};
 
 /// A table or view with geometry.

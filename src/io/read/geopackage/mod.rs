@@ -9,14 +9,14 @@ use rayon::prelude::*;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode};
 
-use super::choose::{Holds, Listed, choose};
-use super::reader::{PlainPoints, Reader, Request};
 use super::{filter, text};
+use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
+use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::damaged;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
 use crate::io::geometry::{Shape, xy};
+use crate::io::reader::{PlainPoints, Reader, Request};
 use crate::io::sqlite::{has_table, open_read_only, quoted};
 
 /// The least span of keys that is worth a connection and a thread of its own.

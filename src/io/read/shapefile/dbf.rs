@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::code_page::CodePage;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::io::dates::temporal;
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Field, FieldKind, Names, Value};

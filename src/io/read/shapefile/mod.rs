@@ -9,21 +9,22 @@ mod record;
 mod shp;
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use self::dbf::Dbf;
 use self::shp::Shapes;
 pub(super) use self::shp::holds;
-use super::choose::check_single_layer;
-use super::reader::{PlainPoints, Reader, Request};
 use super::{gdal, text};
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
-use crate::error::{Error, Result};
+use crate::io::choose::check_single_layer;
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Feature, Field, Visitor};
 use crate::io::paths::extension;
+use crate::io::reader::{PlainPoints, Reader, Request};
 use crate::io::sidecars;
-use crate::warning::{Warning, WarningCode};
 
 pub(super) struct Shapefile {
     shp: PathBuf,

@@ -5,11 +5,11 @@ use std::io::Cursor;
 use shapefile::record::polygon::GenericPolygon;
 use shapefile::{Patch, Point, PointM, PointZ, ReadableShape, Shape as Record};
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::geometry::rings::{Ring, nest, signed_area};
 use crate::io::errors::damaged;
 use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex, xy};
-use crate::limits;
-use crate::window::rings::{Ring, nest, signed_area};
 
 /// Measures below this mean "none".
 const NO_MEASURE: f64 = -1e38;

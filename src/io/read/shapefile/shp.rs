@@ -9,12 +9,12 @@ use std::path::Path;
 use geo::Coord;
 
 use super::record;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::io::choose::Holds;
 use crate::io::errors::{damaged, unreadable};
 use crate::io::geometry::Geometry;
-use crate::io::read::choose::Holds;
 use crate::io::read::text;
-use crate::limits;
 
 const HEADER: u64 = 100;
 const MULTIPATCH: u8 = 31;

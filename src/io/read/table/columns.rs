@@ -3,11 +3,10 @@
 use csv::StringRecord;
 
 use super::cells::{is_geometry, two_numbers};
+use crate::base::error::{Error, Result};
 use crate::crs::system::{Crs, is_missing_code};
 use crate::io::feature::position_named;
-
-use crate::error::{Error, Result};
-use crate::io::read::reader::{Request, Role};
+use crate::io::reader::{Request, Role};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Location {

@@ -4,9 +4,9 @@ use csv::StringRecord;
 
 use super::columns::{self, Location};
 use super::rows::Rows;
-use crate::error::{Error, Result};
-use crate::io::read::reader::Request;
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::io::reader::Request;
 
 /// The header must be among this many rows.
 pub(super) const TITLE_ROWS: usize = 200;

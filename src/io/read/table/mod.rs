@@ -19,20 +19,18 @@ use csv::StringRecord;
 use self::cells::Spelling;
 use self::columns::Location;
 pub(crate) use self::columns::names_a_location;
-use crate::io::geometry::Geometry;
-
 use self::header::{Header, TITLE_ROWS, find_header, no_header};
 use self::rows::{Rows, SEPARATORS};
-use super::choose::{Holds, Listed, check_single_layer, choose};
-use super::reader::{Condition, Reader, Request};
 use super::shapefile::read_prj;
 use super::text::{self, TextFile};
-
+use crate::base::error::Result;
+use crate::base::warning::Warning;
 use crate::crs::system::Crs;
-use crate::error::Result;
+use crate::io::choose::{Holds, Listed, check_single_layer, choose};
 use crate::io::feature::{Feature, Field, Visitor};
+use crate::io::geometry::Geometry;
+use crate::io::reader::{Condition, Reader, Request};
 use crate::io::sidecars;
-use crate::warning::Warning;
 
 pub(super) struct Table {
     rows: Rows,

@@ -1,6 +1,7 @@
 //! Numbers and angles as people and spreadsheets spell them.
 
 use crate::io::source::Decimal;
+
 /// What the spelling of a number allows it to mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Spelled {

@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 
 use csv::StringRecord;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::io::read::text::TextFile;
-use crate::limits;
 
 /// Appended to the text. If it does not come back as a row, an open quote has swallowed it.
 const LAST_ROW: &str = "\u{1}\u{2}";

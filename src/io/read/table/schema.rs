@@ -3,11 +3,11 @@
 use super::columns::Location;
 use super::rows::Rows;
 use super::{Table, is_comment};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::limits;
 use crate::io::dates::temporal;
 use crate::io::feature::{Field, FieldKind, Names, Value};
 use crate::io::infer::Inference;
-use crate::limits;
 
 #[derive(Clone, Copy, Default)]
 struct Survey {

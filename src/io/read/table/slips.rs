@@ -5,7 +5,7 @@ use csv::StringRecord;
 use super::columns::Location;
 use super::header::Header;
 use super::numbers::{is_missing, number};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) fn check(row: &StringRecord, header: &Header, separator: u8) -> Result<()> {
     let columns = header.names.len();

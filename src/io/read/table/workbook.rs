@@ -6,10 +6,10 @@ use calamine::{Data, ExcelDateTime, Reader, Sheets};
 use csv::StringRecord;
 
 use super::rows::Rows;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::io::errors::damaged;
 use crate::io::read::{archive, extension};
-use crate::limits;
 
 fn broken(error: impl std::fmt::Display) -> Error {
     damaged(format!("the workbook cannot be read ({error})"))

@@ -7,7 +7,7 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::{SCHEMA, mark_json, rtree};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::io::errors::{already_there, unwritable};
 use crate::io::read::text::head;
 use crate::io::scratch::uninterrupted;

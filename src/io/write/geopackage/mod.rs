@@ -10,16 +10,17 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, OpenFlags, Statement, params};
 use sha2::{Digest, Sha256};
 
-pub(in crate::io) use self::merge::{check_name, check_room, commit, is_database};
 use super::{Contents, Losses, unwritable};
+use crate::base::error::Result;
+use crate::base::limits;
 use crate::crs::system::Crs;
-use crate::error::Result;
+use crate::geometry::planar::Bounds;
 use crate::io::dates::Moment;
 use crate::io::feature::{Feature, Field, FieldKind, Names, Value};
 use crate::io::geometry::{Geometry, GeometryType, wkb};
 use crate::io::sqlite::{COLUMN_TYPES, open_for_writing, open_read_only, quoted};
-use crate::limits;
-use crate::planar::Bounds;
+
+pub(in crate::io) use self::merge::{check_name, check_room, commit, is_database};
 
 const SCHEMA: &str = include_str!("schema.sql");
 /// SQLite's limit is 2,000 columns.

@@ -7,8 +7,8 @@
 use rayon::prelude::*;
 use rusqlite::{Connection, params, params_from_iter};
 
+use crate::geometry::planar::Bounds;
 use crate::io::sqlite::quoted;
-use crate::planar::Bounds;
 
 /// An id with its least and greatest x, then y.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::dates::temporal;
 use crate::io::feature::{Field, FieldKind, Value, crop};
 use crate::io::write::{Contents, Losses, create, unwritable};

@@ -8,7 +8,7 @@ mod shp;
 use std::path::{Path, PathBuf};
 
 use super::{Contents, Losses, unwritable};
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Result<usize> {
     let part = |extension: &str| -> PathBuf {

@@ -10,7 +10,7 @@ use std::path::Path;
 use shapefile::record::WritableShape;
 use shapefile::{Point, PointM, PointZ, Polyline, PolylineM, PolylineZ};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, Vertex, wound};
 use crate::io::write::{Losses, create, unwritable};
 

@@ -1,0 +1,119 @@
+//! Chooses the headline test, and says where it is weak.
+
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::geometry::window::Estimate;
+use crate::null::as_recorded::Rounding;
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Method, Test, TestOptions};
+use crate::stats::nearest::clark_evans::ClarkEvans;
+use crate::stats::nearest::effective_perimeter;
+use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
+use crate::stats::nearest::remote_parts::Risk;
+use crate::stats::pattern::Pattern;
+use crate::stats::simulation::Simulator;
+
+/// Simulations for a large pattern that no shortcut suits.
+pub(crate) const FEWER_SIMULATIONS: usize = 399;
+
+pub(crate) fn needs_simulations(what: &str) -> Error {
+    Error::usage(
+        format!("no formula can stand in for the simulations of {what}"),
+        "Leave out `nsim=0`.",
+    )
+}
+
+pub(crate) struct Headline<'a> {
+    pub pattern: &'a Pattern,
+    pub rounding: Option<&'a Rounding>,
+    pub options: &'a TestOptions,
+    /// p must be able to fall below this: alpha, or less among many tests.
+    pub level: f64,
+}
+
+impl Headline<'_> {
+    pub(crate) fn test(
+        &self,
+        observed: MeanDistance,
+        indices: &ClarkEvans,
+    ) -> Result<(Test, Vec<Warning>)> {
+        let risk = Risk::of(self.pattern)?;
+        let mut warnings = Vec::from_iter(risk.warning());
+        if self.options.nsim == Some(0) {
+            if self.pattern.against.is_some() {
+                return Err(needs_simulations("a baseline"));
+            }
+            warnings.extend(self.formula_warning(risk));
+            return Ok((self.by_formula(indices), warnings));
+        }
+        let mut test = self.by_simulation(observed, risk)?;
+        test.null = self.pattern.null();
+        warnings.extend(self.options.warning_for(&test));
+        Ok((test, warnings))
+    }
+
+    fn by_formula(&self, indices: &ClarkEvans) -> Test {
+        match (indices.guard, indices.donnelly) {
+            (Some(guard), _) => guard.headline(Method::Guard, self.options),
+            (None, Some(donnelly)) => donnelly.headline(Method::Donnelly, self.options),
+            (None, None) => indices.none.headline(Method::None, self.options),
+        }
+    }
+
+    fn by_simulation(&self, observed: MeanDistance, risk: Risk) -> Result<Test> {
+        let Self {
+            pattern, options, ..
+        } = *self;
+        let simulator = Simulator::new(pattern, self.rounding, options.seed)?;
+
+        let comparison = Comparison {
+            simulator: &simulator,
+            observed,
+            distances: &to_nearest_neighbour,
+            options,
+        };
+        let n = pattern.selection.used;
+        if options.nsim.is_some() || n <= LARGE {
+            return comparison.rank_test(options.nsim.unwrap_or(DEFAULT_SIMULATIONS), self.level);
+        }
+        if !risk.rules_out_formulas() {
+            let mut shortcut =
+                effective_perimeter::test(pattern, simulator.null(), observed.mean, options);
+            if shortcut.is_none() {
+                shortcut = comparison.t_test(n)?;
+            }
+            if let Some(test) = shortcut.filter(|test| !observed.may_mislead(test)) {
+                return Ok(test);
+            }
+        }
+        comparison.rank_test(FEWER_SIMULATIONS, self.level)
+    }
+
+    fn formula_warning(&self, risk: Risk) -> Option<Warning> {
+        let pattern = self.pattern;
+        let window = &pattern.window;
+        let estimate = pattern.estimated.as_ref().map(|how| how.method);
+        let reason = if pattern.guarded.is_some() {
+            "takes the number of guarded points for fixed, which it is not"
+        } else if pattern.selection.points.len() > pattern.selection.used {
+            "corrects for an edge that the neighbours outside have made up for"
+        } else if estimate
+            .is_some_and(|method| method != Estimate::RipleyRasson || pattern.rules.buffer != 0.0)
+        {
+            "does not know that this window was fitted to the points"
+        } else if self.rounding.is_some() {
+            "does not know that the coordinates are rounded"
+        } else if risk.rules_out_formulas() {
+            "does not allow for a point alone on a remote part"
+        } else if window.perimeter() > 15.0 * window.area().sqrt() {
+            // At this ratio the edge term is about three standard errors, so an error in it can decide.
+            "was fitted on rectangles, not on a window this thin or ragged"
+        } else {
+            return None;
+        };
+        let message = format!(
+            "The formula behind this verdict {reason}, so it raises too many false alarms. Leave \
+             out `nsim=0` for a test that holds."
+        );
+        Some(Warning::new(WarningCode::ApproximateTest, message))
+    }
+}

@@ -1,0 +1,264 @@
+//! The whole Clark-Evans analysis of a pattern, and the choice of its headline test.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::headline::Headline;
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::distance::Neighbours;
+use crate::stats::functions::kaplan_meier::{self, Observation};
+use crate::stats::hypothesis::{Alternative, Test, TestOptions};
+use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
+use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
+use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::selection::Selection;
+use crate::stats::pattern::world::WHOLE_GLOBE;
+use crate::stats::pattern::{Pattern, only_guarded};
+use crate::stats::simulation::Simulator;
+use crate::stats::summary::{Distances, mean};
+
+/// What became of the points given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// All of them: used, outside, skipped or merged.
+    pub read: usize,
+    /// Those that the statistics count.
+    pub used: usize,
+    /// Those outside the window.
+    pub outside: usize,
+    /// Features of a file that had no location.
+    pub skipped: usize,
+    /// Used points that repeat an earlier location.
+    pub coincident: usize,
+    /// Points merged into an earlier one at the same location.
+    pub merged: usize,
+}
+
+/// The window in figures.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WindowSummary {
+    /// The file or rectangle that it came from, the name of its estimate, "globe" or "polygon".
+    pub source: String,
+    /// Its area.
+    pub area: f64,
+    /// Its perimeter, with that of its holes.
+    pub perimeter: f64,
+}
+
+/// The uncorrected index for the neighbours of one order.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Order {
+    /// 1 for the nearest neighbour, 2 for the next, and so on.
+    pub k: usize,
+    /// The mean distance to that neighbour.
+    pub observed: f64,
+    /// The mean expected in an unbounded plane.
+    pub expected: f64,
+    /// Observed over expected.
+    pub index: f64,
+}
+
+/// The result of [`Pattern::analyze`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// What became of the points.
+    pub points: Counts,
+    /// The window.
+    pub window: WindowSummary,
+    /// Used points per unit area.
+    pub intensity: f64,
+    /// Their nearest-neighbour distances.
+    pub distances: Distances,
+    /// The index under each edge correction.
+    pub clark_evans: ClarkEvans,
+    /// The index by neighbour order.
+    pub orders: Vec<Order>,
+    /// The headline test, with the verdict.
+    pub test: Test,
+    /// Caveats, each with its remedy.
+    pub warnings: Vec<Warning>,
+    /// With a baseline, what it is and how much it explains.
+    #[serde(default)]
+    pub baseline: Option<BaselineSummary>,
+}
+
+impl Pattern {
+    /// Measures the Clark-Evans index and tests the pattern for complete spatial randomness.
+    /// The [crate documentation](crate) has an example.
+    pub fn analyze(&self, options: &TestOptions) -> Result<Analysis> {
+        self.analyze_orders(1, options)
+    }
+
+    /// As [`Pattern::analyze`], with the index of each neighbour order from 1 to `k` as well.
+    pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Analysis> {
+        self.analyze_down_to(options.alpha, k, options)
+    }
+
+    /// The same, with enough simulations by default for p to fall below `level`.
+    pub(crate) fn analyze_down_to(
+        &self,
+        level: f64,
+        k: usize,
+        options: &TestOptions,
+    ) -> Result<Analysis> {
+        options.check()?;
+        let neighbours = &*self.find_neighbours(k)?;
+        let intensity = self.intensity();
+        let (distances, cdf) = rayon::join(
+            || Distances::of(neighbours.order(1).collect()),
+            || self.censored_mean(neighbours),
+        );
+        let clark_evans = self.clark_evans(neighbours, distances.mean, cdf, options.alternative);
+        let order = |k: usize| {
+            let observed = mean(neighbours.order(k));
+            let expected = clark_evans::expected_order(k, intensity);
+            Order {
+                k,
+                observed,
+                expected,
+                index: observed / expected,
+            }
+        };
+        let rounding = self.rounding_for(Sensitivity::Mean);
+        let observed = MeanDistance::of(neighbours.order(1), self.guarded.as_deref());
+        let mut baseline = None;
+        let mut tested = observed;
+        if self.against.is_some() {
+            let uniform = Simulator::uniform(self, rounding, options.seed)?;
+            baseline = self.explained(observed.mean, &uniform, &to_nearest_neighbour)?;
+            let moved = self.tested();
+            tested = MeanDistance::of(moved.find_neighbours(1)?.order(1), moved.guarded.as_deref());
+        }
+        let headline = Headline {
+            pattern: self.tested(),
+            rounding,
+            options,
+            level,
+        };
+        let (test, weaknesses) = headline.test(tested, &clark_evans)?;
+        let points = self.selection.counts(self.selection.coincident(neighbours));
+
+        let mut warnings = self.warnings(points.coincident, rounding);
+        let averaged = clark_evans
+            .guard
+            .and_then(|guard| guard.n)
+            .unwrap_or(points.used);
+        warnings.extend(clark_evans::warnings(averaged, clark_evans.none.index));
+        warnings.extend(weaknesses);
+        let orders = (1..=neighbours.k).map(order).collect();
+        Ok(Analysis {
+            points,
+            window: self.window_summary(),
+            intensity,
+            distances,
+            clark_evans,
+            orders,
+            test,
+            warnings,
+            baseline,
+        })
+    }
+
+    /// What became of the points. Counting the repeats takes their neighbours.
+    pub(crate) fn counts(&self) -> Result<Counts> {
+        let neighbours = self.find_neighbours(1)?;
+        Ok(self
+            .selection
+            .counts(self.selection.coincident(&neighbours)))
+    }
+
+    pub(crate) fn window_summary(&self) -> WindowSummary {
+        let source = match &self.estimated {
+            Some(estimated) => estimated.method.name(),
+            None if self.fills_globe => WHOLE_GLOBE,
+            None => "polygon",
+        };
+        WindowSummary {
+            source: source.into(),
+            area: self.window.area(),
+            perimeter: self.window.perimeter(),
+        }
+    }
+
+    fn censored_mean(&self, neighbours: &Neighbours) -> Option<f64> {
+        let points = self
+            .points()
+            .par_iter()
+            .zip(neighbours.distances.par_chunks(neighbours.k));
+        let observations = points.map(|(&p, distances)| {
+            let boundary = self.window.ground_boundary_within(p, distances[0]);
+            Observation::new(distances[0], boundary.unwrap_or(f64::INFINITY))
+        });
+        kaplan_meier::mean(observations.collect())
+    }
+
+    fn clark_evans(
+        &self,
+        neighbours: &Neighbours,
+        observed: f64,
+        cdf: Option<f64>,
+        alternative: Alternative,
+    ) -> ClarkEvans {
+        let n = self.selection.used;
+        let unbounded = |observed, m| {
+            ZTest::new(
+                observed,
+                clark_evans::uncorrected(m, self.intensity()),
+                alternative,
+            )
+        };
+        let donnelly = clark_evans::donnelly(n, self.window.area(), self.window.perimeter());
+        let guard = |guarded: &[bool]| {
+            let m = guarded.iter().filter(|&&admitted| admitted).count();
+            ZTest {
+                n: Some(m),
+                ..unbounded(mean(only_guarded(neighbours.order(1), Some(guarded))), m)
+            }
+        };
+        ClarkEvans {
+            none: unbounded(observed, n),
+            donnelly: Some(ZTest::new(observed, donnelly, alternative)),
+            cdf: cdf.map(|observed| unbounded(observed, n)),
+            guard: self.guarded.as_deref().map(guard),
+            cdf_is_sound: self.has_room_for_cdf(),
+        }
+    }
+
+    /// The Kaplan-Meier estimate sees no distance beyond that to the boundary. So a fair share of
+    /// the points must be further from it than most neighbours would be by chance.
+    fn has_room_for_cdf(&self) -> bool {
+        const SAMPLE: usize = 1000;
+        // 95% of the distances between random points are shorter than this.
+        let reach = 0.98 / self.intensity().sqrt();
+        let sample = self
+            .points()
+            .iter()
+            .step_by(self.selection.used.div_ceil(SAMPLE));
+        let inner = sample
+            .clone()
+            .filter(|&&p| self.window.ground_boundary_within(p, reach).is_none());
+        5 * inner.count() >= sample.count()
+    }
+}
+
+impl Selection {
+    pub(crate) fn counts(&self, coincident: usize) -> Counts {
+        let used = self.used;
+        let outside = self.outside.len();
+        let merged = self.merged;
+        Counts {
+            read: used + outside + merged,
+            used,
+            outside,
+            skipped: 0,
+            coincident,
+            merged,
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Which is each point's nearest neighbour, and how far is it?
+
+pub(crate) mod annotations;
+pub(crate) mod layer;
+pub(crate) mod run;
+pub(crate) mod search;

@@ -1,0 +1,121 @@
+//! Finds each point's neighbours for a layer that shows them. No window is needed.
+
+use std::path::Path;
+
+use super::annotations::Annotations;
+use super::search::Search;
+use crate::base::error::Result;
+use crate::base::units::Length;
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::counted;
+use crate::load::inputs::Inputs;
+use crate::load::layers::Reading;
+use crate::load::options::StudyOptions;
+use crate::stats::pattern::selection::{Repeats, Selection};
+
+/// Which neighbours [`annotate`](crate::annotate) finds. Start from `AnnotateOptions::default()`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct AnnotateOptions {
+    /// The neighbours of orders 1 to `k`. By default 1.
+    pub k: usize,
+    /// Find them only among those with the same value of this field.
+    pub by: Option<String>,
+    /// Leave the fields null where the neighbour is further than this.
+    pub max_distance: Option<Length>,
+    /// Also count the neighbours within this distance, as `n_within`.
+    pub count_within: Option<Length>,
+}
+
+impl Default for AnnotateOptions {
+    fn default() -> Self {
+        Self {
+            k: 1,
+            by: None,
+            max_distance: None,
+            count_within: None,
+        }
+    }
+}
+
+/// The layers that were read, with what was found for each point.
+pub(crate) struct Annotated {
+    pub inputs: Inputs,
+    pub annotations: Annotations,
+    pub warnings: Vec<Warning>,
+}
+
+impl Annotated {
+    /// It uses a window only if the options call for one.
+    pub(crate) fn find(
+        points: &Path,
+        study: &StudyOptions,
+        options: &AnnotateOptions,
+    ) -> Result<Self> {
+        let with_window = study.window.is_some()
+            || study.guard.is_some()
+            || study.guard_region.is_some()
+            || study.buffer.is_some_and(|buffer| buffer.value != 0.0);
+        let reading = Reading {
+            will_write: true,
+            windowless: !with_window,
+            by: options.by.as_deref(),
+            divides_targets: true,
+            ..Reading::default()
+        };
+        let (mut inputs, points) = Inputs::read(points, study, reading)?;
+        let rows = points.len();
+        inputs.avoid_matching_itself()?;
+
+        let mut pattern = None;
+        let mut without_window;
+        let selection = if with_window {
+            &pattern.insert(inputs.pattern(points)?).selection
+        } else {
+            without_window = Selection::all(points, inputs.frame.globe())?;
+            without_window.treat_coincident(study.coincident);
+            &without_window
+        };
+        let mut annotations = Annotations::new(rows, options.k, with_window);
+        let coincident = Search::new(&inputs, selection, options)?.run(&mut annotations)?;
+
+        let mut own_warnings = selection.warnings(coincident, Repeats::AreNeighbours);
+        if let Some(pattern) = &pattern {
+            annotations.record_places(pattern, |row| row);
+            own_warnings = pattern.warnings(coincident, None);
+        }
+        let warnings = [inputs.layers.warnings.clone(), own_warnings].concat();
+        Ok(Self {
+            inputs,
+            annotations,
+            warnings,
+        })
+    }
+}
+
+impl Inputs {
+    /// A layer that is searched for its own points is taken as one layer. One that only shares some
+    /// features with them is warned of.
+    fn avoid_matching_itself(&mut self) -> Result<()> {
+        let layers = &mut self.layers;
+        let Some(to) = &layers.to else { return Ok(()) };
+        let message = match layers.points.features_shared_with(to)? {
+            0 => return Ok(()),
+            shared if shared == to.rows && shared == layers.points.rows => {
+                layers.points.id_field = layers.to.take().and_then(|to| to.id_field);
+                "`to` names the points themselves, so each got its nearest other point. Leave it \
+                 out for the same result."
+                    .into()
+            }
+            shared => format!(
+                "`to` shares {} with the points, and each of those is its own neighbour. Exclude \
+                 them with FILE|subset=CONDITION.",
+                counted(shared, "feature")
+            ),
+        };
+        layers
+            .warnings
+            .push(Warning::new(WarningCode::SameLayer, message));
+        Ok(())
+    }
+}

@@ -1,0 +1,86 @@
+//! G, K and L from the points to a second layer.
+
+use super::plan::{Needs, Plan, checked_functions, steps};
+use super::result::{CurveOptions, Curves, Function};
+use crate::base::error::{Error, Result};
+use crate::distance::targets::Targets;
+use crate::stats::pattern::Pattern;
+use crate::stats::simulation::Simulator;
+use crate::stats::summary::quantile;
+
+impl Pattern {
+    /// As [`Pattern::curves`], for the distances to targets, which stay where they are. G takes any
+    /// targets, and K and L the points among them that are in the window. The default functions,
+    /// G, F and J, stand for G alone.
+    ///
+    /// ```
+    /// use nearstat::geo_types::Point;
+    /// use nearstat::{CurveOptions, Pattern, Process, Targets, Verdict, Window};
+    ///
+    /// let pump = Targets::new([Point::new(2.0, 2.0)])?;
+    /// let deaths = Process::Random.simulate(&Window::rectangle(0.0, 0.0, 4.0, 4.0)?, 40, 1)?;
+    /// let pattern = Pattern::new(deaths, Window::rectangle(-9.0, -9.0, 9.0, 9.0)?)?;
+    /// let g = &pattern.curves_to(&pump, &CurveOptions::default())?.curves[0];
+    /// assert_eq!(g.envelope.as_ref().unwrap().departures[0].verdict, Verdict::Near);
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn curves_to(&self, targets: &Targets, options: &CurveOptions) -> Result<Curves> {
+        let pattern = self.tested();
+        let mut functions = checked_functions(options)?;
+        if functions == CurveOptions::default().functions {
+            functions = vec![Function::G];
+        }
+        let needs = Needs::of(&functions);
+        if needs.empty_space {
+            return Err(Error::usage(
+                "F and J have no meaning for a second layer",
+                "Name some of G, K and L.",
+            ));
+        }
+        let mut ends = targets.points();
+        if let Some(ends) = &mut ends {
+            ends.retain(|&p| self.window.contains(p));
+        }
+        ends = ends.filter(|ends| !ends.is_empty());
+        if needs.pairs && ends.is_none() {
+            return Err(Error::input(
+                "K and L need targets that are points in the window",
+                "Use `functions=G`.",
+            ));
+        }
+
+        let distances = targets.distances(pattern.points());
+        let r = steps(
+            options,
+            needs,
+            pattern.reach_for(targets, &distances, options.test.seed)?,
+        );
+        let plan = Plan {
+            functions,
+            needs,
+            r,
+            grid: 0,
+            locations: Vec::new(),
+            boundaries: Vec::new(),
+            targets: Some(targets.clone()),
+            ends,
+        };
+        let data = pattern.measure_data(&plan, distances, Vec::new())?;
+        let points = pattern.counts()?;
+        let mut curves = pattern.compare_curves(&plan, &data, points, options)?;
+        if curves.nsim > 0 {
+            curves
+                .warnings
+                .extend(self.dependence_warning(options.test.seed)?);
+        }
+        Ok(curves)
+    }
+
+    /// A distance within which nearly all points find a target, in the data and by chance.
+    fn reach_for(&self, targets: &Targets, observed: &[f64], seed: u64) -> Result<f64> {
+        let example = Simulator::in_fixed_window(self, None, seed)?.pattern(0)?;
+        let mut by_chance = targets.distances(&example.points[..example.used]);
+        let reach = quantile(&mut by_chance, 0.95).max(quantile(&mut observed.to_vec(), 0.95));
+        Ok(reach.max(self.intensity().sqrt().recip()))
+    }
+}

@@ -1,0 +1,160 @@
+//! What one pattern, real or simulated, gives for the distance functions.
+
+use std::f64::consts::PI;
+
+use geo::Coord;
+
+use super::result::{Estimator, Function};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::geometry::window::Window;
+use crate::stats::functions::distance_distribution::{Sample, boundaries};
+use crate::stats::functions::ripley_k::{self, Pairs, RipleyK};
+use crate::stats::pattern::only_guarded;
+
+/// The used points of a pattern, in their window.
+pub(crate) struct Subject<'a> {
+    pub points: &'a [Coord],
+    pub guarded: Option<&'a [bool]>,
+    pub window: &'a Window,
+    /// Multiplies its distances to those of the data.
+    pub scale: f64,
+}
+
+/// G or F: distances with their Kaplan-Meier estimate, which J needs too.
+struct Distribution {
+    sample: Sample,
+    kaplan_meier: Vec<f64>,
+}
+
+/// The functions of one pattern. Each is absent until what it is made from is added.
+pub(crate) struct Measured<'a> {
+    subject: Subject<'a>,
+    /// In the pattern's own scale.
+    r: Vec<f64>,
+    g: Option<Distribution>,
+    f: Option<Distribution>,
+    k: Option<RipleyK>,
+}
+
+impl<'a> Measured<'a> {
+    pub(crate) fn new(subject: Subject<'a>, r: &[f64]) -> Self {
+        let r = r.iter().map(|r| r / subject.scale).collect();
+        Self {
+            subject,
+            r,
+            g: None,
+            f: None,
+            k: None,
+        }
+    }
+
+    /// The largest r.
+    pub(crate) fn reach(&self) -> f64 {
+        self.r[self.r.len() - 1]
+    }
+
+    /// Adds G, from each point's distance to its neighbour.
+    pub(crate) fn add_neighbours(&mut self, distances: Vec<f64>) {
+        let Subject {
+            points,
+            guarded,
+            window,
+            ..
+        } = self.subject;
+        let centres: Vec<Coord> = only_guarded(points.iter().copied(), guarded).collect();
+        self.g = Some(self.distribution(Sample {
+            distances: only_guarded(distances, guarded).collect(),
+            boundaries: boundaries(window, &centres, self.reach()),
+        }));
+    }
+
+    /// Adds F, from the test locations' distances.
+    pub(crate) fn add_empty_space(&mut self, sample: Sample) {
+        self.f = Some(self.distribution(sample));
+    }
+
+    /// Adds K and L, of pairs among the points or from them to `targets`.
+    pub(crate) fn add_pairs(
+        &mut self,
+        targets: Option<&[Coord]>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let Subject {
+            points,
+            guarded,
+            window,
+            ..
+        } = self.subject;
+        self.k = Some(ripley_k::estimate(
+            Pairs {
+                points,
+                guarded,
+                targets,
+            },
+            window,
+            &self.r,
+            progress,
+        )?);
+        Ok(())
+    }
+
+    fn distribution(&self, sample: Sample) -> Distribution {
+        Distribution {
+            kaplan_meier: sample.kaplan_meier(&self.r),
+            sample,
+        }
+    }
+
+    /// One estimate of one function, if it has that estimator.
+    pub(crate) fn values(&self, function: Function, estimator: Estimator) -> Option<Vec<f64>> {
+        match function {
+            Function::G => self.g.as_ref()?.values(estimator, &self.r),
+            Function::F => self.f.as_ref()?.values(estimator, &self.r),
+            Function::J if estimator == Estimator::Km => {
+                let pairs = self
+                    .g
+                    .as_ref()?
+                    .kaplan_meier
+                    .iter()
+                    .zip(&self.f.as_ref()?.kaplan_meier);
+                Some(pairs.map(|(g, f)| (1.0 - g) / (1.0 - f)).collect())
+            }
+            Function::J => None,
+            Function::K => self.ripley_k(estimator),
+            Function::L => Some(
+                self.ripley_k(estimator)?
+                    .iter()
+                    .map(|k| (k / PI).sqrt())
+                    .collect(),
+            ),
+        }
+    }
+
+    /// The estimate that an envelope tests.
+    pub(crate) fn tested(&self, function: Function) -> Vec<f64> {
+        self.values(function, function.tested_estimator())
+            .unwrap_or_default()
+    }
+
+    fn ripley_k(&self, estimator: Estimator) -> Option<Vec<f64>> {
+        let values = match estimator {
+            Estimator::Border => &self.k.as_ref()?.border,
+            Estimator::Isotropic => &self.k.as_ref()?.isotropic,
+            Estimator::Raw | Estimator::Km => return None,
+        };
+        let scale = self.subject.scale;
+        Some(values.iter().map(|k| k * scale * scale).collect())
+    }
+}
+
+impl Distribution {
+    fn values(&self, estimator: Estimator, r: &[f64]) -> Option<Vec<f64>> {
+        match estimator {
+            Estimator::Raw => Some(self.sample.raw(r)),
+            Estimator::Border => Some(self.sample.border(r)),
+            Estimator::Km => Some(self.kaplan_meier.clone()),
+            Estimator::Isotropic => None,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! At which distances are the points clustered or regular?
+
+pub(crate) mod cross;
+#[cfg(feature = "formats")]
+pub(crate) mod meaning;
+pub(crate) mod measured;
+pub(crate) mod plan;
+pub(crate) mod result;
+pub(crate) mod run;

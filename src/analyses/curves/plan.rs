@@ -1,0 +1,93 @@
+//! What the curves measure in every pattern, and at which distances.
+
+use geo::Coord;
+
+use super::result::{CurveOptions, Function};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::distance::targets::Targets;
+
+/// Steps of r after 0. K and L look about four times as far as G and F, so they get more.
+const STEPS: usize = 128;
+const STEPS_WITH_PAIRS: usize = 256;
+
+/// What the functions asked for are made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Needs {
+    pub neighbours: bool,
+    pub empty_space: bool,
+    pub pairs: bool,
+}
+
+impl Needs {
+    pub(crate) fn of(functions: &[Function]) -> Self {
+        let has = |function| functions.contains(&function);
+        Self {
+            neighbours: has(Function::G) || has(Function::J),
+            empty_space: has(Function::F) || has(Function::J),
+            pairs: has(Function::K) || has(Function::L),
+        }
+    }
+}
+
+/// What is measured in every pattern, and where.
+pub(crate) struct Plan {
+    pub functions: Vec<Function>,
+    pub needs: Needs,
+    pub r: Vec<f64>,
+    /// F's grid, its test locations in the data's window, and their distances to its boundary.
+    pub grid: usize,
+    pub locations: Vec<Coord>,
+    pub boundaries: Vec<f64>,
+    /// With a second layer, its targets and those of them that are points in the window.
+    pub targets: Option<Targets>,
+    pub ends: Option<Vec<Coord>>,
+}
+
+pub(crate) fn checked_functions(options: &CurveOptions) -> Result<Vec<Function>> {
+    options.test.check()?;
+    if options
+        .r
+        .iter()
+        .any(|r| !(0.0..=limits::COORDINATE).contains(r))
+    {
+        return Err(Error::usage(
+            "`r` holds a negative or infinite distance",
+            "Give distances of 0 or more.",
+        ));
+    }
+    if options
+        .rmax
+        .is_some_and(|rmax| !(rmax > 0.0 && rmax <= limits::COORDINATE))
+    {
+        return Err(Error::usage(
+            "`rmax` is not a distance above 0",
+            "Give the largest distance of the curves.",
+        ));
+    }
+    let mut functions = options.functions.clone();
+    functions.sort_unstable();
+    functions.dedup();
+    if functions.is_empty() {
+        return Err(Error::usage(
+            "no function was asked for",
+            "Name some of G, F, J, K and L.",
+        ));
+    }
+    Ok(functions)
+}
+
+/// The distances that were asked for, or else equal steps up to `rmax` or the `usual` one.
+pub(crate) fn steps(options: &CurveOptions, needs: Needs, usual: f64) -> Vec<f64> {
+    if !options.r.is_empty() {
+        let mut r = options.r.clone();
+        r.sort_by(f64::total_cmp);
+        r.dedup();
+        return r;
+    }
+    let rmax = options.rmax.unwrap_or(usual);
+    let steps = if needs.pairs { STEPS_WITH_PAIRS } else { STEPS };
+    (0..=steps)
+        .map(|step| rmax * step as f64 / steps as f64)
+        .collect()
+}

@@ -1,0 +1,396 @@
+//! Computes the distance functions of the data and of the same simulated patterns.
+
+use std::cell::LazyCell;
+use std::f64::consts::PI;
+
+use super::measured::{Measured, Subject};
+use super::plan::{Needs, Plan, checked_functions, steps};
+use super::result::{Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function};
+use crate::analyses::analyze::run::Counts;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::stats::functions::distance_distribution::{
+    Sample, boundaries, choose_grid, test_locations,
+};
+use crate::stats::functions::envelope;
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Verdict};
+use crate::stats::nearest::clark_evans;
+use crate::stats::pattern::Pattern;
+use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::summary::{mean, quantile};
+
+/// Simulations for a large pattern, unless a number is given.
+const FEWER_SIMULATIONS: usize = 99;
+/// The points in the largest circle of K and L.
+const USUAL_REACH: f64 = 100.0;
+
+impl Pattern {
+    /// Computes G, F, J, K or L with their edge corrections, and tests each with an envelope.
+    ///
+    /// ```
+    /// use nearstat::{CurveOptions, Function, Pattern, Process, Verdict, Window};
+    ///
+    /// let wood = Window::rectangle(0.0, 0.0, 100.0, 100.0)?;
+    /// let trees = Process::clustered(None, None).simulate(&wood, 100, 1)?;
+    /// let mut options = CurveOptions::default();
+    /// options.functions = vec![Function::L];
+    /// options.test.nsim = Some(99);
+    /// let curves = Pattern::new(trees, &wood)?.curves(&options)?;
+    /// let envelope = curves.curves[0].envelope.as_ref().unwrap();
+    /// assert_eq!(envelope.departures[0].verdict, Verdict::Clustered);
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn curves(&self, options: &CurveOptions) -> Result<Curves> {
+        self.curves_as_far_as(USUAL_REACH, options)
+    }
+
+    /// The same, where by default K and L go as far as a circle that holds `reach` points.
+    pub(crate) fn curves_as_far_as(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {
+        self.tested().curves_as_it_stands(reach, options)
+    }
+
+    fn curves_as_it_stands(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {
+        let functions = checked_functions(options)?;
+        let needs = Needs::of(&functions);
+        let (grid, locations) = if needs.empty_space {
+            choose_grid(&self.window, self.rules.guard.as_ref(), options.grid)?
+        } else {
+            (0, Vec::new())
+        };
+        let selection = &self.selection;
+        let finder = selection.finder(&self.progress)?;
+        let neighbours = finder.among_themselves(selection.used, 1)?;
+        let empty_space = finder.nearest_to(&locations, 1)?.distances;
+        drop(finder);
+        let points = selection.counts(selection.coincident(&neighbours));
+
+        let r = self.distances(options, needs, reach, &neighbours.distances, &empty_space);
+        let boundaries = boundaries(&self.window, &locations, r[r.len() - 1]);
+        let plan = Plan {
+            functions,
+            needs,
+            r,
+            grid,
+            locations,
+            boundaries,
+            targets: None,
+            ends: None,
+        };
+        let data = self.measure_data(&plan, neighbours.distances, empty_space)?;
+        self.compare_curves(&plan, &data, points, options)
+    }
+
+    /// Sets the curves of the `data` against those of simulated patterns.
+    pub(crate) fn compare_curves(
+        &self,
+        plan: &Plan,
+        data: &Measured,
+        points: Counts,
+        options: &CurveOptions,
+    ) -> Result<Curves> {
+        let mut nsim = self.simulations_for_curves(options, plan)?;
+        let rounding = self.rounding_for(Sensitivity::ClosestPairs);
+        let mut curves: Vec<Curve> = plan
+            .functions
+            .iter()
+            .map(|&function| self.curve(function, plan, data))
+            .collect();
+        if nsim > 0 {
+            let seed = options.test.seed;
+            let simulator = match plan.targets {
+                Some(_) => Simulator::in_fixed_window(self, rounding, seed)?,
+                None => Simulator::new(self, rounding, seed)?.with_windows(),
+            };
+            nsim = self.add_envelopes(&mut curves, &simulator, nsim, plan, options)?;
+        }
+        let mut warnings = self.warnings(points.coincident, rounding);
+        warnings.extend(clark_evans::warnings(points.used, 0.0));
+        let undecided = curves.iter().any(Curve::is_undecided);
+        if nsim > 0 && !options.pointwise {
+            warnings.extend(options.test.one_sided_warning(nsim, undecided));
+        }
+        Ok(Curves {
+            points,
+            window: self.window_summary(),
+            nsim,
+            seed: options.test.seed,
+            alpha: options.test.alpha,
+            grid: plan.needs.empty_space.then_some(plan.grid),
+            test_locations: plan.needs.empty_space.then_some(plan.locations.len()),
+            r: plan.r.clone(),
+            to: plan.targets.as_ref().map(|_| "targets".into()),
+            curves,
+            warnings,
+            null: self.null(),
+            baseline_source: self.baseline_source(),
+            baseline_weight: self.baseline_weight(),
+        })
+    }
+
+    fn simulations_for_curves(&self, options: &CurveOptions, plan: &Plan) -> Result<usize> {
+        let usual = if self.selection.used > LARGE {
+            FEWER_SIMULATIONS
+        } else {
+            DEFAULT_SIMULATIONS
+        };
+        let nsim = options.test.nsim.unwrap_or(usual);
+        let values = nsim.saturating_mul(plan.r.len() * plan.functions.len());
+        limits::check(
+            "`nsim` times the values of all curves",
+            values,
+            limits::ENVELOPE_VALUES,
+        )?;
+        Ok(nsim)
+    }
+
+    pub(crate) fn measure_data(
+        &self,
+        plan: &Plan,
+        neighbours: Vec<f64>,
+        empty_space: Vec<f64>,
+    ) -> Result<Measured<'_>> {
+        let subject = Subject {
+            points: self.points(),
+            guarded: self.guarded.as_deref(),
+            window: &self.window,
+            scale: 1.0,
+        };
+        let mut measured = Measured::new(subject, &plan.r);
+        if plan.needs.neighbours {
+            measured.add_neighbours(neighbours);
+        }
+        if plan.needs.empty_space {
+            measured.add_empty_space(Sample {
+                distances: empty_space,
+                boundaries: plan.boundaries.clone(),
+            });
+        }
+        if plan.needs.pairs {
+            measured.add_pairs(plan.ends.as_deref(), &self.progress)?;
+        }
+        Ok(measured)
+    }
+
+    /// Starts with `nsim` simulations, and by default goes on while some curve is undecided.
+    /// Returns how many were made.
+    fn add_envelopes(
+        &self,
+        curves: &mut [Curve],
+        simulator: &Simulator,
+        mut nsim: usize,
+        plan: &Plan,
+        options: &CurveOptions,
+    ) -> Result<usize> {
+        let mut made = 0;
+        loop {
+            let mut patterns = simulator.run(made..nsim, |simulated| {
+                self.measure_simulated(plan, simulated)
+            })?;
+            made = nsim;
+            for (position, curve) in curves.iter_mut().enumerate() {
+                let mut simulated = curve
+                    .envelope
+                    .take()
+                    .map_or(Vec::new(), |earlier| earlier.simulated);
+                simulated.extend(
+                    patterns
+                        .iter_mut()
+                        .map(|pattern| std::mem::take(&mut pattern[position])),
+                );
+                curve.envelope = Some(enclose(curve, plan, simulated, options));
+            }
+            let least = 1.0 / (nsim + 1) as f64;
+            let has_room =
+                |more: &usize| more * plan.r.len() * curves.len() <= limits::ENVELOPE_VALUES;
+            match options
+                .test
+                .more_simulations(nsim, least, options.test.alpha)
+                .filter(has_room)
+            {
+                Some(more) if curves.iter().any(Curve::is_undecided) => nsim = more,
+                _ => return Ok(nsim),
+            }
+        }
+    }
+
+    fn measure_simulated(&self, plan: &Plan, simulated: &Simulated) -> Result<Vec<Vec<f64>>> {
+        let subject = Subject {
+            points: &simulated.points[..simulated.used],
+            guarded: simulated.guarded.as_deref(),
+            window: simulated.window.as_ref().unwrap_or(&self.window),
+            scale: simulated.scale,
+        };
+        let mut measured = Measured::new(subject, &plan.r);
+        let index = LazyCell::new(|| simulated.index());
+        if plan.needs.neighbours {
+            measured.add_neighbours(match &plan.targets {
+                Some(targets) => targets.distances(&simulated.points[..simulated.used]),
+                None => index.among_themselves(simulated.used)?,
+            });
+        }
+        if plan.needs.empty_space {
+            let sample = match &simulated.window {
+                Some(own) => {
+                    let locations = test_locations(own, self.rules.guard.as_ref(), plan.grid);
+                    Sample {
+                        distances: index.nearest_to(&locations)?,
+                        boundaries: boundaries(own, &locations, measured.reach()),
+                    }
+                }
+                None => Sample {
+                    distances: index.nearest_to(&plan.locations)?,
+                    boundaries: plan.boundaries.clone(),
+                },
+            };
+            measured.add_empty_space(sample);
+        }
+        if plan.needs.pairs {
+            measured.add_pairs(plan.ends.as_deref(), &self.progress)?;
+        }
+        Ok(plan
+            .functions
+            .iter()
+            .map(|&function| measured.tested(function))
+            .collect())
+    }
+
+    /// One function of the data, as yet without an envelope.
+    fn curve(&self, function: Function, plan: &Plan, data: &Measured) -> Curve {
+        let intensity = match (&plan.targets, &plan.ends) {
+            (None, _) => self.intensity(),
+            (Some(_), Some(ends)) => ends.len() as f64 / self.window.area(),
+            // There is no formula for lines and polygons.
+            (Some(_), None) => f64::NAN,
+        };
+        let values = |estimator| data.values(function, estimator).map(defined);
+        Curve {
+            function,
+            theory: plan
+                .r
+                .iter()
+                .map(|&r| theory(function, intensity, r))
+                .collect(),
+            raw: values(Estimator::Raw),
+            border: values(Estimator::Border),
+            km: values(Estimator::Km),
+            isotropic: values(Estimator::Isotropic),
+            envelope: None,
+        }
+    }
+
+    /// The distances asked for, or a range that covers the informative part of each curve.
+    fn distances(
+        &self,
+        options: &CurveOptions,
+        needs: Needs,
+        reach: f64,
+        nearest: &[f64],
+        empty_space: &[f64],
+    ) -> Vec<f64> {
+        let mut area_each = self.intensity().recip();
+        if self.against.is_some() {
+            // Points crowd where the baseline does, and a range for the whole window would hold all pairs.
+            let mut apart: Vec<f64> = nearest
+                .iter()
+                .copied()
+                .filter(|&distance| distance > 0.0)
+                .collect();
+            if !apart.is_empty() {
+                area_each = area_each.min((4.0 * quantile(&mut apart, 0.5)).powi(2));
+            }
+        }
+        let holding = |points: f64| (points * area_each / PI).sqrt();
+        // Random G and F have reached 0.999 here. Between clusters, F rises more slowly.
+        let mut rmax = holding(1000.0_f64.ln());
+        if needs.empty_space {
+            rmax = quantile(&mut empty_space.to_vec(), 0.9).clamp(rmax, 3.0 * rmax);
+        }
+        if needs.pairs {
+            rmax = rmax.max(holding(reach).min(self.window.area().sqrt() / 4.0));
+        }
+        steps(options, needs, rmax)
+    }
+}
+
+fn theory(function: Function, intensity: f64, r: f64) -> f64 {
+    match function {
+        Function::G | Function::F => -(-intensity * PI * r * r).exp_m1(),
+        Function::J => 1.0,
+        Function::K => PI * r * r,
+        Function::L => r,
+    }
+}
+
+fn defined(values: Vec<f64>) -> Vec<Option<f64>> {
+    values
+        .into_iter()
+        .map(|value| value.is_finite().then_some(value))
+        .collect()
+}
+
+fn enclose(
+    curve: &Curve,
+    plan: &Plan,
+    simulated: Vec<Vec<f64>>,
+    options: &CurveOptions,
+) -> Envelope {
+    let function = curve.function;
+    let r = &plan.r;
+    let [closer, further] = match plan.targets {
+        Some(_) => [Verdict::Near, Verdict::Far],
+        None => [Verdict::Clustered, Verdict::Regular],
+    };
+    let data: Vec<f64> = curve
+        .estimate()
+        .iter()
+        .map(|value| value.unwrap_or(f64::NAN))
+        .collect();
+    let mut curves = vec![&data[..]];
+    curves.extend(simulated.iter().map(Vec::as_slice));
+    let band = envelope::band(&curves, options.test.alpha, options.pointwise);
+
+    let is_most_extreme = band.p <= 1.0 / curves.len() as f64;
+    let mut departures: Vec<Departure> = Vec::new();
+    let mut previous = Verdict::Random;
+    for (step, &r) in r.iter().enumerate() {
+        let is_above = data[step] > band.hi[step];
+        let is_below = data[step] < band.lo[step];
+        let verdict = if !is_above && !is_below {
+            Verdict::Random
+        } else if is_above == function.rises_with_clustering() {
+            closer
+        } else {
+            further
+        };
+        match departures.last_mut() {
+            _ if verdict == Verdict::Random => {}
+            Some(last) if verdict == previous => last.to = r,
+            _ => departures.push(Departure {
+                verdict,
+                from: r,
+                to: r,
+            }),
+        }
+        previous = verdict;
+    }
+    Envelope {
+        estimator: function.tested_estimator(),
+        pointwise: options.pointwise,
+        lo: defined(band.lo),
+        hi: defined(band.hi),
+        p: if options.pointwise {
+            None
+        } else {
+            Some(band.p)
+        },
+        mean: defined(
+            (0..r.len())
+                .map(|step| mean(simulated.iter().map(|curve| curve[step])))
+                .collect(),
+        ),
+        departures,
+        undecided: !options.pointwise && is_most_extreme && band.p >= options.test.alpha,
+        simulated,
+    }
+}

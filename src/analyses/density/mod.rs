@@ -1,0 +1,3 @@
+//! How dense are the points, from place to place?
+
+pub(crate) mod run;

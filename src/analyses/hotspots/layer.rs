@@ -1,0 +1,149 @@
+//! Writes hot spots and the density surface.
+
+use std::f64::consts::TAU;
+
+use geo::{BooleanOps, Coord, LineString, Polygon};
+
+use super::run::{HotSpot, HotSpots};
+use super::study::Circle;
+use crate::analyses::density::run::{Density, DensityOptions};
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::crs::transform::{Transform, transform_polygons};
+use crate::groups::layer::shape;
+use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
+use crate::io::geometry::{Census, Geometry, GeometryType, Shape};
+use crate::io::outputs::{Output, Outputs};
+use crate::io::raster::write::Band;
+use crate::io::target::{Staged, Target};
+use crate::io::write::Contents;
+use crate::load::frame::Earth;
+use crate::load::outcome::Outcome;
+use crate::load::provenance::Provenance;
+use crate::load::study::Study;
+
+const FIELDS: [(&str, FieldKind); 9] = [
+    ("rank", FieldKind::Int32),
+    ("x", FieldKind::Real),
+    ("y", FieldKind::Real),
+    ("radius", FieldKind::Real),
+    ("observed", FieldKind::Int32),
+    ("expected", FieldKind::Real),
+    ("ratio", FieldKind::Real),
+    ("llr", FieldKind::Real),
+    ("p", FieldKind::Real),
+];
+
+impl Study {
+    /// Writes hot spots as `output`, clipped to the window, and their `report`. Returns the warnings
+    /// of the format.
+    pub fn write_hot_spots(
+        &self,
+        outcome: &Outcome<HotSpots>,
+        outputs: &Outputs,
+    ) -> Result<Vec<Warning>> {
+        let targets = outputs.targets_among(&[Output::Layer, Output::Report])?;
+        let mut staged = Vec::new();
+        if let Some(target) = targets.get(Output::Layer) {
+            staged.push(self.stage_hot_spots(&outcome.result, target)?);
+        }
+        if let Some(target) = targets.get(Output::Report) {
+            staged.push(target.write_bytes(self.hot_spots_report(outcome, &outputs.command)?)?);
+        }
+        Staged::commit_all(staged)
+    }
+
+    /// As [`Study::report`]: one map with the surface, the points and the hot spots, and their table.
+    pub fn hot_spots_report(&self, outcome: &Outcome<HotSpots>, command: &str) -> Result<String> {
+        let surface = self.density(&DensityOptions::default())?.result;
+        let provenance = Provenance::of(&self.inputs, command, outcome.result.seed)?;
+        super::report::page(
+            self,
+            outcome,
+            &self.circles(&outcome.result)?,
+            &surface,
+            &provenance,
+        )
+    }
+
+    /// Writes a density as the `raster`: a GeoTIFF in the plane of the analysis.
+    pub fn write_density(&self, outcome: &Outcome<Density>, outputs: &Outputs) -> Result<()> {
+        let density = &outcome.result;
+        if let Some(target) = outputs
+            .targets_among(&[Output::Raster])?
+            .get(Output::Raster)
+        {
+            let crs = self.inputs.frame.plane().map(|plane| &plane.crs);
+            let band = Band {
+                values: &density.values,
+                columns: density.columns,
+                corner: density.corner,
+                cell: density.side,
+                crs,
+            };
+            Staged::commit_all(vec![target.write_bytes(band.to_geotiff()?)?])?;
+        }
+        Ok(())
+    }
+
+    fn stage_hot_spots(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
+        let frame = &self.inputs.frame;
+        let to_source = match &frame.earth {
+            Some(Earth { source, plane }) => Transform::new(&plane.crs, source)?,
+            None => Transform::default(),
+        };
+        let window = &self.pattern.window;
+        let mut features = Vec::new();
+        for (spot, circle) in found.hotspots.iter().zip(self.circles(found)?) {
+            // A hot spot at one address has no radius, and must still be seen.
+            let disc = outline(&circle, 1e-4 * window.bounds().diagonal());
+            let clipped =
+                transform_polygons(disc.intersection(window.polygons()).0, &to_source)?.polygons;
+            let parts = Shape::Many(
+                GeometryType::MultiPolygon,
+                clipped.iter().map(shape).collect(),
+            );
+            features.push(Feature {
+                id: spot.rank as i64,
+                geometry: Geometry::flat(parts),
+                values: values(spot),
+            });
+        }
+        let visit_all = |visit: Visitor| {
+            features
+                .iter()
+                .try_for_each(|feature| visit(&mut feature.clone()))
+        };
+        let fields = FIELDS.map(|(name, kind)| Field::new(name, kind)).into();
+        let census = Census::of(GeometryType::MultiPolygon);
+        target.write_layer(&Contents::new(
+            fields,
+            frame.source().cloned(),
+            census,
+            features.len(),
+            &self.inputs.progress,
+            &visit_all,
+        ))
+    }
+}
+
+/// A polygon just around a circle, so that the points on its rim are inside.
+fn outline(circle: &Circle, least_radius: f64) -> Polygon {
+    const VERTICES: u32 = 180;
+    let angle = TAU / f64::from(VERTICES);
+    let radius = circle.radius.max(least_radius) / (0.51 * angle).cos();
+    let vertices = (0..VERTICES).map(|vertex| {
+        let (y, x) = (angle * f64::from(vertex)).sin_cos();
+        circle.centre + Coord { x, y } * radius
+    });
+    Polygon::new(vertices.collect::<LineString>(), Vec::new())
+}
+
+/// In the order of [`FIELDS`].
+fn values(spot: &HotSpot) -> Vec<Value> {
+    let mut values = vec![Value::Int(spot.rank as i64)];
+    values.extend([spot.x, spot.y, spot.radius].map(Value::Real));
+    values.push(Value::Int(spot.observed as i64));
+    values.extend([spot.expected, spot.ratio, spot.llr, spot.p].map(Value::Real));
+    values
+}

@@ -1,0 +1,128 @@
+//! The map of a density surface with the points and the numbered hot spots.
+
+use geo::Coord;
+
+use super::study::Circle;
+use crate::analyses::density::run::Density;
+use crate::base::words::counted;
+use crate::geometry::planar::Bounds;
+use crate::null::Null;
+use crate::render::svg::INK;
+use crate::render::svg::canvas::{Canvas, Map, Scale, stroked};
+use crate::render::svg::map::dot_size;
+use crate::stats::pattern::Pattern;
+
+/// Multiples of what chance would give, and the colour above each.
+const LIMITS: [f64; 6] = [-1.0, 0.5, 1.25, 2.0, 4.0, 8.0];
+const COLOURS: [&str; 6] = [
+    "#dcebf5", "#fdfbe9", "#fee6a8", "#fdbf6f", "#f58c4b", "#d9532e",
+];
+const RIM: &str = "#3b0f70";
+/// Above this many, the points would hide the surface.
+const MOST_DOTS: usize = 3000;
+const MOST_NUMBERED: usize = 20;
+
+pub(crate) fn hot_spots(
+    pattern: &Pattern,
+    surface: &Density,
+    circles: &[Circle],
+    scale: Scale,
+) -> Map {
+    let discs = circles
+        .iter()
+        .map(|circle| Bounds::of([circle.centre]).grown(circle.radius));
+    let mut canvas =
+        Canvas::new(discs.fold(pattern.window.bounds(), |all, disc| all.joined(&disc)));
+    canvas.land(pattern);
+    let is_risk = surface.null != Null::Uniform;
+    let usual = if is_risk {
+        1.0
+    } else {
+        surface.points.used as f64 / surface.window.area
+    };
+    let survey = canvas.survey(|p| surface.at(p).map_or(f64::NAN, |value| value / usual));
+    canvas.shade(&survey, &LIMITS, &COLOURS);
+    let of = if is_risk {
+        "the expected density"
+    } else {
+        "the mean density"
+    };
+    for (class, colour) in COLOURS.into_iter().enumerate() {
+        canvas.swatch(
+            colour,
+            match LIMITS.get(class + 1) {
+                Some(upper) if class == 0 => format!("Under {upper} times {of}"),
+                Some(upper) => format!("{} to {upper}", LIMITS[class]),
+                None => format!("Over {}", LIMITS[class]),
+            },
+        );
+    }
+    canvas.border();
+
+    let points = pattern.tested().points();
+    let stride = points.len().div_ceil(MOST_DOTS);
+    canvas.dots(
+        points.iter().copied().step_by(stride),
+        INK,
+        (dot_size(points.len()) / 2.0).max(1.5),
+    );
+    canvas.dot_key(
+        INK,
+        if stride > 1 {
+            format!("One point in {stride}")
+        } else {
+            "Points".into()
+        },
+    );
+    draw_circles(&mut canvas, circles);
+    if !circles.is_empty() {
+        canvas.key(
+            &stroked(&ring(Coord::zero(), 6.0), RIM, 2.0),
+            "Hot spot, with its rank",
+        );
+    }
+    let mut caption = format!(
+        "The surface is smoothed over {}, and is no test.",
+        scale.length(surface.bandwidth / scale.factor, 2)
+    );
+    if circles.len() > MOST_NUMBERED {
+        caption += &format!(" Only the strongest {MOST_NUMBERED} hot spots are numbered.");
+    }
+    if is_risk {
+        caption += " It is left blank where too few points are expected to tell.";
+    }
+    canvas.finish(scale, &counted(circles.len(), "hot spot"), caption)
+}
+
+/// The weaker of many are thin and have no number. The numbers come last, so that nothing hides them.
+fn draw_circles(canvas: &mut Canvas, circles: &[Circle]) {
+    let mut labels = Vec::new();
+    for (rank, circle) in (1..).zip(circles) {
+        let centre = canvas.pixel(circle.centre);
+        let radius = circle.radius * canvas.scale;
+        if rank > MOST_NUMBERED {
+            canvas.stroke(&ring(centre, radius.max(2.0)), RIM, 0.6);
+            continue;
+        }
+        let radius = radius.max(4.0);
+        canvas.stroke(&ring(centre, radius), RIM, 2.0);
+        labels.push(Coord {
+            x: centre.x,
+            y: (centre.y - radius - 9.0).max(8.0),
+        });
+    }
+    for (rank, at) in (1..).zip(labels) {
+        canvas.label(at, &rank.to_string());
+    }
+}
+
+fn ring(centre: Coord, radius: f64) -> String {
+    let half = |across: f64| format!("a{radius:.1} {radius:.1} 0 1 0 {across:.1} 0");
+    format!(
+        "M{:.1} {:.1}{}{}",
+        centre.x - radius,
+        centre.y,
+        half(2.0 * radius),
+        half(-2.0 * radius)
+    )
+}

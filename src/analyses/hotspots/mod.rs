@@ -1,0 +1,13 @@
+//! Where are the clusters?
+
+#[cfg(feature = "formats")]
+pub(crate) mod layer;
+#[cfg(feature = "formats")]
+pub(crate) mod map;
+#[cfg(feature = "formats")]
+pub(crate) mod report;
+pub(crate) mod run;
+#[cfg(feature = "formats")]
+pub(crate) mod study;
+#[cfg(feature = "formats")]
+pub(crate) mod text;

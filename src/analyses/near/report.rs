@@ -1,0 +1,69 @@
+//! The report of `near`.
+
+use super::run::Nearness;
+use crate::base::error::Result;
+use crate::distance::targets::Targets;
+use crate::load::outcome::Outcome;
+use crate::load::provenance::Provenance;
+use crate::load::study::Study;
+use crate::render::html::brief::Content;
+use crate::render::html::figures::{distance_figure, mean_figure, simulated};
+use crate::render::html::methods;
+use crate::render::html::page::setting_facts;
+use crate::render::prose;
+use crate::render::svg::canvas::Scale;
+use crate::render::svg::map::{self, Colouring};
+use crate::render::table::Table;
+use crate::stats::nearest::explained::Example;
+
+pub(crate) fn page(
+    study: &Study,
+    targets: &Targets,
+    outcome: &Outcome<Nearness>,
+    examples: &[Example],
+    provenance: &Provenance,
+) -> Result<String> {
+    let Outcome { result, units, .. } = outcome;
+    let test = &result.test;
+    let factor = study.inputs.frame.factor();
+    let distances = targets.distances(study.pattern.points());
+    let colouring = Colouring {
+        distances: &distances,
+        expected: test.expected / factor,
+        to: "target",
+    };
+    let in_units = distances.iter().map(|distance| distance * factor).collect();
+    let content = Content {
+        verdict: prose::nearness(result, units),
+        evidence: format!(
+            "{} R is the observed distance over the one that chance would give. {}",
+            prose::evidence(test),
+            prose::nearness_reservation(result).unwrap_or_default()
+        ),
+        facts: setting_facts(
+            outcome,
+            &result.points,
+            None,
+            &result.window,
+            result
+                .baseline
+                .as_ref()
+                .map(|baseline| (test.null, baseline)),
+        ),
+        warnings: &result.warnings,
+        map: map::with_targets(
+            &study.pattern,
+            targets,
+            &colouring,
+            Scale::of(&study.inputs.frame, units),
+        ),
+        heading: "Distances to the nearest target",
+        table: Table::default(),
+        figures: vec![
+            mean_figure(test, "target", units),
+            distance_figure(in_units, &simulated(examples, factor), "target", units),
+        ],
+        methods: methods::near(&study.inputs, outcome),
+    };
+    content.render(&study.inputs, provenance, units)
+}

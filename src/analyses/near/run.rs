@@ -1,0 +1,173 @@
+//! Are the points nearer to a second layer than chance would put them?
+
+use serde::{Deserialize, Serialize};
+
+use crate::analyses::analyze::headline::{FEWER_SIMULATIONS, needs_simulations};
+use crate::analyses::analyze::run::{Counts, WindowSummary};
+use crate::base::error::Result;
+use crate::base::warning::{Warning, WarningCode};
+use crate::distance::targets::Targets;
+use crate::null::Null;
+use crate::stats::hypothesis::{
+    Alternative, DEFAULT_SIMULATIONS, LARGE, Test, TestOptions, Verdict,
+};
+use crate::stats::nearest::clark_evans;
+use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
+use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::{Pattern, only_guarded};
+use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::summary::Distances;
+
+/// The result of [`Pattern::near`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Nearness {
+    /// The layer of the targets, if they came from one.
+    pub to: Option<String>,
+    /// What became of the points.
+    pub points: Counts,
+    /// The window.
+    pub window: WindowSummary,
+    /// Used points per unit area.
+    pub intensity: f64,
+    /// Their distances to the nearest target.
+    pub distances: Distances,
+    /// The test of their mean, whose verdict is near, far or random.
+    pub test: Test,
+    /// With a baseline, what it is and how much it explains.
+    pub baseline: Option<BaselineSummary>,
+    /// Caveats, each with its remedy.
+    pub warnings: Vec<Warning>,
+}
+
+impl Pattern {
+    /// Tests the mean distance to the nearest target. The targets stay where they are, and may lie
+    /// outside the window.
+    ///
+    /// ```
+    /// use nearstat::geo_types::line_string;
+    /// use nearstat::{Pattern, Process, Targets, TestOptions, Verdict, Window};
+    ///
+    /// let road = Targets::new([line_string![(x: 0.0, y: 0.0), (x: 9.0, y: 0.0)]])?;
+    /// let nests = Process::Random.simulate(&Window::rectangle(0.0, 4.0, 9.0, 9.0)?, 30, 1)?;
+    /// let pattern = Pattern::new(nests, Window::rectangle(0.0, 0.0, 9.0, 9.0)?)?;
+    /// assert_eq!(pattern.near(&road, &TestOptions::default())?.test.verdict, Verdict::Far);
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn near(&self, targets: &Targets, options: &TestOptions) -> Result<Nearness> {
+        self.near_down_to(options.alpha, targets, options)
+    }
+
+    /// The same, with enough simulations by default for p to fall below `level`.
+    pub(crate) fn near_down_to(
+        &self,
+        level: f64,
+        targets: &Targets,
+        options: &TestOptions,
+    ) -> Result<Nearness> {
+        options.check()?;
+        if options.nsim == Some(0) {
+            return Err(needs_simulations("a test of nearness"));
+        }
+        let distances = targets.distances(self.points());
+        let in_place = MeanDistance::of(distances.iter().copied(), self.guarded.as_deref());
+        let tested = self.tested();
+        let mut observed = in_place;
+        if !std::ptr::eq(tested, self) {
+            observed = MeanDistance::of(
+                targets.distances(tested.points()),
+                tested.guarded.as_deref(),
+            );
+        }
+        let rounding = self.rounding_for(Sensitivity::Mean);
+        let to_targets =
+            |pattern: &Simulated| Ok(targets.distances(&pattern.points[..pattern.used]));
+        let simulator = Simulator::in_fixed_window(tested, rounding, options.seed)?;
+        let comparison = Comparison {
+            simulator: &simulator,
+            observed,
+            distances: &to_targets,
+            options,
+        };
+        let mut test = tested
+            .test_nearness(&comparison, level)?
+            .meaning(Verdict::Near, Verdict::Far);
+        test.null = self.null();
+
+        let points = self.counts()?;
+        let mut warnings = self.warnings(points.coincident, rounding);
+        warnings.extend(clark_evans::warnings(points.used, 0.0));
+        warnings.extend(options.warning_for(&test));
+        warnings.extend(self.dependence_warning(options.seed)?);
+        let uniform = Simulator::uniform_in_fixed_window(self, rounding, options.seed)?;
+        Ok(Nearness {
+            to: None,
+            points,
+            window: self.window_summary(),
+            intensity: self.intensity(),
+            distances: Distances::of(distances),
+            test,
+            baseline: self.explained(in_place.mean, &uniform, &to_targets)?,
+            warnings,
+        })
+    }
+
+    fn test_nearness(&self, comparison: &Comparison, level: f64) -> Result<Test> {
+        let n = self.selection.used;
+        if comparison.options.nsim.is_some() || n <= LARGE {
+            return comparison.rank_test(
+                comparison.options.nsim.unwrap_or(DEFAULT_SIMULATIONS),
+                level,
+            );
+        }
+        // Controls are drawn without replacement, so their distances are not independent.
+        let shortcut = match self.null() {
+            Null::Controls => comparison.t_test(n)?,
+            _ => comparison.z_test(only_guarded(0..n, self.guarded.as_deref()).count())?,
+        };
+        match shortcut.filter(|test| !comparison.observed.may_mislead(test)) {
+            Some(test) => Ok(test),
+            None => comparison.rank_test(FEWER_SIMULATIONS, level),
+        }
+    }
+
+    /// Warns if the points are clustered against their own null model.
+    pub(crate) fn dependence_warning(&self, seed: u64) -> Result<Option<Warning>> {
+        /// A weaker clustering than this, however sure, hardly changes p.
+        const NEGLIGIBLE: f64 = 0.97;
+        let tested = self.tested();
+        // With very many points, a few patterns fix the index well enough.
+        let nsim = (2_000_000 / tested.selection.used).clamp(2, 199);
+        let options = TestOptions {
+            nsim: Some(nsim),
+            seed,
+            alpha: 0.05,
+            alternative: Alternative::Clustered,
+        };
+        let comparison = Comparison {
+            simulator: &Simulator::new(tested, self.rounding_for(Sensitivity::Mean), seed)?,
+            observed: MeanDistance::of(
+                tested.find_neighbours(1)?.order(1),
+                tested.guarded.as_deref(),
+            ),
+            distances: &to_nearest_neighbour,
+            options: &options,
+        };
+        let test = comparison.rank_test(nsim, options.alpha)?;
+        if test.index > NEGLIGIBLE || test.p >= options.alpha && !test.undecided {
+            return Ok(None);
+        }
+        let follow = match self.against {
+            Some(_) => "a finer `baseline`",
+            None => "`baseline` if they follow people or habitat",
+        };
+        let message = format!(
+            "The points are clustered among themselves (R = {:.2}). The test takes them for \
+             independent, so its p is too small. Give {follow}. If they come in clumps, as repeat \
+             visits do, keep one point of each with `filter` or `coincident=merge`.",
+            test.index
+        );
+        Ok(Some(Warning::new(WarningCode::DependentPoints, message)))
+    }
+}

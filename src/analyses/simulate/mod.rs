@@ -1,0 +1,3 @@
+//! What does a random, clustered or regular pattern look like in this window?
+
+pub(crate) mod run;

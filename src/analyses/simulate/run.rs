@@ -1,0 +1,143 @@
+//! Simulates a pattern in a window that a file or a rectangle gives.
+
+use geo::Coord;
+
+use crate::base::error::{Error, Result};
+use crate::base::random::DEFAULT_SEED;
+use crate::base::units::{Length, Unit};
+use crate::base::warning::{Warning, WarningCode};
+use crate::crs::sample::Sample;
+use crate::crs::system::Crs;
+use crate::crs::transform::transform_points;
+use crate::load::baseline::BaselineLayer;
+use crate::load::frame::{Earth, Frame};
+use crate::load::layers::{read_window, rectangle_crs};
+use crate::load::options::{StudyOptions, WindowSource};
+use crate::load::outline::Outline;
+use crate::null::processes::Process;
+
+/// A pattern for [`simulate`](crate::null::processes) to write.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The kind of pattern.
+    pub process: Process,
+    /// The unit of the process's distances. By default the study's `units`.
+    pub unit: Option<Unit>,
+    /// The number of points.
+    pub n: usize,
+    /// The same seed gives the same points.
+    pub seed: u64,
+}
+
+impl Simulation {
+    /// `n` points with the default seed.
+    pub fn new(process: Process, n: usize) -> Self {
+        Self {
+            process,
+            unit: None,
+            n,
+            seed: DEFAULT_SEED,
+        }
+    }
+
+    /// The process with its distances in the units of the plane.
+    fn in_plane(&self, frame: &Frame) -> Result<Process> {
+        let convert = |distance: Option<f64>, option| {
+            distance
+                .map(|value| {
+                    frame.in_plane(
+                        Length {
+                            value,
+                            unit: self.unit,
+                        },
+                        option,
+                    )
+                })
+                .transpose()
+        };
+        Ok(match self.process {
+            Process::Clustered { clusters, spread } => {
+                Process::clustered(clusters, convert(spread, "`spread`")?)
+            }
+            Process::Regular { min_distance } => {
+                Process::regular(convert(min_distance, "`min_distance`")?)
+            }
+            other => other,
+        })
+    }
+}
+
+/// Simulated points in the window's own CRS.
+pub(crate) struct SimulatedLayer {
+    pub points: Vec<Coord>,
+    pub crs: Option<Crs>,
+    pub warnings: Vec<Warning>,
+}
+
+impl SimulatedLayer {
+    /// The points are made in the plane of an analysis, which is true to area.
+    pub(crate) fn new(simulation: &Simulation, options: &StudyOptions) -> Result<Self> {
+        let mut baseline = BaselineLayer::read(options)?;
+        if baseline.is_some() && simulation.process != Process::Random {
+            return Err(Error::usage(
+                "only a random pattern can follow a baseline",
+                "Leave out `baseline`, or simulate random.",
+            ));
+        }
+        let mut outline = outline(options, baseline.as_ref())?;
+        if let Some(baseline) = &mut baseline {
+            let own = baseline.member().crs;
+            *own = own.take().or(outline.crs.clone());
+            outline.crs = outline.crs.take().or(own.clone());
+        }
+        outline.check_and_unwrap(&[], None)?;
+        let area = Sample::of_polygons(outline.polygons(), outline.crs.as_ref());
+        let frame = Frame::choose(outline.crs.as_ref(), options, &area, None)?;
+        let mut warnings = Vec::new();
+        let window = frame.window(&outline, frame.buffer(options.buffer, &mut warnings)?)?;
+        let process = simulation.in_plane(&frame)?;
+        warnings.extend(window.repair_warning("window"));
+        let Simulation { n, seed, .. } = *simulation;
+        let mut points = match &baseline {
+            Some(layer) => layer
+                .in_frame(&frame, window.bounds(), &mut warnings)?
+                .simulate(&window, n, seed)?,
+            None => process.simulate_watched(&window.on(None), n, seed, &options.progress)?,
+        };
+        if let Some(Earth { source, plane }) = &frame.earth {
+            transform_points(&mut points, &plane.crs, source)?;
+            warnings.extend(plane.warning());
+            // Random points need only areas to be true.
+            if process != Process::Random {
+                warnings.extend(plane.chart_warning("This pattern is made"));
+            }
+        } else {
+            let message = "The window has no CRS, so neither have the points. Declare one with \
+                           `window_crs=EPSG:CODE`.";
+            warnings.push(Warning::new(WarningCode::NoCrs, message));
+        }
+        Ok(Self {
+            points,
+            crs: outline.crs,
+            warnings,
+        })
+    }
+}
+
+fn outline(options: &StudyOptions, baseline: Option<&BaselineLayer>) -> Result<Outline> {
+    if let (None, Some(baseline)) = (&options.window, baseline)
+        && let Some(outline) = baseline.as_window()?
+    {
+        return Ok(outline);
+    }
+    if let WindowSource::Rectangle(corners) = options.window_source()? {
+        return Outline::rectangle(corners, rectangle_crs(options)?);
+    }
+    read_window(options, None)?.ok_or_else(|| {
+        Error::usage(
+            "there are no points yet to estimate a window from",
+            "Give `window` a polygon file or XMIN,YMIN,XMAX,YMAX.",
+        )
+    })
+}

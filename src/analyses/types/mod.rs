@@ -1,0 +1,9 @@
+//! Which types of points are each other's nearest neighbours?
+
+#[cfg(feature = "formats")]
+pub(crate) mod map;
+#[cfg(feature = "formats")]
+pub(crate) mod report;
+pub(crate) mod run;
+#[cfg(feature = "formats")]
+pub(crate) mod study;

@@ -1,0 +1,145 @@
+//! A study of which types of points are each other's neighbours.
+
+use std::fmt;
+use std::path::Path;
+
+use geo::Coord;
+use serde::{Deserialize, Serialize};
+
+use super::run::{Colocation, of_numbered};
+use crate::analyses::analyze::run::Counts;
+use crate::base::error::{Error, Result};
+use crate::geometry::window::Window;
+use crate::groups::label;
+use crate::load::inputs::Inputs;
+use crate::load::layers::Reading;
+use crate::load::options::StudyOptions;
+use crate::load::outcome::Outcome;
+use crate::load::zones::classify;
+use crate::stats::hypothesis::TestOptions;
+use crate::stats::pattern::StudyArea;
+use crate::stats::pattern::selection::{Outside, Repeats, Selection};
+
+/// The result of [`TypeStudy::analyze`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Types {
+    /// The field of the types.
+    pub by: String,
+    /// What became of the points.
+    pub points: Counts,
+    /// The table and its tests.
+    #[serde(flatten)]
+    pub colocation: Colocation,
+}
+
+/// Points with their types, read from a file. A window, if there is one, only selects them.
+///
+/// ```
+/// use nearstat::{StudyOptions, TestOptions, TypeStudy, Verdict};
+///
+/// let study = TypeStudy::open("testdata/burglaries.csv", &StudyOptions::default(), "kind")?;
+/// let result = study.analyze(&TestOptions::default())?.result;
+/// assert_eq!(result.colocation.test.verdict, Verdict::Segregated);
+/// # Ok::<(), nearstat::Error>(())
+/// ```
+pub struct TypeStudy {
+    pub(crate) inputs: Inputs,
+    pub(crate) window: Option<Window>,
+    selection: Selection,
+    by: String,
+    /// The type of each used point, as a position among the names.
+    pub(crate) types: Vec<u32>,
+    names: Vec<String>,
+}
+
+impl fmt::Debug for TypeStudy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TypeStudy")
+            .field("types", &self.names)
+            .finish_non_exhaustive()
+    }
+}
+
+impl TypeStudy {
+    /// Reads a layer of points whose field `by` gives their types.
+    pub fn open(points: impl AsRef<Path>, options: &StudyOptions, by: &str) -> Result<Self> {
+        let has_null = options.baseline.is_some() || options.controls.is_some();
+        if has_null
+            || options.guard.is_some()
+            || options.guard_region.is_some()
+            || options.outside == Outside::Neighbours
+        {
+            let cause = "shuffling the types keeps every point in its place, so it allows for any edge or baseline";
+            return Err(Error::usage(
+                cause,
+                "Leave out guards, baselines and `outside=neighbours`.",
+            ));
+        }
+        let reading = Reading {
+            by: Some(by),
+            windowless: true,
+            ..Reading::default()
+        };
+        let (mut inputs, points) = Inputs::read(points.as_ref(), options, reading)?;
+        let window = match inputs.area(&points)? {
+            StudyArea::Known(window) => Some(window),
+            StudyArea::Estimated(_) => None,
+        };
+        let mut selection = Selection::all(points, inputs.frame.globe())?;
+        if let Some(window) = &window {
+            selection.clip(window, options.outside)?;
+        }
+        selection.treat_coincident(options.coincident);
+        let values = inputs
+            .layers
+            .points
+            .by
+            .as_ref()
+            .map_or(&[][..], |column| &column.values);
+        let classes = classify(selection.rows.iter().map(|&row| &values[row as usize]));
+        Ok(Self {
+            inputs,
+            window,
+            selection,
+            by: by.into(),
+            types: classes.of,
+            names: classes.values.iter().map(label).collect(),
+        })
+    }
+
+    /// As [`colocation`](crate::colocation).
+    pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Types>> {
+        let layers = &self.inputs.layers;
+        let mut colocation = of_numbered(
+            &self.selection,
+            &self.types,
+            &self.names,
+            options,
+            &self.inputs.progress,
+        )?;
+        let coincident = self
+            .selection
+            .coincident(&self.selection.neighbours(1, &self.inputs.progress)?);
+        let mut points = self.selection.counts(coincident);
+        points.skipped = layers.points.skipped();
+        points.read += points.skipped;
+        colocation.warnings.splice(
+            ..0,
+            [
+                layers.warnings.clone(),
+                self.selection.warnings(coincident, Repeats::AreNeighbours),
+            ]
+            .concat(),
+        );
+        Ok(self.inputs.frame.outcome(Types {
+            by: self.by.clone(),
+            points,
+            colocation,
+        }))
+    }
+
+    pub(crate) fn points(&self) -> &[Coord] {
+        self.selection.used_points()
+    }
+}

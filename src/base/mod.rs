@@ -1,0 +1,13 @@
+//! What everything else stands on: errors, warnings, limits, progress, seeded streams and units.
+
+pub(crate) mod error;
+pub(crate) mod limits;
+pub(crate) mod partition;
+#[cfg(feature = "formats")]
+pub(crate) mod pool;
+pub(crate) mod progress;
+pub(crate) mod random;
+#[cfg(feature = "formats")]
+pub(crate) mod units;
+pub(crate) mod warning;
+pub(crate) mod words;

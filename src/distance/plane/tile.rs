@@ -1,0 +1,288 @@
+//! The Delaunay graph of one tile, and the search along it.
+//!
+//! Two properties of that graph make the search exact. A site that is not the nearest to a
+//! location has a neighbour that is nearer, and the sites inside any disc are connected.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use geo::Coord;
+use spade::{DelaunayTriangulation, HasPosition, Point2, Triangulation};
+
+use crate::distance::shortlist::Shortlist;
+use crate::geometry::planar::{Bounds, location_key, norm2};
+
+/// The most locations in a tile. Small tiles stay in the cache, and cap what bad layouts cost.
+pub(crate) const CAPACITY: usize = 512;
+/// Squared distances this close may be ordered wrongly by rounding, so the search follows both.
+const ROUNDING: f64 = 1.0 + 1e-13;
+
+/// A point as the triangulation holds it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Entry {
+    pub at: Coord,
+    /// Its position among the points given.
+    pub index: u32,
+    /// Its name in results, which also breaks ties.
+    pub row: u32,
+}
+
+struct Vertex(Point2<f64>, u16);
+
+impl HasPosition for Vertex {
+    type Scalar = f64;
+
+    fn position(&self) -> Point2<f64> {
+        self.0
+    }
+}
+
+/// A site is a distinct location. spade merges coincident points, so the tile keeps them itself.
+pub(crate) struct Tile {
+    /// The part of the plane that no other tile's points enter.
+    pub cell: Bounds,
+    /// Where its entries start in the triangulation's list.
+    pub start: usize,
+    /// Site `s` is entries `runs[s]..runs[s + 1]`.
+    runs: Box<[u32]>,
+    /// Site `s` is joined to `links[offsets[s]..offsets[s + 1]]`.
+    offsets: Box<[u16]>,
+    links: Box<[u16]>,
+    /// The nearest other site to each.
+    nearest: Box<[u16]>,
+}
+
+/// Memory that searches reuse.
+pub(crate) struct Frontier {
+    queue: BinaryHeap<Reverse<(u64, u16)>>,
+    seen: [u64; CAPACITY / 64],
+}
+
+impl Frontier {
+    pub(crate) fn new() -> Self {
+        Self {
+            queue: BinaryHeap::new(),
+            seen: [0; CAPACITY / 64],
+        }
+    }
+
+    fn is_new(&mut self, site: usize) -> bool {
+        let word = &mut self.seen[site / 64];
+        let bit = 1 << (site % 64);
+        let new = *word & bit == 0;
+        *word |= bit;
+        new
+    }
+}
+
+/// Orders the entries of a tile from their centroid outwards, and those at one location by row.
+///
+/// spade inserts in this order. Its own sort is slower than this one, and is skipped for a list
+/// that is in order already.
+pub(crate) fn sort_outwards(entries: &mut [Entry]) {
+    let by_location = |entry: &Entry| (location_key(entry.at), entry.row);
+    if entries.len() > CAPACITY {
+        return entries.sort_unstable_by_key(by_location);
+    }
+    let sum = entries
+        .iter()
+        .fold(Coord::zero(), |sum, entry| sum + entry.at);
+    let centroid = sum * (entries.len() as f64).recip();
+    // Plain integers sort fastest, so each position takes the last bits of its distance.
+    const POSITION: u64 = CAPACITY as u64 - 1;
+    let mut keys: Vec<u64> = (0..)
+        .zip(&*entries)
+        .map(|(position, entry)| norm2(entry.at - centroid).to_bits() & !POSITION | position)
+        .collect();
+    keys.sort_unstable();
+    let unsorted = entries.to_vec();
+    for (entry, key) in entries.iter_mut().zip(&keys) {
+        *entry = unsorted[(key & POSITION) as usize];
+    }
+    let mut start = 0;
+    for ties in keys.chunk_by(|a, b| a | POSITION == b | POSITION) {
+        entries[start..][..ties.len()].sort_unstable_by_key(by_location);
+        start += ties.len();
+    }
+}
+
+/// For each site, the nearest other, if there are two. An edge always joins the two.
+fn nearest_sites(firsts: &[Entry], edges: &[[u16; 2]]) -> Box<[u16]> {
+    // One integer orders by distance and then by row, with no branch to mispredict.
+    let mut best = vec![u128::MAX; firsts.len()];
+    for &[a, b] in edges {
+        let [a, b] = [a, b].map(usize::from);
+        let distance2 = u128::from(norm2(firsts[a].at - firsts[b].at).to_bits()) << 64;
+        for [from, to] in [[a, b], [b, a]] {
+            let rank = distance2 | u128::from(firsts[to].row) << 16 | to as u128;
+            best[from] = best[from].min(rank);
+        }
+    }
+    best.into_iter().map(|rank| rank as u16).collect()
+}
+
+impl Tile {
+    /// Triangulates `entries`, which have at most [`CAPACITY`] locations and are sorted outwards.
+    pub(crate) fn new(entries: &[Entry], start: usize, cell: Bounds) -> Self {
+        let mut runs = Vec::with_capacity(entries.len().min(CAPACITY) + 1);
+        let mut firsts = Vec::with_capacity(runs.capacity());
+        for (i, entry) in entries.iter().enumerate() {
+            if i == 0 || entries[i - 1].at != entry.at {
+                firsts.push(*entry);
+                runs.push(i as u32);
+            }
+        }
+        let sites = runs.len();
+        runs.push(entries.len() as u32);
+
+        let vertices = (0..)
+            .zip(&firsts)
+            .map(|(site, entry)| Vertex(Point2::new(entry.at.x, entry.at.y), site))
+            .collect();
+        let mesh = DelaunayTriangulation::<Vertex>::bulk_load(vertices)
+            .expect("coordinates are checked on entry");
+        let edges: Vec<[u16; 2]> = mesh
+            .undirected_edges()
+            .map(|edge| edge.vertices().map(|end| end.data().1))
+            .collect();
+        let mut offsets = vec![0_u16; sites + 1];
+        edges
+            .iter()
+            .flatten()
+            .for_each(|&site| offsets[usize::from(site)] += 1);
+        (1..=sites).for_each(|site| offsets[site] += offsets[site - 1]);
+        let nearest = nearest_sites(&firsts, &edges);
+        let mut links = vec![0; 2 * edges.len()];
+        for [from, to] in edges.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]) {
+            offsets[usize::from(from)] -= 1;
+            links[usize::from(offsets[usize::from(from)])] = to;
+        }
+        Self {
+            cell,
+            start,
+            runs: runs.into(),
+            offsets: offsets.into(),
+            links: links.into(),
+            nearest,
+        }
+    }
+
+    pub(crate) fn sites(&self) -> usize {
+        self.runs.len() - 1
+    }
+
+    /// The points at a site, in order of row.
+    #[inline]
+    pub(crate) fn members<'a>(&self, entries: &'a [Entry], site: usize) -> &'a [Entry] {
+        &entries[self.start + self.runs[site] as usize..self.start + self.runs[site + 1] as usize]
+    }
+
+    #[inline]
+    fn distance2(&self, entries: &[Entry], site: usize, query: Coord) -> f64 {
+        norm2(entries[self.start + self.runs[site] as usize].at - query)
+    }
+
+    #[inline]
+    fn adjacent(&self, site: usize) -> impl Iterator<Item = usize> {
+        self.links[usize::from(self.offsets[site])..usize::from(self.offsets[site + 1])]
+            .iter()
+            .map(|&to| usize::from(to))
+    }
+
+    #[inline]
+    fn offer(&self, entries: &[Entry], site: usize, distance2: f64, best: &mut Shortlist) {
+        best.offer(
+            distance2,
+            self.members(entries, site).iter().map(|entry| entry.row),
+        );
+    }
+
+    /// Finds the neighbours of a point of this tile, which stands at `site`.
+    #[inline]
+    pub(crate) fn search_from(
+        &self,
+        entries: &[Entry],
+        site: usize,
+        best: &mut Shortlist,
+        frontier: &mut Frontier,
+    ) {
+        let members = self.members(entries, site);
+        let query = members[0].at;
+        if members.len() > best.k() {
+            return self.offer(entries, site, 0.0, best);
+        }
+        if best.k() > 1 {
+            return self.spread(entries, site, query, best, frontier);
+        }
+        if self.sites() > 1 {
+            let nearest = usize::from(self.nearest[site]);
+            self.offer(
+                entries,
+                nearest,
+                self.distance2(entries, nearest, query),
+                best,
+            );
+        }
+    }
+
+    /// Finds this tile's points nearest to any location.
+    pub(crate) fn search(
+        &self,
+        entries: &[Entry],
+        query: Coord,
+        best: &mut Shortlist,
+        frontier: &mut Frontier,
+    ) {
+        // As integers, which order as the distances do, the least is found without branches.
+        let rank = |site: usize| {
+            u128::from(self.distance2(entries, site, query).to_bits()) << 64 | site as u128
+        };
+        let sample = (0..self.sites()).step_by(self.sites().div_ceil(24));
+        let mut here = sample.map(rank).fold(u128::MAX, u128::min);
+        loop {
+            let site = here as usize;
+            let next = self.adjacent(site).map(rank).fold(here, u128::min);
+            if next == here {
+                return self.spread(entries, site, query, best, frontier);
+            }
+            here = next;
+        }
+    }
+
+    /// Visits sites outwards from `first`, the nearest to `query`, while they can make the list.
+    fn spread(
+        &self,
+        entries: &[Entry],
+        first: usize,
+        query: Coord,
+        best: &mut Shortlist,
+        frontier: &mut Frontier,
+    ) {
+        let first2 = self.distance2(entries, first, query);
+        frontier.queue.clear();
+        frontier.seen.fill(0);
+        frontier.is_new(first);
+        let mut site = first;
+        let mut distance2 = first2;
+        loop {
+            self.offer(entries, site, distance2, best);
+            let limit2 = best.bound2().max(first2) * ROUNDING;
+            for other in self.adjacent(site) {
+                let distance2 = self.distance2(entries, other, query);
+                if distance2 <= limit2 && frontier.is_new(other) {
+                    // Non-negative floats order as their bits do.
+                    frontier
+                        .queue
+                        .push(Reverse((distance2.to_bits(), other as u16)));
+                }
+            }
+            match frontier.queue.pop() {
+                Some(Reverse((bits, next))) if f64::from_bits(bits) <= limit2 => {
+                    site = usize::from(next);
+                    distance2 = f64::from_bits(bits);
+                }
+                _ => return,
+            }
+        }
+    }
+}

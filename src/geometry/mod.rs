@@ -1,0 +1,9 @@
+//! Shapes in the plane: vectors, edges and their indexes, and the window.
+
+pub(crate) mod boxes;
+pub(crate) mod parts;
+pub(crate) mod planar;
+pub(crate) mod rings;
+pub(crate) mod segments;
+pub(crate) mod strips;
+pub(crate) mod window;

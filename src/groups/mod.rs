@@ -1,0 +1,394 @@
+//! One analysis for each value of a point field, each zone of the window, or each pair of them.
+
+pub(crate) mod layer;
+pub(crate) mod map;
+pub(crate) mod report;
+pub(crate) mod results;
+pub(crate) mod rows;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use self::results::{Group, Groups, adjust, summarise};
+use crate::analyses::analyze::headline::needs_simulations;
+use crate::analyses::annotate::annotations::Annotations;
+use crate::analyses::near::run::Nearness;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::warning::WarningCode;
+use crate::distance::Grid;
+use crate::distance::targets::Targets;
+use crate::io::feature::Value;
+use crate::load::inputs::{Inputs, no_targets};
+use crate::load::layers::Reading;
+use crate::load::options::StudyOptions;
+use crate::load::outcome::{Named, Outcome};
+use crate::load::zones::{Classes, Zone, classify};
+use crate::render::finding::Finding;
+use crate::stats::hypothesis::TestOptions;
+use crate::stats::pattern::selection::{Outside, check_orders};
+use crate::stats::pattern::{Pattern, StudyArea};
+
+const MOST_GROUPS: usize = 1_000_000;
+
+/// How points are divided into groups. Start from `Grouping::default()` and set one or both.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Grouping {
+    /// A field of the points. Each of its values is a group.
+    pub by: Option<String>,
+    /// A field of the window's layer. The polygons that share a value are a zone.
+    pub zones: Option<String>,
+}
+
+/// A [`Study`](crate::Study) whose points are analysed in groups, all in one plane.
+///
+/// ```
+/// use nearstat::{GroupedStudy, Grouping, StudyOptions, TestOptions, Verdict};
+///
+/// let mut options = StudyOptions::default();
+/// options.window = Some("testdata/wards.geojson".into());
+/// let mut grouping = Grouping::default();
+/// grouping.zones = Some("name".into());
+/// let study = GroupedStudy::open("testdata/burglaries.csv", &options, &grouping)?;
+/// let groups = study.analyze(&TestOptions::default())?.result.groups;
+/// assert_eq!(groups[1].zone.as_deref(), Some("Harbour"));
+/// assert_eq!(groups[1].verdict_adjusted, Some(Verdict::Clustered));
+/// # Ok::<(), nearstat::Error>(())
+/// ```
+pub struct GroupedStudy {
+    pub(crate) inputs: Inputs,
+    /// Empty unless the window is divided.
+    pub(crate) zones: Vec<Zone>,
+    /// The area of each zone, or else the one study area.
+    areas: Vec<Result<StudyArea>>,
+    /// Every point in the plane, and its class by the field that groups them.
+    points: Vec<Coord>,
+    classes: Classes,
+    /// The rows of each group. Groups run through the classes within each area.
+    rows: Vec<Vec<u32>>,
+    /// For finding the points around a zone.
+    grid: OnceLock<Grid>,
+    targets: Option<Targets>,
+}
+
+/// Tests one pattern, with enough simulations for p to fall below a level.
+type TestOfOne<'a, T> = &'a (dyn Fn(&Pattern, f64) -> Result<T> + Sync);
+
+/// One group as a pattern, with the layer's row for each point that was given to it.
+struct GroupPattern {
+    pattern: Pattern,
+    rows: Vec<u32>,
+}
+
+impl fmt::Debug for GroupedStudy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GroupedStudy")
+            .field("groups", &self.rows.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl GroupedStudy {
+    /// Reads the layers once, and divides the points.
+    pub fn open(
+        points: impl AsRef<Path>,
+        options: &StudyOptions,
+        grouping: &Grouping,
+    ) -> Result<Self> {
+        let reading = Reading {
+            by: grouping.by.as_deref(),
+            zones: grouping.zones.as_deref(),
+            ..Reading::default()
+        };
+        let (mut inputs, points) = Inputs::read(points.as_ref(), options, reading)?;
+        let classes = match &inputs.layers.points.by {
+            Some(column) => classify(column.values.iter()),
+            None => Classes {
+                values: vec![Value::Null],
+                of: vec![0; points.len()],
+            },
+        };
+        let mut zones = Vec::new();
+        let areas;
+        let rows_by_area;
+        if grouping.zones.is_some() {
+            zones = inputs.zones()?;
+            areas = zones
+                .iter()
+                .map(|zone| zone.window.clone().map(StudyArea::Known))
+                .collect();
+            rows_by_area = inputs.divide(&points, &zones)?;
+        } else {
+            areas = vec![Ok(inputs.area(&points)?)];
+            rows_by_area = vec![(0..points.len() as u32).collect()];
+        }
+        let rows = split_by_class(rows_by_area, &classes)?;
+        Ok(Self {
+            targets: inputs.targets()?,
+            inputs,
+            zones,
+            areas,
+            points,
+            classes,
+            rows,
+            grid: OnceLock::new(),
+        })
+    }
+
+    /// Analyses the groups in parallel. Each gets the same seed, so its result is the one that it
+    /// would have alone, unless the adjustment needs more simulations. A group that cannot be analysed fails without stopping the others.
+    pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Groups>> {
+        self.analyze_orders(1, options)
+    }
+
+    /// As [`GroupedStudy::analyze`], with the index of each neighbour order from 1 to `k` as well.
+    pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Groups>> {
+        check_orders(k, self.points.len(), usize::MAX)?;
+        self.test_each(
+            &|pattern, level| pattern.analyze_down_to(level, k, options),
+            k,
+            options,
+        )
+    }
+
+    /// As [`Study::near`](crate::Study::near), for each group.
+    pub fn near(&self, options: &TestOptions) -> Result<Outcome<Groups<Nearness>>> {
+        let targets = self.targets.as_ref().ok_or_else(no_targets)?;
+        let near = |pattern: &Pattern, level| {
+            Ok(Nearness {
+                to: self.inputs.targets_label(),
+                ..pattern.near_down_to(level, targets, options)?
+            })
+        };
+        self.test_each(&near, 1, options)
+    }
+
+    fn test_each<T: Finding>(
+        &self,
+        test: TestOfOne<T>,
+        k: usize,
+        options: &TestOptions,
+    ) -> Result<Outcome<Groups<T>>> {
+        options.check()?;
+        if options.nsim == Some(0)
+            && (self.targets.is_some() || self.inputs.rules.baseline.is_some())
+        {
+            return Err(needs_simulations("a baseline or a second layer"));
+        }
+        let all: Vec<usize> = (0..self.rows.len()).collect();
+        let mut groups = self.test_some(&all, options.alpha, k, test)?;
+        adjust(&mut groups, options.alpha);
+        if options.nsim.is_none() {
+            self.decide(&mut groups, options.alpha, k, test)?;
+        }
+        let warnings = [self.inputs.layers.warnings.clone(), summarise(&groups)].concat();
+        Ok(self.inputs.frame.outcome(Groups {
+            groups,
+            warnings,
+            k,
+            seed: options.seed,
+        }))
+    }
+
+    fn test_some<T: Finding>(
+        &self,
+        numbers: &[usize],
+        level: f64,
+        k: usize,
+        test: TestOfOne<T>,
+    ) -> Result<Vec<Group<T>>> {
+        let task = self
+            .inputs
+            .progress
+            .start("Analysing groups", numbers.len());
+        let groups = numbers.par_iter().map(|&number| {
+            let analysis = self
+                .pattern(number, k)
+                .and_then(|group| test(&group.pattern, level));
+            task.advance(1)?;
+            Ok(self.describe(number, analysis))
+        });
+        groups.collect()
+    }
+
+    /// Simulates more for the groups that the adjustment leaves undecided.
+    fn decide<T: Finding>(
+        &self,
+        groups: &mut [Group<T>],
+        alpha: f64,
+        k: usize,
+        test: TestOfOne<T>,
+    ) -> Result<()> {
+        let tests = groups.iter().filter_map(Group::result).count();
+        let mut tried = usize::MAX;
+        loop {
+            let open: Vec<usize> = (0..groups.len())
+                .filter(|&number| groups[number].undecided_adjusted)
+                .collect();
+            if open.is_empty() || open.len() >= tried {
+                return Ok(());
+            }
+            tried = open.len();
+            // With p below this, all of them together pass the adjustment.
+            let level = alpha * open.len() as f64 / tests as f64;
+            for (&number, group) in open.iter().zip(self.test_some(&open, level, k, test)?) {
+                groups[number] = group;
+            }
+            adjust(groups, alpha);
+        }
+    }
+
+    /// The distinct values of the field that groups the points, or one null without it.
+    pub(crate) fn values(&self) -> &[Value] {
+        &self.classes.values
+    }
+
+    pub(crate) fn zone(&self, number: usize) -> Option<&Zone> {
+        self.zones.get(number / self.values().len())
+    }
+
+    pub(crate) fn value(&self, number: usize) -> &Value {
+        &self.values()[number % self.values().len()]
+    }
+
+    fn pattern(&self, number: usize, k: usize) -> Result<GroupPattern> {
+        let area = self.areas[number / self.values().len()].clone()?;
+        let rows = self.rows_with_surroundings(number, k);
+        let points = rows.iter().map(|&row| self.points[row as usize]).collect();
+        Ok(GroupPattern {
+            pattern: self.inputs.pattern_in(points, area)?,
+            rows,
+        })
+    }
+
+    /// A group's rows, and any around its zone that may serve as one of their `k` neighbours.
+    fn rows_with_surroundings(&self, number: usize, k: usize) -> Vec<u32> {
+        let own = &self.rows[number];
+        let Some(Zone {
+            window: Ok(window), ..
+        }) = self.zone(number)
+        else {
+            return own.clone();
+        };
+        if self.inputs.rules.outside != Outside::Neighbours || own.len() < 2 {
+            return own.clone();
+        }
+        let bounds = window.reach();
+        // With k others in the zone, no neighbour is further away than the zone is wide. A chart of
+        // the globe does not show how far that is.
+        let reach = if own.len() > k && window.globe().is_none() {
+            1.5 * bounds.diagonal()
+        } else {
+            limits::COORDINATE
+        };
+        let class = self.classes.of[own[0] as usize];
+        let grid = self.grid.get_or_init(|| Grid::new(&self.points, 0.0));
+        let mut rows = Vec::new();
+        grid.within(bounds.centre(), reach, &mut rows, |row, _| row);
+        rows.retain(|&row| self.classes.of[row as usize] == class);
+        rows.sort_unstable();
+        rows
+    }
+
+    /// Names a group, and adds what only the files can tell.
+    fn describe<T: Finding>(&self, number: usize, mut analysis: Result<T>) -> Group<T> {
+        let layers = &self.inputs.layers;
+        let zone = self.zone(number).map(|zone| label(&zone.key));
+        let by = layers.points.by.as_ref().map(|_| label(self.value(number)));
+        let mut n = self.rows[number].len();
+        if let Ok(analysis) = &mut analysis {
+            analysis.convert(self.inputs.frame.factor());
+            let analysis = analysis.setting();
+            if let Some(outline) = &layers.window {
+                analysis.window.source.clone_from(&outline.label);
+            }
+            // The points around a zone are not its own, even where they serve as neighbours.
+            if zone.is_some() {
+                analysis.points.read = n;
+                analysis.points.outside = 0;
+                analysis
+                    .warnings
+                    .retain(|warning| warning.code != WarningCode::PointsOutside);
+            }
+            n = analysis.points.used;
+        }
+        let names: Vec<&str> = zone.iter().chain(&by).map(String::as_str).collect();
+        let outcome = analysis.map(|analysis| self.inputs.frame.outcome(analysis));
+        Group {
+            analysis: Named::new(names.join(" / "), outcome),
+            zone,
+            by,
+            n,
+            p_adjusted: None,
+            verdict_adjusted: None,
+            undecided_adjusted: false,
+        }
+    }
+
+    /// Each point's neighbours within its group, for the groups that have a result.
+    pub(crate) fn annotations(&self, results: &Groups) -> Result<Annotations> {
+        const AT_ONCE: usize = 64;
+        let k = results.k;
+        let mut annotations = Annotations::new(self.points.len(), k, true);
+        self.mark_inside(&mut annotations);
+        let numbers: Vec<usize> = (0..self.rows.len())
+            .filter(|&number| results.groups[number].result().is_some())
+            .collect();
+        for numbers in numbers.chunks(AT_ONCE) {
+            let found = numbers.par_iter().map(|&number| {
+                let group = self.pattern(number, k)?;
+                Ok((group.pattern.find_neighbours(k)?, group))
+            });
+            for (neighbours, GroupPattern { pattern, rows }) in found.collect::<Result<Vec<_>>>()? {
+                annotations
+                    .record_neighbours(&pattern.selection, &neighbours, |row| rows[row as usize]);
+                annotations.record_places(&pattern, |row| rows[row as usize]);
+            }
+        }
+        Ok(annotations)
+    }
+
+    /// The points of a group that failed are inside the window all the same.
+    fn mark_inside(&self, annotations: &mut Annotations) {
+        for (area, groups) in self.areas.iter().zip(self.rows.chunks(self.values().len())) {
+            let Ok(StudyArea::Known(window)) = area else {
+                continue;
+            };
+            for &row in groups.iter().flatten() {
+                annotations.places[row as usize].in_window |=
+                    window.contains(self.points[row as usize]);
+            }
+        }
+    }
+
+    /// Whether `results` can be this study's own.
+    pub(crate) fn gave<T>(&self, results: &Groups<T>) -> bool {
+        results.groups.len() == self.rows.len() && results.k > 0
+    }
+}
+
+fn split_by_class(rows_by_area: Vec<Vec<u32>>, classes: &Classes) -> Result<Vec<Vec<u32>>> {
+    let per_area = classes.values.len();
+    let count = rows_by_area.len().saturating_mul(per_area);
+    limits::check("the number of groups", count, MOST_GROUPS)?;
+    let mut groups = vec![Vec::new(); count];
+    for (area, rows) in rows_by_area.into_iter().enumerate() {
+        for row in rows {
+            groups[area * per_area + classes.of[row as usize] as usize].push(row);
+        }
+    }
+    Ok(groups)
+}
+
+pub(crate) fn label(value: &Value) -> String {
+    if *value == Value::Null {
+        "(no value)".into()
+    } else {
+        value.text().into()
+    }
+}

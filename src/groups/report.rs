@@ -1,0 +1,156 @@
+//! The overview of many groups.
+
+use askama::Template;
+
+use super::map::ZoneResult;
+use super::results::{Group, Groups};
+use super::{GroupedStudy, map as zone_map};
+use crate::base::error::Result;
+use crate::base::words::count;
+use crate::load::outcome::Outcome;
+use crate::load::provenance::Provenance;
+use crate::render::finding::Finding;
+use crate::render::html::methods;
+use crate::render::html::page::{Fact, caveats, render, settings, subject};
+use crate::render::prose;
+use crate::render::svg::canvas::{Map, Scale};
+use crate::stats::hypothesis::Test;
+
+const MOST_MAPS: usize = 12;
+const MOST_ROWS: usize = 2000;
+
+struct Line {
+    rank: String,
+    name: String,
+    /// n, R, z, p and the adjusted p.
+    figures: [String; 5],
+    verdict: &'static str,
+}
+
+#[derive(Template)]
+#[template(path = "overview.html")]
+struct Page<'a> {
+    subject: String,
+    verdict: String,
+    /// Whether the distances are to a second layer.
+    is_near: bool,
+    warnings: Vec<String>,
+    /// Each with the value of the points that it shows, if they are divided.
+    maps: Vec<(String, Map)>,
+    lines: Vec<Line>,
+    left_out: Vec<String>,
+    methods: String,
+    settings: Vec<Fact>,
+    provenance: &'a Provenance,
+}
+
+pub(crate) fn page<T: Finding>(
+    study: &GroupedStudy,
+    outcome: &Outcome<Groups<T>>,
+    provenance: &Provenance,
+) -> Result<String> {
+    let groups = &outcome.result.groups;
+    let mut tests: Vec<&Test> = groups
+        .iter()
+        .filter_map(|group| Some(group.result()?.common().test))
+        .collect();
+    let tested = tests.len();
+    tests.sort_by_key(|test| test.method as u8);
+    tests.dedup_by_key(|test| test.method);
+
+    let mut left_out = Vec::new();
+    let mut lines = ranked_lines(groups);
+    if lines.len() > MOST_ROWS {
+        lines.truncate(tested);
+        if tested > MOST_ROWS {
+            lines.drain(MOST_ROWS / 2..tested - MOST_ROWS / 2);
+        }
+        left_out.push(format!(
+            "The table shows the {} groups at the two ends of the ranking; the result as CSV has \
+             them all.",
+            count(lines.len())
+        ));
+    }
+    let maps = maps(study, outcome);
+    if !maps.is_empty() && maps.len() < study.values().len() {
+        left_out.push(format!(
+            "Only the first {} values are mapped; a layer of the zones has them all.",
+            maps.len()
+        ));
+    }
+    render(&Page {
+        subject: subject(&study.inputs),
+        is_near: study.inputs.layers.to.is_some(),
+        verdict: prose::tally(&outcome.result),
+        warnings: caveats(&outcome.result.warnings, provenance),
+        maps,
+        lines,
+        left_out,
+        methods: methods::grouped(&study.inputs, &outcome.units, &tests, tested),
+        settings: settings(&study.inputs, provenance, &outcome.units),
+        provenance,
+    })
+}
+
+/// By ascending index, with the groups that failed last.
+fn ranked_lines<T: Finding>(groups: &[Group<T>]) -> Vec<Line> {
+    let index = |group: &Group<T>| {
+        group
+            .result()
+            .map_or(f64::INFINITY, |result| result.common().test.index)
+    };
+    let mut ranked: Vec<&Group<T>> = groups.iter().collect();
+    ranked.sort_by(|a, b| index(a).total_cmp(&index(b)));
+    (1..)
+        .zip(ranked)
+        .map(|(rank, group)| line(rank, group))
+        .collect()
+}
+
+fn line<T: Finding>(rank: usize, group: &Group<T>) -> Line {
+    let test = group.result().map(|result| result.common().test);
+    let [index, z, p] = prose::test_cells(test);
+    let adjusted = group.p_adjusted.map(prose::p_value).unwrap_or_default();
+    Line {
+        rank: test.map_or(String::new(), |_| count(rank)),
+        name: format!("{:.200}", group.analysis.name),
+        figures: [count(group.n), index, z, p, adjusted],
+        verdict: group.verdict_adjusted.map_or("not analysed", |verdict| {
+            prose::verdict_word(verdict, group.undecided_adjusted)
+        }),
+    }
+}
+
+/// A map of the zones for each of the first values of the points.
+fn maps<T>(study: &GroupedStudy, outcome: &Outcome<Groups<T>>) -> Vec<(String, Map)> {
+    if !study.zones.iter().any(|zone| zone.window.is_ok()) {
+        return Vec::new();
+    }
+    let groups = &outcome.result.groups;
+    let values = study.values().len();
+    let shown = values.min(MOST_MAPS);
+    let mut maps = Vec::new();
+    for value in 0..shown {
+        let mut zones = Vec::new();
+        for (zone, group) in study
+            .zones
+            .iter()
+            .zip(groups[value..].iter().step_by(values))
+        {
+            if let (Ok(window), Some(name)) = (&zone.window, &group.zone) {
+                zones.push(ZoneResult {
+                    window,
+                    name,
+                    verdict: group.verdict_adjusted,
+                });
+            }
+        }
+        let map = zone_map::zones(
+            &zones,
+            shown,
+            Scale::of(&study.inputs.frame, &outcome.units),
+        );
+        maps.push((groups[value].by.clone().unwrap_or_default(), map));
+    }
+    maps
+}

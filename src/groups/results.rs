@@ -1,0 +1,137 @@
+//! The results of many groups, and what they say together.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analyses::analyze::run::Analysis;
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::{count, counted};
+use crate::load::outcome::{Named, Outcome};
+use crate::render::finding::Finding;
+use crate::stats::benjamini_hochberg;
+use crate::stats::hypothesis::Verdict;
+
+/// The analysis of one group.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Group<T = Analysis> {
+    /// Its name, and its result or the reason that it has none.
+    #[serde(flatten)]
+    pub analysis: Named<Outcome<T>>,
+    /// The value of its zone, as text.
+    pub zone: Option<String>,
+    /// The value of its points, as text.
+    pub by: Option<String>,
+    /// The points that it used, or for a failed group those that it had.
+    pub n: usize,
+    /// After Benjamini and Hochberg, over all the groups that gave a result.
+    pub p_adjusted: Option<f64>,
+    /// The verdict that follows the adjusted p-value.
+    pub verdict_adjusted: Option<Verdict>,
+    /// Whether p is the least that the simulations allow, and is not below alpha once adjusted.
+    #[serde(default)]
+    pub undecided_adjusted: bool,
+}
+
+impl<T> Group<T> {
+    /// Its analysis, unless it failed.
+    pub fn result(&self) -> Option<&T> {
+        self.analysis.result.as_ref().map(|outcome| &outcome.result)
+    }
+}
+
+/// The result of [`GroupedStudy::analyze`](crate::GroupedStudy::analyze).
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Groups<T = Analysis> {
+    /// In order of their zones, and within each zone in order of their values.
+    pub groups: Vec<Group<T>>,
+    /// The caveats on all groups together.
+    pub warnings: Vec<Warning>,
+    /// The orders and the seed that were asked for, which no group shows if all have failed.
+    #[serde(skip)]
+    pub(crate) k: usize,
+    #[serde(skip)]
+    pub(crate) seed: u64,
+}
+
+/// Gives each group that has a result its adjusted p-value and verdict.
+pub(crate) fn adjust<T: Finding>(groups: &mut [Group<T>], alpha: f64) {
+    let p: Vec<f64> = groups
+        .iter()
+        .filter_map(Group::result)
+        .map(|result| result.common().test.p)
+        .collect();
+    let mut adjusted = benjamini_hochberg::adjust(&p).into_iter();
+    for group in groups {
+        let Some(test) = group.result().map(|result| result.common().test) else {
+            continue;
+        };
+        let leaning = test.leaning;
+        let is_at_floor = test.is_at_floor();
+        group.p_adjusted = adjusted.next();
+        group.verdict_adjusted = group.p_adjusted.map(|p| leaning.if_significant(p, alpha));
+        group.undecided_adjusted = is_at_floor && group.verdict_adjusted == Some(Verdict::Random);
+    }
+}
+
+/// A kind of warning that some groups have, with the first as an example.
+struct Recurring {
+    code: WarningCode,
+    times: usize,
+    example: String,
+}
+
+/// One warning for each kind that the groups have, and one for their failures.
+pub(crate) fn summarise<T: Finding>(groups: &[Group<T>]) -> Vec<Warning> {
+    let mut kinds: Vec<Recurring> = Vec::new();
+    for group in groups {
+        let failure = group
+            .analysis
+            .error
+            .as_ref()
+            .map(|error| Warning::new(WarningCode::GroupsFailed, error));
+        let own = group
+            .result()
+            .into_iter()
+            .flat_map(|result| result.common().warnings);
+        for Warning { code, message } in own.chain(&failure) {
+            match kinds.iter_mut().find(|kind| kind.code == *code) {
+                Some(kind) => kind.times += 1,
+                None => kinds.push(Recurring {
+                    code: *code,
+                    times: 1,
+                    example: format!("'{}': {message}", group.analysis.name),
+                }),
+            }
+        }
+    }
+    let mut warnings: Vec<Warning> = kinds.iter().map(Recurring::warning).collect();
+    let undecided = groups
+        .iter()
+        .filter(|group| group.undecided_adjusted)
+        .count();
+    if undecided > 0 {
+        let message = format!(
+            "Among so many tests, the simulations are too few to decide for {}. Leave out `nsim`, \
+             and as many are made as the decision needs.",
+            counted(undecided, "group")
+        );
+        warnings.push(Warning::new(WarningCode::TooFewSimulations, message));
+    }
+    warnings
+}
+
+impl Recurring {
+    fn warning(&self) -> Warning {
+        let start = if self.code == WarningCode::GroupsFailed {
+            "No result for"
+        } else {
+            "In"
+        };
+        let message = match self.times {
+            1 => format!("{start} {}", self.example),
+            times => format!("{start} {} groups, such as {}", count(times), self.example),
+        };
+        Warning::new(self.code, message)
+    }
+}

@@ -1,0 +1,169 @@
+//! What a reader is asked for, and what it gives.
+
+use std::path::PathBuf;
+
+use geo::Coord;
+
+use super::feature::{Feature, Field, Visitor};
+use super::geometry::{Census, GeometryType};
+use super::source::Source;
+use crate::base::error::{Error, Result};
+use crate::base::warning::Warning;
+use crate::base::words::rename_options;
+use crate::crs::system::Crs;
+
+/// The part that a layer plays in a study.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) enum Role {
+    #[default]
+    Points,
+    Window,
+    GuardRegion,
+    /// A second layer, in which neighbours are found.
+    Targets,
+    Baseline,
+    Controls,
+}
+
+impl Role {
+    pub(crate) fn wants_polygons(self) -> bool {
+        matches!(self, Self::Window | Self::GuardRegion)
+    }
+
+    /// Whether a feature counts with its whole shape, be it a point, a line or a polygon.
+    pub(crate) fn takes_any_shape(self) -> bool {
+        matches!(self, Self::Baseline | Self::Targets)
+    }
+
+    /// Says that an error is that of the layer in this role, and makes its advice fit.
+    pub(crate) fn blame(self, error: Error, label: &str) -> Error {
+        error.in_file(label).reworded(|text| self.advice(text))
+    }
+
+    /// Readers advise the options that act on the points. This turns such advice into the options
+    /// or the settings that act on a layer in this role.
+    pub(crate) fn advice(self, text: &str) -> String {
+        rename_options(text, |option, value| {
+            let (key, placeholder) = match (self, option) {
+                (Self::Points, _) => return None,
+                (Self::Window, "points_crs") => return Some(option_with("window_crs", value)),
+                (Self::Window, "layer") => return Some(option_with("window_layer", value)),
+                (_, "points_crs") => ("crs", "EPSG:CODE"),
+                (_, "layer") => ("layername", "NAME"),
+                (_, "x_field") => ("x", "NAME"),
+                (_, "y_field") => ("y", "NAME"),
+                (_, "encoding") => ("encoding", "NAME"),
+                (_, "decimal") => ("decimal", "SIGN"),
+                (_, "filter") => return Some("its subset".into()),
+                _ => return None,
+            };
+            Some(format!("FILE|{key}={}", value.unwrap_or(placeholder)))
+        })
+    }
+}
+
+fn option_with(name: &str, value: Option<&str>) -> String {
+    match value {
+        Some(value) => format!("`{name}={value}`"),
+        None => format!("`{name}`"),
+    }
+}
+
+/// A layer to read, and what it is wanted for.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Request {
+    pub source: Source,
+    pub role: Role,
+    /// Whether lines and polygons stand for their centres.
+    pub centroids: bool,
+    /// The source's own setting of the CRS, parsed. The inner `None` is a plain plane.
+    pub crs: Option<Option<Crs>>,
+}
+
+impl Request {
+    pub(crate) fn new(source: Source, role: Role) -> Result<Self> {
+        if source.x.is_some() != source.y.is_some() {
+            let cause = role.advice("only one of `x_field` and `y_field` was given");
+            return Err(Error::usage(cause, "Give both."));
+        }
+        let option = role.advice("`points_crs`");
+        let crs = source
+            .crs
+            .as_deref()
+            .map(|text| Crs::declared(text, &option))
+            .transpose()?;
+        Ok(Self {
+            source,
+            role,
+            centroids: false,
+            crs,
+        })
+    }
+}
+
+/// Every feature of a layer, where each is one point.
+#[derive(Debug, PartialEq)]
+pub(crate) struct PlainPoints {
+    pub coords: Vec<Coord>,
+    /// Empty unless asked for.
+    pub ids: Vec<i64>,
+    pub census: Census,
+}
+
+impl PlainPoints {
+    pub(crate) fn new(coords: Vec<Coord>) -> Self {
+        Self {
+            coords,
+            ids: Vec::new(),
+            census: Census::of(GeometryType::Point),
+        }
+    }
+}
+
+pub(crate) type Condition<'a> = &'a dyn Fn(&Feature) -> bool;
+
+/// A layer that can be read any number of times, holding one feature in memory at a time.
+pub(crate) trait Reader: Send + Sync {
+    fn fields(&self) -> Result<Vec<Field>>;
+
+    fn crs(&self) -> Result<Option<Crs>>;
+
+    /// Visits every feature in order, with its attributes if they are asked for.
+    fn scan(&self, attributes: bool, visit: Visitor) -> Result<()>;
+
+    /// Visits the features that meet a condition on their id and attributes.
+    fn scan_where(&self, condition: Condition, visit: Visitor) -> Result<()> {
+        self.scan(true, &mut |feature| {
+            if condition(feature) {
+                visit(feature)
+            } else {
+                Ok(())
+            }
+        })
+    }
+
+    /// A shortcut that gives what `scan` would, or `None` on meeting anything unusual.
+    fn plain_points(&self, _ids: bool) -> Option<PlainPoints> {
+        None
+    }
+
+    /// Whether the ids are stored in the file, and not just positions in it.
+    fn has_own_ids(&self) -> bool {
+        false
+    }
+
+    /// Whether the geometry comes from fields, which any copy of the attributes then carries.
+    fn is_table(&self) -> bool {
+        false
+    }
+
+    /// Caveats on what was read. Some matter only if `attributes` were used.
+    fn warnings(&self, _attributes: bool) -> Vec<Warning> {
+        Vec::new()
+    }
+
+    /// The files that the layer is read from, if there are more than the one named.
+    fn files(&self) -> Vec<PathBuf> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,280 @@
+//! The layers of a study, brought into one plane.
+
+use std::path::Path;
+
+use geo::Coord;
+
+use super::frame::Frame;
+use super::layers::{Layers, Reading};
+use super::mismatch::Mismatch;
+use super::options::{StudyOptions, WindowSource};
+use super::point_layer::PointLayer;
+use super::rounding;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
+use crate::base::warning::{Warning, WarningCode};
+use crate::crs::datum::guessed_shift;
+use crate::crs::sample::{Sample, outline_sample, point_sample};
+use crate::distance::globe::Globe;
+use crate::distance::targets::Targets;
+use crate::geometry::planar::Bounds;
+use crate::geometry::window::{Estimate, Window};
+use crate::null::as_recorded::Rounding;
+use crate::render::finding::Setting;
+use crate::stats::pattern::{Guard, Pattern, Rules, StudyArea};
+
+/// Where a point goes that the plane cannot show: outside any window.
+const FAR_AWAY: Coord = Coord { x: 1e14, y: 1e14 };
+
+/// Everything that a study has read, and the rules for it in the units of its plane.
+pub(crate) struct Inputs {
+    pub layers: Layers,
+    /// The window, if there is no layer for it.
+    pub estimate: Estimate,
+    pub frame: Frame,
+    pub rules: Rules,
+    pub progress: Progress,
+    rounding: Option<Rounding>,
+    /// A box around the study area in the plane.
+    pub bounds: Bounds,
+}
+
+impl Inputs {
+    /// The inputs, and the points in the plane.
+    pub(crate) fn read(
+        points: &Path,
+        options: &StudyOptions,
+        reading: Reading,
+    ) -> Result<(Self, Vec<Coord>)> {
+        let (mut layers, coords) = Layers::read(points, options, reading)?;
+        let frame = choose_frame(&layers, options)?;
+        layers
+            .warnings
+            .extend(frame.plane().and_then(|plane| plane.warning()));
+        let estimate = match options.window_source()? {
+            WindowSource::Estimate(estimate) => estimate,
+            _ => Estimate::default(),
+        };
+        let rules = rules(&mut layers, &frame, options)?;
+        if let Some(plane) = frame.plane() {
+            let points = &layers.points;
+            layers.warnings.extend(guessed_shift(
+                &points.layer.label,
+                points.crs.as_ref(),
+                Some(&plane.crs),
+            ));
+        }
+        let mut inputs = Self {
+            layers,
+            estimate,
+            frame,
+            rules,
+            progress: options.progress.clone(),
+            rounding: None,
+            bounds: Bounds::EMPTY,
+        };
+        let projected = inputs.project(coords, &inputs.layers.points)?;
+        inputs.bounds = inputs.find_bounds()?;
+        let Self {
+            layers,
+            frame,
+            bounds,
+            rules,
+            rounding,
+            ..
+        } = &mut inputs;
+        if let Some(baseline) = &layers.baseline {
+            rules.baseline = Some(baseline.in_frame(frame, *bounds, &mut layers.warnings)?);
+        }
+        if let Some(lattice) = layers.lattice {
+            *rounding = Some(rounding::in_frame(lattice, frame, *bounds, &layers.sample)?);
+        }
+        Ok((inputs, projected))
+    }
+
+    fn find_bounds(&self) -> Result<Bounds> {
+        if let Some(world) = self.frame.globe().and_then(Globe::world) {
+            return Ok(world);
+        }
+        let (mut area, crs, margin) = match &self.layers.window {
+            Some(window) => (outline_sample(window.polygons()), window.crs.as_ref(), 0.05),
+            // An estimate reaches beyond its points.
+            None => (self.layers.sample.clone(), None, 0.25),
+        };
+        self.frame.project(&mut area, crs)?;
+        let bounds = Bounds::of(area);
+        Ok(bounds.grown(margin * bounds.diagonal() + self.rules.buffer.max(0.0)))
+    }
+
+    /// The second layer in the plane, if there is one.
+    pub(crate) fn targets(&self) -> Result<Option<Targets>> {
+        let Some(to) = &self.layers.to else {
+            return Ok(None);
+        };
+        if self.layers.points.features_shared_with(to)? > 0 {
+            let remedy = "Leave the points out of them, with FILE|subset=CONDITION.";
+            return Err(to.layer.blame(Error::input(
+                "the targets include the points themselves",
+                remedy,
+            )));
+        }
+        let shapes = self.frame.shapes(to, self.bounds.diagonal())?;
+        Targets::from_parts(&shapes, self.frame.globe())
+            .map(Some)
+            .map_err(|error| to.layer.blame(error))
+    }
+
+    pub(crate) fn targets_label(&self) -> Option<String> {
+        self.layers.to.as_ref().map(|to| to.layer.label.clone())
+    }
+
+    /// Adds to a result what only the files can tell.
+    pub(crate) fn describe(&self, setting: Setting) {
+        let layers = &self.layers;
+        setting.points.skipped = layers.points.skipped();
+        setting.points.read += setting.points.skipped;
+        if let Some(outline) = &layers.window {
+            setting.window.source.clone_from(&outline.label);
+        }
+        setting
+            .warnings
+            .splice(..0, layers.warnings.iter().cloned());
+    }
+
+    /// Brings points of one of the layers into the plane.
+    pub(crate) fn project(&self, mut points: Vec<Coord>, of: &PointLayer) -> Result<Vec<Coord>> {
+        self.frame.project(&mut points, of.crs.as_ref())?;
+        for (row, p) in points.iter_mut().enumerate().filter(|(_, p)| p.x.is_nan()) {
+            if self.layers.window.is_none() {
+                let error = Error::new(
+                    ErrorKind::Crs,
+                    "it has no place in the plane of the analysis",
+                    "Correct it, or declare the true CRS with `points_crs`.",
+                );
+                return Err(of.layer.blame(error.at(format!("point {}", row + 1))));
+            }
+            *p = FAR_AWAY;
+        }
+        Ok(points)
+    }
+
+    /// The study area in the plane. A known one has been buffered already.
+    pub(crate) fn area(&mut self, points: &[Coord]) -> Result<StudyArea> {
+        let Some(outline) = &self.layers.window else {
+            return Ok(self.estimate.into());
+        };
+        let window = self.frame.window(outline, self.rules.buffer)?;
+        self.check_overlap(points, std::slice::from_ref(&window))?;
+        Ok(window.into())
+    }
+
+    /// Places points in an area that [`Inputs::area`] gave, or in a zone.
+    pub(crate) fn pattern_in(&self, points: Vec<Coord>, area: StudyArea) -> Result<Pattern> {
+        let mut rules = self.rules.clone();
+        if matches!(area, StudyArea::Known(_)) {
+            rules.buffer = 0.0;
+        }
+        self.pattern_under(rules, points, area)
+    }
+
+    /// Places points under rules of their own, but as part of this study.
+    pub(crate) fn pattern_under(
+        &self,
+        rules: Rules,
+        points: Vec<Coord>,
+        area: StudyArea,
+    ) -> Result<Pattern> {
+        let mut pattern = Pattern::with_rules(points, area, rules)?.with_progress(&self.progress);
+        pattern.change(|pattern| pattern.rounding.clone_from(&self.rounding));
+        Ok(pattern)
+    }
+
+    /// Places all the points in the study area.
+    pub(crate) fn pattern(&mut self, points: Vec<Coord>) -> Result<Pattern> {
+        let area = self.area(&points)?;
+        self.pattern_in(points, area)
+            .map_err(|error| match error.kind() {
+                ErrorKind::Usage => error,
+                _ => self.layers.points.layer.blame(error),
+            })
+    }
+
+    /// Fails if no point is in any of the windows, and warns if a simple slip keeps most out.
+    pub(crate) fn check_overlap(&mut self, points: &[Coord], windows: &[Window]) -> Result<()> {
+        let Some(outline) = &self.layers.window else {
+            return Ok(());
+        };
+        let mismatch = Mismatch {
+            frame: &self.frame,
+            sample: &self.layers.sample,
+            outline,
+        };
+        if !windows
+            .iter()
+            .any(|window| points.iter().any(|&p| window.contains(p)))
+        {
+            return Err(self
+                .layers
+                .points
+                .layer
+                .blame(mismatch.error(points.len(), windows)));
+        }
+        if let Some(remedy) = mismatch.remedy(windows) {
+            let message = format!("Most points miss the window. {remedy}");
+            self.layers
+                .warnings
+                .push(Warning::new(WarningCode::PointsOutside, message));
+        }
+        Ok(())
+    }
+}
+
+/// The plane suits the window, or else the points, and any second layer.
+fn choose_frame(layers: &Layers, options: &StudyOptions) -> Result<Frame> {
+    let crs = layers.points.crs.as_ref();
+    let targets = match &layers.to {
+        Some(to) if to.holds_only_points() => Some(Sample::of_points(
+            point_sample(&to.originals()?.coords),
+            to.crs.as_ref(),
+        )),
+        Some(to) if crs.is_some() => Some(Sample::of_shapes(&to.layer.shapes()?, to.crs.as_ref())),
+        _ => None,
+    };
+    match &layers.window {
+        Some(window) => {
+            let area = Sample::of_polygons(window.polygons(), window.crs.as_ref());
+            Frame::choose(crs, options, &area, targets.as_ref())
+        }
+        None => {
+            let area = Sample::of_points(layers.sample.clone(), crs);
+            Frame::choose(crs, options, &area, targets.as_ref())
+                .map_err(|error| layers.points.layer.blame(error))
+        }
+    }
+}
+
+fn rules(layers: &mut Layers, frame: &Frame, options: &StudyOptions) -> Result<Rules> {
+    let mut rules = Rules {
+        outside: options.outside,
+        coincident: options.coincident,
+        resolution: options.resolution,
+        buffer: frame.buffer(options.buffer, &mut layers.warnings)?,
+        globe: frame.globe().cloned(),
+        ..Rules::default()
+    };
+    if let Some(distance) = options.guard {
+        rules.guard = Some(Guard::Distance(frame.in_plane(distance, "`guard`")?));
+    }
+    if let Some(region) = &layers.guard_region {
+        rules.guard = Some(Guard::Region(frame.window(region, 0.0)?));
+    }
+
+    Ok(rules)
+}
+
+pub(crate) fn no_targets() -> Error {
+    Error::usage(
+        "there is no second layer to measure to",
+        "Name one with `to`.",
+    )
+}

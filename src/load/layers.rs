@@ -1,0 +1,351 @@
+//! Reads the layers of a study and settles their coordinate systems.
+
+use std::path::Path;
+
+use geo::{Coord, Intersects};
+
+use super::baseline::BaselineLayer;
+use super::options::{StudyOptions, WindowSource};
+use super::outline::Outline;
+use super::point_layer::{Extras, PointLayer};
+use super::shared_crs::{self, Member};
+use super::strays::{Strays, placeholders, strays};
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::agree;
+use crate::crs::datum::guessed_shift;
+use crate::crs::sample::point_sample;
+use crate::crs::system::Crs;
+use crate::io::layer::{InputFile, Layer};
+use crate::io::reader::Role;
+use crate::io::source::Source;
+use crate::null::lattice::Lattice;
+
+/// What one kind of study reads beyond what its options name.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reading<'a> {
+    /// Whether a layer is sure to be written from the points.
+    pub will_write: bool,
+    /// Whether the work needs no window, so that none is estimated.
+    pub windowless: bool,
+    /// The field that groups the points.
+    pub by: Option<&'a str>,
+    /// The field that divides the window.
+    pub zones: Option<&'a str>,
+    /// Whether the targets have the field `by` too.
+    pub divides_targets: bool,
+}
+
+pub(crate) struct Layers {
+    pub points: PointLayer,
+    pub to: Option<PointLayer>,
+    pub window: Option<Outline>,
+    pub guard_region: Option<Outline>,
+    pub baseline: Option<BaselineLayer>,
+    /// Some of the points, in their own CRS.
+    pub(crate) sample: Vec<Coord>,
+    /// The step of their coordinates there.
+    pub(crate) lattice: Option<Lattice>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Layers {
+    /// The layers, and the coordinates of the points in their own CRS.
+    pub(crate) fn read(
+        points: &Path,
+        options: &StudyOptions,
+        reading: Reading,
+    ) -> Result<(Self, Vec<Coord>)> {
+        // The points are the slowest to read, so everything else has its chance to fail first.
+        let request = options.for_points(points)?;
+        let is_plain = request.crs == Some(None);
+        let window = read_window(options, reading.zones)?;
+        let guard_region = read_guard_region(options)?;
+        let baseline = BaselineLayer::read(options)?;
+        let targets_by = reading.by.filter(|_| reading.divides_targets);
+        let to = options
+            .to
+            .as_ref()
+            .map(|path| read_targets(path, targets_by, options))
+            .transpose()?;
+        let extras = Extras {
+            originals: reading.will_write,
+            id_field: options.id_field.as_deref().filter(|_| to.is_none()),
+            by: reading.by,
+        };
+        let (points, mut coords) = PointLayer::read(request, extras, &options.progress)?;
+
+        let sample = point_sample(&coords);
+        let mut layers = Self {
+            points,
+            to,
+            window,
+            guard_region,
+            baseline,
+            sample,
+            lattice: None,
+            warnings: Vec::new(),
+        };
+        layers.warnings = layers.reading_warnings();
+        if let WindowSource::Rectangle(corners) = options.window_source()? {
+            layers.add_rectangle(corners, options, is_plain)?;
+        }
+        layers.settle_crs(is_plain);
+        if let (None, Some(baseline)) = (&options.window, &layers.baseline) {
+            layers.window = baseline.as_window()?;
+        }
+        layers.skip_placeholders(&mut coords, options.strays)?;
+        layers.points.check_range(&coords)?;
+        if layers.window.is_none() && options.strays == Strays::Drop {
+            layers.treat_strays(&mut coords, reading.windowless)?;
+        }
+        let in_degrees = layers.points.crs.as_ref().is_some_and(Crs::is_in_degrees);
+        layers.lattice = Lattice::of(&coords, options.resolution.checked()?, in_degrees);
+        layers.check_other_layers()?;
+        Ok((layers, coords))
+    }
+
+    /// The targets, and a baseline that is not a raster.
+    fn other_layers(&self) -> impl Iterator<Item = &PointLayer> {
+        self.to
+            .iter()
+            .chain(self.baseline.as_ref().and_then(BaselineLayer::vector))
+    }
+
+    fn reading_warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.points.warnings(self.points.by.is_some());
+        for layer in self.other_layers() {
+            warnings.extend(layer.warnings(layer.id_field.is_some()));
+        }
+        if let Some(Outline {
+            layer: Some(layer),
+            key,
+            ..
+        }) = &self.window
+        {
+            warnings.extend(layer.warnings(key.is_some()));
+        }
+        warnings
+    }
+
+    /// A typed rectangle and the points share a CRS without remark, unless each has its own.
+    fn add_rectangle(
+        &mut self,
+        corners: [f64; 4],
+        options: &StudyOptions,
+        is_plain: bool,
+    ) -> Result<()> {
+        let declared = rectangle_crs(options)?;
+        if self.points.crs.is_none() && !is_plain {
+            self.points.crs.clone_from(&declared);
+        }
+        self.window = Some(Outline::rectangle(
+            corners,
+            declared.or(self.points.crs.clone()),
+        )?);
+        Ok(())
+    }
+
+    fn settle_crs(&mut self, is_plain: bool) {
+        let mut members = vec![Member {
+            label: &self.points.layer.label,
+            role: Role::Points,
+            crs: &mut self.points.crs,
+        }];
+        for outline in self.window.iter_mut().chain(&mut self.guard_region) {
+            members.push(Member {
+                role: outline.role(),
+                label: &outline.label,
+                crs: &mut outline.crs,
+            });
+        }
+        if let Some(to) = &mut self.to {
+            members.push(Member {
+                label: &to.layer.label,
+                role: Role::Targets,
+                crs: &mut to.crs,
+            });
+        }
+        members.extend(self.baseline.as_mut().map(BaselineLayer::member));
+        let warnings = if is_plain {
+            shared_crs::remove(members)
+        } else {
+            shared_crs::share(members, &self.sample)
+        };
+        self.warnings.extend(warnings);
+    }
+
+    fn skip_placeholders(&mut self, coords: &mut Vec<Coord>, rule: Strays) -> Result<()> {
+        let window = self
+            .window
+            .as_ref()
+            .filter(|window| window.crs == self.points.crs);
+        let in_window = |p: Coord| {
+            window.is_some_and(|window| window.polygons().any(|polygon| polygon.intersects(&p)))
+        };
+        let places = placeholders(coords, self.points.crs.as_ref(), rule, in_window);
+        if !places.is_empty() {
+            self.warnings.push(skip(&mut self.points, &places, coords)?);
+            self.sample = point_sample(coords);
+        }
+        let others = match &mut self.baseline {
+            Some(BaselineLayer::Shapes(layer) | BaselineLayer::Controls(layer)) => Some(layer),
+            _ => None,
+        };
+        for to in self
+            .to
+            .iter_mut()
+            .chain(others)
+            .filter(|layer| layer.holds_only_points())
+        {
+            let mut coords = to.originals()?.coords.clone();
+            let places = placeholders(&coords, to.crs.as_ref(), rule, |_| false);
+            if !places.is_empty() {
+                self.warnings.push(skip(to, &places, &mut coords)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Strays have no say in the plane. Unless the work is `windowless`, they are left out.
+    fn treat_strays(&mut self, coords: &mut Vec<Coord>, windowless: bool) -> Result<()> {
+        let places = strays(coords, self.points.crs.as_ref());
+        let Some(Coord { x, y }) = places.first() else {
+            return Ok(());
+        };
+        let (names, count) = self.points.name_features_at(&places)?;
+        let fate = if windowless {
+            "Distances so far out may be rough"
+        } else {
+            self.points.leave_out(&places, coords)?;
+            agree(
+                count,
+                "It would decide the window, and was left out",
+                "They would decide the window, and were left out",
+            )
+        };
+        let rest: Vec<Coord> = coords
+            .iter()
+            .copied()
+            .filter(|p| !places.contains(p))
+            .collect();
+        self.sample = point_sample(&rest);
+        let message = format!(
+            "{}: {names} {} far from all the rest, as at {x}, {y}. {fate}. Look for a lost sign or \
+             digit. If the place is right, use `strays=keep`.",
+            self.points.layer.label,
+            agree(count, "lies", "lie")
+        );
+        self.warnings
+            .push(Warning::new(WarningCode::StrayPoints, message));
+        Ok(())
+    }
+
+    fn check_other_layers(&mut self) -> Result<()> {
+        let own = self.points.crs.as_ref();
+        let mut warnings = Vec::new();
+        for other in self.other_layers() {
+            other.check_range(&other.originals()?.coords)?;
+            warnings.extend(guessed_shift(&other.layer.label, other.crs.as_ref(), own));
+        }
+        if let Some(BaselineLayer::Controls(controls)) = &self.baseline
+            && self.points.features_shared_with(controls)? > 0
+        {
+            let remedy = "Leave the cases out of them, with FILE|subset=CONDITION.";
+            return Err(controls
+                .layer
+                .blame(Error::input("the controls include the cases", remedy)));
+        }
+        self.warnings.extend(warnings);
+        for outline in self.window.iter_mut().chain(&mut self.guard_region) {
+            outline.check_and_unwrap(&self.sample, own)?;
+            self.warnings
+                .extend(guessed_shift(&outline.label, outline.crs.as_ref(), own));
+        }
+        Ok(())
+    }
+
+    /// The files that were read.
+    pub(crate) fn files(&self) -> Vec<InputFile> {
+        let outlines = self
+            .window
+            .iter()
+            .chain(&self.guard_region)
+            .flat_map(|outline| &outline.layer);
+        let mut files: Vec<_> = std::iter::once(&self.points.layer)
+            .chain(outlines)
+            .flat_map(Layer::files)
+            .collect();
+        files.extend(self.to.iter().flat_map(|to| to.layer.files()));
+        files.extend(self.baseline.iter().flat_map(BaselineLayer::files));
+        files.dedup();
+        files
+    }
+}
+
+/// Skips the placeholders at `places`, and says so.
+fn skip(layer: &mut PointLayer, places: &[Coord], coords: &mut Vec<Coord>) -> Result<Warning> {
+    let (names, count) = layer.name_features_at(places)?;
+    layer.leave_out(places, coords)?;
+    let Coord { x, y } = places[0];
+    let is_possible = layer.crs.as_ref().is_none_or(|crs| crs.allows(places[0]));
+    let otherwise = if is_possible {
+        ", or use `strays=keep` if that place is meant"
+    } else {
+        ""
+    };
+    let message = format!(
+        "{}: {names} {} a placeholder for a location ({x}, {y}), and {} skipped. Fill in the \
+         coordinates{otherwise}.",
+        layer.layer.label,
+        agree(count, "has", "have"),
+        agree(count, "was", "were")
+    );
+    Ok(Warning::new(WarningCode::StrayPoints, message))
+}
+
+pub(crate) fn rectangle_crs(options: &StudyOptions) -> Result<Option<Crs>> {
+    options
+        .window_crs
+        .as_deref()
+        .map_or(Ok(None), |text| Crs::declared(text, "`window_crs`"))
+}
+
+/// The window, if it is a file.
+pub(crate) fn read_window(options: &StudyOptions, zones: Option<&str>) -> Result<Option<Outline>> {
+    match options.window_source()? {
+        WindowSource::File(path) => {
+            Outline::read(options.for_window(path)?, zones, &options.progress).map(Some)
+        }
+        _ if zones.is_some() => Err(Error::usage(
+            "`zones` needs a polygon layer",
+            "Give one with `window=FILE`.",
+        )),
+        _ => rectangle_crs(options).map(|_| None),
+    }
+}
+
+fn read_guard_region(options: &StudyOptions) -> Result<Option<Outline>> {
+    let Some(path) = &options.guard_region else {
+        return Ok(None);
+    };
+    if options.guard.is_some() {
+        return Err(Error::usage(
+            "both `guard` and `guard_region` were given",
+            "Give one of them.",
+        ));
+    }
+    let request = options.request(Source::parse(path)?, Role::GuardRegion)?;
+    Outline::read(request, None, &options.progress).map(Some)
+}
+
+fn read_targets(path: &Path, by: Option<&str>, options: &StudyOptions) -> Result<PointLayer> {
+    let request = options.request(Source::parse(path)?, Role::Targets)?;
+    let extras = Extras {
+        originals: true,
+        id_field: options.id_field.as_deref(),
+        by,
+    };
+    let (layer, _) = PointLayer::read(request, extras, &options.progress)?;
+    Ok(layer)
+}

@@ -1,0 +1,18 @@
+//! Layers in; points, a window and a baseline in one plane out, with where they came from.
+
+pub(crate) mod baseline;
+pub(crate) mod cells;
+pub(crate) mod frame;
+pub(crate) mod inputs;
+pub(crate) mod layers;
+pub(crate) mod mismatch;
+pub(crate) mod options;
+pub(crate) mod outcome;
+pub(crate) mod outline;
+pub(crate) mod point_layer;
+pub(crate) mod provenance;
+pub(crate) mod rounding;
+pub(crate) mod shared_crs;
+pub(crate) mod strays;
+pub(crate) mod study;
+pub(crate) mod zones;

@@ -1,0 +1,313 @@
+//! A layer of points, as read. A row is a position among its located points.
+
+use std::collections::HashSet;
+use std::sync::OnceLock;
+
+use geo::Coord;
+
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::{agree, count, counted, listed};
+use crate::crs::system::Crs;
+use crate::geometry::planar::location_key;
+use crate::io::feature::{Field, FieldKind, Value};
+use crate::io::geometry::{Census, GeometryType};
+use crate::io::layer::{FoundField, Layer};
+use crate::io::reader::{Request, Role};
+
+/// What to read of each point beyond its coordinates.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras<'a> {
+    /// Whether the originals are sure to be needed, and so are kept from the start.
+    pub originals: bool,
+    /// The field that names a point.
+    pub id_field: Option<&'a str>,
+    /// The field that groups the points.
+    pub by: Option<&'a str>,
+}
+
+/// A field with its value in each row.
+pub(crate) struct Column {
+    pub field: Field,
+    /// Its position among the fields of its layer.
+    pub position: usize,
+    pub values: Vec<Value>,
+}
+
+/// Each row's coordinates in the layer's own CRS, and its feature's id.
+pub(crate) struct Originals {
+    pub coords: Vec<Coord>,
+    pub ids: Vec<i64>,
+}
+
+pub(crate) struct PointLayer {
+    pub layer: Layer,
+    pub crs: Option<Crs>,
+    pub census: Census,
+    pub id_field: Option<Column>,
+    pub by: Option<Column>,
+    pub rows: usize,
+    /// Features with no geometry, and those with lines or polygons.
+    unplaced: usize,
+    other_shapes: usize,
+    /// Placeholders and strays.
+    left_out: usize,
+    /// An analysis has no use for them, and they would add a third to its memory. So they are read
+    /// again if they are asked for, and the checksum tells whether the file is still the same.
+    originals: OnceLock<Originals>,
+    checksum: u64,
+}
+
+fn checksum(coords: &[Coord]) -> u64 {
+    coords.iter().fold(0, |sum, p| {
+        sum.rotate_left(5)
+            .wrapping_add(p.x.to_bits() ^ p.y.to_bits().rotate_left(32))
+    })
+}
+
+fn keep_flagged<T>(values: &mut Vec<T>, flags: &[bool]) {
+    let mut flags = flags.iter();
+    values.retain(|_| flags.next() == Some(&true));
+}
+
+impl PointLayer {
+    /// The layer, and the coordinates of its rows.
+    pub(crate) fn read(
+        request: Request,
+        extras: Extras,
+        progress: &Progress,
+    ) -> Result<(Self, Vec<Coord>)> {
+        let layer = Layer::open(request, progress)?;
+        let id_field = extras
+            .id_field
+            .map(|name| layer.field(name, "`id_field`"))
+            .transpose()?;
+        let by = extras
+            .by
+            .map(|name| {
+                layer.field(
+                    name,
+                    if layer.role() == Role::Baseline {
+                        "`weight`"
+                    } else {
+                        "`by`"
+                    },
+                )
+            })
+            .transpose()?;
+        let positions: Vec<usize> = id_field
+            .iter()
+            .chain(&by)
+            .map(|found| found.position)
+            .collect();
+        let points = layer.points(extras.originals, &positions)?;
+
+        let mut columns = points.columns.into_iter();
+        let [id_field, by] = [id_field, by].map(|found| {
+            let FoundField { field, position } = found?;
+            Some(Column {
+                field,
+                position,
+                values: columns.next()?,
+            })
+        });
+        let mut originals = OnceLock::new();
+        if extras.originals {
+            originals = Originals {
+                coords: points.coords.clone(),
+                ids: points.ids,
+            }
+            .into();
+        }
+        let read = Self {
+            crs: layer.crs()?,
+            layer,
+            census: points.census,
+            id_field,
+            by,
+            rows: points.coords.len(),
+            unplaced: points.unplaced,
+            other_shapes: points.other_shapes,
+            left_out: 0,
+            originals,
+            checksum: checksum(&points.coords),
+        };
+        Ok((read, points.coords))
+    }
+
+    pub(crate) fn originals(&self) -> Result<&Originals> {
+        if let Some(originals) = self.originals.get() {
+            return Ok(originals);
+        }
+        let points = self.layer.points(true, &[])?;
+        if points.coords.len() != self.rows || checksum(&points.coords) != self.checksum {
+            return Err(self.changed());
+        }
+        Ok(self.originals.get_or_init(|| Originals {
+            coords: points.coords,
+            ids: points.ids,
+        }))
+    }
+
+    /// Names the first few features at these places, as in "rows 7, 31 and 40". Also counts them.
+    pub(crate) fn name_features_at(&self, places: &[Coord]) -> Result<(String, usize)> {
+        const NAMED: usize = 5;
+        let places: HashSet<_> = places.iter().map(|&p| location_key(p)).collect();
+        let Originals { coords, ids } = self.originals()?;
+        let rows = (0..self.rows).filter(|&row| places.contains(&location_key(coords[row])));
+        let mut names: Vec<String> = rows
+            .clone()
+            .take(NAMED)
+            .map(|row| ids[row].to_string())
+            .collect();
+        let total = rows.count();
+        if total > NAMED {
+            names.push(format!("{} more", count(total - NAMED)));
+        }
+        let noun = if self.layer.is_table() {
+            "row"
+        } else {
+            "feature"
+        };
+        Ok((
+            format!("{noun}{} {}", agree(total, "", "s"), listed(&names)),
+            total,
+        ))
+    }
+
+    /// Takes the rows at these places out of the layer and out of its `coords`.
+    pub(crate) fn leave_out(&mut self, places: &[Coord], coords: &mut Vec<Coord>) -> Result<()> {
+        self.layer.leave_out(places);
+        let kept: Vec<bool> = coords.iter().map(|&p| !self.layer.is_left_out(p)).collect();
+        keep_flagged(coords, &kept);
+        for column in self.id_field.iter_mut().chain(&mut self.by) {
+            keep_flagged(&mut column.values, &kept);
+        }
+        if let Some(originals) = self.originals.get_mut() {
+            keep_flagged(&mut originals.coords, &kept);
+            keep_flagged(&mut originals.ids, &kept);
+        }
+        self.left_out += self.rows - coords.len();
+        self.rows = coords.len();
+        self.checksum = checksum(coords);
+        if coords.is_empty() {
+            let cause = "all its locations are placeholders, such as 0,0 or -999";
+            return Err(self
+                .layer
+                .blame(Error::input(cause, "Fill in the coordinates.")));
+        }
+        Ok(())
+    }
+
+    /// Whether each row stands for one point, as a centroid also does.
+    pub(crate) fn holds_only_points(&self) -> bool {
+        !self.layer.keeps_shapes()
+            || self
+                .census
+                .kinds()
+                .all(|kind| kind.single() == GeometryType::Point)
+    }
+
+    /// How many rows are the very same features of the same file in both.
+    pub(crate) fn features_shared_with(&self, other: &Self) -> Result<usize> {
+        if !self.layer.shares_file_with(&other.layer) {
+            return Ok(0);
+        }
+        let features = |layer: &Self| -> Result<Vec<_>> {
+            let Originals { coords, ids } = layer.originals()?;
+            Ok(ids
+                .iter()
+                .zip(coords)
+                .map(|(&id, &p)| (id, location_key(p)))
+                .collect())
+        };
+        let own: HashSet<_> = features(self)?.into_iter().collect();
+        Ok(features(other)?
+            .iter()
+            .filter(|feature| own.contains(feature))
+            .count())
+    }
+
+    pub(crate) fn changed(&self) -> Error {
+        self.layer.blame(Error::input(
+            "it changed while it was being read",
+            "Try again.",
+        ))
+    }
+
+    /// What names a row in a layer that is written.
+    pub(crate) fn name(&self, originals: &Originals, row: usize) -> Value {
+        match &self.id_field {
+            Some(column) => column.values[row].clone(),
+            None => Value::Int(originals.ids[row]),
+        }
+    }
+
+    /// A field that holds such names.
+    pub(crate) fn name_field(&self, name: String) -> Field {
+        match &self.id_field {
+            Some(column) => Field {
+                name,
+                has_domain: false,
+                ..column.field.clone()
+            },
+            None => Field::new(name, FieldKind::Int64),
+        }
+    }
+
+    /// The features that have no row.
+    pub(crate) fn skipped(&self) -> usize {
+        self.unplaced + self.other_shapes + self.left_out
+    }
+
+    /// Fails if one of its `coords` is impossible in its CRS.
+    pub(crate) fn check_range(&self, coords: &[Coord]) -> Result<()> {
+        let Some(crs) = &self.crs else { return Ok(()) };
+        let Some(row) = coords.iter().position(|&p| !crs.allows(p)) else {
+            return Ok(());
+        };
+        let Coord { x, y } = coords[row];
+        let remedy = if crs.allows(Coord { x: y, y: x }) {
+            "Latitude seems to come first: swap x and y, or declare the true CRS with `points_crs`."
+        } else {
+            "Correct it, or declare the true CRS with `points_crs`."
+        };
+        let error = crs
+            .refuse(coords[row], remedy)
+            .at(format!("point {}", row + 1));
+        Err(self.layer.blame(error))
+    }
+
+    /// Its caveats. Some matter only if its `attributes` were used.
+    pub(crate) fn warnings(&self, attributes: bool) -> Vec<Warning> {
+        let mut sentences = Vec::new();
+        for (number, which, remedy) in [
+            (
+                self.unplaced,
+                "without a location",
+                "Fill in the missing coordinates to include them.",
+            ),
+            (
+                self.other_shapes,
+                "with lines or polygons",
+                "Add `centroids` to use their centres.",
+            ),
+        ] {
+            if number > 0 {
+                let were = agree(number, "was", "were");
+                sentences.push(format!(
+                    "{} {which} {were} skipped. {remedy}",
+                    counted(number, "feature")
+                ));
+            }
+        }
+        let mut warnings = Vec::new();
+        if !sentences.is_empty() {
+            let message = format!("{}: {}", self.layer.label, sentences.join(" "));
+            warnings.push(Warning::new(WarningCode::FeaturesSkipped, message));
+        }
+        warnings.extend(self.layer.warnings(attributes));
+        warnings
+    }
+}

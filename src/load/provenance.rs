@@ -1,0 +1,86 @@
+//! What someone needs to get the same result again.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use super::inputs::Inputs;
+use crate::base::error::Result;
+use crate::crs::catalogue::proj_version;
+use crate::io::errors::unreadable;
+use crate::io::paths::is_url;
+
+pub(crate) struct Provenance {
+    /// The command or the call that did the work.
+    pub command: String,
+    pub seed: u64,
+    pub libraries: String,
+    pub checksums: Vec<Checksum>,
+}
+
+/// The SHA-256 of a file that was read.
+pub(crate) struct Checksum {
+    pub name: String,
+    pub sum: String,
+}
+
+/// The versions of PROJ and any GDAL in use, as "GDAL 3.6.2, PROJ 9.1.1".
+pub fn library_versions() -> String {
+    let versions = [
+        #[cfg(feature = "gdal")]
+        format!("GDAL {}", crate::io::gdal::version()),
+        format!("PROJ {}", proj_version()),
+    ];
+    versions.join(", ")
+}
+
+impl Provenance {
+    pub(crate) fn of(inputs: &Inputs, command: &str, seed: u64) -> Result<Self> {
+        let mut checksums = Vec::new();
+        for file in inputs.layers.files() {
+            add_checksums(&file.name, &file.path, &mut checksums)
+                .map_err(|error| unreadable(error).in_file(&file.name))?;
+        }
+        Ok(Self {
+            command: command.into(),
+            seed,
+            libraries: library_versions(),
+            checksums,
+        })
+    }
+}
+
+fn add_checksums(name: &str, path: &Path, checksums: &mut Vec<Checksum>) -> io::Result<()> {
+    if path.is_dir() {
+        let entries = std::fs::read_dir(path)?.map(|entry| Ok(entry?.path()));
+        let mut files: Vec<PathBuf> = entries.collect::<io::Result<_>>()?;
+        files.sort();
+        for file in files.iter().filter(|file| file.is_file()) {
+            add_checksums(&file.display().to_string(), file, checksums)?;
+        }
+        return Ok(());
+    }
+    let sum = if is_url(path) {
+        "read in place, so not summed".into()
+    } else {
+        sha_256(path)?
+    };
+    checksums.push(Checksum {
+        name: name.into(),
+        sum,
+    });
+    Ok(())
+}
+
+fn sha_256(path: &Path) -> io::Result<String> {
+    let mut file = std::fs::File::open(path)?;
+    let mut hash = Sha256::new();
+    let mut buffer = vec![0; 1 << 17];
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hex::encode(hash.finalize())),
+            count => hash.update(&buffer[..count]),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Carries the rounding of the points from their own CRS into the plane.
+
+use std::sync::Arc;
+
+use geo::Coord;
+
+use super::frame::{Earth, Frame};
+use crate::base::error::Result;
+use crate::base::words::figure;
+use crate::crs::transform::Transform;
+use crate::crs::warp::Warp;
+use crate::distance::globe::Globe;
+use crate::geometry::planar::{Bounds, cross};
+use crate::null::as_recorded::Rounding;
+use crate::null::lattice::Lattice;
+
+/// How far a mapping into `bounds` may be off: a hundredth of a step, or too little to change a distance.
+fn tolerance(step: f64, bounds: Bounds) -> f64 {
+    (0.01 * step).max(1e-6 * bounds.diagonal())
+}
+
+/// How points within `bounds` in the plane would be rounded. `sample` is some of them, in their CRS.
+pub(crate) fn in_frame(
+    lattice: Lattice,
+    frame: &Frame,
+    bounds: Bounds,
+    sample: &[Coord],
+) -> Result<Rounding> {
+    let mut rounding = Rounding::in_plane(lattice);
+    let Some(Earth { source, plane }) = &frame.earth else {
+        return Ok(rounding);
+    };
+    rounding.description = describe(lattice.step, source.is_geographic());
+    if source.same_as(&plane.crs) {
+        return Ok(rounding);
+    }
+    rounding.cell_area = cell_area(
+        lattice.step,
+        &Transform::new(source, &plane.crs)?,
+        sample,
+        frame.globe(),
+    );
+    if plane.globe.is_some() {
+        rounding.mappings = Some([
+            Arc::new(Warp::exact(&plane.crs, source)),
+            Arc::new(Warp::exact(source, &plane.crs)),
+        ]);
+        return Ok(rounding);
+    }
+    let side = rounding.cell_area.sqrt();
+    let bounds = bounds.grown(side);
+    let own_bounds = Bounds::of(Transform::new(&plane.crs, source)?.of(bounds.mesh(2)));
+    rounding.mappings = Some([
+        Arc::new(Warp::new(
+            &plane.crs,
+            source,
+            bounds,
+            tolerance(lattice.step, own_bounds),
+        )?),
+        Arc::new(Warp::new(
+            source,
+            &plane.crs,
+            own_bounds,
+            tolerance(side, bounds),
+        )?),
+    ]);
+    Ok(rounding)
+}
+
+/// The mean area in the plane of the cells at some of the points.
+fn cell_area(step: f64, to_plane: &Transform, sample: &[Coord], globe: Option<&Globe>) -> f64 {
+    let mut areas = Vec::new();
+    for &p in sample {
+        let corner = to_plane.image(p);
+        let east = to_plane.image(p + Coord { x: step, y: 0.0 }) - corner;
+        let north = to_plane.image(p + Coord { x: 0.0, y: step }) - corner;
+        let [east, north] =
+            [east, north].map(|side| globe.map_or(side, |globe| globe.short_way(side)));
+        areas.push(cross(east, north).abs());
+    }
+    areas.retain(|area| area.is_finite());
+    areas.iter().sum::<f64>() / areas.len().max(1) as f64
+}
+
+fn describe(step: f64, in_degrees: bool) -> String {
+    match step {
+        _ if !in_degrees => format!("steps of {}", figure(step, 6)),
+        _ if step == 1.0 / 60.0 => "whole minutes".into(),
+        _ if step == 1.0 / 3600.0 => "whole seconds".into(),
+        _ => format!("{}°", figure(step, 6)),
+    }
+}

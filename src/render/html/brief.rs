@@ -1,0 +1,64 @@
+//! A page with a verdict, one map, and a table or some figures.
+
+use askama::Template;
+
+use super::figures::Figure;
+use super::page::{Fact, caveats, render, settings, subject};
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::load::inputs::Inputs;
+use crate::load::provenance::Provenance;
+use crate::render::svg::canvas::Map;
+use crate::render::table::Table;
+
+pub(crate) struct Content<'a> {
+    pub verdict: String,
+    pub evidence: String,
+    pub facts: Vec<Fact>,
+    pub warnings: &'a [Warning],
+    pub map: Map,
+    /// That of the table, or of the figures.
+    pub heading: &'static str,
+    pub table: Table,
+    pub figures: Vec<Figure>,
+    pub methods: String,
+}
+
+#[derive(Template)]
+#[template(path = "brief.html")]
+struct Page<'a> {
+    content: &'a Content<'a>,
+    subject: String,
+    verdict: &'a str,
+    warnings: Vec<String>,
+    map: &'a Map,
+    methods: &'a str,
+    settings: Vec<Fact>,
+    provenance: &'a Provenance,
+}
+
+impl Page<'_> {
+    fn cell_tag(row: impl std::borrow::Borrow<usize>) -> &'static str {
+        if *row.borrow() == 0 { "th" } else { "td" }
+    }
+}
+
+impl Content<'_> {
+    pub(crate) fn render(
+        &self,
+        inputs: &Inputs,
+        provenance: &Provenance,
+        units: &str,
+    ) -> Result<String> {
+        render(&Page {
+            content: self,
+            subject: subject(inputs),
+            verdict: &self.verdict,
+            warnings: caveats(self.warnings, provenance),
+            map: &self.map,
+            methods: &self.methods,
+            settings: settings(inputs, provenance, units),
+            provenance,
+        })
+    }
+}

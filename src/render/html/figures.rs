@@ -1,0 +1,68 @@
+//! The figures of distances that several pages have.
+
+use crate::base::words::{count, counted, two_distances};
+use crate::render::svg::plots::{self, Chance};
+use crate::stats::hypothesis::Test;
+use crate::stats::nearest::explained::Example;
+
+pub(crate) struct Figure {
+    pub svg: String,
+    pub caption: String,
+}
+
+/// `what` is that to which the distances are: "neighbour" or "target".
+pub(crate) fn mean_figure(test: &Test, what: &str, units: &str) -> Figure {
+    let [observed, expected] = two_distances([test.observed, test.expected], units, 3);
+    let patterns = count(test.nsim);
+    let rank = match test
+        .simulated
+        .iter()
+        .filter(|&&mean| mean <= test.observed)
+        .count()
+    {
+        _ if test.simulated.is_empty() => String::new(),
+        0 => format!(" None of the {patterns} random patterns had a mean as short."),
+        all if all == test.nsim => {
+            format!(" None of the {patterns} random patterns had a mean as long.")
+        }
+        shorter => format!(
+            " Of the {patterns} random patterns, {} had a shorter mean.",
+            count(shorter)
+        ),
+    };
+    let caption = format!(
+        "The nearest {what} is on average {observed} away, where chance would give \
+         {expected}.{rank}"
+    );
+    Figure {
+        svg: plots::null_distribution(test, what, units),
+        caption,
+    }
+}
+
+/// The distances of simulated patterns, times `factor`.
+pub(crate) fn simulated(examples: &[Example], factor: f64) -> Chance {
+    Chance::Simulated(
+        examples
+            .iter()
+            .flat_map(|example| &example.distances)
+            .map(|distance| distance * factor)
+            .collect(),
+    )
+}
+
+pub(crate) fn distance_figure(
+    distances: Vec<f64>,
+    chance: &Chance,
+    what: &str,
+    units: &str,
+) -> Figure {
+    let (svg, hidden) = plots::distances(distances, chance, what, units);
+    let mut caption =
+        "Bars above the dashed line are distances more common than chance would make them."
+            .to_string();
+    if hidden > 0 {
+        caption += &format!(" Beyond the right edge: {}.", counted(hidden, "point"));
+    }
+    Figure { svg, caption }
+}

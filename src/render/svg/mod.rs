@@ -1,0 +1,42 @@
+//! Plots and maps as SVG. The colours are from Okabe and Ito and from viridis, which people with
+//! any common colour blindness can tell apart, and no meaning rests on colour alone.
+
+pub(crate) mod backdrop;
+pub(crate) mod canvas;
+pub(crate) mod chart;
+pub(crate) mod map;
+pub(crate) mod plots;
+
+pub(crate) const INK: &str = "#222222";
+pub(crate) const BLUE: &str = "#0072b2";
+pub(crate) const VERMILION: &str = "#d55e00";
+pub(crate) const PALE_BLUE: &str = "#bcdcf0";
+pub(crate) const GREY: &str = "#d4d4d4";
+pub(crate) const FONT: &str = "font-family=\"Helvetica, Arial, sans-serif\"";
+
+/// Text that is safe inside an element or an attribute.
+pub(crate) fn escape(text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control(), " ");
+    askama::filters::escape(text, askama::filters::Html)
+        .map(|safe| safe.to_string())
+        .unwrap_or_default()
+}
+
+/// A picture with its text alternative.
+pub(crate) fn picture(width: f64, height: f64, description: &str, body: &str) -> String {
+    let description = escape(description);
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\" \
+         role=\"img\" aria-label=\"{description}\" {FONT} font-size=\"13\" fill=\"{INK}\"><title>{description}</title>\n{body}</svg>\n"
+    )
+}
+
+/// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
+pub(crate) fn round_down(limit: f64) -> f64 {
+    let power = 10.0_f64.powf(limit.log10().floor());
+    power
+        * [5.0, 2.0]
+            .into_iter()
+            .find(|&step| step * power <= limit)
+            .unwrap_or(1.0)
+}

@@ -1,0 +1,78 @@
+//! The exact Kaplan-Meier estimate of a distribution of distances that the boundary censors
+//! (Baddeley and Gill, 1997). Nothing is binned.
+
+use rayon::prelude::*;
+
+/// A time, with the lowest bit set if it is censored. Sorting the integers sorts by time and
+/// puts an event before a censoring at the same time, as the estimator requires.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Observation(u64);
+
+impl Observation {
+    /// A distance to the nearest point, seen only if the boundary is no nearer.
+    pub(crate) fn new(distance: f64, boundary: f64) -> Self {
+        Self(distance.min(boundary).to_bits() << 1 | u64::from(boundary < distance))
+    }
+
+    fn time(self) -> f64 {
+        f64::from_bits(self.0 >> 1)
+    }
+}
+
+/// Each event's time, with the estimated share of distances up to and including it.
+fn steps(observations: &mut [Observation]) -> impl Iterator<Item = (f64, f64)> {
+    if observations.len() > 100_000 {
+        observations.par_sort_unstable();
+    } else {
+        observations.sort_unstable();
+    }
+    let events = observations
+        .iter()
+        .zip((1..=observations.len()).rev())
+        .filter(|(observation, _)| observation.0 & 1 == 0);
+    events.scan(1.0, |survival, (event, at_risk)| {
+        *survival *= (at_risk - 1) as f64 / at_risk as f64;
+        Some((event.time(), 1.0 - *survival))
+    })
+}
+
+/// The estimate at each of the ascending distances `r`.
+pub(crate) fn curve(mut observations: Vec<Observation>, r: &[f64]) -> Vec<f64> {
+    let mut steps = steps(&mut observations).peekable();
+    let mut level = 0.0;
+    let at = |&r: &f64| {
+        while let Some((_, next)) = steps.next_if(|&(time, _)| time <= r) {
+            level = next;
+        }
+        level
+    };
+    r.iter().map(at).collect()
+}
+
+/// The mean of the estimate with its jumps scaled to sum to 1, or `None` if it has none.
+pub(crate) fn mean(mut observations: Vec<Observation>) -> Option<f64> {
+    let add =
+        |(sum, level): (f64, f64), (time, next): (f64, f64)| (sum + time * (next - level), next);
+    let (sum, level) = steps(&mut observations).fold((0.0, 0.0), add);
+    (level > 0.0).then(|| sum / level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_censoring_at_the_time_of_an_event_is_still_at_risk() {
+        let sample = || {
+            [(1.0, 5.0), (9.0, 1.0), (2.0, 2.0), (9.0, 3.0)]
+                .map(|(d, b)| Observation::new(d, b))
+                .to_vec()
+        };
+        assert_eq!(
+            curve(sample(), &[0.5, 1.0, 2.0, 10.0]),
+            [0.0, 0.25, 0.625, 0.625]
+        );
+        assert_eq!(mean(sample()), Some(1.6));
+        assert_eq!(mean(vec![Observation::new(2.0, 1.0)]), None);
+    }
+}

@@ -1,0 +1,6 @@
+//! Estimators of the functions G, F and K of distance, and their envelopes.
+
+pub(crate) mod distance_distribution;
+pub(crate) mod envelope;
+pub(crate) mod kaplan_meier;
+pub(crate) mod ripley_k;

@@ -1,0 +1,216 @@
+//! Ripley's K: the expected number of other points within r of a point, over the intensity.
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use super::distance_distribution::Spans;
+use crate::base::error::Result;
+use crate::base::partition::partition;
+use crate::base::progress::Progress;
+use crate::distance::Grid;
+use crate::geometry::planar::location_key;
+use crate::geometry::window::Window;
+use crate::stats::pattern::only_guarded;
+
+/// The largest isotropic weight. A circle that barely touches the window would otherwise let one
+/// pair decide the curve.
+const HEAVIEST: f64 = 100.0;
+/// Points in one piece of work. It is fixed, so that sums do not depend on the threads.
+const CHUNK: usize = 2048;
+
+pub(crate) struct RipleyK {
+    /// NaN where no point is r from the boundary.
+    pub border: Vec<f64>,
+    pub isotropic: Vec<f64>,
+}
+
+/// The distinct locations of some points, so that many at one address cost no more than one.
+struct Sites {
+    places: Vec<Coord>,
+    counts: Vec<u32>,
+}
+
+impl Sites {
+    fn of(mut points: Vec<Coord>) -> Self {
+        // With y first, points that follow one another are in the same rows of the grid.
+        points.sort_unstable_by_key(|p| location_key(Coord { x: p.y, y: p.x }));
+        let (places, counts) = points
+            .chunk_by(|a, b| a == b)
+            .map(|same| (same[0], same.len() as u32))
+            .unzip();
+        Self { places, counts }
+    }
+
+    /// Grids that together hold each site as often as it counts, each with the count of its own
+    /// sites: 1, 2, 4 and so on. A pair in one grid is then nothing but a distance.
+    fn in_grids(&self, area_each: f64) -> Vec<(Grid, f64)> {
+        let most = self.counts.iter().copied().max().unwrap_or(0);
+        let mut grids = Vec::new();
+        for power in (0..u32::BITS - most.leading_zeros()).map(|bit| 1 << bit) {
+            let all = self.places.iter().zip(&self.counts);
+            let own: Vec<Coord> = all
+                .filter(|&(_, count)| count & power != 0)
+                .map(|(&p, _)| p)
+                .collect();
+            if !own.is_empty() {
+                grids.push((Grid::new(&own, area_each), f64::from(power)));
+            }
+        }
+        grids
+    }
+}
+
+/// The points that pairs start from, and those that they end at.
+pub(crate) struct Pairs<'a> {
+    pub points: &'a [Coord],
+    /// With a guard, only the points that it admits start a pair.
+    pub guarded: Option<&'a [bool]>,
+    /// The ends, unless they are the points themselves.
+    pub targets: Option<&'a [Coord]>,
+}
+
+/// Both estimates at the ascending distances `r`. Pairs are counted as they are found.
+pub(crate) fn estimate(
+    pairs: Pairs,
+    window: &Window,
+    r: &[f64],
+    progress: &Progress,
+) -> Result<RipleyK> {
+    let reach = r[r.len() - 1];
+    let ends = pairs.targets.unwrap_or(pairs.points);
+    let intensity = ends.len() as f64 / window.area();
+    let itself = if pairs.targets.is_none() { 1.0 } else { 0.0 };
+    let starts = Sites::of(only_guarded(pairs.points.iter().copied(), pairs.guarded).collect());
+    let pair_count = f64::from(starts.counts.iter().sum::<u32>()) * (ends.len() as f64 - itself);
+    let area_each = intensity.recip().min(reach * reach / 4.0);
+    let grids = match (pairs.targets, pairs.guarded) {
+        (None, None) => starts.in_grids(area_each),
+        _ => Sites::of(ends.to_vec()).in_grids(area_each),
+    };
+    let ends = Ends { grids, itself };
+    let centres: Vec<usize> = (0..starts.places.len()).collect();
+    let task = progress.start("Counting pairs", centres.len());
+    let tallies = centres
+        .par_chunks(CHUNK.max(centres.len() / 512))
+        .map(|centres| {
+            let mut tally = Tally::new(r);
+            for &centre in centres {
+                tally.add_pairs_of(
+                    starts.places[centre],
+                    starts.counts[centre].into(),
+                    &ends,
+                    window,
+                );
+            }
+            task.advance(centres.len())?;
+            Ok(tally)
+        });
+    let tallies: Vec<Tally> = tallies.collect::<Result<_>>()?;
+
+    let eligible = total(tallies.iter().map(|tally| &tally.eligible), r.len());
+    let border = total(
+        tallies
+            .iter()
+            .flat_map(|tally| [&tally.inner, &tally.expired]),
+        r.len(),
+    );
+    let isotropic = total(
+        tallies
+            .iter()
+            .flat_map(|tally| [&tally.inner, &tally.outer]),
+        r.len(),
+    );
+
+    Ok(RipleyK {
+        border: border
+            .iter()
+            .zip(eligible)
+            .map(|(close, eligible)| close / (intensity * eligible))
+            .collect(),
+        isotropic: isotropic
+            .iter()
+            .map(|weight| window.area() * weight / pair_count)
+            .collect(),
+    })
+}
+
+struct Ends {
+    grids: Vec<(Grid, f64)>,
+    /// 1 if each start is also among the ends, and else 0.
+    itself: f64,
+}
+
+/// The sums at each r for some of the points.
+struct Tally<'a> {
+    r: &'a [f64],
+    /// The points at least r from the boundary.
+    eligible: Spans<'a>,
+    /// The pairs within r whose circle stays in the window.
+    inner: Spans<'a>,
+    /// Less those of them whose start is nearer than r to the boundary.
+    expired: Spans<'a>,
+    /// The weights of the pairs within r whose circle leaves the window.
+    outer: Spans<'a>,
+    /// Room for the distances of one site's pairs.
+    distances: Vec<f64>,
+}
+
+impl<'a> Tally<'a> {
+    fn new(r: &'a [f64]) -> Self {
+        let empty = || Spans::of(r, std::iter::empty());
+        Self {
+            r,
+            eligible: empty(),
+            inner: empty(),
+            expired: empty(),
+            outer: empty(),
+            distances: Vec::new(),
+        }
+    }
+
+    fn add_pairs_of(&mut self, centre: Coord, count: f64, ends: &Ends, window: &Window) {
+        let reach = self.r[self.r.len() - 1];
+        let boundary = window
+            .boundary_within(centre, reach.next_up())
+            .unwrap_or(f64::INFINITY);
+        let end = self.eligible.end(boundary);
+        self.eligible.add(0, end, count);
+        // The search finds each point paired with itself.
+        let mut inner_pairs = -count * ends.itself;
+        self.inner.add_from(0, inner_pairs);
+        for (grid, ends_each) in &ends.grids {
+            let pairs_each = count * ends_each;
+            grid.within(centre, reach, &mut self.distances, |_, distance2| distance2);
+            self.distances
+                .iter_mut()
+                .for_each(|distance| *distance = distance.sqrt());
+            let mut middle = self.distances.len();
+            if boundary.is_finite() {
+                middle = partition(&mut self.distances, |&distance| distance <= boundary);
+            }
+            let (inner, outer) = self.distances.split_at_mut(middle);
+            inner_pairs += pairs_each * inner.len() as f64;
+            self.inner.add_each(inner, pairs_each);
+            if outer.is_empty() {
+                continue;
+            }
+            outer.sort_unstable_by_key(|distance| distance.to_bits());
+            for (&distance, share) in outer.iter().zip(window.circle_shares(centre, outer)) {
+                let weight = share.recip().min(HEAVIEST);
+                self.outer
+                    .add_from(self.outer.first(distance), pairs_each * weight);
+            }
+        }
+        self.expired.add_from(end, -inner_pairs);
+    }
+}
+
+fn total<'a>(parts: impl Iterator<Item = &'a Spans<'a>>, steps: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; steps];
+    for part in parts {
+        for (sum, value) in sums.iter_mut().zip(part.totals()) {
+            *sum += value;
+        }
+    }
+    sums
+}

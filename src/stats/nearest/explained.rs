@@ -1,0 +1,80 @@
+//! How much of a pattern its baseline explains.
+
+use serde::{Deserialize, Serialize};
+
+use super::monte_carlo::{MeanDistance, Measure};
+use crate::base::error::Result;
+use crate::stats::hypothesis::DEFAULT_SIMULATIONS;
+use crate::stats::pattern::Pattern;
+use crate::stats::pattern::baseline::Moves;
+use crate::stats::simulation::Simulator;
+use crate::stats::summary::mean;
+
+/// Points to simulate in all, which fixes an index to about a thousandth.
+const EFFORT: usize = 200_000;
+
+/// The baseline of a test, and the index without it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BaselineSummary {
+    /// The layer that it came from, if any.
+    pub source: Option<String>,
+    /// The field of its weights, if any.
+    pub weight: Option<String>,
+    /// The index that the points have against complete spatial randomness.
+    pub uniform_index: f64,
+    /// For lines and points, how far the data were moved onto them.
+    pub moves: Option<Moves>,
+}
+
+/// A simulated pattern, to be shown beside the data.
+#[cfg(feature = "formats")]
+pub(crate) struct Example {
+    pub points: Vec<geo::Coord>,
+    pub distances: Vec<f64>,
+}
+
+impl Pattern {
+    /// The first of the patterns that its test simulates: a few, and enough for a histogram.
+    /// Their distances are to any `targets`, and else between neighbours.
+    #[cfg(feature = "formats")]
+    pub(crate) fn examples(
+        &self,
+        targets: Option<&crate::Targets>,
+        seed: u64,
+    ) -> Result<Vec<Example>> {
+        let count = (20_000 / self.selection.used).clamp(3, 500);
+        let rounding = self.rounding_for(crate::stats::pattern::rounding::Sensitivity::Mean);
+        Simulator::in_fixed_window(self.tested(), rounding, seed)?.run(0..count, |pattern| {
+            let points = pattern.points[..pattern.used].to_vec();
+            let distances = match targets {
+                Some(targets) => targets.distances(&points),
+                None => super::monte_carlo::to_nearest_neighbour(pattern)?,
+            };
+            Ok(Example { points, distances })
+        })
+    }
+
+    /// `distances` gives those of a simulated pattern, whose mean in the data is `observed`.
+    pub(crate) fn explained(
+        &self,
+        observed: f64,
+        uniform: &Simulator,
+        distances: Measure,
+    ) -> Result<Option<BaselineSummary>> {
+        let Some((baseline, against)) = self.rules.baseline.as_ref().zip(self.against.as_ref())
+        else {
+            return Ok(None);
+        };
+        let nsim = (EFFORT / self.selection.used).clamp(1, DEFAULT_SIMULATIONS);
+        let means = uniform.run(0..nsim, |simulated| {
+            Ok(MeanDistance::simulated(simulated, distances)?.mean)
+        })?;
+        Ok(Some(BaselineSummary {
+            source: baseline.source.clone(),
+            weight: baseline.weight.clone(),
+            uniform_index: observed / mean(means.into_iter()),
+            moves: against.moves,
+        }))
+    }
+}

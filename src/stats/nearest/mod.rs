@@ -1,0 +1,8 @@
+//! Statistics of the distance to the nearest neighbour.
+
+pub(crate) mod clark_evans;
+pub(crate) mod effective_perimeter;
+pub(crate) mod explained;
+pub(crate) mod monte_carlo;
+pub(crate) mod nearest_table;
+pub(crate) mod remote_parts;

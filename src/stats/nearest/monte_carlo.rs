@@ -1,0 +1,149 @@
+//! Tests of a mean distance against simulated patterns.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::clark_evans::tails;
+use crate::base::error::Result;
+use crate::stats::hypothesis::{Expectation, Method, Tails, Test, TestOptions};
+use crate::stats::pattern::only_guarded;
+use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::summary::mean;
+
+/// Gives a distance for each used point of a simulated pattern.
+pub(crate) type Measure<'a> = &'a (dyn Fn(&Simulated) -> Result<Vec<f64>> + Sync);
+
+pub(crate) fn to_nearest_neighbour(simulated: &Simulated) -> Result<Vec<f64>> {
+    simulated.index().among_themselves(simulated.used)
+}
+
+/// The mean of some distances, and the most that any one of them adds to it.
+#[derive(Clone, Copy)]
+pub(crate) struct MeanDistance {
+    pub mean: f64,
+    pub largest_part: f64,
+}
+
+impl MeanDistance {
+    pub(crate) fn of(distances: impl IntoIterator<Item = f64>, guarded: Option<&[bool]>) -> Self {
+        let mut count = 0.0;
+        let mut largest = 0.0_f64;
+        let mean = mean(only_guarded(distances, guarded).inspect(|&distance| {
+            count += 1.0;
+            largest = largest.max(distance);
+        }));
+        Self {
+            mean,
+            largest_part: largest / count,
+        }
+    }
+
+    pub(crate) fn simulated(pattern: &Simulated, distances: Measure) -> Result<Self> {
+        let scaled = distances(pattern)?
+            .into_iter()
+            .map(|distance| distance * pattern.scale);
+        Ok(Self::of(scaled, pattern.guarded.as_deref()))
+    }
+
+    /// Whether one distance has so much weight that the mean need not be normal.
+    fn is_lumpy(self, se: f64) -> bool {
+        self.largest_part > se / 2.0
+    }
+
+    /// Whether a normal `test` of this mean could have rejected for the sake of one distance.
+    pub(crate) fn may_mislead(self, test: &Test) -> bool {
+        let se = test.se.unwrap_or(0.0);
+        let excess = self.mean - test.expected;
+        self.is_lumpy(se) && excess > 0.0 && excess < 10.0 * self.largest_part
+    }
+}
+
+/// A mean distance of the data, and the way to measure the same in a simulated pattern.
+pub(crate) struct Comparison<'a> {
+    pub simulator: &'a Simulator<'a>,
+    pub observed: MeanDistance,
+    pub distances: Measure<'a>,
+    pub options: &'a TestOptions,
+}
+
+impl Comparison<'_> {
+    fn simulate(&self, numbers: std::ops::Range<usize>) -> Result<Vec<MeanDistance>> {
+        self.simulator.run(numbers, |simulated| {
+            MeanDistance::simulated(simulated, self.distances)
+        })
+    }
+
+    /// The exact Monte Carlo test. It starts with `nsim` simulations, at least one, and by default
+    /// goes on while they are all that keeps p from falling below `level`.
+    pub(crate) fn rank_test(&self, mut nsim: usize, level: f64) -> Result<Test> {
+        let observed = self.observed.mean;
+        let mut means = Vec::new();
+        loop {
+            means.extend(self.simulate(means.len()..nsim)?.iter().map(|one| one.mean));
+            let tails = Tails::by_rank(observed, &means);
+            let null = Expectation::of(&means);
+            let test = Test::new(Method::MonteCarlo, observed, null, tails, self.options)
+                .with_simulations(means.clone());
+            match self.options.more_simulations(nsim, test.p, level) {
+                Some(more) if test.is_at_floor() => nsim = more,
+                _ => return Ok(test),
+            }
+        }
+    }
+
+    /// For `n` distances that are independent, each simulated point is a draw of its own. So a
+    /// pattern or a few give their mean and spread. `None` if a few long distances rule the mean.
+    pub(crate) fn z_test(&self, n: usize) -> Result<Option<Test>> {
+        const DRAWS: usize = 400_000;
+        let nsim = DRAWS.div_ceil(n).min(20);
+        let patterns = self.simulator.run(0..nsim, |simulated| {
+            Ok(
+                only_guarded((self.distances)(simulated)?, simulated.guarded.as_deref())
+                    .collect::<Vec<f64>>(),
+            )
+        })?;
+        let draws = patterns.concat();
+        let each = Expectation::of(&draws);
+        let null = Expectation {
+            mean: each.mean,
+            se: each.se * (1.0 / n as f64 + 1.0 / draws.len() as f64).sqrt(),
+        };
+        let longest = draws.iter().copied().fold(0.0, f64::max);
+        if null.se == 0.0 || longest / n as f64 > null.se / 4.0 {
+            return Ok(None);
+        }
+        let observed = self.observed.mean;
+        let mut test = Test::new(
+            Method::SimulatedZ,
+            observed,
+            null,
+            tails((observed - null.mean) / null.se),
+            self.options,
+        );
+        test.nsim = nsim;
+        Ok(Some(test))
+    }
+
+    /// The mean of `n` distances is normal if none of them has much weight. The observed one, less
+    /// the mean of a few simulated ones, over their standard deviation and √(1 + 1/nsim), then
+    /// follows Student's t. `None` if the simulations show that it is not normal.
+    pub(crate) fn t_test(&self, n: usize) -> Result<Option<Test>> {
+        // 38 degrees of freedom are almost as good as a z-test, and more points give power to spare.
+        let nsim = if n <= 250_000 { 39 } else { 19 };
+        let simulated = self.simulate(0..nsim)?;
+        let means: Vec<f64> = simulated.iter().map(|one| one.mean).collect();
+        let null = Expectation::of(&means);
+        if null.se <= 1e-9 * null.mean || simulated.iter().any(|one| one.is_lumpy(2.0 * null.se)) {
+            return Ok(None);
+        }
+        let observed = self.observed.mean;
+        let t = (observed - null.mean) / (null.se * (1.0 + 1.0 / nsim as f64).sqrt());
+        let student =
+            StudentsT::new(0.0, 1.0, (nsim - 1) as f64).expect("the parameters are valid");
+        let tails = Tails {
+            lower: student.cdf(t),
+            upper: student.sf(t),
+        };
+        let test = Test::new(Method::SimulatedT, observed, null, tails, self.options);
+        Ok(Some(test.with_simulations(means)))
+    }
+}

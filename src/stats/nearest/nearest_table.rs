@@ -1,0 +1,162 @@
+//! Counts, for any assignment of types, whose nearest neighbours are of which type.
+
+use std::ops::Range;
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::distance::Finder;
+use crate::distance::edge_index::EdgeIndex;
+use crate::distance::globe::Globe;
+
+/// Distances that differ by less than this share are tied. Rounded coordinates make many ties,
+/// which binary fractions would otherwise break at random.
+const TIE: f64 = 1e-9;
+
+/// Who is nearest to whom. The points are renumbered, so that those at one location are in a run.
+pub(crate) struct Links {
+    /// The position among the points given of each.
+    pub order: Vec<u32>,
+    /// The locations that hold several points. Each of those has the others as its neighbours.
+    stacks: Vec<Range<u32>>,
+    /// The points that stand alone, once for each location that is nearest.
+    singles: Vec<Single>,
+}
+
+struct Single {
+    from: u32,
+    to: Range<u32>,
+    /// One over the number of its tied neighbours.
+    share: f64,
+}
+
+impl Links {
+    pub(crate) fn of(points: &[Coord], globe: Option<&Globe>, progress: &Progress) -> Result<Self> {
+        let place = |position: &u32| points[*position as usize] + Coord::zero();
+        let mut order: Vec<u32> = (0..points.len() as u32).collect();
+        order.par_sort_by(|a, b| {
+            place(a)
+                .y
+                .total_cmp(&place(b).y)
+                .then(place(a).x.total_cmp(&place(b).x))
+        });
+        let mut sites = Vec::new();
+        let mut members: Vec<Range<u32>> = Vec::new();
+        for run in order.chunk_by(|a, b| place(a) == place(b)) {
+            let start = members.last().map_or(0, |last| last.end);
+            sites.push(place(&run[0]));
+            members.push(start..start + run.len() as u32);
+        }
+        let singles = if sites.len() > 1 {
+            singles(&sites, &members, globe, progress)?
+        } else {
+            Vec::new()
+        };
+        members.retain(|run| run.len() > 1);
+        Ok(Self {
+            order,
+            stacks: members,
+            singles,
+        })
+    }
+
+    /// For each type and then each type, the points of the first whose neighbour is of the second.
+    pub(crate) fn table(&self, types: &[u16], count: usize) -> Vec<f64> {
+        let of = |run: &Range<u32>| &types[run.start as usize..run.end as usize];
+        let mut table = vec![0.0; count * count];
+        for Single { from, to, share } in &self.singles {
+            let row = usize::from(types[*from as usize]) * count;
+            for &other in of(to) {
+                table[row + usize::from(other)] += share;
+            }
+        }
+        let mut tally = vec![0.0; count];
+        let mut present = Vec::new();
+        for stack in &self.stacks {
+            for own in of(stack).iter().copied().map(usize::from) {
+                if tally[own] == 0.0 {
+                    present.push(own);
+                }
+                tally[own] += 1.0;
+            }
+            for &from in &present {
+                for &to in &present {
+                    let others = tally[to] - f64::from(from == to);
+                    table[from * count + to] += tally[from] * others / (stack.len() - 1) as f64;
+                }
+            }
+            for own in present.drain(..) {
+                tally[own] = 0.0;
+            }
+        }
+        table
+    }
+}
+
+fn singles(
+    sites: &[Coord],
+    members: &[Range<u32>],
+    globe: Option<&Globe>,
+    progress: &Progress,
+) -> Result<Vec<Single>> {
+    let nearest = Finder::numbered(sites, globe, progress)?.among_themselves(sites.len(), 1)?;
+    let tree = EdgeIndex::of_points(sites, globe);
+    let alone = (0..sites.len())
+        .into_par_iter()
+        .filter(|&site| members[site].len() == 1);
+    let singles = alone.flat_map_iter(|site| {
+        let limit2 = (nearest.distances[site] * (1.0 + TIE)).powi(2);
+        let mut tied = Vec::new();
+        tree.search(sites[site], limit2, usize::MAX, &mut |_, other, _| {
+            if other != site {
+                tied.push(members[other].clone());
+            }
+            limit2
+        });
+        let share = 1.0 / tied.iter().map(Range::len).sum::<usize>() as f64;
+        tied.into_iter().map(move |to| Single {
+            from: members[site].start,
+            to,
+            share,
+        })
+    });
+    Ok(singles.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::geometry::planar::norm2;
+
+    proptest! {
+        #![proptest_config(crate::geometry::window::tests::seeded(200))]
+
+        #[test]
+        fn the_table_equals_brute_force(
+            marked in prop::collection::vec((-4..4, -4..4, 0..3_u16), 2..70),
+        ) {
+            let points: Vec<Coord> =
+                marked.iter().map(|&(x, y, _)| (f64::from(x), f64::from(y)).into()).collect();
+            let mut wanted = [0.0; 9];
+            for (own, &p) in points.iter().enumerate() {
+                let others = (0..points.len()).filter(|&other| other != own);
+                let gap = |other: usize| norm2(points[other] - p);
+                let least = others.clone().map(gap).fold(f64::INFINITY, f64::min);
+                let tied: Vec<usize> = others.filter(|&other| gap(other) == least).collect();
+                for &other in &tied {
+                    let cell = usize::from(3 * marked[own].2 + marked[other].2);
+                    wanted[cell] += 1.0 / tied.len() as f64;
+                }
+            }
+            let links = Links::of(&points, None, &Progress::default()).unwrap();
+            let types: Vec<u16> = links.order.iter().map(|&at| marked[at as usize].2).collect();
+            for (found, wanted) in links.table(&types, 3).into_iter().zip(wanted) {
+                prop_assert!((found - wanted).abs() < 1e-9);
+            }
+        }
+    }
+}

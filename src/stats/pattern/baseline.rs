@@ -1,0 +1,130 @@
+//! Sets a pattern against its baseline.
+
+use std::sync::Arc;
+
+use geo::Coord;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Pattern, admitted};
+use crate::base::error::Result;
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::{agree, some_lie};
+use crate::distance::globe::distance;
+use crate::null::baseline::Baseline;
+use crate::null::{Null, NullModel};
+
+/// How far the points were moved onto a baseline of lines or points, for the test.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Moves {
+    /// The mean distance.
+    pub mean: f64,
+    /// The largest.
+    pub max: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Against {
+    pub model: Arc<dyn NullModel>,
+    /// The pattern as the test sees it, if the model moves its points.
+    moved: Option<Box<Pattern>>,
+    pub moves: Option<Moves>,
+}
+
+impl Pattern {
+    pub(super) fn set_against(&mut self, baseline: &Baseline) -> Result<()> {
+        let model = baseline.within(&self.window, self.points())?;
+        let must_move = matches!(model.kind(), Null::Lines | Null::Points);
+        let mut against = Against {
+            model,
+            moved: None,
+            moves: None,
+        };
+        if must_move {
+            let settled: Vec<Coord> = self
+                .points()
+                .par_iter()
+                .map(|&p| against.model.settle(p))
+                .collect();
+            let lengths = settled
+                .iter()
+                .zip(self.points())
+                .map(|(&to, &from)| distance(self.globe(), from, to));
+            let mean = lengths.clone().sum::<f64>() / settled.len() as f64;
+            against.moves = Some(Moves {
+                mean,
+                max: lengths.fold(0.0, f64::max),
+            });
+            let mut moved = self.moved_to(&settled)?;
+            moved.against = Some(against.clone());
+            against.moved = Some(Box::new(moved));
+        }
+        self.against = Some(against);
+        Ok(())
+    }
+
+    fn moved_to(&self, places: &[Coord]) -> Result<Self> {
+        let mut moved = self.clone();
+        moved.selection.points[..places.len()].copy_from_slice(places);
+        moved.selection.treat_coincident(self.rules.coincident);
+        moved.selection.require_two()?;
+        if let Some(guard) = &self.rules.guard {
+            moved.guarded = Some(admitted(guard, &self.window, moved.points())?);
+        }
+        Ok(moved)
+    }
+
+    /// The pattern that is compared with simulations: itself, or its points moved onto the baseline.
+    pub(crate) fn tested(&self) -> &Self {
+        self.against
+            .as_ref()
+            .and_then(|against| against.moved.as_deref())
+            .unwrap_or(self)
+    }
+
+    /// Changes a setting that the moved pattern must share.
+    pub(crate) fn change(&mut self, change: impl Fn(&mut Self)) {
+        change(self);
+        if let Some(Against {
+            moved: Some(moved), ..
+        }) = &mut self.against
+        {
+            change(moved);
+        }
+    }
+
+    pub(crate) fn baseline_source(&self) -> Option<String> {
+        self.rules.baseline.as_ref()?.source.clone()
+    }
+
+    pub(crate) fn baseline_weight(&self) -> Option<String> {
+        self.rules.baseline.as_ref()?.weight.clone()
+    }
+
+    pub(crate) fn null(&self) -> Null {
+        self.against
+            .as_ref()
+            .map_or(Null::Uniform, |against| against.model.kind())
+    }
+
+    pub(crate) fn baseline_warnings(&self) -> Vec<Warning> {
+        let Some(Against { model, .. }) = &self.against else {
+            return Vec::new();
+        };
+        let mut warnings = model.warnings();
+        let points = self.tested().points();
+        let off = points.par_iter().filter(|&&p| !model.allows(p)).count();
+        if off > 0 {
+            let message = format!(
+                "{} where the baseline has no weight, so that chance never puts a point there. {} \
+                 in the test, and may look isolated. Check the baseline, or leave such ground out \
+                 of the window.",
+                some_lie(off, points.len()),
+                agree(off, "It stays", "They stay"),
+            );
+            warnings.push(Warning::new(WarningCode::PointsOffBaseline, message));
+        }
+        warnings
+    }
+}

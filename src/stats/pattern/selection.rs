@@ -1,0 +1,264 @@
+//! Which of the points given take part, and in what role.
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits;
+use crate::base::progress::Progress;
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::{agree, counted, some_lie};
+use crate::distance::globe::Globe;
+use crate::distance::{Finder, Neighbours};
+use crate::geometry::planar::location_key;
+use crate::geometry::window::Window;
+
+/// What to do with points outside the window.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Outside {
+    /// Leave them out, with a warning.
+    #[default]
+    Drop,
+    /// Let them serve as neighbours without being counted.
+    Neighbours,
+    /// Refuse to go on.
+    Error,
+}
+
+/// What to do with points at the very same location.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Coincident {
+    /// Keep them all. Each has a neighbour at distance 0.
+    #[default]
+    Keep,
+    /// Keep only the first at each location.
+    Merge,
+}
+
+/// What points at one location mean for a result.
+#[derive(Clone, Copy)]
+pub(crate) enum Repeats {
+    AreClustering,
+    HappenByChance,
+    #[cfg(feature = "formats")]
+    AreNeighbours,
+}
+
+/// A row is a point's position in the input.
+#[derive(Debug, Clone)]
+pub(crate) struct Selection {
+    /// The used points in input order, then those that only serve as neighbours.
+    pub points: Vec<Coord>,
+    pub rows: Vec<u32>,
+    pub used: usize,
+    /// The points outside the window, by ascending row.
+    pub outside: Vec<(u32, Coord)>,
+    /// How many points inside the window were merged away.
+    pub merged: usize,
+    /// Where distances are measured, if not in the plane.
+    pub globe: Option<Globe>,
+}
+
+impl Selection {
+    /// Checks the points and selects them all.
+    pub(crate) fn all(points: Vec<Coord>, globe: Option<&Globe>) -> Result<Self> {
+        limits::check("the number of points", points.len(), limits::POINTS)?;
+        if let Some(row) = points.iter().position(|&p| !limits::is_usable(p)) {
+            return Err(limits::unusable(points[row]).at(format!("point {}", row + 1)));
+        }
+        let rows = (0..points.len() as u32).collect();
+        let used = points.len();
+        Ok(Self {
+            points,
+            rows,
+            used,
+            outside: Vec::new(),
+            merged: 0,
+            globe: globe.cloned(),
+        })
+    }
+
+    pub(crate) fn used_points(&self) -> &[Coord] {
+        &self.points[..self.used]
+    }
+
+    /// Moves the points that `window` does not contain out of use.
+    pub(crate) fn clip(&mut self, window: &Window, rule: Outside) -> Result<()> {
+        let inside: Vec<bool> = self
+            .points
+            .par_iter()
+            .map(|&p| window.contains(p))
+            .collect();
+        self.outside = self.keep(&inside);
+        self.used = self.points.len();
+        let outside = self.outside.len();
+        let given = self.outside.len() + self.used;
+        match rule {
+            _ if self.used == 0 && outside > 0 => Err(Error::window(
+                format!("all {} lie outside the window", counted(outside, "point")),
+                "Check that the points and the window have the same coordinates.",
+            )),
+            Outside::Error if outside > 0 => Err(Error::window(
+                format!("{} outside the window", some_lie(outside, given)),
+                "Correct the points or the window, or use `outside=drop` or `outside=neighbours`.",
+            )
+            .at(format!("first at point {}", self.outside[0].0 + 1))),
+            Outside::Neighbours => {
+                self.rows.extend(self.outside.iter().map(|&(row, _)| row));
+                self.points.extend(self.outside.iter().map(|&(_, p)| p));
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Applies the rule for points that repeat an earlier location.
+    pub(crate) fn treat_coincident(&mut self, rule: Coincident) {
+        if rule == Coincident::Keep {
+            return;
+        }
+        let key = |&index: &u32| location_key(self.points[index as usize]);
+        let mut order: Vec<u32> = (0..self.points.len() as u32).collect();
+        order.par_sort_unstable_by_key(|index| (key(index), *index));
+        let mut first = vec![false; order.len()];
+        for run in order.chunk_by(|a, b| key(a) == key(b)) {
+            first[run[0] as usize] = true;
+        }
+        let repeats = first[..self.used].iter().filter(|&&first| !first).count();
+        self.merged += repeats;
+        self.used -= repeats;
+        self.keep(&first);
+    }
+
+    /// Keeps the flagged points in order, and returns the others with their rows.
+    fn keep(&mut self, flags: &[bool]) -> Vec<(u32, Coord)> {
+        let mut gone = Vec::new();
+        let mut kept = 0;
+        for (at, &flag) in flags.iter().enumerate() {
+            if flag {
+                self.points[kept] = self.points[at];
+                self.rows[kept] = self.rows[at];
+                kept += 1;
+            } else {
+                gone.push((self.rows[at], self.points[at]));
+            }
+        }
+        self.points.truncate(kept);
+        self.rows.truncate(kept);
+        gone
+    }
+
+    /// Fails unless there are two points to compare.
+    pub(crate) fn require_two(&self) -> Result<()> {
+        if self.used >= 2 {
+            return Ok(());
+        }
+        let inside = if self.outside.is_empty() {
+            ""
+        } else {
+            " inside the window"
+        };
+        let merged = if self.merged > 0 {
+            " after merging"
+        } else {
+            ""
+        };
+        let cause = format!(
+            "at least 2 points are needed, but there {} {}{inside}{merged}",
+            agree(self.used, "is", "are"),
+            self.used
+        );
+        Err(Error::new(
+            ErrorKind::TooFewPoints,
+            cause,
+            "Check the layer, the filter and the window.",
+        ))
+    }
+
+    /// The neighbours of orders 1 to `k` of the used points.
+    pub(crate) fn neighbours(&self, k: usize, progress: &Progress) -> Result<Neighbours> {
+        self.require_two()?;
+        check_orders(k, self.used, self.points.len() - 1)?;
+        self.finder(progress)?.among_themselves(self.used, k)
+    }
+
+    pub(crate) fn finder(&self, progress: &Progress) -> Result<Finder> {
+        Finder::new(&self.points, &self.rows, self.globe.as_ref(), progress)
+    }
+
+    /// How many used points repeat an earlier location.
+    pub(crate) fn coincident(&self, neighbours: &Neighbours) -> usize {
+        neighbours.repeats(&self.rows)
+    }
+
+    pub(crate) fn warnings(&self, coincident: usize, repeats: Repeats) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        if !self.outside.is_empty() {
+            warnings.push(self.outside_warning());
+        }
+        if coincident > 0 {
+            let meaning = match repeats {
+                Repeats::AreClustering => "Distances of 0 count as clustering",
+                Repeats::HappenByChance => {
+                    "More repeats than chance would make count as clustering"
+                }
+                #[cfg(feature = "formats")]
+                Repeats::AreNeighbours => "Points at one location are each other's neighbours",
+            };
+            let message = format!(
+                "{} {} an earlier location. {meaning}; if they come from shared addresses or \
+                 duplicate records, use `coincident=merge`.",
+                counted(coincident, "point"),
+                agree(coincident, "repeats", "repeat"),
+            );
+            warnings.push(Warning::new(WarningCode::CoincidentPoints, message));
+        }
+        warnings
+    }
+
+    fn outside_warning(&self) -> Warning {
+        let outside = self.outside.len();
+        let fate = if self.points.len() > self.used {
+            let serve = agree(outside, "serves", "serve");
+            format!("{serve} only as neighbours. If they belong to the study, widen the window")
+        } else {
+            let were = agree(outside, "was", "were");
+            format!(
+                "{were} left out. Check the window, or let them be neighbours with \
+                 `outside=neighbours`"
+            )
+        };
+        let fact = some_lie(outside, self.used + self.merged + outside);
+        Warning::new(
+            WarningCode::PointsOutside,
+            format!("{fact} outside the window and {fate}."),
+        )
+    }
+}
+
+/// Checks that each of `askers` points can have `k` neighbours among `available` others.
+pub(crate) fn check_orders(k: usize, askers: usize, available: usize) -> Result<()> {
+    if k == 0 {
+        return Err(Error::usage("`k` is 0", "Neighbour orders start at 1."));
+    }
+    limits::check("`k`", k, limits::ORDERS)?;
+    limits::check(
+        "`k` times the number of points",
+        k.saturating_mul(askers),
+        limits::NEIGHBOURS,
+    )?;
+    if k > available {
+        let cause = format!(
+            "`k` is {k}, but each point has only {}",
+            counted(available, "possible neighbour")
+        );
+        return Err(Error::new(
+            ErrorKind::TooFewPoints,
+            cause,
+            "Use a smaller `k`.",
+        ));
+    }
+    Ok(())
+}
