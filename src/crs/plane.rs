@@ -10,6 +10,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::figure;
 use crate::distance::globe::Globe;
+use crate::distance::space::Space;
 
 /// A plane is used while its ground scale is true to within this.
 const GOOD_ENOUGH: f64 = 0.005;
@@ -27,8 +28,8 @@ pub(crate) struct Plane {
     pub metres: f64,
     /// The worst relative error of a distance in it, within the study area. `None` for a site grid.
     pub scale_error: Option<f64>,
-    /// Where distances are measured instead, if no plane is good enough. This one is then its chart.
-    pub globe: Option<Globe>,
+    /// How distances are measured. If no plane is good enough it is the globe, and this is its chart.
+    pub space: Space,
 }
 
 impl Plane {
@@ -111,7 +112,7 @@ impl Plane {
         };
         let error = ground.scale_error(&crs, area)?;
         Ok(Self {
-            globe: Some(globe),
+            space: Space::Globe(globe),
             ..Self::new(crs, Some(error))?
         })
     }
@@ -122,7 +123,7 @@ impl Plane {
                 crs,
                 metres,
                 scale_error: scale_error.map(|error| error.min(BOUNDLESS)),
-                globe: None,
+                space: Space::Plane,
             }),
             Axes::Geographic(_) => Err(Error::usage(
                 format!(
@@ -136,7 +137,7 @@ impl Plane {
 
     /// Where distances are measured, if that is on the globe.
     pub(crate) fn ellipsoid_name(&self) -> Option<String> {
-        let base = self.globe.as_ref().and(self.crs.base.as_deref())?;
+        let base = self.crs.base.as_deref().filter(|_| self.is_chart())?;
         Some(format!("geodesics on the ellipsoid of {}", base.name))
     }
 
@@ -145,7 +146,7 @@ impl Plane {
         let message = format!(
             "Distances in the plane of the analysis are off by {} in parts of the study area. \
              Leave out `crs` for true distances.",
-            self.worrying_error().filter(|_| self.globe.is_none())?
+            self.worrying_error().filter(|_| !self.is_chart())?
         );
         Some(Warning::new(WarningCode::ScaleError, message))
     }
@@ -155,13 +156,17 @@ impl Plane {
         let message = format!(
             "{work} in a plane, where areas are true but distances are off by {} in parts of the \
              study area. For true ones, analyse smaller regions apart.",
-            self.worrying_error().filter(|_| self.globe.is_some())?
+            self.worrying_error().filter(|_| self.is_chart())?
         );
         Some(Warning::new(WarningCode::ScaleError, message))
     }
 
+    fn is_chart(&self) -> bool {
+        !self.space.is_to_scale()
+    }
+
     pub(crate) fn is_rough_chart(&self) -> bool {
-        self.globe.is_some() && self.worrying_error().is_some()
+        self.is_chart() && self.worrying_error().is_some()
     }
 
     fn worrying_error(&self) -> Option<String> {

@@ -2,8 +2,8 @@
 
 use geo::Coord;
 
-use super::globe::Globe;
 use super::globe::edges::GlobeEdges;
+use super::space::Space;
 use crate::geometry::segments::{Segment, SegmentTree};
 
 /// An edge's position is its place in the input. Distances are squared.
@@ -14,15 +14,15 @@ pub(crate) enum EdgeIndex {
 }
 
 impl EdgeIndex {
-    pub(crate) fn new(edges: impl IntoIterator<Item = Segment>, globe: Option<&Globe>) -> Self {
-        match globe {
-            None => Self::Plane(SegmentTree::new(edges)),
-            Some(globe) => Self::Globe(GlobeEdges::new(globe, edges)),
+    pub(crate) fn new(edges: impl IntoIterator<Item = Segment>, space: &Space) -> Self {
+        match space {
+            Space::Plane => Self::Plane(SegmentTree::new(edges)),
+            Space::Globe(globe) => Self::Globe(GlobeEdges::new(globe, edges)),
         }
     }
 
-    pub(crate) fn of_points(points: &[Coord], globe: Option<&Globe>) -> Self {
-        Self::new(points.iter().map(|&p| Segment::point(p)), globe)
+    pub(crate) fn of_points(points: &[Coord], space: &Space) -> Self {
+        Self::new(points.iter().map(|&p| Segment::point(p)), space)
     }
 
     /// The edges, or pieces of them, in no fixed order.

@@ -2,9 +2,10 @@
 
 use geo::Coord;
 
-use super::globe::Globe;
 use super::globe::sites::GlobeSites;
-use super::plane::triangulation::{Neighbours, Triangulation};
+use super::neighbours::Neighbours;
+use super::plane::triangulation::Triangulation;
+use super::space::Space;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 
@@ -18,23 +19,19 @@ impl Finder {
     pub(crate) fn new(
         points: &[Coord],
         rows: &[u32],
-        globe: Option<&Globe>,
+        space: &Space,
         progress: &Progress,
     ) -> Result<Self> {
-        Ok(match globe {
-            None => Self::Plane(Triangulation::new(points, rows, progress)?),
-            Some(globe) => Self::Globe(GlobeSites::new(points, rows, globe, progress)),
+        Ok(match space {
+            Space::Plane => Self::Plane(Triangulation::new(points, rows, progress)?),
+            Space::Globe(globe) => Self::Globe(GlobeSites::new(points, rows, globe, progress)),
         })
     }
 
     /// The same, with each point's position as its row.
-    pub(crate) fn numbered(
-        points: &[Coord],
-        globe: Option<&Globe>,
-        progress: &Progress,
-    ) -> Result<Self> {
+    pub(crate) fn numbered(points: &[Coord], space: &Space, progress: &Progress) -> Result<Self> {
         let rows: Vec<u32> = (0..points.len() as u32).collect();
-        Self::new(points, &rows, globe, progress)
+        Self::new(points, &rows, space, progress)
     }
 
     pub(crate) fn among_themselves(&self, count: usize, k: usize) -> Result<Neighbours> {

@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use geo::Coord;
 
 use super::finder::Finder;
-use super::globe::Globe;
 use super::plane::grid::Grid;
+use super::space::Space;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::geometry::planar::norm2;
@@ -22,28 +22,24 @@ pub(crate) struct Index<'a> {
     points: &'a [Coord],
     grid: Option<Grid>,
     is_even: bool,
-    globe: Option<&'a Globe>,
+    space: &'a Space,
     finder: OnceCell<Result<Finder>>,
 }
 
 impl<'a> Index<'a> {
     /// `area_each` is the area for each point, if they are about uniform.
-    pub(crate) fn new(
-        points: &'a [Coord],
-        area_each: Option<f64>,
-        globe: Option<&'a Globe>,
-    ) -> Self {
-        let grid = match (globe, area_each) {
-            (Some(_), _) => None,
-            (None, Some(area)) => Some(Grid::folded(points, area)),
+    pub(crate) fn new(points: &'a [Coord], area_each: Option<f64>, space: &'a Space) -> Self {
+        let grid = match (space, area_each) {
+            (Space::Globe(_), _) => None,
+            (Space::Plane, Some(area)) => Some(Grid::folded(points, area)),
             // Uneven points get the smallest cells that memory allows.
-            (None, None) => Some(Grid::new(points, 0.0)),
+            (Space::Plane, None) => Some(Grid::new(points, 0.0)),
         };
         Self {
             points,
             grid: grid.filter(|grid| grid.crowding() <= CROWDED),
             is_even: area_each.is_some(),
-            globe,
+            space,
             finder: OnceCell::new(),
         }
     }
@@ -78,7 +74,7 @@ impl<'a> Index<'a> {
     fn finder(&self) -> Result<&Finder> {
         let made = self
             .finder
-            .get_or_init(|| Finder::numbered(self.points, self.globe, &Progress::default()));
+            .get_or_init(|| Finder::numbered(self.points, self.space, &Progress::default()));
         made.as_ref().map_err(Clone::clone)
     }
 

@@ -5,13 +5,10 @@ pub(crate) mod edge_index;
 pub(crate) mod finder;
 pub(crate) mod globe;
 pub(crate) mod index;
+pub(crate) mod neighbours;
 pub(crate) mod plane;
 pub(crate) mod shortlist;
+pub(crate) mod space;
 pub(crate) mod targets;
 #[cfg(test)]
 mod tests;
-
-pub(crate) use crate::distance::finder::Finder;
-pub(crate) use crate::distance::index::Index;
-pub(crate) use crate::distance::plane::grid::Grid;
-pub(crate) use crate::distance::plane::triangulation::Neighbours;

@@ -6,7 +6,7 @@ use geo::{Coord, CoordsIter, Geometry, Intersects, Polygon};
 use rayon::prelude::*;
 
 use super::edge_index::EdgeIndex;
-use super::globe::Globe;
+use super::space::Space;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::parts::Parts;
@@ -85,10 +85,10 @@ impl Targets {
         let features = features
             .into_iter()
             .map(|geometry| Parts::of(geometry.into()));
-        Self::from_parts(&features.collect::<Result<Vec<_>>>()?, None)
+        Self::from_parts(&features.collect::<Result<Vec<_>>>()?, &Space::Plane)
     }
 
-    pub(crate) fn from_parts(features: &[Parts], globe: Option<&Globe>) -> Result<Self> {
+    pub(crate) fn from_parts(features: &[Parts], space: &Space) -> Result<Self> {
         let mut edges = Vec::new();
         let mut owners = Vec::new();
         let mut polygons = Vec::new();
@@ -108,7 +108,7 @@ impl Targets {
             .iter()
             .map(|(_, polygon)| Bounds::of(polygon.coords_iter()));
         let (edges, areas) = rayon::join(
-            || EdgeIndex::new(edges, globe),
+            || EdgeIndex::new(edges, space),
             || {
                 polygons
                     .par_iter()

@@ -1,8 +1,12 @@
 use geo::Coord;
 use proptest::prelude::*;
 
+use super::finder::Finder;
+use super::index::Index;
+use super::neighbours::Neighbours;
+use super::plane::grid::Grid;
 use super::plane::triangulation::Triangulation;
-use super::{Finder, Grid, Index, Neighbours};
+use super::space::Space;
 use crate::base::progress::Progress;
 use crate::geometry::planar::norm2;
 use crate::geometry::window::tests::seeded;
@@ -86,7 +90,7 @@ proptest! {
 
     #[test]
     fn the_triangulation_equals_brute_force(points in layouts(), k in prop::sample::select(vec![1, 1, 2, 6])) {
-        let triangulation = Finder::numbered(&points, None, &Progress::default()).unwrap();
+        let triangulation = Finder::numbered(&points, &Space::Plane, &Progress::default()).unwrap();
         prop_assert!(triangulation.among_themselves(points.len(), k).unwrap() == brute_force(&points, &points, k, true));
         let queries = nearby(&points);
         prop_assert!(triangulation.nearest_to(&queries, k).unwrap() == brute_force(&points, &queries, k, false));
@@ -98,7 +102,7 @@ proptest! {
         let counted = &points[..points.len() - 2];
         prop_assert!(grid.among_themselves(counted.len()) == brute_force(&points, counted, 1, true).distances);
         let queries = nearby(&points);
-        let index = Index::new(&points, Some(area_each).filter(|_| points.len().is_multiple_of(2)), None);
+        let index = Index::new(&points, Some(area_each).filter(|_| points.len().is_multiple_of(2)), &Space::Plane);
         prop_assert!(index.among_themselves(counted.len()).unwrap() == grid.among_themselves(counted.len()));
         prop_assert!(index.nearest_to(&queries).unwrap() == brute_force(&points, &queries, 1, false).distances);
         for (&query, plain) in queries.iter().zip(brute_force(&points, &queries, 1, false).distances) {

@@ -20,7 +20,7 @@ use crate::analyses::near::run::Nearness;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::warning::WarningCode;
-use crate::distance::Grid;
+use crate::distance::plane::grid::Grid;
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
 use crate::load::inputs::{Inputs, no_targets};
@@ -281,7 +281,7 @@ impl GroupedStudy {
         let bounds = window.reach();
         // With k others in the zone, no neighbour is further away than the zone is wide. A chart of
         // the globe does not show how far that is.
-        let reach = if own.len() > k && window.globe().is_none() {
+        let reach = if own.len() > k && self.inputs.frame.space().is_to_scale() {
             1.5 * bounds.diagonal()
         } else {
             limits::COORDINATE

@@ -183,7 +183,7 @@ fn weighted(
         .into_iter()
         .zip(weights)
         .collect();
-    Baseline::from_parts(&features, frame.globe())
+    Baseline::from_parts(&features, frame.space())
 }
 
 fn number(column: &Column, row: usize) -> Result<f64> {

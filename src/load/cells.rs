@@ -7,7 +7,6 @@ use crate::base::error::{Error, Result};
 use crate::base::words::count;
 use crate::crs::transform::Transform;
 use crate::crs::warp::Warp;
-use crate::distance::globe::Globe;
 use crate::geometry::planar::{Bounds, beside};
 use crate::io::raster::{Block, Raster};
 use crate::null::Mapping;
@@ -105,10 +104,10 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
     let mut patches = Vec::new();
     for (&[corner, across, down], total) in corners.as_chunks().0.iter().zip(totals) {
         let sides = [across - corner, down - corner];
-        match frame.globe().zip(frame.globe().and_then(Globe::world)) {
-            Some((globe, world)) => patches.extend(on_world_map(
+        match frame.space().world() {
+            Some(world) => patches.extend(on_world_map(
                 corner,
-                sides.map(|side| globe.short_way(side)),
+                sides.map(|side| frame.space().short_way(side)),
                 total,
                 world,
             )),
@@ -151,12 +150,13 @@ fn on_world_map(
 fn block_under(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Block> {
     let header = &raster.header;
     // On the globe, a pole or the raster's own seam can fall between the places.
-    let (mut places, margin) = match frame.globe() {
-        Some(_) => (
+    let (mut places, margin) = if frame.space().is_to_scale() {
+        (bounds.mesh(32), 1.0)
+    } else {
+        (
             bounds.grown(-1.0).mesh(256),
             1.0 + header.columns.max(header.rows) as f64 / 100.0,
-        ),
-        None => (bounds.mesh(32), 1.0),
+        )
     };
     if let (Some(plane), Some(crs)) = (frame.plane(), &raster.crs) {
         Transform::new(&plane.crs, crs)?.apply(&mut places);

@@ -15,7 +15,7 @@ use crate::crs::plane::Plane;
 use crate::crs::sample::Sample;
 use crate::crs::system::Crs;
 use crate::crs::transform::{Transform, transform_parts, transform_points, transform_polygons};
-use crate::distance::globe::Globe;
+use crate::distance::space::Space;
 use crate::geometry::parts::Parts;
 use crate::geometry::window::Window;
 
@@ -81,8 +81,8 @@ impl Frame {
         self.earth.as_ref().map(|earth| &earth.plane)
     }
 
-    pub(crate) fn globe(&self) -> Option<&Globe> {
-        self.plane()?.globe.as_ref()
+    pub(crate) fn space(&self) -> &Space {
+        self.plane().map_or(&Space::Plane, |plane| &plane.space)
     }
 
     /// Whether it is on a globe whose chart distorts distances enough to matter.
@@ -105,7 +105,7 @@ impl Frame {
         if buffer == 0.0 {
             return Ok(0.0);
         }
-        if self.globe().and_then(Globe::world).is_some() {
+        if self.space().world().is_some() {
             return Err(Error::window(
                 "`buffer` cannot be true to the ground in a study that is wider than a hemisphere",
                 "Leave it out, and buffer the window's layer in a GIS.",
@@ -206,9 +206,8 @@ impl Frame {
         let windows = projected.into_par_iter().map(|set| {
             self.progress.check()?;
             let window = Window::with_tolerance(&set.polygons, set.tolerance);
-            window
-                .map_err(|error| outline.blame(error))?
-                .on(self.globe())
+            self.space()
+                .measure(&window.map_err(|error| outline.blame(error))?)
                 .buffer(buffer)
         });
         Ok(windows.collect())

@@ -15,7 +15,6 @@ use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
 use crate::crs::datum::guessed_shift;
 use crate::crs::sample::{Sample, outline_sample, point_sample};
-use crate::distance::globe::Globe;
 use crate::distance::targets::Targets;
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::{Estimate, Window};
@@ -93,7 +92,7 @@ impl Inputs {
     }
 
     fn find_bounds(&self) -> Result<Bounds> {
-        if let Some(world) = self.frame.globe().and_then(Globe::world) {
+        if let Some(world) = self.frame.space().world() {
             return Ok(world);
         }
         let (mut area, crs, margin) = match &self.layers.window {
@@ -119,7 +118,7 @@ impl Inputs {
             )));
         }
         let shapes = self.frame.shapes(to, self.bounds.diagonal())?;
-        Targets::from_parts(&shapes, self.frame.globe())
+        Targets::from_parts(&shapes, self.frame.space())
             .map(Some)
             .map_err(|error| to.layer.blame(error))
     }
@@ -259,7 +258,7 @@ fn rules(layers: &mut Layers, frame: &Frame, options: &StudyOptions) -> Result<R
         coincident: options.coincident,
         resolution: options.resolution,
         buffer: frame.buffer(options.buffer, &mut layers.warnings)?,
-        globe: frame.globe().cloned(),
+        space: frame.space().clone(),
         ..Rules::default()
     };
     if let Some(distance) = options.guard {

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::words::figure;
 use crate::crs::transform::Transform;
 use crate::crs::warp::Warp;
-use crate::distance::globe::Globe;
+use crate::distance::space::Space;
 use crate::geometry::planar::{Bounds, cross};
 use crate::null::as_recorded::Rounding;
 use crate::null::lattice::Lattice;
@@ -38,9 +38,9 @@ pub(crate) fn in_frame(
         lattice.step,
         &Transform::new(source, &plane.crs)?,
         sample,
-        frame.globe(),
+        frame.space(),
     );
-    if plane.globe.is_some() {
+    if !plane.space.is_to_scale() {
         rounding.mappings = Some([
             Arc::new(Warp::exact(&plane.crs, source)),
             Arc::new(Warp::exact(source, &plane.crs)),
@@ -68,14 +68,13 @@ pub(crate) fn in_frame(
 }
 
 /// The mean area in the plane of the cells at some of the points.
-fn cell_area(step: f64, to_plane: &Transform, sample: &[Coord], globe: Option<&Globe>) -> f64 {
+fn cell_area(step: f64, to_plane: &Transform, sample: &[Coord], space: &Space) -> f64 {
     let mut areas = Vec::new();
     for &p in sample {
         let corner = to_plane.image(p);
         let east = to_plane.image(p + Coord { x: step, y: 0.0 }) - corner;
         let north = to_plane.image(p + Coord { x: 0.0, y: step }) - corner;
-        let [east, north] =
-            [east, north].map(|side| globe.map_or(side, |globe| globe.short_way(side)));
+        let [east, north] = [east, north].map(|side| space.short_way(side));
         areas.push(cross(east, north).abs());
     }
     areas.retain(|area| area.is_finite());

@@ -11,9 +11,8 @@ use super::segments::{Segments, Stretch};
 use super::{Null, NullModel};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::distance::globe::{Globe, distance};
+use crate::distance::space::Space;
 use crate::geometry::parts::Parts;
-use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 use crate::geometry::window::triangles::triangles;
 
@@ -37,14 +36,16 @@ use crate::geometry::window::triangles::triangles;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Baseline {
-    ground: Arc<Ground>,
+    features: Arc<Features>,
+    /// How its lines are measured.
+    space: Space,
     /// The layer that it came from, and the field of its weights.
     pub(crate) source: Option<String>,
     pub(crate) weight: Option<String>,
 }
 
 #[derive(Debug)]
-enum Ground {
+enum Features {
     /// Polygons with no weights are a habitat, which is not meant to cover the window.
     Polygons {
         patches: Vec<Patch>,
@@ -65,7 +66,7 @@ impl Baseline {
         let features = features
             .into_iter()
             .map(|(geometry, weight)| Ok((Parts::of(geometry.into())?, weight)));
-        Self::from_parts(&features.collect::<Result<Vec<_>>>()?, None)
+        Self::from_parts(&features.collect::<Result<Vec<_>>>()?, &Space::Plane)
     }
 
     /// From the total of each cell of a raster, row by row from the top. NaN counts as 0.
@@ -120,7 +121,7 @@ impl Baseline {
     pub fn controls(points: impl IntoIterator<Item = impl Into<Coord>>) -> Result<Self> {
         let points: Vec<Coord> = points.into_iter().map(Into::into).collect();
         limits::check_usable(points.iter().copied())?;
-        Ok(Self::of(Ground::Controls(points)))
+        Ok(Self::of(Features::Controls(points)))
     }
 
     /// `n` independent points that follow it in a window, the same for the same seed.
@@ -138,22 +139,20 @@ impl Baseline {
         )
     }
 
-    fn of(ground: Ground) -> Self {
+    fn of(features: Features) -> Self {
         Self {
-            ground: Arc::new(ground),
+            features: Arc::new(features),
+            space: Space::Plane,
             source: None,
             weight: None,
         }
     }
 
     pub(crate) fn from_cells(cells: Vec<Patch>) -> Self {
-        Self::of(Ground::Raster(cells))
+        Self::of(Features::Raster(cells))
     }
 
-    pub(crate) fn from_parts(
-        features: &[(Parts, Option<f64>)],
-        globe: Option<&Globe>,
-    ) -> Result<Self> {
+    pub(crate) fn from_parts(features: &[(Parts, Option<f64>)], space: &Space) -> Result<Self> {
         for weight in features.iter().filter_map(|(_, weight)| *weight) {
             checked(weight)?;
         }
@@ -166,19 +165,19 @@ impl Baseline {
         let stretches = || {
             features
                 .iter()
-                .flat_map(|(parts, weight)| stretches(parts, *weight, globe))
+                .flat_map(|(parts, weight)| stretches(parts, *weight, space))
                 .collect()
         };
-        Ok(Self::of(match kinds {
-            [true, false, false] => Ground::Polygons {
+        let features = match kinds {
+            [true, false, false] => Features::Polygons {
                 patches: features
                     .par_iter()
                     .flat_map_iter(|(parts, weight)| patches(parts, *weight))
                     .collect(),
                 is_habitat: features.iter().all(|(_, weight)| weight.is_none()),
             },
-            [false, true, false] => Ground::Lines(stretches()),
-            [false, false, true] => Ground::Points(stretches()),
+            [false, true, false] => Features::Lines(stretches()),
+            [false, false, true] => Features::Points(stretches()),
             [false, false, false] => return Err(no_overlap()),
             _ => {
                 let remedy = "Keep one of them, as with FILE|geometrytype=Polygon.";
@@ -187,28 +186,36 @@ impl Baseline {
                     remedy,
                 ));
             }
-        }))
+        };
+        Ok(Self {
+            space: space.clone(),
+            ..Self::of(features)
+        })
     }
 
     /// The controls, if that is what it is.
     pub(crate) fn pooled_controls(&self) -> Option<&[Coord]> {
-        match &*self.ground {
-            Ground::Controls(controls) => Some(controls),
+        match &*self.features {
+            Features::Controls(controls) => Some(controls),
             _ => None,
         }
     }
 
     /// The null model for `data` in a window.
     pub(crate) fn within(&self, window: &Window, data: &[Coord]) -> Result<Arc<dyn NullModel>> {
-        let model = match &*self.ground {
-            Ground::Polygons {
+        let model = match &*self.features {
+            Features::Polygons {
                 patches,
                 is_habitat,
             } => Patches::within(window, patches, Null::Polygons, !is_habitat),
-            Ground::Raster(cells) => Patches::within(window, cells, Null::Raster, true),
-            Ground::Lines(stretches) => Segments::within(window, stretches, Null::Lines),
-            Ground::Points(stretches) => Segments::within(window, stretches, Null::Points),
-            Ground::Controls(controls) => Controls::within(window, controls, data),
+            Features::Raster(cells) => Patches::within(window, cells, Null::Raster, true),
+            Features::Lines(stretches) => {
+                Segments::within(window, stretches, Null::Lines, &self.space)
+            }
+            Features::Points(stretches) => {
+                Segments::within(window, stretches, Null::Points, &self.space)
+            }
+            Features::Controls(controls) => Controls::within(window, controls, data),
         };
         model.map_err(|error| match &self.source {
             Some(source) => error.in_file(source),
@@ -259,23 +266,14 @@ fn patches(parts: &Parts, weight: Option<f64>) -> Vec<Patch> {
     patches
 }
 
-fn stretches(parts: &Parts, weight: Option<f64>, globe: Option<&Globe>) -> Vec<Stretch> {
+fn stretches(parts: &Parts, weight: Option<f64>, space: &Space) -> Vec<Stretch> {
     let are_points = parts.lines.is_empty();
-    // Within a piece, the chart's scale is even.
-    let segments: Vec<Segment> = match globe {
-        Some(globe) => globe
-            .pieces(parts.segments())
-            .iter()
-            .map(|piece| piece.segment)
-            .collect(),
-        None => parts.segments().collect(),
-    };
     let mut stretches = Vec::new();
-    for segment in segments {
+    for segment in space.even_pieces(parts.segments()) {
         let weight = if are_points {
             1.0
         } else {
-            distance(globe, segment.a, segment.b)
+            space.distance(segment.a, segment.b)
         };
         if weight > 0.0 {
             stretches.push(Stretch { segment, weight });

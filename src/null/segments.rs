@@ -13,7 +13,7 @@ use super::{Null, NullModel, lottery};
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::distance::edge_index::EdgeIndex;
-use crate::distance::globe::edges::TOLERANCE;
+use crate::distance::space::Space;
 use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 
@@ -38,6 +38,7 @@ impl Segments {
         window: &Window,
         all: &[Stretch],
         kind: Null,
+        space: &Space,
     ) -> Result<Arc<dyn NullModel>> {
         let mut stretches = Vec::new();
         for &whole in all {
@@ -55,14 +56,8 @@ impl Segments {
         }
         let lottery = lottery(stretches.iter().map(|stretch| stretch.weight).collect())
             .ok_or_else(no_weight)?;
-        let index = EdgeIndex::new(
-            stretches.iter().map(|stretch| stretch.segment),
-            window.globe(),
-        );
-        let touch = match window.globe() {
-            Some(_) => 2.0 * TOLERANCE,
-            None => window.bounds().rounding(),
-        };
+        let index = EdgeIndex::new(stretches.iter().map(|stretch| stretch.segment), space);
+        let touch = space.precision(window.bounds());
         Ok(Arc::new(Self {
             kind,
             stretches,

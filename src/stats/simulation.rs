@@ -12,8 +12,9 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::random::{Stream, random};
 use crate::distance::edge_index::EdgeIndex;
-use crate::distance::globe::{Globe, distance};
-use crate::distance::{Finder, Index};
+use crate::distance::finder::Finder;
+use crate::distance::index::Index;
+use crate::distance::space::Space;
 use crate::geometry::rings::signed_area;
 use crate::geometry::window::{Window, places_along};
 use crate::null::as_recorded::{Rounding, Treated};
@@ -38,7 +39,7 @@ pub(crate) struct Simulated {
     pub scale: f64,
     /// The area for each point, if they are spread evenly.
     area_each: Option<f64>,
-    globe: Option<Globe>,
+    space: Space,
 }
 
 impl Simulated {
@@ -50,12 +51,12 @@ impl Simulated {
             guarded: None,
             scale: 1.0,
             area_each: None,
-            globe: None,
+            space: Space::Plane,
         }
     }
 
     pub(crate) fn index(&self) -> Index<'_> {
-        Index::new(&self.points, self.area_each, self.globe.as_ref())
+        Index::new(&self.points, self.area_each, &self.space)
     }
 }
 
@@ -128,8 +129,11 @@ impl<'a> Simulator<'a> {
         };
         let mut outside = Vec::new();
         if refit.is_none() {
-            outside =
-                possible_neighbours(&data.selection.points[data.selection.used..], &data.window)?;
+            outside = possible_neighbours(
+                &data.selection.points[data.selection.used..],
+                &data.window,
+                data.space(),
+            )?;
         }
         let merges = data.rules.coincident == Coincident::Merge;
 
@@ -214,7 +218,7 @@ impl<'a> Simulator<'a> {
             None => Simulated::new(points),
         };
         pattern.points.extend(&self.outside);
-        pattern.globe = data.globe().cloned();
+        pattern.space = data.space().clone();
         if self.null.kind() == Null::Uniform {
             pattern.area_each = Some(data.intensity().recip());
         }
@@ -242,9 +246,10 @@ impl<'a> Simulator<'a> {
             pattern.scale = (estimated.area / signed_area(&ring)).sqrt();
             return Some(pattern);
         }
-        let window = Window::convex(ring)
-            .ok()?
-            .on(self.data.globe())
+        let window = self
+            .data
+            .space()
+            .measure(&Window::convex(ring).ok()?)
             .buffer(rules.buffer)
             .ok()?;
         if rules.buffer < 0.0 {
@@ -269,20 +274,20 @@ impl<'a> Simulator<'a> {
 /// Of the points outside a window, at least all that are the nearest of them to some place inside.
 /// The way from that place crosses the boundary, so such a point is also the nearest to a place
 /// there.
-fn possible_neighbours(outside: &[Coord], window: &Window) -> Result<Vec<Coord>> {
+fn possible_neighbours(outside: &[Coord], window: &Window, space: &Space) -> Result<Vec<Coord>> {
     if outside.len() < 100 {
         return Ok(outside.to_vec());
     }
-    let globe = window.globe();
-    let step = window.on(None).perimeter() / 4000.0;
+
+    let step = window.in_plane().perimeter() / 4000.0;
     let places = places_along(window.polygons(), step);
-    let nearest = Finder::numbered(outside, globe, &Progress::default())?.nearest_to(&places, 1)?;
-    let index = EdgeIndex::of_points(outside, globe);
+    let nearest = Finder::numbered(outside, space, &Progress::default())?.nearest_to(&places, 1)?;
+    let index = EdgeIndex::of_points(outside, space);
     let mut kept = vec![false; outside.len()];
     for (&place, gap) in places.iter().zip(nearest.distances) {
-        // On the globe a step is longer in some directions than in others.
+        // A step in the coordinates may be longer in some directions than in others.
         let steps =
-            [(step, step), (step, -step)].map(|way| distance(globe, place, place + way.into()));
+            [(step, step), (step, -step)].map(|way| space.distance(place, place + way.into()));
         let limit2 = (gap + 2.0 * steps[0].max(steps[1])).powi(2);
         index.search(place, limit2, usize::MAX, &mut |_, position, _| {
             kept[position] = true;
@@ -309,7 +314,7 @@ mod tests {
             let around = Window::rectangle(-300.0, -300.0, 300.0, 300.0).unwrap();
             let mut outside = crate::Process::Random.simulate(&around, 3000, seed).unwrap();
             outside.retain(|&p| !window.contains(p));
-            let kept = possible_neighbours(&outside, &window).unwrap();
+            let kept = possible_neighbours(&outside, &window, &crate::distance::space::Space::Plane).unwrap();
             prop_assert!(kept.len() < outside.len() / 4);
             for p in crate::Process::Random.simulate(&window, 300, seed).unwrap() {
                 let nearest2 = |among: &[Coord]| among.iter().map(|&other| norm2(other - p)).fold(f64::INFINITY, f64::min);

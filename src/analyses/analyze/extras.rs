@@ -9,8 +9,7 @@ use super::run::Analysis;
 use crate::analyses::curves::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
 use crate::base::random::{Stream, random};
-use crate::distance::Neighbours;
-use crate::distance::globe::Globe;
+use crate::distance::neighbours::Neighbours;
 use crate::geometry::window::Estimate;
 use crate::load::study::Study;
 use crate::null::Null;
@@ -100,7 +99,7 @@ impl Study {
             choices.push(Choice::NoBaseline);
         }
         // On a world map these are shapes that no other program would draw.
-        if self.pattern.globe().and_then(Globe::world).is_some() {
+        if self.pattern.space().world().is_some() {
             return choices;
         }
         for estimate in [Estimate::Bbox, Estimate::Hull] {

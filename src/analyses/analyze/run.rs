@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::headline::Headline;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
-use crate::distance::Neighbours;
+use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};
 use crate::stats::hypothesis::{Alternative, Test, TestOptions};
 use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
@@ -192,7 +192,7 @@ impl Pattern {
             .par_iter()
             .zip(neighbours.distances.par_chunks(neighbours.k));
         let observations = points.map(|(&p, distances)| {
-            let boundary = self.window.ground_boundary_within(p, distances[0]);
+            let boundary = self.window.measured_boundary_within(p, distances[0]);
             Observation::new(distances[0], boundary.unwrap_or(f64::INFINITY))
         });
         kaplan_meier::mean(observations.collect())
@@ -242,7 +242,7 @@ impl Pattern {
             .step_by(self.selection.used.div_ceil(SAMPLE));
         let inner = sample
             .clone()
-            .filter(|&&p| self.window.ground_boundary_within(p, reach).is_none());
+            .filter(|&&p| self.window.measured_boundary_within(p, reach).is_none());
         5 * inner.count() >= sample.count()
     }
 }

@@ -2,7 +2,7 @@
 
 use geo::Coord;
 
-use crate::distance::Neighbours;
+use crate::distance::neighbours::Neighbours;
 use crate::geometry::strips::measure_each;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Selection;

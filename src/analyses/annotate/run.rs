@@ -72,7 +72,7 @@ impl Annotated {
         let selection = if with_window {
             &pattern.insert(inputs.pattern(points)?).selection
         } else {
-            without_window = Selection::all(points, inputs.frame.globe())?;
+            without_window = Selection::all(points, inputs.frame.space())?;
             without_window.treat_coincident(study.coincident);
             &without_window
         };

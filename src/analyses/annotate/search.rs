@@ -8,8 +8,9 @@ use super::run::AnnotateOptions;
 use crate::base::error::{Error, Result};
 use crate::base::units::Length;
 use crate::distance::edge_index::EdgeIndex;
+use crate::distance::finder::Finder;
+use crate::distance::neighbours::Neighbours;
 use crate::distance::targets::Targets;
-use crate::distance::{Finder, Neighbours};
 use crate::geometry::parts::Parts;
 use crate::geometry::strips::in_strips;
 use crate::load::inputs::Inputs;
@@ -134,7 +135,7 @@ impl<'a> Search<'a> {
         Finder::new(
             points,
             rows,
-            self.inputs.frame.globe(),
+            self.inputs.frame.space(),
             &self.inputs.progress,
         )
     }
@@ -178,7 +179,7 @@ impl<'a> Search<'a> {
         annotations: &mut Annotations,
     ) {
         let Some(radius) = self.radius else { return };
-        let tree = EdgeIndex::of_points(others, self.inputs.frame.globe());
+        let tree = EdgeIndex::of_points(others, self.inputs.frame.space());
         let order = in_strips(&class.points[..class.used]);
         let counts: Vec<usize> = order
             .par_iter()
@@ -201,7 +202,7 @@ impl<'a> Search<'a> {
             .iter()
             .map(|&row| all[row as usize].clone())
             .collect();
-        let targets = Targets::from_parts(&shapes, self.inputs.frame.globe()).ok();
+        let targets = Targets::from_parts(&shapes, self.inputs.frame.space()).ok();
         let task = self.inputs.progress.start("Finding neighbours", class.used);
         for positions in in_strips(&class.points[..class.used]).chunks(AT_ONCE) {
             let found = positions.par_iter().map(|&at| {

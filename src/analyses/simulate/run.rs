@@ -103,7 +103,7 @@ impl SimulatedLayer {
             Some(layer) => layer
                 .in_frame(&frame, window.bounds(), &mut warnings)?
                 .simulate(&window, n, seed)?,
-            None => process.simulate_watched(&window.on(None), n, seed, &options.progress)?,
+            None => process.simulate_watched(&window.in_plane(), n, seed, &options.progress)?,
         };
         if let Some(Earth { source, plane }) = &frame.earth {
             transform_points(&mut points, &plane.crs, source)?;

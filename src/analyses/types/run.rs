@@ -15,6 +15,7 @@ use crate::base::progress::Progress;
 use crate::base::random::{Stream, random};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
+use crate::distance::space::Space;
 use crate::null::Null;
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::{
@@ -102,7 +103,7 @@ pub fn colocation(
         .map(|label| names.partition_point(|name| name < label) as u32)
         .collect();
     of_numbered(
-        &Selection::all(points, None)?,
+        &Selection::all(points, &Space::Plane)?,
         &types,
         &names,
         options,
@@ -121,7 +122,7 @@ pub(crate) fn of_numbered(
     options.check()?;
     let points = selection.used_points();
     check(points.len(), names.len(), options)?;
-    let links = Links::of(points, selection.globe.as_ref(), progress)?;
+    let links = Links::of(points, &selection.space, progress)?;
     let types: Vec<u16> = links
         .order
         .iter()

@@ -86,7 +86,7 @@ impl TypeStudy {
             StudyArea::Known(window) => Some(window),
             StudyArea::Estimated(_) => None,
         };
-        let mut selection = Selection::all(points, inputs.frame.globe())?;
+        let mut selection = Selection::all(points, inputs.frame.space())?;
         if let Some(window) = &window {
             selection.clip(window, options.outside)?;
         }

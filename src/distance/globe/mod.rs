@@ -6,6 +6,7 @@
 // Only a study of files knows where on the Earth it is.
 #![cfg_attr(not(feature = "formats"), allow(dead_code))]
 
+pub(crate) mod boundary;
 pub(crate) mod cap;
 pub(crate) mod edges;
 pub(crate) mod ellipsoid;
@@ -201,13 +202,5 @@ impl Globe {
         };
         // A sample nearly always settles it.
         fits(places.len() / 1000 + 1) && fits(1)
-    }
-}
-
-/// The distance between two places: on the globe if there is one, else in the plane.
-pub(crate) fn distance(globe: Option<&Globe>, from: Coord, to: Coord) -> f64 {
-    match globe {
-        Some(globe) => globe.distance(from, to),
-        None => norm2(to - from).sqrt(),
     }
 }

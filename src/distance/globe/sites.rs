@@ -8,7 +8,7 @@ use super::tree::{Cursor, Item, Tree};
 use super::vector::{Cuboid, Vector, chord2};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::distance::plane::triangulation::Neighbours;
+use crate::distance::neighbours::Neighbours;
 use crate::distance::shortlist::Shortlist;
 
 /// Searches in one piece of work.

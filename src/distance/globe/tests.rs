@@ -3,26 +3,27 @@
 use geo::{Coord, Distance, Geodesic, Point};
 use proptest::prelude::*;
 
-use super::Globe;
 use crate::base::progress::Progress;
 use crate::crs::plane::Plane;
 use crate::crs::sample::Sample;
 use crate::crs::system::Crs;
 use crate::crs::transform::Transform;
-use crate::distance::Finder;
 use crate::distance::edge_index::EdgeIndex;
+use crate::distance::finder::Finder;
+use crate::distance::space::Space;
 use crate::geometry::segments::Segment;
 use crate::geometry::window::tests::seeded;
 
 /// The globe that a study of a `region` gets, and some places in its chart.
-fn charted(region: &[Coord], places: &[Coord]) -> (Globe, Vec<Coord>) {
+fn charted(region: &[Coord], places: &[Coord]) -> (Space, Vec<Coord>) {
     let wgs84 = Crs::wgs84().unwrap();
     let area = Sample::of_points(region.to_vec(), None);
     let plane = Plane::choose(&wgs84, None, &area, None).unwrap();
     let images = Transform::new(&wgs84, &plane.crs)
         .unwrap()
         .of(places.iter().copied());
-    (plane.globe.unwrap(), images)
+    assert!(!plane.space.is_to_scale());
+    (plane.space, images)
 }
 
 fn geodesic(from: Coord, to: Coord) -> f64 {
@@ -83,8 +84,8 @@ proptest! {
     fn neighbours_and_counts_equal_brute_force((region, askers, targets) in layouts(), radius in 0.0..2.1e7) {
         let (globe, images) = charted(&region, &[&targets[..], &askers[..]].concat());
         let (target_images, asker_images) = images.split_at(targets.len());
-        let finder = Finder::numbered(target_images, Some(&globe), &Progress::default()).unwrap();
-        let index = EdgeIndex::of_points(target_images, Some(&globe));
+        let finder = Finder::numbered(target_images, &globe, &Progress::default()).unwrap();
+        let index = EdgeIndex::of_points(target_images, &globe);
         let own = finder.among_themselves(targets.len(), 3).unwrap();
         let across = finder.nearest_to(asker_images, 3).unwrap();
         for (found, places, skipped) in [(own, &targets, 1), (across, &askers, 0)] {
@@ -111,7 +112,7 @@ proptest! {
     fn the_distance_to_an_edge_is_the_least_to_any_place_on_it((region, askers, ends) in layouts()) {
         let (globe, images) = charted(&region, &[ends[0], ends[1], askers[0], askers[1]]);
         let edge = Segment { a: images[0], b: images[1] };
-        let index = EdgeIndex::new([edge], Some(&globe));
+        let index = EdgeIndex::new([edge], &globe);
         for &p in &images[2..] {
             // Each round looks a hundred times more closely about the best place so far.
             let mut best = 0.5;
@@ -132,7 +133,7 @@ fn a_tie_among_points_at_one_place_goes_to_the_earliest() {
     let mut places = vec![Coord { x: 10.0, y: 10.0 }; 500];
     places.push(Coord { x: -160.0, y: -5.0 });
     let (globe, images) = charted(&places, &places);
-    let finder = Finder::numbered(&images, Some(&globe), &Progress::default()).unwrap();
+    let finder = Finder::numbered(&images, &globe, &Progress::default()).unwrap();
     let rows = finder.among_themselves(places.len(), 2).unwrap().rows;
     assert_eq!(rows[..4], [1, 2, 0, 2]);
     assert!(rows[4..].chunks(2).all(|pair| pair == [0, 1]));

@@ -13,45 +13,9 @@ use super::tile::{Entry, Frontier, Tile};
 use super::tiling::{Branch, Node};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::distance::neighbours::Neighbours;
 use crate::distance::shortlist::Shortlist;
 use crate::geometry::planar::Bounds;
-
-/// The neighbours of orders 1 to k of a list of points.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Neighbours {
-    pub k: usize,
-    /// `k` values for each point, nearest first.
-    pub distances: Vec<f64>,
-    /// The rows of those neighbours.
-    pub rows: Vec<u32>,
-}
-
-impl Neighbours {
-    /// With room for the neighbours of `count` points.
-    pub(crate) fn blank(count: usize, k: usize) -> Self {
-        Self {
-            k,
-            distances: vec![0.0; count * k],
-            rows: vec![0; count * k],
-        }
-    }
-
-    /// How many of the points, which have these `rows`, repeat the location of an earlier row.
-    pub(crate) fn repeats(&self, rows: &[u32]) -> usize {
-        let nearest = self.order(1).zip(self.rows.iter().step_by(self.k));
-        nearest
-            .zip(rows)
-            .filter(|&((distance, other), row)| distance == 0.0 && other < row)
-            .count()
-    }
-
-    /// Each point's distance to its neighbour of one order, counted from 1.
-    pub(crate) fn order(&self, order: usize) -> impl ExactSizeIterator<Item = f64> {
-        self.distances
-            .chunks_exact(self.k)
-            .map(move |distances| distances[order - 1])
-    }
-}
 
 pub(crate) struct Triangulation {
     entries: Vec<Entry>,

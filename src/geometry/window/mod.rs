@@ -7,8 +7,8 @@ pub(crate) mod coarse_grid;
 pub(crate) mod cover;
 pub(crate) mod dissolve;
 pub(crate) mod estimate;
-pub(crate) mod ground;
 pub(crate) mod hull;
+pub(crate) mod measure;
 pub(crate) mod seal;
 pub(crate) mod square_edges;
 #[cfg(test)]
@@ -22,7 +22,7 @@ use geo::{Coord, CoordsIter, MultiPolygon, Polygon};
 use self::arcs::Stretches;
 use self::coarse_grid::CoarseGrid;
 use self::dissolve::Dissolved;
-use self::ground::Ground;
+use self::measure::BoundaryMeasure;
 use self::square_edges::SquareEdges;
 use super::planar::{Bounds, norm2};
 use super::rings::{self, Ring};
@@ -45,7 +45,7 @@ pub use crate::geometry::window::estimate::Estimate;
 /// # Ok::<(), nearstat::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Window(Arc<Indexed>, Option<Arc<Ground>>);
+pub struct Window(Arc<Indexed>, Option<Arc<dyn BoundaryMeasure>>);
 
 #[derive(Debug)]
 struct Indexed {
@@ -164,7 +164,12 @@ impl Window {
             moved: 0.0,
             repairs: self.0.repairs.clone(),
         })
-        .map(|window| window.on(self.globe()))
+        .map(|window| {
+            Self(
+                window.0,
+                self.1.as_ref().map(|own| own.for_another_window()),
+            )
+        })
         .map_err(|_| {
             Error::window(
                 "the negative `buffer` leaves nothing of the window",
@@ -180,8 +185,9 @@ impl Window {
 
     /// The length of the boundary, with that of the holes.
     pub fn perimeter(&self) -> f64 {
-        self.ground_boundary()
-            .map_or(self.0.perimeter, |(_, length)| *length)
+        self.1
+            .as_ref()
+            .map_or(self.0.perimeter, |measure| measure.length(self))
     }
 
     /// The region as valid polygons.
@@ -199,8 +205,8 @@ impl Window {
 
     /// The exact distance from a point, inside or outside, to the nearest boundary.
     pub fn boundary_distance(&self, point: impl Into<Coord>) -> f64 {
-        let distance2 = match self.ground_boundary() {
-            Some((edges, _)) => edges.distance2(point.into(), f64::INFINITY),
+        let distance2 = match &self.1 {
+            Some(measure) => measure.distance2(self, point.into(), f64::INFINITY),
             None => self.0.boundary.distance2(point.into(), f64::INFINITY),
         };
         distance2.sqrt()

@@ -36,7 +36,7 @@ impl Canvas {
         self.swatch(GUARD, "Guard zone: its points serve only as neighbours");
         let drawn = match guard {
             // In a chart of the globe the guard's width varies.
-            Guard::Distance(_) if pattern.globe().is_some() => {
+            Guard::Distance(_) if !pattern.space().is_to_scale() => {
                 let survey =
                     self.survey(|p| f64::from(u8::from(!guard.admits(&pattern.window, p))));
                 return self.shade(&survey, &[0.5], &[GUARD]);

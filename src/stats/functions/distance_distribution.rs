@@ -140,7 +140,7 @@ pub(crate) fn boundaries(window: &Window, locations: &[Coord], reach: f64) -> Ve
         .iter()
         .map(|&p| {
             window
-                .ground_boundary_within(p, reach.next_up())
+                .measured_boundary_within(p, reach.next_up())
                 .unwrap_or(f64::INFINITY)
         })
         .collect()

@@ -7,7 +7,7 @@ use super::distance_distribution::Spans;
 use crate::base::error::Result;
 use crate::base::partition::partition;
 use crate::base::progress::Progress;
-use crate::distance::Grid;
+use crate::distance::plane::grid::Grid;
 use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::stats::pattern::only_guarded;

@@ -45,8 +45,8 @@ pub(crate) fn test(
         return None;
     }
 
-    if pattern.globe().is_some() {
-        // The probes know only the plane, but the whole globe has no edge to probe.
+    if !pattern.space().is_to_scale() {
+        // The probes need true circles. A window with no edge, as the whole globe is, needs no probes.
         let null = donnelly(n, pattern.window.area(), 0.0);
         let test = ZTest::new(observed, null, options.alternative);
         return (pattern.window.perimeter() == 0.0)

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::distance::Finder;
 use crate::distance::edge_index::EdgeIndex;
-use crate::distance::globe::Globe;
+use crate::distance::finder::Finder;
+use crate::distance::space::Space;
 
 /// Distances that differ by less than this share are tied. Rounded coordinates make many ties,
 /// which binary fractions would otherwise break at random.
@@ -33,7 +33,7 @@ struct Single {
 }
 
 impl Links {
-    pub(crate) fn of(points: &[Coord], globe: Option<&Globe>, progress: &Progress) -> Result<Self> {
+    pub(crate) fn of(points: &[Coord], space: &Space, progress: &Progress) -> Result<Self> {
         let place = |position: &u32| points[*position as usize] + Coord::zero();
         let mut order: Vec<u32> = (0..points.len() as u32).collect();
         order.par_sort_by(|a, b| {
@@ -50,7 +50,7 @@ impl Links {
             members.push(start..start + run.len() as u32);
         }
         let singles = if sites.len() > 1 {
-            singles(&sites, &members, globe, progress)?
+            singles(&sites, &members, space, progress)?
         } else {
             Vec::new()
         };
@@ -98,11 +98,11 @@ impl Links {
 fn singles(
     sites: &[Coord],
     members: &[Range<u32>],
-    globe: Option<&Globe>,
+    space: &Space,
     progress: &Progress,
 ) -> Result<Vec<Single>> {
-    let nearest = Finder::numbered(sites, globe, progress)?.among_themselves(sites.len(), 1)?;
-    let tree = EdgeIndex::of_points(sites, globe);
+    let nearest = Finder::numbered(sites, space, progress)?.among_themselves(sites.len(), 1)?;
+    let tree = EdgeIndex::of_points(sites, space);
     let alone = (0..sites.len())
         .into_par_iter()
         .filter(|&site| members[site].len() == 1);
@@ -152,7 +152,7 @@ mod tests {
                     wanted[cell] += 1.0 / tied.len() as f64;
                 }
             }
-            let links = Links::of(&points, None, &Progress::default()).unwrap();
+            let links = Links::of(&points, &Space::Plane, &Progress::default()).unwrap();
             let types: Vec<u16> = links.order.iter().map(|&at| marked[at as usize].2).collect();
             for (found, wanted) in links.table(&types, 3).into_iter().zip(wanted) {
                 prop_assert!((found - wanted).abs() < 1e-9);

@@ -8,7 +8,7 @@ use geo::{Area, Coord, Polygon};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
-use crate::distance::Finder;
+use crate::distance::finder::Finder;
 use crate::stats::pattern::Pattern;
 
 /// A part that expects this many points almost never has just one.
@@ -39,7 +39,7 @@ impl Risk {
         let one_error = 0.26 * pattern.window.area().sqrt();
         let least = 10.0 / pattern.intensity().sqrt();
         let shores = crate::geometry::window::places_along(large, one_error / 20.0);
-        let peopled = Finder::numbered(&shores, pattern.globe(), &Progress::default())?;
+        let peopled = Finder::numbered(&shores, pattern.space(), &Progress::default())?;
         for part in small {
             let ring = &part.exterior().0;
             let probes: Vec<Coord> = ring

@@ -10,7 +10,6 @@ use super::{Pattern, admitted};
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, some_lie};
-use crate::distance::globe::distance;
 use crate::null::baseline::Baseline;
 use crate::null::{Null, NullModel};
 
@@ -50,7 +49,7 @@ impl Pattern {
             let lengths = settled
                 .iter()
                 .zip(self.points())
-                .map(|(&to, &from)| distance(self.globe(), from, to));
+                .map(|(&to, &from)| self.space().distance(from, to));
             let mean = lengths.clone().sum::<f64>() / settled.len() as f64;
             against.moves = Some(Moves {
                 mean,

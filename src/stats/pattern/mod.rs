@@ -15,8 +15,8 @@ use self::selection::{Coincident, Outside, Repeats, Selection};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
-use crate::distance::Neighbours;
-use crate::distance::globe::Globe;
+use crate::distance::neighbours::Neighbours;
+use crate::distance::space::Space;
 use crate::geometry::rings::signed_area;
 use crate::geometry::window::{Estimate, Window};
 use crate::null::Null;
@@ -66,7 +66,7 @@ impl Guard {
     /// Whether a location inside `window` counts.
     pub(crate) fn admits(&self, window: &Window, p: Coord) -> bool {
         match self {
-            Self::Distance(distance) => window.ground_boundary_within(p, *distance).is_none(),
+            Self::Distance(distance) => window.measured_boundary_within(p, *distance).is_none(),
             Self::Region(region) => region.contains(p),
         }
     }
@@ -88,8 +88,8 @@ pub struct Rules {
     pub resolution: Resolution,
     /// Where chance would put the points. By default anywhere in the window.
     pub baseline: Option<Baseline>,
-    /// Where distances are measured, if not in the plane.
-    pub(crate) globe: Option<Globe>,
+    /// How distances are measured.
+    pub(crate) space: Space,
 }
 
 /// How a window was estimated, so that a simulation can do the same.
@@ -164,8 +164,8 @@ impl Pattern {
         area: impl Into<StudyArea>,
         rules: Rules,
     ) -> Result<Self> {
-        let globe = rules.globe.as_ref();
-        let mut selection = Selection::all(points.into_iter().map(Into::into).collect(), globe)?;
+        let space = &rules.space;
+        let mut selection = Selection::all(points.into_iter().map(Into::into).collect(), space)?;
         let controls = rules.baseline.as_ref().and_then(Baseline::pooled_controls);
         if controls.is_some() && rules.coincident == Coincident::Merge {
             return Err(Error::usage(
@@ -176,14 +176,14 @@ impl Pattern {
         let mut area = area.into();
         let mut fills_globe = false;
         if let StudyArea::Estimated(method) = area
-            && let Some(whole) = world::instead_of(method, &selection.points, globe)?
+            && let Some(whole) = world::instead_of(method, &selection.points, space)?
         {
             area = whole.into();
             fills_globe = true;
         }
         let (window, estimated) = match area {
             StudyArea::Known(window) => {
-                let window = window.on(globe).buffer(rules.buffer)?;
+                let window = space.measure(&window).buffer(rules.buffer)?;
                 selection.clip(&window, rules.outside)?;
                 selection.treat_coincident(rules.coincident);
                 (window, None)
@@ -195,12 +195,12 @@ impl Pattern {
                     Some(controls) => method.ring(&[&selection.points, controls].concat())?,
                     None => method.ring(&selection.points)?,
                 };
-                world::check_estimate(&ring, &selection.points, globe)?;
+                world::check_estimate(&ring, &selection.points, space)?;
                 let area = signed_area(&ring);
                 let points = selection.used;
                 let estimated = Estimated {
                     method,
-                    window: Window::convex(ring)?.on(globe),
+                    window: space.measure(&Window::convex(ring)?),
                     area,
                     points,
                 };
@@ -311,8 +311,8 @@ impl Pattern {
         }
     }
 
-    pub(crate) fn globe(&self) -> Option<&Globe> {
-        self.rules.globe.as_ref()
+    pub(crate) fn space(&self) -> &Space {
+        &self.rules.space
     }
 
     /// Points per unit area.

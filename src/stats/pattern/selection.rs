@@ -8,8 +8,9 @@ use crate::base::limits;
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, counted, some_lie};
-use crate::distance::globe::Globe;
-use crate::distance::{Finder, Neighbours};
+use crate::distance::finder::Finder;
+use crate::distance::neighbours::Neighbours;
+use crate::distance::space::Space;
 use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 
@@ -57,13 +58,13 @@ pub(crate) struct Selection {
     pub outside: Vec<(u32, Coord)>,
     /// How many points inside the window were merged away.
     pub merged: usize,
-    /// Where distances are measured, if not in the plane.
-    pub globe: Option<Globe>,
+    /// How distances are measured.
+    pub space: Space,
 }
 
 impl Selection {
     /// Checks the points and selects them all.
-    pub(crate) fn all(points: Vec<Coord>, globe: Option<&Globe>) -> Result<Self> {
+    pub(crate) fn all(points: Vec<Coord>, space: &Space) -> Result<Self> {
         limits::check("the number of points", points.len(), limits::POINTS)?;
         if let Some(row) = points.iter().position(|&p| !limits::is_usable(p)) {
             return Err(limits::unusable(points[row]).at(format!("point {}", row + 1)));
@@ -76,7 +77,7 @@ impl Selection {
             used,
             outside: Vec::new(),
             merged: 0,
-            globe: globe.cloned(),
+            space: space.clone(),
         })
     }
 
@@ -185,7 +186,7 @@ impl Selection {
     }
 
     pub(crate) fn finder(&self, progress: &Progress) -> Result<Finder> {
-        Finder::new(&self.points, &self.rows, self.globe.as_ref(), progress)
+        Finder::new(&self.points, &self.rows, &self.space, progress)
     }
 
     /// How many used points repeat an earlier location.

@@ -4,7 +4,7 @@ use geo::Coord;
 
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
-use crate::distance::globe::Globe;
+use crate::distance::space::Space;
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::{Estimate, Window};
 
@@ -15,28 +15,24 @@ pub(crate) const WHOLE_GLOBE: &str = "globe";
 pub(super) fn instead_of(
     method: Estimate,
     points: &[Coord],
-    globe: Option<&Globe>,
+    space: &Space,
 ) -> Result<Option<Window>> {
-    let Some((globe, world)) = globe.and_then(|globe| Some((globe, globe.world()?))) else {
+    let Some(world) = space.world() else {
         return Ok(None);
     };
-    if method != Estimate::default() || globe.fits_a_hemisphere(points) {
+    if method != Estimate::default() || space.fits_a_hemisphere(points) {
         return Ok(None);
     }
     Window::rectangle(world.min.x, world.min.y, world.max.x, world.max.y).map(Some)
 }
 
 /// Refuses an estimate that the chart has torn apart, or that runs off it.
-pub(super) fn check_estimate(
-    ring: &[Coord],
-    points: &[Coord],
-    globe: Option<&Globe>,
-) -> Result<()> {
-    let Some((globe, world)) = globe.and_then(|globe| Some((globe, globe.world()?))) else {
+pub(super) fn check_estimate(ring: &[Coord], points: &[Coord], space: &Space) -> Result<()> {
+    let Some(world) = space.world() else {
         return Ok(());
     };
     let is_torn = Bounds::of(points.iter().copied()).width() > world.width() / 2.0
-        && globe.fits_a_hemisphere(points);
+        && space.fits_a_hemisphere(points);
     if is_torn || ring.iter().any(|&vertex| world.distance2(vertex) > 1.0) {
         return Err(Error::window(
             "the points lie at a pole or at the seam of this study's world map, where no window can be estimated",
