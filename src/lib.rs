@@ -66,18 +66,20 @@ mod render;
 
 pub use geo_types;
 
-pub use crate::analyses::analyze::run::{Analysis, Counts, Order, WindowSummary};
+pub use crate::analyses::analyze::result::{Analysis, Order};
+pub use crate::analyses::calc::run::{Calculation, calculate};
 pub use crate::analyses::curves::result::{
     Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function,
 };
-pub use crate::analyses::density::run::{Density, DensityOptions};
-pub use crate::analyses::hotspots::run::{HotSpot, HotSpots, ScanOptions};
-pub use crate::analyses::near::run::Nearness;
-pub use crate::analyses::types::run::{Colocation, TypeCount, TypePair, colocation};
+pub use crate::analyses::density::result::{Density, DensityOptions};
+pub use crate::analyses::hotspots::result::{HotSpot, HotSpots, ScanOptions};
+pub use crate::analyses::near::result::Nearness;
+pub use crate::analyses::types::result::{Colocation, TypeCount, TypePair};
+pub use crate::analyses::types::run::colocation;
 pub use crate::base::error::{Error, ErrorKind, Result};
 pub use crate::base::progress::{Progress, Update};
+pub use crate::base::spelling::rename_options;
 pub use crate::base::warning::{Warning, WarningCode};
-pub use crate::base::words::rename_options;
 pub use crate::distance::targets::Targets;
 pub use crate::geometry::window::{Estimate, Window};
 pub use crate::null::Null;
@@ -85,29 +87,31 @@ pub use crate::null::baseline::Baseline;
 pub use crate::null::lattice::Resolution;
 pub use crate::null::processes::Process;
 pub use crate::stats::hypothesis::{Alternative, Method, Test, TestOptions, Verdict};
-pub use crate::stats::nearest::clark_evans::{Calculation, ClarkEvans, ZTest, calculate};
+pub use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
 pub use crate::stats::nearest::explained::BaselineSummary;
 pub use crate::stats::pattern::baseline::Moves;
 pub use crate::stats::pattern::selection::{Coincident, Outside};
+pub use crate::stats::pattern::summary::{Counts, WindowSummary};
 pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
 pub use crate::stats::summary::Distances;
 #[cfg(feature = "formats")]
 pub use crate::{
-    analyses::annotate::run::AnnotateOptions,
-    analyses::files::{annotate, simulate},
-    analyses::simulate::run::Simulation,
+    analyses::analyze::groups::{Group, Groups},
+    analyses::annotate::run::{AnnotateOptions, annotate},
+    analyses::calc::text::Calculated,
+    analyses::simulate::run::{Simulation, simulate},
     analyses::types::study::{TypeStudy, Types},
+    analyses::written::Written,
     base::units::{Area, Length, Unit},
-    groups::results::{Group, Groups},
     groups::{GroupedStudy, Grouping},
     io::outputs::Outputs,
     io::scratch::remove_temporary_files,
     io::source::{Decimal, Source},
     io::target::Destination,
     load::options::StudyOptions,
-    load::outcome::{Calculated, CrsSummary, Named, Outcome, Status, Written},
+    load::outcome::{CrsSummary, Named, Outcome, Status},
     load::provenance::library_versions,
     load::strays::Strays,
     load::study::Study,
-    render::Render,
+    render::finding::Render,
 };

@@ -7,6 +7,7 @@ pub(crate) mod partition;
 pub(crate) mod pool;
 pub(crate) mod progress;
 pub(crate) mod random;
+pub(crate) mod spelling;
 #[cfg(feature = "formats")]
 pub(crate) mod units;
 pub(crate) mod warning;

@@ -1,4 +1,4 @@
-//! Numbers and the names of options as people read them, for messages and reports.
+//! Numbers as people read them, for messages and reports.
 
 /// A whole number with thousands separators.
 pub(crate) fn count(n: usize) -> String {
@@ -140,47 +140,6 @@ fn group(digits: &str) -> String {
         text.push(digit);
     }
     text
-}
-
-/// Respells the options that a message names, for an interface that has its own names for them.
-///
-/// Messages name an option in backticks by its field, with any value after an equals sign. `spell`
-/// gets the two, and gives the new text, or `None` to leave it.
-///
-/// ```
-/// let remedy = "Use a narrower `guard`, or `nsim=0`.";
-/// let for_a_shell = nearstat::rename_options(remedy, |name, value| match value {
-///     Some(value) => Some(format!("--{name} {value}")),
-///     None => Some(format!("--{name}")),
-/// });
-/// assert_eq!(for_a_shell, "Use a narrower --guard, or --nsim 0.");
-/// ```
-pub fn rename_options(
-    message: &str,
-    spell: impl Fn(&str, Option<&str>) -> Option<String>,
-) -> String {
-    let mut renamed = String::with_capacity(message.len());
-    let mut rest = message;
-    while let Some((before, after)) = rest.split_once('`') {
-        renamed += before;
-        let (option, beyond) = after.split_once('`').unwrap_or_default();
-        let (name, value) = match option.split_once('=') {
-            Some((name, value)) => (name, Some(value)),
-            None => (option, None),
-        };
-        let is_name = !name.is_empty()
-            && name
-                .bytes()
-                .all(|byte| byte.is_ascii_lowercase() || byte == b'_');
-        if is_name && let Some(spelled) = spell(name, value) {
-            renamed += &spelled;
-            rest = beyond;
-        } else {
-            renamed.push('`');
-            rest = after;
-        }
-    }
-    renamed + rest
 }
 
 #[cfg(test)]

@@ -19,11 +19,12 @@
 //! # Ok::<(), nearstat::Error>(())
 //! ```
 
-mod job;
-mod literal;
-mod qgis;
+pub(crate) mod job;
+pub(crate) mod literal;
+pub(crate) mod qgis;
 pub(crate) mod results;
-mod table;
+pub(crate) mod table;
+pub(crate) mod text;
 
 use std::collections::HashSet;
 use std::path::Path;

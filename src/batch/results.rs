@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analyses::analyze::run::Analysis;
+use crate::analyses::analyze::result::Analysis;
 use crate::groups::results::Groups;
 use crate::load::outcome::{Named, Outcome, SCHEMA, Status};
 
@@ -14,7 +14,7 @@ pub enum Analysed {
     /// One analysis.
     Single(Box<Outcome<Analysis>>),
     /// One for each group.
-    Grouped(Outcome<Groups>),
+    Grouped(Outcome<Groups<Analysis>>),
 }
 
 /// The results of many jobs.

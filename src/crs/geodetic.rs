@@ -17,14 +17,14 @@ fn normal(p: Coord) -> Vector {
     [cos_y * cos_x, cos_y * sin_x, sin_y]
 }
 
-pub(crate) struct Ground {
+pub(crate) struct Geodetic {
     pub geographic: Crs,
     /// Radians in one unit of `geographic`.
     pub radians: f64,
     pub ellipsoid: Ellipsoid,
 }
 
-impl Ground {
+impl Geodetic {
     /// `None` for a site grid.
     pub(crate) fn beneath(crs: &Crs) -> Result<Option<Self>> {
         if crs.is_site_grid() {
@@ -102,13 +102,13 @@ impl Ground {
 
 /// Gives bearings from true north, or from the y axis where there is no ground.
 pub(crate) struct Compass {
-    ground: Option<Ground>,
+    ground: Option<Geodetic>,
 }
 
 impl Compass {
     pub(crate) fn new(crs: Option<&Crs>) -> Result<Self> {
         Ok(Self {
-            ground: crs.map(Ground::beneath).transpose()?.flatten(),
+            ground: crs.map(Geodetic::beneath).transpose()?.flatten(),
         })
     }
 
@@ -136,7 +136,7 @@ impl Compass {
     }
 }
 
-impl Ground {
+impl Geodetic {
     /// From −180° to 180°, between longitudes and latitudes in radians.
     fn bearing(&self, from: Coord, to: Coord) -> f64 {
         // Turning the Earth to put `from` on the prime meridian makes east the second axis.

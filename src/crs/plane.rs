@@ -2,7 +2,7 @@
 
 use geo::Coord;
 
-use super::geodetic::Ground;
+use super::geodetic::Geodetic;
 use super::sample::Sample;
 use super::system::{Axes, Crs};
 use super::transform::Transform;
@@ -40,7 +40,7 @@ impl Plane {
         area: &Sample,
         targets: Option<&Sample>,
     ) -> Result<Self> {
-        let Some(ground) = Ground::beneath(source)? else {
+        let Some(ground) = Geodetic::beneath(source)? else {
             return Self::new(forced.unwrap_or_else(|| source.clone()), None);
         };
         let on_ground = |sample: &Sample| -> Result<Vec<Coord>> {
@@ -88,7 +88,7 @@ impl Plane {
     }
 
     /// The chart of a globe. It suits the study area, and shows `all` the layers.
-    fn chart(ground: &Ground, area: &[Coord], all: &[Coord]) -> Result<Self> {
+    fn chart(ground: &Geodetic, area: &[Coord], all: &[Coord]) -> Result<Self> {
         let own_centre = ground.centre(area);
         let centre = own_centre
             .filter(|&centre| ground.all_face(centre, all))

@@ -1,12 +1,11 @@
 //! Writes the zones with their results, ready to map.
 
-use geo::Polygon;
-
 use super::GroupedStudy;
 use super::results::{Group, Groups};
+use super::tested::Tested;
 use crate::base::error::{Error, Result};
 use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape, vertex};
+use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape};
 use crate::io::target::{Staged, Target};
 use crate::io::write::Contents;
 use crate::load::outline::Outline;
@@ -24,17 +23,12 @@ const RESULTS: [(&str, FieldKind); 9] = [
     ("error", FieldKind::Text),
 ];
 
-pub(crate) fn shape(polygon: &Polygon) -> Shape {
-    let rings = crate::geometry::rings::of([polygon]);
-    Shape::Polygon(
-        rings
-            .map(|ring| ring.0.iter().copied().map(vertex).collect())
-            .collect(),
-    )
-}
-
 /// One feature for each group, so a zone appears once for each value that divides its points.
-pub(crate) fn stage(study: &GroupedStudy, results: &Groups, target: &Target) -> Result<Staged> {
+pub(crate) fn stage<T: Tested>(
+    study: &GroupedStudy,
+    results: &Groups<T>,
+    target: &Target,
+) -> Result<Staged> {
     let layers = &study.inputs.layers;
     let Some(Outline {
         key: Some(key),
@@ -66,7 +60,7 @@ pub(crate) fn stage(study: &GroupedStudy, results: &Groups, target: &Target) -> 
                 values.push(study.value(number).clone());
             }
             values.extend(result_values(group));
-            let parts = zone.polygons.iter().map(shape).collect();
+            let parts = zone.polygons.iter().map(polygon_shape).collect();
             let geometry = Geometry::flat(Shape::Many(GeometryType::MultiPolygon, parts));
             visit(&mut Feature {
                 id: number as i64 + 1,
@@ -88,9 +82,9 @@ pub(crate) fn stage(study: &GroupedStudy, results: &Groups, target: &Target) -> 
 }
 
 /// In the order of [`RESULTS`].
-fn result_values(group: &Group) -> [Value; RESULTS.len()] {
+fn result_values<T: Tested>(group: &Group<T>) -> [Value; RESULTS.len()] {
     let analysis = group.result();
-    let test = analysis.map(|analysis| &analysis.test);
+    let test = analysis.map(|analysis| analysis.common().test);
     [
         Value::Int(group.n as i64),
         real(test.map(|test| test.index)),
@@ -99,7 +93,7 @@ fn result_values(group: &Group) -> [Value; RESULTS.len()] {
         verdict(test.map(|test| test.verdict)),
         real(group.p_adjusted),
         verdict(group.verdict_adjusted),
-        real(analysis.map(|analysis| analysis.clark_evans.none.index)),
+        real(analysis.and_then(T::uncorrected_index)),
         group
             .analysis
             .error

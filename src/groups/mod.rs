@@ -5,6 +5,8 @@ pub(crate) mod map;
 pub(crate) mod report;
 pub(crate) mod results;
 pub(crate) mod rows;
+pub(crate) mod tested;
+pub(crate) mod text;
 
 use std::fmt;
 use std::path::Path;
@@ -14,23 +16,20 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use self::results::{Group, Groups, adjust, summarise};
-use crate::analyses::analyze::headline::needs_simulations;
-use crate::analyses::annotate::annotations::Annotations;
-use crate::analyses::near::run::Nearness;
-use crate::base::error::Result;
+use self::tested::Tested;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::WarningCode;
 use crate::distance::plane::grid::Grid;
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
-use crate::load::inputs::{Inputs, no_targets};
-use crate::load::layers::Reading;
+use crate::load::inputs::Inputs;
+use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::{Named, Outcome};
 use crate::load::zones::{Classes, Zone, classify};
-use crate::render::finding::Finding;
-use crate::stats::hypothesis::TestOptions;
-use crate::stats::pattern::selection::{Outside, check_orders};
+use crate::stats::hypothesis::{TestOptions, needs_simulations};
+use crate::stats::pattern::selection::Outside;
 use crate::stats::pattern::{Pattern, StudyArea};
 
 const MOST_GROUPS: usize = 1_000_000;
@@ -65,24 +64,24 @@ pub struct GroupedStudy {
     /// Empty unless the window is divided.
     pub(crate) zones: Vec<Zone>,
     /// The area of each zone, or else the one study area.
-    areas: Vec<Result<StudyArea>>,
+    pub(crate) areas: Vec<Result<StudyArea>>,
     /// Every point in the plane, and its class by the field that groups them.
-    points: Vec<Coord>,
+    pub(crate) points: Vec<Coord>,
     classes: Classes,
     /// The rows of each group. Groups run through the classes within each area.
-    rows: Vec<Vec<u32>>,
+    pub(crate) rows: Vec<Vec<u32>>,
     /// For finding the points around a zone.
     grid: OnceLock<Grid>,
-    targets: Option<Targets>,
+    pub(crate) targets: Option<Targets>,
 }
 
 /// Tests one pattern, with enough simulations for p to fall below a level.
-type TestOfOne<'a, T> = &'a (dyn Fn(&Pattern, f64) -> Result<T> + Sync);
+pub(crate) type TestOfOne<'a, T> = &'a (dyn Fn(&Pattern, f64) -> Result<T> + Sync);
 
 /// One group as a pattern, with the layer's row for each point that was given to it.
-struct GroupPattern {
-    pattern: Pattern,
-    rows: Vec<u32>,
+pub(crate) struct GroupPattern {
+    pub(crate) pattern: Pattern,
+    pub(crate) rows: Vec<u32>,
 }
 
 impl fmt::Debug for GroupedStudy {
@@ -100,12 +99,12 @@ impl GroupedStudy {
         options: &StudyOptions,
         grouping: &Grouping,
     ) -> Result<Self> {
-        let reading = Reading {
+        let purpose = Purpose {
             by: grouping.by.as_deref(),
             zones: grouping.zones.as_deref(),
-            ..Reading::default()
+            ..Purpose::default()
         };
-        let (mut inputs, points) = Inputs::read(points.as_ref(), options, reading)?;
+        let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
         let classes = match &inputs.layers.points.by {
             Some(column) => classify(column.values.iter()),
             None => Classes {
@@ -140,35 +139,7 @@ impl GroupedStudy {
         })
     }
 
-    /// Analyses the groups in parallel. Each gets the same seed, so its result is the one that it
-    /// would have alone, unless the adjustment needs more simulations. A group that cannot be analysed fails without stopping the others.
-    pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Groups>> {
-        self.analyze_orders(1, options)
-    }
-
-    /// As [`GroupedStudy::analyze`], with the index of each neighbour order from 1 to `k` as well.
-    pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Groups>> {
-        check_orders(k, self.points.len(), usize::MAX)?;
-        self.test_each(
-            &|pattern, level| pattern.analyze_down_to(level, k, options),
-            k,
-            options,
-        )
-    }
-
-    /// As [`Study::near`](crate::Study::near), for each group.
-    pub fn near(&self, options: &TestOptions) -> Result<Outcome<Groups<Nearness>>> {
-        let targets = self.targets.as_ref().ok_or_else(no_targets)?;
-        let near = |pattern: &Pattern, level| {
-            Ok(Nearness {
-                to: self.inputs.targets_label(),
-                ..pattern.near_down_to(level, targets, options)?
-            })
-        };
-        self.test_each(&near, 1, options)
-    }
-
-    fn test_each<T: Finding>(
+    pub(crate) fn test_each<T: Tested>(
         &self,
         test: TestOfOne<T>,
         k: usize,
@@ -195,7 +166,7 @@ impl GroupedStudy {
         }))
     }
 
-    fn test_some<T: Finding>(
+    fn test_some<T: Tested>(
         &self,
         numbers: &[usize],
         level: f64,
@@ -217,7 +188,7 @@ impl GroupedStudy {
     }
 
     /// Simulates more for the groups that the adjustment leaves undecided.
-    fn decide<T: Finding>(
+    fn decide<T: Tested>(
         &self,
         groups: &mut [Group<T>],
         alpha: f64,
@@ -256,7 +227,7 @@ impl GroupedStudy {
         &self.values()[number % self.values().len()]
     }
 
-    fn pattern(&self, number: usize, k: usize) -> Result<GroupPattern> {
+    pub(crate) fn pattern(&self, number: usize, k: usize) -> Result<GroupPattern> {
         let area = self.areas[number / self.values().len()].clone()?;
         let rows = self.rows_with_surroundings(number, k);
         let points = rows.iter().map(|&row| self.points[row as usize]).collect();
@@ -296,14 +267,14 @@ impl GroupedStudy {
     }
 
     /// Names a group, and adds what only the files can tell.
-    fn describe<T: Finding>(&self, number: usize, mut analysis: Result<T>) -> Group<T> {
+    fn describe<T: Tested>(&self, number: usize, mut analysis: Result<T>) -> Group<T> {
         let layers = &self.inputs.layers;
         let zone = self.zone(number).map(|zone| label(&zone.key));
         let by = layers.points.by.as_ref().map(|_| label(self.value(number)));
         let mut n = self.rows[number].len();
         if let Ok(analysis) = &mut analysis {
             analysis.convert(self.inputs.frame.factor());
-            let analysis = analysis.setting();
+            let analysis = analysis.facts();
             if let Some(outline) = &layers.window {
                 analysis.window.source.clone_from(&outline.label);
             }
@@ -327,42 +298,6 @@ impl GroupedStudy {
             p_adjusted: None,
             verdict_adjusted: None,
             undecided_adjusted: false,
-        }
-    }
-
-    /// Each point's neighbours within its group, for the groups that have a result.
-    pub(crate) fn annotations(&self, results: &Groups) -> Result<Annotations> {
-        const AT_ONCE: usize = 64;
-        let k = results.k;
-        let mut annotations = Annotations::new(self.points.len(), k, true);
-        self.mark_inside(&mut annotations);
-        let numbers: Vec<usize> = (0..self.rows.len())
-            .filter(|&number| results.groups[number].result().is_some())
-            .collect();
-        for numbers in numbers.chunks(AT_ONCE) {
-            let found = numbers.par_iter().map(|&number| {
-                let group = self.pattern(number, k)?;
-                Ok((group.pattern.find_neighbours(k)?, group))
-            });
-            for (neighbours, GroupPattern { pattern, rows }) in found.collect::<Result<Vec<_>>>()? {
-                annotations
-                    .record_neighbours(&pattern.selection, &neighbours, |row| rows[row as usize]);
-                annotations.record_places(&pattern, |row| rows[row as usize]);
-            }
-        }
-        Ok(annotations)
-    }
-
-    /// The points of a group that failed are inside the window all the same.
-    fn mark_inside(&self, annotations: &mut Annotations) {
-        for (area, groups) in self.areas.iter().zip(self.rows.chunks(self.values().len())) {
-            let Ok(StudyArea::Known(window)) = area else {
-                continue;
-            };
-            for &row in groups.iter().flatten() {
-                annotations.places[row as usize].in_window |=
-                    window.contains(self.points[row as usize]);
-            }
         }
     }
 
@@ -390,5 +325,17 @@ pub(crate) fn label(value: &Value) -> String {
         "(no value)".into()
     } else {
         value.text().into()
+    }
+}
+
+impl GroupedStudy {
+    pub(crate) fn check_own<T>(&self, outcome: &Outcome<Groups<T>>) -> Result<()> {
+        if !self.gave(&outcome.result) {
+            return Err(Error::usage(
+                "the results are not those of this study",
+                "Give what its own analysis returned.",
+            ));
+        }
+        Ok(())
     }
 }

@@ -2,15 +2,18 @@
 
 use askama::Template;
 
+use super::GroupedStudy;
 use super::map::ZoneResult;
 use super::results::{Group, Groups};
-use super::{GroupedStudy, map as zone_map};
+use super::tested::Tested;
+use super::text::tally;
 use crate::base::error::Result;
-use crate::base::words::count;
+use crate::base::words::{count, counted};
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
+use crate::load::outline::Outline;
 use crate::load::provenance::Provenance;
-use crate::render::finding::Finding;
-use crate::render::html::methods;
+use crate::render::html::methods::{rules, software, testing};
 use crate::render::html::page::{Fact, caveats, render, settings, subject};
 use crate::render::prose;
 use crate::render::svg::canvas::{Map, Scale};
@@ -28,12 +31,12 @@ struct Line {
 }
 
 #[derive(Template)]
-#[template(path = "overview.html")]
+#[template(path = "groups/report.html")]
 struct Page<'a> {
     subject: String,
     verdict: String,
-    /// Whether the distances are to a second layer.
-    is_near: bool,
+    index_meaning: &'static str,
+    ranking: &'static str,
     warnings: Vec<String>,
     /// Each with the value of the points that it shows, if they are divided.
     maps: Vec<(String, Map)>,
@@ -44,7 +47,7 @@ struct Page<'a> {
     provenance: &'a Provenance,
 }
 
-pub(crate) fn page<T: Finding>(
+pub(crate) fn page<T: Tested>(
     study: &GroupedStudy,
     outcome: &Outcome<Groups<T>>,
     provenance: &Provenance,
@@ -80,20 +83,21 @@ pub(crate) fn page<T: Finding>(
     }
     render(&Page {
         subject: subject(&study.inputs),
-        is_near: study.inputs.layers.to.is_some(),
-        verdict: prose::tally(&outcome.result),
+        index_meaning: T::INDEX,
+        ranking: T::RANKING,
+        verdict: tally(&outcome.result),
         warnings: caveats(&outcome.result.warnings, provenance),
         maps,
         lines,
         left_out,
-        methods: methods::grouped(&study.inputs, &outcome.units, &tests, tested),
+        methods: methods::<T>(&study.inputs, &outcome.units, &tests, tested),
         settings: settings(&study.inputs, provenance, &outcome.units),
         provenance,
     })
 }
 
 /// By ascending index, with the groups that failed last.
-fn ranked_lines<T: Finding>(groups: &[Group<T>]) -> Vec<Line> {
+fn ranked_lines<T: Tested>(groups: &[Group<T>]) -> Vec<Line> {
     let index = |group: &Group<T>| {
         group
             .result()
@@ -107,7 +111,7 @@ fn ranked_lines<T: Finding>(groups: &[Group<T>]) -> Vec<Line> {
         .collect()
 }
 
-fn line<T: Finding>(rank: usize, group: &Group<T>) -> Line {
+fn line<T: Tested>(rank: usize, group: &Group<T>) -> Line {
     let test = group.result().map(|result| result.common().test);
     let [index, z, p] = prose::test_cells(test);
     let adjusted = group.p_adjusted.map(prose::p_value).unwrap_or_default();
@@ -145,7 +149,7 @@ fn maps<T>(study: &GroupedStudy, outcome: &Outcome<Groups<T>>) -> Vec<(String, M
                 });
             }
         }
-        let map = zone_map::zones(
+        let map = super::map::zones(
             &zones,
             shown,
             Scale::of(&study.inputs.frame, &outcome.units),
@@ -153,4 +157,39 @@ fn maps<T>(study: &GroupedStudy, outcome: &Outcome<Groups<T>>) -> Vec<(String, M
         maps.push((groups[value].by.clone().unwrap_or_default(), map));
     }
     maps
+}
+
+/// `tests` holds one test of each method that the groups used.
+fn methods<T: Tested>(inputs: &Inputs, units: &str, tests: &[&Test], tested: usize) -> String {
+    let mut divisions = Vec::new();
+    if let Some(Outline {
+        key: Some(key),
+        label,
+        ..
+    }) = &inputs.layers.window
+    {
+        divisions.push(format!(
+            "each zone ({}) of {}",
+            key.name,
+            prose::short_name(label)
+        ));
+    }
+    if let Some(column) = &inputs.layers.points.by {
+        divisions.push(format!("each value of {}", column.field.name));
+    }
+    let mut sentences = vec![
+        T::statistic(inputs),
+        software(inputs),
+        format!(
+            "Points were analysed separately for {}.",
+            divisions.join(" and ")
+        ),
+    ];
+    sentences.extend(rules(inputs, units));
+    sentences.extend(tests.iter().map(|test| testing(inputs, test)));
+    sentences.push(format!(
+        "The {} were adjusted to control the false discovery rate (Benjamini and Hochberg 1995).",
+        counted(tested, "p-value")
+    ));
+    sentences.join(" ")
 }

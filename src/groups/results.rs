@@ -2,18 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analyses::analyze::run::Analysis;
+use super::tested::Tested;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
 use crate::load::outcome::{Named, Outcome};
-use crate::render::finding::Finding;
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::Verdict;
 
 /// The analysis of one group.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Group<T = Analysis> {
+pub struct Group<T> {
     /// Its name, and its result or the reason that it has none.
     #[serde(flatten)]
     pub analysis: Named<Outcome<T>>,
@@ -39,10 +38,10 @@ impl<T> Group<T> {
     }
 }
 
-/// The result of [`GroupedStudy::analyze`](crate::GroupedStudy::analyze).
+/// The results of all groups.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Groups<T = Analysis> {
+pub struct Groups<T> {
     /// In order of their zones, and within each zone in order of their values.
     pub groups: Vec<Group<T>>,
     /// The caveats on all groups together.
@@ -55,7 +54,7 @@ pub struct Groups<T = Analysis> {
 }
 
 /// Gives each group that has a result its adjusted p-value and verdict.
-pub(crate) fn adjust<T: Finding>(groups: &mut [Group<T>], alpha: f64) {
+pub(crate) fn adjust<T: Tested>(groups: &mut [Group<T>], alpha: f64) {
     let p: Vec<f64> = groups
         .iter()
         .filter_map(Group::result)
@@ -82,7 +81,7 @@ struct Recurring {
 }
 
 /// One warning for each kind that the groups have, and one for their failures.
-pub(crate) fn summarise<T: Finding>(groups: &[Group<T>]) -> Vec<Warning> {
+pub(crate) fn summarise<T: Tested>(groups: &[Group<T>]) -> Vec<Warning> {
     let mut kinds: Vec<Recurring> = Vec::new();
     for group in groups {
         let failure = group
@@ -93,7 +92,7 @@ pub(crate) fn summarise<T: Finding>(groups: &[Group<T>]) -> Vec<Warning> {
         let own = group
             .result()
             .into_iter()
-            .flat_map(|result| result.common().warnings);
+            .flat_map(|result| result.warnings());
         for Warning { code, message } in own.chain(&failure) {
             match kinds.iter_mut().find(|kind| kind.code == *code) {
                 Some(kind) => kind.times += 1,

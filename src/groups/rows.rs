@@ -1,20 +1,22 @@
 //! Many results as the lines of one table.
 
 use super::results::{Group, Groups};
-use crate::analyses::analyze::run::Analysis;
-use crate::batch::results::{Analysed, Batch};
+use super::tested::{Common, Tested};
+use crate::base::words::count;
 use crate::load::outcome::Outcome;
-use crate::render::finding::{Common, Finding};
-use crate::render::prose::verdict_word;
+use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::prose::{self, verdict_word};
+use crate::render::table::heading;
+use crate::render::text::aligned;
 
-pub(crate) struct Row<'a, T = Analysis> {
+pub(crate) struct Row<'a, T> {
     pub job: Option<&'a str>,
     pub group: Option<&'a Group<T>>,
     pub outcome: Option<&'a Outcome<T>>,
     pub error: Option<&'a str>,
 }
 
-impl<T: Finding> Row<'_, T> {
+impl<T: Tested> Row<'_, T> {
     pub(crate) fn common(&self) -> Option<Common<'_>> {
         self.outcome.map(|outcome| outcome.result.common())
     }
@@ -52,27 +54,73 @@ pub(crate) fn of_groups<T>(groups: &Groups<T>) -> Vec<Row<'_, T>> {
     rows.collect()
 }
 
-/// A job with groups gives a row for each.
-pub(crate) fn of_batch(batch: &Batch) -> Vec<Row<'_>> {
-    let mut all = Vec::new();
-    for job in &batch.jobs {
-        let outcome = match &job.result {
-            Some(Analysed::Single(outcome)) => Some(&**outcome),
-            _ => None,
-        };
-        let rows = match &job.result {
-            Some(Analysed::Grouped(outcome)) => of_groups(&outcome.result),
-            _ => vec![Row {
-                job: None,
-                group: None,
-                outcome,
-                error: job.error.as_deref(),
-            }],
-        };
-        all.extend(rows.into_iter().map(|row| Row {
-            job: Some(&job.name),
-            ..row
-        }));
+pub(crate) fn rows_as_text<T: Tested>(title: &str, rows: &[Row<T>]) -> String {
+    let is_adjusted = rows.iter().any(|row| row.group.is_some());
+    let has_baseline = rows
+        .iter()
+        .filter_map(Row::common)
+        .any(|common| common.baseline.is_some());
+    let mut first = heading(&[title, "n", "R", "z", "p"]);
+    if has_baseline {
+        first.insert(2, "R (uniform)".into());
     }
-    all
+    if is_adjusted {
+        first.push("p (BH)".into());
+    }
+    first.push("Verdict".into());
+    let mut lines = vec![first];
+    for row in rows {
+        let common = row.common();
+        let test = common.as_ref().map(|common| common.test);
+        let n = row
+            .group
+            .map(|group| group.n)
+            .or(common.as_ref().map(|common| common.points.used));
+        let mut line = vec![row.name(), n.map(count).unwrap_or_default()];
+        if has_baseline {
+            let baseline = common.as_ref().and_then(|common| common.baseline);
+            line.push(baseline.map_or(String::new(), |baseline| {
+                format!("{:.3}", baseline.uniform_index)
+            }));
+        }
+        line.extend(prose::test_cells(test));
+        if is_adjusted {
+            let p = row.group.and_then(|group| group.p_adjusted);
+            line.push(p.map(prose::p_value).unwrap_or_default());
+        }
+        line.push(row.verdict_word().into());
+        lines.push(line);
+    }
+    aligned(&lines, 1)
+}
+
+/// `first` are the columns that name a row.
+pub(crate) fn rows_as_csv<T: Tested>(first: &[&str], rows: &[Row<T>]) -> String {
+    let flatten = |row: &Row<T>| {
+        let mut value = row.group.map_or_else(|| as_json(&row.outcome), as_json);
+        value["group"] = as_json(&row.group.map(|group| &group.analysis.name));
+        value["name"] = as_json(&row.job.map_or_else(|| row.name(), Into::into));
+        value["status"] = as_json(&if row.error.is_some() { "failed" } else { "ok" });
+        value["error"] = as_json(&row.error);
+        value
+    };
+    let results: Vec<&T> = rows
+        .iter()
+        .filter_map(|row| Some(&row.outcome?.result))
+        .collect();
+    let common = columns(
+        "",
+        "",
+        &["status", "error", "p_adjusted", "verdict_adjusted"],
+    );
+    csv_table(
+        &[
+            columns("", "", first),
+            common,
+            T::columns(&results),
+            columns("", "", &["undecided_adjusted"]),
+        ]
+        .concat(),
+        rows.iter().map(flatten),
+    )
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::paths::extension;
-use super::target::{Destination, Target};
+use super::target::{Destination, Staged, Target};
 use crate::base::error::{Error, Result};
 
 /// Where to write. Start from `Outputs::default()` and set what is wanted.
@@ -78,7 +78,7 @@ impl Output {
 }
 
 /// The outputs that are set, each with its place.
-pub(crate) struct Targets(Vec<(Output, Target)>);
+pub(crate) struct OutputFiles(Vec<(Output, Target)>);
 
 impl Outputs {
     /// Fails if an output cannot be written, or would replace another. Call it before slow work.
@@ -97,7 +97,7 @@ impl Outputs {
     }
 
     /// The targets, for work that can write only the `possible` ones.
-    pub(crate) fn targets_among(&self, possible: &[Output]) -> Result<Targets> {
+    pub(crate) fn targets_among(&self, possible: &[Output]) -> Result<OutputFiles> {
         let targets = self.targets()?;
         if let Some((output, _)) = targets
             .0
@@ -110,8 +110,8 @@ impl Outputs {
         Ok(targets)
     }
 
-    fn targets(&self) -> Result<Targets> {
-        let mut targets = Targets(Vec::new());
+    fn targets(&self) -> Result<OutputFiles> {
+        let mut targets = OutputFiles(Vec::new());
         if let Some(path) = &self.output {
             targets.add(
                 Output::Layer,
@@ -153,7 +153,7 @@ fn check_extension(output: Output, path: &Path, extensions: &[&str]) -> Result<(
     ))
 }
 
-impl Targets {
+impl OutputFiles {
     fn add(&mut self, output: Output, target: Target) -> Result<()> {
         if self
             .0
@@ -184,5 +184,28 @@ impl Targets {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.0.iter().try_for_each(|(_, target)| target.check())
+    }
+}
+
+impl Outputs {
+    /// Writes a page as the `report`, if one is wanted. `page` gets the `command` to show.
+    ///
+    /// ```
+    /// use nearstat::{Outputs, StudyOptions, TestOptions, TypeStudy};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let study = TypeStudy::open("testdata/burglaries.csv", &StudyOptions::default(), "kind")?;
+    /// let outcome = study.analyze(&TestOptions::default())?;
+    /// let mut outputs = Outputs::default();
+    /// outputs.report = Some(folder.path().join("kinds.html"));
+    /// outputs.write_report(|command| study.report(&outcome, command))?;
+    /// assert!(folder.path().join("kinds.html").exists());
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn write_report(&self, page: impl FnOnce(&str) -> Result<String>) -> Result<()> {
+        if let Some(target) = self.targets_among(&[Output::Report])?.get(Output::Report) {
+            Staged::commit_all(vec![target.write_bytes(page(&self.command)?)?])?;
+        }
+        Ok(())
     }
 }

@@ -8,8 +8,8 @@ use super::feature::{Feature, Field, Visitor};
 use super::geometry::{Census, GeometryType};
 use super::source::Source;
 use crate::base::error::{Error, Result};
+use crate::base::spelling::rename_options;
 use crate::base::warning::Warning;
-use crate::base::words::rename_options;
 use crate::crs::system::Crs;
 
 /// The part that a layer plays in a study.

@@ -9,6 +9,7 @@ use super::outline::Outline;
 use super::point_layer::PointLayer;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
+use crate::base::spelling::Spelling;
 use crate::base::units::{Length, Unit};
 use crate::base::warning::Warning;
 use crate::crs::plane::Plane;
@@ -159,6 +160,7 @@ impl Frame {
             units,
             crs,
             result,
+            spelling: Spelling::default(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use geo::Coord;
 
 use super::frame::Frame;
-use super::layers::{Layers, Reading};
+use super::layers::{Layers, Purpose};
 use super::mismatch::Mismatch;
 use super::options::{StudyOptions, WindowSource};
 use super::point_layer::PointLayer;
@@ -17,9 +17,10 @@ use crate::crs::datum::guessed_shift;
 use crate::crs::sample::{Sample, outline_sample, point_sample};
 use crate::distance::targets::Targets;
 use crate::geometry::planar::Bounds;
-use crate::geometry::window::{Estimate, Window};
+use crate::geometry::window::Window;
+use crate::geometry::window::estimate::Estimate;
 use crate::null::as_recorded::Rounding;
-use crate::render::finding::Setting;
+use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::{Guard, Pattern, Rules, StudyArea};
 
 /// Where a point goes that the plane cannot show: outside any window.
@@ -43,9 +44,9 @@ impl Inputs {
     pub(crate) fn read(
         points: &Path,
         options: &StudyOptions,
-        reading: Reading,
+        purpose: Purpose,
     ) -> Result<(Self, Vec<Coord>)> {
-        let (mut layers, coords) = Layers::read(points, options, reading)?;
+        let (mut layers, coords) = Layers::read(points, options, purpose)?;
         let frame = choose_frame(&layers, options)?;
         layers
             .warnings
@@ -128,16 +129,14 @@ impl Inputs {
     }
 
     /// Adds to a result what only the files can tell.
-    pub(crate) fn describe(&self, setting: Setting) {
+    pub(crate) fn describe(&self, facts: StudyFacts) {
         let layers = &self.layers;
-        setting.points.skipped = layers.points.skipped();
-        setting.points.read += setting.points.skipped;
+        facts.points.skipped = layers.points.skipped();
+        facts.points.read += facts.points.skipped;
         if let Some(outline) = &layers.window {
-            setting.window.source.clone_from(&outline.label);
+            facts.window.source.clone_from(&outline.label);
         }
-        setting
-            .warnings
-            .splice(..0, layers.warnings.iter().cloned());
+        facts.warnings.splice(..0, layers.warnings.iter().cloned());
     }
 
     /// Brings points of one of the layers into the plane.
@@ -276,4 +275,11 @@ pub(crate) fn no_targets() -> Error {
         "there is no second layer to measure to",
         "Name one with `to`.",
     )
+}
+
+/// The parts of a result that the files have something to add to.
+pub(crate) struct StudyFacts<'a> {
+    pub points: &'a mut Counts,
+    pub window: &'a mut WindowSummary,
+    pub warnings: &'a mut Vec<Warning>,
 }

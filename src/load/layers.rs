@@ -23,7 +23,7 @@ use crate::null::lattice::Lattice;
 
 /// What one kind of study reads beyond what its options name.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Reading<'a> {
+pub(crate) struct Purpose<'a> {
     /// Whether a layer is sure to be written from the points.
     pub will_write: bool,
     /// Whether the work needs no window, so that none is estimated.
@@ -54,24 +54,24 @@ impl Layers {
     pub(crate) fn read(
         points: &Path,
         options: &StudyOptions,
-        reading: Reading,
+        purpose: Purpose,
     ) -> Result<(Self, Vec<Coord>)> {
         // The points are the slowest to read, so everything else has its chance to fail first.
         let request = options.for_points(points)?;
         let is_plain = request.crs == Some(None);
-        let window = read_window(options, reading.zones)?;
+        let window = read_window(options, purpose.zones)?;
         let guard_region = read_guard_region(options)?;
         let baseline = BaselineLayer::read(options)?;
-        let targets_by = reading.by.filter(|_| reading.divides_targets);
+        let targets_by = purpose.by.filter(|_| purpose.divides_targets);
         let to = options
             .to
             .as_ref()
             .map(|path| read_targets(path, targets_by, options))
             .transpose()?;
         let extras = Extras {
-            originals: reading.will_write,
+            originals: purpose.will_write,
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
-            by: reading.by,
+            by: purpose.by,
         };
         let (points, mut coords) = PointLayer::read(request, extras, &options.progress)?;
 
@@ -97,7 +97,7 @@ impl Layers {
         layers.skip_placeholders(&mut coords, options.strays)?;
         layers.points.check_range(&coords)?;
         if layers.window.is_none() && options.strays == Strays::Drop {
-            layers.treat_strays(&mut coords, reading.windowless)?;
+            layers.treat_strays(&mut coords, purpose.windowless)?;
         }
         let in_degrees = layers.points.crs.as_ref().is_some_and(Crs::is_in_degrees);
         layers.lattice = Lattice::of(&coords, options.resolution.checked()?, in_degrees);

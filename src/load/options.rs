@@ -6,7 +6,7 @@ use super::strays::Strays;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{Length, Unit};
-use crate::geometry::window::Estimate;
+use crate::geometry::window::estimate::Estimate;
 use crate::io::reader::{Request, Role};
 use crate::io::source::{Decimal, Source};
 use crate::null::lattice::Resolution;

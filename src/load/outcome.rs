@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
+use crate::base::spelling::Spelling;
 use crate::base::units::Unit;
-use crate::base::warning::Warning;
-use crate::stats::nearest::clark_evans::Calculation;
 
 /// The version of the JSON that results are written as. Keys are only ever added to it.
 pub(crate) const SCHEMA: u32 = 1;
@@ -35,49 +34,13 @@ pub struct Outcome<T> {
     /// The result itself.
     #[serde(flatten)]
     pub result: T,
+    #[serde(skip)]
+    pub(crate) spelling: Spelling,
 }
 
 /// The name of a unit in results, where there may be none.
 pub(crate) fn unit_name(unit: Option<Unit>) -> String {
     unit.map_or("units".into(), |unit| unit.to_string())
-}
-
-/// The result of [`calculate`](crate::calculate) with its unit, as the command prints it.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Calculated {
-    /// The version of the JSON form.
-    pub schema: u32,
-    /// The unit of every length, or "units" if the figures had none.
-    pub units: String,
-    /// The result itself.
-    #[serde(flatten)]
-    pub result: Calculation,
-}
-
-impl Calculated {
-    /// `unit` is `None` where the figures had none.
-    pub fn new(result: Calculation, unit: Option<Unit>) -> Self {
-        Self {
-            schema: SCHEMA,
-            units: unit_name(unit),
-            result,
-        }
-    }
-}
-
-/// The result of work whose product is a layer.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Written {
-    /// The version of the JSON form.
-    pub schema: u32,
-    /// The name of the layer's file.
-    pub output: String,
-    /// The number of its features.
-    pub features: usize,
-    /// Caveats, each with its remedy.
-    pub warnings: Vec<Warning>,
 }
 
 /// Whether one of many analyses gave a result.

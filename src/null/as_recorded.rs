@@ -52,7 +52,7 @@ impl Rounding {
 }
 
 #[derive(Debug)]
-pub(crate) struct Treated<'a> {
+pub(crate) struct AsRecorded<'a> {
     pub exact: Arc<dyn NullModel + 'a>,
     pub rounding: Option<&'a Rounding>,
     /// The window that a rounded point must be in, unless it is estimated from the points.
@@ -61,7 +61,7 @@ pub(crate) struct Treated<'a> {
     pub merges: bool,
 }
 
-impl Treated<'_> {
+impl AsRecorded<'_> {
     fn no_room(&self, n: usize) -> Error {
         match self.rounding {
             Some(Rounding { description, .. }) => Error::input(
@@ -76,7 +76,7 @@ impl Treated<'_> {
     }
 }
 
-impl NullModel for Treated<'_> {
+impl NullModel for AsRecorded<'_> {
     fn kind(&self) -> Null {
         self.exact.kind()
     }

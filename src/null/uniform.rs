@@ -6,7 +6,8 @@ use rand::Rng;
 use super::{Null, NullModel};
 use crate::base::error::{Error, Result};
 use crate::base::random::Random;
-use crate::geometry::window::{Cover, Window};
+use crate::geometry::window::Window;
+use crate::geometry::window::cover::Cover;
 
 /// Draws points uniformly: a random square of the window's cover, a random place in it, and
 /// again if that is outside.

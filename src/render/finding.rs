@@ -1,63 +1,71 @@
-//! What the results of one test on one pattern share, so that groups and reports serve them all.
+//! The one trait that the result of every analysis has, and the forms that follow from it.
 
 use serde::Serialize;
 
-use crate::analyses::analyze::run::{Analysis, Counts, WindowSummary};
-use crate::analyses::near::run::Nearness;
+use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
-use crate::stats::hypothesis::Test;
-use crate::stats::nearest::explained::BaselineSummary;
+use crate::load::outcome::Outcome;
 
-/// It is `pub` only to stand in bounds, and cannot be named from outside the crate.
-pub trait Finding: Serialize + Send {
-    fn common(&self) -> Common<'_>;
-
-    fn setting(&mut self) -> Setting<'_>;
-
-    /// Multiplies its lengths.
-    fn convert(&mut self, factor: f64);
+/// A result in the forms that the command prints. Its JSON form is its serialisation.
+///
+/// ```
+/// use nearstat::{Render, Study, StudyOptions, TestOptions};
+///
+/// let study = Study::open("testdata/nests.csv", &StudyOptions::default())?;
+/// let outcome = study.analyze(&TestOptions::default())?;
+/// assert!(outcome.to_text(4).starts_with("The points are clustered"));
+/// assert!(outcome.to_csv().starts_with("verdict,index,p,"));
+/// # Ok::<(), nearstat::Error>(())
+/// ```
+pub trait Render: Serialize + Sealed {
+    /// For a person, 80 columns wide, with figures to `digits` significant digits. It leaves out
+    /// the warnings.
+    fn to_text(&self, digits: usize) -> String;
+    /// One table.
+    fn to_csv(&self) -> String;
 }
 
-pub struct Common<'a> {
-    pub points: &'a Counts,
-    pub test: &'a Test,
-    pub baseline: Option<&'a BaselineSummary>,
-    pub warnings: &'a [Warning],
+/// It cannot be named outside the crate, so methods can be added to [`Render`].
+pub trait Sealed {}
+
+/// What an analysis finds. Groups, batches, the command and Python know a result only by this.
+pub(crate) trait Finding: Serialize + Sized + Send + Sync + 'static {
+    /// As [`Render::to_text`].
+    fn text(outcome: &Outcome<Self>, digits: usize) -> String;
+
+    fn csv(outcome: &Outcome<Self>) -> String;
+
+    fn warnings(&self) -> &[Warning];
+
+    #[cfg_attr(not(feature = "command"), allow(dead_code))]
+    fn warnings_mut(&mut self) -> &mut Vec<Warning>;
+
+    /// Rewrites the options that its messages name.
+    #[cfg_attr(not(feature = "command"), allow(dead_code))]
+    fn respell(&mut self, spelling: Spelling) {
+        spelling.apply_to(self.warnings_mut());
+    }
 }
 
-/// The parts that the files have something to add to.
-pub struct Setting<'a> {
-    pub points: &'a mut Counts,
-    pub window: &'a mut WindowSummary,
-    pub warnings: &'a mut Vec<Warning>,
+impl<T> Outcome<T> {
+    /// From now on its messages, text and report name options as the caller writes them.
+    pub(crate) fn respell(&mut self, spelling: Spelling)
+    where
+        T: Finding,
+    {
+        self.spelling = spelling;
+        self.result.respell(spelling);
+    }
 }
 
-macro_rules! finding {
-    ($result:ty) => {
-        impl Finding for $result {
-            fn common(&self) -> Common<'_> {
-                Common {
-                    points: &self.points,
-                    test: &self.test,
-                    baseline: self.baseline.as_ref(),
-                    warnings: &self.warnings,
-                }
-            }
+impl<T: Finding> Sealed for Outcome<T> {}
 
-            fn setting(&mut self) -> Setting<'_> {
-                Setting {
-                    points: &mut self.points,
-                    window: &mut self.window,
-                    warnings: &mut self.warnings,
-                }
-            }
+impl<T: Finding> Render for Outcome<T> {
+    fn to_text(&self, digits: usize) -> String {
+        T::text(self, digits)
+    }
 
-            fn convert(&mut self, factor: f64) {
-                self.rescale(factor);
-            }
-        }
-    };
+    fn to_csv(&self) -> String {
+        T::csv(self)
+    }
 }
-
-finding!(Analysis);
-finding!(Nearness);

@@ -398,3 +398,13 @@ impl Test {
         self.se.map(|se| (self.observed - self.expected) / se)
     }
 }
+
+/// Simulations for a large pattern that no shortcut suits.
+pub(crate) const FEWER_SIMULATIONS: usize = 399;
+
+pub(crate) fn needs_simulations(what: &str) -> Error {
+    Error::usage(
+        format!("no formula can stand in for the simulations of {what}"),
+        "Leave out `nsim=0`.",
+    )
+}

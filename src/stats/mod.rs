@@ -7,6 +7,8 @@ pub(crate) mod hypothesis;
 pub(crate) mod nearest;
 pub(crate) mod pattern;
 pub(crate) mod reference;
+#[cfg(feature = "formats")]
+pub(crate) mod rescale;
 pub(crate) mod scan;
 pub(crate) mod simulation;
 pub(crate) mod smoothing;

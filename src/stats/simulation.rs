@@ -5,7 +5,7 @@ use std::sync::Arc;
 use geo::Coord;
 use rayon::prelude::*;
 
-use super::pattern::baseline::Against;
+use super::pattern::baseline::PlacedBaseline;
 use super::pattern::selection::{Coincident, Outside};
 use super::pattern::{Estimated, Pattern, only_guarded};
 use crate::base::error::{Error, Result};
@@ -17,7 +17,7 @@ use crate::distance::index::Index;
 use crate::distance::space::Space;
 use crate::geometry::rings::signed_area;
 use crate::geometry::window::{Window, places_along};
-use crate::null::as_recorded::{Rounding, Treated};
+use crate::null::as_recorded::{AsRecorded, Rounding};
 use crate::null::uniform::Uniform;
 use crate::null::{Null, NullModel};
 
@@ -80,7 +80,7 @@ impl<'a> Simulator<'a> {
         seed: u64,
     ) -> Result<Self> {
         Self::under(
-            data.against.as_ref(),
+            data.baseline.as_ref(),
             data.estimated.as_ref(),
             data,
             rounding,
@@ -94,7 +94,7 @@ impl<'a> Simulator<'a> {
         rounding: Option<&'a Rounding>,
         seed: u64,
     ) -> Result<Self> {
-        Self::under(data.against.as_ref(), None, data, rounding, seed)
+        Self::under(data.baseline.as_ref(), None, data, rounding, seed)
     }
 
     pub(crate) fn uniform_in_fixed_window(
@@ -115,16 +115,16 @@ impl<'a> Simulator<'a> {
     }
 
     fn under(
-        against: Option<&Against>,
+        baseline: Option<&PlacedBaseline>,
         refit: Option<&'a Estimated>,
         data: &'a Pattern,
         rounding: Option<&'a Rounding>,
         seed: u64,
     ) -> Result<Self> {
         // A baseline is tied to the ground, so under one an estimated window stays where it is.
-        let refit = refit.filter(|_| against.is_none());
-        let mut null: Arc<dyn NullModel + 'a> = match against {
-            Some(against) => Arc::clone(&against.model),
+        let refit = refit.filter(|_| baseline.is_none());
+        let mut null: Arc<dyn NullModel + 'a> = match baseline {
+            Some(baseline) => Arc::clone(&baseline.model),
             None => Arc::new(Uniform::new(refit.map_or(&data.window, |how| &how.window))?),
         };
         let mut outside = Vec::new();
@@ -139,7 +139,7 @@ impl<'a> Simulator<'a> {
 
         if rounding.is_some() || merges && null.kind() == Null::Points {
             let window = Some(&data.window).filter(|_| refit.is_none());
-            null = Arc::new(Treated {
+            null = Arc::new(AsRecorded {
                 exact: null,
                 rounding,
                 window,

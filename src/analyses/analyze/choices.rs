@@ -1,10 +1,11 @@
 //! How much the conclusion depends on the analyst's choices.
 
 use super::extras::{Choice, Variant};
-use super::run::Analysis;
+use super::result::Analysis;
+use super::words::corrections;
 use crate::base::warning::WarningCode;
 use crate::base::words::agree;
-use crate::geometry::window::Estimate;
+use crate::geometry::window::estimate::Estimate;
 use crate::render::prose;
 use crate::stats::hypothesis::{Method, Test, Verdict};
 use crate::stats::pattern::selection::Coincident;
@@ -38,14 +39,14 @@ pub(crate) struct Choices {
 
 /// What one choice leads to.
 #[derive(Clone, Copy)]
-struct Finding {
+struct Conclusion {
     index: f64,
     p: f64,
     verdict: Verdict,
     undecided: bool,
 }
 
-impl Finding {
+impl Conclusion {
     fn of(test: &Test) -> Self {
         Self {
             index: test.index,
@@ -57,25 +58,25 @@ impl Finding {
 }
 
 impl Line {
-    /// `finding` is `None` if the choice was not possible, and `own` is the report's test.
+    /// `conclusion` is `None` if the choice was not possible, and `own` is the report's test.
     fn new(
         label: &'static str,
-        finding: Option<Finding>,
+        conclusion: Option<Conclusion>,
         own: &Test,
         reason: &'static str,
     ) -> Self {
         Self {
             label,
-            index: finding
+            index: conclusion
                 .map(|found| format!("{:.3}", found.index))
                 .unwrap_or_default(),
-            p: finding
+            p: conclusion
                 .map(|found| prose::p_value(found.p))
                 .unwrap_or_default(),
-            verdict: finding.map_or("not possible", |found| {
+            verdict: conclusion.map_or("not possible", |found| {
                 prose::verdict_word(found.verdict, found.undecided)
             }),
-            disagrees: finding.is_some_and(|found| found.verdict != own.verdict),
+            disagrees: conclusion.is_some_and(|found| found.verdict != own.verdict),
             reason,
         }
     }
@@ -83,7 +84,7 @@ impl Line {
 
 pub(crate) fn compare(analysis: &Analysis, variants: &[Variant]) -> Choices {
     let test = &analysis.test;
-    let same = Some(Finding::of(test));
+    let same = Some(Conclusion::of(test));
     let mut lines = vec![Line::new("This report", same, test, "")];
     // The formulas know nothing of a baseline.
     if analysis.baseline.is_none() {
@@ -105,12 +106,12 @@ pub(crate) fn compare(analysis: &Analysis, variants: &[Variant]) -> Choices {
             Choice::NoBaseline => ("No baseline", BASELINE),
             Choice::Window(_) => ("Convex hull as the window", WINDOWS),
         };
-        let finding = variant
+        let conclusion = variant
             .analysis
             .as_ref()
             .ok()
-            .map(|other| Finding::of(&other.test));
-        lines.push(Line::new(label, finding, test, reason));
+            .map(|other| Conclusion::of(&other.test));
+        lines.push(Line::new(label, conclusion, test, reason));
     }
     let mut summary = summary(&lines);
     if analysis
@@ -130,7 +131,7 @@ pub(crate) fn compare(analysis: &Analysis, variants: &[Variant]) -> Choices {
 fn formula_lines(analysis: &Analysis) -> Vec<Line> {
     let test = &analysis.test;
     let mut lines = Vec::new();
-    for (name, formula) in prose::corrections(&analysis.clark_evans) {
+    for (name, formula) in corrections(&analysis.clark_evans) {
         let label = match name {
             "none" => "No edge correction",
             "donnelly" if test.method != Method::Donnelly => "Donnelly's edge correction",
@@ -142,13 +143,13 @@ fn formula_lines(analysis: &Analysis) -> Vec<Line> {
             .alternative
             .leaning(formula.z < 0.0)
             .if_significant(formula.p, test.alpha);
-        let finding = Finding {
+        let conclusion = Conclusion {
             index: formula.index,
             p: formula.p,
             verdict,
             undecided: false,
         };
-        lines.push(Line::new(label, Some(finding), test, FORMULAS));
+        lines.push(Line::new(label, Some(conclusion), test, FORMULAS));
     }
     lines
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use geo::{Coord, CoordsIter};
 use rand::RngExt;
 
-use super::run::Analysis;
+use super::result::Analysis;
 use crate::analyses::curves::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
 use crate::base::random::{Stream, random};
 use crate::distance::neighbours::Neighbours;
-use crate::geometry::window::Estimate;
+use crate::geometry::window::estimate::Estimate;
 use crate::load::study::Study;
 use crate::null::Null;
 use crate::stats::hypothesis::{LARGE, TestOptions};
@@ -38,7 +38,7 @@ pub(crate) struct Variant {
 }
 
 /// Everything that the report shows beyond the analysis itself.
-pub(crate) struct Supplement {
+pub(crate) struct ReportExtras {
     /// In the unit of the plane. The rest is in that of the results.
     pub neighbours: Arc<Neighbours>,
     pub curves: Result<Curves>,
@@ -48,7 +48,7 @@ pub(crate) struct Supplement {
 }
 
 impl Study {
-    pub(crate) fn supplement(&self, analysis: &Analysis) -> Result<Supplement> {
+    pub(crate) fn report_extras(&self, analysis: &Analysis) -> Result<ReportExtras> {
         let options = analysis.test.options();
         let layer = &self.inputs.layers.points;
         let points = self
@@ -70,11 +70,11 @@ impl Study {
         let curves = self.bounded_curves(&options);
         // A cancellation must not pass for a variant that was not possible.
         self.inputs.progress.check()?;
-        Ok(Supplement {
+        Ok(ReportExtras {
             neighbours: self.pattern.find_neighbours(analysis.orders.len())?,
             curves,
             variants,
-            examples: if self.pattern.against.is_some() {
+            examples: if self.pattern.baseline.is_some() {
                 self.pattern.examples(None, options.seed)?
             } else {
                 Vec::new()
@@ -95,7 +95,7 @@ impl Study {
             .estimated
             .as_ref()
             .map(|estimated| estimated.method);
-        if self.pattern.against.is_some() {
+        if self.pattern.baseline.is_some() {
             choices.push(Choice::NoBaseline);
         }
         // On a world map these are shapes that no other program would draw.

@@ -1,26 +1,18 @@
 //! Chooses the headline test, and says where it is weak.
 
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
-use crate::geometry::window::Estimate;
+use crate::geometry::window::estimate::Estimate;
 use crate::null::as_recorded::Rounding;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Method, Test, TestOptions};
+use crate::stats::hypothesis::{
+    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Method, Test, TestOptions, needs_simulations,
+};
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::effective_perimeter;
 use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
 use crate::stats::nearest::remote_parts::Risk;
 use crate::stats::pattern::Pattern;
 use crate::stats::simulation::Simulator;
-
-/// Simulations for a large pattern that no shortcut suits.
-pub(crate) const FEWER_SIMULATIONS: usize = 399;
-
-pub(crate) fn needs_simulations(what: &str) -> Error {
-    Error::usage(
-        format!("no formula can stand in for the simulations of {what}"),
-        "Leave out `nsim=0`.",
-    )
-}
 
 pub(crate) struct Headline<'a> {
     pub pattern: &'a Pattern,
@@ -39,7 +31,7 @@ impl Headline<'_> {
         let risk = Risk::of(self.pattern)?;
         let mut warnings = Vec::from_iter(risk.warning());
         if self.options.nsim == Some(0) {
-            if self.pattern.against.is_some() {
+            if self.pattern.baseline.is_some() {
                 return Err(needs_simulations("a baseline"));
             }
             warnings.extend(self.formula_warning(risk));

@@ -4,7 +4,16 @@
 pub(crate) mod choices;
 #[cfg(feature = "formats")]
 pub(crate) mod extras;
+#[cfg(feature = "formats")]
+pub(crate) mod groups;
 pub(crate) mod headline;
 #[cfg(feature = "formats")]
 pub(crate) mod report;
+pub(crate) mod result;
 pub(crate) mod run;
+#[cfg(feature = "formats")]
+pub(crate) mod study;
+#[cfg(feature = "formats")]
+pub(crate) mod text;
+#[cfg(feature = "formats")]
+pub(crate) mod words;

@@ -3,26 +3,33 @@
 use askama::Template;
 
 use super::choices::{Choices, compare};
-use super::extras::Supplement;
-use super::run::Analysis;
-use crate::analyses::curves::meaning as reading;
-use crate::analyses::curves::result::{Curves, Function};
+use super::extras::ReportExtras;
+use super::result::Analysis;
+use super::words::{reservation, verdict};
+use crate::analyses::curves::meaning::meaning;
+use crate::analyses::curves::plot;
+use crate::analyses::curves::result::{Curve, Curves, Function};
 use crate::base::error::Result;
+use crate::base::warning::WarningCode;
 use crate::base::words::{count, counted, figure};
+use crate::groups::tested::Tested;
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::html::figures::{Figure, distance_figure, mean_figure, simulated};
-use crate::render::html::methods;
+use crate::render::html::methods::{conclusion, one_test};
 use crate::render::html::page::{Fact, caveats, render, setting_facts, settings, subject};
 use crate::render::prose;
 use crate::render::svg::canvas::{Map, Scale};
+use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};
-use crate::render::svg::plots::{self, Chance};
+use crate::render::svg::plots::Chance;
+use crate::render::svg::{BLUE, INK};
 use crate::stats::nearest::explained::Example;
 
 #[derive(Template)]
-#[template(path = "report.html")]
+#[template(path = "analyses/analyze/report.html")]
 struct Page<'a> {
     subject: String,
     verdict: String,
@@ -45,7 +52,7 @@ struct Page<'a> {
 pub(crate) fn page(
     study: &Study,
     outcome: &Outcome<Analysis>,
-    supplement: &Supplement,
+    extras: &ReportExtras,
     provenance: &Provenance,
 ) -> Result<String> {
     let Outcome {
@@ -56,11 +63,11 @@ pub(crate) fn page(
     let inputs = &study.inputs;
     let factor = inputs.frame.factor();
     let guarded = analysis.clark_evans.guard.and_then(|guard| guard.n);
-    let curves = supplement.curves.as_ref().ok();
+    let curves = extras.curves.as_ref().ok();
     let scale = Scale::of(&inputs.frame, units);
     let pattern = &study.pattern;
     let baseline = analysis.baseline.as_ref();
-    let distances: Vec<f64> = supplement.neighbours.order(1).collect();
+    let distances: Vec<f64> = extras.neighbours.order(1).collect();
     let colouring = Colouring {
         distances: &distances,
         expected: analysis.test.expected / factor,
@@ -78,7 +85,7 @@ pub(crate) fn page(
     if baseline.is_some() {
         examples.push(map::plain(pattern, pattern.tested().points(), true, scale));
         examples.extend(
-            supplement
+            extras
                 .examples
                 .iter()
                 .take(3)
@@ -87,23 +94,25 @@ pub(crate) fn page(
     }
     render(&Page {
         examples,
-        reservation: prose::reservation(&analysis.test, baseline).unwrap_or_default(),
+        reservation: outcome
+            .spelling
+            .apply(&reservation(&analysis.test, baseline).unwrap_or_default()),
         subject: subject(inputs),
-        verdict: prose::verdict(&analysis.test, baseline),
+        verdict: verdict(&analysis.test, baseline),
         evidence: prose::evidence(&analysis.test),
         facts,
         warnings: caveats(&analysis.warnings, provenance),
         map: map::pattern(pattern, &colouring, scale),
-        figures: figures(outcome, &distances, &supplement.examples, factor),
-        curves_note: match &supplement.curves {
+        figures: figures(outcome, &distances, &extras.examples, factor),
+        curves_note: match &extras.curves {
             Ok(curves) => note(curves, analysis.points.used),
             Err(error) => format!("The curves could not be computed: {}.", error.cause()),
         },
         curves: curves
             .map(|curves| curve_figures(curves, units))
             .unwrap_or_default(),
-        choices: compare(analysis, &supplement.variants),
-        methods: methods::single(inputs, outcome, curves),
+        choices: compare(analysis, &extras.variants),
+        methods: methods(inputs, outcome, curves),
         settings: settings(inputs, provenance, units),
         provenance,
     })
@@ -134,7 +143,7 @@ fn figures(
         let caption = "Below 1, that neighbour is closer than chance would put it. The edge raises \
                        these figures, the more so for further orders.";
         figures.push(Figure {
-            svg: plots::orders(analysis),
+            svg: orders_chart(analysis),
             caption: caption.into(),
         });
     }
@@ -165,17 +174,97 @@ fn note(curves: &Curves, used: usize) -> String {
 }
 
 fn curve_figures(curves: &Curves, units: &str) -> Vec<Figure> {
-    let figure = |curve: &crate::Curve| {
-        let meaning = match curve.function {
+    let figure = |curve: &Curve| {
+        let name = match curve.function {
             Function::G => "G, the share of points with a neighbour within r",
             Function::F => "F, the share of the area within r of a point",
             Function::J => "J, which sets G against F",
             Function::K | Function::L => "L, which counts all points within r of each",
         };
         Figure {
-            svg: plots::curve(curve, curves, units),
-            caption: format!("{meaning}: {}.", reading::reading(curve, curves, units)),
+            svg: plot::curve(curve, curves, units),
+            caption: format!("{name}: {}.", meaning(curve, curves, units)),
         }
     };
     curves.curves.iter().map(figure).collect()
+}
+
+fn orders_chart(analysis: &Analysis) -> String {
+    let points: Vec<_> = analysis
+        .orders
+        .iter()
+        .map(|order| (order.k as f64, order.index))
+        .collect();
+    let first = points[0];
+    let last = points[points.len() - 1];
+    let x = Axis::new(
+        "Neighbour order (1 is the nearest)",
+        [first.0, last.0],
+        0.05,
+    )
+    .whole();
+    let mut chart = Chart::new(
+        "The index by neighbour order",
+        x,
+        Axis::new(
+            "R, uncorrected",
+            points.iter().map(|point| point.1).chain([0.9, 1.1]),
+            0.08,
+        ),
+    );
+    chart.line("Random", INK, true, &[(0.0, 1.0), (last.0 * 2.0, 1.0)]);
+    chart.line("Observed", BLUE, false, &points);
+    chart.dots(BLUE, &points);
+    chart.finish(&format!(
+        "R is {:.2} for the nearest neighbour and {:.2} for neighbour {}.",
+        first.1, last.1, last.0
+    ))
+}
+
+/// The paragraph to paste into a paper.
+fn methods(inputs: &Inputs, outcome: &Outcome<Analysis>, curves: Option<&Curves>) -> String {
+    let Outcome {
+        result: analysis,
+        units,
+        ..
+    } = outcome;
+    let mut sentences = one_test(
+        Analysis::statistic(inputs),
+        inputs,
+        &analysis.window,
+        &analysis.points,
+        &analysis.test,
+        units,
+    );
+    if analysis
+        .warnings
+        .iter()
+        .any(|warning| warning.code == WarningCode::RoundedCoordinates)
+    {
+        sentences.push("Simulated coordinates were rounded as the observed ones were.".into());
+    }
+    sentences.push(conclusion(&analysis.test, units));
+    if let Some(curves) = curves.filter(|curves| curves.nsim > 0) {
+        sentences.push(envelopes(curves, analysis.points.used));
+    }
+    sentences.join(" ")
+}
+
+fn envelopes(curves: &Curves, used: usize) -> String {
+    let mut thinned = String::new();
+    if curves.points.used < used {
+        thinned = format!(
+            " for a random sample of {}",
+            counted(curves.points.used, "point")
+        );
+    }
+    let with_l = match curves.get(Function::L) {
+        Some(_) => " and the L function (isotropic correction)",
+        None => "",
+    };
+    format!(
+        "The G, F and J functions (Kaplan-Meier estimates){with_l} were computed{thinned} and \
+         compared with global extreme-rank-length envelopes of {} (Myllymäki et al. 2017).",
+        counted(curves.nsim, "simulation")
+    )
 }

@@ -1,92 +1,19 @@
 //! The whole Clark-Evans analysis of a pattern, and the choice of its headline test.
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::headline::Headline;
+use super::result::{Analysis, Order};
 use crate::base::error::Result;
-use crate::base::warning::Warning;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};
-use crate::stats::hypothesis::{Alternative, Test, TestOptions};
+use crate::stats::hypothesis::{Alternative, TestOptions};
 use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
-use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::rounding::Sensitivity;
-use crate::stats::pattern::selection::Selection;
-use crate::stats::pattern::world::WHOLE_GLOBE;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::Simulator;
 use crate::stats::summary::{Distances, mean};
-
-/// What became of the points given.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Counts {
-    /// All of them: used, outside, skipped or merged.
-    pub read: usize,
-    /// Those that the statistics count.
-    pub used: usize,
-    /// Those outside the window.
-    pub outside: usize,
-    /// Features of a file that had no location.
-    pub skipped: usize,
-    /// Used points that repeat an earlier location.
-    pub coincident: usize,
-    /// Points merged into an earlier one at the same location.
-    pub merged: usize,
-}
-
-/// The window in figures.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct WindowSummary {
-    /// The file or rectangle that it came from, the name of its estimate, "globe" or "polygon".
-    pub source: String,
-    /// Its area.
-    pub area: f64,
-    /// Its perimeter, with that of its holes.
-    pub perimeter: f64,
-}
-
-/// The uncorrected index for the neighbours of one order.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Order {
-    /// 1 for the nearest neighbour, 2 for the next, and so on.
-    pub k: usize,
-    /// The mean distance to that neighbour.
-    pub observed: f64,
-    /// The mean expected in an unbounded plane.
-    pub expected: f64,
-    /// Observed over expected.
-    pub index: f64,
-}
-
-/// The result of [`Pattern::analyze`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Analysis {
-    /// What became of the points.
-    pub points: Counts,
-    /// The window.
-    pub window: WindowSummary,
-    /// Used points per unit area.
-    pub intensity: f64,
-    /// Their nearest-neighbour distances.
-    pub distances: Distances,
-    /// The index under each edge correction.
-    pub clark_evans: ClarkEvans,
-    /// The index by neighbour order.
-    pub orders: Vec<Order>,
-    /// The headline test, with the verdict.
-    pub test: Test,
-    /// Caveats, each with its remedy.
-    pub warnings: Vec<Warning>,
-    /// With a baseline, what it is and how much it explains.
-    #[serde(default)]
-    pub baseline: Option<BaselineSummary>,
-}
 
 impl Pattern {
     /// Measures the Clark-Evans index and tests the pattern for complete spatial randomness.
@@ -129,7 +56,7 @@ impl Pattern {
         let observed = MeanDistance::of(neighbours.order(1), self.guarded.as_deref());
         let mut baseline = None;
         let mut tested = observed;
-        if self.against.is_some() {
+        if self.baseline.is_some() {
             let uniform = Simulator::uniform(self, rounding, options.seed)?;
             baseline = self.explained(observed.mean, &uniform, &to_nearest_neighbour)?;
             let moved = self.tested();
@@ -163,27 +90,6 @@ impl Pattern {
             warnings,
             baseline,
         })
-    }
-
-    /// What became of the points. Counting the repeats takes their neighbours.
-    pub(crate) fn counts(&self) -> Result<Counts> {
-        let neighbours = self.find_neighbours(1)?;
-        Ok(self
-            .selection
-            .counts(self.selection.coincident(&neighbours)))
-    }
-
-    pub(crate) fn window_summary(&self) -> WindowSummary {
-        let source = match &self.estimated {
-            Some(estimated) => estimated.method.name(),
-            None if self.fills_globe => WHOLE_GLOBE,
-            None => "polygon",
-        };
-        WindowSummary {
-            source: source.into(),
-            area: self.window.area(),
-            perimeter: self.window.perimeter(),
-        }
     }
 
     fn censored_mean(&self, neighbours: &Neighbours) -> Option<f64> {
@@ -244,21 +150,5 @@ impl Pattern {
             .clone()
             .filter(|&&p| self.window.measured_boundary_within(p, reach).is_none());
         5 * inner.count() >= sample.count()
-    }
-}
-
-impl Selection {
-    pub(crate) fn counts(&self, coincident: usize) -> Counts {
-        let used = self.used;
-        let outside = self.outside.len();
-        let merged = self.merged;
-        Counts {
-            read: used + outside + merged,
-            used,
-            outside,
-            skipped: 0,
-            coincident,
-            merged,
-        }
     }
 }

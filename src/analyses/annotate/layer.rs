@@ -1,4 +1,4 @@
-//! Writes the points with their neighbours, the lines between them, and simulated points.
+//! Writes the points with their neighbours, and the lines between them.
 
 use std::borrow::Cow;
 
@@ -6,15 +6,14 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::annotations::{Annotations, Neighbour};
-use crate::analyses::simulate::run::SimulatedLayer;
 use crate::base::error::Result;
-use crate::base::progress::Progress;
 use crate::crs::geodetic::Compass;
 use crate::crs::system::Crs;
 use crate::crs::transform::transform_points;
 use crate::geometry::planar::beside;
 use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, vertex};
+use crate::io::outputs::{Output, OutputFiles};
 use crate::io::target::{Staged, Target};
 use crate::io::write::Contents;
 use crate::load::inputs::Inputs;
@@ -317,29 +316,18 @@ impl<'a> Writer<'a> {
     }
 }
 
-pub(crate) fn stage_simulated(
-    layer: &SimulatedLayer,
-    target: &Target,
-    progress: &Progress,
-) -> Result<Staged> {
-    let features = |visit: Visitor| {
-        for (id, &p) in (1..).zip(&layer.points) {
-            visit(&mut Feature {
-                id,
-                geometry: Geometry::flat(Shape::Point(vertex(p))),
-                values: vec![Value::Int(id)],
-            })?;
-        }
-        Ok(())
-    };
-    let fields = vec![Field::new("id", FieldKind::Int32)];
-    let census = Census::of(GeometryType::Point);
-    target.write_layer(&Contents::new(
-        fields,
-        layer.crs.clone(),
-        census,
-        layer.points.len(),
-        progress,
-        &features,
-    ))
+pub(crate) fn stage_point_layers(
+    inputs: &Inputs,
+    annotations: &Annotations,
+    targets: &OutputFiles,
+) -> Result<Vec<Staged>> {
+    let writer = Writer::new(inputs, annotations)?;
+    let mut staged = Vec::new();
+    if let Some(target) = targets.get(Output::Layer) {
+        staged.push(writer.stage_points(target)?);
+    }
+    if let Some(target) = targets.get(Output::Links) {
+        staged.push(writer.stage_links(target)?);
+    }
+    Ok(staged)
 }

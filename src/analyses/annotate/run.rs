@@ -3,13 +3,16 @@
 use std::path::Path;
 
 use super::annotations::Annotations;
+use super::layer::stage_point_layers;
 use super::search::Search;
+use crate::analyses::written::{Written, commit, no_output};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::counted;
+use crate::io::outputs::{Output, Outputs};
 use crate::load::inputs::Inputs;
-use crate::load::layers::Reading;
+use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::stats::pattern::selection::{Repeats, Selection};
 
@@ -56,14 +59,14 @@ impl Annotated {
             || study.guard.is_some()
             || study.guard_region.is_some()
             || study.buffer.is_some_and(|buffer| buffer.value != 0.0);
-        let reading = Reading {
+        let purpose = Purpose {
             will_write: true,
             windowless: !with_window,
             by: options.by.as_deref(),
             divides_targets: true,
-            ..Reading::default()
+            ..Purpose::default()
         };
-        let (mut inputs, points) = Inputs::read(points, study, reading)?;
+        let (mut inputs, points) = Inputs::read(points, study, purpose)?;
         let rows = points.len();
         inputs.avoid_matching_itself()?;
 
@@ -118,4 +121,40 @@ impl Inputs {
             .push(Warning::new(WarningCode::SameLayer, message));
         Ok(())
     }
+}
+
+/// Writes the points with their nearest neighbours as `output`, and lines to them as `links`.
+///
+/// ```
+/// use nearstat::{AnnotateOptions, Outputs, StudyOptions, annotate};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// let mut study = StudyOptions::default();
+/// study.to = Some("testdata/lightning.csv".into());
+/// let mut outputs = Outputs::default();
+/// outputs.output = Some(folder.path().join("nearest.gpkg"));
+/// let written = annotate("testdata/nests.csv", &study, &AnnotateOptions::default(), &outputs)?;
+/// assert_eq!(written.features, 185);
+/// # Ok::<(), nearstat::Error>(())
+/// ```
+pub fn annotate(
+    points: impl AsRef<Path>,
+    study: &StudyOptions,
+    options: &AnnotateOptions,
+    outputs: &Outputs,
+) -> Result<Written> {
+    let targets = outputs.targets_among(&[Output::Layer, Output::Links])?;
+    if !targets.has_point_layers() {
+        return Err(no_output());
+    }
+    targets.check()?;
+    let Annotated {
+        inputs,
+        annotations,
+        warnings,
+    } = Annotated::find(points.as_ref(), study, options)?;
+    commit(
+        stage_point_layers(&inputs, &annotations, &targets)?,
+        warnings,
+    )
 }

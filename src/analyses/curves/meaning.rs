@@ -19,7 +19,7 @@ pub(crate) fn function_name(function: Function, curves: &Curves) -> &'static str
 }
 
 /// As in "clustered from 0 to 310 m (p = 0.001)".
-pub(crate) fn reading(curve: &Curve, curves: &Curves, units: &str) -> String {
+pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
     let Some(envelope) = &curve.envelope else {
         return "not tested, since nothing was simulated".into();
     };

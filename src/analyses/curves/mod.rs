@@ -5,5 +5,11 @@ pub(crate) mod cross;
 pub(crate) mod meaning;
 pub(crate) mod measured;
 pub(crate) mod plan;
+#[cfg(feature = "formats")]
+pub(crate) mod plot;
 pub(crate) mod result;
 pub(crate) mod run;
+#[cfg(feature = "formats")]
+pub(crate) mod study;
+#[cfg(feature = "formats")]
+pub(crate) mod text;

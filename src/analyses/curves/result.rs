@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::analyses::analyze::run::{Counts, WindowSummary};
 use crate::base::warning::Warning;
 use crate::null::Null;
 use crate::stats::hypothesis::{TestOptions, Verdict};
+use crate::stats::pattern::summary::{Counts, WindowSummary};
 
 /// A summary function of distance r. `docs/curves.md` gives the formulas.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]

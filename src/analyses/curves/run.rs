@@ -6,7 +6,6 @@ use std::f64::consts::PI;
 use super::measured::{Measured, Subject};
 use super::plan::{Needs, Plan, checked_functions, steps};
 use super::result::{Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function};
-use crate::analyses::analyze::run::Counts;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::stats::functions::distance_distribution::{
@@ -17,6 +16,7 @@ use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Verdict};
 use crate::stats::nearest::clark_evans;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::summary::{mean, quantile};
 
@@ -289,7 +289,7 @@ impl Pattern {
         empty_space: &[f64],
     ) -> Vec<f64> {
         let mut area_each = self.intensity().recip();
-        if self.against.is_some() {
+        if self.baseline.is_some() {
             // Points crowd where the baseline does, and a range for the whole window would hold all pairs.
             let mut apart: Vec<f64> = nearest
                 .iter()

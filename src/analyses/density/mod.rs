@@ -1,3 +1,8 @@
 //! How dense are the points, from place to place?
 
+pub(crate) mod result;
 pub(crate) mod run;
+#[cfg(feature = "formats")]
+pub(crate) mod study;
+#[cfg(feature = "formats")]
+pub(crate) mod text;

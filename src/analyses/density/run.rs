@@ -4,13 +4,10 @@ use std::f64::consts::PI;
 
 use geo::Coord;
 use rayon::prelude::*;
-use serde::Serialize;
 
-use crate::analyses::analyze::run::{Counts, WindowSummary};
+use super::result::{Density, DensityOptions};
 use crate::base::error::{Error, Result};
 use crate::base::random::DEFAULT_SEED;
-use crate::base::warning::Warning;
-use crate::null::Null;
 use crate::stats::hypothesis::Expectation;
 use crate::stats::pattern::Pattern;
 use crate::stats::simulation::Simulator;
@@ -21,77 +18,6 @@ const MOST_CELLS: usize = 100_000_000;
 const MOST_BANDWIDTHS: f64 = 1500.0;
 /// A relative risk is left empty where fewer points than this are expected within two bandwidths.
 const LEAST_EXPECTED: f64 = 1.0;
-
-/// How to smooth. Start from `DensityOptions::default()` and set what differs.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub struct DensityOptions {
-    /// The standard deviation of the kernel. By default Scott's rule: that of the coordinates,
-    /// times n^(−1/6).
-    pub bandwidth: Option<f64>,
-    /// The side of a cell. By default a 500th of the window's longer side, or half the bandwidth
-    /// if that is less.
-    pub cell: Option<f64>,
-}
-
-/// The result of [`Pattern::density`]: points per unit area, or with a baseline the observed
-/// density over the expected one.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Density {
-    /// What became of the points.
-    pub points: Counts,
-    /// The window.
-    pub window: WindowSummary,
-    /// The baseline. Unless it is uniform, the values are relative risks.
-    pub null: Null,
-    /// The layer of the baseline, if there is one.
-    pub baseline_source: Option<String>,
-    /// The field of its weights, if it has one.
-    pub baseline_weight: Option<String>,
-    /// The standard deviation of the kernel.
-    pub bandwidth: f64,
-    /// The side of a cell.
-    pub cell: f64,
-    /// The cells in a row.
-    pub columns: usize,
-    /// The cells in a column.
-    pub rows: usize,
-    /// The largest value, if any cell has one.
-    pub max: Option<f64>,
-    /// Caveats, each with its remedy.
-    pub warnings: Vec<Warning>,
-    /// The top left corner of the cells and their side, in the plane.
-    #[serde(skip)]
-    pub(crate) corner: Coord,
-    #[serde(skip)]
-    pub(crate) side: f64,
-    #[serde(skip)]
-    pub(crate) values: Vec<f32>,
-}
-
-impl Density {
-    /// The cells, row by row from the top left of the window's bounding box. One is NaN outside the
-    /// window, and where too few points are expected to tell a risk. JSON does not carry them.
-    pub fn values(&self) -> &[f32] {
-        &self.values
-    }
-
-    /// The value of the cell at a place in the plane of the pattern, if it has one.
-    pub fn at(&self, place: impl Into<Coord>) -> Option<f64> {
-        let offset = (place.into() - self.corner) / self.side;
-        if !(0.0..self.columns as f64).contains(&offset.x) || offset.y > 0.0 {
-            return None;
-        }
-        let cell = (-offset.y as usize)
-            .checked_mul(self.columns)?
-            .checked_add(offset.x as usize)?;
-        self.values
-            .get(cell)
-            .filter(|value| !value.is_nan())
-            .map(|&value| value.into())
-    }
-}
 
 impl Pattern {
     /// Smooths the points with a Gaussian kernel. Each cell is divided by the share of the kernel
@@ -211,7 +137,7 @@ impl Pattern {
             nodes = Nodes::over(bounds, bandwidth / 3.0);
         }
         let tested = self.tested();
-        let references = match (&self.against, tested.pooled()) {
+        let references = match (&self.baseline, tested.pooled()) {
             (None, _) => self.window_points(&nodes),
             (Some(_), Some(pooled)) => pooled,
             (Some(_), None) => {
@@ -223,7 +149,7 @@ impl Pattern {
         for value in &mut expected {
             *value *= each;
         }
-        let is_risk = self.against.is_some();
+        let is_risk = self.baseline.is_some();
         Ok(Surface {
             nodes,
             observed: nodes.smooth(tested.points(), bandwidth),

@@ -1,20 +1,18 @@
-//! Writes hot spots and the density surface.
+//! Writes hot spots as a layer and as a report.
 
 use std::f64::consts::TAU;
 
 use geo::{BooleanOps, Coord, LineString, Polygon};
 
-use super::run::{HotSpot, HotSpots};
+use super::result::{HotSpot, HotSpots};
 use super::study::Circle;
-use crate::analyses::density::run::{Density, DensityOptions};
+use crate::analyses::density::result::DensityOptions;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::crs::transform::{Transform, transform_polygons};
-use crate::groups::layer::shape;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape};
+use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape};
 use crate::io::outputs::{Output, Outputs};
-use crate::io::raster::write::Band;
 use crate::io::target::{Staged, Target};
 use crate::io::write::Contents;
 use crate::load::frame::Earth;
@@ -66,26 +64,6 @@ impl Study {
         )
     }
 
-    /// Writes a density as the `raster`: a GeoTIFF in the plane of the analysis.
-    pub fn write_density(&self, outcome: &Outcome<Density>, outputs: &Outputs) -> Result<()> {
-        let density = &outcome.result;
-        if let Some(target) = outputs
-            .targets_among(&[Output::Raster])?
-            .get(Output::Raster)
-        {
-            let crs = self.inputs.frame.plane().map(|plane| &plane.crs);
-            let band = Band {
-                values: &density.values,
-                columns: density.columns,
-                corner: density.corner,
-                cell: density.side,
-                crs,
-            };
-            Staged::commit_all(vec![target.write_bytes(band.to_geotiff()?)?])?;
-        }
-        Ok(())
-    }
-
     fn stage_hot_spots(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
         let frame = &self.inputs.frame;
         let to_source = match &frame.earth {
@@ -101,7 +79,7 @@ impl Study {
                 transform_polygons(disc.intersection(window.polygons()).0, &to_source)?.polygons;
             let parts = Shape::Many(
                 GeometryType::MultiPolygon,
-                clipped.iter().map(shape).collect(),
+                clipped.iter().map(polygon_shape).collect(),
             );
             features.push(Feature {
                 id: spot.rank as i64,

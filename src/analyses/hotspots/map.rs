@@ -3,7 +3,7 @@
 use geo::Coord;
 
 use super::study::Circle;
-use crate::analyses::density::run::Density;
+use crate::analyses::density::result::Density;
 use crate::base::words::counted;
 use crate::geometry::planar::Bounds;
 use crate::null::Null;

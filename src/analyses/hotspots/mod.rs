@@ -6,6 +6,7 @@ pub(crate) mod layer;
 pub(crate) mod map;
 #[cfg(feature = "formats")]
 pub(crate) mod report;
+pub(crate) mod result;
 pub(crate) mod run;
 #[cfg(feature = "formats")]
 pub(crate) mod study;

@@ -1,15 +1,17 @@
 //! The report of `hotspots`.
 
-use super::run::HotSpots;
+use super::result::HotSpots;
 use super::study::Circle;
-use super::{map as surface_map, text as places};
-use crate::analyses::density::run::Density;
+use crate::analyses::density::result::Density;
 use crate::base::error::Result;
+use crate::base::words::{counted, figure};
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
+use crate::null::Null;
 use crate::render::html::brief::Content;
-use crate::render::html::methods;
+use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
 use crate::render::html::page::{Fact, setting_facts};
 use crate::render::prose::{short_name, weighted};
 use crate::render::svg::canvas::Scale;
@@ -29,24 +31,52 @@ pub(crate) fn page(
             weighted(&short_name(source), result.baseline_weight.as_deref()),
         ));
     }
-    let mut evidence = places::evidence(result);
+    let mut evidence = super::text::evidence(outcome);
     if let Some(best) = result.hotspots.first() {
         evidence = format!(
             "The strongest has {}. {evidence}",
-            places::in_words(best, units)
+            super::text::in_words(best, units)
         );
     }
     let scale = Scale::of(&study.inputs.frame, units);
     let content = Content {
-        verdict: places::verdict(result),
+        verdict: super::text::verdict(result),
         evidence,
         facts,
         warnings: &result.warnings,
-        map: surface_map::hot_spots(&study.pattern, surface, circles, scale),
+        map: super::map::hot_spots(&study.pattern, surface, circles, scale),
         heading: "Hot spots",
-        table: places::table(result, units),
+        table: super::text::table(result, units),
         figures: Vec::new(),
-        methods: methods::scan(&study.inputs, outcome),
+        methods: methods(&study.inputs, outcome),
     };
     content.render(&study.inputs, provenance, units)
+}
+
+/// The paragraph to paste into a paper.
+fn methods(inputs: &Inputs, outcome: &Outcome<HotSpots>) -> String {
+    let Outcome { result, units, .. } = outcome;
+    let (model, whole) = match result.null {
+        Null::Controls => ("Bernoulli", "cases and controls"),
+        _ => ("Poisson", "expected points"),
+    };
+    let mut sentences = vec![
+        format!(
+            "Hot spots were sought with the circular scan statistic (Kulldorff 1997) under the {model} \
+             model, in circles that held at most {}% of the {whole}.",
+            figure(100.0 * result.max_share, 3)
+        ),
+        software_in_plane(inputs),
+        study_area(inputs, &result.window, &result.points, units),
+    ];
+    sentences.extend(fates(inputs, &result.points));
+    sentences.push(format!(
+        "Each circle's likelihood ratio was compared with the largest in each of {} (seed {}), and \
+         those with p < {} that overlapped no better one were reported.{}",
+        counted(result.nsim, "random pattern"),
+        result.seed,
+        result.alpha,
+        sampling(inputs, result.null)
+    ));
+    sentences.join(" ")
 }

@@ -1,15 +1,12 @@
 //! Where are the clusters? Kulldorff's (1997) circular scan for an excess.
 
 use geo::Coord;
-use serde::{Deserialize, Serialize};
 
-use crate::analyses::analyze::headline::needs_simulations;
-use crate::analyses::analyze::run::{Counts, WindowSummary};
+use super::result::{HotSpot, HotSpots, ScanOptions};
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::planar::norm2;
-use crate::null::Null;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions, needs_simulations};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::scan::lattice_circles::{Fineness, LatticeCircles};
@@ -24,80 +21,6 @@ const LEAST_REFERENCES: u32 = 50;
 const MOST_FOR_FINE_LATTICE: usize = 5000;
 const SIMULATIONS_FOR_LARGE: usize = 199;
 const MOST_LISTED: usize = 1000;
-
-/// How to scan. Start from `ScanOptions::default()` and set what differs.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct ScanOptions {
-    /// The largest share of the expected points, or of the cases and controls, that a circle may
-    /// hold. By default 0.5.
-    pub max_share: f64,
-    /// The simulations. By default 999, or 199 above 20,000 points. Only excesses are looked for.
-    pub test: TestOptions,
-}
-
-impl Default for ScanOptions {
-    fn default() -> Self {
-        Self {
-            max_share: 0.5,
-            test: TestOptions::default(),
-        }
-    }
-}
-
-/// A circle that holds more points than chance would put in any.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct HotSpot {
-    /// 1 for the most likely.
-    pub rank: usize,
-    /// Its centre's x, in the coordinates that the points came in.
-    pub x: f64,
-    /// Its centre's y.
-    pub y: f64,
-    /// Its radius.
-    pub radius: f64,
-    /// The points in it.
-    pub observed: usize,
-    /// Those that chance would put in it.
-    pub expected: f64,
-    /// Observed over expected.
-    pub ratio: f64,
-    /// The log likelihood ratio.
-    pub llr: f64,
-    /// How often the best circle of a simulated pattern scores as high.
-    pub p: f64,
-}
-
-/// The result of [`Pattern::hot_spots`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct HotSpots {
-    /// What became of the points.
-    pub points: Counts,
-    /// The window.
-    pub window: WindowSummary,
-    /// Where chance put the simulated points.
-    pub null: Null,
-    /// The layer of the baseline, if there is one.
-    pub baseline_source: Option<String>,
-    /// The field of its weights, if it has one.
-    pub baseline_weight: Option<String>,
-    /// The largest share that a circle could hold.
-    pub max_share: f64,
-    /// The number of patterns simulated.
-    pub nsim: usize,
-    /// Their seed.
-    pub seed: u64,
-    /// The significance level.
-    pub alpha: f64,
-    /// Whether the best circle beat every simulation, and those were too few to list it.
-    pub undecided: bool,
-    /// Those with p below alpha that overlap no better one, best first.
-    pub hotspots: Vec<HotSpot>,
-    /// Caveats, each with its remedy.
-    pub warnings: Vec<Warning>,
-}
 
 impl Pattern {
     /// Finds the circles that hold more points than chance would put in any.
@@ -174,17 +97,6 @@ impl Pattern {
             ));
         }
         self.refuse_guard("a scan")
-    }
-
-    /// For a statistic that allows for the edge exactly.
-    pub(crate) fn refuse_guard(&self, what: &str) -> Result<()> {
-        match self.guarded {
-            Some(_) => Err(Error::usage(
-                format!("{what} allows for the edge by itself, and takes no guard"),
-                "Leave it out.",
-            )),
-            None => Ok(()),
-        }
     }
 
     fn circles(

@@ -1,15 +1,15 @@
-//! Where the points of a study crowd: hot spots and the density surface.
+//! The hot spots of a layer, in its own coordinates and unit.
 
 use geo::Coord;
 
-use super::run::{HotSpots, ScanOptions};
-use crate::analyses::density::run::{Density, DensityOptions};
+use super::result::{HotSpots, ScanOptions};
 use crate::base::error::Result;
 use crate::crs::transform::transform_points;
 use crate::load::frame::Earth;
+use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
-use crate::render::finding::Setting;
+use crate::stats::rescale::multiply;
 
 /// A hot spot in the plane.
 pub(crate) struct Circle {
@@ -43,7 +43,7 @@ impl Study {
                 (spot.x, spot.y) = centre.x_y();
             }
         }
-        self.inputs.describe(Setting {
+        self.inputs.describe(StudyFacts {
             points: &mut found.points,
             window: &mut found.window,
             warnings: &mut found.warnings,
@@ -52,39 +52,6 @@ impl Study {
             .warnings
             .extend(frame.chart_warning("The circles are drawn"));
         Ok(frame.planar_outcome(found))
-    }
-
-    /// As [`Pattern::density`](crate::Pattern::density). Lengths and areas, given and returned, are
-    /// in the unit that the options name.
-    ///
-    /// ```
-    /// use nearstat::{DensityOptions, Study, StudyOptions};
-    ///
-    /// let study = Study::open("testdata/nests.csv", &StudyOptions::default())?;
-    /// let mut options = DensityOptions::default();
-    /// options.bandwidth = Some(100.0);
-    /// let per_square_metre = study.density(&options)?.result.max.unwrap();
-    /// assert!((1e-4..2e-4).contains(&per_square_metre));
-    /// # Ok::<(), nearstat::Error>(())
-    /// ```
-    pub fn density(&self, options: &DensityOptions) -> Result<Outcome<Density>> {
-        let factor = self.inputs.frame.factor();
-        let in_plane = DensityOptions {
-            bandwidth: options.bandwidth.map(|length| length / factor),
-            cell: options.cell.map(|length| length / factor),
-        };
-        let mut density = self.pattern.density(&in_plane)?;
-        density.rescale(factor);
-        self.inputs.describe(Setting {
-            points: &mut density.points,
-            window: &mut density.window,
-            warnings: &mut density.warnings,
-        });
-        let frame = &self.inputs.frame;
-        density
-            .warnings
-            .extend(frame.chart_warning("The cells and the kernel lie"));
-        Ok(frame.planar_outcome(density))
     }
 
     pub(crate) fn circles(&self, found: &HotSpots) -> Result<Vec<Circle>> {
@@ -107,4 +74,14 @@ fn centres(found: &HotSpots) -> Vec<Coord> {
         .iter()
         .map(|spot| (spot.x, spot.y).into())
         .collect()
+}
+
+impl HotSpots {
+    pub(crate) fn rescale(&mut self, factor: f64) {
+        self.window.rescale(factor);
+        multiply(
+            self.hotspots.iter_mut().map(|spot| &mut spot.radius),
+            factor,
+        );
+    }
 }

@@ -1,10 +1,12 @@
-//! Hot spots and density in words, as a table and as text.
+//! Hot spots in words, as a table and as text.
 
-use super::run::{HotSpot, HotSpots};
-use crate::analyses::density::run::Density;
-use crate::base::words::{Readable, agree, coordinate, count, counted, distance, figure};
+use super::result::{HotSpot, HotSpots};
+use crate::base::warning::Warning;
+use crate::base::words::{agree, coordinate, count, counted, distance, figure};
 use crate::load::outcome::Outcome;
 use crate::null::Null;
+use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::finding::Finding;
 use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
 use crate::render::text::{baseline_line, setting, wrap};
@@ -34,14 +36,16 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
     }
 }
 
-pub(crate) fn evidence(result: &HotSpots) -> String {
+pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
+    let result = &outcome.result;
     let mut text = format!(
         "Each p allows for the search, and is from Kulldorff's scan of {} (alpha {}).",
         counted(result.nsim, "random pattern"),
         result.alpha
     );
     if result.null == Null::Uniform && !result.hotspots.is_empty() {
-        text += " A hot spot may only show where people or habitat are; to allow for that, add --baseline.";
+        let hint = " A hot spot may only show where people or habitat are; to allow for that, add `baseline`.";
+        text += &outcome.spelling.apply(hint);
     }
     text
 }
@@ -88,59 +92,41 @@ pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
     }
 }
 
-pub(crate) fn hot_spots_text(outcome: &Outcome<HotSpots>, digits: usize) -> String {
-    let Outcome { result, units, .. } = outcome;
-    let mut text = wrap("", &format!("{} {}", verdict(result), evidence(result))) + "\n";
-    for spot in &result.hotspots {
-        let line = format!(
-            "{} ({}), centred on {}",
-            in_words(spot, units),
-            p_equals(spot.p),
-            centre(spot)
-        );
-        text += &wrap(&format!("{:>2}. ", spot.rank), &line);
-    }
-    if !result.hotspots.is_empty() {
-        text += "\n";
-    }
-    text + &setting(outcome, &result.points, None, &result.window, digits)
-        + &baseline_line(&result.baseline_source, &result.baseline_weight)
-}
-
-pub(crate) fn density_text(outcome: &Outcome<Density>, digits: usize) -> String {
-    let Outcome { result, units, .. } = outcome;
-    let finding = match result.max {
-        Some(max) if result.null == Null::Uniform => {
-            // The unit changes where there is less than about a thousandth of a point in its square.
-            let unit = Readable::near(30.0 / max.sqrt(), units);
-            format!(
-                "The density peaks at {} points per square {}.",
-                figure(max * unit.size * unit.size, 3),
-                unit.name.trim_end_matches('s')
-            )
+impl Finding for HotSpots {
+    fn text(outcome: &Outcome<Self>, digits: usize) -> String {
+        let Outcome { result, units, .. } = outcome;
+        let mut text = wrap("", &format!("{} {}", verdict(result), evidence(outcome))) + "\n";
+        for spot in &result.hotspots {
+            let line = format!(
+                "{} ({}), centred on {}",
+                in_words(spot, units),
+                p_equals(spot.p),
+                centre(spot)
+            );
+            text += &wrap(&format!("{:>2}. ", spot.rank), &line);
         }
-        Some(max) => format!(
-            "The density peaks at {} times what the baseline would give. Cells are empty where \
-             too few points are expected to tell.",
-            figure(max, 3)
-        ),
-        None => "No cell has a value. Give a smaller --cell, or a larger --bandwidth.".into(),
-    };
-    let [bandwidth, cell] =
-        [result.bandwidth, result.cell].map(|length| distance(length, units, 3));
-    [
-        wrap("", &format!("{finding} A surface is no test; hotspots is.")) + "\n",
-        wrap("Bandwidth  ", &bandwidth),
-        wrap(
-            "Cells      ",
-            &format!(
-                "{} × {}, each {cell} wide",
-                count(result.columns),
-                count(result.rows)
-            ),
-        ),
-        setting(outcome, &result.points, None, &result.window, digits),
-        baseline_line(&result.baseline_source, &result.baseline_weight),
-    ]
-    .concat()
+        if !result.hotspots.is_empty() {
+            text += "\n";
+        }
+        text + &setting(outcome, &result.points, None, &result.window, digits)
+            + &baseline_line(&result.baseline_source, &result.baseline_weight)
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        let keys = [
+            "rank", "x", "y", "radius", "observed", "expected", "ratio", "llr", "p",
+        ];
+        csv_table(
+            &columns("", "", &keys),
+            outcome.result.hotspots.iter().map(as_json),
+        )
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
 }

@@ -2,4 +2,9 @@
 
 #[cfg(feature = "formats")]
 pub(crate) mod report;
+pub(crate) mod result;
 pub(crate) mod run;
+#[cfg(feature = "formats")]
+pub(crate) mod study;
+#[cfg(feature = "formats")]
+pub(crate) mod text;

@@ -1,14 +1,17 @@
 //! The report of `near`.
 
-use super::run::Nearness;
+use super::result::Nearness;
+use super::text::{reservation, verdict};
 use crate::base::error::Result;
 use crate::distance::targets::Targets;
+use crate::groups::tested::Tested;
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::html::brief::Content;
 use crate::render::html::figures::{distance_figure, mean_figure, simulated};
-use crate::render::html::methods;
+use crate::render::html::methods::{conclusion, one_test};
 use crate::render::html::page::setting_facts;
 use crate::render::prose;
 use crate::render::svg::canvas::Scale;
@@ -34,11 +37,13 @@ pub(crate) fn page(
     };
     let in_units = distances.iter().map(|distance| distance * factor).collect();
     let content = Content {
-        verdict: prose::nearness(result, units),
+        verdict: verdict(result, units),
         evidence: format!(
             "{} R is the observed distance over the one that chance would give. {}",
             prose::evidence(test),
-            prose::nearness_reservation(result).unwrap_or_default()
+            outcome
+                .spelling
+                .apply(&reservation(result).unwrap_or_default())
         ),
         facts: setting_facts(
             outcome,
@@ -63,7 +68,22 @@ pub(crate) fn page(
             mean_figure(test, "target", units),
             distance_figure(in_units, &simulated(examples, factor), "target", units),
         ],
-        methods: methods::near(&study.inputs, outcome),
+        methods: methods(&study.inputs, outcome),
     };
     content.render(&study.inputs, provenance, units)
+}
+
+/// The paragraph to paste into a paper.
+fn methods(inputs: &Inputs, outcome: &Outcome<Nearness>) -> String {
+    let Outcome { result, units, .. } = outcome;
+    let mut sentences = one_test(
+        Nearness::statistic(inputs),
+        inputs,
+        &result.window,
+        &result.points,
+        &result.test,
+        units,
+    );
+    sentences.push(conclusion(&result.test, units));
+    sentences.join(" ")
 }

@@ -1,45 +1,18 @@
 //! Are the points nearer to a second layer than chance would put them?
 
-use serde::{Deserialize, Serialize};
-
-use crate::analyses::analyze::headline::{FEWER_SIMULATIONS, needs_simulations};
-use crate::analyses::analyze::run::{Counts, WindowSummary};
+use super::result::Nearness;
 use crate::base::error::Result;
-use crate::base::warning::{Warning, WarningCode};
 use crate::distance::targets::Targets;
 use crate::null::Null;
 use crate::stats::hypothesis::{
-    Alternative, DEFAULT_SIMULATIONS, LARGE, Test, TestOptions, Verdict,
+    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Test, TestOptions, Verdict, needs_simulations,
 };
 use crate::stats::nearest::clark_evans;
-use crate::stats::nearest::explained::BaselineSummary;
-use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
+use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance};
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::summary::Distances;
-
-/// The result of [`Pattern::near`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Nearness {
-    /// The layer of the targets, if they came from one.
-    pub to: Option<String>,
-    /// What became of the points.
-    pub points: Counts,
-    /// The window.
-    pub window: WindowSummary,
-    /// Used points per unit area.
-    pub intensity: f64,
-    /// Their distances to the nearest target.
-    pub distances: Distances,
-    /// The test of their mean, whose verdict is near, far or random.
-    pub test: Test,
-    /// With a baseline, what it is and how much it explains.
-    pub baseline: Option<BaselineSummary>,
-    /// Caveats, each with its remedy.
-    pub warnings: Vec<Warning>,
-}
 
 impl Pattern {
     /// Tests the mean distance to the nearest target. The targets stay where they are, and may lie
@@ -130,44 +103,5 @@ impl Pattern {
             Some(test) => Ok(test),
             None => comparison.rank_test(FEWER_SIMULATIONS, level),
         }
-    }
-
-    /// Warns if the points are clustered against their own null model.
-    pub(crate) fn dependence_warning(&self, seed: u64) -> Result<Option<Warning>> {
-        /// A weaker clustering than this, however sure, hardly changes p.
-        const NEGLIGIBLE: f64 = 0.97;
-        let tested = self.tested();
-        // With very many points, a few patterns fix the index well enough.
-        let nsim = (2_000_000 / tested.selection.used).clamp(2, 199);
-        let options = TestOptions {
-            nsim: Some(nsim),
-            seed,
-            alpha: 0.05,
-            alternative: Alternative::Clustered,
-        };
-        let comparison = Comparison {
-            simulator: &Simulator::new(tested, self.rounding_for(Sensitivity::Mean), seed)?,
-            observed: MeanDistance::of(
-                tested.find_neighbours(1)?.order(1),
-                tested.guarded.as_deref(),
-            ),
-            distances: &to_nearest_neighbour,
-            options: &options,
-        };
-        let test = comparison.rank_test(nsim, options.alpha)?;
-        if test.index > NEGLIGIBLE || test.p >= options.alpha && !test.undecided {
-            return Ok(None);
-        }
-        let follow = match self.against {
-            Some(_) => "a finer `baseline`",
-            None => "`baseline` if they follow people or habitat",
-        };
-        let message = format!(
-            "The points are clustered among themselves (R = {:.2}). The test takes them for \
-             independent, so its p is too small. Give {follow}. If they come in clumps, as repeat \
-             visits do, keep one point of each with `filter` or `coincident=merge`.",
-            test.index
-        );
-        Ok(Some(Warning::new(WarningCode::DependentPoints, message)))
     }
 }

@@ -2,13 +2,20 @@
 
 use geo::Coord;
 
+use crate::analyses::written::{Written, commit, no_output};
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::base::random::DEFAULT_SEED;
 use crate::base::units::{Length, Unit};
 use crate::base::warning::{Warning, WarningCode};
 use crate::crs::sample::Sample;
 use crate::crs::system::Crs;
 use crate::crs::transform::transform_points;
+use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
+use crate::io::geometry::{Census, Geometry, GeometryType, Shape, vertex};
+use crate::io::outputs::{Output, Outputs};
+use crate::io::target::{Staged, Target};
+use crate::io::write::Contents;
 use crate::load::baseline::BaselineLayer;
 use crate::load::frame::{Earth, Frame};
 use crate::load::layers::{read_window, rectangle_crs};
@@ -140,4 +147,58 @@ fn outline(options: &StudyOptions, baseline: Option<&BaselineLayer>) -> Result<O
             "Give `window` a polygon file or XMIN,YMIN,XMAX,YMAX.",
         )
     })
+}
+
+/// Writes a simulated pattern as `output`, in the window that the options name and in its CRS.
+///
+/// ```
+/// use nearstat::{Outputs, Process, Simulation, StudyOptions, simulate};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// let mut options = StudyOptions::default();
+/// options.window = Some("testdata/town.geojson".into());
+/// let mut outputs = Outputs::default();
+/// outputs.output = Some(folder.path().join("even.shp"));
+/// let apart = Simulation::new(Process::regular(Some(100.0)), 200);
+/// assert_eq!(simulate(&apart, &options, &outputs)?.features, 200);
+/// # Ok::<(), nearstat::Error>(())
+/// ```
+pub fn simulate(
+    simulation: &Simulation,
+    options: &StudyOptions,
+    outputs: &Outputs,
+) -> Result<Written> {
+    let targets = outputs.targets_among(&[Output::Layer])?;
+    let target = targets.get(Output::Layer).ok_or_else(no_output)?;
+    targets.check()?;
+    let layer = SimulatedLayer::new(simulation, options)?;
+    let staged = stage_simulated(&layer, target, &options.progress)?;
+    commit(vec![staged], layer.warnings)
+}
+
+pub(crate) fn stage_simulated(
+    layer: &SimulatedLayer,
+    target: &Target,
+    progress: &Progress,
+) -> Result<Staged> {
+    let features = |visit: Visitor| {
+        for (id, &p) in (1..).zip(&layer.points) {
+            visit(&mut Feature {
+                id,
+                geometry: Geometry::flat(Shape::Point(vertex(p))),
+                values: vec![Value::Int(id)],
+            })?;
+        }
+        Ok(())
+    };
+    let fields = vec![Field::new("id", FieldKind::Int32)];
+    let census = Census::of(GeometryType::Point);
+    target.write_layer(&Contents::new(
+        fields,
+        layer.crs.clone(),
+        census,
+        layer.points.len(),
+        progress,
+        &features,
+    ))
 }

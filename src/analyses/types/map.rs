@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use geo::Coord;
 
-use super::run::TypeCount;
+use super::result::TypeCount;
 use crate::base::words::{count, counted};
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;

@@ -4,6 +4,9 @@
 pub(crate) mod map;
 #[cfg(feature = "formats")]
 pub(crate) mod report;
+pub(crate) mod result;
 pub(crate) mod run;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
+#[cfg(feature = "formats")]
+pub(crate) mod text;

@@ -1,15 +1,17 @@
 //! The report of `types`.
 
-use super::map as type_map;
 use super::study::{TypeStudy, Types};
+use super::text::segregation;
 use crate::base::error::Result;
+use crate::base::words::counted;
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::render::html::brief::Content;
-use crate::render::html::methods;
+use crate::render::html::methods::software;
 use crate::render::html::page::Fact;
+use crate::render::prose;
 use crate::render::svg::canvas::Scale;
-use crate::render::{prose, table as tables};
 
 pub(crate) fn page(
     study: &TypeStudy,
@@ -20,14 +22,14 @@ pub(crate) fn page(
     let colocation = &result.colocation;
     let scale = Scale::of(&study.inputs.frame, units);
     let content = Content {
-        verdict: prose::segregation(result),
+        verdict: segregation(result),
         evidence: prose::evidence(&colocation.test),
         facts: vec![
             Fact::new("Points", prose::points(&result.points, None)),
             Fact::new("CRS", prose::crs(&outcome.crs)),
         ],
         warnings: &colocation.warnings,
-        map: type_map::types(
+        map: super::map::types(
             study.points(),
             &study.types,
             &colocation.types,
@@ -35,9 +37,28 @@ pub(crate) fn page(
             scale,
         ),
         heading: "Whose neighbour is whose",
-        table: tables::pairs(colocation),
+        table: super::text::pairs(colocation),
         figures: Vec::new(),
-        methods: methods::types(&study.inputs, result),
+        methods: methods(&study.inputs, result),
     };
     content.render(&study.inputs, provenance, units)
+}
+
+/// The paragraph to paste into a paper.
+fn methods(inputs: &Inputs, result: &Types) -> String {
+    let test = &result.colocation.test;
+    format!(
+        "The nearest neighbours of {} were tabulated by {} (Pielou 1961), tied neighbours counting \
+         equally. Each count was divided by its expectation to give the colocation quotient (Leslie \
+         and Kronenfeld 2011). The counts were tested against {} (seed {}), and their two-sided \
+         p-values adjusted to control the false discovery rate (Benjamini and Hochberg 1995). For \
+         all pairs of one type together the quotient was {:.3} ({}). {}",
+        counted(result.points.used, "point"),
+        result.by,
+        prose::method(test),
+        test.seed,
+        test.index,
+        prose::p_equals(test.p),
+        software(inputs)
+    )
 }

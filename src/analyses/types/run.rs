@@ -6,9 +6,8 @@ use std::ops::Range;
 use geo::Coord;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use crate::analyses::analyze::headline::needs_simulations;
+use super::result::{Colocation, TypeCount, TypePair};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits;
 use crate::base::progress::Progress;
@@ -20,6 +19,7 @@ use crate::null::Null;
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::{
     Alternative, DEFAULT_SIMULATIONS, Expectation, Method, Tails, Test, TestOptions, Verdict,
+    needs_simulations,
 };
 use crate::stats::nearest::nearest_table::Links;
 use crate::stats::pattern::selection::Selection;
@@ -27,54 +27,6 @@ use crate::stats::pattern::selection::Selection;
 const MOST_TYPES: usize = 300;
 /// Shuffles times their size, past which no more are made unasked.
 const MOST_WORK: f64 = 1e10;
-
-/// How often the nearest neighbour of one type is of another.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TypePair {
-    /// As "oak to birch".
-    pub name: String,
-    /// The type of the points.
-    pub from: String,
-    /// The type of their neighbours.
-    pub to: String,
-    /// How many such points have such a neighbour. Tied neighbours share a point equally.
-    pub observed: f64,
-    /// How many would by chance.
-    pub expected: f64,
-    /// Observed over expected: the colocation quotient. `None` for a lone point and its own type.
-    pub index: Option<f64>,
-    /// The two-sided p-value.
-    pub p: f64,
-    /// After Benjamini and Hochberg, over all pairs.
-    pub p_adjusted: f64,
-    /// Near if that shows more such neighbours than chance would give, and far if fewer.
-    pub verdict: Verdict,
-}
-
-/// A type with the number of its points.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TypeCount {
-    /// The type.
-    pub name: String,
-    /// Its points.
-    pub n: usize,
-}
-
-/// The result of [`colocation`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Colocation {
-    /// The types, in order.
-    pub types: Vec<TypeCount>,
-    /// For each type in turn, its pair with each type.
-    pub pairs: Vec<TypePair>,
-    /// The test of all pairs of one type together: segregated, mixed or random.
-    pub test: Test,
-    /// Caveats, each with its remedy.
-    pub warnings: Vec<Warning>,
-}
 
 /// Tests which types are each other's nearest neighbours, by shuffling the types. It needs no window.
 ///

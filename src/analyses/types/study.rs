@@ -6,19 +6,21 @@ use std::path::Path;
 use geo::Coord;
 use serde::{Deserialize, Serialize};
 
-use super::run::{Colocation, of_numbered};
-use crate::analyses::analyze::run::Counts;
+use super::result::Colocation;
+use super::run::of_numbered;
 use crate::base::error::{Error, Result};
 use crate::geometry::window::Window;
 use crate::groups::label;
 use crate::load::inputs::Inputs;
-use crate::load::layers::Reading;
+use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::Outcome;
+use crate::load::provenance::Provenance;
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
 use crate::stats::pattern::selection::{Outside, Repeats, Selection};
+use crate::stats::pattern::summary::Counts;
 
 /// The result of [`TypeStudy::analyze`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -76,12 +78,12 @@ impl TypeStudy {
                 "Leave out guards, baselines and `outside=neighbours`.",
             ));
         }
-        let reading = Reading {
+        let purpose = Purpose {
             by: Some(by),
             windowless: true,
-            ..Reading::default()
+            ..Purpose::default()
         };
-        let (mut inputs, points) = Inputs::read(points.as_ref(), options, reading)?;
+        let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
         let window = match inputs.area(&points)? {
             StudyArea::Known(window) => Some(window),
             StudyArea::Estimated(_) => None,
@@ -141,5 +143,13 @@ impl TypeStudy {
 
     pub(crate) fn points(&self) -> &[Coord] {
         self.selection.used_points()
+    }
+}
+
+impl TypeStudy {
+    /// As [`Study::report`]: a map of the types, and the table of pairs.
+    pub fn report(&self, outcome: &Outcome<Types>, command: &str) -> Result<String> {
+        let seed = outcome.result.colocation.test.seed;
+        super::report::page(self, outcome, &Provenance::of(&self.inputs, command, seed)?)
     }
 }

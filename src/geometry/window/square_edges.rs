@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use geo::Coord;
 
-use super::{Cover, Square, Window};
+use super::Window;
+use super::cover::{Cover, Square};
 use crate::geometry::planar::{Bounds, cross};
 use crate::geometry::segments::Segment;
 

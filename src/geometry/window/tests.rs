@@ -4,7 +4,8 @@ use geo::{Coord, Distance, Euclidean, Intersects, LineString, MultiPolygon, Poin
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Estimate, Window};
+use super::Window;
+use super::estimate::Estimate;
 
 /// The same cases on every run.
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {

@@ -287,3 +287,12 @@ impl Census {
         self.kinds().next().filter(|_| self.kinds.count_ones() == 1)
     }
 }
+
+pub(crate) fn polygon_shape(polygon: &Polygon) -> Shape {
+    let rings = crate::geometry::rings::of([polygon]);
+    Shape::Polygon(
+        rings
+            .map(|ring| ring.0.iter().copied().map(vertex).collect())
+            .collect(),
+    )
+}

@@ -9,7 +9,8 @@ use rand_distr::StandardNormal;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::random::Random;
-use crate::geometry::window::{Square, Window};
+use crate::geometry::window::Window;
+use crate::geometry::window::cover::Square;
 
 /// Parents further outside than this many standard deviations send in almost no offspring.
 const REACH: f64 = 4.0;

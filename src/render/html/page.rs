@@ -1,6 +1,5 @@
 //! What every page shares.
 
-use crate::analyses::analyze::run::{Counts, WindowSummary};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::Warning;
 use crate::load::inputs::Inputs;
@@ -9,6 +8,7 @@ use crate::load::provenance::Provenance;
 use crate::null::Null;
 use crate::render::prose::{self, short_name};
 use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::summary::{Counts, WindowSummary};
 
 /// A line of a list of facts.
 pub(crate) struct Fact {

@@ -62,9 +62,9 @@ impl Canvas {
 
     pub(crate) fn baseline(&mut self, pattern: &Pattern) {
         match pattern
-            .against
+            .baseline
             .as_ref()
-            .and_then(|against| against.model.sketch())
+            .and_then(|baseline| baseline.model.sketch())
         {
             Some(Sketch::Density(density)) => {
                 let survey = self.survey(density);

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::clark_evans::{ZTest, donnelly, edge_term};
 use crate::base::random::{Random, Stream, random};
-use crate::geometry::window::Estimate;
+use crate::geometry::window::estimate::Estimate;
 use crate::null::NullModel;
 use crate::null::uniform::Uniform;
 use crate::stats::hypothesis::{Method, Test, TestOptions};

@@ -40,7 +40,7 @@ impl Pattern {
     #[cfg(feature = "formats")]
     pub(crate) fn examples(
         &self,
-        targets: Option<&crate::Targets>,
+        targets: Option<&crate::distance::targets::Targets>,
         seed: u64,
     ) -> Result<Vec<Example>> {
         let count = (20_000 / self.selection.used).clamp(3, 500);
@@ -62,7 +62,7 @@ impl Pattern {
         uniform: &Simulator,
         distances: Measure,
     ) -> Result<Option<BaselineSummary>> {
-        let Some((baseline, against)) = self.rules.baseline.as_ref().zip(self.against.as_ref())
+        let Some((baseline, placed)) = self.rules.baseline.as_ref().zip(self.baseline.as_ref())
         else {
             return Ok(None);
         };
@@ -74,7 +74,7 @@ impl Pattern {
             source: baseline.source.clone(),
             weight: baseline.weight.clone(),
             uniform_index: observed / mean(means.into_iter()),
-            moves: against.moves,
+            moves: placed.moves,
         }))
     }
 }

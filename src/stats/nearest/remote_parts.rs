@@ -32,7 +32,7 @@ impl Risk {
             parts.partition(|part| expected(part) < PEOPLED);
         let mut risk = Self::default();
         // Under a baseline the area of a part says nothing, and the simulations must show the risk.
-        if small.is_empty() || large.is_empty() || pattern.against.is_some() {
+        if small.is_empty() || large.is_empty() || pattern.baseline.is_some() {
             return Ok(risk);
         }
         // n standard errors of the mean make about 0.26·√area, whatever n is.

@@ -24,7 +24,7 @@ pub struct Moves {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Against {
+pub(crate) struct PlacedBaseline {
     pub model: Arc<dyn NullModel>,
     /// The pattern as the test sees it, if the model moves its points.
     moved: Option<Box<Pattern>>,
@@ -32,10 +32,10 @@ pub(crate) struct Against {
 }
 
 impl Pattern {
-    pub(super) fn set_against(&mut self, baseline: &Baseline) -> Result<()> {
+    pub(super) fn place_baseline(&mut self, baseline: &Baseline) -> Result<()> {
         let model = baseline.within(&self.window, self.points())?;
         let must_move = matches!(model.kind(), Null::Lines | Null::Points);
-        let mut against = Against {
+        let mut placed = PlacedBaseline {
             model,
             moved: None,
             moves: None,
@@ -44,22 +44,22 @@ impl Pattern {
             let settled: Vec<Coord> = self
                 .points()
                 .par_iter()
-                .map(|&p| against.model.settle(p))
+                .map(|&p| placed.model.settle(p))
                 .collect();
             let lengths = settled
                 .iter()
                 .zip(self.points())
                 .map(|(&to, &from)| self.space().distance(from, to));
             let mean = lengths.clone().sum::<f64>() / settled.len() as f64;
-            against.moves = Some(Moves {
+            placed.moves = Some(Moves {
                 mean,
                 max: lengths.fold(0.0, f64::max),
             });
             let mut moved = self.moved_to(&settled)?;
-            moved.against = Some(against.clone());
-            against.moved = Some(Box::new(moved));
+            moved.baseline = Some(placed.clone());
+            placed.moved = Some(Box::new(moved));
         }
-        self.against = Some(against);
+        self.baseline = Some(placed);
         Ok(())
     }
 
@@ -76,18 +76,18 @@ impl Pattern {
 
     /// The pattern that is compared with simulations: itself, or its points moved onto the baseline.
     pub(crate) fn tested(&self) -> &Self {
-        self.against
+        self.baseline
             .as_ref()
-            .and_then(|against| against.moved.as_deref())
+            .and_then(|placed| placed.moved.as_deref())
             .unwrap_or(self)
     }
 
     /// Changes a setting that the moved pattern must share.
     pub(crate) fn change(&mut self, change: impl Fn(&mut Self)) {
         change(self);
-        if let Some(Against {
+        if let Some(PlacedBaseline {
             moved: Some(moved), ..
-        }) = &mut self.against
+        }) = &mut self.baseline
         {
             change(moved);
         }
@@ -102,13 +102,13 @@ impl Pattern {
     }
 
     pub(crate) fn null(&self) -> Null {
-        self.against
+        self.baseline
             .as_ref()
-            .map_or(Null::Uniform, |against| against.model.kind())
+            .map_or(Null::Uniform, |placed| placed.model.kind())
     }
 
     pub(crate) fn baseline_warnings(&self) -> Vec<Warning> {
-        let Some(Against { model, .. }) = &self.against else {
+        let Some(PlacedBaseline { model, .. }) = &self.baseline else {
             return Vec::new();
         };
         let mut warnings = model.warnings();

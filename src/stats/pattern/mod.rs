@@ -3,6 +3,7 @@
 pub(crate) mod baseline;
 pub(crate) mod rounding;
 pub(crate) mod selection;
+pub(crate) mod summary;
 pub(crate) mod world;
 
 use std::sync::{Arc, OnceLock};
@@ -10,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use geo::Coord;
 use rayon::prelude::*;
 
-use self::baseline::Against;
+use self::baseline::PlacedBaseline;
 use self::selection::{Coincident, Outside, Repeats, Selection};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -18,7 +19,8 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::distance::neighbours::Neighbours;
 use crate::distance::space::Space;
 use crate::geometry::rings::signed_area;
-use crate::geometry::window::{Estimate, Window};
+use crate::geometry::window::Window;
+use crate::geometry::window::estimate::Estimate;
 use crate::null::Null;
 use crate::null::as_recorded::Rounding;
 use crate::null::baseline::Baseline;
@@ -126,7 +128,7 @@ pub struct Pattern {
     /// With a guard, whether it admits each used point.
     pub(crate) guarded: Option<Vec<bool>>,
     pub(crate) rounding: Option<Rounding>,
-    pub(crate) against: Option<Against>,
+    pub(crate) baseline: Option<PlacedBaseline>,
     pub(crate) progress: Progress,
     /// Those that were found first, since a layer or a report goes on to show them.
     neighbours: OnceLock<Arc<Neighbours>>,
@@ -227,12 +229,12 @@ impl Pattern {
             fills_globe,
             guarded,
             rounding: lattice.map(Rounding::in_plane),
-            against: None,
+            baseline: None,
             progress: Progress::default(),
             neighbours: OnceLock::new(),
         };
         if let Some(baseline) = &baseline {
-            pattern.set_against(baseline)?;
+            pattern.place_baseline(baseline)?;
         }
         Ok(pattern)
     }
@@ -397,4 +399,17 @@ pub(crate) fn only_guarded<T>(
     numbered
         .filter(move |(at, _)| guarded.is_none_or(|guarded| guarded[*at]))
         .map(|(_, value)| value)
+}
+
+impl Pattern {
+    /// For a statistic that allows for the edge exactly.
+    pub(crate) fn refuse_guard(&self, what: &str) -> Result<()> {
+        match self.guarded {
+            Some(_) => Err(Error::usage(
+                format!("{what} allows for the edge by itself, and takes no guard"),
+                "Leave it out.",
+            )),
+            None => Ok(()),
+        }
+    }
 }

@@ -21,8 +21,8 @@ impl Pattern {
     /// The rounding, if it could move such a statistic.
     pub(crate) fn rounding_for(&self, sensitivity: Sensitivity) -> Option<&Rounding> {
         let rounding = self.rounding.as_ref()?;
-        let area = match &self.against {
-            Some(against) => against.model.effective_area(self.selection.used)?,
+        let area = match &self.baseline {
+            Some(baseline) => baseline.model.effective_area(self.selection.used)?,
             None => self.window.area(),
         };
         if self.rules.resolution != Resolution::Detect {

@@ -6,7 +6,8 @@ use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::distance::space::Space;
 use crate::geometry::planar::Bounds;
-use crate::geometry::window::{Estimate, Window};
+use crate::geometry::window::Window;
+use crate::geometry::window::estimate::Estimate;
 
 /// The `source` of a window that is the whole globe.
 pub(crate) const WHOLE_GLOBE: &str = "globe";

@@ -15,7 +15,7 @@ use crate::io::source::Decimal;
 
 /// How one table writes its numbers, as far as its coordinates show.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Spelling {
+pub(super) struct NumberStyle {
     declared: Option<Decimal>,
     /// What to assume if no coordinate shows anything.
     usual: Option<Decimal>,
@@ -47,7 +47,7 @@ fn split_srid(text: &str) -> (Option<u32>, &str) {
         .map_or((None, text), |(code, wkt)| (code.parse().ok(), wkt))
 }
 
-impl Spelling {
+impl NumberStyle {
     pub(super) fn new(declared: Option<Decimal>, degrees: bool, rows: &Rows) -> Self {
         // Semicolons are what spreadsheets use where the comma is the decimal sign.
         let usual = match rows {

@@ -33,7 +33,7 @@ impl Table {
     }
 
     fn summarises(&self, position: u64, row: &StringRecord, column: usize) -> bool {
-        let value = |row: &StringRecord| self.spelling.number(row.get(column)?.trim());
+        let value = |row: &StringRecord| self.style.number(row.get(column)?.trim());
         let Some(own) = value(row) else { return false };
         let mut sum = 0.0;
         let mut count = 0.0;

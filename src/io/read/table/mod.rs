@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 
 use csv::StringRecord;
 
-use self::cells::Spelling;
+use self::cells::NumberStyle;
 use self::columns::Location;
 pub(crate) use self::columns::names_a_location;
 use self::header::{Header, TITLE_ROWS, find_header, no_header};
@@ -35,7 +35,7 @@ use crate::io::sidecars;
 pub(super) struct Table {
     rows: Rows,
     header: Header,
-    spelling: Spelling,
+    style: NumberStyle,
     /// The position of a last row that sums or averages the others.
     footer: Option<u64>,
     fields: OnceLock<Vec<Field>>,
@@ -174,11 +174,11 @@ impl Table {
                 Location::Pair { degrees: true, .. } | Location::Both { .. }
             ),
         };
-        let mut spelling = Spelling::new(request.source.decimal, degrees, &rows);
+        let mut style = NumberStyle::new(request.source.decimal, degrees, &rows);
         let mut table = Self {
             rows,
             header,
-            spelling,
+            style,
             footer: None,
             fields: OnceLock::new(),
             prj: None,
@@ -186,7 +186,7 @@ impl Table {
         let mut last_position = 0;
         let mut last = StringRecord::new();
         table.each_row(|position, row| {
-            spelling.learn(row, table.header.location);
+            style.learn(row, table.header.location);
             last_position = position;
             last.clear();
             last.extend(row);
@@ -198,7 +198,7 @@ impl Table {
                 _ => Ok(()),
             }
         })?;
-        table.spelling = spelling;
+        table.style = style;
         if table.is_summary(last_position, &last) {
             table.footer = Some(last_position);
         }
@@ -237,7 +237,7 @@ impl Table {
             for (column, field) in fields.iter().enumerate() {
                 feature
                     .values
-                    .push(self.spelling.typed(row.get(column).unwrap_or(""), field));
+                    .push(self.style.typed(row.get(column).unwrap_or(""), field));
             }
             if !is_wanted(&feature) {
                 return Ok(());
@@ -252,7 +252,7 @@ impl Table {
             return Ok(None);
         }
         match self
-            .spelling
+            .style
             .geometry(row, self.header.location, &self.header.names)
         {
             Err(_) if row[0].starts_with('#') => Ok(None),
@@ -272,10 +272,10 @@ impl Reader for Table {
     }
 
     fn crs(&self) -> Result<Option<Crs>> {
-        match (self.spelling.srid, &self.prj) {
+        match (self.style.srid, &self.prj) {
             (Some(code), _) => Crs::from_code("EPSG", &code.to_string()).map(Some),
             (None, Some([prj, _])) => read_prj(prj),
-            (None, None) if self.spelling.degrees => Crs::wgs84().map(Some),
+            (None, None) if self.style.degrees => Crs::wgs84().map(Some),
             (None, None) => Ok(None),
         }
     }

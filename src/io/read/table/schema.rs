@@ -60,7 +60,7 @@ impl Table {
             limits::check("the number of columns", row.len(), limits::FIELDS)?;
             columns.resize(columns.len().max(row.len()), Survey::default());
             for (cell, survey) in row.iter().zip(&mut columns) {
-                survey.see(cell.trim(), &self.spelling.value(cell));
+                survey.see(cell.trim(), &self.style.value(cell));
             }
             Ok(())
         })?;

@@ -1,0 +1,150 @@
+//! The analysis of each group or zone, and the files that it writes.
+
+use rayon::prelude::*;
+
+use super::result::Analysis;
+use super::text::analysis_columns;
+use crate::analyses::annotate::annotations::Annotations;
+use crate::analyses::annotate::layer::stage_point_layers;
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::groups::tested::{Common, Tested};
+use crate::groups::{GroupPattern, GroupedStudy};
+use crate::io::outputs::{Output, Outputs};
+use crate::io::target::Staged;
+use crate::load::inputs::{Inputs, StudyFacts};
+use crate::load::outcome::Outcome;
+use crate::load::provenance::Provenance;
+use crate::render::csv::Column;
+use crate::stats::hypothesis::TestOptions;
+use crate::stats::pattern::StudyArea;
+use crate::stats::pattern::selection::check_orders;
+
+/// The result of one group: of [`GroupedStudy::analyze`], unless another is named.
+pub type Group<T = Analysis> = crate::groups::results::Group<T>;
+
+/// The results of all groups: of [`GroupedStudy::analyze`], unless another is named.
+pub type Groups<T = Analysis> = crate::groups::results::Groups<T>;
+
+impl GroupedStudy {
+    /// Analyses the groups in parallel. Each gets the same seed, so its result is the one that it
+    /// would have alone, unless the adjustment needs more simulations. A group that cannot be analysed fails without stopping the others.
+    pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Groups>> {
+        self.analyze_orders(1, options)
+    }
+
+    /// As [`GroupedStudy::analyze`], with the index of each neighbour order from 1 to `k` as well.
+    pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Groups>> {
+        check_orders(k, self.points.len(), usize::MAX)?;
+        self.test_each(
+            &|pattern, level| pattern.analyze_down_to(level, k, options),
+            k,
+            options,
+        )
+    }
+
+    /// As [`Study::write`], with each point's neighbours within its group, and `zones_output`.
+    pub fn write(&self, outcome: &Outcome<Groups>, outputs: &Outputs) -> Result<Vec<Warning>> {
+        self.check_own(outcome)?;
+        let targets = outputs.targets_among(&[
+            Output::Layer,
+            Output::Links,
+            Output::Zones,
+            Output::Report,
+        ])?;
+        let mut staged = Vec::new();
+        if targets.has_point_layers() {
+            staged =
+                stage_point_layers(&self.inputs, &self.annotations(&outcome.result)?, &targets)?;
+        }
+        if let Some(target) = targets.get(Output::Zones) {
+            staged.push(crate::groups::layer::stage(self, &outcome.result, target)?);
+        }
+        if let Some(target) = targets.get(Output::Report) {
+            staged.push(target.write_bytes(self.report(outcome, &outputs.command)?)?);
+        }
+        Staged::commit_all(staged)
+    }
+
+    /// As [`Study::report`]: the groups ranked, with a map of any zones.
+    pub fn report(&self, outcome: &Outcome<Groups>, command: &str) -> Result<String> {
+        self.check_own(outcome)?;
+        let provenance = Provenance::of(&self.inputs, command, outcome.result.seed)?;
+        crate::groups::report::page(self, outcome, &provenance)
+    }
+
+    /// Each point's neighbours within its group, for the groups that have a result.
+    pub(crate) fn annotations(&self, results: &Groups) -> Result<Annotations> {
+        const AT_ONCE: usize = 64;
+        let k = results.k;
+        let mut annotations = Annotations::new(self.points.len(), k, true);
+        self.mark_inside(&mut annotations);
+        let numbers: Vec<usize> = (0..self.rows.len())
+            .filter(|&number| results.groups[number].result().is_some())
+            .collect();
+        for numbers in numbers.chunks(AT_ONCE) {
+            let found = numbers.par_iter().map(|&number| {
+                let group = self.pattern(number, k)?;
+                Ok((group.pattern.find_neighbours(k)?, group))
+            });
+            for (neighbours, GroupPattern { pattern, rows }) in found.collect::<Result<Vec<_>>>()? {
+                annotations
+                    .record_neighbours(&pattern.selection, &neighbours, |row| rows[row as usize]);
+                annotations.record_places(&pattern, |row| rows[row as usize]);
+            }
+        }
+        Ok(annotations)
+    }
+
+    /// The points of a group that failed are inside the window all the same.
+    fn mark_inside(&self, annotations: &mut Annotations) {
+        for (area, groups) in self.areas.iter().zip(self.rows.chunks(self.values().len())) {
+            let Ok(StudyArea::Known(window)) = area else {
+                continue;
+            };
+            for &row in groups.iter().flatten() {
+                annotations.places[row as usize].in_window |=
+                    window.contains(self.points[row as usize]);
+            }
+        }
+    }
+}
+
+impl Tested for Analysis {
+    const INDEX: &str = "R is the observed distance between neighbours over the one that chance would give: below 1 is towards clustering, above 1 towards even spacing.";
+    const RANKING: &str = "From the most clustered to the most even";
+
+    fn common(&self) -> Common<'_> {
+        Common {
+            points: &self.points,
+            test: &self.test,
+            baseline: self.baseline.as_ref(),
+        }
+    }
+
+    fn facts(&mut self) -> StudyFacts<'_> {
+        StudyFacts {
+            points: &mut self.points,
+            window: &mut self.window,
+            warnings: &mut self.warnings,
+        }
+    }
+
+    fn convert(&mut self, factor: f64) {
+        self.rescale(factor);
+    }
+
+    fn columns(results: &[&Self]) -> Vec<Column> {
+        let orders = results.iter().map(|result| result.orders.len()).max();
+        analysis_columns(orders.unwrap_or(1))
+    }
+
+    fn statistic(_: &Inputs) -> String {
+        "Spatial pattern was assessed with the nearest-neighbour index R of Clark and Evans (1954)."
+            .into()
+    }
+
+    fn uncorrected_index(&self) -> Option<f64> {
+        Some(self.clark_evans.none.index)
+    }
+}

@@ -1,0 +1,49 @@
+//! The result of the Clark-Evans analysis.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::warning::Warning;
+use crate::stats::hypothesis::Test;
+use crate::stats::nearest::clark_evans::ClarkEvans;
+use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::summary::{Counts, WindowSummary};
+use crate::stats::summary::Distances;
+
+/// The uncorrected index for the neighbours of one order.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Order {
+    /// 1 for the nearest neighbour, 2 for the next, and so on.
+    pub k: usize,
+    /// The mean distance to that neighbour.
+    pub observed: f64,
+    /// The mean expected in an unbounded plane.
+    pub expected: f64,
+    /// Observed over expected.
+    pub index: f64,
+}
+
+/// The result of [`Pattern::analyze`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// What became of the points.
+    pub points: Counts,
+    /// The window.
+    pub window: WindowSummary,
+    /// Used points per unit area.
+    pub intensity: f64,
+    /// Their nearest-neighbour distances.
+    pub distances: Distances,
+    /// The index under each edge correction.
+    pub clark_evans: ClarkEvans,
+    /// The index by neighbour order.
+    pub orders: Vec<Order>,
+    /// The headline test, with the verdict.
+    pub test: Test,
+    /// Caveats, each with its remedy.
+    pub warnings: Vec<Warning>,
+    /// With a baseline, what it is and how much it explains.
+    #[serde(default)]
+    pub baseline: Option<BaselineSummary>,
+}

@@ -1,0 +1,160 @@
+//! The analysis as text and as CSV.
+
+use super::result::Analysis;
+use super::words::{corrections, reservation, verdict};
+use crate::base::warning::Warning;
+use crate::base::words::figure;
+use crate::load::outcome::Outcome;
+use crate::null::Null;
+use crate::render::csv::{
+    Column, Z_TEST, as_json, columns, common_columns, csv_table, null_columns,
+};
+use crate::render::finding::Finding;
+use crate::render::prose;
+use crate::render::table::heading;
+use crate::render::text::{aligned, distances, setting, tested_baseline_line, wrap};
+use crate::stats::hypothesis::{Method, Test};
+use crate::stats::nearest::clark_evans::ClarkEvans;
+use crate::stats::nearest::explained::BaselineSummary;
+
+impl Finding for Analysis {
+    fn text(outcome: &Outcome<Self>, digits: usize) -> String {
+        let Outcome { result, units, .. } = outcome;
+        let baseline = result.baseline.as_ref();
+
+        let mut text = [
+            headline(&result.test, baseline),
+            reservation(&result.test, baseline).map_or(String::new(), |remark| {
+                wrap("", &outcome.spelling.apply(&remark))
+            }) + "\n",
+            setting(
+                outcome,
+                &result.points,
+                result.clark_evans.guard.and_then(|guard| guard.n),
+                &result.window,
+                digits,
+            ),
+            tested_baseline_line(&result.test, baseline, units),
+            distances(&result.distances, units, digits) + "\n",
+            indices(&result.clark_evans, &result.test, units, digits),
+        ]
+        .concat();
+        if result.orders.len() > 1 {
+            let mut rows = vec![heading(&[
+                "Order",
+                &format!("Mean ({units})"),
+                "Expected",
+                "R",
+            ])];
+            for order in &result.orders {
+                rows.push(
+                    std::iter::once(order.k.to_string())
+                        .chain(
+                            [order.observed, order.expected, order.index]
+                                .map(|value| figure(value, digits)),
+                        )
+                        .collect(),
+                );
+            }
+            text += &format!("\n{}", aligned(&rows, 0));
+        }
+        text
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        csv_table(
+            &analysis_columns(outcome.result.orders.len()),
+            [as_json(outcome)],
+        )
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
+}
+
+pub(crate) fn headline(test: &Test, baseline: Option<&BaselineSummary>) -> String {
+    wrap(
+        "",
+        &format!("{} {}", verdict(test, baseline), prose::evidence(test)),
+    )
+}
+
+pub(crate) fn indices(indices: &ClarkEvans, test: &Test, units: &str, digits: usize) -> String {
+    let row = |name: &str, figures: [Option<f64>; 4], p: f64| {
+        let figures =
+            figures.map(|value| value.map_or(String::new(), |value| figure(value, digits)));
+        std::iter::once(name.into())
+            .chain(figures)
+            .chain([prose::p_value(p)])
+            .collect()
+    };
+    let mut rows = vec![heading(&[
+        "Correction",
+        &format!("Mean ({units})"),
+        "Expected",
+        "R",
+        "z",
+        "p",
+    ])];
+    if !matches!(test.method, Method::None | Method::Donnelly | Method::Guard) {
+        let name = if test.method == Method::DonnellyEffective {
+            "effective"
+        } else if test.null != Null::Uniform {
+            "baseline"
+        } else {
+            "simulation"
+        };
+        rows.push(row(
+            name,
+            [
+                Some(test.observed),
+                Some(test.expected),
+                Some(test.index),
+                test.z(),
+            ],
+            test.p,
+        ));
+    }
+    rows.extend(
+        corrections(indices)
+            .map(|(name, z)| row(name, [z.observed, z.expected, z.index, z.z].map(Some), z.p)),
+    );
+    aligned(&rows, 0)
+}
+
+pub(crate) fn z_tests(corrections: &[&str]) -> Vec<Column> {
+    corrections
+        .iter()
+        .flat_map(|name| {
+            columns(
+                &format!("{name}_"),
+                &format!("/clark_evans/{name}"),
+                &Z_TEST,
+            )
+        })
+        .collect()
+}
+
+pub(crate) fn analysis_columns(orders: usize) -> Vec<Column> {
+    let order = |order: usize| {
+        columns(
+            &format!("order{}_", order + 1),
+            &format!("/orders/{order}"),
+            &["observed", "expected", "index"],
+        )
+    };
+    [
+        common_columns(),
+        z_tests(&["none", "donnelly", "cdf", "guard"]),
+        columns("guard_", "/clark_evans/guard", &["n"]),
+        columns("", "", &["warnings"]),
+        (1..orders).flat_map(order).collect(),
+        null_columns(),
+    ]
+    .concat()
+}

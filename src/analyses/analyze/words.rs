@@ -1,0 +1,123 @@
+//! The sentences that say what the index means. The terminal and the report share them.
+
+use crate::base::words::figure;
+use crate::null::Null;
+use crate::render::prose::{beyond_baseline, without_baseline};
+use crate::stats::hypothesis::{Alternative, Test, Verdict};
+use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
+use crate::stats::nearest::explained::BaselineSummary;
+
+/// The size of the effect, as in "about half as far apart as chance would put them".
+fn effect(index: f64) -> String {
+    let fractions = [
+        (0.1, "a tenth"),
+        (0.2, "a fifth"),
+        (0.25, "a quarter"),
+        (1.0 / 3.0, "a third"),
+        (0.5, "half"),
+        (2.0 / 3.0, "two thirds"),
+        (0.75, "three quarters"),
+        (2.0, "twice"),
+    ];
+    let percent = |share: f64| figure(100.0 * share, if share < 0.095 { 1 } else { 2 });
+    match fractions
+        .iter()
+        .find(|(value, _)| (index / value - 1.0).abs() < 0.04)
+    {
+        Some((_, words)) => format!("about {words} as far apart as chance would put them"),
+        None if index == 0.0 => "at the very same places".into(),
+        None if index < 0.5 => format!(
+            "only {}% as far apart as chance would put them",
+            percent(index)
+        ),
+        None if index < 1.0 => format!(
+            "{}% closer together than chance would put them",
+            percent(1.0 - index)
+        ),
+        None if index < 2.0 => format!(
+            "{}% further apart than chance would put them",
+            percent(index - 1.0)
+        ),
+        None => format!(
+            "{} times as far apart as chance would put them",
+            figure(index, 2)
+        ),
+    }
+}
+
+/// What the verdict does not show, or `None` if it needs no such remark.
+pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Option<String> {
+    let is_clustered = test.verdict == Verdict::Clustered;
+    let Some(baseline) = baseline else {
+        let hint = "Points that only follow people, streets or habitat are clustered too; to allow for \
+                    that, add `baseline`.";
+        return Some(hint.into()).filter(|_| is_clustered);
+    };
+    let mut text = without_baseline(baseline);
+    if is_clustered {
+        text += match test.null {
+            Null::Polygons => {
+                " People or habitat also cluster within a polygon, which this cannot rule out."
+            }
+            Null::Raster => {
+                " People or habitat also cluster within a cell, which this cannot rule out."
+            }
+            Null::Lines => " Activity also varies along a line, which this cannot rule out.",
+            _ => "",
+        };
+    }
+    Some(text)
+}
+
+/// The verdict, with the size of the effect.
+pub(crate) fn verdict(test: &Test, baseline: Option<&BaselineSummary>) -> String {
+    let effect = effect(test.index);
+    if test.undecided {
+        return format!(
+            "The test could not decide: neighbours are {effect}, which is beyond every random \
+             pattern, but those were too few."
+        );
+    }
+    let beyond = beyond_baseline(test, baseline);
+    match (test.verdict, test.alternative) {
+        (Verdict::Clustered, _) => {
+            format!("The points are clustered{beyond}: neighbours are {effect}.")
+        }
+        (Verdict::Regular, _) => {
+            let comma = if beyond.is_empty() { "" } else { "," };
+            format!(
+                "The points are regular, or evenly spaced{comma}{beyond}: neighbours are {effect}."
+            )
+        }
+        (_, Alternative::TwoSided) if baseline.is_some() => format!(
+            "There is no evidence of any pattern{beyond}: neighbours are {effect}, which is within \
+             the normal range."
+        ),
+        (_, Alternative::TwoSided) => format!(
+            "There is no evidence against randomness: neighbours are {effect}, which is within the \
+             normal range for random points."
+        ),
+        (_, sought) => {
+            let sought = if matches!(sought, Alternative::Clustered | Alternative::Near) {
+                "clustering"
+            } else {
+                "regularity"
+            };
+            format!(
+                "There is no evidence against randomness in a test for {sought} only: neighbours are {effect}."
+            )
+        }
+    }
+}
+
+/// Each correction that has a result, with its name in JSON.
+pub(crate) fn corrections(indices: &ClarkEvans) -> impl Iterator<Item = (&'static str, ZTest)> {
+    let all = [
+        ("none", Some(indices.none)),
+        ("donnelly", indices.donnelly),
+        ("cdf", indices.cdf.filter(|_| indices.cdf_is_sound)),
+        ("guard", indices.guard),
+    ];
+    all.into_iter()
+        .filter_map(|(name, test)| Some((name, test?)))
+}

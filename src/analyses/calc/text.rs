@@ -1,0 +1,62 @@
+//! The result with its unit, as text and as CSV.
+
+use serde::Serialize;
+
+use super::run::Calculation;
+use crate::analyses::analyze::text::{headline, indices, z_tests};
+use crate::base::units::Unit;
+use crate::load::outcome::{SCHEMA, unit_name};
+use crate::render::csv::{TEST, as_json, columns, csv_table};
+use crate::render::finding::{Render, Sealed};
+
+/// The result of [`calculate`](crate::calculate) with its unit, as the command prints it.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Calculated {
+    /// The version of the JSON form.
+    pub schema: u32,
+    /// The unit of every length, or "units" if the figures had none.
+    pub units: String,
+    /// The result itself.
+    #[serde(flatten)]
+    pub result: Calculation,
+}
+
+impl Calculated {
+    /// `unit` is `None` where the figures had none.
+    pub fn new(result: Calculation, unit: Option<Unit>) -> Self {
+        Self {
+            schema: SCHEMA,
+            units: unit_name(unit),
+            result,
+        }
+    }
+}
+
+impl Sealed for Calculated {}
+
+impl Render for Calculated {
+    fn to_text(&self, digits: usize) -> String {
+        let Calculation {
+            clark_evans, test, ..
+        } = &self.result;
+        format!(
+            "{}\n{}",
+            headline(test, None),
+            indices(clark_evans, test, &self.units, digits)
+        )
+    }
+
+    fn to_csv(&self) -> String {
+        csv_table(
+            &[
+                columns("", "/test", &TEST[..6]),
+                columns("", "", &["units"]),
+                z_tests(&["none", "donnelly"]),
+                columns("", "", &["warnings"]),
+            ]
+            .concat(),
+            [as_json(self)],
+        )
+    }
+}

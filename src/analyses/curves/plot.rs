@@ -1,0 +1,188 @@
+//! The curves as charts.
+
+use std::f64::consts::PI;
+
+use super::meaning::{function_name, meaning};
+use super::result::{Curve, Curves, Function};
+use crate::base::words::figure;
+use crate::load::outcome::Outcome;
+use crate::render::svg::chart::{Axis, Chart, HEIGHT, WIDTH};
+use crate::render::svg::{BLUE, GREY, INK, picture};
+
+/// The picture of every curve, two to a row.
+pub(crate) fn plot_curves(outcome: &Outcome<Curves>) -> String {
+    let curves = &outcome.result.curves;
+    let columns = curves.len().min(2);
+    let rows = curves.len().div_ceil(2);
+    let width = WIDTH * columns as f64;
+    let height = (HEIGHT + 10.0) * rows as f64;
+    let panel = |(at, one): (usize, &Curve)| {
+        let x = WIDTH * (at % 2) as f64;
+        let y = (HEIGHT + 10.0) * (at / 2) as f64 + 5.0;
+        format!(
+            "<g transform=\"translate({x} {y})\">{}</g>\n",
+            curve(one, &outcome.result, &outcome.units)
+        )
+    };
+    let body = format!(
+        "<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{}",
+        curves.iter().enumerate().map(panel).collect::<String>()
+    );
+    let readings: Vec<String> = curves
+        .iter()
+        .map(|one| {
+            format!(
+                "{:?}: {}.",
+                one.function,
+                meaning(one, &outcome.result, &outcome.units)
+            )
+        })
+        .collect();
+    picture(width, height, &readings.join(" "), &body)
+}
+
+/// How many steps of r are worth showing. Where K and L set the range, G and F end long before it.
+fn informative_steps(curve: &Curve, curves: &Curves) -> usize {
+    let all = curves.r.len();
+    let estimate = curve.estimate();
+    if curve.function.counts_pairs()
+        || all < 50
+        || !curves
+            .curves
+            .iter()
+            .any(|other| other.function.counts_pairs())
+    {
+        return all;
+    }
+    let intensity = curves.points.used as f64 / curves.window.area;
+    let random_ends = curves.r.partition_point(|r| intensity * PI * r * r < 7.0);
+    let data_end = if curve.function == Function::J {
+        0
+    } else {
+        estimate
+            .iter()
+            .position(|value| value.is_some_and(|value| value >= 0.95))
+            .unwrap_or(all)
+    };
+    let last_departure = curve
+        .envelope
+        .iter()
+        .flat_map(|envelope| &envelope.departures)
+        .map(|range| range.to)
+        .fold(0.0, f64::max);
+    (random_ends
+        .max(data_end.min(3 * random_ends))
+        .max(curves.r.partition_point(|&r| r <= last_departure))
+        + 2)
+    .min(all)
+}
+
+pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
+    let function = curve.function;
+    let r = &curves.r[..informative_steps(curve, curves)];
+    let simulated_mean = curve
+        .envelope
+        .as_ref()
+        .filter(|_| curves.needs_simulated_mean())
+        .map(|envelope| &envelope.mean);
+    let by_chance = |step: usize| match simulated_mean {
+        Some(mean) => mean[step],
+        None => Some(curve.theory[step]),
+    };
+    // L is drawn less its value by chance, which turns a diagonal into a level line and shows the band.
+    let shown = |step: usize, value: Option<f64>| {
+        let level = if function == Function::L {
+            by_chance(step)
+        } else {
+            Some(0.0)
+        };
+        value
+            .zip(level)
+            .map_or(f64::NAN, |(value, level)| value - level)
+    };
+    let mut observed = Vec::new();
+    let mut theory = Vec::new();
+    let mut band = Vec::new();
+    for (step, &r) in r.iter().enumerate() {
+        observed.push((r, shown(step, curve.estimate()[step])));
+        theory.push((r, shown(step, by_chance(step))));
+        if let Some(envelope) = &curve.envelope {
+            band.push((
+                r,
+                shown(step, envelope.lo[step]),
+                shown(step, envelope.hi[step]),
+            ));
+        }
+    }
+
+    let mut heights: Vec<f64> = observed
+        .iter()
+        .chain(&theory)
+        .map(|point| point.1)
+        .chain(band.iter().flat_map(|span| [span.1, span.2]))
+        .collect();
+    let (label, clustering) = match function {
+        Function::G => ("G(r), share of points", "above"),
+        Function::F => ("F(r), share of the window", "below"),
+        Function::J => ("J(r)", "below"),
+        Function::K => ("K(r)", "above"),
+        Function::L if simulated_mean.is_some() => ("L(r) − simulated mean", "above"),
+        Function::L => ("L(r) − r", "above"),
+    };
+    if function == Function::J {
+        // As F nears 1, J swings without bound.
+        heights = heights
+            .into_iter()
+            .filter(|height| height.is_finite())
+            .map(|height| height.min(3.0))
+            .chain([0.0, 2.0])
+            .collect();
+    }
+    let sign = if curves.to.is_some() {
+        "near"
+    } else {
+        "clustered"
+    };
+    let title = format!(
+        "{function:?}: {} ({sign} if {clustering})",
+        function_name(function, curves)
+    );
+    let x = Axis::new("Distance r", r.iter().copied(), 0.0).of_lengths(units);
+    let y = Axis::new(label, heights, 0.03);
+    let y = match function {
+        Function::K => y.of_areas(units),
+        Function::L => y.of_lengths(units),
+        Function::G | Function::F | Function::J => y,
+    };
+    let mut chart = Chart::new(title, x, y);
+    if let Some(envelope) = &curve.envelope {
+        let level = figure(100.0 * (1.0 - curves.alpha), 4);
+        chart.band(
+            &if envelope.pointwise {
+                "Pointwise band: not a test".into()
+            } else {
+                format!("{level}% global envelope")
+            },
+            GREY,
+            &band,
+        );
+    }
+    chart.line(
+        if simulated_mean.is_some() {
+            "By chance"
+        } else {
+            "Random"
+        },
+        INK,
+        true,
+        &theory,
+    );
+    chart.line("Observed", BLUE, false, &observed);
+    if r.len() < 20 {
+        chart.dots(BLUE, &observed);
+    }
+    chart.finish(&format!(
+        "The {function:?} function: {}.",
+        meaning(curve, curves, units)
+    ))
+}

@@ -1,0 +1,117 @@
+//! The curves of layers, and the files that they are written to.
+
+use super::plot::plot_curves;
+use super::result::{CurveOptions, Curves, Function};
+use crate::base::error::Result;
+use crate::io::outputs::{Output, Outputs};
+use crate::io::target::Staged;
+use crate::load::inputs::StudyFacts;
+use crate::load::outcome::Outcome;
+use crate::load::study::Study;
+use crate::render::finding::Render;
+use crate::stats::rescale::multiply;
+
+impl Study {
+    /// As [`Pattern::curves`], or [`Pattern::curves_to`] if the options name a layer as `to`.
+    /// Distances, given and returned, are in the unit that the options name.
+    ///
+    /// ```
+    /// use nearstat::{CurveOptions, Study, StudyOptions};
+    ///
+    /// let study = Study::open("testdata/nests.csv", &StudyOptions::default())?;
+    /// let mut options = CurveOptions::default();
+    /// options.r = vec![50.0, study.in_units("0.2km".parse()?)?];
+    /// options.test.nsim = Some(0);
+    /// assert_eq!(study.curves(&options)?.result.r, [50.0, 200.0]);
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn curves(&self, options: &CurveOptions) -> Result<Outcome<Curves>> {
+        let factor = self.inputs.frame.factor();
+        let mut in_plane = options.clone();
+        for r in in_plane.r.iter_mut().chain(&mut in_plane.rmax) {
+            *r /= factor;
+        }
+        let mut curves = match &self.targets {
+            Some(targets) => self.pattern.curves_to(targets, &in_plane)?,
+            None => self.pattern.curves(&in_plane)?,
+        };
+        curves.to = self.inputs.targets_label();
+        curves.rescale(factor);
+        // Converting there and back can change the last digit of a distance that was asked for.
+        for &asked in options.r.iter().chain(&options.rmax) {
+            if let Ok(step) = curves
+                .r
+                .binary_search_by(|r| r.total_cmp(&(asked / factor * factor)))
+            {
+                curves.r[step] = asked;
+            }
+        }
+        self.inputs.describe(StudyFacts {
+            points: &mut curves.points,
+            window: &mut curves.window,
+            warnings: &mut curves.warnings,
+        });
+        let frame = &self.inputs.frame;
+        if curves
+            .curves
+            .iter()
+            .any(|curve| curve.function.counts_pairs())
+        {
+            curves
+                .warnings
+                .extend(frame.chart_warning("K and L are measured"));
+            return Ok(frame.planar_outcome(curves));
+        }
+        Ok(frame.outcome(curves))
+    }
+}
+
+impl Outcome<Curves> {
+    /// Every curve in one SVG picture.
+    pub fn to_svg(&self) -> String {
+        plot_curves(self)
+    }
+
+    /// Writes the `plot` and the `table`.
+    pub fn write(&self, outputs: &Outputs) -> Result<()> {
+        let targets = outputs.targets_among(&[Output::Plot, Output::Table])?;
+        let mut staged = Vec::new();
+        if let Some(target) = targets.get(Output::Plot) {
+            staged.push(target.write_bytes(self.to_svg())?);
+        }
+        if let Some(target) = targets.get(Output::Table) {
+            staged.push(target.write_bytes(self.to_csv())?);
+        }
+        Staged::commit_all(staged).map(drop)
+    }
+}
+
+impl Curves {
+    pub(crate) fn rescale(&mut self, factor: f64) {
+        self.window.rescale(factor);
+        multiply(&mut self.r, factor);
+        for curve in &mut self.curves {
+            let scale = match curve.function {
+                Function::K => factor * factor,
+                Function::L => factor,
+                Function::G | Function::F | Function::J => 1.0,
+            };
+            multiply(&mut curve.theory, scale);
+            for estimate in curve.border.iter_mut().chain(&mut curve.isotropic) {
+                multiply(estimate.iter_mut().flatten(), scale);
+            }
+            let Some(envelope) = &mut curve.envelope else {
+                continue;
+            };
+            multiply(
+                envelope.lo.iter_mut().chain(&mut envelope.hi).flatten(),
+                scale,
+            );
+            multiply(envelope.mean.iter_mut().flatten(), scale);
+            multiply(envelope.simulated.iter_mut().flatten(), scale);
+            for departure in &mut envelope.departures {
+                multiply([&mut departure.from, &mut departure.to], factor);
+            }
+        }
+    }
+}

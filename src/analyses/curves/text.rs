@@ -1,0 +1,140 @@
+//! The curves as text and as CSV.
+
+use super::meaning::{function_name, meaning};
+use super::result::{Curves, Function};
+use crate::base::warning::Warning;
+use crate::base::words::{counted, figure};
+use crate::load::outcome::Outcome;
+use crate::render::csv::{columns, csv_table};
+use crate::render::finding::Finding;
+use crate::render::text::{aligned, baseline_line, setting, wrap};
+
+impl Finding for Curves {
+    fn text(outcome: &Outcome<Self>, digits: usize) -> String {
+        let Outcome { result, units, .. } = outcome;
+        let mut text = String::new();
+        for curve in &result.curves {
+            let label = format!(
+                "{:?} ({})",
+                curve.function,
+                function_name(curve.function, result)
+            );
+            text += &wrap(&format!("{label:<23}"), &meaning(curve, result, units));
+        }
+        text += "\n";
+        text += &setting(outcome, &result.points, None, &result.window, digits);
+        if let Some(to) = &result.to {
+            text += &wrap("To         ", to);
+        }
+        text += &baseline_line(&result.baseline_source, &result.baseline_weight);
+        if let Some(envelope) = result
+            .curves
+            .iter()
+            .find_map(|curve| curve.envelope.as_ref())
+        {
+            let kind = if envelope.pointwise {
+                "pointwise (not a test)"
+            } else {
+                "global (extreme rank length)"
+            };
+            let patterns = counted(result.nsim, "random pattern");
+            text += &wrap(
+                "Envelopes  ",
+                &format!("{kind}, alpha {}, {patterns}", result.alpha),
+            );
+        }
+        format!("{text}\n{}", curve_values(result, units))
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        // A row for each function and distance. An estimator that a function lacks is left empty.
+        let curves = &outcome.result;
+        let mut rows = Vec::new();
+        for curve in &curves.curves {
+            let envelope = curve.envelope.as_ref();
+            for (step, r) in curves.r.iter().enumerate() {
+                let at_step =
+                    |values: Option<&Vec<Option<f64>>>| values.and_then(|values| values[step]);
+                rows.push(serde_json::json!({
+                    "function": curve.function,
+                    "r": r,
+                    "theory": curve.theory[step],
+                    "raw": at_step(curve.raw.as_ref()),
+                    "border": at_step(curve.border.as_ref()),
+                    "km": at_step(curve.km.as_ref()),
+                    "isotropic": at_step(curve.isotropic.as_ref()),
+                    "lo": at_step(envelope.map(|envelope| &envelope.lo)),
+                    "hi": at_step(envelope.map(|envelope| &envelope.hi)),
+                    "p": envelope.and_then(|envelope| envelope.p),
+                    "mean": at_step(envelope.map(|envelope| &envelope.mean)),
+                }));
+            }
+        }
+        let names = [
+            "function",
+            "r",
+            "theory",
+            "raw",
+            "border",
+            "km",
+            "isotropic",
+            "lo",
+            "hi",
+            "p",
+            "mean",
+        ];
+        csv_table(&columns("", "", &names), rows)
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
+}
+
+/// The curves at a few of their distances, beside the values for random points.
+fn curve_values(curves: &Curves, units: &str) -> String {
+    const ROWS: usize = 8;
+    // For random points J is 1 and L is r, which need no column.
+    let has_baseline = curves.needs_simulated_mean();
+    let shows_theory = |function| has_baseline || !matches!(function, Function::J | Function::L);
+    let mut first = vec![format!("r ({units})")];
+    for curve in &curves.curves {
+        first.push(format!("{:?}", curve.function));
+        if shows_theory(curve.function) {
+            first.push(if has_baseline { "chance" } else { "random" }.into());
+        }
+    }
+    let mut rows = vec![first];
+    let stride = if curves.r.len() > 3 * ROWS {
+        curves.r.len() / ROWS
+    } else {
+        1
+    };
+    let first = if stride > 1 { stride } else { 0 };
+    for step in (first..curves.r.len()).step_by(stride) {
+        let mut row = vec![figure(curves.r[step], 4)];
+        for curve in &curves.curves {
+            row.push(curve_cell(curve.estimate()[step]));
+            if shows_theory(curve.function) {
+                row.push(curve_cell(match &curve.envelope {
+                    Some(envelope) if has_baseline => envelope.mean[step],
+                    _ => Some(curve.theory[step]),
+                }));
+            }
+        }
+        rows.push(row);
+    }
+    aligned(&rows, 0)
+}
+
+fn curve_cell(value: Option<f64>) -> String {
+    match value.filter(|value| value.is_finite()) {
+        None => "-".into(),
+        Some(value) if value < 10.0 => format!("{value:.3}"),
+        Some(value) => figure(value, 3),
+    }
+}

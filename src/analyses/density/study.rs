@@ -1,0 +1,81 @@
+//! The surface of a layer, and its GeoTIFF.
+
+use super::result::{Density, DensityOptions};
+use crate::base::error::Result;
+use crate::io::outputs::{Output, Outputs};
+use crate::io::raster::write::Band;
+use crate::io::target::Staged;
+use crate::load::inputs::StudyFacts;
+use crate::load::outcome::Outcome;
+use crate::load::study::Study;
+use crate::null::Null;
+use crate::stats::rescale::multiply;
+
+impl Study {
+    /// As [`Pattern::density`](crate::Pattern::density). Lengths and areas, given and returned, are
+    /// in the unit that the options name.
+    ///
+    /// ```
+    /// use nearstat::{DensityOptions, Study, StudyOptions};
+    ///
+    /// let study = Study::open("testdata/nests.csv", &StudyOptions::default())?;
+    /// let mut options = DensityOptions::default();
+    /// options.bandwidth = Some(100.0);
+    /// let per_square_metre = study.density(&options)?.result.max.unwrap();
+    /// assert!((1e-4..2e-4).contains(&per_square_metre));
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn density(&self, options: &DensityOptions) -> Result<Outcome<Density>> {
+        let factor = self.inputs.frame.factor();
+        let in_plane = DensityOptions {
+            bandwidth: options.bandwidth.map(|length| length / factor),
+            cell: options.cell.map(|length| length / factor),
+        };
+        let mut density = self.pattern.density(&in_plane)?;
+        density.rescale(factor);
+        self.inputs.describe(StudyFacts {
+            points: &mut density.points,
+            window: &mut density.window,
+            warnings: &mut density.warnings,
+        });
+        let frame = &self.inputs.frame;
+        density
+            .warnings
+            .extend(frame.chart_warning("The cells and the kernel lie"));
+        Ok(frame.planar_outcome(density))
+    }
+
+    /// Writes a density as the `raster`: a GeoTIFF in the plane of the analysis.
+    pub fn write_density(&self, outcome: &Outcome<Density>, outputs: &Outputs) -> Result<()> {
+        let density = &outcome.result;
+        if let Some(target) = outputs
+            .targets_among(&[Output::Raster])?
+            .get(Output::Raster)
+        {
+            let crs = self.inputs.frame.plane().map(|plane| &plane.crs);
+            let band = Band {
+                values: &density.values,
+                columns: density.columns,
+                corner: density.corner,
+                cell: density.side,
+                crs,
+            };
+            Staged::commit_all(vec![target.write_bytes(band.to_geotiff()?)?])?;
+        }
+        Ok(())
+    }
+}
+
+impl Density {
+    pub(crate) fn rescale(&mut self, factor: f64) {
+        self.window.rescale(factor);
+        multiply([&mut self.bandwidth, &mut self.cell], factor);
+        if self.null == Null::Uniform {
+            let per_area = factor.powi(-2);
+            multiply(&mut self.max, per_area);
+            for value in &mut self.values {
+                *value *= per_area as f32;
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! The result of a test of nearness.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::warning::Warning;
+use crate::stats::hypothesis::Test;
+use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::summary::{Counts, WindowSummary};
+use crate::stats::summary::Distances;
+
+/// The result of [`Pattern::near`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Nearness {
+    /// The layer of the targets, if they came from one.
+    pub to: Option<String>,
+    /// What became of the points.
+    pub points: Counts,
+    /// The window.
+    pub window: WindowSummary,
+    /// Used points per unit area.
+    pub intensity: f64,
+    /// Their distances to the nearest target.
+    pub distances: Distances,
+    /// The test of their mean, whose verdict is near, far or random.
+    pub test: Test,
+    /// With a baseline, what it is and how much it explains.
+    pub baseline: Option<BaselineSummary>,
+    /// Caveats, each with its remedy.
+    pub warnings: Vec<Warning>,
+}

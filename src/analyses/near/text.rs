@@ -1,0 +1,91 @@
+//! The test of nearness in words, as text and as CSV.
+
+use super::result::Nearness;
+use crate::base::warning::Warning;
+use crate::base::words::two_distances;
+use crate::load::outcome::Outcome;
+use crate::render::csv::{Column, as_json, columns, common_columns, csv_table, null_columns};
+use crate::render::finding::Finding;
+use crate::render::prose::{self, beyond_baseline, short_name, without_baseline};
+use crate::render::text::{distances, setting, tested_baseline_line, wrap};
+use crate::stats::hypothesis::Verdict;
+
+impl Finding for Nearness {
+    fn text(outcome: &Outcome<Self>, digits: usize) -> String {
+        let Outcome { result, units, .. } = outcome;
+        let mut text = wrap(
+            "",
+            &format!(
+                "{} {}",
+                verdict(result, units),
+                prose::evidence(&result.test)
+            ),
+        );
+        if let Some(remark) = reservation(result) {
+            text += &wrap("", &outcome.spelling.apply(&remark));
+        }
+        text += "\n";
+        text += &setting(outcome, &result.points, None, &result.window, digits);
+        text += &tested_baseline_line(&result.test, result.baseline.as_ref(), units);
+        text + &distances(&result.distances, units, digits)
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        csv_table(&nearness_columns(), [as_json(outcome)])
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
+}
+
+/// The verdict of `near`, with the size of the effect.
+pub(crate) fn verdict(result: &Nearness, units: &str) -> String {
+    let test = &result.test;
+    let to = short_name(result.to.as_deref().unwrap_or("the targets"));
+    let beyond = beyond_baseline(test, result.baseline.as_ref());
+    let beyond = if beyond.is_empty() {
+        beyond
+    } else {
+        format!(",{beyond}")
+    };
+    let finding = match test.verdict {
+        Verdict::Near => format!("The points are near {to}{beyond}"),
+        Verdict::Far => format!("The points are far from {to}{beyond}"),
+        _ if test.undecided => {
+            "The test could not decide, since the random patterns were too few".into()
+        }
+        _ => format!("There is no evidence that the points are near {to} or far from it{beyond}"),
+    };
+    let [observed, expected] = two_distances([test.observed, test.expected], units, 3);
+    format!(
+        "{finding}: they are on average {observed} from the nearest, where chance would give {expected}."
+    )
+}
+
+/// What the verdict of `near` does not show.
+pub(crate) fn reservation(result: &Nearness) -> Option<String> {
+    match &result.baseline {
+        Some(baseline) => Some(without_baseline(baseline)),
+        None if result.test.verdict == Verdict::Near => Some(
+            "Two layers that both follow people or habitat look near each other; to allow for \
+             that, add `baseline`."
+                .into(),
+        ),
+        None => None,
+    }
+}
+
+pub(crate) fn nearness_columns() -> Vec<Column> {
+    [
+        common_columns(),
+        columns("", "/test", &["observed", "expected", "se"]),
+        columns("", "", &["to", "warnings"]),
+        null_columns(),
+    ]
+    .concat()
+}

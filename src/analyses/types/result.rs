@@ -1,0 +1,54 @@
+//! The table of types and its tests.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::warning::Warning;
+use crate::stats::hypothesis::{Test, Verdict};
+
+/// How often the nearest neighbour of one type is of another.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TypePair {
+    /// As "oak to birch".
+    pub name: String,
+    /// The type of the points.
+    pub from: String,
+    /// The type of their neighbours.
+    pub to: String,
+    /// How many such points have such a neighbour. Tied neighbours share a point equally.
+    pub observed: f64,
+    /// How many would by chance.
+    pub expected: f64,
+    /// Observed over expected: the colocation quotient. `None` for a lone point and its own type.
+    pub index: Option<f64>,
+    /// The two-sided p-value.
+    pub p: f64,
+    /// After Benjamini and Hochberg, over all pairs.
+    pub p_adjusted: f64,
+    /// Near if that shows more such neighbours than chance would give, and far if fewer.
+    pub verdict: Verdict,
+}
+
+/// A type with the number of its points.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TypeCount {
+    /// The type.
+    pub name: String,
+    /// Its points.
+    pub n: usize,
+}
+
+/// The result of [`colocation`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Colocation {
+    /// The types, in order.
+    pub types: Vec<TypeCount>,
+    /// For each type in turn, its pair with each type.
+    pub pairs: Vec<TypePair>,
+    /// The test of all pairs of one type together: segregated, mixed or random.
+    pub test: Test,
+    /// Caveats, each with its remedy.
+    pub warnings: Vec<Warning>,
+}

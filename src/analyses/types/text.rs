@@ -1,0 +1,133 @@
+//! The table of types in words, as text and as CSV.
+
+use super::result::{Colocation, TypePair};
+use super::study::Types;
+use crate::base::warning::Warning;
+use crate::base::words::{count, counted, figure};
+use crate::load::outcome::Outcome;
+use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::finding::Finding;
+use crate::render::prose::{self, p_value, verdict_word};
+use crate::render::table::{Table, heading};
+use crate::render::text::{aligned, wrap};
+use crate::stats::hypothesis::Verdict;
+
+impl Finding for Types {
+    fn text(outcome: &Outcome<Self>, _digits: usize) -> String {
+        let result = &outcome.result;
+        let pairs = pairs(&result.colocation);
+        [
+            wrap(
+                "",
+                &format!(
+                    "{} {}",
+                    segregation(result),
+                    prose::evidence(&result.colocation.test)
+                ),
+            ) + "\n",
+            wrap("Points     ", &prose::points(&result.points, None)),
+            wrap(
+                "Types      ",
+                &format!(
+                    "{} values of {}",
+                    count(result.colocation.types.len()),
+                    result.by
+                ),
+            ),
+            wrap("CRS        ", &prose::crs(&outcome.crs)) + "\n",
+            aligned(&pairs.rows, 1) + "\n",
+            wrap("", &pairs.note),
+        ]
+        .concat()
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        let keys = [
+            "from",
+            "to",
+            "observed",
+            "expected",
+            "index",
+            "p",
+            "p_adjusted",
+            "verdict",
+        ];
+        csv_table(
+            &columns("", "", &keys),
+            outcome.result.colocation.pairs.iter().map(as_json),
+        )
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.colocation.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.colocation.warnings
+    }
+}
+
+/// The verdict of `types`, with the size of the effect.
+pub(crate) fn segregation(result: &Types) -> String {
+    let test = &result.colocation.test;
+    let finding = match test.verdict {
+        Verdict::Segregated => "The types are segregated",
+        Verdict::Mixed => "The types are mixed",
+        _ if test.undecided => "The test could not decide, since the shuffles were too few",
+        _ => "There is no evidence that the types keep together or apart",
+    };
+    let [observed, expected] = [test.observed, test.expected]
+        .map(|points| figure(100.0 * points / result.points.used as f64, 2));
+    format!(
+        "{finding}: {observed}% of the points have a neighbour of their own {}, where chance would \
+         give {expected}%.",
+        result.by
+    )
+}
+
+/// Every pair of a few types. Of many types, the pairs that depart most from chance.
+pub(crate) fn pairs(result: &Colocation) -> Table {
+    const MOST_ROWS: usize = 25;
+    let mut note =
+        "R is the colocation quotient: how often the nearest neighbour is of that type, over \
+                    chance. The verdict follows p (BH), which allows for the many pairs."
+            .to_string();
+    let mut shown: Vec<&TypePair> = result.pairs.iter().collect();
+    if shown.len() > MOST_ROWS {
+        let surprise =
+            |pair: &TypePair| (pair.observed - pair.expected).abs() / (pair.expected + 1.0).sqrt();
+        shown.retain(|pair| pair.verdict != Verdict::Random);
+        note += &format!(
+            " Of {}, {} depart from chance",
+            counted(result.pairs.len(), "pair"),
+            count(shown.len())
+        );
+        if shown.len() > MOST_ROWS {
+            note += &format!(", and the strongest {MOST_ROWS} are shown");
+        }
+        note += ". The result as CSV has them all.";
+        shown.sort_by(|a, b| surprise(b).total_cmp(&surprise(a)));
+        shown.truncate(MOST_ROWS);
+    }
+    let mut rows = vec![heading(&[
+        "Pair", "Observed", "Expected", "R", "p", "p (BH)", "Verdict",
+    ])];
+    for pair in shown {
+        rows.push(vec![
+            format!("{:.16} to {:.16}", pair.from, pair.to),
+            figure(pair.observed, 4),
+            figure(pair.expected, 4),
+            pair.index
+                .map_or(String::new(), |index| format!("{index:.2}")),
+            p_value(pair.p),
+            p_value(pair.p_adjusted),
+            match pair.verdict {
+                Verdict::Near => "more often",
+                Verdict::Far => "less often",
+                other => verdict_word(other, false),
+            }
+            .into(),
+        ]);
+    }
+    Table { rows, note }
+}

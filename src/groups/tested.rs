@@ -1,0 +1,39 @@
+//! What a result must offer to be worked out for each group or zone.
+
+use crate::load::inputs::{Inputs, StudyFacts};
+use crate::render::csv::Column;
+use crate::render::finding::Finding;
+use crate::stats::hypothesis::Test;
+use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::summary::Counts;
+
+/// The result of one test on one pattern.
+pub(crate) trait Tested: Finding {
+    /// What its index means, and the heading of groups in ascending order of it.
+    const INDEX: &str;
+    const RANKING: &str;
+
+    fn common(&self) -> Common<'_>;
+
+    fn facts(&mut self) -> StudyFacts<'_>;
+
+    /// Multiplies its lengths.
+    fn convert(&mut self, factor: f64);
+
+    /// The CSV columns that suit all of these results.
+    fn columns(results: &[&Self]) -> Vec<Column>;
+
+    /// The sentence of a report's methods that names the statistic.
+    fn statistic(inputs: &Inputs) -> String;
+
+    /// The index as programs without an edge correction give it, if it has one.
+    fn uncorrected_index(&self) -> Option<f64> {
+        None
+    }
+}
+
+pub(crate) struct Common<'a> {
+    pub points: &'a Counts,
+    pub test: &'a Test,
+    pub baseline: Option<&'a BaselineSummary>,
+}

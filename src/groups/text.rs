@@ -1,0 +1,115 @@
+//! Groups as text and as CSV.
+
+use super::results::Groups;
+use super::rows::{of_groups, rows_as_csv, rows_as_text};
+use super::tested::{Common, Tested};
+use crate::base::spelling::Spelling;
+use crate::base::warning::Warning;
+use crate::base::words::{count, counted};
+use crate::load::outcome::{Named, Outcome};
+use crate::render::finding::Finding;
+use crate::render::prose;
+use crate::render::text::wrap;
+use crate::stats::hypothesis::Verdict;
+use crate::stats::nearest::explained::BaselineSummary;
+
+impl<T: Tested> Finding for Groups<T> {
+    fn text(outcome: &Outcome<Self>, _digits: usize) -> String {
+        let mut methods: Vec<String> = outcome
+            .result
+            .groups
+            .iter()
+            .filter_map(|group| Some(prose::method(group.result()?.common().test)))
+            .collect();
+        methods.sort();
+        methods.dedup();
+        let tests = format!(
+            "Each p is from {}. The verdict follows p (BH), its Benjamini-Hochberg adjustment for multiple tests.",
+            methods.join(", or ")
+        );
+        let mut tests = if methods.is_empty() {
+            String::new()
+        } else {
+            wrap("", &tests)
+        };
+        if let Some(Common {
+            test,
+            baseline: Some(baseline),
+            ..
+        }) = outcome
+            .result
+            .groups
+            .iter()
+            .find_map(|group| Some(group.result()?.common()))
+        {
+            let shared = BaselineSummary {
+                moves: None,
+                ..baseline.clone()
+            };
+            tests += &wrap(
+                "Baseline: ",
+                &prose::baseline(test.null, &shared, &outcome.units),
+            );
+        }
+        format!(
+            "{}\n{}\n{tests}{}",
+            wrap("", &tally(&outcome.result)),
+            rows_as_text("Group", &of_groups(&outcome.result)),
+            wrap("CRS: ", &prose::crs(&outcome.crs))
+        )
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        rows_as_csv(&["name", "zone", "by", "n"], &of_groups(&outcome.result))
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
+
+    fn respell(&mut self, spelling: Spelling) {
+        spelling.apply_to(&mut self.warnings);
+        for group in &mut self.groups {
+            let Named { error, result, .. } = &mut group.analysis;
+            *error = error.as_deref().map(|error| spelling.apply(error));
+            if let Some(outcome) = result {
+                outcome.respell(spelling);
+            }
+        }
+    }
+}
+
+/// How many groups came to each verdict, after adjustment.
+pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
+    let mut parts = Vec::new();
+    for (verdict, undecided, words) in [
+        (Some(Verdict::Clustered), false, "clustered"),
+        (Some(Verdict::Regular), false, "regular"),
+        (Some(Verdict::Near), false, "near"),
+        (Some(Verdict::Far), false, "far"),
+        (
+            Some(Verdict::Random),
+            false,
+            "with no evidence against randomness",
+        ),
+        (Some(Verdict::Random), true, "undecided"),
+        (None, false, "not analysed"),
+    ] {
+        let alike = groups.groups.iter().filter(|group| {
+            group.verdict_adjusted == verdict && group.undecided_adjusted == undecided
+        });
+        match alike.count() {
+            0 => {}
+            number => parts.push(format!("{} {words}", count(number))),
+        }
+    }
+    format!(
+        "{}, after allowing for multiple tests: {}.",
+        counted(groups.groups.len(), "group"),
+        parts.join(", ")
+    )
+}
