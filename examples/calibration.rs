@@ -132,8 +132,8 @@ impl Tables {
         for kind in [Kind::Uniform, Kind::Polygons, Kind::Controls] {
             let name = format!("{kind:?}").to_lowercase();
             if self.wants(&format!("scan {name}")) {
-                let alarms = self.rate(towns::scan_alarms(kind, 0, 1000), &(3.0..=7.0));
-                let found = self.rate(towns::scan_alarms(kind, 10, 100), &(50.0..=100.0));
+                let alarms = self.rate(towns::scan_alarms(kind, 100, 0, 1000, 199), &(3.0..=7.0));
+                let found = self.rate(towns::scan_alarms(kind, 100, 10, 100, 199), &(50.0..=100.0));
                 println!("| {name} | **{alarms}** | {found} |");
             }
         }

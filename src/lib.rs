@@ -37,6 +37,7 @@
 //! | to | use |
 //! |---|---|
 //! | name a layer with its settings | `Source` |
+//! | give a layer that is in memory | `MemoryLayer` |
 //! | analyse files | `Study`, `GroupedStudy` for groups and zones, or `TypeStudy` |
 //! | write layers and reports | `Outputs`, `annotate` and `simulate` |
 //! | show a result as text or CSV | `Render` |
@@ -53,6 +54,9 @@ mod stats;
 
 #[cfg(feature = "formats")]
 pub mod batch;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod command;
 #[cfg(feature = "formats")]
 mod crs;
 #[cfg(feature = "formats")]
@@ -104,6 +108,8 @@ pub use crate::{
     analyses::written::Written,
     base::units::{Area, Length, Unit},
     groups::{GroupedStudy, Grouping},
+    io::feature::Value as FieldValue,
+    io::memory::MemoryLayer,
     io::outputs::Outputs,
     io::scratch::remove_temporary_files,
     io::source::{Decimal, Source},

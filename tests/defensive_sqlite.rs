@@ -1,6 +1,8 @@
 //! Apple's SQLite opens every connection in defensive mode. This makes any SQLite do the same, for
 //! the whole process, so it is a test program of its own.
 
+#![allow(unsafe_code, reason = "only C can put SQLite in that mode")]
+
 use nearstat::{AnnotateOptions, Outputs, StudyOptions, annotate};
 use rusqlite::auto_extension::{init_auto_extension, register_auto_extension};
 use rusqlite::config::DbConfig;

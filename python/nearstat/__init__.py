@@ -1,3 +1,6 @@
+# Made by `nearstat describe python-package`. Edit the declarations in the library instead.
+# fmt: off
+# ruff: noqa: E501, F401, I001
 """Are these points clustered, random or evenly spaced, in this study area?
 
     result = nearstat.analyze(points, window=blocks, baseline=blocks, weight="pop1990")
@@ -8,27 +11,10 @@ Each command is a function, and each of its options a keyword: `--guard-region` 
 A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table or an n × 2 array.
 """
 
-from ._commands import analyze, annotate, calc, curves, density, hotspots, near, simulate, types
+from ._commands import analyze, annotate, curves, near, types, hotspots, density, calc, simulate
 from ._errors import Error, InputError, NearstatWarning, OutputError, UsageError
 from ._native import VERSION
 from ._result import Record, Result
 
 __version__ = VERSION
-__all__ = [
-    "Error",
-    "InputError",
-    "NearstatWarning",
-    "OutputError",
-    "Record",
-    "Result",
-    "UsageError",
-    "analyze",
-    "annotate",
-    "calc",
-    "curves",
-    "density",
-    "hotspots",
-    "near",
-    "simulate",
-    "types",
-]
+__all__ = ["Error", "InputError", "NearstatWarning", "OutputError", "UsageError", "Record", "Result", "analyze", "annotate", "curves", "near", "types", "hotspots", "density", "calc", "simulate"]

@@ -1,114 +1,121 @@
-"""Turns a call into the command's arguments, runs it, and raises its errors and warnings."""
+"""Runs a call as its command, and raises its errors and warnings."""
 
 from __future__ import annotations
 
+import contextlib
 import difflib
+import importlib.util
 import inspect
 import json
 import numbers
 import os
-import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from . import _layers, _native
 from ._errors import InputError, NearstatWarning, OutputError, UsageError
+from ._layers import Layer
 from ._result import Result
 
+if TYPE_CHECKING:
+    from ._frames import Frame
+
 ERRORS = {"usage": UsageError, "input": InputError, "output": OutputError}
-LAYERS = {"points", "window", "guard_region", "baseline", "controls", "to"}
-FIELDS = {"by", "zones", "weight", "id_field"}
-COPIED_LAYERS = {"output", "zones_output"}
-OUTPUTS = {*COPIED_LAYERS, "output_layer", "links", "report", "plot", "table", "overwrite"}
-# The option that writes the page of each command that has one, and a name for it.
-REPORT = ("report", "report.html")
-PAGES = {"analyze": REPORT, "near": REPORT, "types": REPORT, "hotspots": REPORT, "curves": ("plot", "plot.svg")}
+# The options with which the work may read any attribute of a layer.
+READS_ALL_FIELDS = {"where", "output", "zones_output"}
+
+
+@contextlib.contextmanager
+def own_errors() -> Iterator[None]:
+    try:
+        yield
+    except _native.Failure as failure:
+        kind, message = failure.args
+        raise ERRORS[kind](message) from None
 
 
 @dataclass(frozen=True)
 class Call:
     command: str
-    # The points, or the kind of pattern to simulate. `calc` has neither.
-    subject: Any
+    # The first is the points, or the kind of pattern to simulate.
     options: dict[str, Any]
-    # How a report shows the call.
-    invocation: str
-    # Every keyword of the command, with whether it takes a value.
-    keywords: dict[str, bool]
+    # Every keyword of the command, with the kind of its value.
+    kinds: dict[str, str]
 
     @classmethod
-    def of(cls, command: str, subject: Any, options: Mapping[str, Any]) -> Call:
-        known = _native.keywords(command)
+    def of(cls, command: str, options: Mapping[str, Any]) -> Call:
+        kinds = _native.keywords(command)
         for name in options:
-            if name not in known:
-                similar = difflib.get_close_matches(name, known, n=1)
+            if name not in kinds:
+                similar = difflib.get_close_matches(name, kinds, n=1)
                 hint = f". Did you mean '{similar[0]}'?" if similar else ""
                 raise TypeError(f"{command}() got an unexpected keyword argument '{name}'{hint}")
-        given = {name: value for name, value in options.items() if value is not None}
-        parts = [shown("points", subject), *(f"{name}={shown(name, value)}" for name, value in given.items())]
-        return cls(command, subject, given, f"nearstat.{command}({', '.join(parts)})", known)
+        given = {name: value for name, value in options.items() if value is not None or name == "points"}
+        return cls(command, given, kinds)
 
-    def with_options(self, **more: Any) -> Call:
-        return replace(self, options={**self.options, **more})
+    def run(self, keeps_layer: bool = False) -> tuple[Result, Any]:
+        """The result, and the pieces of its layer if that is kept in memory. Warnings are left for `warn`."""
+        options = {name: self.text(name) for name in self.options}
+        if keeps_layer:
+            options["output"] = "[output]"
+        layers = self.layers(keeps_layer)
+        with own_errors():
+            reply = _native.run(self.command, options, layers, keeps_layer, self.invocation())
+        report = reply.report
 
-    def run(self) -> Result:
-        """The result. Its warnings are left for `warn`."""
-        with tempfile.TemporaryDirectory(prefix="nearstat-") as folder:
-            # Messages then name a layer from memory by its keyword alone, as [window].
-            hidden = folder + os.sep
-            try:
-                forms = _native.run(self.arguments(Path(folder)), self.invocation)
-            except _native.Failure as failure:
-                kind, message = failure.args
-                raise ERRORS[kind](message.replace(hidden, "")) from None
-        values = json.loads(forms.json.replace(json.dumps(hidden, ensure_ascii=False)[1:-1], ""))
-        make_page = (lambda: self.page(values)) if self.command in PAGES else None
-        return Result(values, forms.text.replace(hidden, ""), forms.csv.replace(hidden, ""), make_page)
-
-    def page(self, values: dict[str, Any]) -> str:
-        """Does the work again for its page, since most results are never shown."""
-        option, name = PAGES[self.command]
-        options = {name: value for name, value in self.options.items() if name not in OUTPUTS}
-        with tempfile.TemporaryDirectory(prefix="nearstat-") as folder:
-            file = Path(folder, name)
-            again = replace(self, options={**options, option: file}).run().to_dict()
-            if {**again, "warnings": None} != {**values, "warnings": None}:
+        def make_page() -> str:
+            with own_errors():
+                page = report.page() if report and self.layers(keeps_layer) == layers else None
+            # The page shows this call as the way to repeat the work, which it would no longer be.
+            if page is None:
                 raise InputError("The layers have changed since this result. Analyse them again.")
-            return file.read_text(encoding="utf-8")
+            return page
 
-    def arguments(self, folder: Path) -> list[str]:
-        arguments = ["nearstat", self.command]
-        for name, value in self.options.items():
-            flag = "--" + name.replace("_", "-")
-            if self.keywords[name]:
-                arguments.append(f"{flag}={self.text(name, value, folder)}")
-            elif value not in (True, False):
+        return Result(json.loads(reply.json), reply.text, reply.csv, make_page if report else None), reply.layer
+
+    def is_in_memory(self, name: str) -> bool:
+        value = self.options[name]
+        is_named = isinstance(value, str | os.PathLike) or is_rectangle(name, value)
+        return self.kinds[name] == "layer" and not is_named
+
+    def layers(self, copies_fields: bool) -> dict[str, Layer]:
+        """The layers from memory, by the names that stand for them in options and messages, as [window]."""
+        fields = None
+        if not copies_fields and not READS_ALL_FIELDS & self.options.keys():
+            fields = {str(value).lower() for name, value in self.options.items() if self.kinds[name] == "field"}
+        names = filter(self.is_in_memory, self.options)
+        return {f"[{name}]": _layers.convert(self.options[name], f"[{name}]", fields) for name in names}
+
+    def text(self, name: str) -> str:
+        value = self.options[name]
+        if self.kinds[name] == "flag":
+            if value not in (True, False):
                 raise UsageError(f"`{name}` is {value!r}. Give True or False.")
-            elif value:
-                arguments.append(flag)
-        if self.command != "calc":
-            arguments += ["--", self.text("points", self.subject, folder)]
-        return arguments
-
-    def text(self, name: str, value: Any, folder: Path) -> str:
+            return str(bool(value))
         if isinstance(value, str | os.PathLike):
             return os.fsdecode(value)
-        if name in LAYERS and not is_rectangle(name, value):
-            return str(_layers.save(value, folder / f"[{name}]", self.needed_fields()))
-        if name.endswith("crs"):
+        if self.is_in_memory(name):
+            return f"[{name}]"
+        if self.kinds[name] == "crs":
             return _layers.crs_text(value)
-        if isinstance(value, Iterable):
-            return ",".join(map(str, value))
-        return str(value)
+        return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
 
-    def needed_fields(self) -> set[str] | None:
-        """The attributes that the work reads, in lower case, or None if it may read any."""
-        if "where" in self.options or COPIED_LAYERS & self.options.keys():
-            return None
-        return {str(value).lower() for name, value in self.options.items() if name in FIELDS}
+    def shown(self, name: str) -> str:
+        """A value as it is typed. A layer from memory stands as a variable."""
+        value = self.options[name]
+        if self.is_in_memory(name):
+            return name
+        if isinstance(value, os.PathLike) or self.kinds[name] == "crs":
+            return repr(self.text(name))
+        return repr(value.tolist() if hasattr(value, "tolist") else value)
+
+    def invocation(self) -> str:
+        """How a report shows the call."""
+        first, *rest = self.options
+        parts = [self.shown(first), *(f"{name}={self.shown(name)}" for name in rest)]
+        return f"nearstat.{self.command}({', '.join(parts)})"
 
 
 def is_rectangle(name: str, value: Any) -> bool:
@@ -116,15 +123,24 @@ def is_rectangle(name: str, value: Any) -> bool:
     return name == "window" and is_list and all(isinstance(item, numbers.Real) for item in value)
 
 
-def shown(name: str, value: Any) -> str:
-    """A value as it is typed. A layer from memory stands as a variable."""
-    if isinstance(value, str | os.PathLike):
-        return repr(os.fsdecode(value))
-    if name in LAYERS and not is_rectangle(name, value):
-        return name
-    if name.endswith("crs"):
-        return repr(_layers.crs_text(value))
-    return repr(value.tolist() if hasattr(value, "tolist") else value)
+def result_of(call: Call) -> Result:
+    result, _ = call.run()
+    warn(result)
+    return result
+
+
+def layer_of(call: Call) -> Frame | Result:
+    if "output" in call.options:
+        return result_of(call)
+    if importlib.util.find_spec("geopandas") is None:
+        raise ImportError(f"{call.command}() gives a GeoDataFrame. Install geopandas, or name a file with `output`.")
+    from ._frames import frame_of
+
+    result, pieces = call.run(keeps_layer=True)
+    warn(result)
+    frame = frame_of(*pieces, call.options.get("points"))
+    frame.result = result
+    return frame
 
 
 def warn(result: Result) -> None:

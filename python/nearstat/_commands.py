@@ -1,14 +1,13 @@
+# Made by `nearstat describe python-functions`. Edit the declarations in the library instead.
+# fmt: off
+# ruff: noqa: E501, F401, I001
 """One function for each command."""
 
 from __future__ import annotations
 
-import importlib.util
-import tempfile
-from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Literal, overload
 
-from ._call import Call, warn
-from ._layers import is_a
+from ._call import Call, layer_of, result_of
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -18,41 +17,52 @@ if TYPE_CHECKING:
     from ._frames import Frame
     from ._options import Distance, File, Layer
 
-Kind: TypeAlias = Literal["random", "clustered", "regular", "hexagonal"]
-
 
 def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
-    """Tests whether points are clustered, random or evenly spaced (Clark-Evans).
+    """Test whether points are clustered, random or evenly spaced (Clark-Evans).
 
-    Give the study area as `window`, and where chance would put points as `baseline` with its `weight`,
-    or as `controls`. The answer is `result.test.verdict`; with `by` or `zones`, see `result.groups`.
+    points: The points: a GIS file, a table, or - for standard input
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    guard: Average only over points at least this far inside the boundary; all still serve as neighbours
+    guard_region: Average only over points in these polygons; all still serve as neighbours
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    controls: Test the points as cases among these controls
+    id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    by: Test the points of each value of this field apart
+    zones: Test each value of this field of the window's layer as a zone of its own
+    output: Write the points, simulated points or hot spots to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    links: Also write a line from each point to each of its neighbours
+    zones_output: Write the zones with their results
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    k: Find the neighbours of orders 1 to K
+    alternative: The departure from chance to look for. Envelopes are always two-sided
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
     """
-    return result_of(Call.of("analyze", points, options))
-
-
-def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
-    """Shows the pattern at every scale: the `functions` G, F, J, K and L, with envelopes that are tests."""
-    return result_of(Call.of("curves", points, options))
-
-
-def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
-    """Tests whether points are nearer to other points, lines or polygons than chance would put them."""
-    return result_of(Call.of("near", points, {"to": to, **options}))
-
-
-def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
-    """Tests which values of the field `by` are each other's nearest neighbours."""
-    return result_of(Call.of("types", points, {"by": by, **options}))
-
-
-def density(points: Layer, output: File, **options: Unpack[_options.Density]) -> Result:
-    """Writes a kernel surface as a GeoTIFF: the density, or with a baseline the relative risk."""
-    return result_of(Call.of("density", points, {"output": output, **options}))
-
-
-def calc(*, n: int, area: float | str, mean_distance: Distance, **options: Unpack[_options.Calc]) -> Result:
-    """Tests from summary figures alone, such as `n=120, area="16km2", mean_distance="140m"`."""
-    return result_of(Call.of("calc", None, {"n": n, "area": area, "mean_distance": mean_distance, **options}))
+    return result_of(Call.of("analyze", {"points": points, **options}))
 
 
 @overload
@@ -60,11 +70,166 @@ def annotate(points: Layer, *, output: None = None, **options: Unpack[_options.A
 @overload
 def annotate(points: Layer, *, output: File, **options: Unpack[_options.Annotate]) -> Result: ...
 def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_options.Annotate]) -> Frame | Result:
-    """The points with the id, distance and bearing of their nearest neighbours, or of the nearest in `to`.
+    """Write the points with the id, distance and bearing of their nearest neighbours.
 
-    It gives a GeoDataFrame, or with `output` writes a file and gives a Result.
+    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+
+    points: The points: a GIS file, a table, or - for standard input
+    output: Write the points, simulated points or hot spots to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    by: Find the neighbours only among those with the same value of this field
+    max_distance: Leave the fields null where the neighbour is further than this
+    count_within: Also count the neighbours within this distance, as n_within
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    guard: Average only over points at least this far inside the boundary; all still serve as neighbours
+    guard_region: Average only over points in these polygons; all still serve as neighbours
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    to: A second layer of points, lines or polygons to measure to; it may lie outside the window
+    id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    links: Also write a line from each point to each of its neighbours
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    k: Find the neighbours of orders 1 to K
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
     """
-    return layer_of(Call.of("annotate", points, {**options, "output": output}))
+    return layer_of(Call.of("annotate", {"points": points, **options, "output": output}))
+
+
+def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
+    """Show the pattern at every scale: G, F, J, K and L, with envelopes that are tests.
+
+    points: The points: a GIS file, a table, or - for standard input
+    functions: The functions to compute
+    r: The distances at which to compute them [default: equal steps from 0]
+    rmax: The largest distance [default: enough to show each curve]
+    grid: Test F at the centres of N×N cells over the window [default: about 10,000 inside it]
+    pointwise: Give pointwise bands, which are not tests, instead of global envelopes
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    guard: Average only over points at least this far inside the boundary; all still serve as neighbours
+    guard_region: Average only over points in these polygons; all still serve as neighbours
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    controls: Test the points as cases among these controls
+    to: A second layer of points, lines or polygons to measure to; it may lie outside the window
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    plot: Draw the curves in this picture
+    table: Write the curves as a table
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("curves", {"points": points, **options}))
+
+
+def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
+    """Test whether points are nearer to other points, lines or polygons than chance.
+
+    points: The points: a GIS file, a table, or - for standard input
+    to: A second layer of points, lines or polygons to measure to; it may lie outside the window
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    guard: Average only over points at least this far inside the boundary; all still serve as neighbours
+    guard_region: Average only over points in these polygons; all still serve as neighbours
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    controls: Test the points as cases among these controls
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    by: Test the points of each value of this field apart
+    zones: Test each value of this field of the window's layer as a zone of its own
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    alternative: The departure from chance to look for. Envelopes are always two-sided
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("near", {"points": points, "to": to, **options}))
+
+
+def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
+    """Test which types of points are each other's nearest neighbours.
+
+    points: The points: a GIS file, a table, or - for standard input
+    by: The field of their types
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    window: Use only the points in this polygon file or rectangle
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("types", {"points": points, "by": by, **options}))
 
 
 @overload
@@ -72,45 +237,124 @@ def hotspots(points: Layer, *, output: None = None, **options: Unpack[_options.H
 @overload
 def hotspots(points: Layer, *, output: File, **options: Unpack[_options.Hotspots]) -> Result: ...
 def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_options.Hotspots]) -> Frame | Result:
-    """Finds where the clusters are, with a test that allows for the search (Kulldorff's scan).
+    """Find where the clusters are, with a test that allows for the search (Kulldorff's scan).
 
-    It gives a GeoDataFrame of the hot spots, whose `result` has the text and the report. With `output` it
-    writes a file and gives the Result.
+    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+
+    points: The points: a GIS file, a table, or - for standard input
+    max_share: The largest share of the expected points, or of cases and controls, in one circle
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    controls: Test the points as cases among these controls
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    output: Write the hot spots as polygons to this layer
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
     """
-    return layer_of(Call.of("hotspots", points, {**options, "output": output}))
+    return layer_of(Call.of("hotspots", {"points": points, **options, "output": output}))
+
+
+def density(points: Layer, output: File, **options: Unpack[_options.Density]) -> Result:
+    """Write a kernel surface of density or of relative risk, corrected for the edge.
+
+    points: The points: a GIS file, a table, or - for standard input
+    output: Write the surface to this GeoTIFF
+    bandwidth: The standard deviation of the kernel [default: Scott's rule]
+    cell: The side of a cell [default: a 500th of the window, or half the bandwidth]
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    controls: Test the points as cases among these controls
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("density", {"points": points, "output": output, **options}))
+
+
+def calc(n: int, area: float | str, mean_distance: Distance, **options: Unpack[_options.Calc]) -> Result:
+    """Test from summary figures alone: a count, an area and a mean distance.
+
+    n: The number of points
+    area: The study area, as 16km2, 40ha, 12acre or a bare number
+    mean_distance: The mean distance to the nearest neighbour, as 140m or a bare number
+    perimeter: The length of the boundary, which adds Donnelly's edge correction
+    units: The unit of the results and of bare numbers [default: m, if any figure has a unit]
+    alpha: Reject randomness when p is below this
+    alternative: The departure from chance to look for. Envelopes are always two-sided
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("calc", {"n": n, "area": area, "mean_distance": mean_distance, **options}))
 
 
 @overload
-def simulate(kind: Kind, *, n: int, output: None = None, **options: Unpack[_options.Simulate]) -> Frame: ...
+def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: int, *, output: None = None, **options: Unpack[_options.Simulate]) -> Frame: ...
 @overload
-def simulate(kind: Kind, *, n: int, output: File, **options: Unpack[_options.Simulate]) -> Result: ...
-def simulate(kind: Kind, *, n: int, output: File | None = None, **options: Unpack[_options.Simulate]) -> Frame | Result:
-    """Makes a pattern of `n` points in a `window`.
+def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: int, *, output: File, **options: Unpack[_options.Simulate]) -> Result: ...
+def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: int, *, output: File | None = None, **options: Unpack[_options.Simulate]) -> Frame | Result:
+    """Write a random, clustered, regular or hexagonal pattern in any window.
 
-    It gives a GeoDataFrame, or with `output` writes a file and gives a Result.
+    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+
+    kind: The kind of pattern
+    n: The number of points
+    output: Write the points, simulated points or hot spots to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    clusters: Clustered: the mean number of clusters in the window [default: √n]
+    spread: Clustered: the standard deviation about a centre [default: 0.1·√(area/clusters)]
+    min_distance: Regular: the least distance between points [default: 0.65·√(area/n)]
+    window_layer: The layer of the window, in a file that has several
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    window: A polygon file, or XMIN,YMIN,XMAX,YMAX
+    window_crs: Declare or override the window's CRS
+    seed: The seed; the same one gives the same points
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
     """
-    return layer_of(Call.of("simulate", kind, {"n": n, **options, "output": output}))
-
-
-def result_of(call: Call) -> Result:
-    result = call.run()
-    warn(result)
-    return result
-
-
-def layer_of(call: Call) -> Frame | Result:
-    if "output" in call.options:
-        return result_of(call)
-    if importlib.util.find_spec("geopandas") is None:
-        raise ImportError(f"{call.command}() gives a GeoDataFrame. Install geopandas, or name a file with `output`.")
-    from ._frames import extended, read_frame
-
-    with tempfile.TemporaryDirectory(prefix="nearstat-") as folder:
-        file = Path(folder, "layer.gpkg")
-        result = result_of(call.with_options(output=file))
-        frame = read_frame(file)
-    keeps_every_row = call.command == "annotate" and "where" not in call.options
-    if keeps_every_row and is_a(call.subject, "geopandas", "GeoDataFrame") and len(frame) == len(call.subject):
-        frame = extended(call.subject, frame)
-    frame.result = result
-    return frame
+    return layer_of(Call.of("simulate", {"kind": kind, "n": n, **options, "output": output}))

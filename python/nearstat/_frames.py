@@ -1,17 +1,14 @@
-"""Written layers as GeoDataFrames. This is the only file that needs GeoPandas."""
+"""Layers that come back, as GeoDataFrames. This is the only file that needs GeoPandas."""
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import geopandas
-import numpy
 import pandas
 import shapely
 
-from ._geopackage import Column, read
-from ._layers import feature_ids
+from ._layers import Column, feature_ids, is_a
 from ._result import Result
 
 
@@ -22,34 +19,41 @@ class Frame(geopandas.GeoDataFrame):
     result: Result
 
 
-def series(column: Column) -> Any:
+def series(kind: str, values: list[Any]) -> Any:
     """Whole numbers and flags keep their type even with nulls, so that ids still join."""
-    kind = column.sql_type.partition("(")[0]
-    values = column.values or []
-    if kind in ("INTEGER", "MEDIUMINT", "SMALLINT"):
+    if kind == "int":
         return pandas.Series(values, dtype="Int64" if None in values else "int64")
-    if kind == "BOOLEAN":
+    if kind == "bool":
         return pandas.Series(values, dtype="boolean" if None in values else "bool")
-    if kind in ("REAL", "FLOAT"):
+    if kind == "float":
         return pandas.Series(values, dtype="float64")
-    if kind == "DATE":
+    if kind == "date":
         return pandas.to_datetime(pandas.Series(values), errors="coerce")
     return pandas.Series(values)
 
 
-def read_frame(path: Path) -> Frame:
-    contents = read(path)
-    geometry = geopandas.GeoSeries(shapely.from_wkb(contents.wkb), crs=contents.crs)
-    return Frame({column.name: series(column) for column in contents.columns}, geometry=geometry)
+def frame_of(wkb: list[bytes | None], ids: list[int], columns: list[Column], crs: str | None, points: Any) -> Frame:
+    """Where the rows are features of the `points` that were given, each has the label that it has there."""
+    geometry = geopandas.GeoSeries(shapely.from_wkb(wkb), crs=crs)
+    frame = Frame({name: series(kind, values) for name, kind, values in columns}, geometry=geometry)
+    is_copy = any(name.startswith("src_id") for name, _, _ in columns)
+    if not is_copy or isinstance(points, str) or hasattr(points, "__fspath__"):
+        return frame
+    if not is_a(points, "pandas", "DataFrame") and not is_a(points, "pandas", "Series"):
+        frame.index = pandas.Index(ids)
+        return frame
+    own_ids = feature_ids(points)
+    if ids == own_ids and is_a(points, "geopandas", "GeoDataFrame"):
+        return extended(points, frame)
+    frame.index = points.index[pandas.Index(own_ids).get_indexer(ids)]
+    return frame
 
 
 def extended(points: Any, written: Frame) -> Frame:
-    """A copy of the user's frame, with its own index, order and types, and the columns that were added."""
+    """A copy of the user's frame, with its own types, and the columns that were added."""
     frame = Frame(points.copy())
-    # The features were read in the order of their ids.
-    rows = numpy.argsort(numpy.argsort(feature_ids(points)))
     own = {str(name) for name in points.columns} | {written.geometry.name}
     for name in written.columns:
         if name not in own:
-            frame[name] = written[name].array.take(rows)
+            frame[name] = written[name].array
     return frame

@@ -1,4 +1,4 @@
-"""Saves a layer from memory as a file that the command's readers take.
+"""Turns a layer from memory into the plain values that the compiled part reads.
 
 NumPy, pandas and Shapely are imported only once a value needs them, so the command starts quickly.
 """
@@ -7,13 +7,24 @@ from __future__ import annotations
 
 import numbers
 import sys
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import InputError
-from ._geopackage import Column, write
 
 KINDS = "a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, or an n × 2 array"
+# The name of a field, its type, and its values. There are none if the work does not read it.
+Column: TypeAlias = tuple[str, str, list[Any]]
+
+
+class Layer(NamedTuple):
+    """It has `coordinates` as pairs of doubles, or geometries as `wkb`, or else it is a table."""
+
+    rows: int
+    coordinates: bytes | None = None
+    wkb: list[bytes | None] | None = None
+    ids: list[int] | None = None
+    columns: tuple[Column, ...] = ()
+    crs: str | None = None
 
 
 def is_a(value: Any, module: str, name: str) -> bool:
@@ -21,19 +32,17 @@ def is_a(value: Any, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
-def save(layer: Any, path: Path, fields: set[str] | None) -> Path:
-    """Returns the file. `fields` are the attributes to keep, in lower case, or None for all."""
+def convert(layer: Any, name: str, fields: set[str] | None) -> Layer:
+    """`fields` are the attributes to keep, in lower case, or None for all."""
     if is_a(layer, "geopandas", "GeoSeries"):
-        save_frame(layer.to_frame("geometry"), path, fields)
-    elif is_a(layer, "geopandas", "GeoDataFrame"):
-        save_frame(layer, path, fields)
-    elif is_a(layer, "pandas", "DataFrame"):
-        # The reader of tables finds the coordinates by their names, whatever their order.
-        path = path.with_suffix(".csv")
-        layer.to_csv(path, index=False, encoding="utf-8")
-    else:
-        save_array(layer, path)
-    return path
+        return from_frame(layer.to_frame("geometry"), name, fields)
+    if is_a(layer, "geopandas", "GeoDataFrame"):
+        return from_frame(layer, name, fields)
+    if is_a(layer, "pandas", "DataFrame"):
+        # Any of its columns may hold the coordinates.
+        every_column = tuple(column(str(field), values) for field, values in layer.items())
+        return Layer(len(layer), ids=feature_ids(layer), columns=every_column)
+    return from_array(layer, name)
 
 
 def crs_text(crs: Any) -> str:
@@ -51,77 +60,72 @@ def feature_ids(frame: Any) -> list[int]:
     return list(range(len(frame)))
 
 
-def save_frame(frame: Any, path: Path, fields: set[str] | None) -> None:
-    import shapely
-
+def from_frame(frame: Any, name: str, fields: set[str] | None) -> Layer:
     try:
         geometry = frame.geometry
     except AttributeError:
-        raise InputError(f"{path.name}: it has no active geometry. Choose one with set_geometry().") from None
-    attributes = [(str(name), values) for name, values in frame.items() if name != geometry.name]
-    wanted = [(name, values) for name, values in attributes if fields is None or name.lower() in fields]
-    names = [name.lower() for name, _ in wanted]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"{path.name}: it has two columns named '{twice[0]}', but for case. Rename or drop one.")
-    columns = [column(name, values) for name, values in wanted]
+        raise InputError(f"{name}: it has no active geometry. Choose one with set_geometry().") from None
+    attributes = [(str(field), values) for field, values in frame.items() if field != geometry.name]
+    wanted = [(field, values) for field, values in attributes if fields is None or field.lower() in fields]
+    names = [field.lower() for field, _ in wanted]
+    if twice := [field for field in names if names.count(field) > 1]:
+        raise InputError(f"{name}: it has two columns named '{twice[0]}', but for case. Rename or drop one.")
+    columns = [column(field, values) for field, values in wanted]
     # The others are there without values, so that an error about a misspelt field can list them.
-    others = {name.lower(): Column(name, sql_type(values), None) for name, values in attributes}
-    columns += [other for name, other in others.items() if name not in names]
-    wkb = shapely.to_wkb(geometry.to_numpy(), flavor="iso").tolist()
-    write(path, feature_ids(frame), wkb, columns, crs_text(geometry.crs) if geometry.crs else None)
+    columns += [(field, "text", []) for field, _ in attributes if field.lower() not in names]
+    return from_shapes(geometry.to_numpy(), geometry.crs)._replace(ids=feature_ids(frame), columns=tuple(columns))
 
 
-def sql_type(values: Any) -> str:
+def type_name(values: Any) -> str:
     from pandas.api.types import infer_dtype
 
     kind = infer_dtype(values.cat.categories if hasattr(values, "cat") else values, skipna=True)
     if kind in ("floating", "mixed-integer-float", "decimal"):
-        return "REAL"
-    return {"integer": "INTEGER", "boolean": "BOOLEAN", "date": "DATE", "datetime64": "DATETIME"}.get(kind, "TEXT")
+        return "float"
+    return {"integer": "int", "boolean": "bool", "date": "date", "datetime64": "datetime"}.get(kind, "text")
 
 
 def column(name: str, values: Any) -> Column:
-    kind = sql_type(values)
-    convert: Any = {"REAL": float, "INTEGER": int, "BOOLEAN": bool, "TEXT": str}.get(kind, lambda day: day.isoformat())
+    kind = type_name(values)
+    plain: Any = {"float": float, "int": int, "bool": bool, "text": str}.get(kind, lambda day: day.isoformat())
     pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
-    return Column(name, kind, [None if is_missing else convert(value) for value, is_missing in pairs])
+    return name, kind, [None if is_missing else plain(value) for value, is_missing in pairs]
 
 
-def save_array(layer: Any, path: Path) -> None:
+def from_array(layer: Any, name: str) -> Layer:
     import numpy
 
-    unusable = InputError(f"{path.name}: this {type(layer).__name__} is not a layer. Give {KINDS}.")
+    unusable = InputError(f"{name}: this {type(layer).__name__} is not a layer. Give {KINDS}.")
     try:
         items = numpy.atleast_1d(numpy.asanyarray(layer))
     except ValueError:
         raise unusable from None
     if items.dtype == object and any(is_a(item, "shapely", "Geometry") for item in items.flat):
-        save_shapes(items.ravel(), path, getattr(layer, "crs", None))
-    elif items.ndim == 2 and items.shape[1] == 2 and items.dtype.kind in "iuf":
-        save_coordinates(numpy.ma.filled(items.astype(float), numpy.nan), path)
-    elif items.ndim == 2:
+        shapes = items.ravel()
+        srid = shared_srid(shapes, name)
+        return from_shapes(shapes, getattr(layer, "crs", None) or srid)
+    if items.ndim == 2 and items.shape[1] == 2 and items.dtype.kind in "iuf":
+        return Layer(len(items), coordinates=numpy.ma.filled(items.astype(float), numpy.nan).tobytes())
+    if items.ndim == 2:
         shape = " × ".join(map(str, items.shape))
-        raise InputError(f"{path.name}: it is {shape}, of {items.dtype}. Give numbers, as one row of x and y a point.")
-    else:
-        raise unusable
+        raise InputError(f"{name}: it is {shape}, of {items.dtype}. Give numbers, as one row of x and y a point.")
+    raise unusable
 
 
-def save_shapes(shapes: Any, path: Path, crs: Any) -> None:
+def shared_srid(shapes: Any, name: str) -> int | None:
     import shapely
 
     codes = set(shapely.get_srid(shapes).tolist()) - {0, -1}
     if len(codes) > 1:
-        raise InputError(f"{path.name}: its geometries have the SRIDs {sorted(codes)}. Project them to one CRS.")
-    crs = crs or next(iter(codes), None)
-    wkb = shapely.to_wkb(shapes, flavor="iso").tolist()
-    write(path, range(len(wkb)), wkb, [], crs_text(crs) if crs else None)
+        raise InputError(f"{name}: its geometries have the SRIDs {sorted(codes)}. Project them to one CRS.")
+    return next(iter(codes), None)
 
 
-def save_coordinates(coordinates: Any, path: Path) -> None:
-    import numpy
+def from_shapes(shapes: Any, crs: Any) -> Layer:
+    import shapely
 
-    points = numpy.empty(len(coordinates), [("is_little_endian", "u1"), ("type", "<u4"), ("place", "<f8", 2)])
-    points["is_little_endian"] = 1
-    points["type"] = 1
-    points["place"] = coordinates
-    write(path, range(len(points)), points.view(f"V{points.itemsize}").tolist(), [], None)
+    layer = Layer(len(shapes), crs=crs_text(crs) if crs else None)
+    is_flat_point = (shapely.get_type_id(shapes) == 0) & (shapely.get_coordinate_dimension(shapes) == 2)
+    if (is_flat_point & ~shapely.is_empty(shapes)).all():
+        return layer._replace(coordinates=shapely.get_coordinates(shapes).tobytes())
+    return layer._replace(wkb=shapely.to_wkb(shapes, flavor="iso").tolist())

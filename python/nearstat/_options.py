@@ -1,4 +1,7 @@
-"""The keywords of each function, for editors and type checkers. `nearstat COMMAND --help` explains them."""
+# Made by `nearstat describe python-keywords`. Edit the declarations in the library instead.
+# fmt: off
+# ruff: noqa: E501, F401, I001
+"""The keywords of each function, for editors and type checkers."""
 
 from __future__ import annotations
 
@@ -13,127 +16,273 @@ File: TypeAlias = str | os.PathLike[str]
 Crs: TypeAlias = Any
 # A number in `units`, or text with a unit of its own, such as "0.5mi".
 Distance: TypeAlias = float | str
-Unit: TypeAlias = Literal["m", "km", "ft", "us-ft", "mi"]
-Alternative: TypeAlias = Literal["two-sided", "clustered", "regular"]
 
 
-class General(TypedDict, total=False):
-    precision: int
-    threads: int | None
-
-
-class Area(General, total=False):
-    window: Layer
+class Analyze(TypedDict, total=False):
+    window: Layer | None
     window_layer: str | None
-    window_crs: Crs
+    window_crs: Crs | None
     buffer: Distance | None
-    units: Unit
-    crs: Crs
-    overwrite: bool
-
-
-class Points(Area, total=False):
-    outside: Literal["drop", "neighbours", "error"]
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    guard: Distance | None
+    guard_region: Layer | None
     layer: str | None
     where: str | None
-    coincident: Literal["keep", "merge"]
-    strays: Literal["drop", "keep"]
-    resolution: float | Literal["auto", "none"]
-    points_crs: Crs
-    centroids: bool
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
     x_field: str | None
     y_field: str | None
     encoding: str | None
     decimal: Literal["point", "comma"] | None
-
-
-class Guard(TypedDict, total=False):
-    guard: Distance | None
-    guard_region: Layer
-
-
-class Baseline(TypedDict, total=False):
-    baseline: Layer
+    baseline: Layer | None
     weight: str | None
-
-
-class Null(Baseline, total=False):
-    controls: Layer
-
-
-class Test(TypedDict, total=False):
+    controls: Layer | None
+    id_field: str | None
     nsim: int | None
-    seed: int
-    alpha: float
-
-
-class Groups(TypedDict, total=False):
+    seed: int | None
+    alpha: float | None
     by: str | None
     zones: str | None
-
-
-class Neighbours(TypedDict, total=False):
-    k: int
-    id_field: str | None
-    links: File | None
-    output_layer: str | None
-
-
-class Analyze(Points, Guard, Null, Test, Groups, Neighbours, total=False):
-    alternative: Alternative
     output: File | None
+    output_layer: str | None
+    links: File | None
     zones_output: File | None
     report: File | None
+    overwrite: bool | None
+    k: int | None
+    alternative: Literal["two-sided", "clustered", "regular"] | None
+    precision: int | None
+    threads: int | None
 
 
-class Annotate(Points, Guard, Neighbours, total=False):
-    to: Layer
+class Annotate(TypedDict, total=False):
     by: str | None
     max_distance: Distance | None
     count_within: Distance | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    guard: Distance | None
+    guard_region: Layer | None
+    layer: str | None
+    where: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    to: Layer | None
+    id_field: str | None
+    output_layer: str | None
+    links: File | None
+    overwrite: bool | None
+    k: int | None
+    precision: int | None
+    threads: int | None
 
 
-class Curves(Points, Guard, Null, Test, total=False):
-    to: Layer
-    functions: str | Iterable[str]
-    r: Iterable[Distance] | None
+class Curves(TypedDict, total=False):
+    functions: str | Iterable[str] | None
+    r: str | Iterable[Distance] | None
     rmax: Distance | None
     grid: int | None
-    pointwise: bool
+    pointwise: bool | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    guard: Distance | None
+    guard_region: Layer | None
+    layer: str | None
+    where: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    baseline: Layer | None
+    weight: str | None
+    controls: Layer | None
+    to: Layer | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
     plot: File | None
     table: File | None
+    overwrite: bool | None
+    precision: int | None
+    threads: int | None
 
 
-class Near(Points, Guard, Null, Test, Groups, total=False):
-    alternative: Literal["two-sided", "near", "far"]
+class Near(TypedDict, total=False):
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    guard: Distance | None
+    guard_region: Layer | None
+    layer: str | None
+    where: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    baseline: Layer | None
+    weight: str | None
+    controls: Layer | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
+    by: str | None
+    zones: str | None
     report: File | None
+    overwrite: bool | None
+    alternative: Literal["two-sided", "near", "far"] | None
+    precision: int | None
+    threads: int | None
 
 
-class Types(Points, Test, total=False):
+class Types(TypedDict, total=False):
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
     report: File | None
+    overwrite: bool | None
+    window: Layer | None
+    precision: int | None
+    threads: int | None
 
 
-class Hotspots(Points, Null, Test, total=False):
-    max_share: float
+class Hotspots(TypedDict, total=False):
+    max_share: float | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    baseline: Layer | None
+    weight: str | None
+    controls: Layer | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
     output_layer: str | None
     report: File | None
+    overwrite: bool | None
+    precision: int | None
+    threads: int | None
 
 
-class Density(Points, Null, total=False):
+class Density(TypedDict, total=False):
     bandwidth: Distance | None
     cell: Distance | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    baseline: Layer | None
+    weight: str | None
+    controls: Layer | None
+    overwrite: bool | None
+    precision: int | None
+    threads: int | None
 
 
-class Calc(General, total=False):
+class Calc(TypedDict, total=False):
     perimeter: Distance | None
-    units: Unit | None
-    alpha: float
-    alternative: Alternative
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    alpha: float | None
+    alternative: Literal["two-sided", "clustered", "regular"] | None
+    precision: int | None
+    threads: int | None
 
 
-class Simulate(Area, Baseline, total=False):
-    seed: int
+class Simulate(TypedDict, total=False):
     clusters: int | None
     spread: Distance | None
     min_distance: Distance | None
+    window_layer: str | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    baseline: Layer | None
+    weight: str | None
     output_layer: str | None
+    overwrite: bool | None
+    window: Layer | None
+    window_crs: Crs | None
+    seed: int | None
+    precision: int | None
+    threads: int | None

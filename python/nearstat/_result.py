@@ -69,7 +69,7 @@ class Result(Record):
         return self._csv
 
     def to_html(self) -> str:
-        """The report, or the plot of curves. It is made when first asked for, from the same layers."""
+        """The report, or the plot of curves. It is made when first asked for, from what the result has kept."""
         if self._page is None:
             if self._make_page is None:
                 raise UsageError("This result has no report, or was pickled before its report was made.")

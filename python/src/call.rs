@@ -1,24 +1,19 @@
 //! Runs one command on threads of its own, while Python's stay free and can interrupt it.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
-use clap::Parser;
+use nearstat::command::python::{self, FunctionCall};
 use nearstat::{Error, ErrorKind, Progress};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
-use crate::pool::Pool;
-use crate::program::caller::Caller;
-use crate::program::cli::{Analysis, Cli, Command};
-use crate::program::messages::no_threads;
-use crate::spelling::{complaint, with_keywords};
+use crate::layers::{Given, for_python};
 
 /// How often to ask Python whether Ctrl-C was pressed.
 const PAUSE: Duration = Duration::from_millis(50);
-/// What the command's main thread has.
-const STACK: usize = 8 << 20;
 
 pyo3::create_exception!(
     _native,
@@ -27,41 +22,77 @@ pyo3::create_exception!(
     "Its arguments are a kind and a message."
 );
 
-/// A result as the command would print it in each format.
+/// A result as the command would print it in each format, with any layer and report.
 #[pyclass(frozen, get_all)]
-pub struct Forms {
+pub struct Reply {
     text: String,
     json: String,
     csv: String,
+    layer: Option<Py<PyAny>>,
+    report: Option<Py<Report>>,
 }
 
-/// `arguments` start with the program's name. A report shows `invocation` as the way to repeat it.
+/// What a result keeps to make its page from.
+#[pyclass(frozen)]
+pub struct Report(python::Report);
+
+#[pymethods]
+impl Report {
+    /// The page, or None if the files have changed since the result.
+    fn page(&self, py: Python) -> PyResult<Option<String>> {
+        interruptibly(py, self.0.progress(), || self.0.page())
+    }
+}
+
 #[pyfunction]
-pub fn run(py: Python, arguments: Vec<OsString>, invocation: String) -> PyResult<Forms> {
-    let cli = Cli::try_parse_from(arguments)
-        .map_err(|error| Failure::new_err(("usage", complaint(&error))))?;
-    let Command::Analysis(command) = cli.command else {
-        return Err(Failure::new_err(("usage", "that command has no function")));
+pub fn run(
+    py: Python,
+    command: String,
+    options: BTreeMap<String, OsString>,
+    layers: BTreeMap<String, Given>,
+    keeps_layer: bool,
+    invocation: String,
+) -> PyResult<Reply> {
+    let mut in_memory = Vec::new();
+    for (name, given) in layers {
+        let layer = given
+            .into_layer()
+            .map_err(|error| failure(error.in_file(&name)))?;
+        in_memory.push((name, layer));
+    }
+    let call = FunctionCall {
+        command,
+        options,
+        layers: in_memory,
+        keeps_layer,
+        invocation,
     };
     let progress = Progress::default();
-    let caller = Caller {
-        progress: progress.clone(),
-        invocation,
-        spelling: with_keywords,
-    };
-    // A pool that outlived the call would be left without its threads in a forked process.
-    let settings = rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map_or(0, usize::from))
-        .stack_size(STACK);
-    let pool = Pool::new(settings).map_err(|error| failure(no_threads(error)))?;
-    let digits = cli.console.precision.into();
+    let reply = interruptibly(py, &progress, || call.run(&progress))?;
+    Ok(Reply {
+        text: reply.text,
+        json: reply.json,
+        csv: reply.csv,
+        layer: reply.layer.map(|layer| for_python(py, layer)).transpose()?,
+        report: reply
+            .report
+            .map(|report| Py::new(py, Report(report)))
+            .transpose()?,
+    })
+}
 
+/// Does `work` on another thread, and cancels its `progress` if a signal handler raises an exception.
+fn interruptibly<T: Send>(
+    py: Python,
+    progress: &Progress,
+    work: impl FnOnce() -> nearstat::Result<T> + Send,
+) -> PyResult<T> {
     py.detach(|| {
         std::thread::scope(|scope| {
             let (still_working, ended) = channel::<()>();
             let worker = scope.spawn(move || {
                 let _dropped_at_the_end = still_working;
-                pool.install(|| work(command, &caller, digits))
+                work()
             });
             let waited = wait(&ended);
             if waited.is_err() {
@@ -84,20 +115,11 @@ fn wait(ended: &Receiver<()>) -> PyResult<()> {
     Ok(())
 }
 
-fn work(command: Analysis, caller: &Caller, digits: usize) -> nearstat::Result<Forms> {
-    let answer = command.run(caller)?;
-    Ok(Forms {
-        text: with_keywords(&answer.text(digits)),
-        json: answer.json().expect("results have only text as keys"),
-        csv: answer.csv(),
-    })
-}
-
 fn failure(error: Error) -> PyErr {
     let kind = match error.kind() {
         ErrorKind::Usage => "usage",
         ErrorKind::Output => "output",
         _ => "input",
     };
-    Failure::new_err((kind, with_keywords(&error.to_string())))
+    Failure::new_err((kind, error.to_string()))
 }

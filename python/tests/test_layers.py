@@ -136,3 +136,36 @@ def test_without_geopandas_the_remedy_is_a_file(monkeypatch):
     with pytest.raises(ImportError, match="`output`"):
         nearstat.annotate("nests.csv")
     assert nearstat.annotate("nests.csv", output="nn.csv").features == 185
+
+def as_multipoints(points):
+    return points.set_geometry([shapely.MultiPoint([p, (p.x + 9000, p.y)]) for p in points.geometry], crs=points.crs)
+
+
+@pytest.mark.parametrize("where", [None, "kind = 'shed'"])
+@pytest.mark.parametrize("has_whole_index", [True, False])
+@pytest.mark.parametrize("form", ["frame", "table", "multipoints"])
+def test_nn_id_joins_to_the_rows_that_were_given(burglaries, form, has_whole_index, where):
+    points = burglaries.to_crs(32631).drop_duplicates("geometry").sample(200, random_state=1)
+    if not has_whole_index:
+        points.index = [f"row {label}" for label in points.index]
+    given = {
+        "frame": points,
+        "table": pandas.DataFrame({"kind": points.kind, "x": points.geometry.x, "y": points.geometry.y}),
+        "multipoints": as_multipoints(points),
+    }[form]
+    found = nearstat.annotate(given, where=where, points_crs=32631)
+    found = found[~found.index.duplicated()]
+    assert found.index.tolist() == (points[points.kind == "shed"] if where else points).index.tolist()
+    neighbours = (points.loc if has_whole_index else points.iloc)[found.nn_id]
+    distances = points.loc[found.index].distance(neighbours, align=False)
+    assert distances.tolist() == pytest.approx(found.nn_dist.tolist())
+    assert found.loc[neighbours.index].kind.tolist() == neighbours.kind.tolist()
+
+
+def test_nothing_passes_through_a_file_and_a_report_is_no_second_run(burglaries, town, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "absent"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
+    spots = nearstat.hotspots(burglaries, window=town, nsim=39, where="lower(kind) = 'home'")
+    monkeypatch.delattr(nearstat._native, "run")
+    for shown in (str(spots.result), spots.result.to_html()):
+        assert "add `baseline`" in " ".join(shown.split()) and "--baseline" not in shown

@@ -41,7 +41,13 @@ OPTIONS = {
     "OUTPUT_TABLE": "table",
     "OUTPUT_LINKS": "links",
     "ESTIMATE": "window",
+    "INPUT": "points",
+    "BASELINE_RASTER": "baseline",
 }
+
+
+def option_of(parameter: str) -> str:
+    return OPTIONS.get(parameter, parameter.lower().replace("_", "-"))
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -188,16 +194,14 @@ class Algorithm(QgsProcessingAlgorithm):
             elif definition.isDestination():
                 values[name] = outputs[name] = self.parameterAsFileOutput(parameters, name, context)
             elif isinstance(definition, QgsProcessingParameterBoolean):
-                options += [f"--{name.lower()}"] if self.parameterAsBoolean(parameters, name, context) else []
+                options += [f"--{option_of(name)}"] if self.parameterAsBoolean(parameters, name, context) else []
             else:
                 values[name] = self.plain_value(parameters, definition, context)
         # The default estimate is left unsaid, so that the polygons of a baseline can be the window.
         if values.get("WINDOW") or values.get("ESTIMATE") == "ripley-rasson":
             values.pop("ESTIMATE", None)
         self.points = values.pop("INPUT")
-        self.options = options + [
-            f"--{OPTIONS.get(name, name.lower().replace('_', '-'))}={value}" for name, value in values.items() if value
-        ]
+        self.options = options + [f"--{option_of(name)}={value}" for name, value in values.items() if value]
         self.outputs = {name: path for name, path in outputs.items() if path}
 
     def processAlgorithm(

@@ -13,9 +13,11 @@ use crate::render::text::wrap;
 
 /// The result of work whose product is a layer.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema), schemars(inline))]
 #[non_exhaustive]
 pub struct Written {
     /// The version of the JSON form.
+    #[cfg_attr(feature = "command", schemars(extend("const" = SCHEMA)))]
     pub schema: u32,
     /// The name of the layer's file.
     pub output: String,

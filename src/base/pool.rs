@@ -1,4 +1,4 @@
-//! A thread pool that leaves no thread behind. The Python module compiles this file too.
+//! A thread pool that leaves no thread behind.
 //!
 //! rayon's own pool is dropped while its threads are still closing their PROJ databases. A process
 //! that is forked in that instant inherits a lock of SQLite's that nobody will release, and hangs.

@@ -81,6 +81,12 @@ impl Progress {
         self.0.cancelled.store(true, Relaxed);
     }
 
+    /// Lets new work run after a cancellation.
+    #[cfg(feature = "command")]
+    pub(crate) fn resume(&self) {
+        self.0.cancelled.store(false, Relaxed);
+    }
+
     /// Fails if the work was cancelled.
     pub(crate) fn check(&self) -> Result<()> {
         if self.0.cancelled.load(Relaxed) {

@@ -7,18 +7,24 @@ use super::error::{Error, Result};
 
 /// A unit of length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Unit {
     /// `m`
     #[default]
+    #[cfg_attr(feature = "command", value(name = "m"))]
     Metre,
     /// `km`
+    #[cfg_attr(feature = "command", value(name = "km"))]
     Kilometre,
     /// `ft`, the international foot.
+    #[cfg_attr(feature = "command", value(name = "ft"))]
     Foot,
     /// `us-ft`, the US survey foot.
+    #[cfg_attr(feature = "command", value(name = "us-ft"))]
     UsSurveyFoot,
     /// `mi`, the international mile.
+    #[cfg_attr(feature = "command", value(name = "mi"))]
     Mile,
 }
 

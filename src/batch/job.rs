@@ -6,18 +6,12 @@ use std::path::Path;
 use crate::base::error::Result;
 use crate::load::options::WindowSource;
 
-/// The options whose values are paths.
-const PATHS: [&str; 9] = [
-    "points",
-    "baseline",
-    "controls",
-    "window",
-    "guard-region",
-    "output",
-    "links",
-    "report",
-    "zones-output",
-];
+/// The columns that a file of jobs may have, beside `name` and `points`.
+pub(super) struct Columns {
+    pub known: Vec<String>,
+    /// Those whose values are paths.
+    pub paths: Vec<String>,
+}
 
 /// One analysis, as a file of jobs describes it.
 #[derive(Debug, Clone)]
@@ -42,7 +36,7 @@ impl Job {
     }
 
     /// In the file, paths are relative to its `folder`.
-    pub(super) fn resolve_paths(&mut self, folder: &Path) {
+    pub(super) fn resolve_paths(&mut self, folder: &Path, paths: &[String]) {
         for (name, value) in self.options.iter_mut().flatten() {
             let is_file = name != "window"
                 || matches!(
@@ -53,7 +47,7 @@ impl Job {
                 .split('|')
                 .next()
                 .is_some_and(|file| file.contains("://"));
-            if PATHS.contains(&name.as_str()) && is_file && !is_url {
+            if paths.contains(name) && is_file && !is_url {
                 *value = folder.join(&value).to_string_lossy().into();
             }
         }

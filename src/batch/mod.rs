@@ -20,26 +20,53 @@
 //! ```
 
 pub(crate) mod job;
+pub(crate) mod joined;
+#[cfg(feature = "command")]
+pub(crate) mod journal;
 pub(crate) mod literal;
 pub(crate) mod qgis;
 pub(crate) mod results;
+#[cfg(feature = "command")]
+pub(crate) mod run;
+#[cfg(feature = "command")]
+pub(crate) mod shard;
 pub(crate) mod table;
 pub(crate) mod text;
 
 use std::collections::HashSet;
 use std::path::Path;
 
+use self::job::Columns;
 pub use self::job::Job;
-pub use self::results::{Analysed, Batch};
+pub use self::results::{Analysed, Batch, Printed};
 use crate::base::error::{Error, Result};
 use crate::io::read::text::TextFile;
 
 /// Reads a table of jobs or a QGIS batch file. `known` are the options that a column may name.
+/// The paths among the options of `analyze` are resolved against the folder of the file.
 pub fn read_jobs(path: impl AsRef<Path>, known: &[String]) -> Result<Vec<Job>> {
-    let path = path.as_ref();
-    let mut jobs = parse(path, known).map_err(|error| error.in_file(path.display()))?;
+    let paths = [
+        "points",
+        "baseline",
+        "controls",
+        "window",
+        "guard-region",
+        "output",
+        "links",
+        "report",
+        "zones-output",
+    ];
+    let columns = Columns {
+        known: known.to_vec(),
+        paths: paths.map(String::from).into(),
+    };
+    read_with(path.as_ref(), &columns)
+}
+
+fn read_with(path: &Path, columns: &Columns) -> Result<Vec<Job>> {
+    let mut jobs = parse(path, &columns.known).map_err(|error| error.in_file(path.display()))?;
     for job in &mut jobs {
-        job.resolve_paths(path.parent().unwrap_or(Path::new("")));
+        job.resolve_paths(path.parent().unwrap_or(Path::new("")), &columns.paths);
     }
     Ok(jobs)
 }

@@ -15,6 +15,26 @@ pub enum Analysed {
     Single(Box<Outcome<Analysis>>),
     /// One for each group.
     Grouped(Outcome<Groups<Analysis>>),
+    /// The result of any other command.
+    #[serde(skip_deserializing, serialize_with = "with_command")]
+    Other(Printed),
+}
+
+/// A result in the forms that its command prints.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Printed {
+    /// The name of the command.
+    pub command: String,
+    pub(crate) json: serde_json::Map<String, serde_json::Value>,
+    pub(crate) text: String,
+    pub(crate) csv: String,
+}
+
+fn with_command<S: serde::Serializer>(printed: &Printed, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut json = printed.json.clone();
+    json.insert("command".into(), printed.command.clone().into());
+    json.serialize(serializer)
 }
 
 /// The results of many jobs.
@@ -34,6 +54,27 @@ impl Batch {
             schema: SCHEMA,
             jobs,
         }
+    }
+
+    /// The warnings of all jobs, each with the name of its job.
+    #[cfg(feature = "command")]
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut all = Vec::new();
+        for job in &self.jobs {
+            let own: Vec<crate::base::warning::Warning> = match &job.result {
+                Some(Analysed::Single(outcome)) => outcome.result.warnings.clone(),
+                Some(Analysed::Grouped(outcome)) => outcome.result.warnings.clone(),
+                Some(Analysed::Other(printed)) => {
+                    serde_json::from_value(printed.json["warnings"].clone()).unwrap_or_default()
+                }
+                None => Vec::new(),
+            };
+            all.extend(
+                own.iter()
+                    .map(|warning| format!("Job '{}': {}", job.name, warning.message)),
+            );
+        }
+        all
     }
 
     /// How many jobs failed.

@@ -20,7 +20,9 @@ fn option_name(heading: &str) -> String {
 }
 
 pub(super) fn jobs(file: &TextFile, known: &[String]) -> Result<Vec<Job>> {
-    let rows = plain_rows(file, |heading| option_name(heading) == "points")?;
+    let rows = plain_rows(file, |heading| {
+        matches!(option_name(heading).as_str(), "points" | "command")
+    })?;
     let Some((header, rows)) = rows.split_first() else {
         return Ok(Vec::new());
     };
@@ -36,13 +38,10 @@ fn columns(header: &StringRecord, known: &[String]) -> Result<Vec<String>> {
     for heading in header {
         let column = option_name(heading);
         if !["", "name", "points"].contains(&column.as_str()) && !known.contains(&column) {
-            let cause = format!(
-                "the column '{}' is not an option of analyze",
-                heading.trim()
-            );
+            let cause = format!("the column '{}' is not an option", heading.trim());
             return Err(Error::input(
                 cause,
-                format!("The columns can be name, points, {}.", known.join(", ")),
+                "The columns can be name, command, points and the options of a command, as --help lists them.",
             ));
         }
         if !column.is_empty() && columns.contains(&column) {

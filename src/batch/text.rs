@@ -1,9 +1,11 @@
 //! A batch as text and as CSV.
 
-use super::results::{Analysed, Batch};
+use super::joined::Joined;
+use super::results::{Analysed, Batch, Printed};
 use crate::analyses::analyze::result::Analysis;
 use crate::base::words::{count, counted};
 use crate::groups::rows::{Row, of_groups, rows_as_csv, rows_as_text};
+use crate::load::outcome::Named;
 use crate::render::finding::{Render, Sealed};
 use crate::render::text::wrap;
 
@@ -13,28 +15,55 @@ impl Render for Batch {
     fn to_text(&self, _digits: usize) -> String {
         let all = self.jobs.len();
         let failed = self.failures();
-        let errors: String = self
-            .jobs
-            .iter()
-            .filter_map(|job| {
-                Some(wrap(
-                    "",
-                    &format!("'{}' failed: {}", job.name, job.error.as_ref()?),
-                ))
-            })
-            .collect();
-        let gap = if errors.is_empty() { "" } else { "\n" };
-        format!(
-            "{}: {} done, {} failed.\n\n{}{gap}{errors}",
+        let mut parts = vec![format!(
+            "{}: {} done, {} failed.\n",
             counted(all, "job"),
             count(all - failed),
-            count(failed),
-            rows_as_text("Job", &of_batch(self))
-        )
+            count(failed)
+        )];
+        let rows = of_batch(self);
+        if !rows.is_empty() || all == 0 {
+            parts.push(rows_as_text("Job", &rows));
+        }
+        for job in &self.jobs {
+            if let Some(Analysed::Other(Printed { command, text, .. })) = &job.result {
+                parts.push(wrap("", &format!("== {} ({command})", job.name)) + text);
+            }
+        }
+        let mut errors = String::new();
+        for job in &self.jobs {
+            if let Some(error) = &job.error {
+                errors += &wrap("", &format!("'{}' failed: {error}", job.name));
+            }
+        }
+        parts.extend(Some(errors).filter(|errors| !errors.is_empty()));
+        parts.join("\n")
     }
 
+    /// The rows of every job's own table, under the columns of them all.
     fn to_csv(&self) -> String {
-        rows_as_csv(&["name", "group"], &of_batch(self))
+        let is_other = |job: &Named<Analysed>| matches!(job.result, Some(Analysed::Other(_)));
+        let analyses = rows_as_csv(&["name", "group"], &of_batch(self));
+        if !self.jobs.iter().any(is_other) {
+            return analyses;
+        }
+        let mut joined = Joined::default();
+        if self
+            .jobs
+            .iter()
+            .any(|job| job.result.is_some() && !is_other(job))
+        {
+            joined.add_columns(&analyses);
+        }
+        for job in &self.jobs {
+            let (table, command) = match &job.result {
+                Some(Analysed::Other(printed)) => (printed.csv.clone(), printed.command.as_str()),
+                Some(_) => (Self::new(vec![job.clone()]).to_csv(), "analyze"),
+                None => (String::new(), ""),
+            };
+            joined.add_job(job, command, &table);
+        }
+        joined.finish()
     }
 }
 
@@ -45,6 +74,7 @@ impl Render for Analysed {
         match self {
             Self::Single(outcome) => outcome.to_text(digits),
             Self::Grouped(outcome) => outcome.to_text(digits),
+            Self::Other(printed) => printed.text.clone(),
         }
     }
 
@@ -52,11 +82,12 @@ impl Render for Analysed {
         match self {
             Self::Single(outcome) => outcome.to_csv(),
             Self::Grouped(outcome) => outcome.to_csv(),
+            Self::Other(printed) => printed.csv.clone(),
         }
     }
 }
 
-/// A job with groups gives a row for each.
+/// The jobs of `analyze`, and those that failed. One with groups gives a row for each.
 pub(crate) fn of_batch(batch: &Batch) -> Vec<Row<'_, Analysis>> {
     let mut all = Vec::new();
     for job in &batch.jobs {
@@ -66,6 +97,7 @@ pub(crate) fn of_batch(batch: &Batch) -> Vec<Row<'_, Analysis>> {
         };
         let rows = match &job.result {
             Some(Analysed::Grouped(outcome)) => of_groups(&outcome.result),
+            Some(Analysed::Other(_)) => Vec::new(),
             _ => vec![Row {
                 job: None,
                 group: None,

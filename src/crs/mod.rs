@@ -1,6 +1,7 @@
 //! Coordinate reference systems: choosing the metric plane, and projecting to it.
 
 pub(crate) mod antimeridian;
+#[allow(unsafe_code)]
 pub(crate) mod catalogue;
 pub(crate) mod datum;
 pub(crate) mod definition;

@@ -36,10 +36,7 @@ pub(crate) fn stage<T: Tested>(
         ..
     }) = &layers.window
     else {
-        return Err(Error::usage(
-            "`zones_output` needs zones",
-            "Add `zones=FIELD`.",
-        ));
+        return Err(no_zones());
     };
     let by = layers.points.by.as_ref().map(|column| column.field.clone());
     let mut fields = vec![key.clone()];
@@ -108,4 +105,8 @@ fn real(value: Option<f64>) -> Value {
 
 fn verdict(verdict: Option<Verdict>) -> Value {
     verdict.map_or(Value::Null, |verdict| Value::Text(verdict.name().into()))
+}
+
+pub(crate) fn no_zones() -> Error {
+    Error::usage("`zones_output` needs zones", "Add `zones=FIELD`.")
 }

@@ -36,11 +36,20 @@ const MOST_GROUPS: usize = 1_000_000;
 
 /// How points are divided into groups. Start from `Grouping::default()` and set one or both.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct Grouping {
-    /// A field of the points. Each of its values is a group.
+    /// Test the points of each value of this field apart.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Groups")
+    )]
     pub by: Option<String>,
-    /// A field of the window's layer. The polygons that share a value are a zone.
+    /// Test each value of this field of the window's layer as a zone of its own.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Groups")
+    )]
     pub zones: Option<String>,
 }
 

@@ -11,6 +11,7 @@ use crate::stats::hypothesis::Verdict;
 
 /// The analysis of one group.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema), schemars(inline))]
 #[non_exhaustive]
 pub struct Group<T> {
     /// Its name, and its result or the reason that it has none.
@@ -23,6 +24,7 @@ pub struct Group<T> {
     /// The points that it used, or for a failed group those that it had.
     pub n: usize,
     /// After Benjamini and Hochberg, over all the groups that gave a result.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p_adjusted: Option<f64>,
     /// The verdict that follows the adjusted p-value.
     pub verdict_adjusted: Option<Verdict>,
@@ -40,6 +42,7 @@ impl<T> Group<T> {
 
 /// The results of all groups.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema), schemars(inline))]
 #[non_exhaustive]
 pub struct Groups<T> {
     /// In order of their zones, and within each zone in order of their values.

@@ -62,17 +62,60 @@ impl Field {
     }
 }
 
-/// Dates and times are ISO 8601 text. A value may differ in type from its field, as in SQLite.
+/// The value of a field in one feature. It may differ in type from its field, as in SQLite.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Value {
+#[non_exhaustive]
+pub enum Value {
+    /// None.
     Null,
+    /// True or false.
     Bool(bool),
+    /// A whole number.
     Int(i64),
+    /// Any other number.
     Real(f64),
+    /// Text. Dates and times are in ISO 8601 form.
     Text(String),
     /// An array, an object or an outsize number, as JSON text.
     Json(String),
+    /// Binary data.
     Bytes(Vec<u8>),
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        Self::Bool(value)
+    }
+}
+
+impl From<i64> for Value {
+    fn from(value: i64) -> Self {
+        Self::Int(value)
+    }
+}
+
+impl From<f64> for Value {
+    fn from(value: f64) -> Self {
+        Self::number(value)
+    }
+}
+
+impl From<&str> for Value {
+    fn from(value: &str) -> Self {
+        Self::Text(value.into())
+    }
+}
+
+impl From<String> for Value {
+    fn from(value: String) -> Self {
+        Self::Text(value)
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
+    }
 }
 
 impl Value {

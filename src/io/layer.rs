@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use geo::{Coord, CoordsIter, Polygon};
 
@@ -92,6 +93,13 @@ impl Layer {
 
     /// Whether both are read from one layer of one file, perhaps under different conditions.
     pub(crate) fn shares_file_with(&self, other: &Self) -> bool {
+        if let Some(ours) = &self.request.in_memory {
+            return other
+                .request
+                .in_memory
+                .as_ref()
+                .is_some_and(|theirs| Arc::ptr_eq(ours, theirs));
+        }
         let [ours, theirs] = [self, other].map(|layer| &layer.request.source);
         same_file::is_same_file(ours.file(), theirs.file()).unwrap_or(false)
             && (ours.layer == theirs.layer || ours.layer.is_none() || theirs.layer.is_none())
@@ -190,6 +198,9 @@ impl Layer {
     }
 
     pub(crate) fn files(&self) -> Vec<InputFile> {
+        if self.request.in_memory.is_some() {
+            return Vec::new();
+        }
         let Opened {
             reader,
             file,

@@ -9,6 +9,7 @@ pub(crate) mod gdal;
 pub(crate) mod geometry;
 pub(crate) mod infer;
 pub(crate) mod layer;
+pub(crate) mod memory;
 pub(crate) mod outputs;
 pub(crate) mod paths;
 pub(crate) mod pipeline;
@@ -19,6 +20,8 @@ pub(crate) mod scratch;
 pub(crate) mod sidecars;
 pub(crate) mod source;
 pub(crate) mod sqlite;
+#[cfg(feature = "command")]
+pub(crate) mod stamp;
 pub(crate) mod target;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::paths::extension;
 use super::target::{Destination, Staged, Target};
+use super::write::memory::KeptLayer;
 use crate::base::error::{Error, Result};
 
 /// Where to write. Start from `Outputs::default()` and set what is wanted.
@@ -27,28 +28,63 @@ use crate::base::error::{Error, Result};
 /// # Ok::<(), nearstat::Error>(())
 /// ```
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct Outputs {
-    /// The main layer: the points with their neighbours, the simulated points or the hot spots.
+    /// Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv.
+    #[cfg_attr(
+        feature = "command",
+        arg(short, long, value_name = "LAYER", help_heading = "Output")
+    )]
     pub output: Option<PathBuf>,
     /// The name of that layer in a GeoPackage. By default the name of the file.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "NAME", help_heading = "Output")
+    )]
     pub output_layer: Option<String>,
-    /// A layer with a line from each point to each of its neighbours.
+    /// Also write a line from each point to each of its neighbours.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Output")
+    )]
     pub links: Option<PathBuf>,
-    /// A layer of the zones with their results.
+    /// Write the zones with their results.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Output")
+    )]
     pub zones_output: Option<PathBuf>,
-    /// The report, an `.html` file.
+    /// Write a report with a map, plots and methods, as one HTML page.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FILE.html", help_heading = "Output")
+    )]
     pub report: Option<PathBuf>,
-    /// The curves as an `.svg` picture.
+    /// Draw the curves in this picture.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FILE.svg", help_heading = "Output")
+    )]
     pub plot: Option<PathBuf>,
-    /// The curves as a `.csv` table.
+    /// Write the curves as a table.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FILE.csv", help_heading = "Output")
+    )]
     pub table: Option<PathBuf>,
     /// The density as a `.tif` raster.
+    #[cfg_attr(feature = "command", arg(skip))]
     pub raster: Option<PathBuf>,
-    /// Replace outputs that exist. In a GeoPackage that is only the one layer.
+    /// Replace outputs that exist; in a GeoPackage, only the one layer.
+    #[cfg_attr(feature = "command", arg(long, help_heading = "Output"))]
     pub overwrite: bool,
     /// What the report shows as the way to repeat the work.
+    #[cfg_attr(feature = "command", arg(skip))]
     pub command: String,
+    /// Takes the main layer in place of a file. `output` is then only its name.
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub(crate) kept: Option<KeptLayer>,
 }
 
 /// One of the fields of [`Outputs`].
@@ -113,10 +149,11 @@ impl Outputs {
     fn targets(&self) -> Result<OutputFiles> {
         let mut targets = OutputFiles(Vec::new());
         if let Some(path) = &self.output {
-            targets.add(
-                Output::Layer,
-                Target::layer(path, self.output_layer.as_deref(), self.overwrite)?,
-            )?;
+            let target = match &self.kept {
+                Some(kept) => Target::in_memory(path, kept),
+                None => Target::layer(path, self.output_layer.as_deref(), self.overwrite)?,
+            };
+            targets.add(Output::Layer, target)?;
         }
         for (output, path, suffix) in [
             (Output::Links, &self.links, "_links"),
@@ -207,5 +244,42 @@ impl Outputs {
             Staged::commit_all(vec![target.write_bytes(page(&self.command)?)?])?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_layers_may_share_a_geopackage_but_no_other_file() {
+        let both = |name: &str| Outputs {
+            output: Some(name.into()),
+            links: Some(name.into()),
+            ..Outputs::default()
+        };
+        let places = both("a.gpkg").destinations().unwrap();
+        assert!(places[0] != places[1] && places[0].file() == places[1].file());
+        assert!(
+            both("a.shp")
+                .destinations()
+                .unwrap_err()
+                .cause()
+                .contains("two outputs")
+        );
+    }
+
+    #[test]
+    fn a_page_cannot_replace_a_layer_or_be_asked_of_work_that_has_none() {
+        let report = |name: &str| Outputs {
+            report: Some(name.into()),
+            ..Outputs::default()
+        };
+        assert_eq!(
+            report("a.shp").check().unwrap_err().remedy(),
+            "End the name in .html."
+        );
+        assert!(report("a.html").targets_among(&[Output::Report]).is_ok());
+        assert!(report("a.html").targets_among(&[Output::Layer]).is_err());
     }
 }

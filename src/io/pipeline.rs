@@ -1,5 +1,6 @@
 //! Lets one thread read while another works on what was read.
 
+use crate::base::error::{Error, Result};
 use crate::base::pool::Pool;
 
 /// Runs `produce` on a thread of its own, and `consume` on this one for each item that it emits.
@@ -8,8 +9,8 @@ use crate::base::pool::Pool;
 /// item that was consumed, if there is one, for its memory to be used again.
 pub(crate) fn pipeline<T: Send, R: Send>(
     produce: impl FnOnce(&mut dyn FnMut(T) -> Result<Option<T>, Stopped>) -> R + Send,
-    mut consume: impl FnMut(&mut T) -> crate::Result<()>,
-) -> crate::Result<R> {
+    mut consume: impl FnMut(&mut T) -> Result<()>,
+) -> Result<R> {
     let threads = rayon::current_num_threads();
     // A plain thread would do its parallel work in the global pool, whichever the caller chose.
     let pool = match threads {
@@ -53,7 +54,7 @@ pub(crate) fn pipeline<T: Send, R: Send>(
 /// The consumer has failed, and wants no more.
 pub(crate) struct Stopped;
 
-impl From<Stopped> for crate::Error {
+impl From<Stopped> for Error {
     /// Never shown, since the consumer's own error takes its place.
     fn from(_: Stopped) -> Self {
         Self::input("reading was stopped", "")

@@ -1,11 +1,13 @@
 //! What a reader is asked for, and what it gives.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use geo::Coord;
 
 use super::feature::{Feature, Field, Visitor};
 use super::geometry::{Census, GeometryType};
+use super::memory::MemoryLayer;
 use super::source::Source;
 use crate::base::error::{Error, Result};
 use crate::base::spelling::rename_options;
@@ -78,6 +80,8 @@ pub(crate) struct Request {
     pub centroids: bool,
     /// The source's own setting of the CRS, parsed. The inner `None` is a plain plane.
     pub crs: Option<Option<Crs>>,
+    /// The layer itself, if the source names one in memory.
+    pub in_memory: Option<Arc<MemoryLayer>>,
 }
 
 impl Request {
@@ -97,6 +101,7 @@ impl Request {
             role,
             centroids: false,
             crs,
+            in_memory: None,
         })
     }
 }

@@ -10,6 +10,7 @@ const KEYS: &str = "layername, layerid, geometrytype, crs, x, y, encoding, decim
 
 /// The character that a table puts before decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Decimal {
     /// `1,234.5`

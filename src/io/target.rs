@@ -10,6 +10,7 @@ use super::paths::folder;
 use super::scratch::{Scratch, uninterrupted};
 use super::sidecars;
 use super::source::Source;
+use super::write::memory::KeptLayer;
 use super::write::{Contents, Format, geopackage, replace};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::Warning;
@@ -31,13 +32,16 @@ pub(crate) struct Target {
     format: Option<Format>,
     layer: String,
     overwrite: bool,
+    /// Where the layer goes instead, if it is no file.
+    kept: Option<KeptLayer>,
 }
 
 /// An output that is complete but not yet in place. Dropping it leaves no trace.
 #[derive(Debug)]
 pub(crate) struct Staged {
     target: Target,
-    scratch: Scratch,
+    /// `None` for a layer in memory.
+    scratch: Option<Scratch>,
     pub(crate) features: usize,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -120,6 +124,15 @@ impl Target {
             format: None,
             layer,
             overwrite,
+            kept: None,
+        }
+    }
+
+    /// A layer that stays in memory.
+    pub(crate) fn in_memory(label: &Path, kept: &KeptLayer) -> Self {
+        Self {
+            kept: Some(kept.clone()),
+            ..Self::file(label, true)
         }
     }
 
@@ -148,6 +161,9 @@ impl Target {
 
     /// Fails now if writing would fail later for any reason that can be known.
     pub(crate) fn check(&self) -> Result<()> {
+        if self.kept.is_some() {
+            return Ok(());
+        }
         self.check_existing()
             .and_then(|()| self.scratch().map(drop))
             .map_err(|error| error.in_file(self.label()))
@@ -243,7 +259,7 @@ impl Target {
             };
             Ok(Staged {
                 target: self.clone(),
-                scratch,
+                scratch: Some(scratch),
                 features,
                 warnings: warnings.into_iter().map(named).collect(),
             })
@@ -252,6 +268,14 @@ impl Target {
     }
 
     pub(crate) fn write_layer(&self, contents: &Contents) -> Result<Staged> {
+        if let Some(kept) = &self.kept {
+            return Ok(Staged {
+                target: self.clone(),
+                scratch: None,
+                features: kept.write(contents)?,
+                warnings: Vec::new(),
+            });
+        }
         self.stage(|file| {
             self.format
                 .unwrap_or(Format::GeoPackage)
@@ -291,8 +315,13 @@ impl Staged {
 
     fn commit(&self) -> Result<()> {
         let Self {
-            target, scratch, ..
-        } = self;
+            target,
+            scratch: Some(scratch),
+            ..
+        } = self
+        else {
+            return Ok(());
+        };
         let file = scratch
             .path()
             .join(target.path.file_name().unwrap_or_default());
@@ -300,7 +329,7 @@ impl Staged {
             Some(Format::GeoPackage) => {
                 geopackage::commit(&file, &target.path, &target.layer, target.overwrite)
             }
-            Some(Format::Shapefile) => self.swap_parts(&file).map_err(unwritable),
+            Some(Format::Shapefile) => self.swap_parts(&file, scratch).map_err(unwritable),
             _ => replace(&file, &target.path).map_err(unwritable),
         };
         outcome.map_err(|error| error.in_file(target.label()))
@@ -308,10 +337,10 @@ impl Staged {
 
     /// Several files cannot be renamed as one. The old `.shp` leaves first and the new one comes
     /// last, so no reader ever finds parts of both, and a failure moves everything back.
-    fn swap_parts(&self, shp: &Path) -> std::io::Result<()> {
+    fn swap_parts(&self, shp: &Path, scratch: &Scratch) -> std::io::Result<()> {
         let folder = self.target.path.parent().unwrap_or(Path::new(""));
-        let backup = self.scratch.path().join("previous");
-        let mut parts = fs::read_dir(self.scratch.path())?
+        let backup = scratch.path().join("previous");
+        let mut parts = fs::read_dir(scratch.path())?
             .map(|part| Ok(part?.path()))
             .collect::<std::io::Result<Vec<_>>>()?;
         parts.sort_by_key(|part| part == shp);

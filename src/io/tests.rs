@@ -59,7 +59,7 @@ fn ours(path: &Path) -> Box<dyn Reader> {
 fn readers(path: &Path) -> Vec<Box<dyn Reader>> {
     #[cfg(feature = "gdal")]
     if path.extension().unwrap() != "csv" {
-        return vec![ours(path), super::gdal::open(path, &request(path)).unwrap()];
+        return vec![ours(path), read::gdal::open(path, &request(path)).unwrap()];
     }
     vec![ours(path)]
 }

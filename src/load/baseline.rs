@@ -14,7 +14,7 @@ use crate::io::feature::Value;
 use crate::io::geometry::GeometryType;
 use crate::io::layer::InputFile;
 use crate::io::raster::{Raster, is_raster};
-use crate::io::reader::{Request, Role};
+use crate::io::reader::Role;
 use crate::io::source::Source;
 use crate::null::baseline::{Baseline, checked};
 
@@ -48,7 +48,7 @@ impl BaselineLayer {
                 options.request(Source::parse(path)?, Role::Controls)?,
             )?))),
             (Some(path), None, weight) => {
-                let request = Request::new(Source::parse(path)?, Role::Baseline)?;
+                let request = options.request(Source::parse(path)?, Role::Baseline)?;
                 if !is_raster(request.source.file()) {
                     return Ok(Some(Self::Shapes(read(request)?)));
                 }

@@ -1,12 +1,16 @@
-//! How files become a study. Each field is the command's option of the same name.
+//! How files become a study. Each field is declared once, here, as the command's option too: its
+//! comment is the help, and its heading is the set by which a command takes it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::strays::Strays;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{Length, Unit};
 use crate::geometry::window::estimate::Estimate;
+use crate::io::memory::MemoryLayer;
 use crate::io::reader::{Request, Role};
 use crate::io::source::{Decimal, Source};
 use crate::null::lattice::Resolution;
@@ -17,60 +21,209 @@ use crate::stats::pattern::selection::{Coincident, Outside};
 /// Every path of a layer may carry settings, as a [`Source`] does. They win over the options here,
 /// but a subset and `filter` both apply.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct StudyOptions {
-    /// The layer of the points, in a file that has several.
-    pub layer: Option<String>,
-    /// A polygon file, `XMIN,YMIN,XMAX,YMAX`, or the name of an [`Estimate`]. By default Ripley-Rasson.
+    /// A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS),
+    /// min-rect (as ArcGIS), hull or ripley-rasson (the default).
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "AREA",
+            help_heading = "Study area",
+            allow_hyphen_values = true
+        )
+    )]
     pub window: Option<PathBuf>,
     /// The layer of the window, in a file that has several.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "NAME", help_heading = "Study area")
+    )]
     pub window_layer: Option<String>,
-    /// Grow the window first, or shrink it if negative.
-    pub buffer: Option<Length>,
-    /// Average only over points at least this far inside the boundary.
-    pub guard: Option<Length>,
-    /// Average only over points in the polygons of this file.
-    pub guard_region: Option<PathBuf>,
-    /// What to do with points outside the window.
-    pub outside: Outside,
-    /// What to do with points at the same location.
-    pub coincident: Coincident,
-    /// The unit of all results.
-    pub units: Unit,
-    /// Overrides the CRS of the points: a code such as `EPSG:32633`, WKT, a PROJ string or `none`.
-    pub points_crs: Option<String>,
-    /// Overrides the CRS of the window.
+    /// Declare or override the window's CRS.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "CRS", help_heading = "Study area")
+    )]
     pub window_crs: Option<String>,
+    /// Grow the window first; a negative distance shrinks it.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "DIST",
+            help_heading = "Study area",
+            allow_hyphen_values = true
+        )
+    )]
+    pub buffer: Option<Length>,
+    /// The unit of all results, and of any distance that has none of its own (as 0.5mi has).
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "UNIT",
+            help_heading = "Study area",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub units: Unit,
     /// The projected CRS to measure in, instead of the automatic choice.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "CRS", help_heading = "Study area")
+    )]
     pub crs: Option<String>,
+    /// Average only over points at least this far inside the boundary; all still serve as
+    /// neighbours.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "DIST",
+            help_heading = "Guard",
+            allow_hyphen_values = true,
+            conflicts_with = "guard_region"
+        )
+    )]
+    pub guard: Option<Length>,
+    /// Average only over points in these polygons; all still serve as neighbours.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Guard")
+    )]
+    pub guard_region: Option<PathBuf>,
+    /// The layer of the points, in a file that has several.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "NAME", help_heading = "Points")
+    )]
+    pub layer: Option<String>,
+    /// Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024".
+    #[cfg_attr(
+        feature = "command",
+        arg(value_name = "SQL", help_heading = "Points", long = "where")
+    )]
+    pub filter: Option<String>,
+    /// What to do with points outside the window.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "RULE",
+            help_heading = "Points",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub outside: Outside,
+    /// What to do with points at the very same location.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "RULE",
+            help_heading = "Points",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub coincident: Coincident,
+    /// What to do with placeholders such as 0,0, and with a few points far from all the rest.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "RULE",
+            help_heading = "Points",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub strays: Strays,
+    /// The step to which the coordinates were rounded, in their own unit, or none.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "STEP",
+            help_heading = "Points",
+            default_value = "auto"
+        )
+    )]
+    pub resolution: Resolution,
+    /// Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain
+    /// plane.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "CRS", help_heading = "Points")
+    )]
+    pub points_crs: Option<String>,
+    /// Use the centroids of lines and polygons.
+    #[cfg_attr(feature = "command", arg(long, help_heading = "Points"))]
+    pub centroids: bool,
     /// A table's column of x or longitude.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "NAME", help_heading = "Points")
+    )]
     pub x_field: Option<String>,
     /// A table's column of y or latitude.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "NAME", help_heading = "Points")
+    )]
     pub y_field: Option<String>,
-    /// Use the centroids of lines and polygons.
-    pub centroids: bool,
-    /// An SQL condition that selects points, as in ogr2ogr.
-    pub filter: Option<String>,
-    /// The encoding of text, where the file of points does not say or says it wrongly.
+    /// The encoding of the text, as windows-1250, if the file does not say or says it wrongly.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "NAME", help_heading = "Points")
+    )]
     pub encoding: Option<String>,
-    /// The decimal sign of a table, where its numbers could be read either way.
+    /// A table's decimal sign, if numbers such as 1,234 leave it in doubt.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "SIGN", help_heading = "Points")
+    )]
     pub decimal: Option<Decimal>,
-    /// The field whose value names a point in the layers that are written. By default its id.
+    /// Where chance would put points: polygons, lines, points or a raster. Polygons are also the
+    /// default window.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Baseline")
+    )]
+    pub baseline: Option<PathBuf>,
+    /// The baseline's field of totals, such as population. Without it a feature weighs its area,
+    /// its length or 1.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Baseline")
+    )]
+    pub weight: Option<String>,
+    /// Test the points as cases among these controls.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Baseline")
+    )]
+    pub controls: Option<PathBuf>,
+    /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
+    pub to: Option<PathBuf>,
+    /// The field whose value names a neighbour in nn_id, instead of its feature id. With a second
+    /// layer it is a field of that layer.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Output")
+    )]
     pub id_field: Option<String>,
     /// Follows and cancels all the work of the study.
+    #[cfg_attr(feature = "command", arg(skip))]
     pub progress: Progress,
-    /// What to do with placeholders and strays.
-    pub strays: Strays,
-    /// The step to which the points were rounded, in the unit of their own coordinates.
-    pub resolution: Resolution,
-    /// Polygons, lines, points or a raster that say where chance would put the points.
-    pub baseline: Option<PathBuf>,
-    /// The field with the total of each of the baseline's features, such as its population.
-    pub weight: Option<String>,
-    /// Points that, together with the data, are all those that could have been cases.
-    pub controls: Option<PathBuf>,
-    /// A second layer of points, lines or polygons to measure to. `id_field` then refers to it.
-    pub to: Option<PathBuf>,
+    #[cfg_attr(feature = "command", arg(skip))]
+    in_memory: BTreeMap<PathBuf, Arc<MemoryLayer>>,
 }
 
 /// What the option `window` names.
@@ -112,6 +265,34 @@ impl<'a> WindowSource<'a> {
 }
 
 impl StudyOptions {
+    /// From now on `name` stands for this layer wherever a file could be named, and messages call
+    /// it so. Returns the name as a path. [`MemoryLayer`] has an example.
+    pub fn add_layer(&mut self, name: &str, layer: MemoryLayer) -> PathBuf {
+        self.in_memory.insert(name.into(), Arc::new(layer));
+        name.into()
+    }
+
+    /// The layers that a study of `points` reads. One that cannot be parsed is left for it to refuse.
+    #[cfg(feature = "command")]
+    pub(crate) fn sources(&self, points: &Path) -> Vec<Source> {
+        let mut sources = Vec::new();
+        // A batch's journal relies on this order, so a new layer goes last.
+        for (path, layer) in [
+            (Some(points), &self.layer),
+            (self.window.as_deref(), &self.window_layer),
+            (self.guard_region.as_deref(), &None),
+            (self.baseline.as_deref(), &None),
+            (self.controls.as_deref(), &None),
+            (self.to.as_deref(), &None),
+        ] {
+            if let Some(Ok(mut source)) = path.map(Source::parse) {
+                fall_back(&mut source.layer, layer);
+                sources.push(source);
+            }
+        }
+        sources
+    }
+
     pub(crate) fn window_source(&self) -> Result<WindowSource<'_>> {
         match &self.window {
             Some(window) => WindowSource::parse(window),
@@ -143,7 +324,8 @@ impl StudyOptions {
 
     pub(crate) fn request(&self, source: Source, role: Role) -> Result<Request> {
         let mut request = Request::new(source, role)?;
-        request.centroids = self.centroids;
+        request.centroids = self.centroids && role != Role::Baseline;
+        request.in_memory = self.in_memory.get(request.source.file()).cloned();
         Ok(request)
     }
 }

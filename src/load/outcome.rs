@@ -11,6 +11,11 @@ pub(crate) const SCHEMA: u32 = 1;
 
 /// Where distances were measured. Every field is `None` on a plain plane.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "crs")
+)]
 #[non_exhaustive]
 pub struct CrsSummary {
     /// The CRS of the points: its code, or else its name.
@@ -23,11 +28,14 @@ pub struct CrsSummary {
 
 /// A result from files, with its unit and plane. As JSON it is what the command prints.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema), schemars(inline))]
 #[non_exhaustive]
 pub struct Outcome<T> {
     /// The version of the JSON form.
+    #[cfg_attr(feature = "command", schemars(extend("const" = SCHEMA)))]
     pub schema: u32,
     /// The unit of every length, or "units" on a plain plane.
+    #[cfg_attr(feature = "command", schemars(extend("enum" = crate::load::outcome::UNIT_NAMES)))]
     pub units: String,
     /// Where distances were measured.
     pub crs: CrsSummary,
@@ -88,3 +96,34 @@ impl<T> Named<T> {
         }
     }
 }
+
+/// The schema of a [`Named`] whose result, if it has one, follows `result`.
+#[cfg(feature = "command")]
+pub(crate) fn named_schema(result: schemars::Schema) -> schemars::Schema {
+    schemars::json_schema!({
+        "type": "object",
+        "required": ["name", "status", "error"],
+        "properties": {
+            "name": {"type": "string"},
+            "status": {"enum": ["ok", "failed"]},
+            "error": {"type": ["string", "null"]},
+        },
+        "if": {"properties": {"status": {"const": "ok"}}},
+        "then": result,
+    })
+}
+
+// A derived schema would let any key of the result be missing.
+#[cfg(feature = "command")]
+impl<T: schemars::JsonSchema> schemars::JsonSchema for Named<T> {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        format!("named_{}", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        named_schema(generator.subschema_for::<T>())
+    }
+}
+
+#[cfg(feature = "command")]
+pub(crate) const UNIT_NAMES: [&str; 6] = ["m", "km", "ft", "us-ft", "mi", "units"];

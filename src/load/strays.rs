@@ -15,6 +15,7 @@ const ORIGIN: Coord = Coord { x: 0.0, y: 0.0 };
 
 /// What to do with placeholders such as 0,0, and with a few points far from all the rest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Strays {
     /// Skip the placeholders, and leave the strays out of an estimated window, with a warning.

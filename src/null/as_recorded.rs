@@ -107,3 +107,42 @@ impl NullModel for AsRecorded<'_> {
         Ok(points)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::{Stream, random};
+    use crate::null::uniform::Uniform;
+
+    fn drawn(n: usize, merges: bool) -> Result<Vec<Coord>> {
+        let window = Window::rectangle(0.2, 0.2, 4.2, 4.2)?;
+        let model = AsRecorded {
+            exact: Arc::new(Uniform::new(&window)?),
+            rounding: Some(&Rounding::in_plane(Lattice {
+                origin: Coord::zero(),
+                step: 1.0,
+            })),
+            window: Some(&window),
+            merges,
+        };
+        model.points(n, &mut random(1, Stream::Process))
+    }
+
+    #[test]
+    fn rounded_points_stay_in_the_window_and_keep_their_number() {
+        let points = drawn(200, false).unwrap();
+        let is_node = |value: f64| [1.0, 2.0, 3.0, 4.0].contains(&value);
+        assert!(points.len() == 200 && points.iter().all(|p| is_node(p.x) && is_node(p.y)));
+    }
+
+    #[test]
+    fn merged_points_fill_the_nodes_and_no_more() {
+        let places: HashSet<_> = drawn(16, true)
+            .unwrap()
+            .into_iter()
+            .map(location_key)
+            .collect();
+        assert_eq!(places.len(), 16);
+        assert!(drawn(17, true).unwrap_err().cause().contains("no room"));
+    }
+}

@@ -83,3 +83,32 @@ impl NullModel for Controls {
         ))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::{Stream, random};
+
+    #[test]
+    fn cases_are_drawn_once_each_from_the_pool_in_the_window() {
+        let window = Window::rectangle(0.0, 0.0, 9.5, 1.0).unwrap();
+        let row: Vec<Coord> = (0..15).map(|x| (f64::from(x), 0.5).into()).collect();
+        let model = Controls::within(&window, &row[4..], &row[..4]).unwrap();
+        let mut times = [0; 15];
+        for number in 0..2000 {
+            let mut drawn = model
+                .points(4, &mut random(1, Stream::Null(number)))
+                .unwrap();
+            drawn.sort_by(|a, b| a.x.total_cmp(&b.x));
+            assert!(drawn.is_sorted_by(|a, b| a.x < b.x));
+            drawn.iter().for_each(|p| times[p.x as usize] += 1);
+        }
+        assert!(
+            times[..10].iter().all(|times| (720..880).contains(times)),
+            "{times:?}"
+        );
+        assert_eq!(times[10..], [0; 5]);
+        let error = Controls::within(&window, &row[6..], &row[..4]).unwrap_err();
+        assert!(error.cause().contains("4 controls"));
+    }
+}

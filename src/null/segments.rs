@@ -119,3 +119,25 @@ impl NullModel for Segments {
         Some(Sketch::Segments(self.index.segments()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_settles_on_the_part_of_a_line_that_is_in_the_window() {
+        let window = Window::rectangle(0.0, 0.0, 10.0, 10.0).unwrap();
+        let street = |y: f64, weight| Stretch {
+            segment: Segment {
+                a: (-5.0, y).into(),
+                b: (5.0, y).into(),
+            },
+            weight,
+        };
+        let streets = [street(2.0, 1.0), street(6.0, 0.0), street(10.5, 1.0)];
+        let model = Segments::within(&window, &streets, Null::Lines, &Space::Plane).unwrap();
+        assert_eq!(model.settle((9.0, 3.0).into()), (5.0, 2.0).into());
+        assert_eq!(model.settle((1.0, 10.0).into()), (1.0, 6.0).into());
+        assert!(model.allows((5.0, 2.0).into()) && !model.allows((1.0, 6.0).into()));
+    }
+}

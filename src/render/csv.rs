@@ -83,16 +83,36 @@ pub(crate) fn as_json(value: &impl Serialize) -> Value {
 }
 
 pub(crate) fn csv_table(columns: &[Column], rows: impl IntoIterator<Item = Value>) -> String {
-    pub(crate) const IN_MEMORY: &str = "rows of equal length can always be written to memory";
+    let header = columns.iter().map(|column| column.name.clone()).collect();
+    let cells = |row: Value| {
+        let values = columns.iter().map(|column| row.pointer(&column.pointer));
+        values
+            .map(|value| value.map(cell).unwrap_or_default())
+            .collect()
+    };
+    csv_text(std::iter::once(header).chain(rows.into_iter().map(cells)))
+}
+
+pub(crate) fn csv_text(rows: impl Iterator<Item = Vec<String>>) -> String {
+    const IN_MEMORY: &str = "rows of equal length can always be written to memory";
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer
-        .write_record(columns.iter().map(|column| &column.name))
-        .expect(IN_MEMORY);
     for row in rows {
-        let cells = columns
-            .iter()
-            .map(|column| row.pointer(&column.pointer).map(cell).unwrap_or_default());
-        writer.write_record(cells).expect(IN_MEMORY);
+        writer.write_record(row).expect(IN_MEMORY);
     }
     String::from_utf8_lossy(&writer.into_inner().expect(IN_MEMORY)).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_are_empty_for_no_value_and_never_a_formula() {
+        let row = serde_json::json!({"name": "=1+1", "p": null, "warnings": [{"code": "a"}, {"code": "b"}]});
+        let table = csv_table(
+            &columns("", "", &["name", "p", "absent", "warnings"]),
+            [row],
+        );
+        assert_eq!(table, "name,p,absent,warnings\n'=1+1,,,a b\n");
+    }
 }

@@ -111,3 +111,27 @@ pub(crate) fn distances(all: &Distances, units: &str, digits: usize) -> String {
         ),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::table::heading;
+
+    #[test]
+    fn a_table_aligns_by_display_width_and_shows_no_control_character() {
+        let rows = [
+            heading(&["Kind", "n", "Verdict"]),
+            heading(&["樫\u{1b}", "1,200", "near"]),
+        ];
+        assert_eq!(
+            aligned(&rows, 1),
+            "Kind      n  Verdict\n樫    1,200  near\n"
+        );
+    }
+
+    #[test]
+    fn a_paragraph_hangs_from_its_label_and_keeps_an_equation_whole() {
+        let text = format!("{} p = 0.002", "word ".repeat(14).trim());
+        assert!(wrap("Test   ", &text).ends_with("word\n       p = 0.002\n"));
+    }
+}

@@ -16,7 +16,13 @@ pub(crate) const LARGE: usize = 20_000;
 
 /// Which departures from randomness a test looks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "alternative")
+)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Alternative {
     /// Clustering or regularity.
@@ -109,6 +115,11 @@ impl Expectation {
 
 /// The conclusion of a test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "verdict")
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
@@ -150,6 +161,11 @@ impl Verdict {
 
 /// How a p-value was found. `docs/methods.md` defines each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "method")
+)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
@@ -171,16 +187,34 @@ pub enum Method {
 
 /// How to test. Start from `TestOptions::default()` and set what differs.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct TestOptions {
-    /// Random patterns to compare with; 0 for none. `None` means 999, less work above 20,000
-    /// points, and more where the decision needs them.
+    /// Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points,
+    /// and more where the decision needs them.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "N", help_heading = "Test")
+    )]
     pub nsim: Option<usize>,
-    /// The seed of those patterns. The same seed gives the same result on any number of threads.
+    /// The seed of the random patterns. The same one gives the same result on any number of
+    /// threads.
+    #[cfg_attr(feature = "command", arg(long, value_name = "N", help_heading = "Test", default_value_t = DEFAULT_SEED))]
     pub seed: u64,
-    /// A p-value below this rejects randomness. By default 0.05.
+    /// Reject randomness when p is below this.
+    #[cfg_attr(feature = "command", arg(long, value_name = "LEVEL", help_heading = "Test", default_value_t = TestOptions::default().alpha))]
     pub alpha: f64,
-    /// The departures to look for. Envelopes are always two-sided.
+    /// The departure from chance to look for. Envelopes are always two-sided.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "WHICH",
+            help_heading = "Test",
+            value_enum,
+            default_value_t
+        )
+    )]
     pub alternative: Alternative,
 }
 
@@ -255,6 +289,11 @@ impl TestOptions {
 
 /// The headline test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "test")
+)]
 #[non_exhaustive]
 pub struct Test {
     /// How the p-value was found.
@@ -269,6 +308,7 @@ pub struct Test {
     /// Observed over expected: below 1 towards clustering, above 1 towards regularity.
     pub index: f64,
     /// The probability of a mean this extreme under randomness.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
     /// The departures looked for.
     pub alternative: Alternative,

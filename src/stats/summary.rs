@@ -4,6 +4,11 @@ use serde::{Deserialize, Serialize};
 
 /// Nearest-neighbour distances in brief. Quartiles interpolate linearly, as R's default does.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "distances")
+)]
 #[non_exhaustive]
 pub struct Distances {
     /// The shortest.

@@ -202,3 +202,44 @@ fn the_batch_files_of_qgis() {
         284
     );
 }
+
+#[test]
+fn a_job_of_any_command_gives_what_that_command_gives() {
+    let desk = Desk::new();
+    let found = jobs(&desk, "questions.csv --nsim 39 --k 2", 0);
+    let people = "--baseline blocks.geojson --weight population";
+    for (job, line) in found.iter().zip([
+        format!("analyze flu.csv {people} -k 2"),
+        format!("hotspots cholera.csv {people}"),
+        "near crashes.csv --to streets.geojson".into(),
+        "types burglaries.csv --by kind".into(),
+    ]) {
+        for (key, value) in desk.json(&format!("{line} --nsim 39")).as_object().unwrap() {
+            assert_eq!(job[key], *value, "{line}: {key}");
+        }
+    }
+    assert_eq!(found[1]["command"], "hotspots");
+    for format in ["text", "csv", "json"] {
+        let line = format!("batch questions.csv --nsim 39 --format {format}");
+        assert_eq!(desk.run(&line, 0), desk.run(&format!("{line} --resume"), 0));
+    }
+    let table = desk.run("batch questions.csv --nsim 39 --format csv", 0).0;
+    assert!(table.starts_with("name,group,status,error,p_adjusted,") && table.contains(",llr,"));
+    assert_eq!(
+        table
+            .lines()
+            .filter(|row| row.starts_with("kinds,"))
+            .count(),
+        4
+    );
+
+    desk.write("list.csv", "command,points,k,n,area,mean-distance\ncalc,,,50,100,1\nscan,nests.csv,,,,\nhotspots,nests.csv,2,,,\n");
+    let found = jobs(&desk, "list.csv", 3);
+    assert_eq!(found[0]["test"]["verdict"], "regular");
+    for (job, part) in [
+        (1, "'scan' is not a command"),
+        (2, "k is not an option of hotspots"),
+    ] {
+        assert!(found[job]["error"].as_str().unwrap().contains(part));
+    }
+}

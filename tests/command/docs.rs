@@ -1,7 +1,7 @@
 //! Runs the commands in the manual's `console` blocks, and compares what they print.
 //!
 //! A line `...` stands for any lines. To rewrite the other blocks from what the commands print now,
-//! set `NEARSTAT_UPDATE_DOCS`.
+//! and the files that `nearstat describe` makes, set `NEARSTAT_UPDATE_DOCS`.
 
 use std::path::Path;
 
@@ -67,15 +67,34 @@ fn the_manual_shows_what_the_commands_print() {
         let page = std::fs::read_to_string(&path).unwrap();
         let (fresh, count) = refreshed(&page);
         commands += count;
-        if std::env::var_os("NEARSTAT_UPDATE_DOCS").is_some() {
-            std::fs::write(&path, &fresh).unwrap();
-        } else {
-            assert!(
-                fresh == page,
-                "{} is out of date. It should read:\n{fresh}",
-                path.display()
-            );
-        }
+        compare_or_update(&path, &fresh);
     }
     assert!(commands >= 10, "only {commands} commands were found");
+}
+
+#[test]
+fn what_is_made_from_the_declarations_is_current() {
+    let desk = Desk::new();
+    for (part, file) in [
+        ("schema", "docs/result.schema.json"),
+        ("reference", "docs/reference.md"),
+        ("python-package", "python/nearstat/__init__.py"),
+        ("python-functions", "python/nearstat/_commands.py"),
+        ("python-keywords", "python/nearstat/_options.py"),
+    ] {
+        let fresh = desk.run(&format!("describe {part}"), 0).0;
+        compare_or_update(&Path::new(env!("CARGO_MANIFEST_DIR")).join(file), &fresh);
+    }
+}
+
+fn compare_or_update(path: &Path, fresh: &str) {
+    if std::fs::read_to_string(path).is_ok_and(|stored| stored == fresh) {
+        return;
+    }
+    assert!(
+        std::env::var_os("NEARSTAT_UPDATE_DOCS").is_some(),
+        "{} is out of date. It should read:\n{fresh}",
+        path.display()
+    );
+    std::fs::write(path, fresh).unwrap();
 }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "formats")]
 pub(crate) mod choices;
+#[cfg(feature = "command")]
+pub(crate) mod command;
 #[cfg(feature = "formats")]
 pub(crate) mod extras;
 #[cfg(feature = "formats")]

@@ -11,6 +11,11 @@ use crate::stats::summary::Distances;
 
 /// The uncorrected index for the neighbours of one order.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "order")
+)]
 #[non_exhaustive]
 pub struct Order {
     /// 1 for the nearest neighbour, 2 for the next, and so on.
@@ -25,6 +30,7 @@ pub struct Order {
 
 /// The result of [`Pattern::analyze`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Analysis {
     /// What became of the points.

@@ -1,6 +1,8 @@
 //! Which is each point's nearest neighbour, and how far is it?
 
 pub(crate) mod annotations;
+#[cfg(feature = "command")]
+pub(crate) mod command;
 pub(crate) mod layer;
 pub(crate) mod run;
 pub(crate) mod search;

@@ -18,15 +18,20 @@ use crate::stats::pattern::selection::{Repeats, Selection};
 
 /// Which neighbours [`annotate`](crate::annotate) finds. Start from `AnnotateOptions::default()`.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct AnnotateOptions {
     /// The neighbours of orders 1 to `k`. By default 1.
+    #[cfg_attr(feature = "command", arg(skip))]
     pub k: usize,
-    /// Find them only among those with the same value of this field.
+    /// Find the neighbours only among those with the same value of this field.
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub by: Option<String>,
     /// Leave the fields null where the neighbour is further than this.
+    #[cfg_attr(feature = "command", arg(long, value_name = "DIST"))]
     pub max_distance: Option<Length>,
-    /// Also count the neighbours within this distance, as `n_within`.
+    /// Also count the neighbours within this distance, as n_within.
+    #[cfg_attr(feature = "command", arg(long, value_name = "DIST"))]
     pub count_within: Option<Length>,
 }
 

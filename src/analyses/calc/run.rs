@@ -11,6 +11,7 @@ use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest, donnelly, unco
 
 /// The test from summary figures alone.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Calculation {
     /// The uncorrected index, and Donnelly's if a perimeter was given.

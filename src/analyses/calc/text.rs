@@ -11,11 +11,14 @@ use crate::render::finding::{Render, Sealed};
 
 /// The result of [`calculate`](crate::calculate) with its unit, as the command prints it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema), schemars(inline))]
 #[non_exhaustive]
 pub struct Calculated {
     /// The version of the JSON form.
+    #[cfg_attr(feature = "command", schemars(extend("const" = SCHEMA)))]
     pub schema: u32,
     /// The unit of every length, or "units" if the figures had none.
+    #[cfg_attr(feature = "command", schemars(extend("enum" = crate::load::outcome::UNIT_NAMES)))]
     pub units: String,
     /// The result itself.
     #[serde(flatten)]

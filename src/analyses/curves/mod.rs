@@ -1,5 +1,7 @@
 //! At which distances are the points clustered or regular?
 
+#[cfg(feature = "command")]
+pub(crate) mod command;
 pub(crate) mod cross;
 #[cfg(feature = "formats")]
 pub(crate) mod meaning;

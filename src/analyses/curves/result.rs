@@ -9,6 +9,8 @@ use crate::stats::pattern::summary::{Counts, WindowSummary};
 
 /// A summary function of distance r. `docs/curves.md` gives the formulas.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "command", value(rename_all = "UPPER"))]
 #[non_exhaustive]
 pub enum Function {
     /// The share of points with a neighbour within r. Clustering raises it.
@@ -43,6 +45,11 @@ impl Function {
 
 /// An edge correction for a [`Function`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "estimator")
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Estimator {
@@ -90,6 +97,11 @@ impl Default for CurveOptions {
 
 /// A range of r over which a curve is outside its band.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "departure")
+)]
 #[non_exhaustive]
 pub struct Departure {
     /// What the side that it leaves on means for this function.
@@ -102,6 +114,11 @@ pub struct Departure {
 
 /// Where the curves of random patterns lie.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "envelope")
+)]
 #[non_exhaustive]
 pub struct Envelope {
     /// The estimator that the band is for.
@@ -114,12 +131,15 @@ pub struct Envelope {
     pub hi: Vec<Option<f64>>,
     /// The global test's p-value. The curve leaves a global band exactly when it is below alpha.
     /// `None` with a pointwise band.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: Option<f64>,
     /// Where the curve is outside the band.
     pub departures: Vec<Departure>,
     /// Whether p is the least that the simulations allow, and still not below alpha.
+    #[serde(default)]
     pub undecided: bool,
     /// The mean of the simulated curves.
+    #[serde(default)]
     pub mean: Vec<Option<f64>>,
     #[serde(skip)]
     pub(crate) simulated: Vec<Vec<f64>>,
@@ -134,6 +154,11 @@ impl Envelope {
 
 /// One function at each r, under each estimator that it has.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "curve")
+)]
 #[non_exhaustive]
 pub struct Curve {
     /// Which function it is.
@@ -141,6 +166,7 @@ pub struct Curve {
     pub function: Function,
     /// Its value for random points in an unbounded plane. NaN, and null in JSON, where there is no
     /// formula: for G to lines and polygons.
+    #[cfg_attr(feature = "command", schemars(with = "Vec<Option<f64>>"))]
     pub theory: Vec<f64>,
     /// See [`Estimator::Raw`].
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -176,6 +202,7 @@ impl Curve {
 
 /// The result of [`Pattern::curves`](crate::Pattern::curves).
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Curves {
     /// What became of the points.
@@ -196,17 +223,40 @@ pub struct Curves {
     pub r: Vec<f64>,
     /// The curves, in the order G, F, J, K, L.
     #[serde(flatten, serialize_with = "by_function")]
+    #[cfg_attr(feature = "command", schemars(with = "ByFunction"))]
     pub curves: Vec<Curve>,
     /// Caveats, each with its remedy.
     pub warnings: Vec<Warning>,
     /// Where chance put the simulated points.
+    #[serde(default)]
     pub null: Null,
     /// The layer of the baseline, if there is one.
+    #[serde(default)]
     pub baseline_source: Option<String>,
     /// The field of its weights, if it has one.
+    #[serde(default)]
     pub baseline_weight: Option<String>,
     /// The second layer, if distances are to one.
+    #[serde(default)]
     pub to: Option<String>,
+}
+
+/// The form that [`by_function`] gives the curves, for the schema.
+#[cfg(feature = "command")]
+#[derive(schemars::JsonSchema)]
+#[schemars(rename_all = "UPPERCASE", description = "")]
+#[allow(dead_code)]
+struct ByFunction {
+    #[schemars(skip_serializing_if = "Option::is_none")]
+    g: Option<Curve>,
+    #[schemars(skip_serializing_if = "Option::is_none")]
+    f: Option<Curve>,
+    #[schemars(skip_serializing_if = "Option::is_none")]
+    j: Option<Curve>,
+    #[schemars(skip_serializing_if = "Option::is_none")]
+    k: Option<Curve>,
+    #[schemars(skip_serializing_if = "Option::is_none")]
+    l: Option<Curve>,
 }
 
 fn by_function<S: serde::Serializer>(curves: &[Curve], serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,5 +1,7 @@
 //! How dense are the points, from place to place?
 
+#[cfg(feature = "command")]
+pub(crate) mod command;
 pub(crate) mod result;
 pub(crate) mod run;
 #[cfg(feature = "formats")]

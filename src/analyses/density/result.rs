@@ -22,6 +22,7 @@ pub struct DensityOptions {
 /// The result of [`Pattern::density`]: points per unit area, or with a baseline the observed
 /// density over the expected one.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Density {
     /// What became of the points.

@@ -1,5 +1,7 @@
 //! Where are the clusters?
 
+#[cfg(feature = "command")]
+pub(crate) mod command;
 #[cfg(feature = "formats")]
 pub(crate) mod layer;
 #[cfg(feature = "formats")]

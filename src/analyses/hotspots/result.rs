@@ -9,12 +9,14 @@ use crate::stats::pattern::summary::{Counts, WindowSummary};
 
 /// How to scan. Start from `ScanOptions::default()` and set what differs.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct ScanOptions {
-    /// The largest share of the expected points, or of the cases and controls, that a circle may
-    /// hold. By default 0.5.
+    /// The largest share of the expected points, or of cases and controls, in one circle.
+    #[cfg_attr(feature = "command", arg(long, value_name = "SHARE", default_value_t = ScanOptions::default().max_share))]
     pub max_share: f64,
     /// The simulations. By default 999, or 199 above 20,000 points. Only excesses are looked for.
+    #[cfg_attr(feature = "command", arg(skip))]
     pub test: TestOptions,
 }
 
@@ -29,6 +31,11 @@ impl Default for ScanOptions {
 
 /// A circle that holds more points than chance would put in any.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "hot_spot")
+)]
 #[non_exhaustive]
 pub struct HotSpot {
     /// 1 for the most likely.
@@ -48,11 +55,13 @@ pub struct HotSpot {
     /// The log likelihood ratio.
     pub llr: f64,
     /// How often the best circle of a simulated pattern scores as high.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
 }
 
 /// The result of [`Pattern::hot_spots`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct HotSpots {
     /// What became of the points.

@@ -1,5 +1,7 @@
 //! Are the points nearer to a second layer than chance would put them?
 
+#[cfg(feature = "command")]
+pub(crate) mod command;
 #[cfg(feature = "formats")]
 pub(crate) mod report;
 pub(crate) mod result;

@@ -10,6 +10,7 @@ use crate::stats::summary::Distances;
 
 /// The result of [`Pattern::near`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Nearness {
     /// The layer of the targets, if they came from one.

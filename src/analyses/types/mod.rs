@@ -1,5 +1,7 @@
 //! Which types of points are each other's nearest neighbours?
 
+#[cfg(feature = "command")]
+pub(crate) mod command;
 #[cfg(feature = "formats")]
 pub(crate) mod map;
 #[cfg(feature = "formats")]

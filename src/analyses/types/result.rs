@@ -7,6 +7,11 @@ use crate::stats::hypothesis::{Test, Verdict};
 
 /// How often the nearest neighbour of one type is of another.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "type_pair")
+)]
 #[non_exhaustive]
 pub struct TypePair {
     /// As "oak to birch".
@@ -22,8 +27,10 @@ pub struct TypePair {
     /// Observed over expected: the colocation quotient. `None` for a lone point and its own type.
     pub index: Option<f64>,
     /// The two-sided p-value.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
     /// After Benjamini and Hochberg, over all pairs.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p_adjusted: f64,
     /// Near if that shows more such neighbours than chance would give, and far if fewer.
     pub verdict: Verdict,
@@ -31,6 +38,11 @@ pub struct TypePair {
 
 /// A type with the number of its points.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "type_count")
+)]
 #[non_exhaustive]
 pub struct TypeCount {
     /// The type.
@@ -41,6 +53,7 @@ pub struct TypeCount {
 
 /// The result of [`colocation`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Colocation {
     /// The types, in order.

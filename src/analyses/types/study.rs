@@ -24,6 +24,7 @@ use crate::stats::pattern::summary::Counts;
 
 /// The result of [`TypeStudy::analyze`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Types {
     /// The field of the types.

@@ -21,6 +21,7 @@ use geo::{Coord, CoordsIter, MultiPolygon, Polygon};
 
 use self::arcs::Stretches;
 use self::coarse_grid::CoarseGrid;
+pub(crate) use self::cover::Cover;
 use self::dissolve::Dissolved;
 use self::measure::BoundaryMeasure;
 use self::square_edges::SquareEdges;
@@ -30,7 +31,6 @@ use super::segments::{Segment, SegmentTree};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::{Warning, WarningCode};
-pub(crate) use crate::geometry::window::cover::{Cover, Square};
 pub use crate::geometry::window::estimate::Estimate;
 
 /// A study area in a plane, with any number of parts and holes. Cloning it is cheap.

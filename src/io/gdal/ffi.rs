@@ -31,10 +31,10 @@ fn c_path(path: &Path) -> CString {
 }
 
 /// While it lives, GDAL's messages on this thread are kept for [`Quiet::failure`] and not printed.
-pub(super) struct Quiet(PhantomData<*const ()>);
+pub(in crate::io) struct Quiet(PhantomData<*const ()>);
 
 impl Quiet {
-    pub(super) fn new() -> Self {
+    pub(in crate::io) fn new() -> Self {
         // SAFETY: the handler is GDAL's own. The guard is not `Send`, so this thread pops it.
         unsafe {
             gdal_sys::CPLPushErrorHandler(Some(gdal_sys::CPLQuietErrorHandler));
@@ -44,7 +44,7 @@ impl Quiet {
     }
 
     /// The message of a failure since the last call, if there was one.
-    pub(super) fn failure(&self) -> Option<String> {
+    pub(in crate::io) fn failure(&self) -> Option<String> {
         // SAFETY: the message belongs to this thread, and is copied before the reset.
         unsafe {
             if gdal_sys::CPLGetLastErrorType() < gdal_sys::CPLErr::CE_Failure {
@@ -116,10 +116,10 @@ unsafe extern "C" fn refuse_request(
 }
 
 /// While it lives, every HTTP request that GDAL makes from this thread fails.
-pub(super) struct RequestsRefused(PhantomData<*const ()>);
+pub(in crate::io) struct RequestsRefused(PhantomData<*const ()>);
 
 impl RequestsRefused {
-    pub(super) fn new() -> Self {
+    pub(in crate::io) fn new() -> Self {
         // SAFETY: the callback has the declared signature, and needs no data.
         unsafe { CPLHTTPPushFetchCallback(refuse_request, null_mut()) };
         Self(PhantomData)
@@ -134,7 +134,7 @@ impl Drop for RequestsRefused {
 }
 
 /// The one of the `allowed` vector drivers that claims a file, by its name and first bytes.
-pub(super) fn identify_driver(path: &Path, allowed: &[String]) -> Option<String> {
+pub(in crate::io) fn identify_driver(path: &Path, allowed: &[String]) -> Option<String> {
     let names: Vec<CString> = allowed
         .iter()
         .filter_map(|name| CString::new(&**name).ok())
@@ -157,14 +157,14 @@ pub(super) fn identify_driver(path: &Path, allowed: &[String]) -> Option<String>
 }
 
 /// A node of an XML file. An attribute is a node whose child is its value, and text has no children.
-pub(super) struct XmlNode {
+pub(in crate::io) struct XmlNode {
     pub value: String,
     pub is_text: bool,
     pub children: Vec<XmlNode>,
 }
 
 /// A file as GDAL's own parser sees it. It is empty if that refuses it.
-pub(super) fn parse_xml(path: &Path) -> Vec<XmlNode> {
+pub(in crate::io) fn parse_xml(path: &Path) -> Vec<XmlNode> {
     let path = c_path(path);
     // SAFETY: the tree is copied and then destroyed once.
     unsafe {
@@ -191,13 +191,13 @@ unsafe fn copy_siblings(mut node: *const CPLXMLNode) -> Vec<XmlNode> {
 }
 
 /// The name of the column that holds a layer's ids, which is empty if it has none.
-pub(super) fn id_column(layer: &Layer) -> String {
+pub(in crate::io) fn id_column(layer: &Layer) -> String {
     // SAFETY: the layer is alive, and owns the name.
     lossy(unsafe { borrowed(gdal_sys::OGR_L_GetFIDColumn(layer.c_layer())) })
 }
 
 /// The subtype of each field of a layer.
-pub(super) fn subtypes(layer: &Layer) -> Vec<OGRFieldSubType::Type> {
+pub(in crate::io) fn subtypes(layer: &Layer) -> Vec<OGRFieldSubType::Type> {
     // SAFETY: the layer is alive, and each position is that of one of its fields.
     unsafe {
         let definition = layer.defn().c_defn();
@@ -209,7 +209,7 @@ pub(super) fn subtypes(layer: &Layer) -> Vec<OGRFieldSubType::Type> {
 }
 
 /// Whether the field at a position has a domain.
-pub(super) fn has_domain(layer: &Layer, position: usize) -> bool {
+pub(in crate::io) fn has_domain(layer: &Layer, position: usize) -> bool {
     // SAFETY: the layer is alive, and owns the field and its text, of which one byte is read.
     unsafe {
         let field = gdal_sys::OGR_FD_GetFieldDefn(layer.defn().c_defn(), position as i32);
@@ -222,7 +222,7 @@ pub(super) fn has_domain(layer: &Layer, position: usize) -> bool {
 }
 
 /// A feature's geometry as ISO WKB, if it has one.
-pub(super) fn geometry_wkb(feature: &Feature) -> Option<Vec<u8>> {
+pub(in crate::io) fn geometry_wkb(feature: &Feature) -> Option<Vec<u8>> {
     // SAFETY: the feature owns the geometry, and the buffer has the size that GDAL asks for.
     unsafe {
         let geometry = gdal_sys::OGR_F_GetGeometryRef(feature.c_feature());
@@ -240,7 +240,7 @@ pub(super) fn geometry_wkb(feature: &Feature) -> Option<Vec<u8>> {
 }
 
 /// A field as GDAL prints it, in whatever encoding the file has. `None` if it is null.
-pub(super) fn field_text(feature: &Feature, position: usize) -> Option<Vec<u8>> {
+pub(in crate::io) fn field_text(feature: &Feature, position: usize) -> Option<Vec<u8>> {
     // SAFETY: GDAL checks the position, and what it lends is copied at once.
     unsafe {
         if gdal_sys::OGR_F_IsFieldSetAndNotNull(feature.c_feature(), position as c_int) == 0 {
@@ -257,7 +257,7 @@ pub(super) fn field_text(feature: &Feature, position: usize) -> Option<Vec<u8>> 
 }
 
 /// The contents of a binary field.
-pub(super) fn field_bytes(feature: &Feature, position: usize) -> Vec<u8> {
+pub(in crate::io) fn field_bytes(feature: &Feature, position: usize) -> Vec<u8> {
     let mut length = 0;
     // SAFETY: GDAL lends `length` bytes, which are copied at once.
     unsafe {
@@ -271,7 +271,7 @@ pub(super) fn field_bytes(feature: &Feature, position: usize) -> Vec<u8> {
 }
 
 /// The definition of a CRS in WKT 2, which loses nothing.
-pub(super) fn wkt2(srs: &SpatialRef) -> String {
+pub(in crate::io) fn wkt2(srs: &SpatialRef) -> String {
     let options = [c"FORMAT=WKT2_2018".as_ptr(), null()];
     let mut wkt = null_mut();
     // SAFETY: the options end in a null, and the string that GDAL allocates is freed once copied.

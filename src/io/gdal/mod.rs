@@ -1,26 +1,27 @@
-//! Everything that needs GDAL: the long tail of formats. All its `unsafe` code is in `ffi`.
+//! What the readers of layers and rasters need to call GDAL safely. All `unsafe` code is in `ffi`.
 
-mod ffi;
-mod offline;
-pub(super) mod raster;
-mod vector;
+#[allow(unsafe_code)]
+pub(super) mod ffi;
+pub(super) mod offline;
 
-use std::path::Path;
+use gdal::errors::GdalError;
 
-pub(super) use self::ffi::arc_info_as_wkt;
-use super::reader::{Reader, Request};
-use crate::base::error::Result;
+use super::errors::damaged;
+use crate::base::error::Error;
 
-pub(super) fn open(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
-    Ok(Box::new(vector::Ogr::open(path, request)?))
-}
-
-/// Whether one of GDAL's drivers claims the file.
-pub(super) fn recognises(path: &Path) -> bool {
-    offline::driver_for(path).is_some()
+pub(in crate::io) fn broken(error: GdalError) -> Error {
+    damaged(format!("GDAL cannot read it ({})", reason(&error))).caused_by(error)
 }
 
 /// The version of the GDAL that is loaded.
 pub(crate) fn version() -> String {
     gdal::version::VersionInfo::release_name()
+}
+
+/// GDAL's own words in an error of its Rust binding.
+pub(in crate::io) fn reason(error: &GdalError) -> String {
+    match error {
+        GdalError::CplError { msg, .. } | GdalError::NullPointer { msg, .. } => msg.clone(),
+        other => other.to_string(),
+    }
 }

@@ -58,12 +58,12 @@ const SETTINGS: [(&str, &str); 7] = [
 ];
 
 /// While it lives, GDAL makes no request from this thread.
-pub(super) struct Offline {
+pub(in crate::io) struct Offline {
     _requests: RequestsRefused,
 }
 
 impl Offline {
-    pub(super) fn new() -> Self {
+    pub(in crate::io) fn new() -> Self {
         for (key, value) in SETTINGS {
             let _ = set_thread_local_config_option(key, value);
         }
@@ -82,14 +82,14 @@ impl Drop for Offline {
 }
 
 /// The name of the driver that claims a file, judging by its name and first bytes.
-pub(super) fn driver_for(path: &Path) -> Option<String> {
+pub(in crate::io) fn driver_for(path: &Path) -> Option<String> {
     let _quiet = Quiet::new();
     let _offline = Offline::new();
     ffi::identify_driver(path, &local_drivers())
 }
 
 /// The vector drivers that read files.
-pub(super) fn local_drivers() -> Vec<String> {
+pub(in crate::io) fn local_drivers() -> Vec<String> {
     let vector =
         DriverManager::all().filter(|driver| driver.metadata_item("DCAP_VECTOR", "").is_some());
     vector
@@ -106,7 +106,7 @@ fn refuse(cause: impl Into<String>) -> Error {
 }
 
 /// Refuses a virtual layer unless all that it draws on are local files of local formats.
-pub(super) fn check_virtual(path: &Path, depth: usize) -> Result<()> {
+pub(in crate::io) fn check_virtual(path: &Path, depth: usize) -> Result<()> {
     match driver_for(path).as_deref() {
         Some("OGR_VRT" | "VRT") if depth < DEEPEST => {
             let _quiet = Quiet::new();

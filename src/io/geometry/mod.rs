@@ -2,7 +2,7 @@
 
 mod arcs;
 pub(super) mod builder;
-pub(super) mod wkb;
+pub(crate) mod wkb;
 pub(super) mod wkt;
 
 use geo::{Centroid, Coord, LineString, Polygon};

@@ -12,7 +12,7 @@ use crate::io::errors::damaged;
 const EXTENDED: u32 = 0xE000_0000;
 
 /// Decodes ISO or extended WKB.
-pub(in crate::io) fn decode(mut wkb: &[u8]) -> Result<Option<Geometry>> {
+pub(crate) fn decode(mut wkb: &[u8]) -> Result<Option<Geometry>> {
     let mut builder = Builder::default();
     let outcome = if type_code(wkb) & EXTENDED == 0 {
         process_wkb_geom(&mut wkb, &mut builder)
@@ -49,7 +49,7 @@ fn number_at(wkb: &[u8], start: usize) -> Option<u32> {
 }
 
 /// Appends little-endian ISO WKB.
-pub(in crate::io) fn encode(geometry: &Geometry, out: &mut Vec<u8>) {
+pub(crate) fn encode(geometry: &Geometry, out: &mut Vec<u8>) {
     let dimensions = CoordDimensions {
         z: geometry.z,
         m: geometry.m,

@@ -1,5 +1,7 @@
 //! Reads the first band of a raster, or just a block of it.
 
+#[cfg(feature = "gdal")]
+mod gdal;
 mod geokeys;
 mod geotiff;
 pub(crate) mod write;
@@ -70,9 +72,9 @@ fn reader(path: &Path) -> Result<(Header, ReadBlock)> {
     if !own
         .as_ref()
         .is_ok_and(|header| matches!(header.crs, Ok(Some(_))))
-        && let Ok(header) = super::gdal::raster::header(path)
+        && let Ok(header) = gdal::header(path)
     {
-        return Ok((header, super::gdal::raster::read));
+        return Ok((header, gdal::read));
     }
     Ok((own?, geotiff::read))
 }

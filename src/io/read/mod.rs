@@ -3,8 +3,11 @@
 pub(crate) mod archive;
 pub(crate) mod filter;
 pub(crate) mod flatgeobuf;
+#[cfg(feature = "gdal")]
+pub(crate) mod gdal;
 pub(crate) mod geojson;
 pub(crate) mod geopackage;
+pub(crate) mod memory;
 pub(crate) mod shapefile;
 pub(crate) mod table;
 pub(crate) mod text;
@@ -24,8 +27,6 @@ use self::table::Table;
 #[cfg(not(feature = "gdal"))]
 use self::without_gdal as gdal;
 use super::errors::{damaged, unreadable};
-#[cfg(feature = "gdal")]
-use super::gdal;
 use super::paths::{extension, is_url, openable};
 use super::reader::{Reader, Request};
 use super::scratch::Scratch;
@@ -45,10 +46,17 @@ pub(crate) struct Opened {
     pub scratch: Vec<Scratch>,
 }
 
-/// Opens a file, a folder, a URL, or standard input as `-`.
+/// Opens a file, a folder, a URL, a layer in memory, or standard input as `-`.
 pub(crate) fn open(request: &Request) -> Result<Opened> {
     let mut file = openable(request.source.file());
     let mut scratch = Vec::new();
+    if let Some(layer) = &request.in_memory {
+        return Ok(Opened {
+            reader: Box::new(memory::Memory::open(layer, request)?),
+            file,
+            scratch,
+        });
+    }
     if is_url(&file) {
         return Ok(Opened {
             reader: gdal::open(&file, request)?,

@@ -1,4 +1,4 @@
-//! Stands in for `io::gdal` in a build without it, and says what to do instead.
+//! Stands in for the reader of GDAL in a build without it, and says what to do instead.
 
 use std::path::Path;
 

@@ -4,6 +4,7 @@ pub(crate) mod csv;
 mod flatgeobuf;
 mod geojson;
 pub(super) mod geopackage;
+pub(crate) mod memory;
 mod shapefile;
 
 use std::collections::BTreeMap;

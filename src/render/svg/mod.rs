@@ -40,3 +40,14 @@ pub(crate) fn round_down(limit: f64) -> f64 {
             .find(|&step| step * power <= limit)
             .unwrap_or(1.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_description_stays_text() {
+        let svg = picture(1.0, 1.0, "\"><script>", "");
+        assert!(!svg.contains("<script") && !svg.contains("\"\">"));
+    }
+}

@@ -15,6 +15,11 @@ const SMALL: usize = 30;
 
 /// The index under one edge correction, with its z-test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "z_test")
+)]
 #[non_exhaustive]
 pub struct ZTest {
     /// The observed mean nearest-neighbour distance.
@@ -28,6 +33,7 @@ pub struct ZTest {
     /// (observed − expected)/se.
     pub z: f64,
     /// The normal tail probability of z.
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
     /// For the guard correction, the number of guarded points.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -36,6 +42,11 @@ pub struct ZTest {
 
 /// The index under each edge correction that applies.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "clark_evans")
+)]
 #[non_exhaustive]
 pub struct ClarkEvans {
     /// Uncorrected, as most programs report it. The edge biases it towards regularity.

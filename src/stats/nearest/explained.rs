@@ -15,6 +15,11 @@ const EFFORT: usize = 200_000;
 
 /// The baseline of a test, and the index without it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "baseline")
+)]
 #[non_exhaustive]
 pub struct BaselineSummary {
     /// The layer that it came from, if any.

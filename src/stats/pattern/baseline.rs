@@ -15,6 +15,11 @@ use crate::null::{Null, NullModel};
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "moves")
+)]
 #[non_exhaustive]
 pub struct Moves {
     /// The mean distance.

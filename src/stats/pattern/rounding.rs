@@ -65,3 +65,32 @@ pub(super) fn warning(rounding: &Rounding) -> Warning {
     );
     Warning::new(WarningCode::RoundedCoordinates, message)
 }
+
+#[cfg(test)]
+mod tests {
+    use geo::Coord;
+
+    use super::*;
+    use crate::{Process, Window};
+
+    fn is_simulated(points: impl IntoIterator<Item = Coord>, side: f64) -> bool {
+        let pattern =
+            Pattern::new(points, Window::rectangle(0.0, 0.0, side, side).unwrap()).unwrap();
+        pattern.rounding_for(Sensitivity::Mean).is_some()
+    }
+
+    #[test]
+    fn rounding_is_simulated_only_where_it_is_coarse_and_not_planted() {
+        let rounded = |side: f64| {
+            let window = Window::rectangle(0.0, 0.0, side, side).unwrap();
+            let points = Process::Random.simulate(&window, 200, 1).unwrap();
+            points
+                .into_iter()
+                .map(|p| (p.x.round(), p.y.round()).into())
+        };
+        assert!(is_simulated(rounded(20.0), 20.0));
+        assert!(!is_simulated(rounded(5000.0), 5000.0));
+        let orchard = (0..400).map(|tree| (f64::from(tree % 20), f64::from(tree / 20)).into());
+        assert!(!is_simulated(orchard, 20.0));
+    }
+}

@@ -16,6 +16,7 @@ use crate::geometry::window::Window;
 
 /// What to do with points outside the window.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Outside {
     /// Leave them out, with a warning.
@@ -29,6 +30,7 @@ pub enum Outside {
 
 /// What to do with points at the very same location.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Coincident {
     /// Keep them all. Each has a neighbour at distance 0.
@@ -262,4 +264,45 @@ pub(crate) fn check_orders(k: usize, askers: usize, available: usize) -> Result<
         ));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn selected(outside: Outside, coincident: Coincident) -> Result<Selection> {
+        let points = [
+            (9.0, 9.0),
+            (1.0, 1.0),
+            (2.0, 2.0),
+            (1.0, 1.0),
+            (0.0, -0.0),
+            (0.0, 0.0),
+        ];
+        let mut selection = Selection::all(points.map(Coord::from).into(), &Space::Plane)?;
+        selection.clip(&Window::rectangle(0.0, 0.0, 2.0, 2.0)?, outside)?;
+        selection.treat_coincident(coincident);
+        Ok(selection)
+    }
+
+    #[test]
+    fn rows_follow_the_points_through_clipping_and_merging() {
+        let kept = selected(Outside::Drop, Coincident::Keep).unwrap();
+        assert_eq!((kept.rows, kept.used), (vec![1, 2, 3, 4, 5], 5));
+        let merged = selected(Outside::Neighbours, Coincident::Merge).unwrap();
+        assert_eq!(
+            (merged.rows, merged.used, merged.merged),
+            (vec![1, 2, 4, 0], 3, 2)
+        );
+    }
+
+    #[test]
+    fn a_refused_point_is_named() {
+        let error = selected(Outside::Error, Coincident::Keep).unwrap_err();
+        assert!(
+            error
+                .to_string()
+                .starts_with("first at point 1: 1 of 6 points lies outside")
+        );
+    }
 }

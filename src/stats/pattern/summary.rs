@@ -9,6 +9,11 @@ use crate::base::error::Result;
 
 /// What became of the points given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "points")
+)]
 #[non_exhaustive]
 pub struct Counts {
     /// All of them: used, outside, skipped or merged.
@@ -27,6 +32,11 @@ pub struct Counts {
 
 /// The window in figures.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "window")
+)]
 #[non_exhaustive]
 pub struct WindowSummary {
     /// The file or rectangle that it came from, the name of its estimate, "globe" or "polygon".

@@ -13,7 +13,7 @@ use self::expression::Expression;
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
-use crate::io::feature::{Field, Visitor, field_names};
+use crate::io::feature::{Feature, Field, Visitor, field_names};
 use crate::io::reader::Reader;
 
 pub(super) struct Filtered {
@@ -33,11 +33,22 @@ pub(in crate::io) fn rejected(condition: &str, reason: &str, fields: &[Field]) -
     )
 }
 
+/// Tells whether a feature with these fields meets a condition.
+pub(super) fn predicate(
+    condition: &str,
+    fields: &[Field],
+) -> Result<impl Fn(&Feature) -> bool + use<>> {
+    let condition = parse(condition, fields)?;
+    Ok(move |feature: &Feature| condition.holds_for(feature))
+}
+
+fn parse(condition: &str, fields: &[Field]) -> Result<Expression> {
+    compile::compile(condition, fields).map_err(|reason| rejected(condition, &reason, fields))
+}
+
 impl Filtered {
     pub(super) fn new(inner: Box<dyn Reader>, condition: &str) -> Result<Self> {
-        let fields = inner.fields()?;
-        let condition = compile::compile(condition, &fields)
-            .map_err(|reason| rejected(condition, &reason, &fields))?;
+        let condition = parse(condition, &inner.fields()?)?;
         Ok(Self { inner, condition })
     }
 }

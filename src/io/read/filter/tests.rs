@@ -4,9 +4,9 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use crate::geometry::window::tests::seeded;
+use crate::io::read::{self, gdal};
 use crate::io::reader::{Reader, Request, Role};
 use crate::io::source::Source;
-use crate::io::{gdal, read};
 
 const CONDITIONS: &str = r#"
     s = 'OAK'; s <> 'oak'; s > 'OAK'; "s" = 'oak'; s = 'it''s'; s = 'it\'s'; s IN ('OAK', 'ash');

@@ -165,6 +165,18 @@ impl Table {
         Self::new(sheets.swap_remove(chosen), header, request)
     }
 
+    /// From rows in memory, each with its number. Their numbers are written with a point.
+    pub(super) fn from_rows(rows: Vec<(u64, StringRecord)>, request: &Request) -> Result<Self> {
+        let rows = Rows::Sheet {
+            rows,
+            last_text: Vec::new(),
+        };
+        match find_header(&rows, request)? {
+            Some(header) => Self::new(rows, header, request),
+            None => Err(no_header(&[rows], request)),
+        }
+    }
+
     /// Checks the shape of every row, and learns from the coordinates how numbers are spelled.
     fn new(rows: Rows, header: Header, request: &Request) -> Result<Self> {
         let degrees = match &request.crs {

@@ -1,0 +1,76 @@
+//! `nearstat analyze`
+
+use clap::Args;
+use schemars::{Schema, SchemaGenerator};
+
+use super::groups::Groups;
+use super::result::Analysis;
+use crate::analyses::call::{Answer, Call};
+use crate::analyses::definition::{Command, only};
+use crate::base::error::Result;
+use crate::groups::GroupedStudy;
+use crate::load::outcome::Outcome;
+use crate::load::study::Study;
+
+const EXAMPLES: &str = "\
+Examples:
+  nearstat analyze crimes.shp --window town.shp
+  nearstat analyze crimes.shp --baseline blocks.shp --weight population
+  nearstat analyze trees.csv --window plot.gpkg --guard 20m --report report.html
+  nearstat analyze city.gpkg --layer crimes --window city.gpkg --by kind
+  nearstat analyze crimes.shp --window wards.shp --zones name --zones-output wards.gpkg";
+
+/// Test whether points are clustered, random or evenly spaced (Clark-Evans)
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Flags {}
+
+impl Command for Flags {
+    const TAKES: &[&str] = &[
+        "points",
+        "Study area",
+        "Guard",
+        "Points",
+        "Baseline",
+        "Test",
+        "Groups",
+        "output",
+        "output_layer",
+        "overwrite",
+        "k",
+        "id_field",
+        "links",
+        "report",
+        "zones_output",
+    ];
+
+    fn adjust(parser: clap::Command) -> clap::Command {
+        parser.mut_arg("alternative", only(&["two-sided", "clustered", "regular"]))
+    }
+
+    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
+        vec![
+            ("analyze", generator.subschema_for::<Outcome<Analysis>>()),
+            (
+                "groups",
+                generator.subschema_for::<Outcome<Groups<Analysis>>>(),
+            ),
+        ]
+    }
+
+    fn run(self, call: Call) -> Result<Answer> {
+        if let Some(grouping) = call.grouping() {
+            let study = GroupedStudy::open(call.points(), &call.study, grouping)?;
+            let outcome = study.analyze_orders(call.k, &call.test)?;
+            return call.answer(
+                study,
+                outcome,
+                GroupedStudy::write,
+                Some(GroupedStudy::report),
+            );
+        }
+        let study = Study::open(call.points(), &call.study)?;
+        let outcome = study.analyze_orders(call.k, &call.test)?;
+        call.answer(study, outcome, Study::write, Some(Study::report))
+    }
+}

@@ -1,0 +1,57 @@
+//! `nearstat annotate`
+
+use clap::Args;
+use schemars::{Schema, SchemaGenerator};
+
+use super::run::{AnnotateOptions, annotate};
+use crate::analyses::call::{Answer, Call};
+use crate::analyses::definition::{Command, Product};
+use crate::analyses::written::Written;
+use crate::base::error::Result;
+
+const EXAMPLES: &str = "\
+Examples:
+  nearstat annotate trees.csv -o nn.gpkg -k 3 --links links.gpkg
+  nearstat annotate homes.shp --to clinics.shp --id-field name -o nearest.gpkg";
+
+/// Write the points with the id, distance and bearing of their nearest neighbours
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Flags {
+    #[command(flatten)]
+    options: AnnotateOptions,
+}
+
+impl Command for Flags {
+    const TAKES: &[&str] = &[
+        "points",
+        "Study area",
+        "Guard",
+        "Points",
+        "to",
+        "output",
+        "output_layer",
+        "overwrite",
+        "k",
+        "id_field",
+        "links",
+    ];
+    const PRODUCT: Product = Product::Layer;
+
+    fn adjust(parser: clap::Command) -> clap::Command {
+        parser.mut_arg("output", |option| option.required(true))
+    }
+
+    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
+        vec![("written", generator.subschema_for::<Written>())]
+    }
+
+    fn run(self, call: Call) -> Result<Answer> {
+        let options = AnnotateOptions {
+            k: call.k,
+            ..self.options
+        };
+        let written = annotate(call.points(), &call.study, &options, &call.outputs)?;
+        Ok(call.plain_answer(written, |written| &mut written.warnings))
+    }
+}

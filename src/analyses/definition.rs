@@ -1,0 +1,232 @@
+//! What an analysis declares to become a command, a Python function and a kind of batch job.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Args, FromArgMatches};
+use schemars::{Schema, SchemaGenerator};
+
+use super::call::{Answer, Call, Caller};
+use crate::base::error::{Error, Result};
+
+/// An analysis as a command. The type holds the options that are its own, and its comment is its help.
+pub(crate) trait Command: Args {
+    /// The options of [`Call`] that it takes: single ones by their field, and sets by their heading.
+    const TAKES: &[&str];
+    const PRODUCT: Product = Product::Figures;
+
+    /// Changes a shared option for this command alone, as to make it required.
+    fn adjust(parser: clap::Command) -> clap::Command {
+        parser
+    }
+
+    /// The forms that its JSON can take, each with its name in the schema.
+    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)>;
+
+    fn run(self, call: Call) -> Result<Answer>;
+}
+
+/// What a command is run for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Product {
+    Figures,
+    /// The layer that `output` names, which Python gives back if no file is named.
+    Layer,
+    /// The raster that `output` names.
+    Raster,
+}
+
+/// Values as they are typed, by the names of their options without the first dashes.
+pub(crate) type Options = BTreeMap<String, OsString>;
+
+/// A [`Command`] of any type.
+pub(crate) struct Definition {
+    pub name: &'static str,
+    pub product: Product,
+    pub schemas: fn(&mut SchemaGenerator) -> Vec<(&'static str, Schema)>,
+    takes: &'static [&'static str],
+    add_own_options: fn(clap::Command) -> clap::Command,
+    adjust: fn(clap::Command) -> clap::Command,
+    run: fn(&ArgMatches, Call) -> Result<Answer>,
+}
+
+/// A command whose arguments have been understood.
+pub(crate) struct Parsed {
+    pub definition: &'static Definition,
+    pub call: Call,
+    matches: ArgMatches,
+}
+
+/// The parser of every shared option.
+pub(crate) static SHARED: LazyLock<clap::Command> =
+    LazyLock::new(|| Call::augment_args(clap::Command::new("shared").no_binary_name(true)));
+
+impl Definition {
+    pub(crate) const fn of<C: Command>(name: &'static str) -> Self {
+        Self {
+            name,
+            product: C::PRODUCT,
+            schemas: C::schemas,
+            takes: C::TAKES,
+            add_own_options: C::augment_args,
+            adjust: C::adjust,
+            run: |matches, call| C::from_arg_matches(matches).map_err(complaint)?.run(call),
+        }
+    }
+
+    fn shared_options(&self) -> impl Iterator<Item = &'static Arg> {
+        SHARED.get_arguments().filter(|option| {
+            let heading = option.get_help_heading().unwrap_or_default();
+            self.takes.contains(&option.get_id().as_str()) || self.takes.contains(&heading)
+        })
+    }
+
+    pub(crate) fn parser(&self) -> clap::Command {
+        let mut parser = (self.add_own_options)(clap::Command::new(self.name));
+        for option in self.shared_options() {
+            // Without a place of their own, the options are listed in the order of their declarations.
+            let place = 100 + parser.get_arguments().count();
+            parser = parser.arg(
+                option
+                    .clone()
+                    .required(option.is_positional())
+                    .display_order(place),
+            );
+        }
+        (self.adjust)(parser)
+    }
+
+    /// Takes what its [`Definition::parser`] has accepted.
+    pub(crate) fn parse(&'static self, matches: ArgMatches) -> Result<Parsed> {
+        // A `Call` can only be filled by a parser that knows all of its options.
+        let shared = arguments(&SHARED, given_options(self.shared_options(), &matches))?;
+        let shared = SHARED
+            .clone()
+            .try_get_matches_from(shared)
+            .map_err(complaint)?;
+        let mut call = Call::from_arg_matches(&shared).map_err(complaint)?;
+        if self.product == Product::Raster {
+            call.outputs.raster = call.outputs.output.take();
+        }
+        Ok(Parsed {
+            definition: self,
+            call,
+            matches,
+        })
+    }
+}
+
+impl Parsed {
+    /// Checks what can be known before the slow work, and then does it.
+    pub(crate) fn run(mut self, caller: Caller) -> Result<Answer> {
+        self.call.answer_to(caller);
+        self.call.check()?;
+        (self.definition.run)(&self.matches, self.call)
+    }
+}
+
+/// The name of an option in a job file. With underscores for its dashes, it is Python's keyword.
+pub(crate) fn name_of(option: &Arg) -> &str {
+    option.get_long().unwrap_or(option.get_id().as_str())
+}
+
+/// Those of the `options` that were given, and not left at their defaults.
+pub(crate) fn given_options<'a>(
+    options: impl Iterator<Item = &'a Arg>,
+    matches: &ArgMatches,
+) -> Options {
+    let mut given = Options::new();
+    for option in options {
+        let id = option.get_id().as_str();
+        if matches.value_source(id) == Some(ValueSource::CommandLine)
+            && let Some(value) = matches.get_raw(id).and_then(|mut values| values.next())
+        {
+            given.insert(name_of(option).into(), value.into());
+        }
+    }
+    given
+}
+
+/// The command line that gives these options. No value in it can be taken for a flag.
+pub(crate) fn arguments(parser: &clap::Command, options: Options) -> Result<Vec<OsString>> {
+    let mut flags = Vec::new();
+    let mut positional = Vec::new();
+    for (name, value) in options {
+        let Some(option) = parser
+            .get_arguments()
+            .find(|option| name_of(option) == name)
+        else {
+            let cause = format!("{name} is not an option of {}", parser.get_name());
+            return Err(Error::usage(cause, "Leave it out."));
+        };
+        let mut flag = OsString::from(format!("--{name}"));
+        if option.is_positional() {
+            positional.extend(["--".into(), value]);
+        } else if option.get_action().takes_values() {
+            flag.extend(["=".into(), value]);
+            flags.push(flag);
+        } else if is_true(&name, &value.to_string_lossy())? {
+            flags.push(flag);
+        }
+    }
+    Ok([flags, positional].concat())
+}
+
+fn is_true(option: &str, cell: &str) -> Result<bool> {
+    match cell.to_lowercase().as_str() {
+        "true" | "yes" | "y" | "1" | "x" => Ok(true),
+        "false" | "no" | "n" | "0" => Ok(false),
+        _ => Err(Error::usage(
+            format!("'{cell}' under {option} is neither yes nor no"),
+            "Write yes, no, or nothing.",
+        )),
+    }
+}
+
+/// The first paragraph of the parser's complaint. The rest is about typing a command line.
+pub(crate) fn complaint(error: clap::Error) -> Error {
+    let message = error.render().to_string();
+    let first = message.trim_start_matches("error: ").split("\n\n").next();
+    let words: Vec<&str> = first.unwrap_or_default().split_whitespace().collect();
+    Error::usage(words.join(" "), "Correct that value.")
+}
+
+/// For [`Command::adjust`]: allows only some of an option's values.
+pub(crate) fn only(values: &'static [&'static str]) -> impl Fn(Arg) -> Arg {
+    move |option| option.value_parser(clap::builder::PossibleValuesParser::new(values))
+}
+
+/// For [`Command::adjust`]: an option that the analysis itself refuses, with the reason.
+pub(crate) fn hidden(option: Arg) -> Arg {
+    option.hide(true)
+}
+
+/// What the value of an option is, as far as a caller that is not a shell must know.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Flag,
+    /// A layer to read, and a file to write.
+    Layer,
+    Output,
+    Crs,
+    /// The name of a field of some layer.
+    Field,
+    Other,
+}
+
+impl Kind {
+    pub(crate) fn of(option: &Arg) -> Self {
+        let is_path = option.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>();
+        match option.get_value_names().unwrap_or_default() {
+            _ if !option.get_action().takes_values() => Self::Flag,
+            _ if is_path && option.get_help_heading() == Some("Output") => Self::Output,
+            _ if is_path => Self::Layer,
+            [name] if name == "CRS" => Self::Crs,
+            [name] if name == "FIELD" => Self::Field,
+            _ => Self::Other,
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! `nearstat hotspots`
+
+use clap::Args;
+use schemars::{Schema, SchemaGenerator};
+
+use super::result::{HotSpots, ScanOptions};
+use crate::analyses::call::{Answer, Call};
+use crate::analyses::definition::{Command, Product, hidden};
+use crate::base::error::Result;
+use crate::load::outcome::Outcome;
+use crate::load::study::Study;
+
+const EXAMPLES: &str = "\
+Examples:
+  nearstat hotspots cases.shp --baseline blocks.shp --weight population --report map.html
+  nearstat hotspots cases.csv --controls controls.csv -o hotspots.gpkg";
+
+/// Find where the clusters are, with a test that allows for the search (Kulldorff's scan)
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Flags {
+    #[command(flatten)]
+    options: ScanOptions,
+}
+
+impl Command for Flags {
+    const TAKES: &[&str] = &[
+        "points",
+        "Study area",
+        "Guard",
+        "Points",
+        "Baseline",
+        "nsim",
+        "seed",
+        "alpha",
+        "output",
+        "output_layer",
+        "overwrite",
+        "report",
+    ];
+    const PRODUCT: Product = Product::Layer;
+
+    fn adjust(parser: clap::Command) -> clap::Command {
+        parser
+            .mut_arg("guard", hidden)
+            .mut_arg("guard_region", hidden)
+            .mut_arg("output", |option| {
+                option.help("Write the hot spots as polygons to this layer")
+            })
+    }
+
+    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
+        vec![("hotspots", generator.subschema_for::<Outcome<HotSpots>>())]
+    }
+
+    fn run(self, call: Call) -> Result<Answer> {
+        let study = Study::open(call.points(), &call.study)?;
+        let outcome = study.hot_spots(&ScanOptions {
+            test: call.test,
+            ..self.options
+        })?;
+        call.answer(
+            study,
+            outcome,
+            Study::write_hot_spots,
+            Some(Study::hot_spots_report),
+        )
+    }
+}

@@ -1,0 +1,230 @@
+//! Turns each job into the command that it stands for, and runs those that are still to do.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::Path;
+
+use super::job::{Columns, Job};
+use super::journal::{Fingerprint, Journal};
+use super::read_with;
+use super::results::{Analysed, Batch, Printed};
+use super::shard::Shard;
+use crate::analyses::analyze::result::Analysis;
+use crate::analyses::call::{Answer, Caller};
+use crate::analyses::definition::Parsed;
+use crate::analyses::definition::{Definition, Kind, Options, arguments, complaint, name_of};
+use crate::analyses::{ANALYSES, named};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::groups::results::Groups;
+use crate::io::target::Destination;
+use crate::load::outcome::{Named, Outcome};
+
+/// A job that gives the first of a pair does not inherit the second, with which it would conflict.
+const DISPLACES: [(&str, &str); 5] = [
+    ("baseline", "controls"),
+    ("controls", "baseline"),
+    ("controls", "weight"),
+    ("guard", "guard-region"),
+    ("guard-region", "guard"),
+];
+
+/// A job as a command.
+struct Plan {
+    parsed: Parsed,
+    /// Its arguments, without `--overwrite`.
+    arguments: Vec<OsString>,
+    outputs: Vec<Destination>,
+}
+
+/// The jobs of a file, each with its name. One that is faulty will fail alone.
+pub(crate) struct Planned(Vec<(String, Result<Plan>)>);
+
+impl Planned {
+    /// Reads and checks all the jobs, and keeps those of the `shard`.
+    pub(crate) fn read(path: &Path, defaults: &Options, shard: Option<Shard>) -> Result<Self> {
+        let mut jobs = Vec::new();
+        for job in read_with(path, &all_columns())? {
+            let plan = plan(&job, defaults);
+            jobs.push((job.name, plan));
+        }
+        check_independent(&jobs).map_err(|error| error.in_file(path.display()))?;
+        Ok(Self(match shard {
+            Some(shard) => shard.select(jobs),
+            None => jobs,
+        }))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// `caller` makes the caller of a command line, and `on_done` is told as each job ends.
+    pub(crate) fn run(
+        self,
+        journal: &mut Journal,
+        digits: usize,
+        caller: impl Fn(&[OsString]) -> Caller,
+        mut on_done: impl FnMut(),
+    ) -> Batch {
+        let spelling = caller(&[]).spelling;
+        let mut results = Vec::new();
+        for (name, plan) in self.0 {
+            let result = plan.and_then(|plan| execute(plan, journal, digits, &caller));
+            results.push(Named::new(
+                name,
+                result.map_err(|error| error.reworded(|text| spelling.apply(text))),
+            ));
+            on_done();
+        }
+        Batch::new(results)
+    }
+}
+
+/// Every option of every command.
+fn all_columns() -> Columns {
+    let mut columns = Columns {
+        known: vec!["command".into()],
+        paths: Vec::new(),
+    };
+    for parser in ANALYSES.iter().map(Definition::parser) {
+        for option in parser.get_arguments() {
+            let name = name_of(option).to_string();
+            if matches!(Kind::of(option), Kind::Layer | Kind::Output) {
+                columns.paths.push(name.clone());
+            }
+            if !columns.known.contains(&name) {
+                columns.known.push(name);
+            }
+        }
+    }
+    columns
+}
+
+fn plan(job: &Job, defaults: &Options) -> Result<Plan> {
+    let mut own = job.options.clone()?;
+    let command = own.remove("command").unwrap_or("analyze".into());
+    let definition = named(&command.to_lowercase()).ok_or_else(|| {
+        let names: Vec<&str> = ANALYSES.iter().map(|definition| definition.name).collect();
+        Error::usage(
+            format!("'{command}' is not a command"),
+            format!("Write one of {}.", names.join(", ")),
+        )
+    })?;
+    let parser = definition.parser().no_binary_name(true);
+    let takes = |name: &str| {
+        parser
+            .get_arguments()
+            .any(|option| name_of(option) == name && !option.is_hide_set())
+    };
+
+    // The job's own options go over those of the command line, and those over its fallbacks.
+    let mut options = Options::new();
+    options.extend(
+        job.fallbacks
+            .iter()
+            .map(|(name, value)| (name.clone(), value.into())),
+    );
+    options.extend(defaults.clone().into_iter().filter(|(name, _)| takes(name)));
+    for (given, displaced) in DISPLACES {
+        if own.contains_key(given) {
+            options.remove(displaced);
+        }
+    }
+    options.extend(own.into_iter().map(|(name, value)| (name, value.into())));
+    if takes("points") && !options.contains_key("points") {
+        return Err(Error::usage(
+            "the job has no points",
+            "Fill in its points cell.",
+        ));
+    }
+
+    let mut arguments = arguments(&parser, options)?;
+    let matches = parser.try_get_matches_from(&arguments).map_err(complaint)?;
+    let parsed = definition.parse(matches)?;
+    arguments.retain(|argument| argument != "--overwrite");
+    Ok(Plan {
+        outputs: parsed.call.outputs.destinations()?,
+        parsed,
+        arguments,
+    })
+}
+
+/// Refuses jobs whose results would depend on their order, in whichever shard they are.
+fn check_independent(jobs: &[(String, Result<Plan>)]) -> Result<()> {
+    let planned = jobs
+        .iter()
+        .filter_map(|(name, plan)| Some((name, plan.as_ref().ok()?)));
+    let mut writers = BTreeMap::new();
+    for (name, plan) in planned.clone() {
+        for output in &plan.outputs {
+            if let Some(other) = writers.insert(output, name) {
+                let cause = format!(
+                    "the jobs '{other}' and '{name}' both write {}",
+                    output.file().display()
+                );
+                let remedy = "Give each its own output, or its own output-layer.";
+                return Err(Error::new(ErrorKind::Input, cause, remedy));
+            }
+        }
+    }
+    for (name, plan) in planned {
+        for input in plan.parsed.call.inputs() {
+            let writer = Destination::of(&input).and_then(|place| writers.get(&place).copied());
+            if let Some(other) = writer.filter(|&other| other != name) {
+                let cause =
+                    format!("the job '{other}' writes {input}, which the job '{name}' reads");
+                return Err(Error::new(
+                    ErrorKind::Input,
+                    cause,
+                    "Run them as two batches.",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn execute(
+    plan: Plan,
+    journal: &mut Journal,
+    digits: usize,
+    caller: impl Fn(&[OsString]) -> Caller,
+) -> Result<Analysed> {
+    let Plan {
+        mut parsed,
+        arguments,
+        outputs,
+    } = plan;
+    let command = parsed.definition.name;
+    let line = [vec![command.into()], arguments].concat();
+    let fingerprint = Fingerprint::new(&line, &parsed.call.inputs());
+    if let Some(result) = journal.result(&fingerprint)
+        && outputs.iter().all(|output| output.file().exists())
+    {
+        return Ok(result);
+    }
+    // The journal may claim outputs for a job only once they are known to be free.
+    parsed.call.outputs.overwrite |= journal.was_started(&fingerprint);
+    parsed.call.check()?;
+    journal.record(&fingerprint, None)?;
+    let result = analysed(command, &parsed.run(caller(&line))?, digits);
+    journal.record(&fingerprint, Some(&result))?;
+    Ok(result)
+}
+
+/// The results of `analyze` keep their types, which the library's callers rely on.
+fn analysed(command: &str, answer: &Answer, digits: usize) -> Analysed {
+    let result: &dyn std::any::Any = &*answer.result;
+    if let Some(outcome) = result.downcast_ref::<Outcome<Analysis>>() {
+        return Analysed::Single(Box::new(outcome.clone()));
+    }
+    if let Some(outcome) = result.downcast_ref::<Outcome<Groups<Analysis>>>() {
+        return Analysed::Grouped(outcome.clone());
+    }
+    Analysed::Other(Printed {
+        command: command.into(),
+        json: serde_json::from_str(&answer.result.json()).unwrap_or_default(),
+        text: answer.result.text(digits),
+        csv: answer.result.csv(),
+    })
+}

@@ -1,0 +1,71 @@
+//! The program's commands, and the flags that all of them take.
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use super::batch::{Jobs, default_options};
+use super::console::Console;
+use super::describe::Describe;
+use super::manual::{Completions, Manpages};
+use crate::analyses::ANALYSES;
+use crate::analyses::definition::Definition;
+use crate::load::provenance::library_versions;
+
+const EXAMPLES: &str = "\
+Examples:
+  nearstat analyze crimes.shp --window town.shp
+  nearstat analyze trees.csv --window plot.gpkg -o nn.gpkg --report report.html
+  nearstat curves trees.csv --window plot.gpkg --functions G,L --plot curves.svg
+  nearstat near nests.csv --to roads.shp --window reserve.shp
+  nearstat calc --n 120 --area 16km2 --mean-distance 140m
+
+Exit status: 0 done, 1 unusable input or output, 2 wrong usage, 3 some jobs of a
+batch failed, 130 interrupted.";
+
+/// Are these points clustered, random or evenly spaced, in this study area?
+#[derive(Parser)]
+#[command(name = "nearstat", after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(flatten)]
+    pub console: Console,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// For a program that runs nearstat: closing standard input stops it, as Ctrl-C does
+    #[arg(long, global = true, hide = true)]
+    pub stop_with_stdin: bool,
+}
+
+// The commands that are not analyses.
+#[derive(Subcommand)]
+pub(crate) enum Utility {
+    Batch(Jobs),
+    Completions(Completions),
+    #[command(hide = true)]
+    Manpages(Manpages),
+    #[command(hide = true)]
+    Describe(Describe),
+}
+
+pub(crate) fn definition() -> clap::Command {
+    // The long form of the help would explain every possible value, over several screens.
+    let help = clap::Arg::new("help")
+        .short('h')
+        .long("help")
+        .help("Print help")
+        .help_heading("General")
+        .action(clap::ArgAction::HelpShort)
+        .global(true);
+    let analyses = Cli::command().subcommands(ANALYSES.iter().map(Definition::parser));
+
+    Utility::augment_subcommands(analyses)
+        .mut_subcommand("batch", |batch| batch.args(default_options()))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .disable_help_flag(true)
+        .arg(help)
+        .version(format!(
+            "{} ({})",
+            env!("CARGO_PKG_VERSION"),
+            library_versions()
+        ))
+}

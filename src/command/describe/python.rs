@@ -1,0 +1,185 @@
+//! The Python module's functions, and their keywords for editors and type checkers.
+
+use std::any::TypeId;
+
+use clap::Arg;
+
+use super::{choices, help, python_options};
+use crate::analyses::ANALYSES;
+use crate::analyses::definition::{Definition, Kind, Product, name_of};
+use crate::base::units::Length;
+use crate::command::spelling::keyword;
+
+fn opening(subject: &str, part: &str) -> String {
+    format!(
+        "# Made by `nearstat describe {part}`. Edit the declarations in the library instead.\n# fmt: off\n# ruff: noqa: E501, F401, I001\n\"\"\"{subject}\"\"\"\n"
+    )
+}
+
+const PACKAGE: &str = r#"Are these points clustered, random or evenly spaced, in this study area?
+
+    result = nearstat.analyze(points, window=blocks, baseline=blocks, weight="pop1990")
+    print(result)
+    result.test.verdict
+
+Each command is a function, and each of its options a keyword: `--guard-region` is `guard_region`.
+A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table or an n × 2 array.
+"#;
+
+pub(super) fn package() -> String {
+    let functions: Vec<&str> = ANALYSES.iter().map(|definition| definition.name).collect();
+    let errors = [
+        "Error",
+        "InputError",
+        "NearstatWarning",
+        "OutputError",
+        "UsageError",
+    ];
+    let all = [&errors[..], &["Record", "Result"], &functions].concat();
+    format!(
+        "{}\nfrom ._commands import {}\nfrom ._errors import {}\nfrom ._native import VERSION\nfrom ._result import Record, Result\n\n__version__ = VERSION\n__all__ = {all:?}\n",
+        opening(PACKAGE, "python-package"),
+        functions.join(", "),
+        errors.join(", ")
+    )
+}
+
+const FUNCTIONS: &str = "
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, overload
+
+from ._call import Call, layer_of, result_of
+from ._result import Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from . import _options
+    from ._frames import Frame
+    from ._options import Distance, File, Layer
+";
+
+pub(super) fn functions() -> String {
+    let functions: String = ANALYSES.iter().map(function).collect();
+    opening("One function for each command.", "python-functions") + FUNCTIONS + &functions
+}
+
+/// Whether it is the file for a layer, without which the function gives the layer itself.
+fn is_layer_output(definition: &Definition, option: &Arg) -> bool {
+    definition.product == Product::Layer && name_of(option) == "output"
+}
+
+/// The name of the type of a function's keywords.
+fn class(definition: &Definition) -> String {
+    definition.name[..1].to_uppercase() + &definition.name[1..]
+}
+
+fn function(definition: &Definition) -> String {
+    let name = definition.name;
+    let options = python_options(definition);
+    let mut parameters = String::new();
+    let mut values = String::new();
+    for option in options
+        .iter()
+        .filter(|option| option.is_required_set() && !is_layer_output(definition, option))
+    {
+        let keyword = keyword(option);
+        parameters += &format!("{keyword}: {}, ", python_type(option));
+        values += &format!("\"{keyword}\": {keyword}, ");
+    }
+    let rest = format!("**options: Unpack[_options.{}]", class(definition));
+    let mut doc = format!(
+        "{}.\n\n",
+        definition.parser().get_about().cloned().unwrap_or_default()
+    );
+    if definition.product == Product::Layer {
+        doc += "    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.\n\n";
+    }
+    for option in &options {
+        doc += &format!("    {}: {}\n", keyword(option), help(option));
+    }
+    let doc = format!("    \"\"\"{doc}    \"\"\"");
+    if definition.product != Product::Layer {
+        return format!(
+            "\n\ndef {name}({parameters}{rest}) -> Result:\n{doc}\n    return result_of(Call.of(\"{name}\", {{{values}**options}}))\n"
+        );
+    }
+    let signature = |output: &str, gives: &str| {
+        format!("def {name}({parameters}*, output: {output}, {rest}) -> {gives}:")
+    };
+    format!(
+        "\n\n@overload\n{} ...\n@overload\n{} ...\n{}\n{doc}\n    return layer_of(Call.of(\"{name}\", {{{values}**options, \"output\": output}}))\n",
+        signature("None = None", "Frame"),
+        signature("File", "Result"),
+        signature("File | None = None", "Frame | Result")
+    )
+}
+
+const KEYWORDS: &str = r#"
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias, TypedDict
+
+# A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, or an n × 2 array.
+Layer: TypeAlias = Any
+File: TypeAlias = str | os.PathLike[str]
+# Text such as "EPSG:27700", an EPSG number, or a CRS of pyproj.
+Crs: TypeAlias = Any
+# A number in `units`, or text with a unit of its own, such as "0.5mi".
+Distance: TypeAlias = float | str
+"#;
+
+pub(super) fn keywords() -> String {
+    let mut text = opening(
+        "The keywords of each function, for editors and type checkers.",
+        "python-keywords",
+    ) + KEYWORDS;
+    for definition in ANALYSES {
+        text += &format!("\n\nclass {}(TypedDict, total=False):\n", class(definition));
+        for option in python_options(definition) {
+            if !option.is_required_set() && !is_layer_output(definition, &option) {
+                text += &format!(
+                    "    {}: {} | None\n",
+                    keyword(&option),
+                    python_type(&option)
+                );
+            }
+        }
+    }
+    text
+}
+
+fn python_type(option: &Arg) -> String {
+    let parsed = option.get_value_parser().type_id();
+    let choices = choices(option);
+    let one = match Kind::of(option) {
+        Kind::Flag => "bool".into(),
+        Kind::Layer => "Layer".into(),
+        Kind::Output => "File".into(),
+        Kind::Crs => "Crs".into(),
+        _ if option.get_value_delimiter().is_some() && !choices.is_empty() => "str".into(),
+        _ if !choices.is_empty() => format!("Literal{choices:?}"),
+        _ if parsed == TypeId::of::<String>() => "str".into(),
+        _ if parsed == TypeId::of::<Length>() => "Distance".into(),
+        _ if parsed == TypeId::of::<f64>() => "float".into(),
+        _ if [
+            TypeId::of::<usize>(),
+            TypeId::of::<u64>(),
+            TypeId::of::<u16>(),
+            TypeId::of::<u8>(),
+        ]
+        .iter()
+        .any(|whole| parsed == *whole) =>
+        {
+            "int".into()
+        }
+        _ => "float | str".to_string(),
+    };
+    match option.get_value_delimiter() {
+        Some(_) => format!("str | Iterable[{one}]"),
+        None => one,
+    }
+}

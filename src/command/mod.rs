@@ -1,0 +1,25 @@
+//! Flags, printing and exit statuses, made from the analyses' own options.
+//!
+//! The binary and the Python module are its only clients, and it is no part of the stable API.
+
+mod batch;
+mod cli;
+mod console;
+mod describe;
+#[allow(unsafe_code)]
+mod environment;
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+mod huge_pages;
+mod manual;
+mod meter;
+mod program;
+pub mod python;
+mod shell;
+#[allow(unsafe_code)]
+mod signals;
+mod spelling;
+
+#[cfg(target_os = "linux")]
+pub use self::huge_pages::HugePages;
+pub use self::program::run_program;

@@ -1,0 +1,92 @@
+//! Layers in memory as the plain values that pass to and from Python.
+
+use crate::base::error::Result;
+use crate::io::feature::{Field, FieldKind, Value};
+use crate::io::geometry::{Geometry, wkb};
+use crate::io::memory::{Locations, MemoryLayer};
+
+/// A field: its name, the name of its type, and its values.
+pub type Column = (String, String, Vec<Value>);
+
+/// Where a type has several kinds, it is read as the first.
+const TYPES: [(&str, FieldKind); 9] = [
+    ("bool", FieldKind::Bool),
+    ("int", FieldKind::Int64),
+    ("int", FieldKind::Int32),
+    ("int", FieldKind::Int16),
+    ("float", FieldKind::Real),
+    ("float", FieldKind::Float32),
+    ("date", FieldKind::Date),
+    ("datetime", FieldKind::DateTime),
+    ("text", FieldKind::Text),
+];
+
+/// A layer of geometries in well-known binary.
+pub fn from_wkb(geometries: &[Option<impl AsRef<[u8]>>]) -> Result<MemoryLayer> {
+    let mut shapes = Vec::with_capacity(geometries.len());
+    for bytes in geometries {
+        shapes.push(match bytes {
+            Some(bytes) => wkb::decode(bytes.as_ref())?,
+            None => None,
+        });
+    }
+    Ok(MemoryLayer::of(shapes.len(), Locations::Shapes(shapes)))
+}
+
+/// A column without values is there only so that an error about a misspelt field can list it.
+pub fn add_column(layer: &mut MemoryLayer, (name, type_name, values): Column) {
+    let kind = TYPES.iter().find(|(known, _)| *known == type_name);
+    layer.fields.push(Field::new(
+        name,
+        kind.map_or(FieldKind::Text, |&(_, kind)| kind),
+    ));
+    layer.columns.push(values);
+}
+
+/// A layer that was kept, in pieces.
+pub struct Pieces {
+    /// Its geometries in well-known binary.
+    pub wkb: Vec<Option<Vec<u8>>>,
+    /// The ids of its features. The points of a multipoint share one.
+    pub ids: Vec<i64>,
+    /// Its fields.
+    pub columns: Vec<Column>,
+    /// An EPSG code, or well-known text.
+    pub crs: Option<String>,
+}
+
+impl From<MemoryLayer> for Pieces {
+    fn from(layer: MemoryLayer) -> Self {
+        let encoded = |geometry: &Geometry| {
+            let mut bytes = Vec::new();
+            wkb::encode(geometry, &mut bytes);
+            bytes
+        };
+        let wkb = match &layer.locations {
+            Locations::Shapes(shapes) => shapes
+                .iter()
+                .map(|shape| shape.as_ref().map(encoded))
+                .collect(),
+            Locations::Points(_) | Locations::InFields => Vec::new(),
+        };
+        let column = |(field, values): (Field, Vec<Value>)| {
+            let type_name = TYPES.iter().find(|(_, kind)| *kind == field.kind);
+            (
+                field.name,
+                type_name.map_or("text", |(name, _)| name).into(),
+                values,
+            )
+        };
+        Self {
+            wkb,
+            ids: layer.ids,
+            columns: layer
+                .fields
+                .into_iter()
+                .zip(layer.columns)
+                .map(column)
+                .collect(),
+            crs: layer.crs,
+        }
+    }
+}

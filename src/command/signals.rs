@@ -1,0 +1,37 @@
+//! Stops cleanly on Ctrl-C or a request to end.
+
+use super::console::complain;
+use crate::io::scratch::remove_temporary_files;
+
+const INTERRUPTED: i32 = 130;
+
+pub fn stop_cleanly() {
+    // SAFETY: ignoring a signal is always sound.
+    #[cfg(unix)]
+    let ignore_hangup = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    #[cfg(unix)]
+    let is_under_nohup = ignore_hangup() == libc::SIG_IGN;
+
+    // Without a handler a signal still stops the run; it only leaves the temporary files.
+    let _ = ctrlc::set_handler(stop);
+    #[cfg(unix)]
+    if is_under_nohup {
+        ignore_hangup();
+    }
+}
+
+/// Windows has no signal by which a program without a console could ask another to stop cleanly.
+pub fn stop_when_stdin_closes() {
+    std::thread::spawn(|| {
+        let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+        stop();
+    });
+}
+
+fn stop() {
+    remove_temporary_files(|| {
+        complain("\nInterrupted. No output was left half written.\n");
+        // SAFETY: unlike `exit`, this runs none of GDAL's destructors under the working threads.
+        unsafe { libc::_exit(INTERRUPTED) }
+    });
+}

@@ -1,0 +1,342 @@
+//! Reads every other vector format through GDAL.
+
+use std::path::{Path, PathBuf};
+
+use gdal::vector::{FieldValue, Layer, LayerAccess};
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+use gdal_sys::{OGRFieldSubType as Sub, OGRFieldType as Type};
+use serde_json::json;
+
+use super::text::utf8_or_western;
+use super::{archive, filter};
+use crate::base::error::{Error, Result};
+use crate::crs::system::Crs;
+use crate::io::choose::{Holds, Listed, PEEKED_FEATURES, choose, suitable};
+use crate::io::errors::{damaged, unreadable};
+use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
+pub(super) use crate::io::gdal::ffi::arc_info_as_wkt;
+use crate::io::gdal::ffi::{self, Quiet};
+use crate::io::gdal::offline::{self, Offline};
+use crate::io::gdal::{broken, reason};
+use crate::io::geometry::{Geometry, wkb};
+use crate::io::paths::{extension, is_url};
+use crate::io::reader::{Reader, Request};
+use crate::io::sqlite;
+
+/// What GDAL 3.6 says of a null date in a condition, before it passes over the feature.
+const NULL_DATE: &str = "Failed to parse date ''";
+
+struct Ogr {
+    path: PathBuf,
+    /// One layer, or the folders of a KML file taken together.
+    layers: Vec<usize>,
+    /// Whether the first field is the column of ids.
+    has_key: bool,
+    filter: Option<String>,
+    fields: Vec<Field>,
+    crs: Result<Option<Crs>>,
+    own_ids: bool,
+}
+
+/// Runs `work` on the data set. GDAL's handles belong to one thread, so none is kept.
+fn with_dataset<T>(path: &Path, work: impl FnOnce(&Dataset, &Quiet) -> Result<T>) -> Result<T> {
+    let driver = if is_url(path) {
+        None
+    } else {
+        offline::driver_for(path)
+    };
+    let quiet = Quiet::new();
+    let _offline = (!is_url(path)).then(Offline::new);
+    // An absolute path cannot be mistaken for a connection string.
+    let name = if is_url(path) {
+        format!("/vsicurl/{}", path.display()).into()
+    } else {
+        std::path::absolute(path).map_err(unreadable)?
+    };
+    let drivers = offline::local_drivers();
+    let open_options: &[&str] = match driver.as_deref() {
+        Some("GPKG") if sqlite::is_idle_with_log(path) => &["IMMUTABLE=YES"],
+        Some("GML") => &["WRITE_GFS=NO", "DOWNLOAD_SCHEMA=NO"],
+        _ => &[],
+    };
+    let options = DatasetOptions {
+        open_flags: GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_READONLY,
+        allowed_drivers: Some(&drivers.iter().map(String::as_str).collect::<Vec<_>>()),
+        open_options: Some(open_options),
+        sibling_files: None,
+    };
+    let dataset = Dataset::open_ex(name, options).map_err(|error| match driver {
+        Some(_) => broken(error),
+        None if is_url(path) => Error::input(
+            "no layer can be read from that address",
+            "Check it, or download the file.",
+        ),
+        None => Error::input(
+            "it is not in a vector format that nearstat or GDAL reads",
+            "Save it as GeoPackage, Shapefile, GeoJSON or CSV.",
+        ),
+    })?;
+    let _ = quiet.failure();
+    work(&dataset, &quiet)
+}
+
+fn geometry_of(feature: &gdal::vector::Feature) -> Result<Option<Geometry>> {
+    ffi::geometry_wkb(feature).map_or(Ok(None), |bytes| wkb::decode(&bytes))
+}
+
+/// What a layer holds, from its first features, since many formats declare nothing or list
+/// layers that are empty.
+fn holds(layer: &mut Layer) -> Holds {
+    let mut holds = Holds::default();
+    for feature in layer.features().take(PEEKED_FEATURES) {
+        holds.include(geometry_of(&feature).ok().flatten().as_ref());
+    }
+    holds
+}
+
+impl Ogr {
+    fn open(path: &Path, request: &Request) -> Result<Self> {
+        if !is_url(path) {
+            offline::check_virtual(path, 0)?;
+            if extension(path) == "kmz" {
+                archive::open_zip(path)?;
+            }
+        }
+        with_dataset(path, |dataset, _| {
+            let must_peek = request.source.layer.is_none() && dataset.layer_count() > 1;
+            let mut layers = Vec::new();
+            for mut layer in dataset.layers() {
+                let holds = if must_peek {
+                    holds(&mut layer)
+                } else {
+                    Holds::ANYTHING
+                };
+                layers.push(Listed {
+                    name: layer.name(),
+                    holds,
+                });
+            }
+            let mut positions = Vec::new();
+            if must_peek
+                && request.source.layer_id.is_none()
+                && dataset.driver().short_name().ends_with("KML")
+            {
+                positions = suitable(&layers, request);
+            }
+            if positions.is_empty() {
+                positions.push(choose(&layers, request)?);
+            }
+            let layer = dataset.layer(positions[0]).map_err(broken)?;
+            let mut all_fields: Vec<Field> = Vec::new();
+            for &position in &positions {
+                for field in fields(&dataset.layer(position).map_err(broken)?) {
+                    if all_fields.iter().all(|known| known.name != field.name) {
+                        all_fields.push(field);
+                    }
+                }
+            }
+            let key = ffi::id_column(&layer);
+            let has_key = is_named_key(&key)
+                && all_fields
+                    .iter()
+                    .all(|field| !field.name.eq_ignore_ascii_case(&key));
+            if has_key {
+                all_fields.insert(0, Field::new(key, FieldKind::Int64));
+            }
+            Ok(Self {
+                path: path.into(),
+                layers: positions,
+                has_key,
+                filter: request.source.subset.clone(),
+                fields: all_fields,
+                crs: layer
+                    .spatial_ref()
+                    .map_or(Ok(None), |srs| Crs::parse(&ffi::wkt2(&srs))),
+                own_ids: !ffi::id_column(&layer).is_empty(),
+            })
+        })
+    }
+
+    fn scan_layer(
+        &self,
+        mut layer: Layer,
+        fields: &[Field],
+        quiet: &Quiet,
+        visit: Visitor,
+    ) -> Result<()> {
+        if let Some(condition) = &self.filter
+            && let Err(error) = layer.set_attribute_filter(condition)
+        {
+            return Err(self.rejected(
+                condition,
+                &quiet.failure().unwrap_or_else(|| reason(&error)),
+            ));
+        }
+        let own: Vec<String> = layer.defn().fields().map(|field| field.name()).collect();
+        let columns: Vec<Option<usize>> = fields
+            .iter()
+            .map(|field| own.iter().position(|name| *name == field.name))
+            .collect();
+        let mut features = layer.features();
+        for position in 0_i64.. {
+            // GDAL ends a damaged layer as it ends a whole one, and only leaves a message.
+            let next = features.next();
+            if let Some(message) = quiet
+                .failure()
+                .filter(|message| !message.contains(NULL_DATE))
+            {
+                return Err(match &self.filter {
+                    Some(condition) if position == 0 => self.rejected(condition, &message),
+                    _ => damaged(format!("GDAL cannot read it ({message})"))
+                        .at(format!("after {position} features")),
+                });
+            }
+            let Some(feature) = next else { break };
+            let id = feature.fid().map_or(position, |id| id as i64);
+            let mut values = Vec::new();
+            for (field, column) in fields.iter().zip(&columns) {
+                values.push(match column {
+                    Some(column) => value(&feature, *column, field.kind),
+                    None if self.has_key => Value::Int(id),
+                    None => Value::Null,
+                });
+            }
+            visit(&mut Feature {
+                id,
+                geometry: geometry_of(&feature)?,
+                values,
+            })?;
+            let _ = quiet.failure();
+        }
+        Ok(())
+    }
+
+    fn rejected(&self, condition: &str, message: &str) -> Error {
+        // SQLite's complaint follows the whole statement that GDAL built.
+        let reason = match message.rsplit_once(" - ") {
+            Some((_, complaint)) if message.starts_with("failed to prepare") => complaint,
+            _ => message,
+        };
+        filter::rejected(condition, reason, &self.fields)
+    }
+}
+
+fn fields(layer: &Layer) -> Vec<Field> {
+    let mut fields = Vec::new();
+    for (field, subtype) in layer.defn().fields().zip(ffi::subtypes(layer)) {
+        let kind = match (field.field_type(), subtype) {
+            (Type::OFTInteger, Sub::OFSTBoolean) => FieldKind::Bool,
+            (Type::OFTInteger, Sub::OFSTInt16) => FieldKind::Int16,
+            (Type::OFTInteger, _) => FieldKind::Int32,
+            (Type::OFTInteger64, _) => FieldKind::Int64,
+            (Type::OFTReal, Sub::OFSTFloat32) => FieldKind::Float32,
+            (Type::OFTReal, _) => FieldKind::Real,
+            (Type::OFTDate, _) => FieldKind::Date,
+            (Type::OFTTime, _) => FieldKind::Time,
+            (Type::OFTDateTime, _) => FieldKind::DateTime,
+            (Type::OFTBinary, _) => FieldKind::Bytes,
+            (Type::OFTIntegerList | Type::OFTInteger64List | Type::OFTRealList, _) => {
+                FieldKind::Json
+            }
+            (Type::OFTStringList, _) | (_, Sub::OFSTJSON) => FieldKind::Json,
+            _ => FieldKind::Text,
+        };
+        let mut field =
+            Field::new(field.name(), kind).with_width(usize::try_from(field.width()).ok());
+        field.has_domain = ffi::has_domain(layer, fields.len());
+        fields.push(field);
+    }
+    fields
+}
+
+fn value(feature: &gdal::vector::Feature, position: usize, kind: FieldKind) -> Value {
+    let Some(bytes) = ffi::field_text(feature, position) else {
+        return Value::Null;
+    };
+    let text = utf8_or_western(&bytes);
+    let whole = || {
+        feature
+            .field_as_integer64(position)
+            .ok()
+            .flatten()
+            .unwrap_or_default()
+    };
+    match kind {
+        FieldKind::Bool => Value::Bool(whole() != 0),
+        FieldKind::Int16 | FieldKind::Int32 | FieldKind::Int64 => Value::Int(whole()),
+        FieldKind::Float32 | FieldKind::Real => feature
+            .field_as_double(position)
+            .ok()
+            .flatten()
+            .map_or(Value::Null, Value::number),
+        FieldKind::Text | FieldKind::Time => Value::Text(text.into()),
+        FieldKind::Date | FieldKind::DateTime => Value::Text(iso_8601(&text)),
+        FieldKind::Bytes => Value::Bytes(ffi::field_bytes(feature, position)),
+        FieldKind::Json => Value::json(&match feature.field(position) {
+            Ok(Some(FieldValue::IntegerListValue(list))) => json!(list).to_string(),
+            Ok(Some(FieldValue::Integer64ListValue(list))) => json!(list).to_string(),
+            Ok(Some(FieldValue::RealListValue(list))) => json!(list).to_string(),
+            Ok(Some(FieldValue::StringListValue(list))) => json!(list).to_string(),
+            _ => text.into(),
+        }),
+    }
+}
+
+/// From GDAL's `2024/05/01 12:30:00+0530`.
+fn iso_8601(text: &str) -> String {
+    let text = text.replace('/', "-").replace(' ', "T");
+    match text
+        .rfind(['+', '-'])
+        .filter(|&sign| sign > 10)
+        .map(|sign| text.split_at(sign))
+    {
+        Some((local, "+00")) => format!("{local}Z"),
+        Some((local, zone)) if zone.len() == 3 => format!("{local}{zone}:00"),
+        Some((local, zone)) if zone.len() == 5 && zone.is_ascii() => {
+            format!("{local}{}:{}", &zone[..3], &zone[3..])
+        }
+        _ => text,
+    }
+}
+
+impl Reader for Ogr {
+    fn fields(&self) -> Result<Vec<Field>> {
+        Ok(self.fields.clone())
+    }
+
+    fn crs(&self) -> Result<Option<Crs>> {
+        self.crs.clone()
+    }
+
+    fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
+        let fields = if attributes { &self.fields[..] } else { &[] };
+        with_dataset(&self.path, |dataset, quiet| {
+            let mut count = 0;
+            for &position in &self.layers {
+                let layer = dataset.layer(position).map_err(broken)?;
+                self.scan_layer(layer, fields, quiet, &mut |feature| {
+                    count += 1;
+                    // Each folder numbers its own features from 1.
+                    if self.layers.len() > 1 {
+                        feature.id = count;
+                    }
+                    visit(feature)
+                })?;
+            }
+            Ok(())
+        })
+    }
+
+    fn has_own_ids(&self) -> bool {
+        self.own_ids
+    }
+}
+
+pub(crate) fn open(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
+    Ok(Box::new(Ogr::open(path, request)?))
+}
+
+/// Whether one of GDAL's drivers claims the file.
+pub(super) fn recognises(path: &Path) -> bool {
+    offline::driver_for(path).is_some()
+}

@@ -1,0 +1,12 @@
+//! The `nearstat` command. All of it is in the library, so that the Python module holds it too.
+
+use std::process::ExitCode;
+
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: nearstat::command::HugePages = nearstat::command::HugePages;
+
+fn main() -> ExitCode {
+    let arguments: Vec<_> = std::env::args_os().collect();
+    ExitCode::from(nearstat::command::run_program(&arguments))
+}
