@@ -238,15 +238,17 @@ pub fn type_rejections(share: f64, patterns: u64, nsim: Option<usize>, by_pairs:
     })
 }
 
-/// How often a scan of 100 points lists a hot spot: any, or one at the `planted` extra points.
-pub fn scan_alarms(kind: Kind, planted: usize, patterns: u64) -> f64 {
+/// How often a scan of `n` points lists a hot spot: any, or one at the `planted` extra points.
+pub fn scan_alarms(kind: Kind, n: usize, planted: usize, patterns: u64, nsim: usize) -> f64 {
     let town = Town::new(kind);
     let source = Coord { x: 70.0, y: 20.0 };
-    percent(patterns, Some(199), |test| {
+    percent(patterns, Some(nsim), |test| {
         let mut options = ScanOptions::default();
         options.test = *test;
+        // p is a multiple of 1/(nsim + 1), so this lets it reach 0.05.
+        options.test.alpha = 0.0501;
         let found = town
-            .pattern(100, test.seed, planted, 4.0, |_| source)
+            .pattern(n, test.seed, planted, 4.0, |_| source)
             .hot_spots(&options)
             .unwrap();
         found

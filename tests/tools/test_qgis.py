@@ -297,3 +297,32 @@ def test_batch_runs_what_the_batch_dialog_saves(qgis, plugins, nearstat, algorit
     (row,) = json.loads(Path("saved.json").read_text())
     (job,) = json.loads(nearstat("batch saved.json --nsim 19 --format json"))["jobs"]
     assert job["units"] == more.get("UNITS", "m") and all(Path(name).exists() for name in row["OUTPUTS"].values())
+
+def test_each_parameter_is_an_option_as_the_command_declares_it(qgis, application, nearstat):
+    from nearstat.base import option_of
+
+    declared = json.loads(nearstat("describe options"))
+    algorithms = application.processingRegistry().providerById("nearstat").algorithms()
+    offered = {}
+    for algorithm in algorithms:
+        for parameter in algorithm.parameterDefinitions():
+            name = option_of(parameter.name())
+            offered.setdefault(algorithm.subcommand, set()).add(name)
+            option = declared[algorithm.subcommand][name]
+            assert option["takes_value"] != isinstance(parameter, qgis.QgsProcessingParameterBoolean), name
+            if option["choices"] and isinstance(parameter, qgis.QgsProcessingParameterEnum):
+                assert parameter.options() == option["choices"], name
+            if option["default"] and option["takes_value"] and parameter.defaultValue() is not None:
+                assert str(parameter.defaultValue()) == option["default"], name
+
+    # QGIS itself chooses, filters and reads a layer, and decides what is overwritten.
+    left_to_qgis = {"layer", "where", "points-crs", "x-field", "y-field", "encoding", "decimal", "crs"}
+    left_to_qgis |= {"window-layer", "window-crs", "output-layer", "overwrite"}
+    missing = {command: set(declared[command]) - names - left_to_qgis for command, names in offered.items()}
+    assert {command: names for command, names in missing.items() if names} == {
+        "analyze": {"links"},
+        "curves": {"r", "grid", "pointwise"},
+        "near": {"alternative", "by", "zones"},
+        "types": {"window", "buffer", "units", "outside"},
+    }
+    assert set(declared) - set(offered) == {"calc", "simulate"}

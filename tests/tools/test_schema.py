@@ -37,6 +37,7 @@ def keys(value):
         ("written", "simulate random --n 5 --window 0,0,1,1 -o random.csv", 0),
         ("batch", "batch jobs.csv --window town.geojson --nsim 0", 0),
         ("batch", "batch jobs.csv --window town.geojson --nsim 0 --by kind", 3),
+        ("batch", "batch questions.csv --nsim 39", 0),
     ],
 )
 def test_results_follow_the_schema(nearstat, form, command, status):
@@ -46,8 +47,53 @@ def test_results_follow_the_schema(nearstat, form, command, status):
     assert keys(result) <= keys(SCHEMA), "the schema does not describe every key"
 
 
-def test_the_schema_refuses_a_wrong_result(nearstat):
+def damaged(value):
+    """Copies of a result, in each of which one key is missing or has a value of another type."""
+    if isinstance(value, list):
+        yield from ((path, [changed, *value[1:]]) for item in value[:1] for path, changed in damaged(item))
+    elif isinstance(value, dict):
+        for key, own in value.items():
+            yield f"-{key}", {other: value[other] for other in value if other != key}
+            yield key, {**value, key: [[]] if not isinstance(own, list) else "text"}
+            yield from ((path, {**value, key: changed}) for path, changed in damaged(own))
+
+
+def later_keys(schema):
+    """Those that a release added, which the stored results of earlier ones lack."""
+    if isinstance(schema, list):
+        return set().union(*map(later_keys, schema))
+    if not isinstance(schema, dict):
+        return set()
+    own = {key for key, about in schema.get("properties", {}).items() if "default" in about}
+    return own | later_keys(list(schema.values()))
+
+
+@pytest.mark.parametrize(
+    ("form", "command"),
+    [
+        ("analyze", "analyze flu.csv --baseline blocks.geojson --weight population --nsim 19"),
+        ("groups", f"analyze {TOWN} --by kind --nsim 19"),
+        ("near", f"near {TOWN} --to streets.geojson --nsim 19"),
+        ("types", "types burglaries.csv --by kind --nsim 19"),
+        ("hotspots", f"hotspots {TOWN} --nsim 39"),
+        ("density", f"density {TOWN} -o density.tif"),
+        ("batch", "batch jobs.csv --window town.geojson --nsim 0"),
+    ],
+)
+def test_the_schema_refuses_a_key_that_is_missing_or_mistyped(nearstat, form, command):
+    result = json.loads(nearstat(f"{command} --format json"))
+    validator = jsonschema.Draft202012Validator({"$defs": SCHEMA["$defs"], "$ref": f"#/$defs/{form}"})
+    accepted = {path for path, changed in damaged(result) if validator.is_valid(changed)}
+    assert validator.is_valid(result) and accepted <= {f"-{key}" for key in later_keys(SCHEMA)}
+
+
+def test_the_schema_refuses_a_p_above_1(nearstat):
     result = json.loads(nearstat(f"analyze {TOWN} --format json"))
     result["test"]["p"] = 2
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(result, SCHEMA)
+
+
+def test_a_result_of_the_first_release_is_valid():
+    stored = (ROOT / "tests/command/released-journal.jsonl").read_text().splitlines()[-1]
+    jsonschema.validate(json.loads(stored)["result"], SCHEMA)
