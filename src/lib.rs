@@ -75,7 +75,7 @@ pub use crate::analyses::calc::run::{Calculation, calculate};
 pub use crate::analyses::curves::result::{
     Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function,
 };
-pub use crate::analyses::density::result::{Density, DensityOptions};
+pub use crate::analyses::density::result::{Density, DensityOptions, Peak};
 pub use crate::analyses::hotspots::result::{HotSpot, HotSpots, ScanOptions};
 pub use crate::analyses::near::result::Nearness;
 pub use crate::analyses::types::result::{Colocation, TypeCount, TypePair};
@@ -97,6 +97,7 @@ pub use crate::stats::pattern::baseline::Moves;
 pub use crate::stats::pattern::selection::{Coincident, Outside};
 pub use crate::stats::pattern::summary::{Counts, WindowSummary};
 pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
+pub use crate::stats::statistic::{Effect, ScaleScore, Statistic, StatisticChoice};
 pub use crate::stats::summary::Distances;
 #[cfg(feature = "formats")]
 pub use crate::{

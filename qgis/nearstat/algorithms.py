@@ -33,6 +33,9 @@ FUNCTIONS = "GFJKL"
 def announce(test: Values, feedback: QgsProcessingFeedback) -> None:
     verdict = "The test could not decide" if test["undecided"] else VERDICTS[test["verdict"]]
     feedback.pushInfo(f"{verdict}: R = {test['index']:.3f}, p = {test['p']:.3g}.")
+    if effect := test.get("effect"):
+        counts = f"{effect['observed']:.0f} where chance would give {effect['expected']:.3g}"
+        feedback.pushInfo(f"p comes from {test['statistic']}: {counts}, within about {effect['within']:.3g}.")
 
 
 class Analyze(Algorithm):
@@ -49,6 +52,7 @@ class Analyze(Algorithm):
         self.add_window(STUDY_AREA, optional=True, estimated=True)
         self.add_baseline()
         self.add_test(with_alternative=True)
+        self.add_statistic()
         self.add_field("ID_FIELD", "Field that names a neighbour", "INPUT")
         self.add_neighbours(optional=True)
         self.add_report()
@@ -154,6 +158,7 @@ class Zones(Algorithm):
         self.add_field("BY", "Also divide the points by this field", "INPUT")
         self.add_baseline()
         self.add_test(with_alternative=True)
+        self.add_statistic()
         self.add(QgsProcessingParameterVectorDestination("OUTPUT_ZONES", "Zones with their results", POLYGONS))
         self.add_neighbours(optional=True, by_default=False)
         self.add_report()
@@ -189,6 +194,7 @@ class Near(Tested):
         self.add_window(STUDY_AREA, optional=True, estimated=True)
         self.add_baseline()
         self.add_test(with_alternative=False)
+        self.add_statistic()
         self.add_results()
 
 
@@ -218,6 +224,7 @@ class HotSpots(Algorithm):
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_baseline()
+        self.add_field("ID_FIELD", "Field of the baseline that names its areas", "BASELINE")
         share = "Largest share of the expected points in one circle"
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
         self.add_test(with_alternative=False)
@@ -242,7 +249,7 @@ class Density(Algorithm):
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_baseline()
-        self.add_distance("BANDWIDTH", "Bandwidth (by Scott's rule if not set)")
+        self.add_distance("BANDWIDTH", "Bandwidth (by cross-validation if not set)")
         self.add_distance("CELL", "Cell size")
         self.add(QgsProcessingParameterRasterDestination("OUTPUT", "Surface"))
         self.addOutput(QgsProcessingOutputNumber("BANDWIDTH_USED", "Bandwidth"))

@@ -89,7 +89,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_choice("STRAYS", "Placeholders such as 0,0, and points far from all the rest", ["drop", "keep"])
         self.add(
             QgsProcessingParameterString(
-                "RESOLUTION", "Step to which the coordinates were rounded, or none", optional=True
+                "RESOLUTION", "Step to which the coordinates were rounded, none or grid", optional=True
             ),
             advanced=True,
         )
@@ -137,6 +137,9 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         if with_alternative:
             self.add_choice("ALTERNATIVE", "Departure to look for", ["two-sided", "clustered", "regular"])
+
+    def add_statistic(self) -> None:
+        self.add_choice("TEST", "Statistic that gives the verdict", ["auto", "mean-distance"])
 
     def add_neighbours(self, optional: bool, by_default: bool = True) -> None:
         self.add(QgsProcessingParameterNumber("K", "Neighbour orders", INTEGER, 1, minValue=1), advanced=True)
@@ -197,7 +200,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 options += [f"--{option_of(name)}"] if self.parameterAsBoolean(parameters, name, context) else []
             else:
                 values[name] = self.plain_value(parameters, definition, context)
-        # The default estimate is left unsaid, so that the polygons of a baseline can be the window.
+        # The default estimate is left unsaid, so that the extent of a baseline can be the window.
         if values.get("WINDOW") or values.get("ESTIMATE") == "ripley-rasson":
             values.pop("ESTIMATE", None)
         self.points = values.pop("INPUT")

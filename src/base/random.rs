@@ -14,19 +14,22 @@ pub(crate) type Random = Xoshiro256PlusPlus;
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
     Process,
-    #[cfg(feature = "formats")]
     Thinning,
     EdgeProbes(usize),
     Null(usize),
     Reference(usize),
+    PilotShift(usize),
+    /// Picks an area for a point that is in several.
+    Locating,
 }
 
 /// Each stream depends only on the seed and its own number, never on the thread that runs it.
 pub(crate) fn random(seed: u64, stream: Stream) -> Random {
     let stream = match stream {
         Stream::Process => 0,
-        #[cfg(feature = "formats")]
         Stream::Thinning => 1,
+        Stream::Locating => 2,
+        Stream::PilotShift(shift) => 4 << 40 | shift as u64,
         Stream::EdgeProbes(batch) => 1 << 40 | batch as u64,
         Stream::Reference(pattern) => 3 << 40 | pattern as u64,
         Stream::Null(simulation) => 2 << 40 | simulation as u64,

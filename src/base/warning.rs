@@ -64,8 +64,14 @@ pub enum WarningCode {
     BaselineGaps,
     /// The points are clustered, so a test that takes them for independent is too sure.
     DependentPoints,
-    /// A scan among very many controls tried circles on a lattice, and not all.
+    /// A scan among very many places tried circles on a lattice, and not all.
     FewerCircles,
+    /// The points are clustered within the baseline's areas, of which it knows nothing.
+    FinerThanBaseline,
+    /// The points cover little of the baseline that is their window, or it is too large to be that.
+    BaselineExtent,
+    /// The points lie on a grid, with gaps and no repeats, and were taken as planted on it.
+    PlantedGrid,
 }
 
 /// A caveat on a result, with its remedy.

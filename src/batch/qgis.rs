@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 27] = [
+const OPTIONS: [(&str, &str); 28] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -31,6 +31,7 @@ const OPTIONS: [(&str, &str); 27] = [
     ("SEED", "seed"),
     ("ALPHA", "alpha"),
     ("ALTERNATIVE", "alternative"),
+    ("TEST", "test"),
     ("ID_FIELD", "id-field"),
     ("ZONE_FIELD", "zones"),
     ("BY", "by"),

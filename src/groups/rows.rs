@@ -4,7 +4,7 @@ use super::results::{Group, Groups};
 use super::tested::{Common, Tested};
 use crate::base::words::count;
 use crate::load::outcome::Outcome;
-use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::csv::{as_json, columns, csv_table, statistic_columns};
 use crate::render::prose::{self, verdict_word};
 use crate::render::table::heading;
 use crate::render::text::aligned;
@@ -119,6 +119,7 @@ pub(crate) fn rows_as_csv<T: Tested>(first: &[&str], rows: &[Row<T>]) -> String 
             common,
             T::columns(&results),
             columns("", "", &["undecided_adjusted"]),
+            statistic_columns(),
         ]
         .concat(),
         rows.iter().map(flatten),

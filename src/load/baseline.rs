@@ -3,15 +3,13 @@
 use super::cells::cells;
 use super::frame::Frame;
 use super::options::StudyOptions;
-use super::outline::Outline;
 use super::point_layer::{Column, Extras, PointLayer};
 use super::shared_crs::Member;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, counted};
 use crate::geometry::planar::Bounds;
-use crate::io::feature::Value;
-use crate::io::geometry::GeometryType;
+use crate::io::feature::{FieldKind, Value};
 use crate::io::layer::InputFile;
 use crate::io::raster::{Raster, is_raster};
 use crate::io::reader::Role;
@@ -50,7 +48,9 @@ impl BaselineLayer {
             (Some(path), None, weight) => {
                 let request = options.request(Source::parse(path)?, Role::Baseline)?;
                 if !is_raster(request.source.file()) {
-                    return Ok(Some(Self::Shapes(read(request)?)));
+                    let mut shapes = read(request)?;
+                    shapes.name_position = name_field(&shapes, options)?;
+                    return Ok(Some(Self::Shapes(shapes)));
                 }
                 if weight.is_some() {
                     return Err(Error::usage(
@@ -92,30 +92,6 @@ impl BaselineLayer {
                 name: raster.label.clone(),
                 path: raster.path.clone(),
             }],
-        }
-    }
-
-    /// The union of its polygons, which is the window if no other is given.
-    pub(crate) fn as_window(&self) -> Result<Option<Outline>> {
-        match self {
-            Self::Shapes(shapes)
-                if shapes
-                    .census
-                    .kinds()
-                    .all(|kind| kind.single() == GeometryType::Polygon) =>
-            {
-                let features = shapes.layer.polygons(None)?;
-                let label = shapes.layer.label.clone();
-                Ok(Some(Outline {
-                    label,
-                    features,
-                    crs: shapes.crs.clone(),
-                    layer: None,
-                    key: None,
-                    is_typed: false,
-                }))
-            }
-            _ => Ok(None),
         }
     }
 
@@ -178,6 +154,13 @@ fn weighted(
         }
         first += members.len();
     }
+    // Equal shares are no weights, so the points of one multipoint can be hosts.
+    if layer.by.is_none()
+        && weights.iter().all(|weight| *weight == weights[0])
+        && layer.holds_only_points()
+    {
+        weights.fill(None);
+    }
     let features: Vec<_> = frame
         .shapes(layer, bounds.diagonal())?
         .into_iter()
@@ -223,4 +206,21 @@ fn null_warning(column: &Column, label: &str) -> Option<Warning> {
         column.field.name
     );
     Some(Warning::new(WarningCode::BaselineGaps, message))
+}
+
+/// The position of the field that names a baseline's areas, if there is one.
+fn name_field(shapes: &PointLayer, options: &StudyOptions) -> Result<Option<usize>> {
+    if let Some(name) = &options.name_field {
+        return Ok(Some(shapes.layer.field(name, "`id_field`")?.position));
+    }
+    let fields = shapes.layer.fields()?;
+    let names: Vec<String> = fields
+        .iter()
+        .map(|field| field.name.to_lowercase())
+        .collect();
+    // Of several fields with "name" in theirs, one may be the county's, so none is guessed.
+    let mut likely = (0..names.len())
+        .filter(|&at| names[at].contains("name") && fields[at].kind == FieldKind::Text);
+    let only_likely = likely.next().filter(|_| likely.next().is_none());
+    Ok(names.iter().position(|name| name == "name").or(only_likely))
 }

@@ -11,7 +11,7 @@ use crate::geometry::planar::{Bounds, beside};
 use crate::io::raster::{Block, Raster};
 use crate::null::Mapping;
 use crate::null::baseline::{checked, no_overlap};
-use crate::null::patches::Patch;
+use crate::null::patch::Patch;
 
 /// Cells under the study area, and those of them that are not 0.
 const MOST_READ: usize = 100_000_000;
@@ -66,7 +66,9 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
     // Three corners of each piece, first as a column and row.
     let mut corners = Vec::new();
     let mut totals = Vec::new();
+    let mut cells = 0;
     let mut add = |start: Coord, size: Coord, cuts: usize, total: f64| {
+        cells += 1;
         let step = size / cuts as f64;
         for piece in 0..cuts * cuts {
             let corner = start
@@ -82,7 +84,7 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
                 ]
                 .map(place),
             );
-            totals.push(total / (cuts * cuts) as f64);
+            totals.push((total / (cuts * cuts) as f64, cells));
         }
     };
     add(Coord::zero(), whole, LEAST_ACROSS, 0.0);
@@ -102,16 +104,19 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
         warp.apply(&mut corners)?;
     }
     let mut patches = Vec::new();
-    for (&[corner, across, down], total) in corners.as_chunks().0.iter().zip(totals) {
+    for (&[corner, across, down], (total, cell)) in corners.as_chunks().0.iter().zip(totals) {
         let sides = [across - corner, down - corner];
         match frame.space().world() {
-            Some(world) => patches.extend(on_world_map(
-                corner,
-                sides.map(|side| frame.space().short_way(side)),
-                total,
-                world,
-            )),
-            None => patches.push(Patch::cell(corner, sides, total)),
+            Some(world) => patches.extend(
+                on_world_map(
+                    corner,
+                    sides.map(|side| frame.space().short_way(side)),
+                    total,
+                    world,
+                )
+                .map(|patch| patch.of(cell)),
+            ),
+            None => patches.push(Patch::cell(corner, sides, total).of(cell)),
         }
     }
     patches.retain(|patch| patch.density.is_finite());

@@ -172,6 +172,14 @@ impl Frame {
         transform_points(points, crs.unwrap_or(source), &plane.crs)
     }
 
+    /// Takes places of the plane back to the CRS of the points.
+    pub(crate) fn unproject(&self, places: &mut [Coord]) -> Result<()> {
+        match &self.earth {
+            Some(Earth { source, plane }) => transform_points(places, &plane.crs, source),
+            None => Ok(()),
+        }
+    }
+
     /// The geometry of each row of a layer, in the plane of a study area `extent` wide.
     pub(crate) fn shapes(&self, layer: &PointLayer, extent: f64) -> Result<Vec<Parts>> {
         let mut shapes = layer.layer.shapes()?;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use geo::Coord;
 
+use super::extent::coverage_warning;
 use super::frame::Frame;
 use super::layers::{Layers, Purpose};
 use super::mismatch::Mismatch;
@@ -84,7 +85,13 @@ impl Inputs {
             ..
         } = &mut inputs;
         if let Some(baseline) = &layers.baseline {
-            rules.baseline = Some(baseline.in_frame(frame, *bounds, &mut layers.warnings)?);
+            let baseline = baseline.in_frame(frame, *bounds, &mut layers.warnings)?;
+            if options.window.is_none() && layers.window.is_some() {
+                layers
+                    .warnings
+                    .extend(coverage_warning(&baseline, &projected));
+            }
+            rules.baseline = Some(baseline);
         }
         if let Some(lattice) = layers.lattice {
             *rounding = Some(rounding::in_frame(lattice, frame, *bounds, &layers.sample)?);

@@ -92,7 +92,11 @@ impl Layers {
         }
         layers.settle_crs(is_plain);
         if let (None, Some(baseline)) = (&options.window, &layers.baseline) {
-            layers.window = baseline.as_window()?;
+            layers.window = baseline.as_window(
+                &layers.sample,
+                layers.points.crs.as_ref(),
+                &mut layers.warnings,
+            )?;
         }
         layers.skip_placeholders(&mut coords, options.strays)?;
         layers.points.check_range(&coords)?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod baseline;
 pub(crate) mod cells;
+pub(crate) mod extent;
 pub(crate) mod frame;
 pub(crate) mod inputs;
 pub(crate) mod layers;

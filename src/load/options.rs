@@ -144,7 +144,8 @@ pub struct StudyOptions {
         )
     )]
     pub strays: Strays,
-    /// The step to which the coordinates were rounded, in their own unit, or none.
+    /// The step to which the coordinates were rounded, in their own unit; none if they are exact; grid
+    /// if they stand for the squares of an atlas.
     #[cfg_attr(
         feature = "command",
         arg(
@@ -189,7 +190,7 @@ pub struct StudyOptions {
         arg(long, value_name = "SIGN", help_heading = "Points")
     )]
     pub decimal: Option<Decimal>,
-    /// Where chance would put points: polygons, lines, points or a raster. Polygons are also the
+    /// Where chance would put points: polygons, lines, points or a raster. Its extent is the
     /// default window.
     #[cfg_attr(
         feature = "command",
@@ -219,6 +220,9 @@ pub struct StudyOptions {
         arg(long, value_name = "FIELD", help_heading = "Output")
     )]
     pub id_field: Option<String>,
+    /// The field of the baseline that names its areas in hot spots. By default one called name.
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub name_field: Option<String>,
     /// Follows and cancels all the work of the study.
     #[cfg_attr(feature = "command", arg(skip))]
     pub progress: Progress,

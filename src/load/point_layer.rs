@@ -48,6 +48,8 @@ pub(crate) struct PointLayer {
     pub id_field: Option<Column>,
     pub by: Option<Column>,
     pub rows: usize,
+    /// For a baseline, the position of the field that names its features.
+    pub name_position: Option<usize>,
     /// Features with no geometry, and those with lines or polygons.
     unplaced: usize,
     other_shapes: usize,
@@ -127,6 +129,7 @@ impl PointLayer {
             id_field,
             by,
             rows: points.coords.len(),
+            name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
             left_out: 0,
@@ -234,6 +237,20 @@ impl PointLayer {
             "it changed while it was being read",
             "Try again.",
         ))
+    }
+
+    /// What a reader would call each row: its name, or else "feature" and its id.
+    pub(crate) fn row_names(&self) -> Result<Vec<String>> {
+        let read = self.layer.points(true, self.name_position.as_slice())?;
+        if read.ids.len() != self.rows {
+            return Err(self.changed());
+        }
+        let name =
+            |(row, id): (usize, &i64)| match read.columns.first().map(|names| names[row].text()) {
+                Some(name) if !name.trim().is_empty() => name.into(),
+                _ => format!("feature {id}"),
+            };
+        Ok(read.ids.iter().enumerate().map(name).collect())
     }
 
     /// What names a row in a layer that is written.

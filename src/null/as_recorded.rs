@@ -25,6 +25,8 @@ pub(crate) struct Rounding {
     pub cell_area: f64,
     /// The step with its unit.
     pub description: String,
+    /// A finer rounding that came later, as when the centres of squares are written with few decimals.
+    pub then: Option<Box<Self>>,
 }
 
 impl Rounding {
@@ -34,10 +36,11 @@ impl Rounding {
             mappings: None,
             cell_area: lattice.step * lattice.step,
             description: format!("steps of {}", lattice.step),
+            then: None,
         }
     }
 
-    fn apply(&self, points: &mut [Coord]) -> Result<()> {
+    pub(super) fn apply(&self, points: &mut [Coord]) -> Result<()> {
         if let Some([there, _]) = &self.mappings {
             there.apply(points)?;
         }
@@ -47,7 +50,9 @@ impl Rounding {
         if let Some([_, back]) = &self.mappings {
             back.apply(points)?;
         }
-        Ok(())
+        self.then
+            .as_ref()
+            .map_or(Ok(()), |later| later.apply(points))
     }
 }
 

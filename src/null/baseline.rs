@@ -6,13 +6,16 @@ use geo::{Coord, Geometry, Rect};
 use rayon::prelude::*;
 
 use super::controls::Controls;
-use super::patches::{Patch, Patches};
+use super::hosts::Hosts;
+use super::patch::Patch;
+use super::patches::Patches;
 use super::segments::{Segments, Stretch};
 use super::{Null, NullModel};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::distance::space::Space;
 use crate::geometry::parts::Parts;
+use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::geometry::window::triangles::triangles;
 
@@ -53,7 +56,10 @@ enum Features {
     },
     Raster(Vec<Patch>),
     Lines(Vec<Stretch>),
-    Points(Vec<Stretch>),
+    Points {
+        points: Vec<Stretch>,
+        are_weighted: bool,
+    },
     Controls(Vec<Coord>),
 }
 
@@ -112,7 +118,7 @@ impl Baseline {
             let corner = top_left
                 + across * (position % columns) as f64
                 + down * (position / columns) as f64;
-            cells.push(Patch::cell(corner, [across, down], total));
+            cells.push(Patch::cell(corner, [across, down], total).of(position));
         }
         Ok(Self::from_cells(cells))
     }
@@ -133,7 +139,7 @@ impl Baseline {
                 "Give them as a `baseline` of points.",
             ));
         }
-        self.within(window, &[])?.points(
+        self.within(window, &[], false)?.points(
             n,
             &mut crate::base::random::random(seed, crate::base::random::Stream::Process),
         )
@@ -162,6 +168,7 @@ impl Baseline {
             has(|parts| parts.lines.len()),
             has(|parts| parts.points.len()),
         ];
+        let are_weighted = features.iter().any(|(_, weight)| weight.is_some());
         let stretches = || {
             features
                 .iter()
@@ -172,12 +179,16 @@ impl Baseline {
             [true, false, false] => Features::Polygons {
                 patches: features
                     .par_iter()
-                    .flat_map_iter(|(parts, weight)| patches(parts, *weight))
+                    .enumerate()
+                    .flat_map_iter(|(row, (parts, weight))| patches(parts, *weight, row))
                     .collect(),
-                is_habitat: features.iter().all(|(_, weight)| weight.is_none()),
+                is_habitat: !are_weighted,
             },
             [false, true, false] => Features::Lines(stretches()),
-            [false, false, true] => Features::Points(stretches()),
+            [false, false, true] => Features::Points {
+                points: stretches(),
+                are_weighted,
+            },
             [false, false, false] => return Err(no_overlap()),
             _ => {
                 let remedy = "Keep one of them, as with FILE|geometrytype=Polygon.";
@@ -201,8 +212,41 @@ impl Baseline {
         }
     }
 
-    /// The null model for `data` in a window.
-    pub(crate) fn within(&self, window: &Window, data: &[Coord]) -> Result<Arc<dyn NullModel>> {
+    /// The share of its weight that is in features which reach into a box.
+    #[cfg(feature = "files")]
+    pub(crate) fn share_near(&self, bounds: &Bounds) -> f64 {
+        let mut near = 0.0;
+        let mut all = 0.0;
+        let mut add = |own: Bounds, weight: f64| {
+            all += weight;
+            near += if own.meets(bounds) { weight } else { 0.0 };
+        };
+        match &*self.features {
+            Features::Polygons { patches, .. } | Features::Raster(patches) => {
+                for patch in patches {
+                    add(patch.bounds(), patch.weight());
+                }
+            }
+            Features::Lines(stretches)
+            | Features::Points {
+                points: stretches, ..
+            } => {
+                for Stretch { segment, weight } in stretches {
+                    add(Bounds::of([segment.a, segment.b]), *weight);
+                }
+            }
+            Features::Controls(_) => return 1.0,
+        }
+        near / all
+    }
+
+    /// The null model for `data` in a window. `merges` says that no two of them may share a place.
+    pub(crate) fn within(
+        &self,
+        window: &Window,
+        data: &[Coord],
+        merges: bool,
+    ) -> Result<Arc<dyn NullModel>> {
         let model = match &*self.features {
             Features::Polygons {
                 patches,
@@ -211,10 +255,18 @@ impl Baseline {
             Features::Raster(cells) => Patches::within(window, cells, Null::Raster, true),
             Features::Lines(stretches) => {
                 Segments::within(window, stretches, Null::Lines, &self.space)
+                    .map(|lines| Arc::new(lines) as _)
             }
-            Features::Points(stretches) => {
-                Segments::within(window, stretches, Null::Points, &self.space)
-            }
+            Features::Points {
+                points,
+                are_weighted,
+            } => Segments::within(window, points, Null::Points, &self.space).map(|points| {
+                if *are_weighted {
+                    Arc::new(points)
+                } else {
+                    Hosts::or_addresses(points, data, merges)
+                }
+            }),
             Features::Controls(controls) => Controls::within(window, controls, data),
         };
         model.map_err(|error| match &self.source {
@@ -247,16 +299,18 @@ pub(crate) fn no_overlap() -> Error {
     )
 }
 
-pub(super) fn no_weight() -> Error {
+pub(crate) fn no_weight() -> Error {
     Error::window(
         "the baseline's weight is 0 throughout the window",
         "Check that it covers the study area, and that its values are the right ones.",
     )
 }
 
-fn patches(parts: &Parts, weight: Option<f64>) -> Vec<Patch> {
+fn patches(parts: &Parts, weight: Option<f64>, row: usize) -> Vec<Patch> {
     let all = parts.polygons.iter().flat_map(triangles);
-    let mut patches: Vec<Patch> = all.map(|corners| Patch::triangle(corners, 1.0)).collect();
+    let mut patches: Vec<Patch> = all
+        .map(|corners| Patch::triangle(corners, 1.0).of(row))
+        .collect();
     if let Some(weight) = weight {
         let area: f64 = patches.iter().map(Patch::area).sum();
         for patch in &mut patches {

@@ -6,7 +6,7 @@ use geo::Coord;
 
 #[cfg(feature = "formats")]
 use super::Sketch;
-use super::{Null, NullModel};
+use super::{Null, NullModel, pick};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::random::Random;
 use crate::base::warning::{Warning, WarningCode};
@@ -52,11 +52,11 @@ impl NullModel for Controls {
     }
 
     fn points(&self, n: usize, random: &mut Random) -> Result<Vec<Coord>> {
-        let picked = rand::seq::index::sample(random, self.pooled.len(), n);
-        Ok(picked
-            .into_iter()
-            .map(|position| self.pooled[position])
-            .collect())
+        Ok(pick(&self.pooled, n, random))
+    }
+
+    fn pool(&self) -> Option<&[Coord]> {
+        Some(&self.pooled)
     }
 
     fn warnings(&self) -> Vec<Warning> {

@@ -34,15 +34,18 @@ pub enum Resolution {
     Exact,
     /// This step, in the unit of the coordinates as given.
     Step(f64),
+    /// Whatever step they all lie on, even if they look planted on it, as the squares of an atlas do.
+    Grid,
 }
 
 impl FromStr for Resolution {
     type Err = Error;
 
-    /// From `auto`, `none` or a number.
+    /// From `auto`, `none`, `grid` or a number.
     fn from_str(text: &str) -> Result<Self> {
         match text.trim() {
             "auto" => Ok(Self::Detect),
+            "grid" => Ok(Self::Grid),
             "none" => Ok(Self::Exact),
             number => Self::Step(number.parse().unwrap_or(f64::NAN)).checked(),
         }
@@ -54,7 +57,7 @@ impl Resolution {
         match self {
             Self::Step(step) if !(1e-12..1e15).contains(&step) => Err(Error::usage(
                 "`resolution` is not a step above 0",
-                "Give a number in the unit of the coordinates, such as 0.001, or none.",
+                "Give a number in the unit of the coordinates, such as 0.001, or none, or grid.",
             )),
             _ => Ok(self),
         }
@@ -75,11 +78,11 @@ impl Lattice {
         let step = match resolution {
             Resolution::Exact => return None,
             Resolution::Step(step) => step,
-            Resolution::Detect if in_degrees => {
+            Resolution::Detect | Resolution::Grid if in_degrees => {
                 let steps = [decimal_step(points), sexagesimal_step(points)];
                 steps.into_iter().flatten().reduce(f64::max)?
             }
-            Resolution::Detect => decimal_step(points)?,
+            Resolution::Detect | Resolution::Grid => decimal_step(points)?,
         };
         Some(Self {
             origin: *points.first()?,

@@ -1,9 +1,13 @@
 //! Null models: where chance puts points. Every statistic simulates through [`NullModel`].
 
+pub(crate) mod areas;
 pub(crate) mod as_recorded;
+pub(crate) mod askew_grid;
 pub(crate) mod baseline;
 pub(crate) mod controls;
+pub(crate) mod hosts;
 pub(crate) mod lattice;
+pub(crate) mod patch;
 pub(crate) mod patches;
 pub(crate) mod processes;
 pub(crate) mod segments;
@@ -16,6 +20,7 @@ use geo::Coord;
 use rand_distr::weighted::WeightedAliasIndex;
 use serde::{Deserialize, Serialize};
 
+use self::patches::Patches;
 use self::uniform::Uniform;
 use crate::base::error::Result;
 use crate::base::random::Random;
@@ -42,7 +47,7 @@ pub enum Null {
     Raster,
     /// Along weighted lines.
     Lines,
-    /// At weighted points, with replacement.
+    /// At the points of a layer: without replacement if they are hosts, and else with.
     Points,
     /// At some of the points and their controls together, without replacement.
     Controls,
@@ -60,6 +65,21 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     /// stand in for simulating it.
     fn as_uniform(&self) -> Option<&Uniform<'_>> {
         None
+    }
+
+    /// The model as areas with totals, if it is that.
+    fn as_areas(&self) -> Option<&Patches> {
+        None
+    }
+
+    /// Everyone who could have been a case, if chance picks among them without replacement.
+    fn pool(&self) -> Option<&[Coord]> {
+        None
+    }
+
+    /// The only places where it puts points, each with its weight, if they are points themselves.
+    fn places(&self) -> Option<Vec<(Coord, f64)>> {
+        Some(self.pool()?.iter().map(|&p| (p, 1.0)).collect())
     }
 
     /// The area in which `n` uniform points would be as crowded as its own. `None` if its points
@@ -99,11 +119,17 @@ pub(crate) enum Sketch<'a> {
 }
 
 /// Picks one of many things in proportion to their weights. `None` if they have none.
-fn lottery(weights: Vec<f64>) -> Option<WeightedAliasIndex<f64>> {
+pub(crate) fn lottery(weights: Vec<f64>) -> Option<WeightedAliasIndex<f64>> {
     WeightedAliasIndex::new(weights).ok()
 }
 
 /// Moves points, in place, between the plane and the coordinates that a layer came in.
 pub(crate) trait Mapping: Send + Sync + RefUnwindSafe + Debug {
     fn apply(&self, points: &mut [Coord]) -> Result<()>;
+}
+
+/// `n` of a pool, each at most once.
+pub(crate) fn pick<T: Copy>(pool: &[T], n: usize, random: &mut Random) -> Vec<T> {
+    let picked = rand::seq::index::sample(random, pool.len(), n);
+    picked.into_iter().map(|position| pool[position]).collect()
 }

@@ -1,6 +1,6 @@
 //! Polygons and rasters as a null model: patches of ground, each with an even density.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use geo::Coord;
 use rand::RngExt;
@@ -8,123 +8,23 @@ use rand_distr::weighted::WeightedAliasIndex;
 
 #[cfg(feature = "formats")]
 use super::Sketch;
+use super::areas::Areas;
 use super::baseline::{no_overlap, no_weight};
+use super::patch::Patch;
 use super::uniform::Uniform;
 use super::{Null, NullModel, lottery};
 use crate::base::error::Result;
 use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::boxes::BoxTree;
-use crate::geometry::planar::{Bounds, cross, norm2};
+use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
+use crate::geometry::window::overlap::Mass;
 
 /// Patches on the boundary are split until this share of the draws falls inside the window.
 const WANTED_HITS: f64 = 0.3;
 const MOST_PIECES: usize = 1 << 20;
 const MOST_SPLITS: usize = 50;
-
-/// A triangle or a parallelogram: a corner, and the two sides that start there.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Patch {
-    pub corner: Coord,
-    pub sides: [Coord; 2],
-    pub is_triangle: bool,
-    /// Weight per unit area.
-    pub density: f64,
-}
-
-impl Patch {
-    pub(crate) fn triangle([a, b, c]: [Coord; 3], density: f64) -> Self {
-        Self {
-            corner: a,
-            sides: [b - a, c - a],
-            is_triangle: true,
-            density,
-        }
-    }
-
-    /// A cell of a raster with its total.
-    pub(crate) fn cell(corner: Coord, sides: [Coord; 2], total: f64) -> Self {
-        Self {
-            corner,
-            sides,
-            is_triangle: false,
-            density: total / cross(sides[0], sides[1]).abs(),
-        }
-    }
-
-    pub(super) fn area(&self) -> f64 {
-        let whole = cross(self.sides[0], self.sides[1]).abs();
-        if self.is_triangle { whole / 2.0 } else { whole }
-    }
-
-    fn weight(&self) -> f64 {
-        self.density * self.area()
-    }
-
-    fn at(&self, first: f64, second: f64) -> Coord {
-        self.corner + self.sides[0] * first + self.sides[1] * second
-    }
-
-    fn centre(&self) -> Coord {
-        let share = if self.is_triangle { 1.0 / 3.0 } else { 0.5 };
-        self.at(share, share)
-    }
-
-    fn bounds(&self) -> Bounds {
-        let far = if self.is_triangle {
-            self.corner
-        } else {
-            self.at(1.0, 1.0)
-        };
-        Bounds::of([self.corner, self.at(1.0, 0.0), self.at(0.0, 1.0), far])
-    }
-
-    /// A point on its edge is in it, to within a millionth of its size.
-    fn contains(&self, p: Coord) -> bool {
-        const SLACK: f64 = 1e-6;
-        let [u, v] = self.sides;
-        let first = cross(p - self.corner, v) / cross(u, v);
-        let second = cross(u, p - self.corner) / cross(u, v);
-        let reach = if self.is_triangle {
-            first + second
-        } else {
-            first.max(second)
-        };
-        first.min(second) >= -SLACK && reach <= 1.0 + SLACK
-    }
-
-    fn point(&self, random: &mut Random) -> Coord {
-        let [first, second]: [f64; 2] = [random.random(), random.random()];
-        if self.is_triangle && first + second > 1.0 {
-            self.at(1.0 - first, 1.0 - second)
-        } else {
-            self.at(first, second)
-        }
-    }
-
-    /// Cut across its longest side.
-    fn halves(self) -> [Self; 2] {
-        if self.is_triangle {
-            let [a, b, c] = [self.corner, self.at(1.0, 0.0), self.at(0.0, 1.0)];
-            let mut turns = [[a, b, c], [b, c, a], [c, a, b]];
-            turns.sort_by(|x, y| norm2(y[0] - y[1]).total_cmp(&norm2(x[0] - x[1])));
-            let [start, end, apex] = turns[0];
-            return [start, end]
-                .map(|kept| Self::triangle([apex, kept, (start + end) / 2.0], self.density));
-        }
-        let longer = usize::from(norm2(self.sides[1]) > norm2(self.sides[0]));
-        let mut first = self;
-        first.sides[longer] = self.sides[longer] / 2.0;
-        [
-            first,
-            Self {
-                corner: self.corner + first.sides[longer],
-                ..first
-            },
-        ]
-    }
-}
 
 /// A patch that may reach into the window.
 #[derive(Debug, Clone, Copy)]
@@ -151,19 +51,38 @@ impl Piece {
         })
         .filter(|_| on_boundary || centre_is_inside)
     }
+
+    fn inside(&self, window: &Window) -> Mass {
+        let area = self.patch.area();
+        let whole = Mass {
+            area,
+            moment: self.patch.centre() * area,
+        };
+        if !self.on_boundary {
+            return whole;
+        }
+        // Dissolving areas into a window moves their vertices by a hair, which must not change a total.
+        match window.overlap(&self.patch.corners()) {
+            part if part.area > 0.99999 * area => whole,
+            part if part.area < 1e-9 * area => Mass::default(),
+            part => part,
+        }
+    }
 }
 
 /// Draws a piece by its weight and a place in it, and again if that is outside the window.
 #[derive(Debug)]
-pub(super) struct Patches {
+pub(crate) struct Patches {
     kind: Null,
     window: Window,
     pieces: Vec<Piece>,
     lottery: WeightedAliasIndex<f64>,
     /// The box around each piece.
     boxes: BoxTree,
-    /// Whether ground without a patch is likely to be a mistake.
+    /// Whether it has weights, and is no mere habitat. Ground without a patch is then likely to be a mistake.
     should_cover: bool,
+    /// Made when first asked for, since many statistics need only points.
+    areas: OnceLock<Areas>,
 }
 
 impl Patches {
@@ -205,19 +124,66 @@ impl Patches {
             lottery,
             boxes,
             should_cover,
+            areas: OnceLock::new(),
         }))
+    }
+
+    fn each_at(&self, p: Coord, mut visit: impl FnMut(&Patch)) {
+        self.boxes.visit(&Bounds::of([p]), |_, position| {
+            let patch = &self.pieces[position].patch;
+            if patch.contains(p) {
+                visit(patch);
+            }
+        });
     }
 
     /// `None` where there is no patch.
     fn density(&self, p: Coord) -> Option<f64> {
         let mut density = None;
-        self.boxes.visit(&Bounds::of([p]), |_, position| {
-            let patch = &self.pieces[position].patch;
-            if patch.contains(p) {
-                *density.get_or_insert(0.0) += patch.density;
+        self.each_at(p, |patch| *density.get_or_insert(0.0) += patch.density);
+        density
+    }
+
+    /// Its features or cells, as far as they have weight in the window.
+    pub(crate) fn areas(&self) -> &Areas {
+        self.areas.get_or_init(|| {
+            let weighted = self.pieces.iter().filter(|piece| piece.patch.density > 0.0);
+            Areas::of(weighted.map(|piece| (&piece.patch, piece.inside(&self.window))))
+        })
+    }
+
+    /// The position among its [`Areas`] of the one that holds a place. Where several do, one is
+    /// picked as likely as it is to have put a point there, so that no area is favoured.
+    pub(crate) fn locate(&self, p: Coord, random: &mut Random) -> Option<u32> {
+        let mut total = 0.0;
+        let mut owner = None;
+        self.each_at(p, |patch| {
+            total += patch.density;
+            if random.random::<f64>() * total < patch.density {
+                owner = Some(patch.owner);
             }
         });
-        density
+        self.areas().position_of(owner?)
+    }
+
+    /// Triangles and cells that make up each set of areas. They may reach beyond the window.
+    #[cfg(feature = "formats")]
+    pub(crate) fn outlines(&self, sets: &[Vec<u32>]) -> Vec<Vec<geo::Polygon>> {
+        let mut set_of = std::collections::HashMap::new();
+        for (set, areas) in sets.iter().enumerate() {
+            set_of.extend(
+                areas
+                    .iter()
+                    .map(|&area| (self.areas().owners[area as usize], set)),
+            );
+        }
+        let mut outlines = vec![Vec::new(); sets.len()];
+        for Piece { patch, .. } in self.pieces.iter().filter(|piece| piece.patch.density > 0.0) {
+            if let Some(&set) = set_of.get(&patch.owner) {
+                outlines[set].push(geo::Polygon::new(patch.corners().into(), Vec::new()));
+            }
+        }
+        outlines
     }
 }
 
@@ -253,6 +219,10 @@ impl NullModel for Patches {
             crowding += patch.weight() * patch.density;
         }
         Some(total * total / crowding)
+    }
+
+    fn as_areas(&self) -> Option<&Self> {
+        Some(self).filter(|_| self.should_cover)
     }
 
     fn allows(&self, p: Coord) -> bool {

@@ -1,7 +1,5 @@
 //! Lines as a null model, and points as lines of no length. The data move to the nearest of them.
 
-use std::sync::Arc;
-
 use geo::Coord;
 use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
@@ -39,7 +37,7 @@ impl Segments {
         all: &[Stretch],
         kind: Null,
         space: &Space,
-    ) -> Result<Arc<dyn NullModel>> {
+    ) -> Result<Self> {
         let mut stretches = Vec::new();
         for &whole in all {
             if kind == Null::Lines {
@@ -58,13 +56,13 @@ impl Segments {
             .ok_or_else(no_weight)?;
         let index = EdgeIndex::new(stretches.iter().map(|stretch| stretch.segment), space);
         let touch = space.precision(window.bounds());
-        Ok(Arc::new(Self {
+        Ok(Self {
             kind,
             stretches,
             lottery,
             index,
             touch,
-        }))
+        })
     }
 }
 
@@ -80,6 +78,14 @@ impl NullModel for Segments {
                 .at(random.random())
         });
         Ok(points.collect())
+    }
+
+    fn places(&self) -> Option<Vec<(Coord, f64)>> {
+        let places = self
+            .stretches
+            .iter()
+            .map(|point| (point.segment.a, point.weight));
+        (self.kind == Null::Points).then(|| places.collect())
     }
 
     /// On lines of length L neighbours are L/2n apart, and in an area A they are √(A/n)/2.

@@ -65,6 +65,19 @@ pub(crate) fn null_columns() -> Vec<Column> {
     .concat()
 }
 
+/// They come last in every table, after any columns of groups.
+pub(crate) fn statistic_columns() -> Vec<Column> {
+    [
+        columns("", "/test", &["statistic", "mean_distance_p", "scale"]),
+        columns(
+            "effect_",
+            "/test/effect",
+            &["observed", "expected", "within"],
+        ),
+    ]
+    .concat()
+}
+
 fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),

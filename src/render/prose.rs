@@ -9,6 +9,7 @@ use crate::null::Null;
 use crate::stats::hypothesis::{Alternative, Method, Test, Verdict};
 use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
+use crate::stats::statistic::{Effect, Statistic};
 
 pub(crate) fn p_value(p: f64) -> String {
     if p < 1e-300 {
@@ -81,11 +82,55 @@ pub(crate) fn weighted(source: &str, weight: Option<&str>) -> String {
     }
 }
 
-pub(crate) fn without_baseline(baseline: &BaselineSummary) -> String {
+pub(crate) fn without_baseline(test: &Test, baseline: &BaselineSummary) -> String {
+    let uniform = baseline.uniform_index;
+    if test.is_by_mean_distance() {
+        format!("Without the baseline R would be {uniform:.2}.")
+    } else {
+        format!(
+            "By the mean distance R is {:.2}. Without the baseline R would be {uniform:.2}.",
+            test.index
+        )
+    }
+}
+
+/// As in "2.1 times".
+pub(crate) fn times(effect: &Effect) -> String {
+    let ratio = effect.observed / effect.expected;
+    match ratio {
+        _ if !ratio.is_finite() => "many times".into(),
+        0.8..1.2 => format!("{ratio:.2} times"),
+        _ => format!("{} times", figure(ratio, 2)),
+    }
+}
+
+/// As in "58 for 27".
+pub(crate) fn observed_for_expected(effect: &Effect) -> String {
+    let rounded = |value: f64| {
+        if value < 10.0 {
+            figure(value, 2)
+        } else {
+            count(value.round() as usize)
+        }
+    };
     format!(
-        "Without the baseline R would be {:.2}.",
-        baseline.uniform_index
+        "{} for {}",
+        rounded(effect.observed),
+        rounded(effect.expected)
     )
+}
+
+/// A sentence to follow a verdict whose effect is too small to matter, or nothing.
+pub(crate) fn negligible(test: &Test) -> &'static str {
+    const NEGLIGIBLE: f64 = 0.03;
+    if test.verdict != Verdict::Random
+        && test.is_by_mean_distance()
+        && (test.index - 1.0).abs() < NEGLIGIBLE
+    {
+        " That is significant, but negligible."
+    } else {
+        ""
+    }
 }
 
 /// What the baseline is, and how the points were brought onto it.
@@ -115,6 +160,22 @@ pub(crate) fn method(test: &Test) -> String {
         Method::MonteCarlo if test.null == Null::Shuffled => {
             format!("{} of the types", counted(test.nsim, "shuffle"))
         }
+        Method::MonteCarlo if !test.is_by_mean_distance() => match test.statistic {
+            Statistic::ShiftedCloseness => format!(
+                "their closeness, against {} of the whole pattern",
+                counted(test.nsim, "random shift")
+            ),
+            statistic => {
+                let name = match statistic {
+                    Statistic::AreaCounts => "the counts in the areas (Tango's index)",
+                    Statistic::CaseNeighbours => {
+                        "the cases among each case's neighbours (Cuzick and Edwards)"
+                    }
+                    _ => "their closeness",
+                };
+                format!("{name}, against {}", counted(test.nsim, "random pattern"))
+            }
+        },
         Method::MonteCarlo => format!(
             "a Monte Carlo test against {}",
             counted(test.nsim, "random pattern")
@@ -148,14 +209,21 @@ pub(crate) fn evidence(test: &Test) -> String {
     } else {
         2
     };
-    format!(
-        "R = {:.decimals$}, {} ({}, alpha {}), from {}.",
-        test.index,
-        p_equals(test.p),
+    let rest = format!(
+        "({}, alpha {}), from {}",
         sides(test),
         test.alpha,
         method(test)
-    )
+    );
+    if test.is_by_mean_distance() {
+        format!(
+            "R = {:.decimals$}, {} {rest}.",
+            test.index,
+            p_equals(test.p)
+        )
+    } else {
+        format!("Here {} {rest}.", p_equals(test.p))
+    }
 }
 
 pub(crate) fn points(counts: &Counts, guarded: Option<usize>) -> String {

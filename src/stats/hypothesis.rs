@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::statistic::{Effect, ScaleScore, Statistic, StatisticChoice};
 use super::summary::mean;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -67,7 +68,7 @@ impl Alternative {
 }
 
 /// The probabilities, under the null, of a value at most and at least as large as the observed one.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Tails {
     pub lower: f64,
     pub upper: f64,
@@ -216,6 +217,18 @@ pub struct TestOptions {
         )
     )]
     pub alternative: Alternative,
+    /// What the verdict rests on: the statistic that suits the baseline, or the mean distance.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long = "test",
+            value_name = "WHICH",
+            help_heading = "Test",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub statistic: StatisticChoice,
 }
 
 impl Default for TestOptions {
@@ -225,6 +238,7 @@ impl Default for TestOptions {
             seed: DEFAULT_SEED,
             alpha: 0.05,
             alternative: Alternative::TwoSided,
+            statistic: StatisticChoice::Auto,
         }
     }
 }
@@ -307,7 +321,7 @@ pub struct Test {
     pub se: Option<f64>,
     /// Observed over expected: below 1 towards clustering, above 1 towards regularity.
     pub index: f64,
-    /// The probability of a mean this extreme under randomness.
+    /// The probability under randomness of a `statistic` this extreme.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
     /// The departures looked for.
@@ -326,6 +340,24 @@ pub struct Test {
     /// Where chance put the simulated points.
     #[serde(default)]
     pub null: Null,
+    /// What `p` and `verdict` come from.
+    #[serde(default)]
+    pub statistic: Statistic,
+    /// The p-value of the mean distance, which `observed`, `expected`, `se` and `index` describe.
+    #[serde(default)]
+    pub mean_distance_p: Option<f64>,
+    /// Of a statistic with several scales, the one that won: a distance, or a number of neighbours.
+    #[serde(default)]
+    pub scale: Option<f64>,
+    /// Its score at each scale.
+    #[serde(default)]
+    pub scales: Vec<ScaleScore>,
+    /// The size of its effect.
+    #[serde(default)]
+    pub effect: Option<Effect>,
+    /// Those of the mean distance.
+    #[serde(skip)]
+    pub(crate) tails: Tails,
     /// The departure that the data lean to, significant or not.
     #[serde(skip, default = "no_leaning")]
     pub(crate) leaning: Verdict,
@@ -335,6 +367,8 @@ pub struct Test {
     /// The number of simulations that was asked for, if one was.
     #[serde(skip)]
     asked_nsim: Option<usize>,
+    #[serde(skip)]
+    asked_statistic: StatisticChoice,
 }
 
 fn no_leaning() -> Verdict {
@@ -342,6 +376,13 @@ fn no_leaning() -> Verdict {
 }
 
 impl Test {
+    /// Whether the mean distance gave the verdict. Beside areas and controls it still finds regular spacing.
+    pub(crate) fn is_by_mean_distance(&self) -> bool {
+        self.effect.is_none()
+            || self.verdict == Verdict::Regular
+            || self.alternative == Alternative::Regular
+    }
+
     pub(crate) fn new(
         method: Method,
         observed: f64,
@@ -379,6 +420,13 @@ impl Test {
             leaning,
             simulated: Vec::new(),
             asked_nsim: options.nsim,
+            asked_statistic: options.statistic,
+            statistic: Statistic::MeanDistance,
+            mean_distance_p: Some(p),
+            scale: None,
+            scales: Vec::new(),
+            effect: None,
+            tails,
         }
     }
 
@@ -413,6 +461,7 @@ impl Test {
             seed: self.seed,
             alpha: self.alpha,
             alternative: self.alternative,
+            statistic: self.asked_statistic,
         }
     }
 

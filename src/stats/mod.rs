@@ -1,6 +1,7 @@
 //! Points in a window, and the statistics that the analyses are made of. Nothing here knows of
 //! files, coordinate systems or printing.
 
+pub(crate) mod areas;
 pub(crate) mod benjamini_hochberg;
 pub(crate) mod functions;
 pub(crate) mod hypothesis;
@@ -9,7 +10,10 @@ pub(crate) mod pattern;
 pub(crate) mod reference;
 #[cfg(feature = "formats")]
 pub(crate) mod rescale;
+pub(crate) mod scales;
 pub(crate) mod scan;
 pub(crate) mod simulation;
+pub(crate) mod sites;
 pub(crate) mod smoothing;
+pub(crate) mod statistic;
 pub(crate) mod summary;

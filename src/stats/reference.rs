@@ -9,19 +9,22 @@ use crate::base::error::Result;
 use crate::base::random::{Stream, random};
 
 impl Pattern {
-    /// The cases and their controls, if the baseline is one of controls.
-    pub(crate) fn pooled(&self) -> Option<Vec<Coord>> {
-        let controls = self.rules.baseline.as_ref()?.pooled_controls()?;
-        let inside = controls.iter().filter(|&&p| self.window.contains(p));
-        Some(self.points().iter().chain(inside).copied().collect())
+    /// Everyone who could have been a case, if the baseline is one of controls or of hosts.
+    pub(crate) fn pool(&self) -> Option<&[Coord]> {
+        self.baseline.as_ref()?.model.pool()
+    }
+
+    pub(crate) fn references_wanted(&self) -> usize {
+        let n = self.selection.used;
+        (2000 * n)
+            .clamp(200_000, 1_000_000)
+            .max((20 * n).min(4_000_000))
     }
 
     /// From 200,000 to 4 million. A lattice stands for a uniform null better than random points do.
     pub(crate) fn references(&self, simulator: &Simulator, seed: u64) -> Result<Vec<Coord>> {
         let n = self.selection.used;
-        let wanted = (2000 * n)
-            .clamp(200_000, 1_000_000)
-            .max((20 * n).min(4_000_000));
+        let wanted = self.references_wanted();
         if simulator.null().as_uniform().is_some() {
             let step = (self.window.area() / wanted as f64).sqrt();
             let step = Coord { x: step, y: step };

@@ -6,6 +6,7 @@
 use super::hypothesis::Test;
 use super::nearest::explained::BaselineSummary;
 use super::pattern::summary::WindowSummary;
+use super::statistic::Statistic;
 use super::summary::Distances;
 
 pub(crate) fn multiply<'a>(values: impl IntoIterator<Item = &'a mut f64>, factor: f64) {
@@ -34,6 +35,14 @@ impl Test {
         multiply([&mut self.observed, &mut self.expected], factor);
         multiply(&mut self.se, factor);
         multiply(&mut self.simulated, factor);
+        multiply(
+            self.effect.iter_mut().map(|effect| &mut effect.within),
+            factor,
+        );
+        if self.statistic != Statistic::CaseNeighbours {
+            multiply(&mut self.scale, factor);
+            multiply(self.scales.iter_mut().map(|one| &mut one.scale), factor);
+        }
     }
 }
 

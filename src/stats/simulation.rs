@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use geo::Coord;
+use rand::RngExt;
 use rayon::prelude::*;
 
 use super::pattern::baseline::PlacedBaseline;
@@ -295,6 +296,19 @@ fn possible_neighbours(outside: &[Coord], window: &Window, space: &Space) -> Res
         });
     }
     Ok(only_guarded(outside.iter().copied(), Some(&kept)).collect())
+}
+
+/// Exactly `count` of the points, each as likely as any other, in their order.
+pub(crate) fn thin(points: &[Coord], count: usize, seed: u64) -> Vec<Coord> {
+    let mut random = random(seed, Stream::Thinning);
+    let mut kept = Vec::with_capacity(count);
+    for (seen, &p) in points.iter().enumerate() {
+        let left = (points.len() - seen) as u64;
+        if random.random_range(0..left) < (count - kept.len()) as u64 {
+            kept.push(p);
+        }
+    }
+    kept
 }
 
 #[cfg(test)]

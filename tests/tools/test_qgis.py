@@ -321,7 +321,7 @@ def test_each_parameter_is_an_option_as_the_command_declares_it(qgis, applicatio
     missing = {command: set(declared[command]) - names - left_to_qgis for command, names in offered.items()}
     assert {command: names for command, names in missing.items() if names} == {
         "analyze": {"links"},
-        "curves": {"r", "grid", "pointwise"},
+        "curves": {"r", "grid", "pointwise", "test"},
         "near": {"alternative", "by", "zones"},
         "types": {"window", "buffer", "units", "outside"},
     }

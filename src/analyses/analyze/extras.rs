@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use geo::{Coord, CoordsIter};
-use rand::RngExt;
 
 use super::result::Analysis;
 use crate::analyses::curves::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
-use crate::base::random::{Stream, random};
 use crate::distance::neighbours::Neighbours;
 use crate::geometry::window::estimate::Estimate;
 use crate::load::study::Study;
@@ -17,6 +15,7 @@ use crate::stats::hypothesis::{LARGE, TestOptions};
 use crate::stats::nearest::explained::Example;
 use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::{Pattern, StudyArea};
+use crate::stats::simulation::thin;
 
 /// The rough number of steps that the curves of a report may take by default.
 const CURVE_BUDGET: f64 = 3e8;
@@ -178,17 +177,4 @@ fn affordable_simulations(pattern: &Pattern, alpha: f64) -> usize {
         .find(|&nsim| nsim as f64 * steps <= CURVE_BUDGET);
     let needed = (1.0 / alpha).ceil().min(999.0) as usize;
     affordable.unwrap_or(39).max(needed)
-}
-
-/// Exactly `count` of the points, each as likely as any other, in their order.
-fn thin(points: &[Coord], count: usize, seed: u64) -> Vec<Coord> {
-    let mut random = random(seed, Stream::Thinning);
-    let mut kept = Vec::with_capacity(count);
-    for (seen, &p) in points.iter().enumerate() {
-        let left = (points.len() - seen) as u64;
-        if random.random_range(0..left) < (count - kept.len()) as u64 {
-            kept.push(p);
-        }
-    }
-    kept
 }

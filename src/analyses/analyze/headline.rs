@@ -4,15 +4,19 @@ use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::window::estimate::Estimate;
 use crate::null::as_recorded::Rounding;
+use crate::stats::areas::tango::Tango;
 use crate::stats::hypothesis::{
-    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Method, Test, TestOptions, needs_simulations,
+    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Method, Test, TestOptions, Verdict,
+    needs_simulations,
 };
+use crate::stats::nearest::case_neighbours::CaseNeighbours;
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::effective_perimeter;
 use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
 use crate::stats::nearest::remote_parts::Risk;
 use crate::stats::pattern::Pattern;
 use crate::stats::simulation::Simulator;
+use crate::stats::statistic::StatisticChoice;
 
 pub(crate) struct Headline<'a> {
     pub pattern: &'a Pattern,
@@ -39,8 +43,48 @@ impl Headline<'_> {
         }
         let mut test = self.by_simulation(observed, risk)?;
         test.null = self.pattern.null();
+        if self.options.statistic == StatisticChoice::Auto {
+            test = self.by_what_the_baseline_knows(test, &mut warnings)?;
+        }
         warnings.extend(self.options.warning_for(&test));
         Ok((test, warnings))
+    }
+
+    /// Areas know only their totals, and among controls or hosts the mean distance has little power.
+    fn by_what_the_baseline_knows(
+        &self,
+        mut mean: Test,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Test> {
+        let Self {
+            pattern,
+            options,
+            level,
+            ..
+        } = *self;
+        if let Some(neighbours) = CaseNeighbours::of(pattern)? {
+            return mean.decided_by(&neighbours, pattern, options, level);
+        }
+        let Some(counts) = pattern.area_counts(options.seed)? else {
+            return Ok(mean);
+        };
+        let mut is_finer = mean.verdict == Verdict::Clustered;
+        if pattern.is_placed_by_area() {
+            // One place to an area looks regular, whatever the points did.
+            mean.tails.upper = 1.0;
+            is_finer = false;
+        }
+        let test = mean.decided_by(&Tango::new(counts, pattern), pattern, options, level)?;
+        if is_finer && test.verdict == Verdict::Random && !test.undecided {
+            let message = format!(
+                "Within the baseline's areas the points are clustered (R = {:.2}), which these data \
+                 cannot tell from where people or habitat are. To test that, give `controls` in place \
+                 of the baseline, or a `baseline` of addresses.",
+                test.index
+            );
+            warnings.push(Warning::new(WarningCode::FinerThanBaseline, message));
+        }
+        Ok(test)
     }
 
     fn by_formula(&self, indices: &ClarkEvans) -> Test {

@@ -1,5 +1,6 @@
 //! Are the points clustered, random or evenly spaced?
 
+pub(crate) mod area_map;
 #[cfg(feature = "formats")]
 pub(crate) mod choices;
 #[cfg(feature = "command")]

@@ -2,6 +2,7 @@
 
 use askama::Template;
 
+use super::area_map::area_map;
 use super::choices::{Choices, compare};
 use super::extras::ReportExtras;
 use super::result::Analysis;
@@ -17,7 +18,9 @@ use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
-use crate::render::html::figures::{Figure, distance_figure, mean_figure, simulated};
+use crate::render::html::figures::{
+    Figure, distance_figure, mean_figure, scales_figure, simulated,
+};
 use crate::render::html::methods::{conclusion, one_test};
 use crate::render::html::page::{Fact, caveats, render, setting_facts, settings, subject};
 use crate::render::prose;
@@ -27,6 +30,7 @@ use crate::render::svg::map::{self, Colouring};
 use crate::render::svg::plots::Chance;
 use crate::render::svg::{BLUE, INK};
 use crate::stats::nearest::explained::Example;
+use crate::stats::statistic::Statistic;
 
 #[derive(Template)]
 #[template(path = "analyses/analyze/report.html")]
@@ -38,6 +42,9 @@ struct Page<'a> {
     facts: Vec<Fact>,
     warnings: Vec<String>,
     map: Map,
+    /// What decided the verdict, where the mean distance did not.
+    areas: Option<Map>,
+    scores: Option<Figure>,
     /// The data beside patterns from its baseline.
     examples: Vec<Map>,
     figures: Vec<Figure>,
@@ -92,13 +99,19 @@ pub(crate) fn page(
                 .map(|example| map::plain(pattern, &example.points, false, scale)),
         );
     }
+    let areas = match analysis.test.statistic {
+        Statistic::AreaCounts => area_map(pattern.tested(), analysis.test.seed, scale)?,
+        _ => None,
+    };
     render(&Page {
+        areas,
+        scores: scales_figure(&analysis.test, units),
         examples,
         reservation: outcome
             .spelling
             .apply(&reservation(&analysis.test, baseline).unwrap_or_default()),
         subject: subject(inputs),
-        verdict: verdict(&analysis.test, baseline),
+        verdict: verdict(&analysis.test, baseline, units),
         evidence: prose::evidence(&analysis.test),
         facts,
         warnings: caveats(&analysis.warnings, provenance),

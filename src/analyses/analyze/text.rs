@@ -7,7 +7,7 @@ use crate::base::words::figure;
 use crate::load::outcome::Outcome;
 use crate::null::Null;
 use crate::render::csv::{
-    Column, Z_TEST, as_json, columns, common_columns, csv_table, null_columns,
+    Column, Z_TEST, as_json, columns, common_columns, csv_table, null_columns, statistic_columns,
 };
 use crate::render::finding::Finding;
 use crate::render::prose;
@@ -23,7 +23,7 @@ impl Finding for Analysis {
         let baseline = result.baseline.as_ref();
 
         let mut text = [
-            headline(&result.test, baseline),
+            headline(&result.test, baseline, units),
             reservation(&result.test, baseline).map_or(String::new(), |remark| {
                 wrap("", &outcome.spelling.apply(&remark))
             }) + "\n",
@@ -63,7 +63,11 @@ impl Finding for Analysis {
 
     fn csv(outcome: &Outcome<Self>) -> String {
         csv_table(
-            &analysis_columns(outcome.result.orders.len()),
+            &[
+                analysis_columns(outcome.result.orders.len()),
+                statistic_columns(),
+            ]
+            .concat(),
             [as_json(outcome)],
         )
     }
@@ -77,10 +81,14 @@ impl Finding for Analysis {
     }
 }
 
-pub(crate) fn headline(test: &Test, baseline: Option<&BaselineSummary>) -> String {
+pub(crate) fn headline(test: &Test, baseline: Option<&BaselineSummary>, units: &str) -> String {
     wrap(
         "",
-        &format!("{} {}", verdict(test, baseline), prose::evidence(test)),
+        &format!(
+            "{} {}",
+            verdict(test, baseline, units),
+            prose::evidence(test)
+        ),
     )
 }
 
@@ -117,7 +125,7 @@ pub(crate) fn indices(indices: &ClarkEvans, test: &Test, units: &str, digits: us
                 Some(test.index),
                 test.z(),
             ],
-            test.p,
+            test.mean_distance_p.unwrap_or(test.p),
         ));
     }
     rows.extend(

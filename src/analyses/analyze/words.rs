@@ -1,11 +1,14 @@
 //! The sentences that say what the index means. The terminal and the report share them.
 
-use crate::base::words::figure;
+use crate::base::words::{distance, figure};
 use crate::null::Null;
-use crate::render::prose::{beyond_baseline, without_baseline};
+use crate::render::prose::{
+    beyond_baseline, negligible, observed_for_expected, times, without_baseline,
+};
 use crate::stats::hypothesis::{Alternative, Test, Verdict};
 use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
 use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::statistic::{Effect, Statistic};
 
 /// The size of the effect, as in "about half as far apart as chance would put them".
 fn effect(index: f64) -> String {
@@ -53,8 +56,8 @@ pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Op
                     that, add `baseline`.";
         return Some(hint.into()).filter(|_| is_clustered);
     };
-    let mut text = without_baseline(baseline);
-    if is_clustered {
+    let mut text = without_baseline(test, baseline);
+    if is_clustered && test.is_by_mean_distance() {
         text += match test.null {
             Null::Polygons => {
                 " People or habitat also cluster within a polygon, which this cannot rule out."
@@ -70,7 +73,59 @@ pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Op
 }
 
 /// The verdict, with the size of the effect.
-pub(crate) fn verdict(test: &Test, baseline: Option<&BaselineSummary>) -> String {
+pub(crate) fn verdict(test: &Test, baseline: Option<&BaselineSummary>, units: &str) -> String {
+    match &test.effect {
+        Some(effect) if !test.is_by_mean_distance() => {
+            by_scales(test, effect, &beyond_baseline(test, baseline), units)
+        }
+        _ => by_mean_distance(test, baseline) + negligible(test),
+    }
+}
+
+/// The verdict of the counts in areas, or of the cases among neighbours.
+fn by_scales(test: &Test, effect: &Effect, beyond: &str, units: &str) -> String {
+    let is_of_areas = test.statistic == Statistic::AreaCounts;
+    if test.undecided {
+        return "The test could not decide: the points are beyond every random pattern, but those were too few.".into();
+    }
+    if test.verdict == Verdict::Clustered {
+        let [times, counts] = [times(effect), observed_for_expected(effect)];
+        let within = distance(effect.within, units, 2);
+        let size = match test.scale {
+            _ if is_of_areas => format!(
+                "at their densest there are {times} as many as it would give ({counts}), within about {within}"
+            ),
+            Some(k) if k > 1.0 => format!(
+                "each case's {k} nearest, usually within {within}, hold {times} the cases that chance would give"
+            ),
+            _ => format!(
+                "a case's nearest, usually within {within}, is a case {times} as often as by chance"
+            ),
+        };
+        return format!("The points are clustered{beyond}: {size}.");
+    }
+    let [finest, widest] = [test.scales.first(), test.scales.last()]
+        .map(|score| score.map_or(0.0, |score| score.scale));
+    let tested = if is_of_areas {
+        format!(
+            "the counts in its areas are within the normal range, at scales from {} to {}",
+            distance(finest, units, 2),
+            distance(widest, units, 2)
+        )
+    } else {
+        format!(
+            "the cases among each case's nearest, up to {widest} of them, are within the normal range"
+        )
+    };
+    let sought = if test.alternative == Alternative::TwoSided {
+        "any pattern"
+    } else {
+        "clustering"
+    };
+    format!("There is no evidence of {sought}{beyond}: {tested}.")
+}
+
+fn by_mean_distance(test: &Test, baseline: Option<&BaselineSummary>) -> String {
     let effect = effect(test.index);
     if test.undecided {
         return format!(

@@ -45,7 +45,7 @@ impl Render for Calculated {
         } = &self.result;
         format!(
             "{}\n{}",
-            headline(test, None),
+            headline(test, None, ""),
             indices(clark_evans, test, &self.units, digits)
         )
     }

@@ -23,6 +23,12 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
     let Some(envelope) = &curve.envelope else {
         return "not tested, since nothing was simulated".into();
     };
+    if let Some(size) = curves.tested_from.filter(|_| !is_tested(envelope)) {
+        return format!(
+            "not tested, since it tells only of distances below the size of the baseline's areas ({})",
+            distance(size, units, 2)
+        );
+    }
     let ranges = bridged(&envelope.departures, &curves.r);
     let mut said = Vec::new();
     for range in ranges.iter().take(MOST_RANGES) {
@@ -104,4 +110,9 @@ fn extent(range: &Departure, r: &[f64], units: &str) -> String {
         distance(from, units, 3)
     };
     format!("from {from} to {runs_on}{to}")
+}
+
+/// Whether the band has any width. G and F are all 1 once every point has found a neighbour.
+fn is_tested(envelope: &Envelope) -> bool {
+    envelope.lo.iter().zip(&envelope.hi).any(|(lo, hi)| lo < hi)
 }

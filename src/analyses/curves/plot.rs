@@ -155,6 +155,9 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         Function::G | Function::F | Function::J => y,
     };
     let mut chart = Chart::new(title, x, y);
+    if let Some(size) = curves.tested_from {
+        chart.shade_below("Within the areas: not tested", size);
+    }
     if let Some(envelope) = &curve.envelope {
         let level = figure(100.0 * (1.0 - curves.alpha), 4);
         chart.band(

@@ -239,6 +239,9 @@ pub struct Curves {
     /// The second layer, if distances are to one.
     #[serde(default)]
     pub to: Option<String>,
+    /// With a baseline of areas, their size. The envelopes leave out shorter distances.
+    #[serde(default)]
+    pub tested_from: Option<f64>,
 }
 
 /// The form that [`by_function`] gives the curves, for the schema.

@@ -18,6 +18,7 @@ use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::statistic::StatisticChoice;
 use crate::stats::summary::{mean, quantile};
 
 /// Simulations for a large pattern, unless a number is given.
@@ -125,7 +126,14 @@ impl Pattern {
             null: self.null(),
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
+            tested_from: self.tested_from(plan, options),
         })
+    }
+
+    /// A baseline of areas knows nothing of distances below their size.
+    fn tested_from(&self, plan: &Plan, options: &CurveOptions) -> Option<f64> {
+        let applies = plan.targets.is_none() && options.test.statistic == StatisticChoice::Auto;
+        Some(self.area_baseline().filter(|_| applies)?.areas().spacing)
     }
 
     fn simulations_for_curves(&self, options: &CurveOptions, plan: &Plan) -> Result<usize> {
@@ -198,7 +206,13 @@ impl Pattern {
                         .iter_mut()
                         .map(|pattern| std::mem::take(&mut pattern[position])),
                 );
-                curve.envelope = Some(enclose(curve, plan, simulated, options));
+                curve.envelope = Some(enclose(
+                    curve,
+                    plan,
+                    simulated,
+                    self.tested_from(plan, options).unwrap_or(0.0),
+                    options,
+                ));
             }
             let least = 1.0 / (nsim + 1) as f64;
             let has_room =
@@ -309,6 +323,11 @@ impl Pattern {
         if needs.pairs {
             rmax = rmax.max(holding(reach).min(self.window.area().sqrt() / 4.0));
         }
+        if let Some(patches) = self.area_baseline().filter(|_| needs.pairs) {
+            // Only distances beyond the size of the areas are tested. Further than this holds too many pairs.
+            let most = holding(10.0 * reach).min(self.window.area().sqrt() / 4.0);
+            rmax = rmax.max((3.0 * patches.areas().spacing).min(most));
+        }
         steps(options, needs, rmax)
     }
 }
@@ -333,6 +352,7 @@ fn enclose(
     curve: &Curve,
     plan: &Plan,
     simulated: Vec<Vec<f64>>,
+    tested_from: f64,
     options: &CurveOptions,
 ) -> Envelope {
     let function = curve.function;
@@ -348,7 +368,12 @@ fn enclose(
         .collect();
     let mut curves = vec![&data[..]];
     curves.extend(simulated.iter().map(Vec::as_slice));
-    let band = envelope::band(&curves, options.test.alpha, options.pointwise);
+    let band = envelope::band(
+        &curves,
+        r.partition_point(|&r| r < tested_from),
+        options.test.alpha,
+        options.pointwise,
+    );
 
     let is_most_extreme = band.p <= 1.0 / curves.len() as f64;
     let mut departures: Vec<Departure> = Vec::new();

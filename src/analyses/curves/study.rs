@@ -90,6 +90,7 @@ impl Curves {
     pub(crate) fn rescale(&mut self, factor: f64) {
         self.window.rescale(factor);
         multiply(&mut self.r, factor);
+        multiply(&mut self.tested_from, factor);
         for curve in &mut self.curves {
             let scale = match curve.function {
                 Function::K => factor * factor,

@@ -3,7 +3,7 @@
 use super::meaning::{function_name, meaning};
 use super::result::{Curves, Function};
 use crate::base::warning::Warning;
-use crate::base::words::{counted, figure};
+use crate::base::words::{counted, distance, figure};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{columns, csv_table};
 use crate::render::finding::Finding;
@@ -27,6 +27,13 @@ impl Finding for Curves {
             text += &wrap("To         ", to);
         }
         text += &baseline_line(&result.baseline_source, &result.baseline_weight);
+        if let Some(size) = result.tested_from {
+            let from = format!(
+                "from {}, the size of its areas, within which it knows nothing",
+                distance(size, units, 2)
+            );
+            text += &wrap("Tested     ", &from);
+        }
         if let Some(envelope) = result
             .curves
             .iter()

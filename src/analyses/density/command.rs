@@ -20,7 +20,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Flags {
-    /// The standard deviation of the kernel [default: Scott's rule]
+    /// The standard deviation of the kernel [default: by cross-validation]
     #[arg(long, value_name = "DIST")]
     bandwidth: Option<Length>,
     /// The side of a cell [default: a 500th of the window, or half the bandwidth]

@@ -1,10 +1,12 @@
 //! How dense are the points, from place to place?
 
+pub(crate) mod bandwidth;
 #[cfg(feature = "command")]
 pub(crate) mod command;
 pub(crate) mod result;
 pub(crate) mod run;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
+pub(crate) mod surface;
 #[cfg(feature = "formats")]
 pub(crate) mod text;

@@ -11,8 +11,7 @@ use crate::stats::pattern::summary::{Counts, WindowSummary};
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct DensityOptions {
-    /// The standard deviation of the kernel. By default Scott's rule: that of the coordinates,
-    /// times n^(−1/6).
+    /// The standard deviation of the kernel. By default it is chosen by least-squares cross-validation.
     pub bandwidth: Option<f64>,
     /// The side of a cell. By default a 500th of the window's longer side, or half the bandwidth
     /// if that is less.
@@ -43,10 +42,15 @@ pub struct Density {
     pub columns: usize,
     /// The cells in a column.
     pub rows: usize,
-    /// The largest value, if any cell has one.
+    /// The largest value, if any cell has one. It may be noise where there are few points.
     pub max: Option<f64>,
     /// Caveats, each with its remedy.
     pub warnings: Vec<Warning>,
+    /// The highest place that enough points support, if there is one.
+    #[serde(default)]
+    pub peak: Option<Peak>,
+    #[serde(skip)]
+    pub(crate) is_bandwidth_chosen: bool,
     /// The top left corner of the cells and their side, in the plane.
     #[serde(skip)]
     pub(crate) corner: Coord,
@@ -54,6 +58,23 @@ pub struct Density {
     pub(crate) side: f64,
     #[serde(skip)]
     pub(crate) values: Vec<f32>,
+}
+
+/// A cell of a surface.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "peak")
+)]
+#[non_exhaustive]
+pub struct Peak {
+    /// Its x, in the coordinates that the points came in.
+    pub x: f64,
+    /// Its y.
+    pub y: f64,
+    /// Its value.
+    pub value: f64,
 }
 
 impl Density {

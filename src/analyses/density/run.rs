@@ -1,14 +1,13 @@
 //! A kernel surface of the points, corrected for the edge or set against a baseline.
 
-use std::f64::consts::PI;
-
 use geo::Coord;
 use rayon::prelude::*;
 
-use super::result::{Density, DensityOptions};
+use super::result::{Density, DensityOptions, Peak};
+use super::surface::Surface;
 use crate::base::error::{Error, Result};
 use crate::base::random::DEFAULT_SEED;
-use crate::stats::hypothesis::Expectation;
+use crate::null::Null;
 use crate::stats::pattern::Pattern;
 use crate::stats::simulation::Simulator;
 use crate::stats::smoothing::Nodes;
@@ -16,12 +15,11 @@ use crate::stats::smoothing::Nodes;
 const MOST_CELLS: usize = 100_000_000;
 /// The window may be this many bandwidths across: the root of the area of its bounding box.
 const MOST_BANDWIDTHS: f64 = 1500.0;
-/// A relative risk is left empty where fewer points than this are expected within two bandwidths.
-const LEAST_EXPECTED: f64 = 1.0;
 
 impl Pattern {
     /// Smooths the points with a Gaussian kernel. Each cell is divided by the share of the kernel
-    /// about it that is inside the window (Diggle, 1985), or by what the baseline would give.
+    /// about it that is inside the window (Diggle, 1985), or by what the baseline or the
+    /// controls would give.
     ///
     /// ```
     /// use nearstat::{DensityOptions, Pattern, Process, Window};
@@ -35,7 +33,9 @@ impl Pattern {
     pub fn density(&self, options: &DensityOptions) -> Result<Density> {
         self.refuse_guard("a density")?;
         let bounds = self.window.bounds();
-        let bandwidth = self.bandwidth(options.bandwidth)?;
+        let tested = self.tested();
+        let references = tested.density_references(options)?;
+        let bandwidth = tested.bandwidth(options.bandwidth, &references)?;
         let side = options
             .cell
             .unwrap_or((bounds.width().max(bounds.height()) / 500.0).min(bandwidth / 2.0));
@@ -53,17 +53,24 @@ impl Pattern {
             return Err(Error::limit(cause, "Give a larger one."));
         }
 
-        let surface = self.surface(bandwidth)?;
+        let surface = tested.surface(references, bandwidth);
+        // Without a baseline the ratio is to the mean density.
+        let scale = if self.baseline.is_some() {
+            1.0
+        } else {
+            self.intensity()
+        };
         let corner = Coord {
             x: bounds.min.x,
             y: bounds.max.y,
         };
         let task = self.progress.start("Filling cells", rows);
         let mut values = vec![f32::NAN; columns * rows];
-        values
+        let peaks_of_rows = values
             .par_chunks_mut(columns)
             .enumerate()
-            .try_for_each(|(row, values)| {
+            .map(|(row, values)| {
+                let mut peak = None;
                 for (column, value) in values.iter_mut().enumerate() {
                     let centre = corner
                         + Coord {
@@ -71,11 +78,25 @@ impl Pattern {
                             y: -(row as f64) - 0.5,
                         } * side;
                     if self.window.contains(centre) {
-                        *value = surface.at(centre) as f32;
+                        *value = (scale * surface.ratio(centre)) as f32;
+                        let own = Peak {
+                            x: centre.x,
+                            y: centre.y,
+                            value: (*value).into(),
+                        };
+                        peak = surer(
+                            peak,
+                            surface.cautious_ratio(centre).map(|support| (support, own)),
+                        );
                     }
                 }
-                task.advance(1)
-            })?;
+                task.advance(1).map(|()| peak)
+            });
+        let peaks_of_rows: Vec<_> = peaks_of_rows.collect::<Result<_>>()?;
+        let peak = peaks_of_rows
+            .into_iter()
+            .fold(None, surer)
+            .map(|(_, peak)| peak);
         let points = self.counts()?;
         Ok(Density {
             points,
@@ -94,13 +115,15 @@ impl Pattern {
                 .reduce(f32::max)
                 .map(f64::from),
             warnings: self.warnings(0, None),
+            peak,
+            is_bandwidth_chosen: options.bandwidth.is_none(),
             corner,
             side,
             values,
         })
     }
 
-    fn bandwidth(&self, given: Option<f64>) -> Result<f64> {
+    fn bandwidth(&self, given: Option<f64>, references: &[Coord]) -> Result<f64> {
         let bounds = self.window.bounds();
         let least = (bounds.width() * bounds.height())
             .sqrt()
@@ -120,47 +143,36 @@ impl Pattern {
                 ))
             }
             Some(given) => Ok(given),
-            None => {
-                let (xs, ys): (Vec<f64>, Vec<f64>) = self.points().iter().map(Coord::x_y).unzip();
-                let spread =
-                    Expectation::of(&xs).se.hypot(Expectation::of(&ys).se) / 2.0_f64.sqrt();
-                Ok((spread * (xs.len() as f64).powf(-1.0 / 6.0)).max(2.0 * least))
-            }
+            None => Ok(super::bandwidth::choose(self, references)?.max(2.0 * least)),
         }
     }
 
-    fn surface(&self, bandwidth: f64) -> Result<Surface> {
+    /// Points that stand for where chance would put the pattern's own. Without a baseline they serve
+    /// only to choose a bandwidth.
+    fn density_references(&self, options: &DensityOptions) -> Result<Vec<Coord>> {
+        match (self.pool(), self.null()) {
+            (_, Null::Uniform) if options.bandwidth.is_some() => Ok(Vec::new()),
+            // With the cases among them, no risk could show as more than the pool over the cases.
+            (Some(pool), Null::Controls) => Ok(pool[self.points().len()..].to_vec()),
+            (Some(hosts), _) => Ok(hosts.to_vec()),
+            (None, _) => self.references(
+                &Simulator::in_fixed_window(self, None, DEFAULT_SEED)?,
+                DEFAULT_SEED,
+            ),
+        }
+    }
+
+    fn surface(&self, mut references: Vec<Coord>, bandwidth: f64) -> Surface {
         let _task = self.progress.start("Smoothing", 0);
         let bounds = self.window.bounds();
         let mut nodes = Nodes::over(bounds, (bandwidth / 6.0).min(bounds.diagonal() / 100.0));
         if nodes.count() > 4_000_000 {
             nodes = Nodes::over(bounds, bandwidth / 3.0);
         }
-        let tested = self.tested();
-        let references = match (&self.baseline, tested.pooled()) {
-            (None, _) => self.window_points(&nodes),
-            (Some(_), Some(pooled)) => pooled,
-            (Some(_), None) => {
-                tested.references(&Simulator::new(tested, None, DEFAULT_SEED)?, DEFAULT_SEED)?
-            }
-        };
-        let mut expected = nodes.smooth(&references, bandwidth);
-        let each = tested.selection.used as f64 / references.len() as f64;
-        for value in &mut expected {
-            *value *= each;
+        if self.baseline.is_none() {
+            references = self.window_points(&nodes);
         }
-        let is_risk = self.baseline.is_some();
-        Ok(Surface {
-            nodes,
-            observed: nodes.smooth(tested.points(), bandwidth),
-            expected,
-            least: if is_risk {
-                LEAST_EXPECTED / (4.0 * PI * bandwidth * bandwidth).min(self.window.area())
-            } else {
-                0.0
-            },
-            scale: if is_risk { 1.0 } else { self.intensity() },
-        })
+        Surface::new(self, &references, nodes, bandwidth)
     }
 
     /// A lattice in the window that is in step with the nodes, so that each node gets its true share.
@@ -172,25 +184,11 @@ impl Pattern {
     }
 }
 
-/// The observed density and the one that chance would give, each at the nodes.
-struct Surface {
-    nodes: Nodes,
-    observed: Vec<f64>,
-    expected: Vec<f64>,
-    /// The expected density below which nothing can be told.
-    least: f64,
-    /// What their ratio is multiplied by.
-    scale: f64,
-}
-
-impl Surface {
-    fn at(&self, p: Coord) -> f64 {
-        let expected = self.nodes.interpolate(&self.expected, p);
-        if expected > self.least {
-            self.scale * self.nodes.interpolate(&self.observed, p) / expected
-        } else {
-            f64::NAN
-        }
+/// The better supported of two peaks, each with its cautious ratio. A tie goes to the first.
+fn surer(first: Option<(f64, Peak)>, second: Option<(f64, Peak)>) -> Option<(f64, Peak)> {
+    match (first, second) {
+        (Some(first), Some(second)) if second.0 <= first.0 => Some(first),
+        _ => second.or(first),
     }
 }
 
@@ -226,7 +224,7 @@ mod tests {
                     .iter()
                     .map(|&to| (-norm2(to - p) / 2.0 / variance).exp());
                 let wanted = kernels.sum::<f64>()
-                    / (2.0 * PI * variance)
+                    / (std::f64::consts::TAU * variance)
                     / share(p.x, 30.0)
                     / share(p.y, 10.0);
                 assert!(

@@ -39,6 +39,11 @@ impl Study {
             warnings: &mut density.warnings,
         });
         let frame = &self.inputs.frame;
+        if let Some(peak) = &mut density.peak {
+            let mut place = [(peak.x, peak.y).into()];
+            frame.unproject(&mut place)?;
+            (peak.x, peak.y) = place[0].x_y();
+        }
         density
             .warnings
             .extend(frame.chart_warning("The cells and the kernel lie"));
@@ -73,6 +78,7 @@ impl Density {
         if self.null == Null::Uniform {
             let per_area = factor.powi(-2);
             multiply(&mut self.max, per_area);
+            multiply(self.peak.iter_mut().map(|peak| &mut peak.value), per_area);
             for value in &mut self.values {
                 *value *= per_area as f32;
             }

@@ -1,8 +1,8 @@
 //! The surface in words, as text and as CSV.
 
-use super::result::Density;
+use super::result::{Density, Peak};
 use crate::base::warning::Warning;
-use crate::base::words::{Readable, count, distance, figure};
+use crate::base::words::{Readable, coordinate, count, distance, figure};
 use crate::load::outcome::Outcome;
 use crate::null::Null;
 use crate::render::csv::{as_json, columns, csv_table};
@@ -12,30 +12,19 @@ use crate::render::text::{baseline_line, setting, wrap};
 impl Finding for Density {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
         let Outcome { result, units, .. } = outcome;
-        let finding = match result.max {
-            Some(max) if result.null == Null::Uniform => {
-                // The unit changes where there is less than about a thousandth of a point in its square.
-                let unit = Readable::near(30.0 / max.sqrt(), units);
-                format!(
-                    "The density peaks at {} points per square {}.",
-                    figure(max * unit.size * unit.size, 3),
-                    unit.name.trim_end_matches('s')
-                )
-            }
-            Some(max) => format!(
-                "The density peaks at {} times what the baseline would give. Cells are empty where \
-             too few points are expected to tell.",
-                figure(max, 3)
-            ),
-            None => outcome
-                .spelling
-                .apply("No cell has a value. Give a smaller `cell`, or a larger `bandwidth`."),
-        };
+        let finding = outcome.spelling.apply(&finding(result, units));
         let [bandwidth, cell] =
             [result.bandwidth, result.cell].map(|length| distance(length, units, 3));
         [
             wrap("", &format!("{finding} A surface is no test; hotspots is.")) + "\n",
-            wrap("Bandwidth  ", &bandwidth),
+            wrap(
+                "Bandwidth  ",
+                &if result.is_bandwidth_chosen {
+                    format!("{bandwidth}, by least-squares cross-validation")
+                } else {
+                    bandwidth
+                },
+            ),
             wrap(
                 "Cells      ",
                 &format!(
@@ -61,7 +50,14 @@ impl Finding for Density {
             "units",
             "warnings",
         ];
-        csv_table(&columns("", "", &keys), [as_json(outcome)])
+        csv_table(
+            &[
+                columns("", "", &keys),
+                columns("peak_", "/peak", &["x", "y", "value"]),
+            ]
+            .concat(),
+            [as_json(outcome)],
+        )
     }
 
     fn warnings(&self) -> &[Warning] {
@@ -71,4 +67,33 @@ impl Finding for Density {
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
     }
+}
+
+fn finding(result: &Density, units: &str) -> String {
+    let Some(Peak { x, y, value }) = result.peak else {
+        return match result.max {
+            Some(_) => "No peak rests on enough points to be named. Give a larger `bandwidth`.",
+            None => "No cell has a value. Give a smaller `cell`, or a larger `bandwidth`.",
+        }
+        .into();
+    };
+    let place = format!("{}, {}", coordinate(x), coordinate(y));
+    if result.null == Null::Uniform {
+        // The unit changes where there is less than about a thousandth of a point in its square.
+        let unit = Readable::near(30.0 / value.sqrt(), units);
+        return format!(
+            "The density peaks at {} points per square {}, near {place}.",
+            figure(value * unit.size * unit.size, 3),
+            unit.name.trim_end_matches('s')
+        );
+    }
+    let chance = if result.null == Null::Controls {
+        "controls"
+    } else {
+        "baseline"
+    };
+    format!(
+        "The density peaks at {} times what the {chance} would give, near {place}. Cells are empty where too few points are expected to tell.",
+        figure(value, 3)
+    )
 }

@@ -37,6 +37,7 @@ impl Command for Flags {
         "output_layer",
         "overwrite",
         "report",
+        "id_field",
     ];
     const PRODUCT: Product = Product::Layer;
 
@@ -44,6 +45,11 @@ impl Command for Flags {
         parser
             .mut_arg("guard", hidden)
             .mut_arg("guard_region", hidden)
+            .mut_arg("id_field", |option| {
+                option.help(
+                    "The field of the baseline that names its areas. By default one called name",
+                )
+            })
             .mut_arg("output", |option| {
                 option.help("Write the hot spots as polygons to this layer")
             })
@@ -53,7 +59,8 @@ impl Command for Flags {
         vec![("hotspots", generator.subschema_for::<Outcome<HotSpots>>())]
     }
 
-    fn run(self, call: Call) -> Result<Answer> {
+    fn run(self, mut call: Call) -> Result<Answer> {
+        call.study.name_field = call.study.id_field.take();
         let study = Study::open(call.points(), &call.study)?;
         let outcome = study.hot_spots(&ScanOptions {
             test: call.test,

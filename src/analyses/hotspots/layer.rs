@@ -10,6 +10,7 @@ use crate::analyses::density::result::DensityOptions;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::crs::transform::{Transform, transform_polygons};
+use crate::geometry::window::Window;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape};
 use crate::io::outputs::{Output, Outputs};
@@ -20,7 +21,7 @@ use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 
-const FIELDS: [(&str, FieldKind); 9] = [
+const FIELDS: [(&str, FieldKind); 10] = [
     ("rank", FieldKind::Int32),
     ("x", FieldKind::Real),
     ("y", FieldKind::Real),
@@ -30,6 +31,7 @@ const FIELDS: [(&str, FieldKind); 9] = [
     ("ratio", FieldKind::Real),
     ("llr", FieldKind::Real),
     ("p", FieldKind::Real),
+    ("areas", FieldKind::Text),
 ];
 
 impl Study {
@@ -64,19 +66,40 @@ impl Study {
         )
     }
 
+    /// Each hot spot in the plane, clipped to the window: its areas, or else its circle.
+    pub(super) fn outlines(&self, found: &HotSpots) -> Result<Vec<geo::MultiPolygon>> {
+        let window = &self.pattern.window;
+        let whole: Vec<geo::MultiPolygon> = match self.pattern.area_baseline() {
+            Some(patches) if found.members.len() == found.hotspots.len() => {
+                let dissolved = patches
+                    .outlines(&found.members)
+                    .into_iter()
+                    .map(Window::new);
+                dissolved
+                    .map(|areas| Ok(areas?.polygons().clone()))
+                    .collect::<Result<_>>()?
+            }
+            _ => {
+                // A hot spot at one address has no radius, and must still be seen.
+                let disc = |circle| outline(circle, 1e-4 * window.bounds().diagonal()).into();
+                self.circles(found)?.iter().map(disc).collect()
+            }
+        };
+        Ok(whole
+            .iter()
+            .map(|shape| shape.intersection(window.polygons()))
+            .collect())
+    }
+
     fn stage_hot_spots(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
         let frame = &self.inputs.frame;
         let to_source = match &frame.earth {
             Some(Earth { source, plane }) => Transform::new(&plane.crs, source)?,
             None => Transform::default(),
         };
-        let window = &self.pattern.window;
         let mut features = Vec::new();
-        for (spot, circle) in found.hotspots.iter().zip(self.circles(found)?) {
-            // A hot spot at one address has no radius, and must still be seen.
-            let disc = outline(&circle, 1e-4 * window.bounds().diagonal());
-            let clipped =
-                transform_polygons(disc.intersection(window.polygons()).0, &to_source)?.polygons;
+        for (spot, outline) in found.hotspots.iter().zip(self.outlines(found)?) {
+            let clipped = transform_polygons(outline.0, &to_source)?.polygons;
             let parts = Shape::Many(
                 GeometryType::MultiPolygon,
                 clipped.iter().map(polygon_shape).collect(),
@@ -84,7 +107,7 @@ impl Study {
             features.push(Feature {
                 id: spot.rank as i64,
                 geometry: Geometry::flat(parts),
-                values: values(spot),
+                values: values(spot, found.areas.get(spot.rank - 1)),
             });
         }
         let visit_all = |visit: Visitor| {
@@ -118,10 +141,11 @@ fn outline(circle: &Circle, least_radius: f64) -> Polygon {
 }
 
 /// In the order of [`FIELDS`].
-fn values(spot: &HotSpot) -> Vec<Value> {
+fn values(spot: &HotSpot, areas: Option<&Vec<String>>) -> Vec<Value> {
     let mut values = vec![Value::Int(spot.rank as i64)];
     values.extend([spot.x, spot.y, spot.radius].map(Value::Real));
     values.push(Value::Int(spot.observed as i64));
     values.extend([spot.expected, spot.ratio, spot.llr, spot.p].map(Value::Real));
+    values.push(areas.map(|names| names.join("; ")).into());
     values
 }

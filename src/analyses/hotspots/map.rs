@@ -6,17 +6,13 @@ use super::study::Circle;
 use crate::analyses::density::result::Density;
 use crate::base::words::counted;
 use crate::geometry::planar::Bounds;
+use crate::geometry::window::Window;
 use crate::null::Null;
 use crate::render::svg::INK;
-use crate::render::svg::canvas::{Canvas, Map, Scale, stroked};
+use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, stroked};
 use crate::render::svg::map::dot_size;
 use crate::stats::pattern::Pattern;
 
-/// Multiples of what chance would give, and the colour above each.
-const LIMITS: [f64; 6] = [-1.0, 0.5, 1.25, 2.0, 4.0, 8.0];
-const COLOURS: [&str; 6] = [
-    "#dcebf5", "#fdfbe9", "#fee6a8", "#fdbf6f", "#f58c4b", "#d9532e",
-];
 const RIM: &str = "#3b0f70";
 /// Above this many, the points would hide the surface.
 const MOST_DOTS: usize = 3000;
@@ -26,6 +22,7 @@ pub(crate) fn hot_spots(
     pattern: &Pattern,
     surface: &Density,
     circles: &[Circle],
+    areas: &[Window],
     scale: Scale,
 ) -> Map {
     let discs = circles
@@ -41,22 +38,12 @@ pub(crate) fn hot_spots(
         surface.points.used as f64 / surface.window.area
     };
     let survey = canvas.survey(|p| surface.at(p).map_or(f64::NAN, |value| value / usual));
-    canvas.shade(&survey, &LIMITS, &COLOURS);
     let of = if is_risk {
         "the expected density"
     } else {
         "the mean density"
     };
-    for (class, colour) in COLOURS.into_iter().enumerate() {
-        canvas.swatch(
-            colour,
-            match LIMITS.get(class + 1) {
-                Some(upper) if class == 0 => format!("Under {upper} times {of}"),
-                Some(upper) => format!("{} to {upper}", LIMITS[class]),
-                None => format!("Over {}", LIMITS[class]),
-            },
-        );
-    }
+    canvas.shade_ratios(&survey, of);
     canvas.border();
 
     let points = pattern.tested().points();
@@ -74,7 +61,7 @@ pub(crate) fn hot_spots(
             "Points".into()
         },
     );
-    draw_circles(&mut canvas, circles);
+    draw_spots(&mut canvas, circles, areas);
     if !circles.is_empty() {
         canvas.key(
             &stroked(&ring(Coord::zero(), 6.0), RIM, 2.0),
@@ -94,22 +81,29 @@ pub(crate) fn hot_spots(
     canvas.finish(scale, &counted(circles.len(), "hot spot"), caption)
 }
 
-/// The weaker of many are thin and have no number. The numbers come last, so that nothing hides them.
-fn draw_circles(canvas: &mut Canvas, circles: &[Circle]) {
+/// Each is the outline of its `areas`, if there are any, and else its circle. The weaker of many are
+/// thin and have no number. The numbers come last, so that nothing hides them.
+fn draw_spots(canvas: &mut Canvas, circles: &[Circle], areas: &[Window]) {
+    let outlines = canvas.outlines(&areas.iter().collect::<Vec<_>>(), MOST_VERTICES);
     let mut labels = Vec::new();
-    for (rank, circle) in (1..).zip(circles) {
+    for (position, circle) in circles.iter().enumerate() {
+        let is_numbered = position < MOST_NUMBERED;
         let centre = canvas.pixel(circle.centre);
-        let radius = circle.radius * canvas.scale;
-        if rank > MOST_NUMBERED {
-            canvas.stroke(&ring(centre, radius.max(2.0)), RIM, 0.6);
-            continue;
+        let radius = (circle.radius * canvas.scale).max(if is_numbered { 4.0 } else { 2.0 });
+        let (path, top) = match areas.get(position) {
+            Some(window) => (
+                outlines[position].clone(),
+                canvas.pixel(window.bounds().max).y,
+            ),
+            None => (ring(centre, radius), centre.y - radius),
+        };
+        canvas.stroke(&path, RIM, if is_numbered { 2.0 } else { 0.6 });
+        if is_numbered {
+            labels.push(Coord {
+                x: centre.x,
+                y: (top - 9.0).max(8.0),
+            });
         }
-        let radius = radius.max(4.0);
-        canvas.stroke(&ring(centre, radius), RIM, 2.0);
-        labels.push(Coord {
-            x: centre.x,
-            y: (centre.y - radius - 9.0).max(8.0),
-        });
     }
     for (rank, at) in (1..).zip(labels) {
         canvas.label(at, &rank.to_string());

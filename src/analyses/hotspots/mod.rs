@@ -10,6 +10,8 @@ pub(crate) mod map;
 pub(crate) mod report;
 pub(crate) mod result;
 pub(crate) mod run;
+pub(crate) mod scan;
+pub(crate) mod sequence;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
 #[cfg(feature = "formats")]

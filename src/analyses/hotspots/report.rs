@@ -5,7 +5,7 @@ use super::study::Circle;
 use crate::analyses::density::result::Density;
 use crate::base::error::Result;
 use crate::base::words::{counted, figure};
-use crate::load::inputs::Inputs;
+use crate::geometry::window::Window;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -35,8 +35,16 @@ pub(crate) fn page(
     if let Some(best) = result.hotspots.first() {
         evidence = format!(
             "The strongest has {}. {evidence}",
-            super::text::in_words(best, units)
+            super::text::in_words(best, result, units)
         );
+    }
+    let mut areas = Vec::new();
+    if !result.members.is_empty() {
+        areas = study
+            .outlines(result)?
+            .into_iter()
+            .map(Window::new)
+            .collect::<Result<_>>()?;
     }
     let scale = Scale::of(&study.inputs.frame, units);
     let content = Content {
@@ -44,17 +52,18 @@ pub(crate) fn page(
         evidence,
         facts,
         warnings: &result.warnings,
-        map: super::map::hot_spots(&study.pattern, surface, circles, scale),
+        map: super::map::hot_spots(&study.pattern, surface, circles, &areas, scale),
         heading: "Hot spots",
         table: super::text::table(result, units),
         figures: Vec::new(),
-        methods: methods(&study.inputs, outcome),
+        methods: methods(study, outcome),
     };
     content.render(&study.inputs, provenance, units)
 }
 
 /// The paragraph to paste into a paper.
-fn methods(inputs: &Inputs, outcome: &Outcome<HotSpots>) -> String {
+fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
+    let inputs = &study.inputs;
     let Outcome { result, units, .. } = outcome;
     let (model, whole) = match result.null {
         Null::Controls => ("Bernoulli", "cases and controls"),
@@ -72,11 +81,12 @@ fn methods(inputs: &Inputs, outcome: &Outcome<HotSpots>) -> String {
     sentences.extend(fates(inputs, &result.points));
     sentences.push(format!(
         "Each circle's likelihood ratio was compared with the largest in each of {} (seed {}), and \
-         those with p < {} that overlapped no better one were reported.{}",
+         those with p < {} that overlapped no better one were reported. Each later one was tested with the earlier \
+ ones taken out (Zhang, Assunção and Kulldorff 2010).{}",
         counted(result.nsim, "random pattern"),
         result.seed,
         result.alpha,
-        sampling(inputs, result.null)
+        sampling(inputs, result.null, study.pattern.pool().is_some())
     ));
     sentences.join(" ")
 }

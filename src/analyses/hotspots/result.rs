@@ -44,7 +44,7 @@ pub struct HotSpot {
     pub x: f64,
     /// Its centre's y.
     pub y: f64,
-    /// Its radius.
+    /// Its radius. Among areas it reaches the centre of the furthest, and is 0 for one alone.
     pub radius: f64,
     /// The points in it.
     pub observed: usize,
@@ -54,7 +54,8 @@ pub struct HotSpot {
     pub ratio: f64,
     /// The log likelihood ratio.
     pub llr: f64,
-    /// How often the best circle of a simulated pattern scores as high.
+    /// How often the best circle of a simulated pattern scores as high, once the earlier hot spots
+    /// are taken out.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
 }
@@ -88,4 +89,10 @@ pub struct HotSpots {
     pub hotspots: Vec<HotSpot>,
     /// Caveats, each with its remedy.
     pub warnings: Vec<Warning>,
+    /// Under a baseline of weighted polygons, the names of those in each hot spot. Else empty.
+    #[serde(default)]
+    pub areas: Vec<Vec<String>>,
+    /// Under any baseline of areas, the positions of those in each hot spot.
+    #[serde(skip)]
+    pub(crate) members: Vec<Vec<u32>>,
 }

@@ -3,24 +3,15 @@
 use geo::Coord;
 
 use super::result::{HotSpot, HotSpots, ScanOptions};
+use super::scan::Scan;
+use super::sequence::Sequence;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
-use crate::geometry::planar::norm2;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions, needs_simulations};
+use crate::stats::hypothesis::{TestOptions, needs_simulations};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
-use crate::stats::scan::lattice_circles::{Fineness, LatticeCircles};
+use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
-use crate::stats::scan::pooled_circles::PooledCircles;
-use crate::stats::scan::{Candidate, Circles};
-use crate::stats::simulation::Simulator;
-
-/// With fewer reference points in it, what a circle should hold is too uncertain.
-const LEAST_REFERENCES: u32 = 50;
-/// Above this many points the lattice of circles is coarser.
-const MOST_FOR_FINE_LATTICE: usize = 5000;
-const SIMULATIONS_FOR_LARGE: usize = 199;
-const MOST_LISTED: usize = 1000;
 
 impl Pattern {
     /// Finds the circles that hold more points than chance would put in any.
@@ -40,31 +31,31 @@ impl Pattern {
         let TestOptions { seed, alpha, .. } = options.test;
         let tested = self.tested();
         let rounding = self.rounding_for(Sensitivity::ClosestPairs);
-        let simulator = Simulator::in_fixed_window(tested, rounding, seed)?;
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, rounding);
-        let (circles, likelihood) = tested.circles(&simulator, options, &mut warnings)?;
-
-        let best = circles.best(tested.points());
-        let usual = if points.used > LARGE {
-            SIMULATIONS_FOR_LARGE
-        } else {
-            DEFAULT_SIMULATIONS
-        };
-        let mut nsim = options.test.nsim.unwrap_or(usual);
-        let mut maxima = Vec::new();
-        let undecided = loop {
-            maxima.extend(simulator.run(maxima.len()..nsim, |pattern| {
-                Ok(circles.best(&pattern.points[..pattern.used]))
-            })?);
-            let least = 1.0 / (nsim + 1) as f64;
-            let undecided = least >= alpha && Tails::by_rank(best, &maxima).upper <= least;
-            match options.test.more_simulations(nsim, least, alpha) {
-                Some(more) if undecided => nsim = more,
-                _ => break undecided,
-            }
-        };
+        let scan = Scan::new(tested, rounding, options)?;
+        if scan.has_fewer_circles {
+            let message = "There are too many places to try every circle through two of them, so circles on a \
+lattice were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, use a smaller window.";
+            warnings.push(Warning::new(WarningCode::FewerCircles, message));
+        }
+        let Sequence {
+            found,
+            nsim,
+            undecided,
+            ..
+        } = Sequence::run(&scan, tested, &options.test)?;
         warnings.extend(options.test.one_sided_warning(nsim, undecided));
+        let members = match &scan.draws {
+            super::scan::Draws::Areas(counts) => found
+                .iter()
+                .map(|(spot, _)| areas_in(spot, &counts.areas.centres))
+                .collect(),
+            _ => Vec::new(),
+        };
+        let hotspots = (1..)
+            .zip(&found)
+            .map(|(rank, (spot, p))| listed(rank, spot, *p, scan.likelihood));
         Ok(HotSpots {
             points,
             window: self.window_summary(),
@@ -76,11 +67,9 @@ impl Pattern {
             seed,
             alpha,
             undecided,
-            hotspots: list(
-                significant(&*circles, tested.points(), &maxima, alpha),
-                likelihood,
-                &maxima,
-            ),
+            hotspots: hotspots.collect(),
+            areas: Vec::new(),
+            members,
             warnings,
         })
     }
@@ -98,111 +87,27 @@ impl Pattern {
         }
         self.refuse_guard("a scan")
     }
-
-    fn circles(
-        &self,
-        simulator: &Simulator,
-        options: &ScanOptions,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<(Box<dyn Circles>, Likelihood)> {
-        let _task = self.progress.start("Laying out circles", 0);
-        let pooled = self.pooled();
-        let is_pooled = pooled.is_some();
-        let references =
-            pooled.map_or_else(|| self.references(simulator, options.test.seed), Ok)?;
-        let n = self.selection.used;
-        let likelihood = Likelihood {
-            n: n as f64,
-            references: references.len() as f64,
-            is_pooled,
-        };
-        let most = (options.max_share * likelihood.references) as u32;
-        let mut least = LEAST_REFERENCES;
-        if is_pooled {
-            if let Some(circles) = PooledCircles::new(&references, most, likelihood) {
-                return Ok((Box::new(circles), likelihood));
-            }
-            least = 2;
-            let message = "There are too many cases and controls to try every circle through two of \
-                           them, so circles on a lattice were tried. The test is still exact, but a \
-                           hot spot's outline is rougher. For every circle, use a smaller window.";
-            warnings.push(Warning::new(WarningCode::FewerCircles, message));
-        }
-        if most < 2 * least {
-            return Err(Error::usage(
-                "`max_share` leaves no circle to try",
-                "Give a larger share.",
-            ));
-        }
-        let fineness = Fineness {
-            steps: if n <= MOST_FOR_FINE_LATTICE { 3 } else { 2 },
-        };
-        let circles = LatticeCircles::new(
-            self.window.bounds(),
-            &references,
-            least..=most,
-            likelihood,
-            fineness,
-        );
-        Ok((Box::new(circles), likelihood))
-    }
 }
 
-/// The circles whose p is below alpha.
-fn significant(
-    circles: &dyn Circles,
-    points: &[Coord],
-    maxima: &[f64],
-    alpha: f64,
-) -> Vec<Candidate> {
-    let mut descending = maxima.to_vec();
-    descending.sort_by(|a, b| b.total_cmp(a));
-    let p_with = |as_high: &usize| (1 + as_high) as f64 / (maxima.len() + 1) as f64;
-    let Some(tolerated) = (0..maxima.len())
-        .take_while(|as_high| p_with(as_high) < alpha)
-        .last()
-    else {
-        return Vec::new();
-    };
-    // A score that only rounding puts above that of a simulation is a tie.
-    let floor = descending[tolerated] * (1.0 + 1e-9);
-    let mut candidates = Vec::new();
-    circles.search(points, floor, &mut |candidate| {
-        candidates.push(candidate);
-        floor
-    });
-    candidates
+fn areas_in(spot: &Candidate, centres: &[Coord]) -> Vec<u32> {
+    let all = (0..).zip(centres);
+    all.filter(|&(_, &centre)| spot.holds(centre))
+        .map(|(area, _)| area)
+        .collect()
 }
 
-fn list(mut candidates: Vec<Candidate>, likelihood: Likelihood, maxima: &[f64]) -> Vec<HotSpot> {
-    candidates.sort_by(|a, b| b.llr.total_cmp(&a.llr).then(a.radius.total_cmp(&b.radius)));
-    let mut listed: Vec<HotSpot> = Vec::new();
-    for Candidate {
-        centre,
-        radius,
-        observed,
-        reference,
-        llr,
-    } in candidates
-    {
-        let overlaps = |spot: &HotSpot| {
-            norm2(centre - (spot.x, spot.y).into()) <= (radius + spot.radius).powi(2)
-        };
-        if listed.len() == MOST_LISTED || listed.iter().any(overlaps) {
-            continue;
-        }
-        let expected = likelihood.expected(reference);
-        listed.push(HotSpot {
-            rank: listed.len() + 1,
-            x: centre.x,
-            y: centre.y,
-            radius,
-            observed: observed as usize,
-            expected,
-            ratio: f64::from(observed) / expected,
-            llr,
-            p: Tails::by_rank(llr, maxima).upper,
-        });
+/// Its figures are those of the `whole` data, whatever was taken out to find it.
+fn listed(rank: usize, spot: &Candidate, p: f64, whole: Likelihood) -> HotSpot {
+    let expected = whole.expected(spot.reference);
+    HotSpot {
+        rank,
+        x: spot.centre.x,
+        y: spot.centre.y,
+        radius: spot.radius,
+        observed: spot.observed as usize,
+        expected,
+        ratio: f64::from(spot.observed) / expected,
+        llr: whole.llr(spot.observed, spot.reference),
+        p,
     }
-    listed
 }

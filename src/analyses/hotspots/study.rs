@@ -4,8 +4,7 @@ use geo::Coord;
 
 use super::result::{HotSpots, ScanOptions};
 use crate::base::error::Result;
-use crate::crs::transform::transform_points;
-use crate::load::frame::Earth;
+use crate::load::baseline::BaselineLayer;
 use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
@@ -36,12 +35,11 @@ impl Study {
         let frame = &self.inputs.frame;
         let mut found = self.pattern.hot_spots(options)?;
         found.rescale(frame.factor());
-        if let Some(Earth { source, plane }) = &frame.earth {
-            let mut centres = centres(&found);
-            transform_points(&mut centres, &plane.crs, source)?;
-            for (spot, centre) in found.hotspots.iter_mut().zip(centres) {
-                (spot.x, spot.y) = centre.x_y();
-            }
+        found.areas = self.names_of_areas(&found.members)?;
+        let mut centres = centres(&found);
+        frame.unproject(&mut centres)?;
+        for (spot, centre) in found.hotspots.iter_mut().zip(centres) {
+            (spot.x, spot.y) = centre.x_y();
         }
         self.inputs.describe(StudyFacts {
             points: &mut found.points,
@@ -52,6 +50,25 @@ impl Study {
             .warnings
             .extend(frame.chart_warning("The circles are drawn"));
         Ok(frame.planar_outcome(found))
+    }
+
+    fn names_of_areas(&self, members: &[Vec<u32>]) -> Result<Vec<Vec<String>>> {
+        let layer = self
+            .inputs
+            .layers
+            .baseline
+            .as_ref()
+            .and_then(BaselineLayer::vector);
+        let (Some(layer), Some(patches), [_, ..]) = (layer, self.pattern.area_baseline(), members)
+        else {
+            return Ok(Vec::new());
+        };
+        let names = layer.row_names()?;
+        let name = |&area: &u32| names[patches.areas().owners[area as usize] as usize].clone();
+        Ok(members
+            .iter()
+            .map(|areas| areas.iter().map(name).collect())
+            .collect())
     }
 
     pub(crate) fn circles(&self, found: &HotSpots) -> Result<Vec<Circle>> {

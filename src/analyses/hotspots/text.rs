@@ -2,7 +2,7 @@
 
 use super::result::{HotSpot, HotSpots};
 use crate::base::warning::Warning;
-use crate::base::words::{agree, coordinate, count, counted, distance, figure};
+use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
 use crate::load::outcome::Outcome;
 use crate::null::Null;
 use crate::render::csv::{as_json, columns, csv_table};
@@ -51,11 +51,11 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
 }
 
 /// As in "18 points within 340 m, where 0.3 were expected".
-pub(crate) fn in_words(spot: &HotSpot, units: &str) -> String {
-    let place = if spot.radius == 0.0 {
-        "at one location".into()
-    } else {
-        format!("within {}", distance(spot.radius, units, 2))
+pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String {
+    let place = match areas(spot, result) {
+        Some(areas) => format!("in {areas}"),
+        None if spot.radius == 0.0 => "at one location".into(),
+        None => format!("within {}", distance(spot.radius, units, 2)),
     };
     format!(
         "{} {place}, where {} were expected",
@@ -64,14 +64,37 @@ pub(crate) fn in_words(spot: &HotSpot, units: &str) -> String {
     )
 }
 
+/// The first few of its areas by name, or else the number of its cells.
+fn areas(spot: &HotSpot, result: &HotSpots) -> Option<String> {
+    const NAMED: usize = 4;
+    let Some(names) = result.areas.get(spot.rank - 1) else {
+        let noun = if result.null == Null::Raster {
+            "cell"
+        } else {
+            "area"
+        };
+        return Some(counted(result.members.get(spot.rank - 1)?.len(), noun));
+    };
+    let mut shown: Vec<String> = names.iter().take(NAMED).cloned().collect();
+    if names.len() > NAMED {
+        shown.push(format!("{} more", count(names.len() - NAMED)));
+    }
+    Some(listed(&shown))
+}
+
 fn centre(spot: &HotSpot) -> String {
     let [x, y] = [spot.x, spot.y].map(coordinate);
     format!("{x}, {y}")
 }
 
 pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
+    let place = if result.members.is_empty() {
+        "Centre"
+    } else {
+        "Areas"
+    };
     let mut rows = vec![heading(&[
-        "Rank", "Points", "Expected", "Ratio", "Radius", "p", "Centre",
+        "Rank", "Points", "Expected", "Ratio", "Radius", "p", place,
     ])];
     for spot in &result.hotspots {
         rows.push(vec![
@@ -81,11 +104,14 @@ pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
             figure(spot.ratio, 2),
             distance(spot.radius, units, 2),
             p_value(spot.p),
-            centre(spot),
+            areas(spot, result).unwrap_or_else(|| centre(spot)),
         ]);
     }
-    let note = "A circle shows roughly where the excess is, and its true outline may be another shape. \
-                The centres are in the CRS of the points.";
+    let note = if result.members.is_empty() {
+        "A circle shows roughly where the excess is, and its true outline may be another shape. The centres are in the CRS of the points."
+    } else {
+        "An area is in a hot spot whole, if its centre is in the circle. The excess may lie in only a part of it."
+    };
     Table {
         rows,
         note: note.into(),
@@ -99,7 +125,7 @@ impl Finding for HotSpots {
         for spot in &result.hotspots {
             let line = format!(
                 "{} ({}), centred on {}",
-                in_words(spot, units),
+                in_words(spot, result, units),
                 p_equals(spot.p),
                 centre(spot)
             );
@@ -114,11 +140,21 @@ impl Finding for HotSpots {
 
     fn csv(outcome: &Outcome<Self>) -> String {
         let keys = [
-            "rank", "x", "y", "radius", "observed", "expected", "ratio", "llr", "p",
+            "rank", "x", "y", "radius", "observed", "expected", "ratio", "llr", "p", "areas",
         ];
+        let row = |spot: &HotSpot| {
+            let mut row = as_json(spot);
+            row["areas"] = outcome
+                .result
+                .areas
+                .get(spot.rank - 1)
+                .map(|names| names.join("; "))
+                .into();
+            row
+        };
         csv_table(
             &columns("", "", &keys),
-            outcome.result.hotspots.iter().map(as_json),
+            outcome.result.hotspots.iter().map(row),
         )
     }
 

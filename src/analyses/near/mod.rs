@@ -1,5 +1,6 @@
 //! Are the points nearer to a second layer than chance would put them?
 
+pub(crate) mod closeness;
 #[cfg(feature = "command")]
 pub(crate) mod command;
 #[cfg(feature = "formats")]

@@ -10,7 +10,7 @@ use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::html::brief::Content;
-use crate::render::html::figures::{distance_figure, mean_figure, simulated};
+use crate::render::html::figures::{distance_figure, mean_figure, scales_figure, simulated};
 use crate::render::html::methods::{conclusion, one_test};
 use crate::render::html::page::setting_facts;
 use crate::render::prose;
@@ -36,6 +36,14 @@ pub(crate) fn page(
         to: "target",
     };
     let in_units = distances.iter().map(|distance| distance * factor).collect();
+    let mut figures = Vec::from_iter(scales_figure(test, units));
+    figures.push(mean_figure(test, "target", units));
+    figures.push(distance_figure(
+        in_units,
+        &simulated(examples, factor),
+        "target",
+        units,
+    ));
     let content = Content {
         verdict: verdict(result, units),
         evidence: format!(
@@ -64,10 +72,7 @@ pub(crate) fn page(
         ),
         heading: "Distances to the nearest target",
         table: Table::default(),
-        figures: vec![
-            mean_figure(test, "target", units),
-            distance_figure(in_units, &simulated(examples, factor), "target", units),
-        ],
+        figures,
         methods: methods(&study.inputs, outcome),
     };
     content.render(&study.inputs, provenance, units)

@@ -23,7 +23,7 @@ pub struct Nearness {
     pub intensity: f64,
     /// Their distances to the nearest target.
     pub distances: Distances,
-    /// The test of their mean, whose verdict is near, far or random.
+    /// The test, whose verdict is near, far or random.
     pub test: Test,
     /// With a baseline, what it is and how much it explains.
     pub baseline: Option<BaselineSummary>,

@@ -1,5 +1,6 @@
 //! Are the points nearer to a second layer than chance would put them?
 
+use super::closeness::{Closeness, ShiftedCloseness};
 use super::result::Nearness;
 use crate::base::error::Result;
 use crate::distance::targets::Targets;
@@ -12,10 +13,11 @@ use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance};
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::statistic::{Statistic, StatisticChoice};
 use crate::stats::summary::Distances;
 
 impl Pattern {
-    /// Tests the mean distance to the nearest target. The targets stay where they are, and may lie
+    /// Tests whether the points are close to the targets. The targets stay where they are, and may lie
     /// outside the window.
     ///
     /// ```
@@ -63,16 +65,26 @@ impl Pattern {
             distances: &to_targets,
             options,
         };
-        let mut test = tested
-            .test_nearness(&comparison, level)?
-            .meaning(Verdict::Near, Verdict::Far);
+        let mut test = tested.test_nearness(&comparison, level)?;
+        if options.statistic == StatisticChoice::Auto {
+            test = if self.baseline.is_some() {
+                let statistic = Closeness::new(tested, targets, simulator.null(), options.seed)?;
+                test.decided_by(&statistic, tested, options, level)?
+            } else {
+                let statistic = ShiftedCloseness::new(self, targets, options.seed)?;
+                test.decided_by(&statistic, self, options, level)?
+            };
+        }
+        let mut test = test.meaning(Verdict::Near, Verdict::Far);
         test.null = self.null();
 
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, rounding);
         warnings.extend(clark_evans::warnings(points.used, 0.0));
         warnings.extend(options.warning_for(&test));
-        warnings.extend(self.dependence_warning(options.seed)?);
+        if test.statistic != Statistic::ShiftedCloseness {
+            warnings.extend(self.dependence_warning(options.seed)?);
+        }
         let uniform = Simulator::uniform_in_fixed_window(self, rounding, options.seed)?;
         Ok(Nearness {
             to: None,

@@ -124,7 +124,7 @@ impl Tested for Nearness {
 
     fn statistic(inputs: &Inputs) -> String {
         format!(
-            "Nearness was assessed by the mean distance to the nearest feature of {}.",
+            "Nearness was assessed by the distance to the nearest feature of {}.",
             prose::short_name(&inputs.targets_label().unwrap_or_default())
         )
     }

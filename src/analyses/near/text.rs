@@ -2,9 +2,11 @@
 
 use super::result::Nearness;
 use crate::base::warning::Warning;
-use crate::base::words::two_distances;
+use crate::base::words::{distance, two_distances};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{Column, as_json, columns, common_columns, csv_table, null_columns};
+use crate::render::csv::{
+    Column, as_json, columns, common_columns, csv_table, null_columns, statistic_columns,
+};
 use crate::render::finding::Finding;
 use crate::render::prose::{self, beyond_baseline, short_name, without_baseline};
 use crate::render::text::{distances, setting, tested_baseline_line, wrap};
@@ -31,7 +33,10 @@ impl Finding for Nearness {
     }
 
     fn csv(outcome: &Outcome<Self>) -> String {
-        csv_table(&nearness_columns(), [as_json(outcome)])
+        csv_table(
+            &[nearness_columns(), statistic_columns()].concat(),
+            [as_json(outcome)],
+        )
     }
 
     fn warnings(&self) -> &[Warning] {
@@ -62,15 +67,32 @@ pub(crate) fn verdict(result: &Nearness, units: &str) -> String {
         _ => format!("There is no evidence that the points are near {to} or far from it{beyond}"),
     };
     let [observed, expected] = two_distances([test.observed, test.expected], units, 3);
-    format!(
-        "{finding}: they are on average {observed} from the nearest, where chance would give {expected}."
-    )
+    match &test.effect {
+        Some(effect) => {
+            let within = distance(effect.within, units, 2);
+            let counts = prose::observed_for_expected(effect);
+            let normal = if test.verdict == Verdict::Random && !test.undecided {
+                ", which is within the normal range"
+            } else {
+                ""
+            };
+            format!(
+                "{finding}: within {within} of the nearest there are {} as many as chance would give \
+                 ({counts}){normal}. On average they are {observed} from it, where chance would give {expected}.",
+                prose::times(effect)
+            )
+        }
+        None => format!(
+            "{finding}: they are on average {observed} from the nearest, where chance would give {expected}.{}",
+            prose::negligible(test)
+        ),
+    }
 }
 
 /// What the verdict of `near` does not show.
 pub(crate) fn reservation(result: &Nearness) -> Option<String> {
     match &result.baseline {
-        Some(baseline) => Some(without_baseline(baseline)),
+        Some(baseline) => Some(without_baseline(&result.test, baseline)),
         None if result.test.verdict == Verdict::Near => Some(
             "Two layers that both follow people or habitat look near each other; to allow for \
              that, add `baseline`."

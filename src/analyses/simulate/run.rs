@@ -134,7 +134,7 @@ impl SimulatedLayer {
 
 fn outline(options: &StudyOptions, baseline: Option<&BaselineLayer>) -> Result<Outline> {
     if let (None, Some(baseline)) = (&options.window, baseline)
-        && let Some(outline) = baseline.as_window()?
+        && let Some(outline) = baseline.as_window(&[], None, &mut Vec::new())?
     {
         return Ok(outline);
     }

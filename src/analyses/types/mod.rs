@@ -4,10 +4,12 @@
 pub(crate) mod command;
 #[cfg(feature = "formats")]
 pub(crate) mod map;
+pub(crate) mod pairs;
 #[cfg(feature = "formats")]
 pub(crate) mod report;
 pub(crate) mod result;
 pub(crate) mod run;
+pub(crate) mod shuffles;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
 #[cfg(feature = "formats")]

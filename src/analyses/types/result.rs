@@ -26,7 +26,7 @@ pub struct TypePair {
     pub expected: f64,
     /// Observed over expected: the colocation quotient. `None` for a lone point and its own type.
     pub index: Option<f64>,
-    /// The two-sided p-value.
+    /// The two-sided p-value. For two different types, it is worked out among their own points alone.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
     /// After Benjamini and Hochberg, over all pairs.
@@ -34,6 +34,15 @@ pub struct TypePair {
     pub p_adjusted: f64,
     /// Near if that shows more such neighbours than chance would give, and far if fewer.
     pub verdict: Verdict,
+    /// As `observed`, with only the points of these two types present. For one type it is `observed`.
+    #[serde(default)]
+    pub pair_observed: f64,
+    /// As `expected`, likewise.
+    #[serde(default)]
+    pub pair_expected: f64,
+    /// Their ratio, which is what `p` and `verdict` are about.
+    #[serde(default)]
+    pub pair_index: Option<f64>,
 }
 
 /// A type with the number of its points.

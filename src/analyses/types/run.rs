@@ -1,17 +1,14 @@
 //! Which types are each other's nearest neighbours: the nearest-neighbour table (Pielou, 1961) and
 //! the colocation quotient (Leslie and Kronenfeld, 2011).
 
-use std::ops::Range;
-
 use geo::Coord;
-use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
+use super::pairs::{Judged, Pairs};
 use super::result::{Colocation, TypeCount, TypePair};
+use super::shuffles::{Shuffler, Tally};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits;
 use crate::base::progress::Progress;
-use crate::base::random::{Stream, random};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
 use crate::distance::space::Space;
@@ -21,8 +18,8 @@ use crate::stats::hypothesis::{
     Alternative, DEFAULT_SIMULATIONS, Expectation, Method, Tails, Test, TestOptions, Verdict,
     needs_simulations,
 };
-use crate::stats::nearest::nearest_table::Links;
 use crate::stats::pattern::selection::Selection;
+use crate::stats::statistic::Statistic;
 
 const MOST_TYPES: usize = 300;
 /// Shuffles times their size, past which no more are made unasked.
@@ -74,12 +71,6 @@ pub(crate) fn of_numbered(
     options.check()?;
     let points = selection.used_points();
     check(points.len(), names.len(), options)?;
-    let links = Links::of(points, &selection.space, progress)?;
-    let types: Vec<u16> = links
-        .order
-        .iter()
-        .map(|&at| types[at as usize] as u16)
-        .collect();
     let mut counts: Vec<TypeCount> = names
         .iter()
         .map(|name| TypeCount {
@@ -87,27 +78,29 @@ pub(crate) fn of_numbered(
             n: 0,
         })
         .collect();
-    for &own in &types {
-        counts[usize::from(own)].n += 1;
+    for &own in types {
+        counts[own as usize].n += 1;
     }
-    let observed = links.table(&types, names.len());
-    let shuffler = Shuffler {
-        links,
-        types,
-        count: names.len(),
-        observed,
-        seed: options.seed,
-        progress,
-    };
-
+    let all = Shuffler::new(points, types, names.len(), &selection.space, progress)?;
     let mut tally = Tally::new(names.len());
+    let mut two_alone = Pairs::new(selection, types, names.len(), options.seed, progress);
     let mut nsim = options.nsim.unwrap_or(DEFAULT_SIMULATIONS);
     loop {
-        let more = shuffler.run(tally.same_type.len()..nsim)?;
-        tally = tally.joined(more);
+        tally = all.complete(tally, nsim, options.seed, progress)?;
+        two_alone.judge(nsim)?;
+        // A type alone has only its own as neighbours, so it is judged among all the points.
+        for own in 0..names.len() {
+            let pair = own * (names.len() + 1);
+            two_alone.judged[pair] = Judged {
+                observed: all.observed[pair],
+                expected: expected(&counts, own, own),
+                p: tally.p(pair),
+                is_at_floor: tally.as_extreme(pair) == 0,
+            };
+        }
         let mut result = Colocation {
-            pairs: pairs(&counts, &shuffler.observed, &tally, options.alpha),
-            test: overall(&counts, &shuffler.observed, &tally, options),
+            pairs: pairs(&counts, &all.observed, &two_alone.judged, options.alpha),
+            test: overall(&counts, &all.observed, &tally, options),
             types: counts.clone(),
             warnings: Vec::new(),
         };
@@ -180,88 +173,19 @@ fn undecided_warning(open: usize, level: f64) -> Option<Warning> {
     Some(Warning::new(WarningCode::TooFewSimulations, message))
 }
 
-struct Shuffler<'a> {
-    links: Links,
-    types: Vec<u16>,
-    count: usize,
-    observed: Vec<f64>,
-    seed: u64,
-    progress: &'a Progress,
-}
-
-/// What the shuffles gave: for each pair how many were at most and at least the observed count.
-struct Tally {
-    at_most: Vec<u32>,
-    at_least: Vec<u32>,
-    /// For each shuffle, the points whose neighbour is of their own type.
-    same_type: Vec<f64>,
-}
-
-impl Tally {
-    fn new(types: usize) -> Self {
-        Self {
-            at_most: vec![0; types * types],
-            at_least: vec![0; types * types],
-            same_type: Vec::new(),
-        }
-    }
-
-    fn joined(mut self, other: Self) -> Self {
-        for pair in 0..self.at_most.len() {
-            self.at_most[pair] += other.at_most[pair];
-            self.at_least[pair] += other.at_least[pair];
-        }
-        self.same_type.extend(other.same_type);
-        self
-    }
-}
-
-impl Shuffler<'_> {
-    fn run(&self, numbers: Range<usize>) -> Result<Tally> {
-        let task = self.progress.start("Shuffling", numbers.len());
-        let empty = || Tally::new(self.count);
-        let tallies = numbers
-            .into_par_iter()
-            .try_fold(empty, |mut tally, number| {
-                let mut types = self.types.clone();
-                types.shuffle(&mut random(self.seed, Stream::Null(number)));
-                let table = self.links.table(&types, self.count);
-                for (pair, (&value, &observed)) in table.iter().zip(&self.observed).enumerate() {
-                    // Shares of ties add up in another order each time.
-                    let tie = 1e-9 * observed.max(1.0);
-                    tally.at_most[pair] += u32::from(value <= observed + tie);
-                    tally.at_least[pair] += u32::from(value >= observed - tie);
-                }
-                tally
-                    .same_type
-                    .push(table.iter().step_by(self.count + 1).sum());
-                task.advance(1).map(|()| tally)
-            });
-        tallies.try_reduce(empty, |first, second| Ok(first.joined(second)))
-    }
-}
-
 fn expected(counts: &[TypeCount], from: usize, to: usize) -> f64 {
     let n: usize = counts.iter().map(|count| count.n).sum();
     counts[from].n as f64 * (counts[to].n - usize::from(from == to)) as f64 / (n - 1) as f64
 }
 
-fn pairs(counts: &[TypeCount], observed: &[f64], tally: &Tally, alpha: f64) -> Vec<TypePair> {
-    let share = |extreme: u32| f64::from(extreme + 1) / (tally.same_type.len() + 1) as f64;
-    let tails = tally
-        .at_most
-        .iter()
-        .zip(&tally.at_least)
-        .map(|(&lower, &upper)| Tails {
-            lower: share(lower),
-            upper: share(upper),
-        });
-    let p: Vec<f64> = tails.map(|tails| Alternative::TwoSided.p(tails)).collect();
+fn pairs(counts: &[TypeCount], observed: &[f64], judged: &[Judged], alpha: f64) -> Vec<TypePair> {
+    let p: Vec<f64> = judged.iter().map(|pair| pair.p).collect();
     let mut pairs = Vec::new();
     for (pair, p_adjusted) in benjamini_hochberg::adjust(&p).into_iter().enumerate() {
         let [from, to] = [pair / counts.len(), pair % counts.len()];
         let expected = expected(counts, from, to);
-        let leaning = if observed[pair] > expected {
+        let own = judged[pair];
+        let leaning = if own.observed > own.expected {
             Verdict::Near
         } else {
             Verdict::Far
@@ -276,6 +200,9 @@ fn pairs(counts: &[TypeCount], observed: &[f64], tally: &Tally, alpha: f64) -> V
             p: p[pair],
             p_adjusted,
             verdict: leaning.if_significant(p_adjusted, alpha),
+            pair_observed: own.observed,
+            pair_expected: own.expected,
+            pair_index: Some(own.observed / own.expected).filter(|index| index.is_finite()),
         });
     }
     pairs
@@ -294,5 +221,7 @@ fn overall(counts: &[TypeCount], observed: &[f64], tally: &Tally, options: &Test
     let mut test = Test::new(Method::MonteCarlo, same_type, null, tails, options)
         .with_simulations(tally.same_type.clone());
     test.null = Null::Shuffled;
+    test.statistic = Statistic::SameType;
+    test.mean_distance_p = None;
     test.meaning(Verdict::Mixed, Verdict::Segregated)
 }

@@ -19,7 +19,7 @@ use crate::load::provenance::Provenance;
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
-use crate::stats::pattern::selection::{Outside, Repeats, Selection};
+use crate::stats::pattern::selection::{Coincident, Outside, Repeats, Selection};
 use crate::stats::pattern::summary::Counts;
 
 /// The result of [`TypeStudy::analyze`].
@@ -93,13 +93,16 @@ impl TypeStudy {
         if let Some(window) = &window {
             selection.clip(window, options.outside)?;
         }
-        selection.treat_coincident(options.coincident);
         let values = inputs
             .layers
             .points
             .by
             .as_ref()
             .map_or(&[][..], |column| &column.values);
+        if options.coincident == Coincident::Merge {
+            let all = classify(values.iter());
+            selection.treat_coincident_within(Coincident::Merge, |row| all.of[row as usize]);
+        }
         let classes = classify(selection.rows.iter().map(|&row| &values[row as usize]));
         Ok(Self {
             inputs,
@@ -124,6 +127,12 @@ impl TypeStudy {
         let coincident = self
             .selection
             .coincident(&self.selection.neighbours(1, &self.inputs.progress)?);
+        // Those that merging has left are of different types, and advice to merge them would not help.
+        let mergeable = if self.inputs.rules.coincident == Coincident::Merge {
+            0
+        } else {
+            coincident
+        };
         let mut points = self.selection.counts(coincident);
         points.skipped = layers.points.skipped();
         points.read += points.skipped;
@@ -131,7 +140,7 @@ impl TypeStudy {
             ..0,
             [
                 layers.warnings.clone(),
-                self.selection.warnings(coincident, Repeats::AreNeighbours),
+                self.selection.warnings(mergeable, Repeats::AreNeighbours),
             ]
             .concat(),
         );

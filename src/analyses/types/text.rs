@@ -51,6 +51,9 @@ impl Finding for Types {
             "p",
             "p_adjusted",
             "verdict",
+            "pair_observed",
+            "pair_expected",
+            "pair_index",
         ];
         csv_table(
             &columns("", "", &keys),
@@ -92,10 +95,14 @@ pub(crate) fn pairs(result: &Colocation) -> Table {
         "R is the colocation quotient: how often the nearest neighbour is of that type, over \
                     chance. The verdict follows p (BH), which allows for the many pairs."
             .to_string();
+    if result.types.len() > 2 {
+        note += " Two different types are compared among their own points alone, so that a third cannot make them look like friends.";
+    }
     let mut shown: Vec<&TypePair> = result.pairs.iter().collect();
     if shown.len() > MOST_ROWS {
-        let surprise =
-            |pair: &TypePair| (pair.observed - pair.expected).abs() / (pair.expected + 1.0).sqrt();
+        let surprise = |pair: &TypePair| {
+            (pair.pair_observed - pair.pair_expected).abs() / (pair.pair_expected + 1.0).sqrt()
+        };
         shown.retain(|pair| pair.verdict != Verdict::Random);
         note += &format!(
             " Of {}, {} depart from chance",
@@ -115,9 +122,9 @@ pub(crate) fn pairs(result: &Colocation) -> Table {
     for pair in shown {
         rows.push(vec![
             format!("{:.16} to {:.16}", pair.from, pair.to),
-            figure(pair.observed, 4),
-            figure(pair.expected, 4),
-            pair.index
+            figure(pair.pair_observed, 4),
+            figure(pair.pair_expected, 4),
+            pair.pair_index
                 .map_or(String::new(), |index| format!("{index:.2}")),
             p_value(pair.p),
             p_value(pair.p_adjusted),

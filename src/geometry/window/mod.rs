@@ -9,6 +9,7 @@ pub(crate) mod dissolve;
 pub(crate) mod estimate;
 pub(crate) mod hull;
 pub(crate) mod measure;
+pub(crate) mod overlap;
 pub(crate) mod seal;
 pub(crate) mod square_edges;
 #[cfg(test)]

@@ -13,7 +13,7 @@ pub(crate) struct Figure {
 /// `what` is that to which the distances are: "neighbour" or "target".
 pub(crate) fn mean_figure(test: &Test, what: &str, units: &str) -> Figure {
     let [observed, expected] = two_distances([test.observed, test.expected], units, 3);
-    let patterns = count(test.nsim);
+    let patterns = count(test.simulated.len());
     let rank = match test
         .simulated
         .iter()
@@ -22,7 +22,7 @@ pub(crate) fn mean_figure(test: &Test, what: &str, units: &str) -> Figure {
     {
         _ if test.simulated.is_empty() => String::new(),
         0 => format!(" None of the {patterns} random patterns had a mean as short."),
-        all if all == test.nsim => {
+        all if all == test.simulated.len() => {
             format!(" None of the {patterns} random patterns had a mean as long.")
         }
         shorter => format!(
@@ -65,4 +65,20 @@ pub(crate) fn distance_figure(
         caption += &format!(" Beyond the right edge: {}.", counted(hidden, "point"));
     }
     Figure { svg, caption }
+}
+
+/// What decided the verdict, if that is a statistic with several scales.
+pub(crate) fn scales_figure(test: &Test, units: &str) -> Option<Figure> {
+    if test.scales.len() < 2 || test.is_by_mean_distance() {
+        return None;
+    }
+    let caption = format!(
+        "This decided the verdict. At each scale, the score says how many standard deviations the \
+         data stand from chance. The band allows for trying {} scales, so a score above it anywhere is evidence.",
+        test.scales.len()
+    );
+    Some(Figure {
+        svg: plots::scores(test, units),
+        caption,
+    })
 }

@@ -10,6 +10,7 @@ use crate::stats::pattern::Guard;
 use crate::stats::pattern::selection::Outside;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::world::WHOLE_GLOBE;
+use crate::stats::statistic::Statistic;
 
 /// What was tested, where and how.
 pub(crate) fn one_test(
@@ -146,22 +147,54 @@ pub(crate) fn testing(inputs: &Inputs, test: &Test) -> String {
         Method::Donnelly | Method::DonnellyEffective => " (Donnelly 1978)".into(),
         Method::Guard | Method::None => String::new(),
     };
-    let null = if test.null == Null::Uniform {
+    let null = if test.statistic == Statistic::ShiftedCloseness {
+        "Independence of the two layers"
+    } else if test.null == Null::Uniform {
         "Complete spatial randomness"
     } else {
         "Whether the points follow the baseline"
     };
     format!(
-        "{null} was tested ({}, α = {}) with {}{how}.{}",
+        "{null} was tested ({}, α = {}) with {}{how}.{}{}",
         prose::sides(test),
         test.alpha,
         prose::method(test),
-        sampling(inputs, test.null)
+        statistic(test),
+        sampling(
+            inputs,
+            test.null,
+            test.statistic == Statistic::CaseNeighbours
+        )
     )
 }
 
+/// How the statistic is defined, or nothing for the mean distance.
+fn statistic(test: &Test) -> String {
+    let definition = match test.statistic {
+        Statistic::AreaCounts => {
+            "Clustering was judged by the index of Tango (1995) under Gaussian kernels, and regular spacing by the mean distance"
+        }
+        Statistic::CaseNeighbours => {
+            "Clustering was judged by the cases among each case's k nearest (Cuzick and Edwards 1990), and regular spacing by the mean distance"
+        }
+        Statistic::Closeness => {
+            "Closeness is the mean of exp(−(d/s)²) over the distances d, at scales s"
+        }
+        Statistic::ShiftedCloseness => {
+            "Closeness is the mean of exp(−(d/s)²) over the distances d, and shifts were variance-corrected (Mrkvička et al. 2021)"
+        }
+        Statistic::MeanDistance | Statistic::SameType => return String::new(),
+    };
+    match test.scales.len() {
+        0 | 1 => format!(" {definition}."),
+        scales => format!(
+            " {definition}. The most extreme standardised value over {scales} scales was ranked among those of the simulations."
+        ),
+    }
+}
+
 /// How patterns were drawn from the baseline, or nothing without one.
-pub(crate) fn sampling(inputs: &Inputs, null: Null) -> String {
+pub(crate) fn sampling(inputs: &Inputs, null: Null, are_hosts: bool) -> String {
     let Some(baseline) = &inputs.rules.baseline else {
         return String::new();
     };
@@ -180,6 +213,9 @@ pub(crate) fn sampling(inputs: &Inputs, null: Null) -> String {
         Null::Lines => format!(
             " Simulated points fell along the lines of {source} in proportion to {}. {moved}.",
             weight("length")
+        ),
+        Null::Points if are_hosts => format!(
+            " Simulated points were drawn without replacement from the points of {source}. {moved}."
         ),
         Null::Points => format!(
             " Simulated points were drawn with replacement from the points of {source}, with {} \
@@ -203,6 +239,14 @@ pub(crate) fn conclusion(test: &Test, units: &str) -> String {
         _ => "giving no evidence against randomness",
     };
     let [observed, expected] = two_distances([test.observed, test.expected], units, 4);
+    if let (false, Some(p)) = (test.is_by_mean_distance(), test.mean_distance_p) {
+        return format!(
+            "The test gave {}, {conclusion}. The mean distance was {observed} against {expected} expected (R = {:.3}, {}).",
+            prose::p_equals(test.p),
+            test.index,
+            prose::p_equals(p)
+        );
+    }
     format!(
         "The mean distance was {observed} against {expected} expected \
          (R = {:.3}, {}), {conclusion}.",

@@ -18,6 +18,8 @@ pub(crate) struct Axis {
     whole: bool,
     /// What one unit of its labels is in that of its values.
     size: f64,
+    /// The labels of 0, 1, 2 and so on, if it has no others.
+    names: Vec<String>,
 }
 
 impl Axis {
@@ -46,6 +48,16 @@ impl Axis {
             high: high + spare,
             whole: false,
             size: 1.0,
+            names: Vec::new(),
+        }
+    }
+
+    /// For things at 0, 1, 2 and so on.
+    pub(crate) fn named(label: String, names: Vec<String>) -> Self {
+        let ends = [-0.25, names.len() as f64 - 0.75];
+        Self {
+            names,
+            ..Self::new(label, ends, 0.0)
         }
     }
 
@@ -76,7 +88,10 @@ impl Axis {
         }
     }
 
-    fn ticks(&self) -> impl Iterator<Item = (f64, String)> {
+    fn ticks(&self) -> Vec<(f64, String)> {
+        if !self.names.is_empty() {
+            return (0..).map(f64::from).zip(self.names.clone()).collect();
+        }
         let [low, high] = [self.low, self.high].map(|end| end / self.size);
         let step = round_down((high - low) / 2.8).max(if self.whole { 1.0 } else { 0.0 });
         let label = move |value: f64| match [(1e9, "G"), (1e6, "M"), (1e3, "k")]
@@ -88,6 +103,7 @@ impl Axis {
         };
         ((low / step).ceil() as i64..=(high / step).floor() as i64)
             .map(move |tick| (tick as f64 * step * self.size, label(tick as f64 * step)))
+            .collect()
     }
 
     fn share(&self, value: f64) -> f64 {
@@ -167,6 +183,18 @@ impl Chart {
     /// A vertical line across the chart.
     pub(crate) fn rule(&mut self, label: &str, colour: &str, x: f64) {
         self.line(label, colour, false, &[(x, self.y.low), (x, self.y.high)]);
+    }
+
+    /// Shades all that is left of `x`, and says why in its corner.
+    pub(crate) fn shade_below(&mut self, why: &str, x: f64) {
+        self.marks += &format!(
+            "<path d=\"M{LEFT} {TOP}H{:.1}V{BOTTOM}H{LEFT}z\" fill=\"#f3d9a4\" opacity=\"0.45\"/>\
+             <text x=\"{}\" y=\"{}\" font-size=\"11\">{}</text>\n",
+            self.across(x),
+            LEFT + 5.0,
+            BOTTOM - 6.0,
+            escape(why)
+        );
     }
 
     /// The region between a lower and an upper value at each x.

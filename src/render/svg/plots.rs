@@ -3,9 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use super::chart::{Axis, Chart};
-use super::{INK, PALE_BLUE, VERMILION};
-use crate::base::words::{count, distance, two_distances};
+use super::{BLUE, GREY, INK, PALE_BLUE, VERMILION};
+use crate::base::words::{Readable, count, distance, two_distances};
 use crate::stats::hypothesis::Test;
+use crate::stats::statistic::Statistic;
 use crate::stats::summary::{mean, quantile};
 
 /// Equal bins from `low` to `high`, each with its edges and count. Values beyond are left out.
@@ -77,7 +78,7 @@ pub(crate) fn null_distribution(test: &Test, what: &str, units: &str) -> String 
             .whole(),
         );
         chart.bars(
-            &format!("{} random patterns", count(test.nsim)),
+            &format!("{} random patterns", count(test.simulated.len())),
             PALE_BLUE,
             &bars,
         );
@@ -149,4 +150,51 @@ pub(crate) fn distances(
         chart.finish(&format!("Histogram of distances. Half are below {median}.")),
         hidden,
     )
+}
+
+/// The score at each scale within its band. The scales roughly double, so they are set evenly apart.
+pub(crate) fn scores(test: &Test, units: &str) -> String {
+    let last = test.scales.len() - 1;
+    let (title, unit) = match test.statistic {
+        Statistic::CaseNeighbours => (
+            "Neighbours of each case".into(),
+            Readable {
+                name: "",
+                size: 1.0,
+            },
+        ),
+        _ => {
+            let unit = Readable::near(test.scales[last / 2].scale, units);
+            (format!("Scale ({})", unit.name), unit)
+        }
+    };
+    let mut names = Vec::new();
+    let mut observed = Vec::new();
+    let mut band = Vec::new();
+    for (at, score) in test.scales.iter().enumerate() {
+        names.push(unit.number(score.scale, 2));
+        observed.push((at as f64, score.score));
+        band.push((at as f64, score.lo, score.hi));
+    }
+    let heights = test
+        .scales
+        .iter()
+        .flat_map(|score| [score.score, score.lo, score.hi]);
+    let mut chart = Chart::new(
+        "The score at each scale",
+        Axis::named(title, names),
+        Axis::new("Standard deviations from chance", heights, 0.08),
+    );
+    chart.band("Normal range", GREY, &band);
+    chart.line("Observed", BLUE, false, &observed);
+    chart.dots(BLUE, &observed);
+    let outside = test
+        .scales
+        .iter()
+        .filter(|score| score.score > score.hi)
+        .count();
+    chart.finish(&format!(
+        "The score is above the band at {outside} of {} scales.",
+        last + 1
+    ))
 }

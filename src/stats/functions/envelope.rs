@@ -10,12 +10,13 @@ pub(crate) struct Band {
     pub p: f64,
 }
 
-/// The band of `curves`, of which the first is the data's and the rest are simulated.
+/// The band of `curves`, of which the first is the data's and the rest are simulated. It
+/// leaves out the steps before `first_step`.
 ///
 /// The global band holds every curve but the most extreme share `alpha`. The data leave it exactly
 /// when `p < alpha`. The pointwise band drops the extreme values at each r separately.
-pub(crate) fn band(curves: &[&[f64]], alpha: f64, pointwise: bool) -> Band {
-    let steps: Vec<usize> = (0..curves[0].len())
+pub(crate) fn band(curves: &[&[f64]], first_step: usize, alpha: f64, pointwise: bool) -> Band {
+    let steps: Vec<usize> = (first_step..curves[0].len())
         .filter(|&step| curves.iter().all(|curve| curve[step].is_finite()))
         .collect();
     let shares = extremeness(curves, &steps);
@@ -104,7 +105,7 @@ mod tests {
         ) {
             let tied: Vec<Vec<f64>> = values.iter().map(|curve| curve.iter().map(|v| (v * levels).floor()).collect()).collect();
             let curves: Vec<&[f64]> = tied.iter().map(Vec::as_slice).collect();
-            let Band { lo, hi, p } = band(&curves, alpha, false);
+            let Band { lo, hi, p } = band(&curves, 0, alpha, false);
             let leaves = (0..6).any(|step| curves[0][step] < lo[step] || curves[0][step] > hi[step]);
             prop_assert_eq!(leaves, p < alpha);
             let own = extremeness(&curves, &[0, 1, 2, 3, 4, 5])[0];

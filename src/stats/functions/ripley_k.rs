@@ -8,9 +8,9 @@ use crate::base::error::Result;
 use crate::base::partition::partition;
 use crate::base::progress::Progress;
 use crate::distance::plane::grid::Grid;
-use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::stats::pattern::only_guarded;
+use crate::stats::sites::Sites;
 
 /// The largest isotropic weight. A circle that barely touches the window would otherwise let one
 /// pair decide the curve.
@@ -24,23 +24,7 @@ pub(crate) struct RipleyK {
     pub isotropic: Vec<f64>,
 }
 
-/// The distinct locations of some points, so that many at one address cost no more than one.
-struct Sites {
-    places: Vec<Coord>,
-    counts: Vec<u32>,
-}
-
 impl Sites {
-    fn of(mut points: Vec<Coord>) -> Self {
-        // With y first, points that follow one another are in the same rows of the grid.
-        points.sort_unstable_by_key(|p| location_key(Coord { x: p.y, y: p.x }));
-        let (places, counts) = points
-            .chunk_by(|a, b| a == b)
-            .map(|same| (same[0], same.len() as u32))
-            .unzip();
-        Self { places, counts }
-    }
-
     /// Grids that together hold each site as often as it counts, each with the count of its own
     /// sites: 1, 2, 4 and so on. A pair in one grid is then nothing but a distance.
     fn in_grids(&self, area_each: f64) -> Vec<(Grid, f64)> {

@@ -21,6 +21,7 @@ impl Pattern {
             seed,
             alpha: 0.05,
             alternative: Alternative::Clustered,
+            ..TestOptions::default()
         };
         let comparison = Comparison {
             simulator: &Simulator::new(tested, self.rounding_for(Sensitivity::Mean), seed)?,
@@ -36,7 +37,7 @@ impl Pattern {
             return Ok(None);
         }
         let follow = match self.baseline {
-            Some(_) => "a finer `baseline`",
+            Some(_) => "`controls` or a finer `baseline`",
             None => "`baseline` if they follow people or habitat",
         };
         let message = format!(

@@ -1,5 +1,6 @@
 //! Statistics of the distance to the nearest neighbour.
 
+pub(crate) mod case_neighbours;
 pub(crate) mod clark_evans;
 pub(crate) mod dependence;
 pub(crate) mod effective_perimeter;

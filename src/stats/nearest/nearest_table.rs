@@ -10,10 +10,7 @@ use crate::base::progress::Progress;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::finder::Finder;
 use crate::distance::space::Space;
-
-/// Distances that differ by less than this share are tied. Rounded coordinates make many ties,
-/// which binary fractions would otherwise break at random.
-const TIE: f64 = 1e-9;
+use crate::stats::sites::TIE;
 
 /// Who is nearest to whom. The points are renumbered, so that those at one location are in a run.
 pub(crate) struct Links {

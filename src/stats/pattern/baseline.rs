@@ -6,10 +6,11 @@ use geo::Coord;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::selection::Coincident;
 use super::{Pattern, admitted};
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
-use crate::base::words::{agree, some_lie};
+use crate::base::words::some_lie;
 use crate::null::baseline::Baseline;
 use crate::null::{Null, NullModel};
 
@@ -38,7 +39,11 @@ pub(crate) struct PlacedBaseline {
 
 impl Pattern {
     pub(super) fn place_baseline(&mut self, baseline: &Baseline) -> Result<()> {
-        let model = baseline.within(&self.window, self.points())?;
+        let model = baseline.within(
+            &self.window,
+            self.points(),
+            self.rules.coincident == Coincident::Merge,
+        )?;
         let must_move = matches!(model.kind(), Null::Lines | Null::Points);
         let mut placed = PlacedBaseline {
             model,
@@ -120,12 +125,15 @@ impl Pattern {
         let points = self.tested().points();
         let off = points.par_iter().filter(|&&p| !model.allows(p)).count();
         if off > 0 {
+            let fate = match model.as_areas() {
+                Some(_) => {
+                    "Counts in areas leave such points out, and among distances they look isolated"
+                }
+                None => "Among distances such points look isolated",
+            };
             let message = format!(
-                "{} where the baseline has no weight, so that chance never puts a point there. {} \
-                 in the test, and may look isolated. Check the baseline, or leave such ground out \
-                 of the window.",
-                some_lie(off, points.len()),
-                agree(off, "It stays", "They stay"),
+                "{} where the baseline has no weight, so that chance never puts a point there. {fate}. Check the baseline, or leave such ground out of the window.",
+                some_lie(off, points.len())
             );
             warnings.push(Warning::new(WarningCode::PointsOffBaseline, message));
         }

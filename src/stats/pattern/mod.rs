@@ -128,10 +128,14 @@ pub struct Pattern {
     /// With a guard, whether it admits each used point.
     pub(crate) guarded: Option<Vec<bool>>,
     pub(crate) rounding: Option<Rounding>,
+    /// A coarser grid that the points lie on, which is sought when first asked for.
+    askew: OnceLock<Option<Rounding>>,
     pub(crate) baseline: Option<PlacedBaseline>,
     pub(crate) progress: Progress,
     /// Those that were found first, since a layer or a report goes on to show them.
     neighbours: OnceLock<Arc<Neighbours>>,
+    /// What [`Pattern::is_placed_by_area`] found.
+    pub(crate) placed_by_area: OnceLock<bool>,
 }
 
 /// A point and one of its neighbours. A row is a position among the points given, from 0.
@@ -232,6 +236,8 @@ impl Pattern {
             baseline: None,
             progress: Progress::default(),
             neighbours: OnceLock::new(),
+            placed_by_area: OnceLock::new(),
+            askew: OnceLock::new(),
         };
         if let Some(baseline) = &baseline {
             pattern.place_baseline(baseline)?;
@@ -317,6 +323,14 @@ impl Pattern {
         &self.rules.space
     }
 
+    /// Whether a place in the window counts, under any guard.
+    pub(crate) fn admits(&self, p: Coord) -> bool {
+        self.rules
+            .guard
+            .as_ref()
+            .is_none_or(|guard| guard.admits(&self.window, p))
+    }
+
     /// Points per unit area.
     pub(crate) fn intensity(&self) -> f64 {
         self.selection.used as f64 / self.window.area()
@@ -325,7 +339,13 @@ impl Pattern {
     /// The caveats on any statistic of this pattern, with the `rounding` that it simulates.
     pub(crate) fn warnings(&self, coincident: usize, rounding: Option<&Rounding>) -> Vec<Warning> {
         let by_chance = rounding.is_some() || matches!(self.null(), Null::Points | Null::Controls);
-        let repeats = if by_chance {
+        let repeats = if self.is_placed_by_area() {
+            Repeats::ArePlacedByArea
+        } else if self.null() == Null::Controls {
+            Repeats::AreInThePool
+        } else if self.area_baseline().is_some() {
+            Repeats::AreCounted
+        } else if by_chance {
             Repeats::HappenByChance
         } else {
             Repeats::AreClustering
@@ -333,6 +353,7 @@ impl Pattern {
         let mut warnings = self.selection.warnings(coincident, repeats);
         warnings.extend(self.baseline_warnings());
         warnings.extend(rounding.map(rounding::warning));
+        warnings.extend(self.planted_warning());
         warnings.extend(self.window.repair_warning("window"));
         if let Some(Guard::Region(region)) = &self.rules.guard {
             warnings.extend(region.repair_warning("guard region"));

@@ -45,6 +45,11 @@ pub enum Coincident {
 pub(crate) enum Repeats {
     AreClustering,
     HappenByChance,
+    /// Under a baseline of areas, and under one of areas that each have one place.
+    AreCounted,
+    ArePlacedByArea,
+    /// Among cases and controls.
+    AreInThePool,
     #[cfg(feature = "formats")]
     AreNeighbours,
 }
@@ -60,6 +65,8 @@ pub(crate) struct Selection {
     pub outside: Vec<(u32, Coord)>,
     /// How many points inside the window were merged away.
     pub merged: usize,
+    /// Where they were.
+    pub merged_points: Vec<Coord>,
     /// How distances are measured.
     pub space: Space,
 }
@@ -79,6 +86,7 @@ impl Selection {
             used,
             outside: Vec::new(),
             merged: 0,
+            merged_points: Vec::new(),
             space: space.clone(),
         })
     }
@@ -119,10 +127,24 @@ impl Selection {
 
     /// Applies the rule for points that repeat an earlier location.
     pub(crate) fn treat_coincident(&mut self, rule: Coincident) {
+        self.treat_coincident_within(rule, |_| 0);
+    }
+
+    /// The same, where only points whose rows are of one `class` repeat each other.
+    pub(crate) fn treat_coincident_within(
+        &mut self,
+        rule: Coincident,
+        class: impl Fn(u32) -> u32 + Sync,
+    ) {
         if rule == Coincident::Keep {
             return;
         }
-        let key = |&index: &u32| location_key(self.points[index as usize]);
+        let key = |&index: &u32| {
+            (
+                location_key(self.points[index as usize]),
+                class(self.rows[index as usize]),
+            )
+        };
         let mut order: Vec<u32> = (0..self.points.len() as u32).collect();
         order.par_sort_unstable_by_key(|index| (key(index), *index));
         let mut first = vec![false; order.len()];
@@ -132,7 +154,9 @@ impl Selection {
         let repeats = first[..self.used].iter().filter(|&&first| !first).count();
         self.merged += repeats;
         self.used -= repeats;
-        self.keep(&first);
+        let gone = self.keep(&first);
+        self.merged_points
+            .extend(gone[..repeats].iter().map(|&(_, p)| p));
     }
 
     /// Keeps the flagged points in order, and returns the others with their rows.
@@ -201,24 +225,37 @@ impl Selection {
         if !self.outside.is_empty() {
             warnings.push(self.outside_warning());
         }
-        if coincident > 0 {
-            let meaning = match repeats {
-                Repeats::AreClustering => "Distances of 0 count as clustering",
-                Repeats::HappenByChance => {
-                    "More repeats than chance would make count as clustering"
-                }
-                #[cfg(feature = "formats")]
-                Repeats::AreNeighbours => "Points at one location are each other's neighbours",
-            };
-            let message = format!(
-                "{} {} an earlier location. {meaning}; if they come from shared addresses or \
-                 duplicate records, use `coincident=merge`.",
-                counted(coincident, "point"),
-                agree(coincident, "repeats", "repeat"),
-            );
-            warnings.push(Warning::new(WarningCode::CoincidentPoints, message));
-        }
+        warnings.extend(self.repeats_warning(coincident, repeats));
         warnings
+    }
+
+    fn repeats_warning(&self, coincident: usize, repeats: Repeats) -> Option<Warning> {
+        let repeated = match repeats {
+            // They are counted even if they were merged, which needs saying.
+            Repeats::ArePlacedByArea => coincident + self.merged,
+            _ => coincident,
+        };
+        let merge =
+            "if they come from shared addresses or duplicate records, use `coincident=merge`";
+        let meaning = match repeats {
+            _ if repeated == 0 => return None,
+            Repeats::AreClustering if 2 * repeated > self.used => format!(
+                "They count as clustering. If points were placed at the centres of areas, give those areas as the `baseline` with their `weight`; {merge}"
+            ),
+            Repeats::AreClustering => format!("They count as clustering; {merge}"),
+            Repeats::HappenByChance => format!("More repeats than chance would make count as clustering; {merge}"),
+            Repeats::AreCounted => "Each counts in its area; only if they are duplicate records, use `coincident=merge`".into(),
+            Repeats::ArePlacedByArea => "The points seem to have been placed by area, so each counts in its area, and the distances between them say nothing".into(),
+            Repeats::AreInThePool => "The controls allow for shared addresses; if they are duplicate records, leave those out with `filter`".into(),
+            #[cfg(feature = "formats")]
+            Repeats::AreNeighbours => format!("Points at one location are each other's neighbours; {merge}"),
+        };
+        let message = format!(
+            "{} {} an earlier location. {meaning}.",
+            counted(repeated, "point"),
+            agree(repeated, "repeats", "repeat")
+        );
+        Some(Warning::new(WarningCode::CoincidentPoints, message))
     }
 
     fn outside_warning(&self) -> Warning {

@@ -3,6 +3,7 @@
 //! The circles are fixed, so what chance puts in each is counted once. A pattern then costs the
 //! same for each of its points, however many there are.
 
+use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Mutex, PoisonError};
 
@@ -11,12 +12,15 @@ use rayon::prelude::*;
 
 use super::likelihood::Likelihood;
 use super::{Candidate, Circles, Offer};
+use crate::geometry::boxes::BoxTree;
 use crate::geometry::planar::Bounds;
 
 /// The most circles of one size.
 const MOST_CENTRES: f64 = 4e6;
 /// It is fixed, so that the smallest size does not depend on the threads.
 const SIZES_AT_ONCE: usize = 4;
+/// Enough to halve the radius twenty times.
+const MOST_SIZES: u32 = 60;
 
 /// How closely the circles follow one another.
 #[derive(Clone, Copy)]
@@ -122,7 +126,7 @@ impl Size {
     }
 
     fn circles(&self) -> usize {
-        self.columns * self.rows
+        self.columns.saturating_mul(self.rows)
     }
 
     /// Whether it is less work to look at every circle than at those around each point.
@@ -131,57 +135,143 @@ impl Size {
     }
 }
 
+/// Sizes that are laid out in the same parts of the window.
+pub(super) struct Layout {
+    /// The box of each part, with room for its circles. There is none if the window is one part.
+    parts: Option<BoxTree>,
+    /// The sizes in each part.
+    pub sizes: Vec<Vec<Size>>,
+}
+
+impl Layout {
+    /// The points of each part.
+    fn divide<'a>(&self, points: &'a [Coord]) -> Vec<Cow<'a, [Coord]>> {
+        let Some(parts) = &self.parts else {
+            return vec![points.into()];
+        };
+        let mut divided = vec![Vec::new(); self.sizes.len()];
+        for &p in points {
+            parts.visit(&Bounds::of([p]), |_, part| divided[part].push(p));
+        }
+        divided.into_iter().map(Cow::from).collect()
+    }
+}
+
 pub(crate) struct LatticeCircles {
-    pub(super) sizes: Vec<Size>,
-    likelihood: Likelihood,
+    /// Large circles cover the whole window. Small ones leave out the gaps between its parts,
+    /// where they would be too many.
+    pub(super) layouts: Vec<Layout>,
     /// Counters that are all 0 again, since new ones would cost more than a search.
     spare_counts: Mutex<Vec<Vec<u32>>>,
 }
 
 impl LatticeCircles {
-    /// The circles within `bounds` whose number of reference points is `allowed`.
+    /// The circles within `bounds` whose number of reference points is `allowed`, down to about
+    /// the `least_radius`.
     pub(crate) fn new(
         bounds: Bounds,
         references: &[Coord],
         allowed: RangeInclusive<u32>,
-        likelihood: Likelihood,
+        least_radius: f64,
         fineness: Fineness,
     ) -> Self {
         let steps = f64::from(fineness.steps);
-        let radii =
-            (0..).map(|size| bounds.diagonal() / 2.0 * 0.5_f64.powf(f64::from(size) / steps));
-        let empty = radii.map(|radius| Size::new(bounds, radius, fineness));
-        let mut sizes: Vec<Size> = empty
-            .take_while(|size| size.circles() as f64 <= MOST_CENTRES)
-            .collect();
-        for few in sizes.chunks_mut(SIZES_AT_ONCE) {
-            let fullest = few
-                .par_iter_mut()
-                .map(|size| size.count_references(references, &allowed))
-                .min();
-            // Smaller circles would hold fewer still.
-            if fullest < Some(*allowed.start()) {
-                break;
+        let radii = (0..MOST_SIZES)
+            .map(|size| bounds.diagonal() / 2.0 * 0.5_f64.powf(f64::from(size) / steps));
+        let mut radii: Vec<f64> = radii.take_while(|&radius| radius >= least_radius).collect();
+        let mut layouts = Vec::new();
+        let mut boxes = vec![bounds];
+        let mut parts = None;
+        loop {
+            let circles = |&radius: &f64| {
+                boxes
+                    .iter()
+                    .map(|&part| Size::new(part, radius, fineness).circles() as f64)
+                    .sum::<f64>()
+            };
+            let affordable = radii.partition_point(|radius| circles(radius) <= MOST_CENTRES);
+            let own: Vec<f64> = radii.drain(..affordable).collect();
+            let mut layout = Layout {
+                parts,
+                sizes: boxes.iter().map(|_| Vec::new()).collect(),
+            };
+            let mut are_smaller_useful = false;
+            let divided = layout.divide(references);
+            for ((sizes, &part), references) in layout.sizes.iter_mut().zip(&boxes).zip(divided) {
+                *sizes = own
+                    .iter()
+                    .map(|&radius| Size::new(part, radius, fineness))
+                    .collect();
+                are_smaller_useful |= keep_useful(sizes, &references, &allowed);
             }
-        }
-        sizes.retain(|size| size.references.iter().any(|&count| count > 0));
-        Self {
-            sizes,
-            likelihood,
-            spare_counts: Mutex::default(),
+            layouts.push(layout);
+            let Some(&next) = radii
+                .first()
+                .filter(|_| are_smaller_useful && !own.is_empty())
+            else {
+                return Self {
+                    layouts,
+                    spare_counts: Mutex::default(),
+                };
+            };
+            boxes = parts_apart(references.to_vec(), 2.0 * next);
+            parts = Some(BoxTree::new(boxes.iter().map(|part| part.grown(next))));
         }
     }
 }
 
+/// Counts the references in the circles of each size, and drops the sizes that have none to try.
+/// Says whether even the smallest had circles that held enough.
+fn keep_useful(sizes: &mut Vec<Size>, references: &[Coord], allowed: &RangeInclusive<u32>) -> bool {
+    let hold_enough = sizes.chunks_mut(SIZES_AT_ONCE).all(|few| {
+        let fullest = few
+            .par_iter_mut()
+            .map(|size| size.count_references(references, allowed));
+        fullest.min() >= Some(*allowed.start())
+    });
+    sizes.retain(|size| size.references.iter().any(|&count| count > 0));
+    hold_enough
+}
+
+/// The boxes of the groups into which empty strips, wider than `gap`, cut the points.
+fn parts_apart(points: Vec<Coord>, gap: f64) -> Vec<Bounds> {
+    let mut parts = Vec::new();
+    let mut open = vec![points];
+    'groups: while let Some(mut group) = open.pop() {
+        for axis in [|p: &Coord| p.x, |p: &Coord| p.y] {
+            group.par_sort_unstable_by(|a, b| axis(a).total_cmp(&axis(b)));
+            let pieces: Vec<&[Coord]> = group.chunk_by(|a, b| axis(b) - axis(a) <= gap).collect();
+            if pieces.len() > 1 {
+                open.extend(pieces.into_iter().map(<[Coord]>::to_vec));
+                continue 'groups;
+            }
+        }
+        parts.push(Bounds::of(group));
+    }
+    parts
+}
+
 impl Circles for LatticeCircles {
-    fn search(&self, points: &[Coord], mut floor: f64, offer: Offer) {
+    fn search(&self, points: &[Coord], likelihood: Likelihood, mut floor: f64, offer: Offer) {
         let spare = || {
             self.spare_counts
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
         };
         let mut counts = spare().pop().unwrap_or_default();
-        for size in &self.sizes {
+        let divided: Vec<_> = self
+            .layouts
+            .iter()
+            .map(|layout| layout.divide(points))
+            .collect();
+        let parts = self
+            .layouts
+            .iter()
+            .flat_map(|layout| &layout.sizes)
+            .zip(divided.iter().flatten());
+        for (size, points) in
+            parts.flat_map(|(sizes, points)| sizes.iter().map(move |size| (size, &**points)))
+        {
             counts.resize(counts.len().max(size.circles() + 1), 0);
             size.count(points, &mut counts);
             let mut try_and_clear = |circles: Range<usize>| {
@@ -191,9 +281,9 @@ impl Circles for LatticeCircles {
                     if observed < 2 {
                         continue;
                     }
-                    let reference = size.references[circle];
-                    if reference > 0
-                        && let Some(llr) = self.likelihood.above(floor, observed, reference)
+                    let reference = f64::from(size.references[circle]);
+                    if reference > 0.0
+                        && let Some(llr) = likelihood.above(floor, observed, reference)
                     {
                         floor = offer(Candidate {
                             centre: size.centre(circle),

@@ -2,7 +2,7 @@
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Likelihood {
-    /// The points, and the reference points that say where chance would put them.
+    /// The points, and the whole weight of the null: its reference points, or its places' weights.
     pub n: f64,
     pub references: f64,
     /// Whether the points are among the references, as cases are among all subjects. That is the
@@ -20,12 +20,12 @@ fn term(count: f64, expected: f64) -> f64 {
 }
 
 impl Likelihood {
-    pub(crate) fn expected(&self, reference: u32) -> f64 {
-        self.n * f64::from(reference) / self.references
+    pub(crate) fn expected(&self, reference: f64) -> f64 {
+        self.n * reference / self.references
     }
 
     /// 0 where there is no excess.
-    pub(crate) fn llr(&self, observed: u32, reference: u32) -> f64 {
+    pub(crate) fn llr(&self, observed: u32, reference: f64) -> f64 {
         let inside = f64::from(observed);
         let expected = self.expected(reference);
         if inside <= expected {
@@ -33,7 +33,7 @@ impl Likelihood {
         }
         let mut llr = term(inside, expected) + term(self.n - inside, self.n - expected);
         if self.is_pooled {
-            let within = f64::from(reference);
+            let within = reference;
             let others_beyond = self.references - within - self.n;
             llr += term(within - inside, within - expected)
                 + term(others_beyond + inside, others_beyond + expected);
@@ -44,8 +44,8 @@ impl Likelihood {
     /// The score if it is above `floor`. Pearson's χ² is never below it and needs no logarithm, so
     /// that rules out nearly all circles first.
     #[inline]
-    pub(crate) fn above(&self, floor: f64, observed: u32, reference: u32) -> Option<f64> {
-        let share = f64::from(reference) * self.references.recip();
+    pub(crate) fn above(&self, floor: f64, observed: u32, reference: f64) -> Option<f64> {
+        let share = reference * self.references.recip();
         let excess = f64::from(observed) - self.n * share;
         let not_drawn = if self.is_pooled {
             1.0 - self.n / self.references

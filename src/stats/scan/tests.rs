@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::Circles;
 use super::lattice_circles::{Fineness, LatticeCircles};
 use super::likelihood::Likelihood;
-use super::pooled_circles::PooledCircles;
+use super::place_circles::PlaceCircles;
 use crate::geometry::planar::{Bounds, norm2};
 use crate::geometry::window::tests::seeded;
 
@@ -38,15 +38,16 @@ proptest! {
             for (_, &through) in pooled.iter().enumerate().filter(|&(other, _)| other != first) {
                 let radius2 = norm2(through - centre);
                 let [c, m] = [&pooled[..n], &pooled].map(|points| within(points, centre, radius2));
-                if m <= all / 2.0 && c / m > cases / all {
+                if c >= 2.0 && m <= all / 2.0 && c / m > cases / all {
                     let apart = bernoulli(c, m) + bernoulli(cases - c, all - m);
                     wanted = wanted.max(apart - bernoulli(cases, all));
                 }
             }
         }
         let likelihood = Likelihood { n: cases, references: all, is_pooled: true };
-        let circles = PooledCircles::new(&pooled, pooled.len() as u32 / 2, likelihood).unwrap();
-        prop_assert!((circles.best(&pooled[..n]) - wanted).abs() < 1e-9);
+        let places: Vec<(Coord, f64)> = pooled.iter().map(|&p| (p, 1.0)).collect();
+        let circles = PlaceCircles::new(&places, all / 2.0).unwrap();
+        prop_assert!((circles.best(&pooled[..n], likelihood, &|_| true) - wanted).abs() < 1e-9);
     }
 }
 
@@ -57,17 +58,22 @@ proptest! {
     fn on_a_lattice(
         places in prop::collection::vec((0.0..9.0, 0.0..4.0), 310..400),
         steps in 2..4_u8,
+        gap in prop::sample::select(vec![0.0, 3000.0]),
     ) {
-        let places: Vec<Coord> = places.into_iter().map(Coord::from).collect();
+        // With a gap, the right half is a part of its own, far from the left.
+        let apart = |(x, y): (f64, f64)| if x > 4.5 { (x + gap, y + gap) } else { (x, y) };
+        let places: Vec<Coord> = places.into_iter().map(apart).map(Coord::from).collect();
         let (references, points) = places.split_at(300);
         let n = points.len() as f64;
         let likelihood = Likelihood { n, references: 300.0, is_pooled: false };
         let bounds = Bounds::of(places.iter().copied());
         let circles =
-            LatticeCircles::new(bounds, references, 4..=150, likelihood, Fineness { steps });
+            LatticeCircles::new(bounds, references, 4..=150, 0.0, Fineness { steps });
         let mut wanted = 0.0_f64;
-        for size in &circles.sizes {
-            for centre in (0..size.references.len() - 1).map(|circle| size.centre(circle)) {
+        for size in circles.layouts.iter().flat_map(|layout| &layout.sizes).flatten() {
+            // Of millions of circles, only those near a part can hold anything.
+            let is_near = |centre: &Coord| [0.0, gap].iter().any(|at| (centre.x - at).abs().max((centre.y - at).abs()) < 10.0 + size.radius);
+            for centre in (0..size.references.len() - 1).map(|circle| size.centre(circle)).filter(is_near) {
                 let c = within(points, centre, size.radius.powi(2));
                 if c < 2.0 {
                     continue;
@@ -81,7 +87,7 @@ proptest! {
         }
         // The second search reuses the counters of the first.
         for _ in 0..2 {
-            prop_assert!(wanted > 0.0 && (circles.best(points) - wanted).abs() < 1e-9);
+            prop_assert!(wanted > 0.0 && (circles.best(points, likelihood, &|_| true) - wanted).abs() < 1e-9);
         }
     }
 }

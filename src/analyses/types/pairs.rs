@@ -1,0 +1,115 @@
+//! Tests each two types among their own points alone.
+//!
+//! Shuffling all the types together would call two unrelated ones friends, only because a third
+//! keeps to itself and so leaves them each other.
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use super::shuffles::{Shuffler, Tally};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::distance::space::Space;
+use crate::stats::pattern::selection::Selection;
+
+/// Shuffling stops early once this many were as extreme as the data (Besag and Clifford, 1991).
+/// p is then far above any usual level, and known to about a seventh of itself.
+const ENOUGH_AS_EXTREME: u32 = 50;
+const FIRST_SHUFFLES: usize = 124;
+/// In the table of two types, the first's neighbours of the second, and the second's of the first.
+const BOTH_WAYS: [usize; 2] = [1, 2];
+
+/// One type's neighbours of another.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Judged {
+    pub observed: f64,
+    pub expected: f64,
+    pub p: f64,
+    /// Whether only more shuffles could make p smaller.
+    pub is_at_floor: bool,
+}
+
+pub(super) struct Pairs<'a> {
+    /// The points of each type.
+    points: Vec<Vec<Coord>>,
+    space: &'a Space,
+    progress: &'a Progress,
+    seed: u64,
+    /// For each type and then each type. The caller fills in a type's neighbours of its own.
+    pub judged: Vec<Judged>,
+}
+
+impl<'a> Pairs<'a> {
+    pub(super) fn new(
+        selection: &'a Selection,
+        types: &[u32],
+        count: usize,
+        seed: u64,
+        progress: &'a Progress,
+    ) -> Self {
+        let mut points = vec![Vec::new(); count];
+        for (&p, &own) in selection.used_points().iter().zip(types) {
+            points[own as usize].push(p);
+        }
+        let unjudged = Judged {
+            is_at_floor: true,
+            ..Judged::default()
+        };
+        Self {
+            points,
+            space: &selection.space,
+            progress,
+            seed,
+            judged: vec![unjudged; count * count],
+        }
+    }
+
+    /// Shuffles up to `nsim` times for each two types whose p that could still change.
+    pub(super) fn judge(&mut self, nsim: usize) -> Result<()> {
+        let count = self.points.len();
+        let mut open: Vec<[usize; 2]> = (0..count)
+            .flat_map(|a| (a + 1..count).map(move |b| [a, b]))
+            .collect();
+        open.retain(|&[a, b]| {
+            self.judged[a * count + b].is_at_floor || self.judged[b * count + a].is_at_floor
+        });
+        let task = self.progress.start("Shuffling pairs of types", open.len());
+        let results = open.par_iter().map(|&two| {
+            task.advance(1)?;
+            self.among(two, nsim)
+        });
+        let results: Vec<[Judged; 2]> = results.collect::<Result<_>>()?;
+        for ([a, b], [there, back]) in open.into_iter().zip(results) {
+            self.judged[a * count + b] = there;
+            self.judged[b * count + a] = back;
+        }
+        Ok(())
+    }
+
+    fn among(&self, two: [usize; 2], nsim: usize) -> Result<[Judged; 2]> {
+        let [first, second] = two.map(|own| &self.points[own][..]);
+        let types = [vec![0; first.len()], vec![1; second.len()]].concat();
+        let shuffler = Shuffler::new(
+            &[first, second].concat(),
+            &types,
+            2,
+            self.space,
+            self.progress,
+        )?;
+        let mut tally = Tally::new(2);
+        while tally.shuffles() < nsim
+            && BOTH_WAYS
+                .iter()
+                .any(|&way| tally.as_extreme(way) < ENOUGH_AS_EXTREME)
+        {
+            let more = (2 * tally.shuffles() + 1).max(FIRST_SHUFFLES).min(nsim);
+            tally = shuffler.complete(tally, more, self.seed, self.progress)?;
+        }
+        Ok(BOTH_WAYS.map(|way| Judged {
+            observed: shuffler.observed[way],
+            expected: first.len() as f64 * second.len() as f64 / (types.len() - 1) as f64,
+            p: tally.p(way),
+            is_at_floor: tally.as_extreme(way) == 0,
+        }))
+    }
+}

@@ -1,0 +1,148 @@
+//! The area of each point, in the data and by chance.
+
+use std::borrow::Cow;
+
+use geo::Coord;
+use rand::RngExt;
+use rand_distr::weighted::WeightedAliasIndex;
+
+use crate::base::error::Result;
+use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
+use crate::geometry::planar::location_key;
+use crate::null::areas::Areas;
+use crate::null::baseline::no_weight;
+use crate::null::lottery;
+use crate::null::patches::Patches;
+use crate::stats::pattern::Pattern;
+use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::simulation::Simulator;
+
+/// Simulated points from which the areas' shares are estimated, where they cannot be worked out.
+const REFERENCES: usize = 200_000;
+
+pub(crate) struct AreaCounts<'a> {
+    pub areas: &'a Areas,
+    /// The share of the counted points that chance puts in each.
+    pub shares: Cow<'a, [f64]>,
+    /// The area of each point of the data. One where the baseline has no weight is left out.
+    pub observed: Vec<u32>,
+    draws: Draws<'a>,
+}
+
+enum Draws<'a> {
+    /// Straight from the shares.
+    Areas(WeightedAliasIndex<f64>),
+    /// Rounding, merging and a guard act on places, so the points themselves must be simulated.
+    Points(&'a Pattern, &'a Patches, Simulator<'a>),
+}
+
+impl Pattern {
+    /// Its baseline as areas, if it is weighted polygons or a raster.
+    pub(crate) fn area_baseline(&self) -> Option<&Patches> {
+        self.baseline.as_ref()?.model.as_areas()
+    }
+
+    /// `None` without such a baseline.
+    pub(crate) fn area_counts(&self, seed: u64) -> Result<Option<AreaCounts<'_>>> {
+        let Some(patches) = self.area_baseline() else {
+            return Ok(None);
+        };
+        let areas = patches.areas();
+
+        let mut points = self.points().to_vec();
+        if self.is_placed_by_area() {
+            // Merging has left one point to an area, and the counts are all that such data hold.
+            points.extend(&self.selection.merged_points);
+        }
+        let random = &mut random(seed, Stream::Locating);
+        let observed = self.located(patches, &points, random);
+
+        let rounding = self.rounding_for(Sensitivity::Mean);
+        let mut shares = Cow::from(&areas.shares);
+        let draws = if rounding.is_none() && self.guarded.is_none() {
+            Draws::Areas(lottery(areas.shares.clone()).ok_or_else(no_weight)?)
+        } else {
+            let simulator = Simulator::in_fixed_window(self, rounding, seed)?;
+            let n = self.selection.used;
+            let mut references = Vec::new();
+            for _ in 0..REFERENCES.div_ceil(n) {
+                references.extend(self.located(
+                    patches,
+                    &simulator.null().points(n, random)?,
+                    random,
+                ));
+            }
+            if references.is_empty() {
+                return Err(no_weight());
+            }
+            shares = vec![0.0; areas.shares.len()].into();
+            for &area in &references {
+                shares.to_mut()[area as usize] += 1.0 / references.len() as f64;
+            }
+            Draws::Points(self, patches, simulator)
+        };
+        Ok(Some(AreaCounts {
+            areas,
+            shares,
+            observed,
+            draws,
+        }))
+    }
+
+    /// The area of each point that has one, and that any guard admits.
+    fn located(&self, patches: &Patches, points: &[Coord], random: &mut Random) -> Vec<u32> {
+        let admitted = points.iter().filter(|&&p| self.admits(p));
+        admitted
+            .filter_map(|&p| patches.locate(p, random))
+            .collect()
+    }
+
+    /// Whether the points of an area nearly always stand at one place, as when cases are published
+    /// at the centres of their tracts. The distances between them then say nothing.
+    pub(crate) fn is_placed_by_area(&self) -> bool {
+        /// Fewer repeats could be shared addresses.
+        const LEAST_REPEATS: usize = 5;
+        let Some(patches) = self.area_baseline() else {
+            return false;
+        };
+        *self.placed_by_area.get_or_init(|| {
+            let mut places = self.points().to_vec();
+            places.sort_unstable_by_key(|&p| location_key(p));
+            places.dedup();
+            let repeats = self.selection.merged + self.selection.used - places.len();
+            if repeats < LEAST_REPEATS {
+                return false;
+            }
+            let random = &mut random(DEFAULT_SEED, Stream::Locating);
+            let mut areas: Vec<u32> = places
+                .iter()
+                .filter_map(|&p| patches.locate(p, random))
+                .collect();
+            let located = areas.len();
+            areas.sort_unstable();
+            areas.dedup();
+            let second_places = located - areas.len();
+            4 * second_places < repeats.min(areas.len())
+        })
+    }
+}
+
+impl AreaCounts<'_> {
+    /// The areas of `n` points that chance has placed.
+    pub(crate) fn draw(&self, n: usize, random: &mut Random) -> Result<Vec<u32>> {
+        let (pattern, patches, simulator) = match &self.draws {
+            Draws::Areas(lottery) => {
+                return Ok((0..n).map(|_| random.sample(lottery) as u32).collect());
+            }
+            Draws::Points(pattern, patches, simulator) => (pattern, patches, simulator),
+        };
+        let mut areas = Vec::new();
+        while areas.len() < n {
+            pattern.progress.check()?;
+            let points = simulator.null().points(pattern.selection.used, random)?;
+            areas.extend(pattern.located(patches, &points, random));
+        }
+        areas.truncate(n);
+        Ok(areas)
+    }
+}
