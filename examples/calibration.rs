@@ -8,6 +8,8 @@ mod calibration;
 #[cfg(feature = "formats")]
 #[path = "../tests/statistics/globe.rs"]
 mod globe;
+#[path = "../tests/statistics/rough.rs"]
+mod rough;
 #[path = "../tests/statistics/towns.rs"]
 mod towns;
 
@@ -85,6 +87,17 @@ impl Tables {
                 let alarms = self.rate(towns::rejections(kind, n, 0.0, 2000, None), &(3.5..=6.5));
                 let found = self.rate(towns::rejections(kind, n, 0.2, 100, None), &(50.0..=100.0));
                 println!("| {name} | {n} | **{alarms}** | {found} |");
+            }
+        }
+    }
+
+    fn rough_baselines(&mut self) {
+        heading(&["situation", "false alarms", "found"]);
+        for (name, trial) in rough::SITUATIONS {
+            if self.wants(&format!("rough {name}")) {
+                let alarms = self.rate(rough::rate(trial, false, 500, 199), &(0.0..=8.0));
+                let found = self.rate(rough::rate(trial, true, 100, 199), &(50.0..=100.0));
+                println!("| {name} | **{alarms}** | {found} |");
             }
         }
     }
@@ -188,6 +201,7 @@ fn main() -> ExitCode {
     #[cfg(feature = "formats")]
     tables.globe();
     tables.baselines();
+    tables.rough_baselines();
     tables.second_layers();
     tables.hot_spots();
     tables.envelopes();

@@ -4,7 +4,7 @@ use geo::{Coord, LineString, Point, Polygon, Rect};
 use nearstat::{Baseline, Coincident, CurveOptions, Function, Pattern, Rules, Verdict, Window};
 
 use crate::towns::{BASELINES, Kind, Town, rejections};
-use crate::with_nsim;
+use crate::{rough, with_nsim};
 
 #[test]
 fn each_baseline_raises_few_false_alarms_and_has_power() {
@@ -16,6 +16,17 @@ fn each_baseline_raises_few_false_alarms_and_has_power() {
     }
     let uniform = Town::new(Kind::Uniform).pattern(50, 1, 0, 0.0, |points| points[0]);
     assert_eq!(uniform.analyze(&with_nsim(19)).unwrap().baseline, None);
+}
+
+#[test]
+fn rough_baselines_raise_few_false_alarms_and_have_power() {
+    for (name, trial) in rough::SITUATIONS {
+        // The mean distance raises from 30% to 100% in most of these.
+        let rate = rough::rate(trial, false, 40, 39);
+        assert!(rate <= 15.0, "{rate}% false alarms for {name}");
+        let rate = rough::rate(trial, true, 10, 39);
+        assert!(rate >= 40.0, "{rate}% found for {name}");
+    }
 }
 
 #[track_caller]

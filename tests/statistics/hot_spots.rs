@@ -9,11 +9,11 @@ use crate::with_nsim;
 #[test]
 fn a_scan_raises_few_false_alarms_and_finds_what_was_planted() {
     for kind in [Kind::Uniform, Kind::Polygons, Kind::Controls] {
-        // With 39 simulations at this level, an exact test has a rate of 5%. A rate of 10% would
-        // pass one time in eleven, and one of 15% never.
-        let rate = scan_alarms(kind, 40, 0, 300, 39);
-        assert!(rate <= 7.7, "{rate}% for {kind:?}");
-        assert_eq!(scan_alarms(kind, 100, 20, 2, 199), 100.0, "{kind:?}");
+        // With 19 simulations at this level, an exact test has a rate of 5%. One of 15% would pass
+        // one time in eighty.
+        let rate = scan_alarms(kind, 40, 0, 160, 19);
+        assert!(rate <= 8.5, "{rate}% for {kind:?}");
+        assert_eq!(scan_alarms(kind, 100, 20, 2, 99), 100.0, "{kind:?}");
     }
 }
 

@@ -5,6 +5,7 @@ mod calibration;
 #[cfg(feature = "formats")]
 mod globe;
 mod hot_spots;
+mod rough;
 mod second_layers;
 mod towns;
 

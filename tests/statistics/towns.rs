@@ -182,13 +182,19 @@ pub fn percent(
 }
 
 /// How often `analyze` finds a pattern, when a share of the points are close companions of others.
+/// Areas cannot see that, so there the share is an excess in one district.
 pub fn rejections(kind: Kind, n: usize, share: f64, patterns: u64, nsim: Option<usize>) -> f64 {
     let town = Town::new(kind);
     let companions = (share * n as f64) as usize;
     percent(patterns, nsim, |options| {
-        let pattern = town.pattern(n, options.seed, companions, 0.3, |points| {
-            points[points.len() - (n - companions)]
-        });
+        let pattern = match kind {
+            Kind::Polygons | Kind::Raster => {
+                town.pattern(n, options.seed, companions, 10.0, |_| (70.0, 20.0).into())
+            }
+            _ => town.pattern(n, options.seed, companions, 0.3, |points| {
+                points[points.len() - (n - companions)]
+            }),
+        };
         let verdict = pattern.analyze(options).unwrap().test.verdict;
         verdict == Verdict::Clustered || companions == 0 && verdict != Verdict::Random
     })
