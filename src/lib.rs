@@ -120,5 +120,6 @@ pub use crate::{
     load::provenance::library_versions,
     load::strays::Strays,
     load::study::Study,
+    load::weights::Negative,
     render::finding::Render,
 };

@@ -1,5 +1,5 @@
-//! Apple's SQLite opens every connection in defensive mode. This makes any SQLite do the same, for
-//! the whole process, so it is a test program of its own.
+//! Apple's SQLite opens every connection in defensive mode, and the bundled one with foreign keys on.
+//! This makes any SQLite do both, for the whole process, so it is a test program of its own.
 
 #![allow(unsafe_code, reason = "only C can put SQLite in that mode")]
 
@@ -14,6 +14,7 @@ unsafe extern "C" fn make_defensive(
     _: *const ffi::sqlite3_api_routines,
 ) -> std::ffi::c_int {
     let set = |db: Connection| {
+        db.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY, true)?;
         db.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, true)
             .map(drop)
     };
@@ -39,4 +40,42 @@ fn new_and_existing_geopackages_get_their_spatial_index() {
         let count = format!("SELECT count(*) FROM rtree_{layer}_geom");
         assert_eq!(db.query_row(&count, [], |row| row.get(0)), Ok(185));
     }
+}
+
+#[test]
+fn a_replaced_layer_keeps_the_rows_that_refer_to_it_and_gets_the_triggers_of_its_version() {
+    // SAFETY: the extension neither opens nor closes a database.
+    unsafe { register_auto_extension(make_defensive) }.unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("nests.gpkg");
+    let mut outputs = Outputs::default();
+    outputs.output = Some(file.clone());
+    outputs.overwrite = true;
+    let write = || {
+        annotate(
+            "testdata/nests.csv",
+            &StudyOptions::default(),
+            &AnnotateOptions::default(),
+            &outputs,
+        )
+        .unwrap()
+    };
+    let text = |query| {
+        Connection::open(&file)
+            .unwrap()
+            .query_row(query, [], |row| row.get::<_, String>(0))
+            .unwrap()
+    };
+    let updates = "SELECT group_concat(substr(name, -1), '') FROM (SELECT name FROM sqlite_master WHERE name LIKE '%update_' ORDER BY 1)";
+    write();
+    assert_eq!(text(updates), "1234");
+    let visits = "CREATE TABLE visits (nest INTEGER REFERENCES nests (fid) ON DELETE CASCADE);
+                  INSERT INTO visits SELECT fid FROM nests; PRAGMA user_version = 10400";
+    Connection::open(&file)
+        .unwrap()
+        .execute_batch(visits)
+        .unwrap();
+    write();
+    assert_eq!(text("SELECT count(*) || '' FROM visits"), "185");
+    assert_eq!(text(updates), "24567");
 }

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -43,6 +44,7 @@ OPTIONS = {
     "ESTIMATE": "window",
     "INPUT": "points",
     "BASELINE_RASTER": "baseline",
+    "BASELINE_BAND": "baseline",
 }
 
 
@@ -121,6 +123,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterFeatureSource("BASELINE", title, [ANY_GEOMETRY], optional=True))
         self.add_field("WEIGHT", "Its field of totals, such as population", "BASELINE")
         self.add(QgsProcessingParameterRasterLayer("BASELINE_RASTER", "Or a raster as the baseline", optional=True))
+        self.add(QgsProcessingParameterBand("BASELINE_BAND", "Its band", None, "BASELINE_RASTER", True), advanced=True)
+        self.add_choice("NEGATIVE", "Weights and cells below 0", ["error", "zero"])
         self.add(QgsProcessingParameterFeatureSource("CONTROLS", "Or controls", [ANY_GEOMETRY], optional=True))
 
     def add_test(self, with_alternative: bool) -> None:
@@ -189,9 +193,13 @@ class Algorithm(QgsProcessingAlgorithm):
                 values[name] = self.layer_file(parameters, name, context, feedback)
             elif isinstance(definition, QgsProcessingParameterRasterLayer):
                 if layer := self.parameterAsRasterLayer(parameters, name, context):
-                    self.raster = rasters.describe(layer)
+                    chosen = parameters.get("BASELINE_BAND")
+                    band = self.parameterAsInt(parameters, "BASELINE_BAND", context) if chosen else 0
+                    self.raster = rasters.describe(layer, band if band > 0 else None)
                 elif parameters.get(name):
                     raise QgsProcessingException(self.invalidRasterError(parameters, name))
+            elif isinstance(definition, QgsProcessingParameterBand):
+                continue
             elif isinstance(definition, LAYER_DESTINATIONS):
                 values[name] = outputs[name] = self.layer_destination(parameters, name, context)
             elif definition.isDestination():

@@ -19,27 +19,22 @@ class Raster(NamedTuple):
     name: str
     source: str
     crs: str | None
+    band: int | None
 
 
-def describe(layer: QgsRasterLayer) -> Raster:
+def describe(layer: QgsRasterLayer, band: int | None) -> Raster:
     if layer.providerType() != "gdal":
         raise QgsProcessingException(f"{layer.name()} is not a file. Export it as a GeoTIFF, and use that.")
-    return Raster(layer.name(), layer.source(), crs_text(layer.crs()) if layer.crs().isValid() else None)
+    return Raster(layer.name(), layer.source(), crs_text(layer.crs()) if layer.crs().isValid() else None, band)
 
 
 def is_plain_geotiff(dataset: Any) -> bool:
-    """Whether it is one local file, of whole bytes and without a palette, in a common compression."""
+    """Whether it is a local GeoTIFF in a common compression."""
     path = Path(dataset.GetDescription())
-    band = dataset.GetRasterBand(1)
-    # A file beside it may hold its place or its no-data value.
-    side_files = [name for name in dataset.GetFileList()[1:] if not name.endswith(".ovr")]
     return (
         path.suffix.lower() in (".tif", ".tiff")
         and path.is_file()
-        and not side_files
         and dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") in COMPRESSIONS
-        and band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") is None
-        and band.GetColorTable() is None
     )
 
 
@@ -50,6 +45,8 @@ def readable(raster: Raster, feedback: QgsProcessingFeedback) -> str:
         path = raster.source if dataset and is_plain_geotiff(dataset) else convert(dataset, feedback)
     except RuntimeError as error:
         raise QgsProcessingException(f"{raster.name} cannot be saved for nearstat: {error}") from error
+    if raster.band:
+        path += f"|band={raster.band}"
     return f"{path}|crs={raster.crs}" if raster.crs else path
 
 
@@ -63,8 +60,8 @@ def convert(dataset: Any, feedback: QgsProcessingFeedback) -> str:
         path,
         dataset,
         format="GTiff",
-        bandList=[1],
         outputType=gdal.GDT_Float64,
+        maskBand="mask,1",
         creationOptions=["COMPRESS=DEFLATE", "TILED=YES", "BIGTIFF=IF_SAFER", "PHOTOMETRIC=MINISBLACK"],
         callback=lambda *_: not feedback.isCanceled(),
     )

@@ -72,6 +72,16 @@ pub enum WarningCode {
     BaselineExtent,
     /// The points lie on a grid, with gaps and no repeats, and were taken as planted on it.
     PlantedGrid,
+    /// A raster has several bands, and the first was taken.
+    BaselineBand,
+    /// A raster seems to hold classes, such as land cover, and not counts.
+    BaselineClasses,
+    /// Polygons with no weights fill the window, and so change nothing.
+    BaselineIsUniform,
+    /// Points lie much further from the baseline's lines than those are from each other.
+    PointsMovedFar,
+    /// Some labels differ only by letter case, and were kept apart.
+    SimilarLabels,
 }
 
 /// A caveat on a result, with its remedy.

@@ -142,6 +142,26 @@ fn group(digits: &str) -> String {
     text
 }
 
+/// Cuts labels to `most` letters, unless two of `all` would then read alike.
+#[cfg(feature = "formats")]
+pub(crate) fn shortener<'a>(
+    all: impl IntoIterator<Item = &'a str>,
+    most: usize,
+) -> impl Fn(&str) -> String {
+    let cut = move |label: &str| match label.chars().nth(most) {
+        Some(_) => label.chars().take(most - 1).chain(['…']).collect(),
+        None => label.to_string(),
+    };
+    let mut owners = std::collections::HashMap::<String, std::collections::HashSet<&str>>::new();
+    for label in all {
+        owners.entry(cut(label)).or_default().insert(label);
+    }
+    move |label| match cut(label) {
+        short if owners.get(&short).is_some_and(|owners| owners.len() > 1) => label.into(),
+        short => short,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 28] = [
+const OPTIONS: [(&str, &str); 29] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -19,6 +19,7 @@ const OPTIONS: [(&str, &str); 28] = [
     ("BASELINE", "baseline"),
     ("BASELINE_RASTER", "baseline"),
     ("WEIGHT", "weight"),
+    ("NEGATIVE", "negative"),
     ("CONTROLS", "controls"),
     ("STRAYS", "strays"),
     ("RESOLUTION", "resolution"),

@@ -13,6 +13,7 @@ const DATA_SETTINGS: [&str; 3] = ["PROJ_DATA", "PROJ_LIB", "GDAL_DATA"];
 /// No other thread may be running, since it could read the environment.
 pub unsafe fn prepare() {
     unsafe {
+        // GDAL makes PROJ contexts of its own.
         env::set_var("PROJ_NETWORK", "OFF");
         env::set_var("PROJ_DEBUG", "0");
         // A self-contained build heeds none of the others.

@@ -1,4 +1,6 @@
-//! Reads, writes, compares and looks up CRS definitions, for which the `proj` crate has no calls.
+//! All calls to PROJ: it reads, writes, compares and looks up CRS definitions, and moves points.
+//!
+//! The `proj` crate has no calls for the first, and lets the environment turn on downloads.
 //!
 //! Each thread has a PROJ context of its own, which neither prints nor uses the network. The
 //! settings of the host process are left alone.
@@ -7,6 +9,7 @@ use std::ffi::{CStr, CString, c_char};
 use std::ptr::{NonNull, null, null_mut};
 use std::sync::Once;
 
+use geo::Coord;
 use proj_sys as sys;
 
 struct Context(*mut sys::PJ_CONTEXT);
@@ -153,12 +156,23 @@ impl Entry {
     }
 
     /// Whether the best way to another CRS that can be used here ignores the shift between datums.
-    pub(super) fn has_only_ballpark_to(&self, other: &Self) -> bool {
+    /// With a `place` in degrees, only the ways that are meant for it count.
+    pub(super) fn has_only_ballpark_to(&self, other: &Self, place: Option<Coord>) -> bool {
         // SAFETY: the factory and the list are checked for null, and each is freed once.
         unsafe {
             let factory = sys::proj_create_operation_factory_context(context(), null());
             if factory.is_null() {
                 return false;
+            }
+            if let Some(Coord { x, y }) = place {
+                sys::proj_operation_factory_context_set_area_of_interest(
+                    context(),
+                    factory,
+                    x,
+                    y,
+                    x + 1e-6,
+                    y + 1e-6,
+                );
             }
             sys::proj_operation_factory_context_set_spatial_criterion(
                 context(),
@@ -208,6 +222,61 @@ impl Drop for Entry {
     fn drop(&mut self) {
         // SAFETY: this is the object's only owner.
         unsafe { sys::proj_destroy(self.0.as_ptr()) };
+    }
+}
+
+/// The way from one CRS to another, with east before north in both.
+pub(super) struct Way {
+    operation: NonNull<sys::PJ>,
+    /// A thread keeps its ways to the end, when its shared context may be gone.
+    _context: Context,
+}
+
+impl Way {
+    pub(super) fn between(from: &str, to: &str) -> Option<Self> {
+        let [from, to] = [CString::new(from).ok()?, CString::new(to).ok()?];
+        let context = Context::new();
+        // SAFETY: the first object is checked for null and freed, and the second does not borrow it.
+        let operation = unsafe {
+            let in_own_order =
+                sys::proj_create_crs_to_crs(context.0, from.as_ptr(), to.as_ptr(), null_mut());
+            let in_own_order = NonNull::new(in_own_order)?.as_ptr();
+            let operation = sys::proj_normalize_for_visualization(context.0, in_own_order);
+            sys::proj_destroy(in_own_order);
+            operation
+        };
+        Some(Self {
+            operation: NonNull::new(operation)?,
+            _context: context,
+        })
+    }
+
+    pub(super) fn image(&self, Coord { x, y }: Coord) -> Option<Coord> {
+        let operation = self.operation.as_ptr();
+        // An infinite time says that the epoch is unknown.
+        let xyzt = sys::PJ_XYZT {
+            x,
+            y,
+            z: 0.0,
+            t: f64::INFINITY,
+        };
+        // SAFETY: the operation is alive, and every member of the union is made of plain numbers.
+        unsafe {
+            sys::proj_errno_reset(operation);
+            let image =
+                sys::proj_trans(operation, sys::PJ_DIRECTION_PJ_FWD, sys::PJ_COORD { xyzt }).xy;
+            (sys::proj_errno(operation) == 0).then_some(Coord {
+                x: image.x,
+                y: image.y,
+            })
+        }
+    }
+}
+
+impl Drop for Way {
+    fn drop(&mut self) {
+        // SAFETY: this is the object's only owner, and its context is dropped after it.
+        unsafe { sys::proj_destroy(self.operation.as_ptr()) };
     }
 }
 

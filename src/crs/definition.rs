@@ -37,6 +37,11 @@ fn horizontal(crs: &Value) -> &Value {
 }
 
 impl Definition {
+    /// Whether a datum shift is bound to it, as TOWGS84 is.
+    pub(super) fn has_own_shift(&self) -> bool {
+        self.0.get("source_crs").is_some()
+    }
+
     pub(super) fn name(&self) -> &str {
         unbound(&self.0)["name"].as_str().unwrap_or_default()
     }

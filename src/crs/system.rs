@@ -255,6 +255,40 @@ impl Crs {
         self.first_possible(&[Dialect::Esri, Dialect::Wkt1, Dialect::Wkt2])
     }
 
+    /// The definition for a GeoTIFF. Esri's dialect has no place for a datum shift.
+    pub(crate) fn wkt_with_shift(&self) -> String {
+        if self.definition.has_own_shift() {
+            self.first_possible(&[Dialect::Wkt1, Dialect::Wkt2])
+        } else {
+            self.esri_wkt()
+        }
+    }
+
+    /// The same with Helmert's three or seven parameters to WGS 84, unless it has a code or a shift.
+    pub(crate) fn with_shift(self, parameters: &[f64]) -> Self {
+        if self.authority.is_some()
+            || self.definition.has_own_shift()
+            || ![3, 7].contains(&parameters.len())
+        {
+            return self;
+        }
+        let mut wkt = self.first_possible(&[Dialect::Wkt1]);
+        let Some(start) = wkt.find("SPHEROID[") else {
+            return self;
+        };
+        let mut depth = 0;
+        let length = wkt[start..].find(|letter| {
+            depth += i32::from(letter == '[') - i32::from(letter == ']');
+            letter == ']' && depth == 0
+        });
+        let numbers: Vec<String> = parameters.iter().map(f64::to_string).collect();
+        wkt.insert_str(
+            length.map_or(start, |length| start + length + 1),
+            &format!(",TOWGS84[{}]", numbers.join(",")),
+        );
+        Self::parse(&wkt).ok().flatten().unwrap_or(self)
+    }
+
     fn first_possible(&self, dialects: &[Dialect]) -> String {
         let entry = self.entry();
         dialects

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use geo::{Coord, InteriorPoint, Intersects, LineString, MultiPolygon, Polygon};
-use proj::Proj;
 use rayon::prelude::*;
 
+use super::catalogue::Way;
 use super::sample::outline_sample;
 use super::seam::Seam;
 use super::system::{Axes, Crs};
@@ -29,7 +29,7 @@ const NOWHERE: Coord = Coord {
 struct Operation {
     from: Crs,
     to: Crs,
-    proj: Proj,
+    way: Way,
 }
 
 impl Operation {
@@ -57,14 +57,12 @@ impl Operation {
         if from.is_site_grid() || to.is_site_grid() {
             return Err(no_way);
         }
-        match Proj::new_known_crs(&from.json(), &to.json(), None) {
-            Ok(proj) => Ok(Self {
-                from: from.clone(),
-                to: to.clone(),
-                proj,
-            }),
-            Err(error) => Err(no_way.caused_by(error)),
-        }
+        let way = Way::between(&from.json(), &to.json()).ok_or(no_way)?;
+        Ok(Self {
+            from: from.clone(),
+            to: to.clone(),
+            way,
+        })
     }
 
     fn image(&self, p: Coord) -> Coord {
@@ -77,9 +75,8 @@ impl Operation {
         if p.x.is_nan() || !self.from.allows(Coord { x, ..p }) {
             return NOWHERE;
         }
-        self.proj
-            .convert(p)
-            .ok()
+        self.way
+            .image(p)
             .filter(|&image| limits::is_usable(image))
             .unwrap_or(NOWHERE)
     }

@@ -2,7 +2,7 @@
 
 use geo::InteriorPoint;
 
-use crate::base::words::counted;
+use crate::base::words::{counted, shortener};
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale};
@@ -56,9 +56,10 @@ pub(crate) fn zones(zones: &[ZoneResult], maps: usize, scale: Scale) -> Map {
         }
     }
     if zones.len() <= MOST_LABELS {
+        let short = shortener(zones.iter().map(|zone| zone.name), 18);
         for zone in zones {
             if let Some(inside) = zone.window.polygons().interior_point() {
-                canvas.label(canvas.pixel(inside.0), &format!("{:.18}", zone.name));
+                canvas.label(canvas.pixel(inside.0), &short(zone.name));
             }
         }
     }

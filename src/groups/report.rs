@@ -117,7 +117,7 @@ fn line<T: Tested>(rank: usize, group: &Group<T>) -> Line {
     let adjusted = group.p_adjusted.map(prose::p_value).unwrap_or_default();
     Line {
         rank: test.map_or(String::new(), |_| count(rank)),
-        name: format!("{:.200}", group.analysis.name),
+        name: group.analysis.name.clone(),
         figures: [count(group.n), index, z, p, adjusted],
         verdict: group.verdict_adjusted.map_or("not analysed", |verdict| {
             prose::verdict_word(verdict, group.undecided_adjusted)

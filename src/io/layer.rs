@@ -10,6 +10,7 @@ use super::feature::{Feature, Field, Value, Visitor, field_names, position_named
 use super::geometry::{Census, Geometry, GeometryType, Shape, xy};
 use super::read::{self, Opened};
 use super::reader::{Request, Role};
+use super::source::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::progress::Progress;
@@ -182,6 +183,15 @@ impl Layer {
 
     pub(crate) fn has_own_ids(&self) -> bool {
         self.opened.reader.has_own_ids() || self.request.source.geometry_type.is_some()
+    }
+
+    pub(crate) fn declared_decimal(&self) -> Option<Decimal> {
+        self.request.source.decimal
+    }
+
+    /// The decimal sign that its other numbers prove, if it is a table.
+    pub(crate) fn shown_decimal(&self) -> Option<Decimal> {
+        self.opened.reader.shown_decimal()
     }
 
     pub(crate) fn is_table(&self) -> bool {

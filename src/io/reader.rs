@@ -8,7 +8,7 @@ use geo::Coord;
 use super::feature::{Feature, Field, Visitor};
 use super::geometry::{Census, GeometryType};
 use super::memory::MemoryLayer;
-use super::source::Source;
+use super::source::{Decimal, Source};
 use crate::base::error::{Error, Result};
 use crate::base::spelling::rename_options;
 use crate::base::warning::Warning;
@@ -80,6 +80,8 @@ pub(crate) struct Request {
     pub centroids: bool,
     /// The source's own setting of the CRS, parsed. The inner `None` is a plain plane.
     pub crs: Option<Option<Crs>>,
+    /// The field of weights, whose numbers a table must not guess at.
+    pub weight: Option<String>,
     /// The layer itself, if the source names one in memory.
     pub in_memory: Option<Arc<MemoryLayer>>,
 }
@@ -101,6 +103,7 @@ impl Request {
             role,
             centroids: false,
             crs,
+            weight: None,
             in_memory: None,
         })
     }
@@ -160,6 +163,11 @@ pub(crate) trait Reader: Send + Sync {
     /// Whether the geometry comes from fields, which any copy of the attributes then carries.
     fn is_table(&self) -> bool {
         false
+    }
+
+    /// The decimal sign that the numbers of a table prove, if they agree on one.
+    fn shown_decimal(&self) -> Option<Decimal> {
+        None
     }
 
     /// Caveats on what was read. Some matter only if `attributes` were used.

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::geometry::GeometryType;
 use crate::base::error::{Error, Result};
 
-const KEYS: &str = "layername, layerid, geometrytype, crs, x, y, encoding, decimal and subset";
+const KEYS: &str =
+    "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band and subset";
 
 /// The character that a table puts before decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +30,7 @@ pub enum Decimal {
 /// | `x`, `y` | a table's columns of coordinates |
 /// | `encoding` | the encoding of its text |
 /// | `decimal` | a table's decimal sign: `point` or `comma` |
+/// | `band` | a raster's band, from 1 |
 /// | `subset` | an SQL condition. It takes the rest of the text, so it comes last |
 ///
 /// ```
@@ -56,6 +58,7 @@ pub struct Source {
     pub(crate) y: Option<String>,
     pub(crate) encoding: Option<String>,
     pub(crate) decimal: Option<Decimal>,
+    pub(crate) band: Option<usize>,
     pub(crate) subset: Option<String>,
 }
 
@@ -141,6 +144,10 @@ impl Source {
                     "comma" | "," => Decimal::Comma,
                     _ => return Err(refuse("Give point or comma.")),
                 });
+            }
+            "band" => {
+                let band = value.trim().parse().ok().filter(|&band| band > 0);
+                self.band = Some(band.ok_or_else(|| refuse("Give a number from 1."))?);
             }
             "subset" if value.trim().is_empty() => {}
             "subset" => self.narrow(value),

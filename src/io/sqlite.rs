@@ -49,12 +49,6 @@ pub(crate) fn companion(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// Whether another program has the database open for writing, or left changes unfinished.
-fn is_in_use(path: &Path) -> bool {
-    companion(path, "-wal").exists()
-        || std::fs::metadata(companion(path, "-journal")).is_ok_and(|journal| journal.len() > 0)
-}
-
 /// Closing any handle of a file drops all the locks that this process has on it. So a transaction
 /// and a plain look at a file take turns.
 pub(crate) fn take_turn() -> MutexGuard<'static, ()> {
@@ -63,9 +57,40 @@ pub(crate) fn take_turn() -> MutexGuard<'static, ()> {
 }
 
 /// Whether it is in write-ahead mode, and no program has it open.
+///
+/// The `-journal` of the other mode is never looked at: on Windows even that holds it open, just
+/// when another program may be deleting it.
 pub(crate) fn is_idle_with_log(path: &Path) -> bool {
     const WRITE_VERSION: usize = 18;
-    !is_in_use(path) && head(path).is_ok_and(|head| head.get(WRITE_VERSION) == Some(&2))
+    head(path).is_ok_and(|head| head.get(WRITE_VERSION) == Some(&2))
+        && !companion(path, "-wal").exists()
+}
+
+/// The condition with backticks for its double quotes. SQLite takes an unknown name in double quotes
+/// for text, so that a mistyped field selects every row.
+pub(crate) fn with_strict_names(condition: &str) -> String {
+    let mut strict = String::new();
+    let mut open_quote = None;
+    let mut letters = condition.chars().peekable();
+    while let Some(letter) = letters.next() {
+        match (open_quote, letter) {
+            (Some('"'), '"') if letters.next_if_eq(&'"').is_some() => strict.push('"'),
+            (Some('"'), '`') => strict.push_str("``"),
+            (None | Some('"'), '"') => {
+                open_quote = open_quote.xor(Some('"'));
+                strict.push('`');
+            }
+            (None, '\'' | '`') => {
+                open_quote = Some(letter);
+                strict.push(letter);
+            }
+            _ => {
+                open_quote = open_quote.filter(|&quote| quote != letter);
+                strict.push(letter);
+            }
+        }
+    }
+    strict
 }
 
 /// Opens a database without changing it or creating anything beside it.
@@ -97,6 +122,8 @@ pub(crate) fn open_for_writing(path: &Path, flags: OpenFlags) -> rusqlite::Resul
     db.busy_timeout(PATIENCE)?;
     // Apple's SQLite starts in this mode, which forbids writing the tables of a spatial index.
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, false)?;
+    // Where this is on, dropping a layer deletes the rows of other tables that refer to it.
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY, false)?;
     Ok(db)
 }
 

@@ -1,18 +1,128 @@
-//! Tells whether the files of some layers have changed, without reading them.
+//! Tells whether the files of some layers have changed, without reading their data.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::paths::{extension, folder};
 use super::source::Source;
+use super::{sidecars, sqlite};
 
-/// Text that is the same for as long as the files are. Journals store its digest.
+/// What a reader may find beside a file, with the same stem in any letter case.
+const SIDECARS: [&str; 21] = [
+    "shp",
+    "dbf",
+    "prj",
+    "cpg",
+    "dat",
+    "map",
+    "mid",
+    "xsd",
+    "gfs",
+    "csvt",
+    "hdr",
+    "tfw",
+    "wld",
+    "ige",
+    "tif.aux.xml",
+    "tiff.aux.xml",
+    "asc.aux.xml",
+    "img.aux.xml",
+    "bil.aux.xml",
+    "tif.msk",
+    "tiff.msk",
+];
+/// Virtual layers may refer to one another, even without end.
+const DEEPEST: usize = 8;
+
+/// Text that is the same for as long as the files are. Journals store its digest, so what a plain
+/// file adds to it must stay as it is.
 pub(crate) fn stamp(sources: &[Source]) -> String {
     let mut states = Vec::new();
     for file in sources.iter().map(Source::file) {
-        let sidecars = ["dbf", "prj", "cpg"].map(|extension| file.with_extension(extension));
-        for part in sidecars.iter().map(PathBuf::as_path).chain([file]) {
+        let mut parts =
+            Vec::from(["dbf", "prj", "cpg"].map(|extension| file.with_extension(extension)));
+        parts.push(file.into());
+        add_what_is_read_with(file, DEEPEST, &mut parts);
+        for part in parts {
             let found = std::fs::metadata(part).ok();
             states.push(found.map(|found| (found.len(), found.modified().ok())));
         }
     }
     format!("{states:?}")
+}
+
+fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
+    // Beside these formats, a Shapefile of the same name is another layer, and may be an output.
+    let has_parts = !["csv", "gpkg", "geojson", "fgb", "xlsx"].contains(&extension(file).as_str());
+    let mut others = sidecars::all(file, if has_parts { &SIDECARS } else { &["prj"] });
+    // A program that only reads a GeoPackage leaves an empty log.
+    let log = sqlite::companion(file, "-wal");
+    if std::fs::metadata(&log).is_ok_and(|found| found.len() > 0) {
+        others.push(log);
+    }
+    let mut within = virtual_sources(file);
+    within.extend(
+        std::fs::read_dir(file)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path()),
+    );
+    within.sort();
+    others.retain(|other| !parts.contains(other));
+    parts.append(&mut others);
+    for other in within {
+        if !parts.contains(&other) {
+            parts.push(other.clone());
+            // The files of a folder have their sidecars among them.
+            if depth > 0 && !file.is_dir() {
+                add_what_is_read_with(&other, depth - 1, parts);
+            }
+        }
+    }
+}
+
+/// The files that a VRT file names. Each is taken both as it stands and as relative to that file.
+fn virtual_sources(file: &Path) -> Vec<PathBuf> {
+    if extension(file) != "vrt" {
+        return Vec::new();
+    }
+    let text = std::fs::read_to_string(file).unwrap_or_default();
+    let Ok(document) = roxmltree::Document::parse(&text) else {
+        return Vec::new();
+    };
+    let names = document
+        .descendants()
+        .filter(|node| node.has_tag_name("SrcDataSource"))
+        .filter_map(|node| node.text());
+    names
+        .flat_map(|name| [PathBuf::from(name.trim()), folder(file).join(name.trim())])
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_covers_all_that_is_read_and_no_output() {
+        let folder = tempfile::tempdir().unwrap();
+        let write =
+            |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+        std::fs::create_dir(folder.path().join("d.gdb")).unwrap();
+        write("e.vrt", "<a><SrcDataSource>f.shp</SrcDataSource></a>");
+        for (source, edited, counts) in [
+            ("A.SHP", "A.DBF", true),
+            ("b.gpkg", "b.gpkg-wal", true),
+            ("c.tif", "c.tif.aux.xml", true),
+            ("d.gdb", "d.gdb/a1.gdbtable", true),
+            ("e.vrt", "f.dbf", true),
+            ("g.shp", "g.gpkg", false),
+        ] {
+            let sources = [Source::parse(folder.path().join(source)).unwrap()];
+            write(edited, "before");
+            let before = stamp(&sources);
+            write(edited, "and after");
+            assert_eq!(stamp(&sources) != before, counts, "{edited}");
+        }
+    }
 }

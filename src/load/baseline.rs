@@ -3,18 +3,19 @@
 use super::cells::cells;
 use super::frame::Frame;
 use super::options::StudyOptions;
-use super::point_layer::{Column, Extras, PointLayer};
+use super::point_layer::{Extras, PointLayer};
 use super::shared_crs::Member;
+use super::weights::{Negative, null_warning};
 use crate::base::error::{Error, Result};
-use crate::base::warning::{Warning, WarningCode};
-use crate::base::words::{agree, counted};
+use crate::base::warning::Warning;
 use crate::geometry::planar::Bounds;
-use crate::io::feature::{FieldKind, Value};
+use crate::io::feature::FieldKind;
 use crate::io::layer::InputFile;
-use crate::io::raster::{Raster, is_raster};
+use crate::io::raster::Raster;
+use crate::io::raster::containers::is_raster;
 use crate::io::reader::Role;
 use crate::io::source::Source;
-use crate::null::baseline::{Baseline, checked};
+use crate::null::baseline::Baseline;
 
 pub(crate) enum BaselineLayer {
     /// Its weights, if any, are the column `by`.
@@ -46,8 +47,9 @@ impl BaselineLayer {
                 options.request(Source::parse(path)?, Role::Controls)?,
             )?))),
             (Some(path), None, weight) => {
-                let request = options.request(Source::parse(path)?, Role::Baseline)?;
-                if !is_raster(request.source.file()) {
+                let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
+                request.weight.clone_from(weight);
+                if request.in_memory.is_some() || !is_raster(&request.source) {
                     let mut shapes = read(request)?;
                     shapes.name_position = name_field(&shapes, options)?;
                     return Ok(Some(Self::Shapes(shapes)));
@@ -100,11 +102,12 @@ impl BaselineLayer {
         &self,
         frame: &Frame,
         bounds: Bounds,
+        negative: Negative,
         warnings: &mut Vec<Warning>,
     ) -> Result<Baseline> {
         let (mut baseline, label) = match self {
             Self::Shapes(shapes) => (
-                weighted(shapes, frame, bounds, warnings)
+                weighted(shapes, frame, bounds, negative, warnings)
                     .map_err(|error| shapes.layer.blame(error))?,
                 &shapes.layer.label,
             ),
@@ -116,12 +119,21 @@ impl BaselineLayer {
             }
             Self::Raster(raster) => (
                 Baseline::from_cells(
-                    cells(raster, frame, bounds).map_err(|error| error.in_file(&raster.label))?,
+                    cells(raster, frame, bounds, negative, warnings)
+                        .map_err(|error| error.in_file(&raster.label))?,
                 ),
                 &raster.label,
             ),
         };
         baseline.source = Some(label.clone());
+        if let Self::Shapes(shapes @ PointLayer { by: None, .. }) = self {
+            let numeric = shapes
+                .layer
+                .fields()?
+                .into_iter()
+                .filter(|field| field.kind.is_number());
+            baseline.numeric_fields = numeric.map(|field| field.name).collect();
+        }
         baseline.weight = self
             .vector()
             .and_then(|layer| Some(layer.by.as_ref()?.field.name.clone()));
@@ -133,16 +145,16 @@ fn weighted(
     layer: &PointLayer,
     frame: &Frame,
     bounds: Bounds,
+    negative: Negative,
     warnings: &mut Vec<Warning>,
 ) -> Result<Baseline> {
     let ids = &layer.originals()?.ids;
     let mut weights = vec![None; layer.rows];
     if let Some(column) = &layer.by {
-        for (row, weight) in weights.iter_mut().enumerate() {
-            *weight = Some(
-                number(column, row).map_err(|error| error.at(format!("feature {}", ids[row])))?,
-            );
-        }
+        weights = super::weights::weights(layer, column, negative)?
+            .into_iter()
+            .map(Some)
+            .collect();
         warnings.extend(null_warning(column, &layer.layer.label));
     }
     // The points of a multipoint each have a row, and share the feature's weight.
@@ -167,45 +179,6 @@ fn weighted(
         .zip(weights)
         .collect();
     Baseline::from_parts(&features, frame.space())
-}
-
-fn number(column: &Column, row: usize) -> Result<f64> {
-    let weight = match &column.values[row] {
-        Value::Null => Some(0.0),
-        Value::Bool(truth) => Some(f64::from(u8::from(*truth))),
-        Value::Text(text) if text.trim().is_empty() => Some(0.0),
-        Value::Text(text) => text.trim().parse().ok(),
-        other => other.as_number(),
-    };
-    checked(weight.ok_or_else(|| {
-        let cause = format!(
-            "'{:.40}' in the field {} is not a number",
-            column.values[row].text(),
-            column.field.name
-        );
-        Error::input(
-            cause,
-            "Give `weight` a field of counts, such as the population.",
-        )
-    })?)
-}
-
-fn null_warning(column: &Column, label: &str) -> Option<Warning> {
-    let nulls = column
-        .values
-        .iter()
-        .filter(|value| value.text().trim().is_empty())
-        .count();
-    if nulls == 0 {
-        return None;
-    }
-    let message = format!(
-        "{label}: {} {} no {}, which counts as 0. Fill it in if points can occur there.",
-        counted(nulls, "feature"),
-        agree(nulls, "has", "have"),
-        column.field.name
-    );
-    Some(Warning::new(WarningCode::BaselineGaps, message))
 }
 
 /// The position of the field that names a baseline's areas, if there is one.

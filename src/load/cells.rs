@@ -1,17 +1,21 @@
 //! Brings the cells of a raster that are under a study area into the plane.
 
+use std::collections::BTreeSet;
+
 use geo::Coord;
 
 use super::frame::Frame;
+use super::weights::Negative;
 use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::count;
 use crate::crs::transform::Transform;
 use crate::crs::warp::Warp;
-use crate::geometry::planar::{Bounds, beside};
+use crate::geometry::planar::{Bounds, beside, cross, norm2};
 use crate::io::raster::{Block, Raster};
 use crate::null::Mapping;
 use crate::null::baseline::{checked, no_overlap};
-use crate::null::patch::Patch;
+use crate::null::patch::{CRACK, Patch};
 
 /// Cells under the study area, and those of them that are not 0.
 const MOST_READ: usize = 100_000_000;
@@ -35,16 +39,83 @@ fn check_size(cells: usize, most: usize) -> Result<()> {
 }
 
 /// The cells within `bounds` in the plane, and patches of no weight that show how far it reaches.
-pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Vec<Patch>> {
-    let block = block_under(raster, frame, bounds)?;
-    let [columns, rows] = [block.columns.len(), block.rows.len()];
-    check_size(columns * rows, MOST_READ)?;
-    let values = raster.values(&block)?;
-    let kept = values.iter().filter(|&&value| value != 0.0).count();
-    check_size(kept, MOST_KEPT)?;
+pub(crate) fn cells(
+    raster: &Raster,
+    frame: &Frame,
+    bounds: Bounds,
+    negative: Negative,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Patch>> {
+    let blocks = blocks_under(raster, frame, bounds)?;
+    check_size(
+        blocks
+            .iter()
+            .map(|block| block.columns.len() * block.rows.len())
+            .sum(),
+        MOST_READ,
+    )?;
+    let mut patches: Vec<Patch> = Vec::new();
+    let mut are_classes = raster.declares_classes();
+    for block in &blocks {
+        let mut values = raster.values(block)?;
+        for value in &mut values {
+            *value = negative.applied(*value);
+        }
+        check_size(
+            values.iter().filter(|&&value| value != 0.0).count(),
+            MOST_KEPT,
+        )?;
+        are_classes |= look_like_classes(&values);
+        let first = patches.last().map_or(0, |last| last.owner as usize);
+        let own = cells_of_block(raster, block, &values, first, frame, bounds)?;
+        if patches.is_empty() {
+            patches = own;
+        } else {
+            patches.extend(own);
+        }
+    }
+    if are_classes {
+        let message = format!(
+            "{}: its values seem to be classes, such as land cover, but each counts as its cell's total. \
+             Reclassify it first: 1 where points can be and 0 elsewhere, or the density in each class.",
+            raster.label
+        );
+        warnings.push(Warning::new(WarningCode::BaselineClasses, message));
+    }
+    Ok(patches)
+}
 
+/// Classes are a few whole numbers that come in patches. A count seldom equals the one beside it.
+fn look_like_classes(values: &[f64]) -> bool {
+    let mut distinct = BTreeSet::new();
+    let mut pairs = 0;
+    let mut alike = 0;
+    for pair in values
+        .windows(2)
+        .filter(|pair| pair[0] != 0.0 && pair[1] != 0.0)
+    {
+        if pair[0].fract() != 0.0 || distinct.len() > 60 {
+            return false;
+        }
+        distinct.insert(pair[0] as i64);
+        pairs += 1;
+        alike += usize::from(pair[0] == pair[1]);
+    }
+    distinct.len() >= 3 && 10 * alike > 7 * pairs
+}
+
+/// The cells are numbered on from `first`.
+fn cells_of_block(
+    raster: &Raster,
+    block: &Block,
+    values: &[f64],
+    first: usize,
+    frame: &Frame,
+    bounds: Bounds,
+) -> Result<Vec<Patch>> {
+    let [columns, rows] = [block.columns.len(), block.rows.len()];
     let place = |at: Coord| {
-        raster.header.placement.place(
+        raster.placement.place(
             block.columns.start as f64 + at.x,
             block.rows.start as f64 + at.y,
         )
@@ -63,10 +134,10 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
         );
         warp = Some(Warp::new(crs, &plane.crs, own, 1e-5 * bounds.diagonal())?);
     }
-    // Three corners of each piece, first as a column and row.
+    // The corners of each piece, first as a column and row.
     let mut corners = Vec::new();
     let mut totals = Vec::new();
-    let mut cells = 0;
+    let mut cells = first;
     let mut add = |start: Coord, size: Coord, cuts: usize, total: f64| {
         cells += 1;
         let step = size / cuts as f64;
@@ -81,6 +152,7 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
                     corner,
                     corner + Coord { y: 0.0, ..step },
                     corner + Coord { x: 0.0, ..step },
+                    corner + step,
                 ]
                 .map(place),
             );
@@ -104,7 +176,7 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
         warp.apply(&mut corners)?;
     }
     let mut patches = Vec::new();
-    for (&[corner, across, down], (total, cell)) in corners.as_chunks().0.iter().zip(totals) {
+    for (&[corner, across, down, far], (total, cell)) in corners.as_chunks().0.iter().zip(totals) {
         let sides = [across - corner, down - corner];
         match frame.space().world() {
             Some(world) => patches.extend(
@@ -116,6 +188,14 @@ pub(crate) fn cells(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Ve
                 )
                 .map(|patch| patch.of(cell)),
             ),
+            // A projected cell is no parallelogram, and one in its place would leave a crack.
+            None if norm2(corner + sides[0] + sides[1] - far)
+                > CRACK.powi(2) * norm2(sides[0]).min(norm2(sides[1])) =>
+            {
+                let area = cross(far - corner, down - across).abs() / 2.0;
+                let halves = [[corner, across, far], [corner, far, down]];
+                patches.extend(halves.map(|half| Patch::triangle(half, total / area).of(cell)));
+            }
             None => patches.push(Patch::cell(corner, sides, total).of(cell)),
         }
     }
@@ -152,40 +232,61 @@ fn on_world_map(
         .map(move |start| Patch::cell(start, sides, total))
 }
 
-fn block_under(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Block> {
-    let header = &raster.header;
+/// One block, or two where the study area lies across the raster's seam.
+fn blocks_under(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Vec<Block>> {
     // On the globe, a pole or the raster's own seam can fall between the places.
     let (mut places, margin) = if frame.space().is_to_scale() {
         (bounds.mesh(32), 1.0)
     } else {
         (
             bounds.grown(-1.0).mesh(256),
-            1.0 + header.columns.max(header.rows) as f64 / 100.0,
+            1.0 + raster.columns.max(raster.rows) as f64 / 100.0,
         )
     };
+    let mut sides = Vec::new();
     if let (Some(plane), Some(crs)) = (frame.plane(), &raster.crs) {
         Transform::new(&plane.crs, crs)?.apply(&mut places);
+        places.retain(|p| !p.x.is_nan());
         // Its longitudes may run from 0 to 360.
         if let Some(turn) = crs.turn() {
-            let middle = header.placement.place(header.columns as f64 / 2.0, 0.0).x;
+            let middle = raster.placement.place(raster.columns as f64 / 2.0, 0.0).x;
             for p in &mut places {
                 p.x = beside(middle, p.x, turn);
             }
+            if places.iter().all(|p| (p.x - middle).abs() > turn / 4.0) {
+                let (mut west, mut east): (Vec<Coord>, Vec<Coord>) =
+                    places.iter().partition(|p| p.x < middle);
+                if !west.is_empty() && !east.is_empty() {
+                    // The seam itself falls between the places.
+                    let all = Bounds::of(places.iter().copied());
+                    west.extend([all.min.y, all.max.y].map(|y| Coord {
+                        x: middle - turn / 2.0,
+                        y,
+                    }));
+                    east.extend([all.min.y, all.max.y].map(|y| Coord {
+                        x: middle + turn / 2.0,
+                        y,
+                    }));
+                    sides = vec![west, east];
+                }
+            }
         }
     }
-    let cells = Bounds::of(
-        places
-            .iter()
-            .filter(|p| !p.x.is_nan())
-            .map(|&p| header.placement.cell(p)),
-    );
-    let Bounds { min, max } = cells.grown(margin);
-    let block = Block {
-        columns: min.x as usize..header.columns.min(max.x as usize),
-        rows: min.y as usize..header.rows.min(max.y as usize),
-    };
-    if block.columns.is_empty() || block.rows.is_empty() {
+    if sides.is_empty() {
+        sides.push(places);
+    }
+    let mut blocks = Vec::new();
+    for places in sides {
+        let Bounds { min, max } =
+            Bounds::of(places.into_iter().map(|p| raster.placement.cell(p))).grown(margin);
+        blocks.push(Block {
+            columns: min.x as usize..raster.columns.min(max.x as usize),
+            rows: min.y as usize..raster.rows.min(max.y as usize),
+        });
+    }
+    blocks.retain(|block| !block.columns.is_empty() && !block.rows.is_empty());
+    if blocks.is_empty() {
         return Err(no_overlap());
     }
-    Ok(block)
+    Ok(blocks)
 }

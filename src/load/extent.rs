@@ -63,7 +63,7 @@ impl BaselineLayer {
             Self::Raster(raster) => {
                 let bounds = raster_bounds(raster);
                 let width = Bounds::of(points_in(&raster.crs)?).diagonal();
-                let is_too_large = raster.header.columns * raster.header.rows > MOST_CELLS
+                let is_too_large = raster.columns * raster.rows > MOST_CELLS
                     || bounds.diagonal() > MOST_WIDTHS * width;
                 if is_too_large && !sample.is_empty() {
                     warnings.push(too_large(&raster.label));
@@ -90,10 +90,9 @@ impl BaselineLayer {
 }
 
 fn raster_bounds(raster: &Raster) -> Bounds {
-    let header = &raster.header;
-    let [columns, rows] = [header.columns as f64, header.rows as f64];
+    let [columns, rows] = [raster.columns as f64, raster.rows as f64];
     let corners = [(0.0, 0.0), (columns, 0.0), (0.0, rows), (columns, rows)];
-    Bounds::of(corners.map(|(column, row)| header.placement.place(column, row)))
+    Bounds::of(corners.map(|(column, row)| raster.placement.place(column, row)))
 }
 
 /// The box of a layer of lines or points. It takes in the `points` that lie just beyond, as a house

@@ -1,5 +1,6 @@
 //! The layers of a study, brought into one plane.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use geo::Coord;
@@ -9,6 +10,7 @@ use super::frame::Frame;
 use super::layers::{Layers, Purpose};
 use super::mismatch::Mismatch;
 use super::options::{StudyOptions, WindowSource};
+use super::overlap::include_the_cases;
 use super::point_layer::PointLayer;
 use super::rounding;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -59,10 +61,13 @@ impl Inputs {
         let rules = rules(&mut layers, &frame, options)?;
         if let Some(plane) = frame.plane() {
             let points = &layers.points;
+            let mut places = layers.sample.clone();
+            frame.project(&mut places, None)?;
             layers.warnings.extend(guessed_shift(
                 &points.layer.label,
                 points.crs.as_ref(),
                 Some(&plane.crs),
+                &places,
             ));
         }
         let mut inputs = Self {
@@ -85,7 +90,17 @@ impl Inputs {
             ..
         } = &mut inputs;
         if let Some(baseline) = &layers.baseline {
-            let baseline = baseline.in_frame(frame, *bounds, &mut layers.warnings)?;
+            let baseline =
+                baseline.in_frame(frame, *bounds, options.negative, &mut layers.warnings)?;
+            if let Some(controls) = baseline.pooled_controls()
+                && include_the_cases(controls, &projected, frame.space())
+            {
+                let error = Error::input(
+                    "the controls include the cases: nearly every case has one at its very place",
+                    "Leave the cases out of them, with FILE|subset=CONDITION. If the layer is everyone, ill or not, give it as the `baseline`.",
+                );
+                return Err(error.in_file(baseline.source.as_deref().unwrap_or_default()));
+            }
             if options.window.is_none() && layers.window.is_some() {
                 layers
                     .warnings
@@ -143,7 +158,13 @@ impl Inputs {
         if let Some(outline) = &layers.window {
             facts.window.source.clone_from(&outline.label);
         }
-        facts.warnings.splice(..0, layers.warnings.iter().cloned());
+        // One file may serve twice, as a baseline that is also the window does.
+        let mut said = HashSet::new();
+        let once_each = layers
+            .warnings
+            .iter()
+            .filter(|warning| said.insert(&warning.message));
+        facts.warnings.splice(..0, once_each.cloned());
     }
 
     /// Brings points of one of the layers into the plane.

@@ -5,9 +5,10 @@ use std::path::Path;
 use geo::{Coord, Intersects};
 
 use super::baseline::BaselineLayer;
+use super::labels::similar_labels;
 use super::options::{StudyOptions, WindowSource};
 use super::outline::Outline;
-use super::point_layer::{Extras, PointLayer};
+use super::point_layer::{Column, Extras, PointLayer};
 use super::shared_crs::{self, Member};
 use super::strays::{Strays, placeholders, strays};
 use crate::base::error::{Error, Result};
@@ -118,6 +119,29 @@ impl Layers {
 
     fn reading_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.points.warnings(self.points.by.is_some());
+        if let Some(Column { field, values, .. }) = &self.points.by {
+            warnings.extend(similar_labels(
+                &self.points.layer.label,
+                field,
+                values.iter(),
+            ));
+        }
+        if let Some(Outline {
+            label,
+            key: Some(field),
+            features,
+            ..
+        }) = &self.window
+        {
+            warnings.extend(similar_labels(
+                label,
+                field,
+                features.iter().map(|feature| &feature.key),
+            ));
+        }
+        if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
+            warnings.extend(raster.warnings.iter().cloned());
+        }
         for layer in self.other_layers() {
             warnings.extend(layer.warnings(layer.id_field.is_some()));
         }
@@ -250,7 +274,12 @@ impl Layers {
         let mut warnings = Vec::new();
         for other in self.other_layers() {
             other.check_range(&other.originals()?.coords)?;
-            warnings.extend(guessed_shift(&other.layer.label, other.crs.as_ref(), own));
+            warnings.extend(guessed_shift(
+                &other.layer.label,
+                other.crs.as_ref(),
+                own,
+                &self.sample,
+            ));
         }
         if let Some(BaselineLayer::Controls(controls)) = &self.baseline
             && self.points.features_shared_with(controls)? > 0
@@ -260,11 +289,23 @@ impl Layers {
                 .layer
                 .blame(Error::input("the controls include the cases", remedy)));
         }
+        if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
+            warnings.extend(guessed_shift(
+                &raster.label,
+                raster.crs.as_ref(),
+                own,
+                &self.sample,
+            ));
+        }
         self.warnings.extend(warnings);
         for outline in self.window.iter_mut().chain(&mut self.guard_region) {
             outline.check_and_unwrap(&self.sample, own)?;
-            self.warnings
-                .extend(guessed_shift(&outline.label, outline.crs.as_ref(), own));
+            self.warnings.extend(guessed_shift(
+                &outline.label,
+                outline.crs.as_ref(),
+                own,
+                &self.sample,
+            ));
         }
         Ok(())
     }

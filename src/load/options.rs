@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::strays::Strays;
+use super::weights::Negative;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{Length, Unit};
@@ -204,6 +205,18 @@ pub struct StudyOptions {
         arg(long, value_name = "FIELD", help_heading = "Baseline")
     )]
     pub weight: Option<String>,
+    /// What to do with a weight or a cell below 0, such as a census code for no data.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "RULE",
+            help_heading = "Baseline",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub negative: Negative,
     /// Test the points as cases among these controls.
     #[cfg_attr(
         feature = "command",

@@ -2,6 +2,7 @@
 
 use geo::{Coord, CoordsIter, Polygon, Rect};
 
+use super::labels::tidy;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::crs::antimeridian::unwrap_longitudes;
@@ -28,9 +29,13 @@ impl Outline {
     pub(crate) fn read(request: Request, zones: Option<&str>, progress: &Progress) -> Result<Self> {
         let layer = Layer::open(request, progress)?;
         let key = zones.map(|name| layer.field(name, "`zones`")).transpose()?;
+        let mut features = layer.polygons(key.as_ref().map(|key| key.position))?;
+        for feature in &mut features {
+            tidy(&mut feature.key);
+        }
         Ok(Self {
             label: layer.label.clone(),
-            features: layer.polygons(key.as_ref().map(|key| key.position))?,
+            features,
             crs: layer.crs()?,
             layer: Some(layer),
             is_typed: false,

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use geo::Coord;
 
+use super::labels::tidy;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
@@ -106,7 +107,7 @@ impl PointLayer {
         let points = layer.points(extras.originals, &positions)?;
 
         let mut columns = points.columns.into_iter();
-        let [id_field, by] = [id_field, by].map(|found| {
+        let [id_field, mut by] = [id_field, by].map(|found| {
             let FoundField { field, position } = found?;
             Some(Column {
                 field,
@@ -114,6 +115,9 @@ impl PointLayer {
                 values: columns.next()?,
             })
         });
+        by.iter_mut()
+            .flat_map(|column| &mut column.values)
+            .for_each(tidy);
         let mut originals = OnceLock::new();
         if extras.originals {
             originals = Originals {

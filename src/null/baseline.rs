@@ -1,5 +1,6 @@
 //! What a user says about where chance would put points.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use geo::{Coord, Geometry, Rect};
@@ -15,7 +16,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::distance::space::Space;
 use crate::geometry::parts::Parts;
-use crate::geometry::planar::Bounds;
+use crate::geometry::planar::{Bounds, location_key};
 use crate::geometry::window::Window;
 use crate::geometry::window::triangles::triangles;
 
@@ -45,6 +46,8 @@ pub struct Baseline {
     /// The layer that it came from, and the field of its weights.
     pub(crate) source: Option<String>,
     pub(crate) weight: Option<String>,
+    /// The fields of that layer that could be weights.
+    pub(crate) numeric_fields: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -151,6 +154,7 @@ impl Baseline {
             space: Space::Plane,
             source: None,
             weight: None,
+            numeric_fields: Vec::new(),
         }
     }
 
@@ -184,7 +188,7 @@ impl Baseline {
                     .collect(),
                 is_habitat: !are_weighted,
             },
-            [false, true, false] => Features::Lines(stretches()),
+            [false, true, false] => Features::Lines(once_each(stretches())),
             [false, false, true] => Features::Points {
                 points: stretches(),
                 are_weighted,
@@ -287,8 +291,11 @@ pub(crate) fn checked(weight: f64) -> Result<f64> {
     };
     Err(Error::input(
         format!("the baseline has a weight of {shown}"),
-        "Weights must be 0 or more. If it is a code for no data, make it null, or declare it as \
-         the raster's no-data value.",
+        if weight < 0.0 {
+            "Weights must be 0 or more. If it is a code for no data, add `negative=zero`."
+        } else {
+            "If it is a code for no data, make it null, or declare it as the raster's no-data value."
+        },
     ))
 }
 
@@ -339,5 +346,17 @@ fn stretches(parts: &Parts, weight: Option<f64>, space: &Space) -> Vec<Stretch> 
             stretch.weight *= total / sum;
         }
     }
+    stretches
+}
+
+/// Street files often draw a street once for each direction. Stretches with other weights stay, and add up.
+fn once_each(mut stretches: Vec<Stretch>) -> Vec<Stretch> {
+    let mut seen = HashSet::new();
+    stretches.retain(|Stretch { segment, weight }| {
+        let mut ends = [segment.a, segment.b].map(location_key);
+        ends.sort_unstable();
+        // Lengths that were summed in the other order differ in their last digits.
+        seen.insert((ends, (*weight as f32).to_bits()))
+    });
     stretches
 }

@@ -67,6 +67,11 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
         None
     }
 
+    /// Whether it is a habitat that fills the window, and so is no different from having none.
+    fn is_uniform(&self) -> bool {
+        false
+    }
+
     /// The model as areas with totals, if it is that.
     fn as_areas(&self) -> Option<&Patches> {
         None

@@ -134,3 +134,6 @@ impl Patch {
         ]
     }
 }
+
+/// Parallelograms may stand for cells as long as the cracks between them are below this share of a side.
+pub(crate) const CRACK: f64 = 1e-3;

@@ -10,7 +10,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use super::Sketch;
 use super::areas::Areas;
 use super::baseline::{no_overlap, no_weight};
-use super::patch::Patch;
+use super::patch::{CRACK, Patch};
 use super::uniform::Uniform;
 use super::{Null, NullModel, lottery};
 use crate::base::error::Result;
@@ -79,6 +79,8 @@ pub(crate) struct Patches {
     lottery: WeightedAliasIndex<f64>,
     /// The box around each piece.
     boxes: BoxTree,
+    /// The widest gap that there may be between the cells of a raster.
+    crack: f64,
     /// Whether it has weights, and is no mere habitat. Ground without a patch is then likely to be a mistake.
     should_cover: bool,
     /// Made when first asked for, since many statistics need only points.
@@ -117,7 +119,12 @@ impl Patches {
             let bounds = piece.patch.bounds();
             bounds.grown(1e-6 * bounds.diagonal())
         }));
+        let cells = patches
+            .iter()
+            .filter(|patch| kind == Null::Raster && patch.density > 0.0);
+        let crack = CRACK * cells.map(Patch::area).fold(0.0, f64::max).sqrt();
         Ok(Arc::new(Self {
+            crack,
             kind,
             window: window.clone(),
             pieces,
@@ -129,12 +136,28 @@ impl Patches {
     }
 
     fn each_at(&self, p: Coord, mut visit: impl FnMut(&Patch)) {
-        self.boxes.visit(&Bounds::of([p]), |_, position| {
-            let patch = &self.pieces[position].patch;
-            if patch.contains(p) {
-                visit(patch);
+        // A place in a crack between cells counts for one beside it.
+        let nudges = [
+            (0.0, 0.0),
+            (1.0, 1.0),
+            (-1.0, -1.0),
+            (1.0, -1.0),
+            (-1.0, 1.0),
+        ];
+        for nudge in nudges.map(Coord::from) {
+            let p = p + nudge * self.crack;
+            let mut has_weight = false;
+            self.boxes.visit(&Bounds::of([p]), |_, position| {
+                let patch = &self.pieces[position].patch;
+                if patch.contains(p) {
+                    has_weight |= patch.density > 0.0;
+                    visit(patch);
+                }
+            });
+            if has_weight || self.crack == 0.0 {
+                return;
             }
-        });
+        }
     }
 
     /// `None` where there is no patch.
@@ -219,6 +242,14 @@ impl NullModel for Patches {
             crowding += patch.weight() * patch.density;
         }
         Some(total * total / crowding)
+    }
+
+    fn is_uniform(&self) -> bool {
+        let inside = self
+            .pieces
+            .iter()
+            .map(|piece| piece.inside(&self.window).area);
+        !self.should_cover && (inside.sum::<f64>() / self.window.area() - 1.0).abs() < 0.01
     }
 
     fn as_areas(&self) -> Option<&Self> {

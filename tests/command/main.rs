@@ -9,6 +9,7 @@ mod environment;
 mod faults;
 mod fidelity;
 mod globe;
+mod inputs;
 mod layout;
 #[cfg(feature = "gdal")]
 mod network;

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use geo::Coord;
 
 use super::result::TypeCount;
-use crate::base::words::{count, counted};
+use crate::base::words::{count, counted, shortener};
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale};
@@ -42,6 +42,7 @@ pub(crate) fn types(
         OTHERS,
         size,
     );
+    let short = shortener(counts.iter().map(|kind| kind.name.as_str()), 40);
     for (wanted, colour) in commonest.iter().zip(COLOURS) {
         canvas.dots(
             shown
@@ -52,7 +53,7 @@ pub(crate) fn types(
             size,
         );
         let TypeCount { name, n } = &counts[*wanted as usize];
-        canvas.dot_key(colour, format!("{name:.40} ({})", count(*n)));
+        canvas.dot_key(colour, format!("{} ({})", short(name), count(*n)));
     }
     if counts.len() > COLOURS.len() {
         canvas.dot_key(OTHERS, counted(counts.len() - COLOURS.len(), "other type"));

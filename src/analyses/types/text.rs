@@ -3,7 +3,7 @@
 use super::result::{Colocation, TypePair};
 use super::study::Types;
 use crate::base::warning::Warning;
-use crate::base::words::{count, counted, figure};
+use crate::base::words::{count, counted, figure, shortener};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{as_json, columns, csv_table};
 use crate::render::finding::Finding;
@@ -119,9 +119,10 @@ pub(crate) fn pairs(result: &Colocation) -> Table {
     let mut rows = vec![heading(&[
         "Pair", "Observed", "Expected", "R", "p", "p (BH)", "Verdict",
     ])];
+    let short = shortener(result.types.iter().map(|kind| kind.name.as_str()), 16);
     for pair in shown {
         rows.push(vec![
-            format!("{:.16} to {:.16}", pair.from, pair.to),
+            format!("{} to {}", short(&pair.from), short(&pair.to)),
             figure(pair.pair_observed, 4),
             figure(pair.pair_expected, 4),
             pair.pair_index

@@ -2,69 +2,107 @@
 
 use std::path::Path;
 
-use gdal::errors::GdalError;
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
-use geo::Coord;
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 
-use crate::base::error::Result;
+use super::{Block, Header, Placement, RasterFile};
+use crate::base::error::{Error, Result};
+use crate::base::words::listed;
 use crate::crs::system::Crs;
 use crate::io::errors::unreadable;
 use crate::io::gdal::broken;
 use crate::io::gdal::ffi::{self, Quiet};
 use crate::io::gdal::offline::Offline;
-use crate::io::raster::{Block, Header, Placement};
 
 /// None of these refers to anything but files beside it.
-const DRIVERS: [&str; 4] = ["GTiff", "AAIGrid", "HFA", "EHdr"];
+const DRIVERS: [&str; 6] = ["GTiff", "AAIGrid", "HFA", "EHdr", "netCDF", "GPKG"];
 
-fn with_dataset<T>(path: &Path, work: impl FnOnce(&Dataset) -> Result<T, GdalError>) -> Result<T> {
+fn with_dataset<T>(
+    file: &RasterFile,
+    work: impl FnOnce(&Dataset) -> gdal::errors::Result<T>,
+) -> Result<T> {
     let _quiet = Quiet::new();
     let _offline = Offline::new();
-    let options = DatasetOptions {
-        open_flags: GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_READONLY,
-        allowed_drivers: Some(&DRIVERS),
-        ..DatasetOptions::default()
+    let open = |name: &Path| {
+        let options = DatasetOptions {
+            open_flags: GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_READONLY,
+            allowed_drivers: Some(&DRIVERS),
+            ..DatasetOptions::default()
+        };
+        Dataset::open_ex(name, options).map_err(broken)
     };
-    let path = std::path::absolute(path).map_err(unreadable)?;
-    work(&Dataset::open_ex(path, options).map_err(broken)?).map_err(broken)
+    let mut dataset = open(&std::path::absolute(&file.path).map_err(unreadable)?)?;
+    if dataset.raster_count() == 0 {
+        dataset = open(Path::new(&chosen_part(&dataset, file.layer.as_deref())?))?;
+    }
+    work(&dataset).map_err(broken)
 }
 
-pub(super) fn header(path: &Path) -> Result<Header> {
-    with_dataset(path, |dataset| {
+/// GDAL's name for one variable or table of a file that has several. It ends in the part's own.
+fn chosen_part(dataset: &Dataset, wanted: Option<&str>) -> Result<String> {
+    let entries = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();
+    let parts: Vec<&str> = entries
+        .iter()
+        .filter_map(|entry| Some(entry.split_once("_NAME=")?.1))
+        .collect();
+    let names: Vec<String> = parts
+        .iter()
+        .filter_map(|part| Some(part.rsplit_once(':')?.1.into()))
+        .collect();
+    match names
+        .iter()
+        .position(|name| wanted.is_some_and(|wanted| name.eq_ignore_ascii_case(wanted)))
+    {
+        Some(position) => Ok(parts[position].into()),
+        None => Err(Error::input(
+            format!("it holds several rasters: {}", listed(&names)),
+            "Choose one with `layer=NAME`.",
+        )),
+    }
+}
+
+pub(super) fn header(file: &RasterFile) -> Result<Header> {
+    with_dataset(file, |dataset| {
         let (columns, rows) = dataset.raster_size();
-        let [x, x_across, x_down, y, y_across, y_down] = dataset.geo_transform()?;
-        let placement = Placement {
-            origin: Coord { x, y },
-            across: Coord {
-                x: x_across,
-                y: y_across,
-            },
-            down: Coord {
-                x: x_down,
-                y: y_down,
-            },
-        };
-        let crs = dataset
-            .spatial_ref()
-            .map_or(Ok(None), |srs| Crs::parse(&ffi::wkt2(&srs)));
+        let bands = dataset.raster_count();
+        // A band that it lacks is refused by the caller, who knows how to say so.
+        let band = dataset.rasterband(bands.min(file.band + 1))?;
         Ok(Header {
             columns,
             rows,
-            placement,
-            crs,
-            no_data: dataset.rasterband(1)?.no_data_value(),
+            bands,
+            has_alpha: band.mask_flags()?.is_alpha(),
+            placement: dataset.geo_transform().ok().map(Placement::from_gdal),
+            crs: dataset
+                .spatial_ref()
+                .map_or(Ok(None), |srs| Crs::parse(&ffi::wkt2(&srs))),
+            no_data: band.no_data_value(),
+            scale: band.scale().unwrap_or(1.0),
+            offset: band.offset().unwrap_or(0.0),
+            has_classes: band
+                .color_table()
+                .is_some_and(|colours| colours.entry_count() > 2),
         })
     })
 }
 
-pub(super) fn read(path: &Path, block: &Block) -> Result<Vec<f64>> {
+pub(super) fn read(file: &RasterFile, block: &Block) -> Result<Vec<f64>> {
     let corner = (block.columns.start as isize, block.rows.start as isize);
     let size = (block.columns.len(), block.rows.len());
-    with_dataset(path, |dataset| {
-        Ok(dataset
-            .rasterband(1)?
-            .read_as(corner, size, size, None)?
-            .into_shape_and_vec()
-            .1)
+    with_dataset(file, |dataset| {
+        let band = dataset.rasterband(file.band + 1)?;
+        let (_, mut values) = band
+            .read_as::<f64>(corner, size, size, None)?
+            .into_shape_and_vec();
+        let mask = band
+            .open_mask_band()?
+            .read_as::<u8>(corner, size, size, None)?;
+        for (value, _) in values
+            .iter_mut()
+            .zip(mask.data())
+            .filter(|&(_, &shown)| shown == 0)
+        {
+            *value = f64::NAN;
+        }
+        Ok(values)
     })
 }

@@ -6,6 +6,7 @@ use crate::crs::system::Crs;
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
 const GEOGRAPHIC_CRS: u16 = 2048;
+const TO_WGS84: u16 = 2062;
 const PROJECTED_CRS: u16 = 3072;
 const PROJECTED_CITATION: u16 = 3073;
 const TEXT_TAG: u16 = 34737;
@@ -21,6 +22,7 @@ pub(super) struct GeoKeys {
     /// A header, then each key with the place, the count and the value of its data.
     pub directory: Vec<u16>,
     pub text: String,
+    pub doubles: Vec<f64>,
 }
 
 impl GeoKeys {
@@ -39,7 +41,7 @@ impl GeoKeys {
             None => {
                 text = format!(
                     "{WKT_FOLLOWS}{}|",
-                    crs.esri_wkt()
+                    crs.wkt_with_shift()
                         .replace(|c: char| !c.is_ascii() || c == '|', "_")
                 );
                 (
@@ -56,13 +58,27 @@ impl GeoKeys {
             last,
         ]
         .concat();
-        Self { directory, text }
+        Self {
+            directory,
+            text,
+            doubles: Vec::new(),
+        }
     }
 
     fn number(&self, wanted: u16) -> Option<u16> {
         let mut entries = self.directory.as_chunks().0.iter().skip(1);
         entries
             .find_map(|&[key, place, _, value]| Some(value).filter(|_| key == wanted && place == 0))
+    }
+
+    fn shift(&self) -> &[f64] {
+        let mut entries = self.directory.as_chunks().0.iter().skip(1);
+        let place = entries.find_map(|&[key, _, count, start]| {
+            (key == TO_WGS84).then(|| usize::from(start)..usize::from(start) + usize::from(count))
+        });
+        place
+            .and_then(|place| self.doubles.get(place))
+            .unwrap_or_default()
     }
 
     pub(super) fn ties_cell_centres(&self) -> bool {
@@ -86,7 +102,7 @@ impl GeoKeys {
             .split('|')
             .find_map(|part| part.strip_prefix(WKT_FOLLOWS))
         {
-            Some(wkt) => Ok(Crs::parse(wkt)?.map(Crs::identified)),
+            Some(wkt) => Ok(Crs::parse(wkt)?.map(|crs| crs.identified().with_shift(self.shift()))),
             None => {
                 let cause = "its CRS has no code, and this build without GDAL cannot work it out";
                 Err(Error::new(

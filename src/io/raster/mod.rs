@@ -1,19 +1,27 @@
-//! Reads the first band of a raster, or just a block of it.
+//! Reads one band of a raster, or just a block of it, with the values that its maker meant.
 
+mod chunks;
+pub(crate) mod containers;
 #[cfg(feature = "gdal")]
 mod gdal;
 mod geokeys;
 mod geotiff;
+mod sidecars;
+#[cfg(test)]
+mod tests;
 pub(crate) mod write;
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use geo::Coord;
 
 use super::paths::extension;
 use super::reader::Request;
+use super::scratch::Scratch;
 use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::counted;
 use crate::crs::system::Crs;
 use crate::geometry::planar::cross;
 
@@ -26,6 +34,21 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
+    /// From the six numbers of a geotransform.
+    fn from_gdal([x, x_across, x_down, y, y_across, y_down]: [f64; 6]) -> Self {
+        Self {
+            origin: Coord { x, y },
+            across: Coord {
+                x: x_across,
+                y: y_across,
+            },
+            down: Coord {
+                x: x_down,
+                y: y_down,
+            },
+        }
+    }
+
     pub(crate) fn place(&self, column: f64, row: f64) -> Coord {
         self.origin + self.across * column + self.down * row
     }
@@ -40,13 +63,31 @@ impl Placement {
     }
 }
 
-pub(crate) struct Header {
-    pub columns: usize,
-    pub rows: usize,
-    pub placement: Placement,
+/// One band of a file.
+struct RasterFile {
+    path: PathBuf,
+    /// Counted from 0.
+    band: usize,
+    /// The variable of a NetCDF file, or the table of a GeoPackage.
+    #[cfg_attr(not(feature = "gdal"), allow(dead_code))]
+    layer: Option<String>,
+}
+
+struct Header {
+    columns: usize,
+    rows: usize,
+    /// With any that only says which cells have data.
+    bands: usize,
+    has_alpha: bool,
+    placement: Option<Placement>,
     /// A fault here matters only if the user declares no CRS.
-    pub crs: Result<Option<Crs>>,
-    pub no_data: Option<f64>,
+    crs: Result<Option<Crs>>,
+    no_data: Option<f64>,
+    /// A value is the stored one times the scale, plus the offset.
+    scale: f64,
+    offset: f64,
+    /// Whether it has a palette, or names for its values.
+    has_classes: bool,
 }
 
 pub(crate) struct Block {
@@ -56,72 +97,130 @@ pub(crate) struct Block {
 
 pub(crate) struct Raster {
     pub label: String,
+    /// The file that was named.
     pub path: PathBuf,
-    pub header: Header,
+    pub columns: usize,
+    pub rows: usize,
+    pub placement: Placement,
     pub crs: Option<Crs>,
+    pub warnings: Vec<Warning>,
+    file: RasterFile,
+    header: Header,
     read: ReadBlock,
+    _unpacked: Option<Scratch>,
 }
 
-/// Reads the values of a block, row by row.
-type ReadBlock = fn(&Path, &Block) -> Result<Vec<f64>>;
+/// Reads the stored values of a block, row by row, with NaN where a mask hides them.
+type ReadBlock = fn(&RasterFile, &Block) -> Result<Vec<f64>>;
 
 /// GDAL takes over where the file, or its CRS, is beyond our own reader.
-fn reader(path: &Path) -> Result<(Header, ReadBlock)> {
-    let own = geotiff::header(path);
+fn reader(file: &RasterFile) -> Result<(Header, ReadBlock)> {
+    let kind = match extension(&file.path).as_str() {
+        "tif" | "tiff" => None,
+        "nc" | "nc4" => Some("a NetCDF file"),
+        "gpkg" => Some("a raster GeoPackage"),
+        _ => Some("a raster that is no GeoTIFF"),
+    };
+    let own = match kind {
+        None => geotiff::header(file),
+        Some(kind) => Err(Error::input(
+            format!("it is {kind}, which this build without GDAL cannot read"),
+            "Convert it to a GeoTIFF: with Export in QGIS, or with gdal_translate FILE copy.tif.",
+        )),
+    };
     #[cfg(feature = "gdal")]
     if !own
         .as_ref()
-        .is_ok_and(|header| matches!(header.crs, Ok(Some(_))))
-        && let Ok(header) = gdal::header(path)
+        .is_ok_and(|header| matches!(header.crs, Ok(Some(_))) && header.placement.is_some())
     {
-        return Ok((header, gdal::read));
+        match gdal::header(file) {
+            Ok(header) => return Ok((header, gdal::read)),
+            Err(error) if kind.is_some() => return Err(error),
+            Err(_) => {}
+        }
     }
     Ok((own?, geotiff::read))
-}
-
-pub(crate) fn is_raster(path: &Path) -> bool {
-    ["tif", "tiff", "asc", "img", "bil"].contains(&extension(path).as_str())
-}
-
-pub(super) fn not_placed() -> Error {
-    Error::input(
-        "the raster does not say where it is",
-        "Export it from a GIS as a GeoTIFF.",
-    )
 }
 
 impl Raster {
     pub(crate) fn open(request: &Request) -> Result<Self> {
         let label = request.source.to_string();
-        let path = request.source.file();
-        let blame = |error| request.role.blame(error, &label);
-        let (header, read) = reader(path).map_err(blame)?;
-        if !cross(header.placement.across, header.placement.down).is_normal() {
-            return Err(blame(not_placed()));
-        }
-        let crs = match &request.crs {
-            Some(declared) => declared.clone(),
-            None => header.crs.clone().map_err(blame)?,
+        Self::open_unnamed(request, &label).map_err(|error| request.role.blame(error, &label))
+    }
+
+    fn open_unnamed(request: &Request, label: &str) -> Result<Self> {
+        let source = &request.source;
+        let (path, unpacked) = containers::unpacked(source)?;
+        let file = RasterFile {
+            path,
+            band: source.band.map_or(0, |band| band - 1),
+            layer: source.layer.clone().filter(|_| unpacked.is_none()),
         };
+        let (mut header, read) = reader(&file)?;
+        sidecars::apply_auxiliary(&file, &mut header)?;
+        if file.band >= header.bands {
+            let cause = format!("it has only {}", counted(header.bands, "band"));
+            return Err(Error::input(cause, "Bands are counted from 1."));
+        }
+        let Some(placement) = header
+            .placement
+            .filter(|at| cross(at.across, at.down).is_normal())
+        else {
+            return Err(Error::input(
+                "the raster does not say where it is",
+                "Export it from a GIS as a GeoTIFF.",
+            ));
+        };
+        let mut warnings = Vec::new();
+        if source.band.is_none() && header.bands - usize::from(header.has_alpha) > 1 {
+            let message = format!(
+                "{label} has {} bands, and the first was taken. Choose one with FILE|band=N.",
+                header.bands
+            );
+            warnings.push(Warning::new(WarningCode::BaselineBand, message));
+        }
         Ok(Self {
-            label,
-            path: path.into(),
+            label: label.into(),
+            path: source.file().into(),
+            columns: header.columns,
+            rows: header.rows,
+            placement,
+            crs: match &request.crs {
+                Some(declared) => declared.clone(),
+                None => header.crs.clone()?,
+            },
+            warnings,
+            file,
             header,
-            crs,
             read,
+            _unpacked: unpacked,
         })
+    }
+
+    pub(crate) fn declares_classes(&self) -> bool {
+        self.header.has_classes
     }
 
     /// The values of a block, row by row, with 0 where there are no data.
     pub(crate) fn values(&self, block: &Block) -> Result<Vec<f64>> {
-        let mut values =
-            (self.read)(&self.path, block).map_err(|error| error.in_file(&self.label))?;
+        /// The lowest float stands for no data, whether or not the file says so in all its digits.
+        const LOWEST: f64 = -3.4e38;
+        let Header {
+            no_data,
+            scale,
+            offset,
+            ..
+        } = self.header;
+        let mut values = (self.read)(&self.file, block)?;
         // The mark of a single-precision band is often written with more digits than it has.
-        let mark = self.header.no_data.map(|mark| mark as f32);
+        let marks = no_data.map_or([f64::NAN; 2], |mark| [mark, f64::from(mark as f32)]);
         for value in &mut values {
-            if value.is_nan() || Some(*value as f32) == mark {
-                *value = 0.0;
-            }
+            let is_missing = value.is_nan() || marks.contains(value) || *value <= LOWEST;
+            *value = if is_missing {
+                0.0
+            } else {
+                *value * scale + offset
+            };
         }
         Ok(values)
     }

@@ -51,7 +51,7 @@ pub(in crate::io) fn open_zip(path: &Path) -> Result<ZipArchive<File>> {
 }
 
 /// Unpacks ordinary files only, within `folder`, and no more of each than it declares.
-pub(super) fn unpack(path: &Path, folder: &Path) -> Result<()> {
+pub(in crate::io) fn unpack(path: &Path, folder: &Path) -> Result<()> {
     let mut zip = open_zip(path)?;
     for position in 0..zip.len() {
         let failed = |error: &dyn std::fmt::Display| {
@@ -82,7 +82,7 @@ pub(super) fn unpack(path: &Path, folder: &Path) -> Result<()> {
 }
 
 /// Unpacks a gzip file into `folder`, under its own name without the `.gz`.
-pub(super) fn gunzip(path: &Path, folder: &Path) -> Result<PathBuf> {
+pub(in crate::io) fn gunzip(path: &Path, folder: &Path) -> Result<PathBuf> {
     let name = if extension(path) == "gz" {
         path.file_stem()
     } else {

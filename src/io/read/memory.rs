@@ -14,7 +14,7 @@ use crate::io::feature::{Feature, Field, Names, Value, Visitor};
 use crate::io::geometry::{Geometry, Shape, vertex};
 use crate::io::memory::{Locations, MemoryLayer};
 use crate::io::reader::{PlainPoints, Reader, Request};
-use crate::io::sqlite::{COLUMN_TYPES, quoted};
+use crate::io::sqlite::{COLUMN_TYPES, quoted, with_strict_names};
 
 pub(super) struct Memory {
     layer: Arc<MemoryLayer>,
@@ -33,6 +33,14 @@ impl Memory {
             located: Vec::new(),
             located_crs: None,
         };
+        if let Some(condition) = request
+            .source
+            .subset
+            .as_ref()
+            .filter(|_| !memory.is_table())
+        {
+            filter::check_dates_for_sqlite(condition, &layer.fields)?;
+        }
         // A condition means what it does in the like kind of file: a table, or a GeoPackage.
         memory.chosen =
             match &request.source.subset {
@@ -68,11 +76,14 @@ impl Memory {
     fn meeting(&self, condition: &str) -> Result<Vec<usize>> {
         let holds_for = filter::predicate(condition, &self.layer.fields)?;
         let mut feature = Feature::default();
-        let meets = |&row: &usize| {
+        let mut rows = Vec::new();
+        for row in self.rows() {
             self.fill(&mut feature, row, true);
-            holds_for(&feature)
-        };
-        Ok(self.rows().filter(meets).collect())
+            if holds_for(&feature)? {
+                rows.push(row);
+            }
+        }
+        Ok(rows)
     }
 
     /// Lets the reader of tables find and read the coordinates.
@@ -99,6 +110,7 @@ impl Memory {
 
 fn meeting_in_sqlite(layer: &MemoryLayer, condition: &str) -> rusqlite::Result<Vec<usize>> {
     let mut db = Connection::open_in_memory()?;
+    let condition = with_strict_names(condition);
     let filling = db.transaction()?;
     // The ids are the key, as in a GeoPackage, and the positions get a name that no field has.
     let position = quoted(&Names::of(&layer.fields).claim("position"));

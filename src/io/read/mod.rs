@@ -115,7 +115,7 @@ fn is_zip(path: &Path) -> Result<bool> {
 /// Tells the format by the content where that is sure, and by the extension otherwise.
 fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
     if path.is_dir() {
-        return gdal::open(path, request);
+        return through_gdal(path, request);
     }
     let head = text::head(path)?;
     if head.is_empty() {
@@ -140,7 +140,7 @@ fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
         _ if flatgeobuf::recognises(&head) => Box::new(FlatGeobuf::open(path)?),
         _ if geojson::recognises(&glimpse) => Box::new(GeoJson::open(path, request)?),
         "csv" | "tsv" | "txt" | "psv" => Box::new(Table::from_text(path, request)?),
-        _ => match gdal::open(path, request) {
+        _ => match through_gdal(path, request) {
             Err(_) if could_be_table(&glimpse) && !gdal::recognises(path) => {
                 Box::new(Table::from_text(path, request)?)
             }
@@ -151,6 +151,17 @@ fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
         Some(condition) => Ok(Box::new(Filtered::new(reader, condition)?)),
         None => Ok(reader),
     }
+}
+
+/// GDAL's own conditions let a null pass a negation, so it gets only those that are beyond ours.
+fn through_gdal(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
+    let mut whole = request.clone();
+    if let Some(condition) = whole.source.subset.take()
+        && let Ok(filtered) = Filtered::new(gdal::open(path, &whole)?, &condition)
+    {
+        return Ok(Box::new(filtered));
+    }
+    gdal::open(path, request)
 }
 
 fn no_parquet() -> Error {
@@ -174,8 +185,12 @@ fn no_room(error: std::io::Error) -> Error {
     .caused_by(error)
 }
 
+pub(in crate::io) fn temporary_folder() -> Result<Scratch> {
+    Scratch::within(&std::env::temp_dir()).map_err(no_room)
+}
+
 fn temporary(scratch: &mut Vec<Scratch>) -> Result<PathBuf> {
-    let folder = Scratch::within(&std::env::temp_dir()).map_err(no_room)?;
+    let folder = temporary_folder()?;
     let path = folder.path().to_path_buf();
     scratch.push(folder);
     Ok(path)

@@ -12,35 +12,65 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::io::errors::unreadable;
 use crate::io::sqlite;
 
+/// The number of the code page in a label such as `1251`, `ANSI 1251`, `CP932` or `IBM-850`.
+pub(super) fn page_number(label: &str) -> Option<u32> {
+    let label = squeezed(label);
+    let (maker, number) = label.split_at(label.find(|c: char| c.is_ascii_digit())?);
+    let makers = [
+        "",
+        "cp",
+        "ansi",
+        "oem",
+        "windows",
+        "win",
+        "ms",
+        "iso",
+        "ibm",
+        "dos",
+        "codepage",
+        "xcp",
+        "windowscp",
+    ];
+    number.parse().ok().filter(|_| makers.contains(&maker))
+}
+
+/// Writers differ in case, spaces and hyphens.
+fn squeezed(label: &str) -> String {
+    label
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .collect::<String>()
+        .to_lowercase()
+}
+
 /// The encoding that a label such as `utf-8`, `latin1`, `1251` or `CP932` names.
 pub(super) fn encoding_named(label: &str) -> Option<&'static Encoding> {
-    let label = label
-        .trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
-        .to_lowercase();
-    let page = ["cp", "ansi", "oem", "windows", "win", "ms", "iso"]
-        .iter()
-        .fold(label.as_str(), |label, prefix| {
-            label.trim_start_matches(prefix)
-        });
-    let alias = match page.trim_start_matches([' ', '-', '_']) {
-        "65001" | "utf_8" | "utf 8" => "utf-8".into(),
-        "932" | "sjis" => "shift_jis".into(),
-        "936" => "gbk".into(),
-        "949" => "euc-kr".into(),
-        "950" => "big5".into(),
-        "866" => "ibm866".into(),
-        "10007" => "x-mac-cyrillic".into(),
-        "10000" => "macintosh".into(),
-        page if page.starts_with("2859") => format!("iso-8859-{}", &page[4..]),
-        "28605" => "iso-8859-15".into(),
-        "20866" => "koi8-r".into(),
-        page if page.starts_with("8859") => {
-            format!("iso-8859-{}", page[4..].trim_start_matches([' ', '-', '_']))
-        }
-        page => format!("windows-{page}"),
+    let name = match (page_number(label), squeezed(label).as_str()) {
+        (Some(65001), _) | (_, "utf8" | "utf8bom" | "utf8sig") => "utf-8".into(),
+        (Some(932), _) | (_, "sjis" | "shiftjis") => "shift_jis".into(),
+        (Some(20932 | 51932), _) | (_, "euc" | "eucjp") => "euc-jp".into(),
+        (Some(949 | 51949), _) | (_, "euckr" | "uhc") => "euc-kr".into(),
+        (Some(936), _) | (_, "euccn") => "gbk".into(),
+        (Some(54936), _) => "gb18030".into(),
+        (Some(950), _) => "big5".into(),
+        (Some(866), _) => "ibm866".into(),
+        (Some(20866), _) | (_, "koi8r") => "koi8-r".into(),
+        (Some(21866), _) | (_, "koi8u") => "koi8-u".into(),
+        (Some(10000), _) | (_, "macroman") => "macintosh".into(),
+        (Some(10007), _) | (_, "maccyrillic") => "x-mac-cyrillic".into(),
+        (Some(20127), _) => "ascii".into(),
+        (_, "tis620") => "tis-620".into(),
+        (_, "latin9") => "iso-8859-15".into(),
+        (Some(page @ 28591..=28606), _) => format!("iso-8859-{}", page - 28590),
+        (Some(page @ 88591..=88599), _) => format!("iso-8859-{}", page - 88590),
+        (Some(page @ 885_910..=885_916), _) => format!("iso-8859-{}", page - 885_900),
+        (Some(page), _) => format!("windows-{page}"),
+        (None, name) => name.into(),
     };
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .or_else(|| Encoding::for_label_no_replacement(alias.as_bytes()))
+    let as_written = label.trim_start_matches('\u{feff}');
+    [as_written, &name]
+        .into_iter()
+        .find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()))
 }
 
 pub(super) fn unknown_encoding(label: &str) -> Error {

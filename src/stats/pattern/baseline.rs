@@ -35,6 +35,8 @@ pub(crate) struct PlacedBaseline {
     /// The pattern as the test sees it, if the model moves its points.
     moved: Option<Box<Pattern>>,
     pub moves: Option<Moves>,
+    /// How far each point was moved.
+    pub lengths: Arc<[f64]>,
 }
 
 impl Pattern {
@@ -49,6 +51,7 @@ impl Pattern {
             model,
             moved: None,
             moves: None,
+            lengths: Arc::default(),
         };
         if must_move {
             let settled: Vec<Coord> = self
@@ -61,6 +64,7 @@ impl Pattern {
                 .zip(self.points())
                 .map(|(&to, &from)| self.space().distance(from, to));
             let mean = lengths.clone().sum::<f64>() / settled.len() as f64;
+            placed.lengths = lengths.clone().collect();
             placed.moves = Some(Moves {
                 mean,
                 max: lengths.fold(0.0, f64::max),
@@ -122,6 +126,8 @@ impl Pattern {
             return Vec::new();
         };
         let mut warnings = model.warnings();
+        warnings.extend(self.uniform_warning());
+        warnings.extend(self.moved_far_warning());
         let points = self.tested().points();
         let off = points.par_iter().filter(|&&p| !model.allows(p)).count();
         if off > 0 {

@@ -1,6 +1,7 @@
 //! Points in a study area, validated and ready for any statistic.
 
 pub(crate) mod baseline;
+mod doubts;
 pub(crate) mod rounding;
 pub(crate) mod selection;
 pub(crate) mod summary;

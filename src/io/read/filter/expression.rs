@@ -1,9 +1,10 @@
 //! A condition that is ready to be tried on features.
 //!
-//! As in GDAL, text is compared without regard to the case of ASCII letters, but for `LIKE`, and a
-//! comparison with null is false, so that its negation is true.
+//! As in GDAL, text is compared without regard to the case of ASCII letters, but for `LIKE`. As in
+//! SQL, a comparison with null is null, and so is its negation.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use jiff::civil::DateTime;
@@ -78,35 +79,44 @@ pub(super) enum Expression {
 }
 
 impl Expression {
-    pub(super) fn holds_for(&self, feature: &Feature) -> bool {
-        self.evaluate(feature)
-            .real()
-            .is_some_and(|number| number != 0.0)
+    /// Fails with the text of a date that cannot be read, which must not pass for a null.
+    pub(super) fn holds_for(&self, feature: &Feature) -> Result<bool, String> {
+        let row = Row {
+            feature,
+            unreadable_date: OnceCell::new(),
+        };
+        let holds = self.evaluate(&row).truth() == Some(true);
+        row.unreadable_date.into_inner().map_or(Ok(holds), Err)
     }
 
-    fn evaluate<'a>(&'a self, feature: &'a Feature) -> Datum<'a> {
+    fn evaluate<'a>(&'a self, row: &Row<'a>) -> Datum<'a> {
         let truth = |holds: bool| Datum::Integer(holds.into());
         match self {
             Self::Constant(Datum::Text(text)) => Datum::Text(Cow::Borrowed(text)),
             Self::Constant(datum) => datum.clone(),
-            Self::FeatureId => Datum::Integer(feature.id),
-            Self::Field(position, kind) => Datum::of(&feature.values[*position], *kind),
-            Self::Not(inner) => truth(inner.evaluate(feature).real() == Some(0.0)),
-            Self::And(both) => truth(both[0].holds_for(feature) && both[1].holds_for(feature)),
-            Self::Or(either) => truth(either[0].holds_for(feature) || either[1].holds_for(feature)),
-            Self::IsNull(inner) => truth(inner.evaluate(feature) == Datum::Null),
+            Self::FeatureId => Datum::Integer(row.feature.id),
+            Self::Field(position, kind) => Datum::of(&row.feature.values[*position], *kind, row),
+            Self::Not(inner) => inner
+                .evaluate(row)
+                .truth()
+                .map_or(Datum::Null, |holds| truth(!holds)),
+            Self::And(both) => {
+                decided_by(false, both.iter().map(|side| side.evaluate(row).truth()))
+            }
+            Self::Or(either) => {
+                decided_by(true, either.iter().map(|side| side.evaluate(row).truth()))
+            }
+            Self::IsNull(inner) => truth(inner.evaluate(row) == Datum::Null),
             Self::Compare(sides, accepts) => {
-                let order = sides[0]
-                    .evaluate(feature)
-                    .compare(&sides[1].evaluate(feature));
-                truth(order.is_some_and(accepts))
+                let order = sides[0].evaluate(row).compare(&sides[1].evaluate(row));
+                order.map_or(Datum::Null, |order| truth(accepts(order)))
             }
             Self::In(inner, list) => {
-                let value = inner.evaluate(feature);
-                truth(
-                    list.iter().any(|item| {
-                        value.compare(&item.evaluate(feature)) == Some(Ordering::Equal)
-                    }),
+                let value = inner.evaluate(row);
+                decided_by(
+                    true,
+                    list.iter()
+                        .map(|item| value.compare(&item.evaluate(row)).map(Ordering::is_eq)),
                 )
             }
             Self::Like {
@@ -114,39 +124,71 @@ impl Expression {
                 pattern,
                 escape,
                 any_case,
-            } => match (text.evaluate(feature), pattern.evaluate(feature)) {
+            } => match (text.evaluate(row), pattern.evaluate(row)) {
                 (Datum::Text(text), Datum::Text(pattern)) => {
                     truth(is_like(&text, &wildcards(&pattern, *escape), *any_case))
                 }
-                _ => truth(false),
+                _ => Datum::Null,
             },
             Self::Calculate(sides, operation) => {
-                operation.apply(&sides[0].evaluate(feature), &sides[1].evaluate(feature))
+                operation.apply(&sides[0].evaluate(row), &sides[1].evaluate(row))
             }
-            Self::Concatenate(parts) => {
-                concatenate(parts.iter().map(|part| part.evaluate(feature)))
-            }
+            Self::Concatenate(parts) => concatenate(parts.iter().map(|part| part.evaluate(row))),
             Self::Substring(arguments) => {
-                let [text, first, length] = arguments
-                    .each_ref()
-                    .map(|argument| argument.evaluate(feature));
+                let [text, first, length] =
+                    arguments.each_ref().map(|argument| argument.evaluate(row));
                 substring(&text, &first, &length)
             }
-            Self::Cast { value, from, to } => value.evaluate(feature).cast(*from, *to),
+            Self::Cast { value, from, to } => row.cast(value.evaluate(row), *from, *to),
         }
     }
 }
 
+/// AND is decided by one false part and OR by one true part. Otherwise a null leaves them null.
+fn decided_by(decisive: bool, parts: impl Iterator<Item = Option<bool>>) -> Datum<'static> {
+    let mut otherwise = Datum::Integer((!decisive).into());
+    for part in parts {
+        match part {
+            Some(holds) if holds == decisive => return Datum::Integer(decisive.into()),
+            Some(_) => {}
+            None => otherwise = Datum::Null,
+        }
+    }
+    otherwise
+}
+
+/// A feature that a condition is being tried on.
+struct Row<'a> {
+    feature: &'a Feature,
+    unreadable_date: OnceCell<String>,
+}
+
+impl<'a> Row<'a> {
+    fn cast(&self, datum: Datum<'a>, from: Type, to: Type) -> Datum<'a> {
+        if let (Datum::Text(text), Type::Date | Type::DateTime) = (&datum, to)
+            && !text.trim().is_empty()
+            && parse_loosely(text).is_none()
+        {
+            self.unreadable_date.get_or_init(|| text.to_string());
+        }
+        datum.cast(from, to)
+    }
+}
+
 impl<'a> Datum<'a> {
-    fn of(value: &'a Value, kind: Type) -> Self {
+    fn of(value: &'a Value, kind: Type, row: &Row<'a>) -> Self {
         match (value, kind) {
             (Value::Null, _) => Self::Null,
             (Value::Bool(truth), Type::Integer) => Self::Integer((*truth).into()),
             (Value::Int(number), Type::Integer) => Self::Integer(*number),
             (Value::Int(number), Type::Real) => Self::Real(*number as f64),
             (Value::Real(number), Type::Integer | Type::Real) => Self::Real(*number),
-            (other, _) => Self::Text(other.text()).cast(Type::Text, kind),
+            (other, _) => row.cast(Self::Text(other.text()), Type::Text, kind),
         }
+    }
+
+    fn truth(&self) -> Option<bool> {
+        self.real().map(|number| number != 0.0)
     }
 
     fn real(&self) -> Option<f64> {

@@ -1,20 +1,23 @@
-//! A layer narrowed by an SQL condition, which means what it means to ogr2ogr.
+//! A layer narrowed by an SQL condition, in the dialect of ogr2ogr, but with SQL's own rules for null.
 //!
-//! That is GDAL's own dialect for every format here. A GeoPackage is filtered by SQLite instead.
+//! A GeoPackage is filtered by SQLite instead.
 
 mod compile;
 mod expression;
 #[cfg(all(test, feature = "gdal"))]
 mod tests;
 
+use std::cell::OnceCell;
 use std::path::PathBuf;
 
 use self::expression::Expression;
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
-use crate::io::feature::{Feature, Field, Visitor, field_names};
+use crate::io::dates::temporal;
+use crate::io::feature::{Feature, Field, FieldKind, Visitor, field_names};
 use crate::io::reader::Reader;
+use crate::io::source::Decimal;
 
 pub(super) struct Filtered {
     inner: Box<dyn Reader>,
@@ -37,9 +40,44 @@ pub(in crate::io) fn rejected(condition: &str, reason: &str, fields: &[Field]) -
 pub(super) fn predicate(
     condition: &str,
     fields: &[Field],
-) -> Result<impl Fn(&Feature) -> bool + use<>> {
+) -> Result<impl Fn(&Feature) -> Result<bool> + use<>> {
     let condition = parse(condition, fields)?;
-    Ok(move |feature: &Feature| condition.holds_for(feature))
+    Ok(move |feature: &Feature| {
+        condition
+            .holds_for(feature)
+            .map_err(|date| unreadable_date(&date))
+    })
+}
+
+fn unreadable_date(text: &str) -> Error {
+    Error::input(
+        format!("`filter` meets '{text:.60}', which cannot be read as a date"),
+        "Write dates with the year first, as '2024-05-01'. To choose among other spellings, compare them as text.",
+    )
+}
+
+/// SQLite compares dates as text, so one in another spelling would select the wrong rows unnoticed.
+pub(super) fn check_dates_for_sqlite(condition: &str, fields: &[Field]) -> Result<()> {
+    let lower = condition.to_lowercase();
+    let is_date = |field: &&Field| matches!(field.kind, FieldKind::Date | FieldKind::DateTime);
+    if !fields
+        .iter()
+        .filter(is_date)
+        .any(|field| lower.contains(&field.name.to_lowercase()))
+    {
+        return Ok(());
+    }
+    let is_misspelled = |text: &&str| {
+        let day = text.split([' ', 'T']).next().unwrap_or_default();
+        let parts: Vec<&str> = day.split(['-', '/', '.']).collect();
+        parts.len() == 3
+            && parts.iter().all(|part| part.parse::<u16>().is_ok())
+            && temporal(day).is_none()
+    };
+    match condition.split('\'').skip(1).step_by(2).find(is_misspelled) {
+        Some(text) => Err(unreadable_date(text)),
+        None => Ok(()),
+    }
 }
 
 fn parse(condition: &str, fields: &[Field]) -> Result<Expression> {
@@ -63,13 +101,26 @@ impl Reader for Filtered {
     }
 
     fn scan(&self, _attributes: bool, visit: Visitor) -> Result<()> {
-        self.inner
-            .scan_where(&|feature| self.condition.holds_for(feature), visit)
+        let unreadable = OnceCell::new();
+        let holds = |feature: &Feature| {
+            self.condition
+                .holds_for(feature)
+                .map_err(|date| unreadable.set(date))
+                .unwrap_or(false)
+        };
+        self.inner.scan_where(&holds, visit)?;
+        unreadable
+            .get()
+            .map_or(Ok(()), |date| Err(unreadable_date(date)))
     }
 
     /// Positions in the whole layer are worth keeping in a part of it.
     fn has_own_ids(&self) -> bool {
         true
+    }
+
+    fn shown_decimal(&self) -> Option<Decimal> {
+        self.inner.shown_decimal()
     }
 
     fn is_table(&self) -> bool {

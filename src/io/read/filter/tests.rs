@@ -20,7 +20,7 @@ const CONDITIONS: &str = r#"
     position = 1; end = 1; case = 1; value = 1; interval = 1; array = 1"#;
 /// These are tried alone, since a null date makes GDAL 3.6 give up the whole of a condition.
 const DATES: &str = r#"
-    d = '2024-05-01'; d = '2024/05/01'; d >= '2024-5-1'; d > '2024'; d IN ('2024/05/01');
+    d = '2024-05-01'; d = '2024/05/01'; d >= '2024-5-1'; d IN ('2024/05/01');
     d BETWEEN '2024-01-01' AND '2024-05-01'; t > '2024-05-01T12:00:00'; t = '2024-05-02'"#;
 const MISTAKES: &str =
     r#"n = 'x'; c = 12; c IN (12); s = "oak"; n LIKE '1'; d > 20240101; n = ; n = 1 2"#;
@@ -78,6 +78,28 @@ fn each_condition_selects_what_it_does_in_gdal() {
     }
     for mistake in MISTAKES.split(';') {
         assert_eq!(selected(mistake), [None, None], "{mistake}");
+    }
+}
+
+#[test]
+fn a_null_meets_no_condition_and_an_unreadable_date_is_refused() {
+    for (condition, wanted) in [
+        ("NOT n = 1", vec![1, 3, 4]),
+        ("n NOT IN (1, 2)", vec![3, 4]),
+        ("n NOT IN (1, NULL)", vec![]),
+        ("n NOT BETWEEN 1 AND 2", vec![3, 4]),
+        ("s NOT LIKE '%k'", vec![3, 4]),
+        ("NOT (r > 0 AND n > 0)", vec![3, 4]),
+        ("NOT (r > 1.7 OR n > 5)", vec![0]),
+    ] {
+        assert_eq!(selected(condition)[0], Some(wanted), "{condition}");
+    }
+    for condition in [
+        "d > '01/05/2024'",
+        "d > '2024'",
+        "CAST(c AS date) > '2024-01-01'",
+    ] {
+        assert_eq!(selected(condition)[0], None, "{condition}");
     }
 }
 

@@ -17,7 +17,7 @@ use crate::io::errors::damaged;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
 use crate::io::geometry::{Shape, xy};
 use crate::io::reader::{PlainPoints, Reader, Request};
-use crate::io::sqlite::{has_table, open_read_only, quoted};
+use crate::io::sqlite::{has_table, open_read_only, quoted, with_strict_names};
 
 /// The least span of keys that is worth a connection and a thread of its own.
 const LEAST_SHARE: i64 = 50_000;
@@ -93,6 +93,9 @@ impl GeoPackage {
             }
             other => other.map_err(broken)?,
         };
+        if let Some(subset) = &layer.subset {
+            filter::check_dates_for_sqlite(subset, &layer.fields)?;
+        }
         match (db.prepare(&layer.query(&[])).map(drop), &layer.subset) {
             (Ok(()), _) => Ok(Found::Layer(Box::new(layer))),
             (Err(error), _) if lacks_function(&error) && cfg!(feature = "gdal") => {
@@ -148,7 +151,7 @@ impl GeoPackage {
         query += &format!(" FROM {}", self.table);
         if let Some(subset) = &self.subset {
             // The line break ends any comment in the condition.
-            query += &format!(" WHERE ({subset}\n)");
+            query += &format!(" WHERE ({}\n)", with_strict_names(subset));
         }
         if self.key.is_some() && !self.is_view {
             query += &format!(" ORDER BY {key}");

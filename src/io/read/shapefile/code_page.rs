@@ -24,10 +24,7 @@ impl CodePage {
         if let Some(encoding) = text::encoding_named(label) {
             return Some(Self::Known(encoding));
         }
-        let page: u16 = label
-            .trim_start_matches(|c: char| !c.is_ascii_digit())
-            .parse()
-            .ok()?;
+        let page = u16::try_from(text::page_number(label)?).ok()?;
         DECODING_TABLE_CP_MAP.get(&page).map(Self::Dos)
     }
 
@@ -83,5 +80,43 @@ impl CodePage {
                 }
             },
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_usual_spelling_names_its_page() {
+        for (labels, bytes, wanted) in [
+            (
+                "UTF-8,utf8,UTF 8,65001,\u{feff}UTF-8,UTF-8 BOM",
+                &b"\xc3\xa9"[..],
+                "é",
+            ),
+            ("1251,ANSI 1251,CP-1251,windows_1251,win1251", b"\xe4", "д"),
+            (
+                "88592,8859-2,ISO 88592,ISO8859_2,latin-2,28592",
+                b"\xb1",
+                "ą",
+            ),
+            ("885913,28603,ISO-8859-13", b"\xe0", "ą"),
+            ("885915,28605,Latin-9", b"\xa4", "€"),
+            ("850,OEM 850,IBM850,LDID/2", b"\x9b", "ø"),
+            ("SJIS,Shift JIS,932", b"\x82\xa0", "あ"),
+            ("EUC,EUC_JP,51932", b"\xa4\xa2", "あ"),
+            ("Big5,BIG-5,950", b"\xa4\x40", "一"),
+        ] {
+            for label in labels.split(',') {
+                let page = CodePage::named(label).expect(label);
+                assert_eq!(page.decode(bytes, &mut false), wanted, "{label}");
+            }
+        }
+        assert!(
+            ["System", "OEM", "Klingon 850"]
+                .iter()
+                .all(|label| CodePage::named(label).is_none())
+        );
     }
 }

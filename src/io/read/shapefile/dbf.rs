@@ -17,6 +17,8 @@ pub(super) struct Dbf {
     pub path: PathBuf,
     columns: Vec<(Field, Range<usize>)>,
     code_page: CodePage,
+    /// What the `.cpg` file says, if that is no known encoding.
+    pub unknown_page: Option<String>,
     header_size: u64,
     row_size: usize,
     count: u64,
@@ -93,6 +95,11 @@ impl Dbf {
             path: path.into(),
             columns,
             code_page,
+            unknown_page: cpg
+                .filter(|name| {
+                    encoding.is_none() && !name.is_empty() && CodePage::named(name).is_none()
+                })
+                .map(Into::into),
             header_size,
             row_size: row_size as usize,
             count,

@@ -184,7 +184,17 @@ impl Reader for Shapefile {
                            is land, remove that ring in a GIS.";
             warnings.push(Warning::new(WarningCode::WindowRepaired, message));
         }
-        if attributes && self.guessed_encoding.load(Relaxed) {
+        if let Some(name) = self
+            .dbf
+            .as_ref()
+            .and_then(|dbf| dbf.unknown_page.as_ref())
+            .filter(|_| attributes)
+        {
+            let message = format!(
+                "Its .cpg names the unknown encoding '{name:.40}', and was ignored. If letters look wrong, name the encoding with `encoding`."
+            );
+            warnings.push(Warning::new(WarningCode::AssumedEncoding, message));
+        } else if attributes && self.guessed_encoding.load(Relaxed) {
             warnings.push(text::assumed_encoding());
         }
         warnings

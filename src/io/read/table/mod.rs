@@ -4,7 +4,7 @@ mod cells;
 mod columns;
 mod footer;
 mod header;
-mod numbers;
+pub(crate) mod numbers;
 mod rows;
 mod schema;
 mod slips;
@@ -20,6 +20,7 @@ use self::cells::NumberStyle;
 use self::columns::Location;
 pub(crate) use self::columns::names_a_location;
 use self::header::{Header, TITLE_ROWS, find_header, no_header};
+use self::numbers::Signs;
 use self::rows::{Rows, SEPARATORS};
 use super::shapefile::read_prj;
 use super::text::{self, TextFile};
@@ -31,6 +32,7 @@ use crate::io::feature::{Feature, Field, Visitor};
 use crate::io::geometry::Geometry;
 use crate::io::reader::{Condition, Reader, Request};
 use crate::io::sidecars;
+use crate::io::source::Decimal;
 
 pub(super) struct Table {
     rows: Rows,
@@ -39,6 +41,8 @@ pub(super) struct Table {
     /// The position of a last row that sums or averages the others.
     footer: Option<u64>,
     fields: OnceLock<Vec<Field>>,
+    /// The name of the column of weights, if it has one.
+    weight: Option<String>,
     /// A `.prj` file beside it, and its own file.
     prj: Option<[PathBuf; 2]>,
 }
@@ -193,6 +197,7 @@ impl Table {
             style,
             footer: None,
             fields: OnceLock::new(),
+            weight: request.weight.clone(),
             prj: None,
         };
         let mut last_position = 0;
@@ -302,6 +307,20 @@ impl Reader for Table {
 
     fn scan_where(&self, condition: Condition, visit: Visitor) -> Result<()> {
         self.scan_rows(self.schema()?, condition, visit)
+    }
+
+    fn shown_decimal(&self) -> Option<Decimal> {
+        // A sheet's own numbers are always given with a point, which says nothing of its text.
+        let Rows::Text { .. } = self.rows else {
+            return None;
+        };
+        let mut signs = Signs::default();
+        self.each_row(|_, row| {
+            signs = row.iter().map(str::trim).fold(signs, Signs::and);
+            Ok(())
+        })
+        .ok()?;
+        signs.only()
     }
 
     fn is_table(&self) -> bool {

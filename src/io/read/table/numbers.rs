@@ -4,7 +4,7 @@ use crate::io::source::Decimal;
 
 /// What the spelling of a number allows it to mean.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Spelled {
+pub(crate) enum Spelled {
     /// One value, and the convention that its spelling proves, if any.
     Sure(f64, Option<Decimal>),
     /// As `1.234` or `1,234`: its value if `mark` is the decimal sign, and if it groups thousands.
@@ -24,7 +24,32 @@ pub(super) fn is_missing(text: &str) -> bool {
     MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark))
 }
 
-pub(super) fn number(text: &str) -> Option<Spelled> {
+/// The decimal signs that some numbers have proved.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Signs {
+    point: bool,
+    comma: bool,
+}
+
+impl Signs {
+    pub(crate) fn and(mut self, text: &str) -> Self {
+        if let Some(Spelled::Sure(_, Some(sign))) = number(text) {
+            self.point |= sign == Decimal::Point;
+            self.comma |= sign == Decimal::Comma;
+        }
+        self
+    }
+
+    pub(crate) fn only(self) -> Option<Decimal> {
+        (self.point != self.comma).then_some(if self.point {
+            Decimal::Point
+        } else {
+            Decimal::Comma
+        })
+    }
+}
+
+pub(crate) fn number(text: &str) -> Option<Spelled> {
     // Most cells are plain, and only three decimals after at most three digits can mislead.
     let point = text.find('.');
     if point.is_none_or(|point| text.len() - point != 4 || point > 4)

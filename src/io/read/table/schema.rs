@@ -1,6 +1,7 @@
 //! Works out the name and type of each column from its cells.
 
 use super::columns::Location;
+use super::numbers::{Spelled, number};
 use super::rows::Rows;
 use super::{Table, is_comment};
 use crate::base::error::Result;
@@ -17,6 +18,8 @@ struct Survey {
     most_padded: usize,
     fewest_decimals: Option<usize>,
     has_time: bool,
+    /// Whether some number, such as 1.750, could have decimals or thousands.
+    is_in_doubt: bool,
     has_more_than_moments: bool,
 }
 
@@ -61,6 +64,8 @@ impl Table {
             columns.resize(columns.len().max(row.len()), Survey::default());
             for (cell, survey) in row.iter().zip(&mut columns) {
                 survey.see(cell.trim(), &self.style.value(cell));
+                survey.is_in_doubt |= self.weight.is_some()
+                    && matches!(number(cell.trim()), Some(Spelled::Either { .. }));
             }
             Ok(())
         })?;
@@ -90,6 +95,10 @@ impl Table {
     fn field(&self, name: String, column: usize, survey: &Survey) -> Field {
         let mut field = Field::new(name, survey.inference.kind());
         let is_coordinate = matches!(self.header.location, Location::Pair { x, y, .. } if column == x || column == y);
+        let is_weight = self
+            .weight
+            .as_ref()
+            .is_some_and(|weight| weight.to_lowercase() == field.name.to_lowercase());
         if let Rows::Sheet { last_text, .. } = &self.rows {
             if last_text.get(column) > Some(&self.header.position) {
                 field.kind = FieldKind::Text;
@@ -97,7 +106,7 @@ impl Table {
                 // A workbook stores a time at midnight just as it does a date.
                 field.kind = FieldKind::DateTime;
             }
-        } else if survey.holds_codes() && !is_coordinate {
+        } else if survey.holds_codes() && !is_coordinate || is_weight && survey.is_in_doubt {
             field.kind = FieldKind::Text;
             field.holds_numerals = true;
         }

@@ -1,8 +1,6 @@
 //! Puts a newly written layer into its GeoPackage, leaving the other layers as they are.
 
-use std::error::Error as _;
 use std::path::Path;
-use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
@@ -52,24 +50,6 @@ fn failed(error: rusqlite::Error) -> Error {
     Error::new(ErrorKind::Output, "another program has locked it", remedy).caused_by(error)
 }
 
-/// On Windows, SQLite can report a passing I/O error while another program writes the same file.
-/// A transaction that fails leaves nothing behind, so `attempt` can be made again.
-fn with_retries(attempt: impl Fn() -> Result<()>) -> Result<()> {
-    let retries = if cfg!(windows) { 5 } else { 0 };
-    for _ in 0..retries {
-        match attempt() {
-            Err(error) if is_io_failure(&error) => std::thread::sleep(Duration::from_millis(100)),
-            outcome => return outcome,
-        }
-    }
-    attempt()
-}
-
-fn is_io_failure(error: &Error) -> bool {
-    let cause = error.source().and_then(|cause| cause.downcast_ref());
-    cause.and_then(rusqlite::Error::sqlite_error_code) == Some(ErrorCode::SystemIoFailure)
-}
-
 /// Opening it for writing also undoes a transaction that a killed program left unfinished.
 fn open_existing(path: &Path) -> rusqlite::Result<Connection> {
     open_for_writing(path, OpenFlags::SQLITE_OPEN_READ_WRITE)
@@ -90,7 +70,7 @@ pub(in crate::io) fn check_name(layer: &str) -> Result<()> {
 
 /// Checks that a layer of this name may be written into an existing database.
 pub(in crate::io) fn check_room(path: &Path, layer: &str, overwrite: bool) -> Result<()> {
-    with_retries(|| check_open(&open_existing(path).map_err(failed)?, layer, overwrite))
+    check_open(&open_existing(path).map_err(failed)?, layer, overwrite)
 }
 
 fn check_open(db: &Connection, layer: &str, overwrite: bool) -> Result<()> {
@@ -132,7 +112,7 @@ pub(in crate::io) fn commit(
     // Renaming would pull the file from under a program that has it open, so a transaction serves.
     let _turn = take_turn();
     let _whole = uninterrupted();
-    with_retries(|| merge(destination, staged, layer, overwrite))
+    merge(destination, staged, layer, overwrite)
 }
 
 /// Fails if the name is taken, even by another run an instant ago, or if the file system cannot

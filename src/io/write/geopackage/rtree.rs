@@ -73,9 +73,10 @@ pub(super) fn create(
     let on = quoted(table);
     let i = quoted(key);
     let g = quoted(column);
-    let put = format!(
-        "INSERT OR REPLACE INTO {index} VALUES (NEW.{i}, ST_MinX(NEW.{g}), ST_MaxX(NEW.{g}), ST_MinY(NEW.{g}), ST_MaxY(NEW.{g}));"
+    let cell = format!(
+        "(NEW.{i}, ST_MinX(NEW.{g}), ST_MaxX(NEW.{g}), ST_MinY(NEW.{g}), ST_MaxY(NEW.{g}))"
     );
+    let put = format!("INSERT OR REPLACE INTO {index} VALUES {cell};");
     let drop_old = format!("DELETE FROM {index} WHERE id = OLD.{i};");
     let drop_both = format!("DELETE FROM {index} WHERE id IN (OLD.{i}, NEW.{i});");
     let filled = format!("(NEW.{g} NOT NULL AND NOT ST_IsEmpty(NEW.{g}))");
@@ -83,39 +84,69 @@ pub(super) fn create(
     db.execute_batch(&format!(
         "CREATE VIRTUAL TABLE main.{index} USING rtree(id, minx, maxx, miny, maxy)"
     ))?;
-    for (suffix, event, condition, action) in [
-        ("insert", "INSERT".into(), filled.clone(), put.clone()),
-        (
-            "update1",
-            format!("UPDATE OF {g}"),
-            format!("OLD.{i} = NEW.{i} AND {filled}"),
-            put.clone(),
-        ),
+    let same_id = format!("OLD.{i} = NEW.{i}");
+    let new_id = format!("OLD.{i} != NEW.{i}");
+    let of_geometry = format!("UPDATE OF {g}");
+    let mut triggers = vec![
+        ("insert", "INSERT", filled.clone(), put.clone()),
         (
             "update2",
-            format!("UPDATE OF {g}"),
-            format!("OLD.{i} = NEW.{i} AND {empty}"),
+            &of_geometry,
+            format!("{same_id} AND {empty}"),
             drop_old.clone(),
         ),
         (
-            "update3",
-            "UPDATE".into(),
-            format!("OLD.{i} != NEW.{i} AND {filled}"),
-            format!("{drop_old} {put}"),
-        ),
-        (
             "update4",
-            "UPDATE".into(),
-            format!("OLD.{i} != NEW.{i} AND {empty}"),
+            "UPDATE",
+            format!("{new_id} AND {empty}"),
             drop_both,
         ),
         (
             "delete",
-            "DELETE".into(),
+            "DELETE",
             format!("OLD.{g} NOT NULL"),
-            drop_old,
+            drop_old.clone(),
         ),
-    ] {
+    ];
+    let renumbered = |suffix| {
+        (
+            suffix,
+            "UPDATE",
+            format!("{new_id} AND {filled}"),
+            format!("{drop_old} {put}"),
+        )
+    };
+    let version: i64 = db.query_row("PRAGMA main.user_version", [], |row| row.get(0))?;
+    if version < 10400 {
+        triggers.push((
+            "update1",
+            &of_geometry,
+            format!("{same_id} AND {filled}"),
+            put.clone(),
+        ));
+        triggers.push(renumbered("update3"));
+    } else {
+        // GeoPackage 1.4 replaces those two, since REPLACE in a trigger fails under an UPSERT.
+        let was_filled = format!("(OLD.{g} NOT NULL AND NOT ST_IsEmpty(OLD.{g}))");
+        let change = format!(
+            "UPDATE {index} SET minx = ST_MinX(NEW.{g}), maxx = ST_MaxX(NEW.{g}), miny = ST_MinY(NEW.{g}), maxy = ST_MaxY(NEW.{g}) WHERE id = NEW.{i};"
+        );
+        let add = format!("INSERT INTO {index} VALUES {cell};");
+        triggers.push(renumbered("update5"));
+        triggers.push((
+            "update6",
+            &of_geometry,
+            format!("{same_id} AND {filled} AND {was_filled}"),
+            change,
+        ));
+        triggers.push((
+            "update7",
+            &of_geometry,
+            format!("{same_id} AND {filled} AND NOT {was_filled}"),
+            add,
+        ));
+    }
+    for (suffix, event, condition, action) in triggers {
         let trigger = quoted(&format!("{}_{suffix}", name(table, column)));
         db.execute_batch(&format!(
             "CREATE TRIGGER main.{trigger} AFTER {event} ON {on} WHEN {condition} BEGIN {action} END"

@@ -1,0 +1,109 @@
+//! Reads the weights of a baseline's features, however their numbers are spelled.
+
+use super::point_layer::{Column, PointLayer};
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::{agree, counted};
+use crate::io::feature::Value;
+use crate::io::read::table::numbers::{self, Signs, Spelled};
+use crate::io::source::Decimal;
+use crate::null::baseline::checked;
+
+/// What to do with a weight or a cell below 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Negative {
+    /// Refuse the baseline.
+    #[default]
+    Error,
+    /// Count it as 0, as for a code that stands for no data.
+    Zero,
+}
+
+impl Negative {
+    pub(super) fn applied(self, weight: f64) -> f64 {
+        if self == Self::Zero && weight < 0.0 {
+            0.0
+        } else {
+            weight
+        }
+    }
+}
+
+/// The weight of each row.
+pub(super) fn weights(layer: &PointLayer, column: &Column, negative: Negative) -> Result<Vec<f64>> {
+    let texts = || {
+        column.values.iter().filter_map(|value| match value {
+            Value::Text(text) => Some(text.trim()),
+            _ => None,
+        })
+    };
+    let mut decimal = layer.layer.declared_decimal();
+    if decimal.is_none()
+        && texts().any(|text| matches!(numbers::number(text), Some(Spelled::Either { .. })))
+    {
+        decimal = texts()
+            .fold(Signs::default(), Signs::and)
+            .only()
+            .or_else(|| layer.layer.shown_decimal());
+    }
+    let ids = &layer.originals()?.ids;
+    let each = column.values.iter().zip(ids).map(|(value, id)| {
+        let weight = weight(value, decimal, &column.field.name)
+            .and_then(|weight| checked(negative.applied(weight)));
+        weight.map_err(|error| error.at(format!("feature {id}")))
+    });
+    each.collect()
+}
+
+fn weight(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<f64> {
+    let not_a_number = || {
+        let cause = format!(
+            "'{:.40}' in the field {field} is not a number",
+            value.text()
+        );
+        Error::input(
+            cause,
+            "Give `weight` a field of counts, such as the population.",
+        )
+    };
+    let text = match value {
+        _ if is_null(value) => return Ok(0.0),
+        Value::Bool(truth) => return Ok(f64::from(u8::from(*truth))),
+        Value::Text(text) => text.trim(),
+        other => return other.as_number().ok_or_else(not_a_number),
+    };
+    match (numbers::number(text).ok_or_else(not_a_number)?, decimal) {
+        (Spelled::Sure(number, _), _) => Ok(number),
+        (Spelled::Either { mark, decimal, .. }, Some(sign)) if sign == mark => Ok(decimal),
+        (Spelled::Either { thousands, .. }, Some(_)) => Ok(thousands),
+        (
+            Spelled::Either {
+                decimal, thousands, ..
+            },
+            None,
+        ) => Err(Error::input(
+            format!("'{text}' in the field {field} could be {decimal} or {thousands}"),
+            "Say which sign comes before decimals, with FILE|decimal=point or FILE|decimal=comma.",
+        )),
+    }
+}
+
+fn is_null(value: &Value) -> bool {
+    matches!(value.text().trim(), "" | "NA")
+}
+
+pub(super) fn null_warning(column: &Column, label: &str) -> Option<Warning> {
+    let nulls = column.values.iter().filter(|value| is_null(value)).count();
+    if nulls == 0 {
+        return None;
+    }
+    let message = format!(
+        "{label}: {} {} no {}, which counts as 0. Fill it in if points can occur there.",
+        counted(nulls, "feature"),
+        agree(nulls, "has", "have"),
+        column.field.name
+    );
+    Some(Warning::new(WarningCode::BaselineGaps, message))
+}
