@@ -22,7 +22,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     """Test whether points are clustered, random or evenly spaced (Clark-Evans).
 
     points: The points: a GIS file, a table, or - for standard input
-    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
@@ -35,23 +35,25 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
-    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
+    test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart
     zones: Test each value of this field of the window's layer as a zone of its own
-    output: Write the points, simulated points or hot spots to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     links: Also write a line from each point to each of its neighbours
     zones_output: Write the zones with their results
@@ -75,11 +77,11 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
-    output: Write the points, simulated points or hot spots to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
     by: Find the neighbours only among those with the same value of this field
     max_distance: Leave the fields null where the neighbour is further than this
     count_within: Also count the neighbours within this distance, as n_within
-    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
@@ -92,7 +94,7 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
@@ -120,7 +122,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     rmax: The largest distance [default: enough to show each curve]
     grid: Test F at the centres of N×N cells over the window [default: about 10,000 inside it]
     pointwise: Give pointwise bands, which are not tests, instead of global envelopes
-    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
@@ -133,15 +135,16 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
-    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
@@ -150,6 +153,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     plot: Draw the curves in this picture
     table: Write the curves as a table
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    test: With mean-distance, envelopes also test distances below the size of a baseline's areas
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
     """
@@ -161,7 +165,7 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
 
     points: The points: a GIS file, a table, or - for standard input
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
-    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
@@ -174,19 +178,21 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
-    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
+    test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart
     zones: Test each value of this field of the window's layer as a zone of its own
     report: Write a report with a map, plots and methods, as one HTML page
@@ -213,7 +219,7 @@ def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
@@ -243,7 +249,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
 
     points: The points: a GIS file, a table, or - for standard input
     max_share: The largest share of the expected points, or of cases and controls, in one circle
-    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
@@ -254,15 +260,16 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
-    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -270,6 +277,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     report: Write a report with a map, plots and methods, as one HTML page
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    id_field: The field of the baseline that names its areas. By default one called name
     output: Write the hot spots as polygons to this layer
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
@@ -282,9 +290,9 @@ def density(points: Layer, output: File, **options: Unpack[_options.Density]) ->
 
     points: The points: a GIS file, a table, or - for standard input
     output: Write the surface to this GeoTIFF
-    bandwidth: The standard deviation of the kernel [default: Scott's rule]
+    bandwidth: The standard deviation of the kernel [default: by cross-validation]
     cell: The side of a cell [default: a 500th of the window, or half the bandwidth]
-    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min- rect (as ArcGIS), hull or ripley-rasson (the default)
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
@@ -295,15 +303,16 @@ def density(points: Layer, output: File, **options: Unpack[_options.Density]) ->
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
-    resolution: The step to which the coordinates were rounded, in their own unit, or none
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
     x_field: A table's column of x or longitude
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
-    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     precision: Significant digits in text output
@@ -339,7 +348,7 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
 
     kind: The kind of pattern
     n: The number of points
-    output: Write the points, simulated points or hot spots to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
     clusters: Clustered: the mean number of clusters in the window [default: √n]
     spread: Clustered: the standard deviation about a centre [default: 0.1·√(area/clusters)]
     min_distance: Regular: the least distance between points [default: 0.65·√(area/n)]
@@ -347,8 +356,9 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     buffer: Grow the window first; a negative distance shrinks it
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
-    baseline: Where chance would put points: polygons, lines, points or a raster. Polygons are also the default window
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     window: A polygon file, or XMIN,YMIN,XMAX,YMAX

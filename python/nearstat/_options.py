@@ -41,11 +41,13 @@ class Analyze(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    negative: Literal["error", "zero"] | None
     controls: Layer | None
     id_field: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
+    test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
     output: File | None
@@ -122,6 +124,7 @@ class Curves(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    negative: Literal["error", "zero"] | None
     controls: Layer | None
     to: Layer | None
     nsim: int | None
@@ -130,6 +133,7 @@ class Curves(TypedDict, total=False):
     plot: File | None
     table: File | None
     overwrite: bool | None
+    test: Literal["auto", "mean-distance"] | None
     precision: int | None
     threads: int | None
 
@@ -157,10 +161,12 @@ class Near(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    negative: Literal["error", "zero"] | None
     controls: Layer | None
     nsim: int | None
     seed: int | None
     alpha: float | None
+    test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
     report: File | None
@@ -220,6 +226,7 @@ class Hotspots(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    negative: Literal["error", "zero"] | None
     controls: Layer | None
     nsim: int | None
     seed: int | None
@@ -227,6 +234,7 @@ class Hotspots(TypedDict, total=False):
     output_layer: str | None
     report: File | None
     overwrite: bool | None
+    id_field: str | None
     precision: int | None
     threads: int | None
 
@@ -254,6 +262,7 @@ class Density(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    negative: Literal["error", "zero"] | None
     controls: Layer | None
     overwrite: bool | None
     precision: int | None
@@ -279,6 +288,7 @@ class Simulate(TypedDict, total=False):
     crs: Crs | None
     baseline: Layer | None
     weight: str | None
+    negative: Literal["error", "zero"] | None
     output_layer: str | None
     overwrite: bool | None
     window: Layer | None

@@ -217,7 +217,7 @@ impl Baseline {
     }
 
     /// The share of its weight that is in features which reach into a box.
-    #[cfg(feature = "files")]
+    #[cfg(feature = "formats")]
     pub(crate) fn share_near(&self, bounds: &Bounds) -> f64 {
         let mut near = 0.0;
         let mut all = 0.0;

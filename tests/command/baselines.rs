@@ -127,7 +127,7 @@ fn a_raster_in_any_layout_or_crs_gives_the_same_answer() {
     desk.refuses(
         &format!("{study} --baseline bare.tif"),
         1,
-        &["bare.tif", "-9999", "no-data"],
+        &["bare.tif", "-9999", "--negative zero"],
     );
     gdal(
         &desk,
@@ -161,7 +161,11 @@ fn a_bad_baseline_gets_a_cause_and_a_remedy() {
             1,
             &["feature 1", "'many'", "--weight"],
         ),
-        ("--baseline b.csv --weight code", 1, &["-9999", "null"]),
+        (
+            "--baseline b.csv --weight code",
+            1,
+            &["-9999", "--negative zero"],
+        ),
         (
             "--baseline b.csv --weight none",
             1,

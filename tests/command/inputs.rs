@@ -285,7 +285,7 @@ fn conditions_follow_sql_in_every_format() {
         .collect();
     desk.write("trees.csv", format!("x,y,class,seen\n{}", rows.join("\n")));
     let mut files = vec!["trees.gpkg", "trees.shp"];
-    files.extend(cfg!(feature = "gdal").then_some("trees.tab"));
+    files.extend(cfg!(feature = "gdal").then_some("trees.gml"));
     for file in &files {
         desk.ogr2ogr(&format!("{file} trees.csv -oo X_POSSIBLE_NAMES=x -oo Y_POSSIBLE_NAMES=y -oo AUTODETECT_TYPE=YES -a_srs EPSG:32632"));
     }
@@ -323,7 +323,9 @@ fn labels_are_the_same_if_they_look_it_and_never_cut_until_they_do() {
         .collect();
     desk.write("kinds.csv", format!("x,y,kind\n{}", rows.join("\n")));
     let groups = desk.json("analyze kinds.csv --by kind --nsim 0");
-    assert_eq!(groups["groups"]["érable"]["points"]["used"], 40);
+    let mut all = groups["groups"].as_array().unwrap().iter();
+    let maples = all.find(|group| group["name"] == "érable").unwrap();
+    assert_eq!(maples["points"]["used"], 40);
     assert!(warns(&groups, "similar_labels"));
     let (table, _) = desk.run("types kinds.csv --by kind --nsim 19", 0);
     assert!(
@@ -378,12 +380,12 @@ fn a_shift_that_does_not_reach_the_points_is_named_once() {
             &random(50, [west, south, east, north], 1),
         );
         desk.write("land.csv", format!("WKT;people\nPOLYGON (({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}));5"));
-        // The shifts of this datum are for Germany, and the window is the baseline too.
+        // The shifts of this datum are for Britain, and the window is the baseline too.
         let (_, said) = desk.run(
-            "analyze here.csv --baseline 'land.csv|crs=EPSG:4314' --weight people --nsim 1",
+            "analyze here.csv --baseline 'land.csv|crs=EPSG:4277' --weight people --nsim 1",
             0,
         );
         said.matches("knows no shift").count()
     };
-    assert_eq!([said_at([9.0, 50.0]), said_at([3.0, 50.0])], [0, 1]);
+    assert_eq!([said_at([-1.0, 52.0]), said_at([3.0, 52.0])], [0, 1]);
 }

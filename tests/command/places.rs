@@ -30,8 +30,12 @@ fn the_well_is_a_hot_spot_and_the_crowded_centre_is_not() {
     let [spot] = &found["hotspots"].as_array().unwrap()[..] else {
         panic!("{found}")
     };
-    assert_near(&spot["x"], WELL[0], 5e-4);
-    assert_near(&spot["y"], WELL[1], 1e-5);
+    // The spot is made of whole blocks, so it must hold the well, but need not be centred on it.
+    let [x, y] = WELL;
+    desk.write("well.csv", format!("lon,lat\n{x},{y}\n{},{y}", x + 1e-5));
+    let at_the_well = desk.json("analyze well.csv --window spots.gpkg --nsim 0");
+    assert_eq!(at_the_well["points"]["used"], 2);
+    assert!(spot["observed"] == 55 && spot["expected"].as_f64().unwrap() < 1.0);
     let inside = desk.json("analyze cholera.csv --window spots.gpkg --nsim 0");
     assert_eq!(inside["points"]["used"], spot["observed"]);
     assert!(desk.read("r.html").contains("Hot spot, with its rank"));

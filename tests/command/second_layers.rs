@@ -11,7 +11,7 @@ fn layers_that_both_follow_people_look_near_until_a_baseline_is_given() {
     let desk = Desk::new();
     desk.run(&format!("simulate random --n 30 {PEOPLE} -o shops.gpkg"), 0);
     let plain = "near flu.csv --to shops.gpkg --window town.geojson";
-    let (said, warned) = desk.run(plain, 0);
+    let (said, warned) = desk.run(&format!("{plain} --test mean-distance"), 0);
     assert!(said.starts_with("The points are near shops.gpkg") && said.contains("--baseline"));
     assert!(warned.contains("p is too small"));
     let against = desk.json(&format!("{plain} {PEOPLE} --report r.html"));
@@ -37,12 +37,29 @@ fn one_point_of_each_clump_mends_a_p_that_is_too_small() {
         "visits.csv",
         format!("visit,strike,lon,lat\n{}", visits.collect::<String>()),
     );
-    let line = "near visits.csv --to streets.geojson --window town.geojson";
+    let shifted = "near visits.csv --to streets.geojson --window town.geojson";
+    let result = desk.json(shifted);
+    assert!(result["test"]["verdict"] == "random" && !warns(&result, "dependent_points"));
+    let line = &format!("{shifted} --test mean-distance");
     assert!(warns(&desk.json(line), "dependent_points"));
     for remedy in ["--where 'visit = 0'", "--coincident merge"] {
         let result = desk.json(&format!("{line} {remedy}"));
         assert!(result["test"]["verdict"] == "random" && !warns(&result, "dependent_points"));
     }
+}
+
+#[test]
+fn a_tight_outbreak_at_one_well_is_near_it() {
+    let desk = Desk::new();
+    desk.write("well.csv", "lon,lat\n1.9731,55.5027\n");
+    let verdict = |cases: &str| {
+        let line = format!("near {cases} --to well.csv --window town.geojson");
+        desk.json(&line)["test"]["verdict"].clone()
+    };
+    assert_eq!(
+        [verdict("cholera.csv"), verdict("flu.csv")],
+        ["near", "random"]
+    );
 }
 
 #[test]

@@ -257,9 +257,14 @@ pub fn scan_alarms(kind: Kind, n: usize, planted: usize, patterns: u64, nsim: us
             .pattern(n, test.seed, planted, 4.0, |_| source)
             .hot_spots(&options)
             .unwrap();
-        found
-            .hotspots
-            .iter()
-            .any(|spot| planted == 0 || (spot.x - source.x).hypot(spot.y - source.y) < spot.radius)
+        // Among areas a circle reaches only to their centres.
+        let margin = if kind == Kind::Polygons {
+            BLOCK / 2.0
+        } else {
+            0.0
+        };
+        found.hotspots.iter().any(|spot| {
+            planted == 0 || (spot.x - source.x).hypot(spot.y - source.y) < spot.radius + margin
+        })
     })
 }

@@ -28,7 +28,7 @@ impl Study {
     /// options.weight = Some("population".into());
     /// let study = Study::open("testdata/cholera.csv", &options)?;
     /// let found = study.hot_spots(&ScanOptions::default())?.result.hotspots;
-    /// assert!(found.len() == 1 && found[0].radius < 200.0);
+    /// assert!(found.len() == 1 && found[0].observed == 55);
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<Outcome<HotSpots>> {

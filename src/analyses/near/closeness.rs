@@ -20,7 +20,7 @@ use crate::stats::summary::{mean, quantile};
 
 /// The shares of the null's points that lie within each scale, with a baseline and without.
 const SHARES: [f64; 7] = [0.005, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3];
-const SHIFTED_SHARE: f64 = 0.25;
+const SHIFTED_SHARES: [f64; 3] = [0.01, 0.05, 0.25];
 /// Simulated points whose distances give those scales.
 const REFERENCES: usize = 20_000;
 /// Shifts whose mean closeness centres the scores.
@@ -79,6 +79,13 @@ impl<'a> Measure<'a> {
         self.targets.distances(&points)
     }
 
+    fn at_each_scale(&self, distances: &[f64]) -> Vec<f64> {
+        self.scales
+            .iter()
+            .map(|&scale| closeness(distances, scale))
+            .collect()
+    }
+
     fn effect(&self, position: usize) -> Effect {
         let within = self.scales[position];
         let share = |distances: &[f64]| {
@@ -126,12 +133,7 @@ impl<'a> Closeness<'a> {
     }
 
     fn at_each_scale(&self, points: Vec<Coord>) -> Vec<f64> {
-        let distances = self.measure.distances(points);
-        self.measure
-            .scales
-            .iter()
-            .map(|&scale| closeness(&distances, scale))
-            .collect()
+        self.measure.at_each_scale(&self.measure.distances(points))
     }
 }
 
@@ -160,24 +162,28 @@ impl ScaledStatistic for Closeness<'_> {
 pub(super) struct ShiftedCloseness<'a> {
     measure: Measure<'a>,
     anywhere: Uniform<'a>,
-    /// The mean closeness of shifted patterns.
-    centre: f64,
+    /// The mean closeness of shifted patterns, at each scale.
+    centres: Vec<f64>,
 }
 
 impl<'a> ShiftedCloseness<'a> {
     pub(super) fn new(pattern: &'a Pattern, targets: &'a Targets, seed: u64) -> Result<Self> {
         let anywhere = Uniform::new(&pattern.window)?;
-        let measure = Measure::new(pattern, targets, &anywhere, &[SHIFTED_SHARE], seed)?;
+        let measure = Measure::new(pattern, targets, &anywhere, &SHIFTED_SHARES, seed)?;
         let mut statistic = Self {
             measure,
             anywhere,
-            centre: 0.0,
+            centres: Vec::new(),
         };
         let pilots = (0..PILOT_SHIFTS).into_par_iter().map(|number| {
             let distances = statistic.shifted(&mut random(seed, Stream::PilotShift(number)));
-            closeness(&distances, statistic.measure.scales[0])
+            statistic.measure.at_each_scale(&distances)
         });
-        statistic.centre = mean(pilots.collect::<Vec<f64>>().into_iter());
+        let pilots: Vec<Vec<f64>> = pilots.collect();
+        let scales = 0..statistic.measure.scales.len();
+        statistic.centres = scales
+            .map(|scale| mean(pilots.iter().map(|pilot| pilot[scale])))
+            .collect();
         Ok(statistic)
     }
 
@@ -204,8 +210,15 @@ impl<'a> ShiftedCloseness<'a> {
 
     /// A mean of fewer points strays further, which the root of their number makes up for.
     fn score(&self, distances: &[f64]) -> Vec<f64> {
-        let excess = closeness(distances, self.measure.scales[0]) - self.centre;
-        vec![excess * (distances.len() as f64).sqrt()]
+        let root = (distances.len() as f64).sqrt();
+        let values = self
+            .measure
+            .at_each_scale(distances)
+            .into_iter()
+            .zip(&self.centres);
+        values
+            .map(|(value, centre)| (value - centre) * root)
+            .collect()
     }
 }
 
