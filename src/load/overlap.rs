@@ -8,13 +8,15 @@ use geo::Coord;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
 use crate::geometry::planar::Bounds;
+use crate::null::Weighted;
 use crate::stats::summary::mean;
 
 /// The cases, and the controls, that are looked at.
 const SAMPLE: usize = 500;
 
 /// Both are in the plane.
-pub(super) fn include_the_cases(controls: &[Coord], cases: &[Coord], space: &Space) -> bool {
+pub(super) fn include_the_cases(controls: &[Weighted], cases: &[Coord], space: &Space) -> bool {
+    let controls: &[Coord] = &controls.iter().map(|&(p, _)| p).collect::<Vec<_>>();
     let index = EdgeIndex::of_points(controls, space);
     // A copy in another format or CRS is off by its rounding.
     let width = Bounds::of(controls.iter().copied()).diagonal();

@@ -86,7 +86,7 @@ mod tests {
         let window = Window::rectangle(0.0, 0.0, 22.5, 10.0).unwrap();
         let model = Baseline::new(people)
             .unwrap()
-            .within(&window, &[], false)
+            .within(&window, std::iter::empty(), false)
             .unwrap();
         let patches = model.as_areas().unwrap();
         let areas = patches.areas();

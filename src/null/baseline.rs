@@ -11,7 +11,7 @@ use super::hosts::Hosts;
 use super::patch::Patch;
 use super::patches::Patches;
 use super::segments::{Segments, Stretch};
-use super::{Null, NullModel};
+use super::{Null, NullModel, Weighted, one_each};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::distance::space::Space;
@@ -63,7 +63,7 @@ enum Features {
         points: Vec<Stretch>,
         are_weighted: bool,
     },
-    Controls(Vec<Coord>),
+    Controls(Vec<Weighted>),
 }
 
 impl Baseline {
@@ -130,7 +130,11 @@ impl Baseline {
     pub fn controls(points: impl IntoIterator<Item = impl Into<Coord>>) -> Result<Self> {
         let points: Vec<Coord> = points.into_iter().map(Into::into).collect();
         limits::check_usable(points.iter().copied())?;
-        Ok(Self::of(Features::Controls(points)))
+        Ok(Self::counted_controls(one_each(&points).collect()))
+    }
+
+    pub(crate) fn counted_controls(controls: Vec<Weighted>) -> Self {
+        Self::of(Features::Controls(controls))
     }
 
     /// `n` independent points that follow it in a window, the same for the same seed.
@@ -142,7 +146,7 @@ impl Baseline {
                 "Give them as a `baseline` of points.",
             ));
         }
-        self.within(window, &[], false)?.points(
+        self.within(window, std::iter::empty(), false)?.points(
             n,
             &mut crate::base::random::random(seed, crate::base::random::Stream::Process),
         )
@@ -209,7 +213,7 @@ impl Baseline {
     }
 
     /// The controls, if that is what it is.
-    pub(crate) fn pooled_controls(&self) -> Option<&[Coord]> {
+    pub(crate) fn pooled_controls(&self) -> Option<&[Weighted]> {
         match &*self.features {
             Features::Controls(controls) => Some(controls),
             _ => None,
@@ -248,7 +252,7 @@ impl Baseline {
     pub(crate) fn within(
         &self,
         window: &Window,
-        data: &[Coord],
+        data: impl Iterator<Item = Weighted>,
         merges: bool,
     ) -> Result<Arc<dyn NullModel>> {
         let model = match &*self.features {
@@ -271,7 +275,7 @@ impl Baseline {
                     Hosts::or_addresses(points, data, merges)
                 }
             }),
-            Features::Controls(controls) => Controls::within(window, controls, data),
+            Features::Controls(controls) => Controls::within(window, controls, data.collect()),
         };
         model.map_err(|error| match &self.source {
             Some(source) => error.in_file(source),

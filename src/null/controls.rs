@@ -6,7 +6,8 @@ use geo::Coord;
 
 #[cfg(feature = "formats")]
 use super::Sketch;
-use super::{Null, NullModel, pick};
+use super::urn::Urn;
+use super::{Null, NullModel, Weighted, total};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::random::Random;
 use crate::base::warning::{Warning, WarningCode};
@@ -18,19 +19,22 @@ const FEWEST: usize = 5;
 #[derive(Debug)]
 pub(super) struct Controls {
     /// The cases, then the controls.
-    pooled: Vec<Coord>,
+    pooled: Vec<Weighted>,
+    /// The position of the first control.
     cases: usize,
+    urn: Urn,
 }
 
 impl Controls {
     pub(super) fn within(
         window: &Window,
-        controls: &[Coord],
-        cases: &[Coord],
+        controls: &[Weighted],
+        cases: Vec<Weighted>,
     ) -> Result<Arc<dyn NullModel>> {
-        let mut pooled = cases.to_vec();
-        pooled.extend(controls.iter().filter(|&&p| window.contains(p)));
-        let inside = pooled.len() - cases.len();
+        let mut pooled = cases;
+        let cases = pooled.len();
+        pooled.extend(controls.iter().filter(|&&(p, _)| window.contains(p)));
+        let inside = total(&pooled[cases..]) as usize;
         if inside < FEWEST {
             let cause = format!(
                 "the window holds {}, and at least {FEWEST} are needed",
@@ -40,8 +44,9 @@ impl Controls {
             return Err(Error::new(ErrorKind::TooFewPoints, cause, remedy));
         }
         Ok(Arc::new(Self {
+            urn: Urn::without_replacement(pooled.iter().map(|&(_, count)| count)),
             pooled,
-            cases: cases.len(),
+            cases,
         }))
     }
 }
@@ -52,23 +57,28 @@ impl NullModel for Controls {
     }
 
     fn points(&self, n: usize, random: &mut Random) -> Result<Vec<Coord>> {
-        Ok(pick(&self.pooled, n, random))
+        let drawn = self.urn.draw(n, random).into_iter();
+        let points = drawn.flat_map(|(place, count)| {
+            std::iter::repeat_n(self.pooled[place as usize].0, count as usize)
+        });
+        Ok(points.collect())
     }
 
-    fn pool(&self) -> Option<&[Coord]> {
+    fn pool(&self) -> Option<&[Weighted]> {
         Some(&self.pooled)
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        let controls = self.pooled.len() - self.cases;
-        if controls >= self.cases {
+        let cases = total(&self.pooled[..self.cases]) as usize;
+        let controls = total(&self.pooled[self.cases..]) as usize;
+        if controls >= cases {
             return Vec::new();
         }
         let message = format!(
             "With {} for {} the test can detect only strong patterns. Use at least as many \
              controls as cases.",
             counted(controls, "control"),
-            counted(self.cases, "case")
+            counted(cases, "case")
         );
         vec![Warning::new(WarningCode::SmallSample, message)]
     }
@@ -78,7 +88,7 @@ impl NullModel for Controls {
         let controls = self.pooled[self.cases..].iter();
         Some(Sketch::Segments(
             controls
-                .map(|&p| crate::geometry::segments::Segment::point(p))
+                .map(|&(p, _)| crate::geometry::segments::Segment::point(p))
                 .collect(),
         ))
     }
@@ -92,8 +102,8 @@ mod tests {
     #[test]
     fn cases_are_drawn_once_each_from_the_pool_in_the_window() {
         let window = Window::rectangle(0.0, 0.0, 9.5, 1.0).unwrap();
-        let row: Vec<Coord> = (0..15).map(|x| (f64::from(x), 0.5).into()).collect();
-        let model = Controls::within(&window, &row[4..], &row[..4]).unwrap();
+        let row: Vec<Weighted> = (0..15).map(|x| ((f64::from(x), 0.5).into(), 1.0)).collect();
+        let model = Controls::within(&window, &row[4..], row[..4].into()).unwrap();
         let mut times = [0; 15];
         for number in 0..2000 {
             let mut drawn = model
@@ -108,7 +118,7 @@ mod tests {
             "{times:?}"
         );
         assert_eq!(times[10..], [0; 5]);
-        let error = Controls::within(&window, &row[6..], &row[..4]).unwrap_err();
+        let error = Controls::within(&window, &row[6..], row[..4].into()).unwrap_err();
         assert!(error.cause().contains("4 controls"));
     }
 }

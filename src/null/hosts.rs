@@ -6,7 +6,7 @@ use std::sync::Arc;
 use geo::Coord;
 
 use super::segments::Segments;
-use super::{Null, NullModel, pick};
+use super::{Null, NullModel, Weighted, pick};
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::geometry::planar::location_key;
@@ -15,7 +15,7 @@ use crate::geometry::planar::location_key;
 pub(super) struct Hosts {
     /// The same points as a model that could pick one twice.
     points: Segments,
-    pool: Vec<Coord>,
+    pool: Vec<Weighted>,
 }
 
 impl Hosts {
@@ -23,7 +23,7 @@ impl Hosts {
     /// there. They are then addresses, which are drawn with replacement.
     pub(super) fn or_addresses(
         points: Segments,
-        data: &[Coord],
+        data: impl Iterator<Item = Weighted>,
         merges: bool,
     ) -> Arc<dyn NullModel> {
         let mut pool = Vec::new();
@@ -32,14 +32,15 @@ impl Hosts {
             let hosts = room.entry(location_key(place)).or_default();
             if !merges || *hosts == 0 {
                 *hosts += 1;
-                pool.push(place);
+                pool.push((place, 1.0));
             }
         }
-        let has_a_host = |&p: &Coord| {
+        let has_a_host = |(p, count): Weighted| {
             let free = room.entry(location_key(points.settle(p))).or_default();
-            std::mem::replace(free, free.saturating_sub(1)) > 0
+            std::mem::replace(free, free.saturating_sub(count as usize)) >= count as usize
         };
-        if !data.is_empty() && (merges || data.iter().all(has_a_host)) {
+        let mut data = data.peekable();
+        if data.peek().is_some() && (merges || data.all(has_a_host)) {
             Arc::new(Self { points, pool })
         } else {
             Arc::new(points)
@@ -53,10 +54,11 @@ impl NullModel for Hosts {
     }
 
     fn points(&self, n: usize, random: &mut Random) -> Result<Vec<Coord>> {
-        Ok(pick(&self.pool, n.min(self.pool.len()), random))
+        let picked = pick(&self.pool, n.min(self.pool.len()), random);
+        Ok(picked.into_iter().map(|(p, _)| p).collect())
     }
 
-    fn pool(&self) -> Option<&[Coord]> {
+    fn pool(&self) -> Option<&[Weighted]> {
         Some(&self.pool)
     }
 
@@ -84,7 +86,7 @@ mod tests {
             let plot = Window::rectangle(0.0, 0.0, 4.0, 2.0).unwrap();
             trees
                 .unwrap()
-                .within(&plot, &data, false)
+                .within(&plot, crate::null::one_each(&data), false)
                 .unwrap()
                 .pool()
                 .is_some()

@@ -12,6 +12,7 @@ pub(crate) mod patches;
 pub(crate) mod processes;
 pub(crate) mod segments;
 pub(crate) mod uniform;
+pub(crate) mod urn;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -55,6 +56,17 @@ pub enum Null {
     Shuffled,
 }
 
+/// A place, with how many points stand there or how much weight it has.
+pub(crate) type Weighted = (Coord, f64);
+
+pub(crate) fn one_each(points: &[Coord]) -> impl Iterator<Item = Weighted> + Clone {
+    points.iter().map(|&p| (p, 1.0))
+}
+
+pub(crate) fn total(places: &[Weighted]) -> f64 {
+    places.iter().map(|(_, weight)| weight).sum()
+}
+
 pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     fn kind(&self) -> Null;
 
@@ -78,13 +90,13 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     }
 
     /// Everyone who could have been a case, if chance picks among them without replacement.
-    fn pool(&self) -> Option<&[Coord]> {
+    fn pool(&self) -> Option<&[Weighted]> {
         None
     }
 
     /// The only places where it puts points, each with its weight, if they are points themselves.
-    fn places(&self) -> Option<Vec<(Coord, f64)>> {
-        Some(self.pool()?.iter().map(|&p| (p, 1.0)).collect())
+    fn places(&self) -> Option<Vec<Weighted>> {
+        self.pool().map(Vec::from)
     }
 
     /// The area in which `n` uniform points would be as crowded as its own. `None` if its points

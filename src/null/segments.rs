@@ -7,7 +7,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 #[cfg(feature = "formats")]
 use super::Sketch;
 use super::baseline::{no_overlap, no_weight};
-use super::{Null, NullModel, lottery};
+use super::{Null, NullModel, Weighted, lottery};
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::distance::edge_index::EdgeIndex;
@@ -80,7 +80,7 @@ impl NullModel for Segments {
         Ok(points.collect())
     }
 
-    fn places(&self) -> Option<Vec<(Coord, f64)>> {
+    fn places(&self) -> Option<Vec<Weighted>> {
         let places = self
             .stretches
             .iter()

@@ -7,6 +7,7 @@ pub(crate) mod functions;
 pub(crate) mod hypothesis;
 pub(crate) mod nearest;
 pub(crate) mod pattern;
+pub(crate) mod population;
 pub(crate) mod reference;
 #[cfg(feature = "formats")]
 pub(crate) mod rescale;

@@ -7,10 +7,11 @@ use super::pattern::Pattern;
 use super::simulation::Simulator;
 use crate::base::error::Result;
 use crate::base::random::{Stream, random};
+use crate::null::Weighted;
 
 impl Pattern {
     /// Everyone who could have been a case, if the baseline is one of controls or of hosts.
-    pub(crate) fn pool(&self) -> Option<&[Coord]> {
+    pub(crate) fn pool(&self) -> Option<&[Weighted]> {
         self.baseline.as_ref()?.model.pool()
     }
 

@@ -3,6 +3,8 @@
 use geo::Coord;
 
 use crate::geometry::planar::{location_key, norm2};
+use crate::null::Weighted;
+use crate::null::urn::Drawn;
 
 /// Distances that differ by less than this share are tied. Rounded coordinates make many ties,
 /// which binary fractions would otherwise break at random.
@@ -28,6 +30,22 @@ impl Sites {
             .map(|same| (same[0], same.len() as u32))
             .unzip();
         Self { places, counts }
+    }
+
+    /// The sites of some places, and the weight at each.
+    pub(crate) fn weighing(places: &[Weighted]) -> (Self, Vec<f64>) {
+        let mut places = places.to_vec();
+        places.sort_by_key(|(p, _)| key(p));
+        let sites = Self::of(places.iter().map(|&(p, _)| p).collect());
+        let weights = places.chunk_by(|a, b| a.0 == b.0).map(crate::null::total);
+        (sites, weights.collect())
+    }
+
+    /// The site of each of some points, with its count.
+    pub(crate) fn locate(&self, points: impl Iterator<Item = Weighted>) -> Drawn {
+        points
+            .map(|(p, count)| (self.position(p) as u32, count as u32))
+            .collect()
     }
 
     /// The site of one of the points. Another place, as one that was moved onto the globe's sites

@@ -4,6 +4,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use crate::geometry::planar::Bounds;
+use crate::null::Weighted;
 
 /// The kernel is cut off at this many standard deviations, where it has lost 0.006% of its mass.
 const REACH: f64 = 4.0;
@@ -50,11 +51,11 @@ impl Nodes {
     }
 
     /// At each node, the points per unit area under a kernel with this standard deviation.
-    pub(crate) fn smooth(&self, points: &[Coord], bandwidth: f64) -> Vec<f64> {
+    pub(crate) fn smooth(&self, points: &[Weighted], bandwidth: f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.count()];
-        for &p in points {
+        for &(p, weight) in points {
             for (node, share) in self.around(p) {
-                sums[node] += share;
+                sums[node] += share * weight;
             }
         }
         // Sharing a point between nodes has spread it by a sixth of a square spacing already.

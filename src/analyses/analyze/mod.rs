@@ -1,6 +1,5 @@
 //! Are the points clustered, random or evenly spaced?
 
-pub(crate) mod area_map;
 #[cfg(feature = "formats")]
 pub(crate) mod choices;
 #[cfg(feature = "command")]

@@ -2,7 +2,6 @@
 
 use askama::Template;
 
-use super::area_map::area_map;
 use super::choices::{Choices, compare};
 use super::extras::ReportExtras;
 use super::result::Analysis;
@@ -24,6 +23,7 @@ use crate::render::html::figures::{
 use crate::render::html::methods::{conclusion, one_test};
 use crate::render::html::page::{Fact, caveats, render, setting_facts, settings, subject};
 use crate::render::prose;
+use crate::render::svg::area_map::area_map;
 use crate::render::svg::canvas::{Map, Scale};
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};

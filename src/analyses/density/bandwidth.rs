@@ -3,12 +3,11 @@
 //! Each point is predicted from the others, and the bandwidth that does so best is taken. Rules of
 //! thumb suit one broad mound, and smooth small peaks away.
 
-use geo::Coord;
-
+use super::smoothed::Smoothed;
 use super::surface::Surface;
 use crate::base::error::Result;
-use crate::null::Null;
-use crate::stats::hypothesis::Expectation;
+use crate::geometry::planar::norm2;
+use crate::null::{Weighted, total};
 use crate::stats::pattern::Pattern;
 use crate::stats::sites::Sites;
 use crate::stats::smoothing::Nodes;
@@ -22,12 +21,9 @@ const PATIENCE: usize = 4;
 const MOST_SUMMED: usize = 100_000;
 
 /// Tries Scott's rule, and then ever smaller bandwidths, each 71% of the last.
-pub(super) fn choose(pattern: &Pattern, references: &[Coord]) -> Result<f64> {
+pub(super) fn choose(pattern: &Pattern, from: &Smoothed) -> Result<f64> {
     let _task = pattern.progress.start("Choosing a bandwidth", 0);
     let bounds = pattern.window.bounds();
-    let (xs, ys): (Vec<f64>, Vec<f64>) = pattern.points().iter().map(Coord::x_y).unzip();
-    let spread = Expectation::of(&xs).se.hypot(Expectation::of(&ys).se) / 2.0_f64.sqrt();
-    let scott = spread * (xs.len() as f64).powf(-1.0 / 6.0);
     // Areas cannot tell a peak within one of them from a place where its people live.
     let of_areas = pattern
         .area_baseline()
@@ -35,21 +31,24 @@ pub(super) fn choose(pattern: &Pattern, references: &[Coord]) -> Result<f64> {
     let least = ((bounds.width() * bounds.height()).sqrt() / MOST_ACROSS)
         .max(of_areas.min(bounds.diagonal()));
 
-    // A control is a point of the data too, and must not help to predict itself.
-    let are_controls = pattern.null() == Null::Controls;
-    let pool = pattern.pool().filter(|_| are_controls);
-    let references = pool.unwrap_or(references);
-    let sites = Sites::of(pattern.points().to_vec());
-    let mut bandwidth = scott.max(of_areas.min(bounds.diagonal()));
+    let (sites, counts) = Sites::weighing(&from.points);
+    let stacks: Vec<Weighted> = sites
+        .places
+        .into_iter()
+        .zip(counts)
+        .filter(|&(_, count)| count > 0.0)
+        .collect();
+    let mut bandwidth = scott(&stacks).max(of_areas.min(bounds.diagonal()));
     let mut best = (f64::INFINITY, bandwidth);
     let mut since_best = 0;
     while bandwidth >= least && since_best < PATIENCE {
         pattern.progress.check()?;
         let nodes = Nodes::over(bounds, bandwidth / 3.0);
-        let surface = Surface::new(pattern, references, nodes, bandwidth);
-        let score = match pool {
-            Some(pool) => error_among_controls(&surface, pool, pattern.points().len()),
-            None => error(&surface, &sites, references),
+        let surface = Surface::new(pattern, from, nodes, bandwidth);
+        let score = if from.share_places {
+            error_at_places(&surface, from)
+        } else {
+            error(&surface, &stacks, &from.references)
         };
         since_best += 1;
         if score < best.0 {
@@ -61,35 +60,43 @@ pub(super) fn choose(pattern: &Pattern, references: &[Coord]) -> Result<f64> {
     Ok(best.1)
 }
 
+/// More points at the same places tell nothing finer, so it is the places that are counted.
+fn scott(stacks: &[Weighted]) -> f64 {
+    let n = total(stacks);
+    let centre = stacks
+        .iter()
+        .fold(geo::Coord::zero(), |sum, &(p, count)| sum + p * (count / n));
+    let squares: f64 = stacks
+        .iter()
+        .map(|&(p, count)| count * norm2(p - centre))
+        .sum();
+    (squares / (n - 1.0).max(1.0) / 2.0).sqrt() * (stacks.len() as f64).powf(-1.0 / 6.0)
+}
+
 /// Where nothing can be told, the best guess is what chance would give.
 fn or_even(ratio: f64) -> f64 {
     if ratio.is_nan() { 1.0 } else { ratio }
 }
 
 /// The mean squared error of the ratio under the null, less a term that no bandwidth changes.
-fn error(surface: &Surface, sites: &Sites, references: &[Coord]) -> f64 {
+fn error(surface: &Surface, stacks: &[Weighted], references: &[Weighted]) -> f64 {
     let summed = references
         .iter()
         .step_by(references.len().div_ceil(MOST_SUMMED));
-    let squares = mean(summed.map(|&p| or_even(surface.ratio(p)).powi(2)));
+    let squares = mean(summed.map(|&(p, _)| or_even(surface.ratio(p)).powi(2)));
     // All the points at one place are left out together, or repeats would drive the bandwidth to 0.
-    let all = sites.places.iter().zip(&sites.counts);
-    let predicted =
-        all.map(|(&p, &count)| f64::from(count) * or_even(surface.ratio_without(p, count, 0)));
-    squares - 2.0 * predicted.sum::<f64>() / f64::from(sites.counts.iter().sum::<u32>())
+    let predicted = stacks
+        .iter()
+        .map(|&(p, count)| count * or_even(surface.ratio_without(p, count, 0.0)));
+    squares - 2.0 * predicted.sum::<f64>() / total(stacks)
 }
 
-/// The mean squared error of guessing who of the `pool` is a case, as its first `cases` are.
-fn error_among_controls(surface: &Surface, pool: &[Coord], cases: usize) -> f64 {
-    let all = Sites::of(pool.to_vec());
-    let mut cases_at = vec![0; all.places.len()];
-    for &p in &pool[..cases] {
-        cases_at[all.position(p)] += 1;
-    }
-    let rate = cases as f64 / pool.len() as f64;
-    mean(pool.iter().enumerate().map(|(position, &p)| {
-        let site = all.position(p);
-        let guess = rate * or_even(surface.ratio_without(p, cases_at[site], all.counts[site]));
-        (f64::from(position < cases) - guess.min(1.0)).powi(2)
-    }))
+/// The same where chance has only some places. Each is then predicted without its own weight too.
+fn error_at_places(surface: &Surface, from: &Smoothed) -> f64 {
+    let places = from.points.iter().zip(&from.references);
+    let errors = places.map(|(&(p, count), &(_, weight))| {
+        let ratio = or_even(surface.ratio_without(p, count, weight));
+        ratio * (ratio * weight * surface.each - 2.0 * count)
+    });
+    errors.sum()
 }

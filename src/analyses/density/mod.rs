@@ -5,8 +5,9 @@ pub(crate) mod bandwidth;
 pub(crate) mod command;
 pub(crate) mod result;
 pub(crate) mod run;
+mod smoothed;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
-pub(crate) mod surface;
+mod surface;
 #[cfg(feature = "formats")]
 pub(crate) mod text;

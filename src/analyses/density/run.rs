@@ -4,12 +4,11 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::result::{Density, DensityOptions, Peak};
+use super::smoothed::Smoothed;
 use super::surface::Surface;
 use crate::base::error::{Error, Result};
-use crate::base::random::DEFAULT_SEED;
-use crate::null::Null;
+use crate::null::{Null, one_each};
 use crate::stats::pattern::Pattern;
-use crate::stats::simulation::Simulator;
 use crate::stats::smoothing::Nodes;
 
 const MOST_CELLS: usize = 100_000_000;
@@ -34,8 +33,8 @@ impl Pattern {
         self.refuse_guard("a density")?;
         let bounds = self.window.bounds();
         let tested = self.tested();
-        let references = tested.density_references(options)?;
-        let bandwidth = tested.bandwidth(options.bandwidth, &references)?;
+        let from = Smoothed::of(tested, options.bandwidth.is_none())?;
+        let bandwidth = tested.bandwidth(options.bandwidth, &from)?;
         let side = options
             .cell
             .unwrap_or((bounds.width().max(bounds.height()) / 500.0).min(bandwidth / 2.0));
@@ -53,7 +52,7 @@ impl Pattern {
             return Err(Error::limit(cause, "Give a larger one."));
         }
 
-        let surface = tested.surface(references, bandwidth);
+        let surface = tested.surface(from, bandwidth);
         // Without a baseline the ratio is to the mean density.
         let scale = if self.baseline.is_some() {
             1.0
@@ -123,7 +122,7 @@ impl Pattern {
         })
     }
 
-    fn bandwidth(&self, given: Option<f64>, references: &[Coord]) -> Result<f64> {
+    fn bandwidth(&self, given: Option<f64>, from: &Smoothed) -> Result<f64> {
         let bounds = self.window.bounds();
         let least = (bounds.width() * bounds.height())
             .sqrt()
@@ -143,36 +142,23 @@ impl Pattern {
                 ))
             }
             Some(given) => Ok(given),
-            None => Ok(super::bandwidth::choose(self, references)?.max(2.0 * least)),
+            None => Ok(super::bandwidth::choose(self, from)?.max(2.0 * least)),
         }
     }
 
-    /// Points that stand for where chance would put the pattern's own. Without a baseline they serve
-    /// only to choose a bandwidth.
-    fn density_references(&self, options: &DensityOptions) -> Result<Vec<Coord>> {
-        match (self.pool(), self.null()) {
-            (_, Null::Uniform) if options.bandwidth.is_some() => Ok(Vec::new()),
-            // With the cases among them, no risk could show as more than the pool over the cases.
-            (Some(pool), Null::Controls) => Ok(pool[self.points().len()..].to_vec()),
-            (Some(hosts), _) => Ok(hosts.to_vec()),
-            (None, _) => self.references(
-                &Simulator::in_fixed_window(self, None, DEFAULT_SEED)?,
-                DEFAULT_SEED,
-            ),
-        }
-    }
-
-    fn surface(&self, mut references: Vec<Coord>, bandwidth: f64) -> Surface {
+    fn surface(&self, mut from: Smoothed, bandwidth: f64) -> Surface {
         let _task = self.progress.start("Smoothing", 0);
         let bounds = self.window.bounds();
         let mut nodes = Nodes::over(bounds, (bandwidth / 6.0).min(bounds.diagonal() / 100.0));
         if nodes.count() > 4_000_000 {
             nodes = Nodes::over(bounds, bandwidth / 3.0);
         }
-        if self.baseline.is_none() {
-            references = self.window_points(&nodes);
+        match self.null() {
+            Null::Uniform => from.references = one_each(&self.window_points(&nodes)).collect(),
+            Null::Controls => from.take_out_cases(),
+            _ => {}
         }
-        Surface::new(self, &references, nodes, bandwidth)
+        Surface::new(self, &from, nodes, bandwidth)
     }
 
     /// A lattice in the window that is in step with the nodes, so that each node gets its true share.

@@ -4,6 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use geo::Coord;
 
+use super::smoothed::Smoothed;
+use crate::null::total;
 use crate::stats::pattern::Pattern;
 use crate::stats::smoothing::Nodes;
 
@@ -18,22 +20,16 @@ pub(super) struct Surface {
     observed: Vec<f64>,
     expected: Vec<f64>,
     /// The points that one reference stands for.
-    each: f64,
+    pub each: f64,
     bandwidth: f64,
     /// The expected density below which nothing can be told.
     least: f64,
 }
 
 impl Surface {
-    /// `references` stand for where chance would put the pattern's points.
-    pub(super) fn new(
-        pattern: &Pattern,
-        references: &[Coord],
-        nodes: Nodes,
-        bandwidth: f64,
-    ) -> Self {
-        let each = pattern.points().len() as f64 / references.len() as f64;
-        let mut expected = nodes.smooth(references, bandwidth);
+    pub(super) fn new(pattern: &Pattern, from: &Smoothed, nodes: Nodes, bandwidth: f64) -> Self {
+        let each = total(&from.points) / total(&from.references);
+        let mut expected = nodes.smooth(&from.references, bandwidth);
         for value in &mut expected {
             *value *= each;
         }
@@ -45,7 +41,7 @@ impl Surface {
         };
         Self {
             nodes,
-            observed: nodes.smooth(pattern.points(), bandwidth),
+            observed: nodes.smooth(&from.points, bandwidth),
             expected,
             each,
             bandwidth,
@@ -55,17 +51,17 @@ impl Surface {
 
     /// The observed density over the expected one, or NaN where that cannot be told.
     pub(super) fn ratio(&self, p: Coord) -> f64 {
-        self.ratio_without(p, 0, 0)
+        self.ratio_without(p, 0.0, 0.0)
     }
 
     /// The same, with so many of the points and of the references at that very place left out.
-    pub(super) fn ratio_without(&self, p: Coord, points: u32, references: u32) -> f64 {
+    pub(super) fn ratio_without(&self, p: Coord, points: f64, references: f64) -> f64 {
         // Reading between the nodes spreads a point by a sixth of a square spacing more.
         let own = 1.0 / (TAU * (self.bandwidth.powi(2) + self.nodes.spacing.powi(2) / 6.0));
-        let observed = self.nodes.interpolate(&self.observed, p) - own * f64::from(points);
-        let expected =
-            self.nodes.interpolate(&self.expected, p) - own * self.each * f64::from(references);
-        if expected > self.least {
+        let observed = self.nodes.interpolate(&self.observed, p) - own * points;
+        let expected = self.nodes.interpolate(&self.expected, p) - own * self.each * references;
+        // What is left after taking out a place that stands alone is only the error of the grid.
+        if expected > self.least.max(0.05 * own * self.each * references) {
             observed.max(0.0) / expected
         } else {
             f64::NAN

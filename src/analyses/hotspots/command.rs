@@ -7,6 +7,7 @@ use super::result::{HotSpots, ScanOptions};
 use crate::analyses::call::{Answer, Call};
 use crate::analyses::definition::{Command, Product, hidden};
 use crate::base::error::Result;
+use crate::base::units::Length;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 
@@ -21,6 +22,9 @@ Examples:
 pub(crate) struct Flags {
     #[command(flatten)]
     options: ScanOptions,
+    /// The largest radius of a circle
+    #[arg(long, value_name = "DIST")]
+    max_radius: Option<Length>,
 }
 
 impl Command for Flags {
@@ -64,6 +68,10 @@ impl Command for Flags {
         let study = Study::open(call.points(), &call.study)?;
         let outcome = study.hot_spots(&ScanOptions {
             test: call.test,
+            max_radius: self
+                .max_radius
+                .map(|radius| study.in_units(radius))
+                .transpose()?,
             ..self.options
         })?;
         call.answer(

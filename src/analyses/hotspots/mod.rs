@@ -4,6 +4,7 @@
 pub(crate) mod command;
 #[cfg(feature = "formats")]
 pub(crate) mod layer;
+mod layout;
 #[cfg(feature = "formats")]
 pub(crate) mod map;
 #[cfg(feature = "formats")]

@@ -4,7 +4,7 @@ use super::result::HotSpots;
 use super::study::Circle;
 use crate::analyses::density::result::Density;
 use crate::base::error::Result;
-use crate::base::words::{counted, figure};
+use crate::base::words::{counted, distance, figure};
 use crate::geometry::window::Window;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
@@ -72,8 +72,12 @@ fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
     let mut sentences = vec![
         format!(
             "Hot spots were sought with the circular scan statistic (Kulldorff 1997) under the {model} \
-             model, in circles that held at most {}% of the {whole}.",
-            figure(100.0 * result.max_share, 3)
+             model, in circles that held at most {}% of the {whole}{}.",
+            figure(100.0 * result.max_share, 3),
+            result.max_radius.map_or(String::new(), |radius| format!(
+                " and had a radius of at most {}",
+                distance(radius, units, 4)
+            ))
         ),
         software_in_plane(inputs),
         study_area(inputs, &result.window, &result.points, units),

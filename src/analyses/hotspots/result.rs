@@ -18,6 +18,9 @@ pub struct ScanOptions {
     /// The simulations. By default 999, or 199 above 20,000 points. Only excesses are looked for.
     #[cfg_attr(feature = "command", arg(skip))]
     pub test: TestOptions,
+    /// The largest radius of a circle. By default only `max_share` limits it.
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub max_radius: Option<f64>,
 }
 
 impl Default for ScanOptions {
@@ -25,6 +28,7 @@ impl Default for ScanOptions {
         Self {
             max_share: 0.5,
             test: TestOptions::default(),
+            max_radius: None,
         }
     }
 }
@@ -92,6 +96,9 @@ pub struct HotSpots {
     /// Under a baseline of weighted polygons, the names of those in each hot spot. Else empty.
     #[serde(default)]
     pub areas: Vec<Vec<String>>,
+    /// The largest radius that a circle could have, if one was given.
+    #[serde(default)]
+    pub max_radius: Option<f64>,
     /// Under any baseline of areas, the positions of those in each hot spot.
     #[serde(skip)]
     pub(crate) members: Vec<Vec<u32>>,

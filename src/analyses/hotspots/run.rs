@@ -34,28 +34,29 @@ impl Pattern {
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, rounding);
         let scan = Scan::new(tested, rounding, options)?;
-        if scan.has_fewer_circles {
+        if scan.has_places() && !scan.tries_all_circles() {
             let message = "There are too many places to try every circle through two of them, so circles on a \
-lattice were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, use a smaller window.";
+lattice were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`.";
             warnings.push(Warning::new(WarningCode::FewerCircles, message));
         }
         let Sequence {
+            scan,
             found,
             nsim,
             undecided,
             ..
-        } = Sequence::run(&scan, tested, &options.test)?;
+        } = Sequence::run(scan, tested.points().len(), options.test)?;
         warnings.extend(options.test.one_sided_warning(nsim, undecided));
-        let members = match &scan.draws {
-            super::scan::Draws::Areas(counts) => found
+        let members = match self.area_baseline() {
+            Some(patches) => found
                 .iter()
-                .map(|(spot, _)| areas_in(spot, &counts.areas.centres))
+                .map(|(spot, _)| areas_in(spot, &patches.areas().centres))
                 .collect(),
-            _ => Vec::new(),
+            None => Vec::new(),
         };
         let hotspots = (1..)
             .zip(&found)
-            .map(|(rank, (spot, p))| listed(rank, spot, *p, scan.likelihood));
+            .map(|(rank, (spot, p))| listed(rank, spot, *p, scan.whole));
         Ok(HotSpots {
             points,
             window: self.window_summary(),
@@ -63,6 +64,7 @@ lattice were tried. The test is still exact, but a hot spot's outline is rougher
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
             max_share: options.max_share,
+            max_radius: options.max_radius,
             nsim,
             seed,
             alpha,
@@ -83,6 +85,15 @@ lattice were tried. The test is still exact, but a hot spot's outline is rougher
             return Err(Error::usage(
                 format!("`max_share` is {}", options.max_share),
                 "Give a share between 0 and 1, such as 0.1.",
+            ));
+        }
+        if options
+            .max_radius
+            .is_some_and(|radius| !(radius > 0.0 && radius.is_finite()))
+        {
+            return Err(Error::usage(
+                "`max_radius` is not a distance above 0",
+                "Give the radius of the largest circle.",
             ));
         }
         self.refuse_guard("a scan")

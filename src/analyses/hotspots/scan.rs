@@ -1,72 +1,50 @@
 //! What a scan searches: the circles, the points as it sees them, and how chance would place those.
+//! Each hot spot that is found is taken out of all three.
+
+use std::ops::Range;
 
 use geo::Coord;
+use rayon::prelude::*;
 
+use super::layout::{Circles, lay_out_among_places, lay_out_anywhere};
 use super::result::ScanOptions;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::random::{Random, Stream, random};
+use crate::geometry::boxes::BoxTree;
+use crate::geometry::planar::{Bounds, norm2};
+use crate::null::Null;
 use crate::null::as_recorded::Rounding;
-use crate::null::{Null, pick};
-use crate::stats::areas::counts::AreaCounts;
+use crate::null::urn::{Drawn, number_of};
+use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::Pattern;
-use crate::stats::pattern::baseline::PlacedBaseline;
-use crate::stats::scan::Circles;
-use crate::stats::scan::lattice_circles::{Fineness, LatticeCircles};
+use crate::stats::population::Population;
+use crate::stats::scan::Candidate;
+use crate::stats::scan::lattice_circles::Stack;
 use crate::stats::scan::likelihood::Likelihood;
-use crate::stats::scan::place_circles::PlaceCircles;
 use crate::stats::simulation::Simulator;
 
-/// With fewer reference points in it, what a circle should hold is too uncertain.
-const LEAST_REFERENCES: u32 = 50;
-/// Above this many points the lattice of circles is coarser.
-const MOST_FOR_FINE_LATTICE: usize = 5000;
-
 pub(super) struct Scan<'a> {
-    pub circles: Box<dyn Circles>,
-    pub likelihood: Likelihood,
-    /// The data. Under a baseline of areas, each point stands at the centre of its area.
-    pub points: Vec<Coord>,
-    pub draws: Draws<'a>,
-    /// Whether there are too many places to try every circle about one of them.
-    pub has_fewer_circles: bool,
+    pattern: &'a Pattern,
+    options: TestOptions,
+    circles: Circles,
+    points: Points<'a>,
+    /// The points and the null at the start, and what is left of them.
+    pub whole: Likelihood,
+    pub left: Likelihood,
+    taken: Vec<Candidate>,
 }
 
-/// Where simulated points come from.
-pub(super) enum Draws<'a> {
-    Areas(AreaCounts<'a>),
-    Pool(&'a [Coord]),
-    Model(Simulator<'a>),
+/// The data, and where simulated points come from.
+enum Points<'a> {
+    AtPlaces(Population<'a>),
+    Anywhere(Vec<Stack>, Simulator<'a>),
 }
 
-impl Draws<'_> {
-    /// `n` points, none of which is at a place that `is_taken`.
-    pub(super) fn points(
-        &self,
-        n: usize,
-        is_taken: &dyn Fn(Coord) -> bool,
-        random: &mut Random,
-    ) -> Result<Vec<Coord>> {
-        let mut points = Vec::with_capacity(n);
-        while points.len() < n {
-            let drawn = match self {
-                Self::Areas(counts) => centres(counts, &counts.draw(n, random)?),
-                Self::Model(simulator) => simulator.null().points(n, random)?,
-                Self::Pool(pool) => {
-                    let rest: Vec<Coord> = pool.iter().copied().filter(|&p| !is_taken(p)).collect();
-                    return Ok(pick(&rest, n.min(rest.len()), random));
-                }
-            };
-            points.extend(drawn.into_iter().filter(|&p| !is_taken(p)));
-        }
-        points.truncate(n);
-        Ok(points)
-    }
-}
-
-fn centres(counts: &AreaCounts, areas: &[u32]) -> Vec<Coord> {
-    areas
+fn stacks(population: &Population, drawn: &Drawn) -> Vec<Stack> {
+    let places = &population.sites.places;
+    drawn
         .iter()
-        .map(|&area| counts.areas.centres[area as usize])
+        .map(|&(site, count)| (places[site as usize], count))
         .collect()
 }
 
@@ -79,102 +57,173 @@ impl<'a> Scan<'a> {
     ) -> Result<Self> {
         let _task = pattern.progress.start("Laying out circles", 0);
         let seed = options.test.seed;
-        let mut points = pattern.points().to_vec();
-        let mut places = None;
-        let draws = if let Some(counts) = pattern.area_counts(seed)? {
-            points = centres(&counts, &counts.observed);
-            places = Some(
-                counts
-                    .areas
-                    .centres
-                    .iter()
-                    .copied()
-                    .zip(counts.shares.iter().copied())
-                    .collect(),
-            );
-            Draws::Areas(counts)
-        } else {
-            if let Some(PlacedBaseline { model, .. }) = &pattern.baseline {
-                places = model.places();
-                // A circle that expects nothing would score without bound.
-                points.retain(|&p| places.is_none() || model.allows(p));
-            }
-            match pattern.pool() {
-                Some(pool) => Draws::Pool(pool),
-                None => Draws::Model(Simulator::in_fixed_window(pattern, rounding, seed)?),
+        let ((circles, references), n, points) = match pattern.population(seed)? {
+            Some(population) => (
+                lay_out_among_places(pattern, &population, options)?,
+                number_of(&population.observed),
+                Points::AtPlaces(population),
+            ),
+            None => {
+                let simulator = Simulator::in_fixed_window(pattern, rounding, seed)?;
+                let points = pattern.points().iter().map(|&p| (p, 1)).collect();
+                (
+                    lay_out_anywhere(pattern, &simulator, options)?,
+                    pattern.points().len(),
+                    Points::Anywhere(points, simulator),
+                )
             }
         };
-
-        let n = points.len() as f64;
-        let likelihood = |references| Likelihood {
-            n,
+        let whole = Likelihood {
+            n: n as f64,
             references,
             is_pooled: pattern.null() == Null::Controls,
         };
-        if let Some(places) = &places {
-            let weight: f64 = places.iter().map(|(_, weight)| weight).sum();
-            if let Some(circles) = PlaceCircles::new(places, options.max_share * weight) {
-                return Ok(Self {
-                    circles: Box::new(circles),
-                    likelihood: likelihood(weight),
-                    points,
-                    draws,
-                    has_fewer_circles: false,
-                });
-            }
-        }
-        let (circles, references) = on_a_lattice(pattern, &draws, options)?;
         Ok(Self {
-            circles: Box::new(circles),
-            likelihood: likelihood(references as f64),
+            pattern,
+            options: options.test,
+            circles,
             points,
-            draws,
-            has_fewer_circles: places.is_some(),
+            whole,
+            left: whole,
+            taken: Vec::new(),
         })
     }
-}
 
-/// The circles, and the number of reference points that stand for the null.
-fn on_a_lattice(
-    pattern: &Pattern,
-    draws: &Draws,
-    options: &ScanOptions,
-) -> Result<(LatticeCircles, usize)> {
-    let seed = options.test.seed;
-    let (references, least, least_radius) = match draws {
-        Draws::Pool(pool) => (pool.to_vec(), 2, 0.0),
-        Draws::Model(simulator) => (pattern.references(simulator, seed)?, LEAST_REFERENCES, 0.0),
-        Draws::Areas(counts) => {
-            let areas = counts.draw(
-                pattern.references_wanted(),
-                &mut random(seed, Stream::Reference(0)),
-            )?;
-            // A smaller circle would hold one area, as some of these do.
-            (
-                centres(counts, &areas),
-                LEAST_REFERENCES,
-                counts.areas.spacing / 3.0,
-            )
-        }
-    };
-    let most = (options.max_share * references.len() as f64) as u32;
-    if most < 2 * least {
-        return Err(Error::usage(
-            "`max_share` leaves no circle to try",
-            "Give a larger share.",
-        ));
+    /// Whether every circle about one place and through another is tried.
+    pub(super) fn tries_all_circles(&self) -> bool {
+        matches!(self.circles, Circles::ThroughPlaces(_))
     }
-    let steps = if pattern.points().len() <= MOST_FOR_FINE_LATTICE {
-        3
-    } else {
-        2
-    };
-    let circles = LatticeCircles::new(
-        pattern.window.bounds(),
-        &references,
-        least..=most,
-        least_radius,
-        Fineness { steps },
-    );
-    Ok((circles, references.len()))
+
+    pub(super) fn has_places(&self) -> bool {
+        matches!(self.points, Points::AtPlaces(_))
+    }
+
+    /// The circles that score above `floor` and overlap no hot spot, best first.
+    pub(super) fn candidates(&self, floor: f64) -> Vec<Candidate> {
+        let mut candidates = match (&self.circles, &self.points) {
+            (Circles::ThroughPlaces(circles), Points::AtPlaces(population)) => {
+                circles.candidates(&population.observed, self.left, floor)
+            }
+            (Circles::OnLattice(circles), Points::AtPlaces(population)) => {
+                circles.candidates(&stacks(population, &population.observed), self.left, floor)
+            }
+            (Circles::OnLattice(circles), Points::Anywhere(points, _)) => {
+                circles.candidates(points, self.left, floor)
+            }
+            (Circles::ThroughPlaces(_), Points::Anywhere(..)) => {
+                unreachable!("those circles need places")
+            }
+        };
+        if !self.tries_all_circles() {
+            candidates.retain(|circle| self.is_free(circle));
+        }
+        candidates.sort_by(|a, b| b.llr.total_cmp(&a.llr).then(a.radius.total_cmp(&b.radius)));
+        candidates
+    }
+
+    /// The best score of each simulated pattern with these numbers.
+    pub(super) fn maxima(&mut self, numbers: Range<usize>) -> Result<Vec<f64>> {
+        if let Points::AtPlaces(population) = &mut self.points {
+            population.refill()?;
+        }
+        let progress = &self.pattern.progress;
+        let n = self.left.n as usize;
+        let stream = |number| random(self.options.seed, Stream::Null(number));
+        match (&self.circles, &self.points) {
+            (Circles::ThroughPlaces(circles), Points::AtPlaces(population)) => {
+                let numbers: Vec<usize> = numbers.collect();
+                let draw = |number| population.draw(n, &mut stream(number));
+                // With this margin, all that a p below alpha could depend on is exact.
+                let share = (0.4 + 2.0 * self.options.alpha).min(1.0);
+                circles.maxima(&numbers, draw, self.left, share, progress)
+            }
+            (Circles::OnLattice(circles), _) => {
+                let task = progress.start("Simulating", numbers.len());
+                let boxes = self
+                    .taken
+                    .iter()
+                    .map(|spot| Bounds::of([spot.centre]).grown(1.001 * spot.radius));
+                let boxes = BoxTree::new(boxes);
+                let best = |number| {
+                    task.advance(1)?;
+                    let points = self.simulated(n, &boxes, &mut stream(number))?;
+                    Ok(circles.best(&points, self.left, |circle| self.is_free(circle)))
+                };
+                numbers.into_par_iter().map(best).collect()
+            }
+            (Circles::ThroughPlaces(_), Points::Anywhere(..)) => {
+                unreachable!("those circles need places")
+            }
+        }
+    }
+
+    /// `n` points, none of which is in a hot spot. `boxes` has the box around each of those.
+    fn simulated(&self, n: usize, boxes: &BoxTree, random: &mut Random) -> Result<Vec<Stack>> {
+        let simulator = match &self.points {
+            Points::AtPlaces(population) => {
+                return Ok(stacks(population, &population.draw(n, random)?));
+            }
+            Points::Anywhere(_, simulator) => simulator,
+        };
+        let is_free = |&p: &Coord| {
+            let mut is_free = true;
+            if !self.taken.is_empty() {
+                boxes.visit(&Bounds::of([p]), |_, spot| {
+                    is_free &= !self.taken[spot].holds(p)
+                });
+            }
+            is_free
+        };
+        let mut points = Vec::with_capacity(n);
+        while points.len() < n {
+            let drawn = simulator.null().points(n, random)?;
+            let missing = n - points.len();
+            points.extend(
+                drawn
+                    .into_iter()
+                    .filter(is_free)
+                    .take(missing)
+                    .map(|p| (p, 1)),
+            );
+        }
+        Ok(points)
+    }
+
+    /// Takes a hot spot out, and returns the number of points that were in it.
+    pub(super) fn take(&mut self, spot: Candidate) -> u32 {
+        let n = match &mut self.points {
+            Points::Anywhere(points, _) => {
+                points.retain(|&(p, _)| !spot.holds(p));
+                points.len()
+            }
+            Points::AtPlaces(population) => {
+                let places = &population.sites.places;
+                let held: Vec<bool> = places.iter().map(|&p| spot.holds(p)).collect();
+                if let Circles::ThroughPlaces(circles) = &mut self.circles {
+                    if population.is_of_areas() {
+                        circles.drop_where(|_, site| held[site]);
+                    } else {
+                        circles.drop_where(|centre, site| {
+                            !spot.is_apart_from(centre, norm2(places[site] - centre).sqrt())
+                        });
+                    }
+                }
+                population.remove(&held);
+                number_of(&population.observed)
+            }
+        };
+        let observed = self.left.n as usize - n;
+        self.left.n = n as f64;
+        self.left.references -= spot.reference;
+        self.taken.push(spot);
+        observed as u32
+    }
+
+    /// Whether a circle lies apart from every hot spot. Among areas a circle may also cross one that
+    /// it shares no area with, but only a new search finds those.
+    pub(super) fn is_free(&self, circle: &Candidate) -> bool {
+        self.taken
+            .iter()
+            .all(|spot| spot.is_apart_from(circle.centre, circle.radius))
+    }
 }

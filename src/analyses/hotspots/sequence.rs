@@ -2,16 +2,9 @@
 //! null (Zhang, Assunção and Kulldorff, 2010). A strong spot would otherwise raise what is expected
 //! everywhere else, and so hide a weak one.
 
-use geo::Coord;
-use rayon::prelude::*;
-
-use super::scan::{Draws, Scan};
+use super::scan::Scan;
 use crate::base::error::Result;
-use crate::base::random::{Stream, random};
-use crate::geometry::boxes::BoxTree;
-use crate::geometry::planar::{Bounds, norm2};
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
-use crate::stats::pattern::Pattern;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::summary::quantile;
@@ -23,16 +16,14 @@ const MOST_LISTED: usize = 1000;
 const STALE: f64 = 0.1;
 /// With less of the null's weight left than this, drawing points in it would take too long.
 const LEAST_LEFT: f64 = 0.02;
+/// So many spots each get a search of their own. A pattern may have hundreds, and that would be slow.
+const SEARCHED_SINGLY: usize = 10;
 
 pub(super) struct Sequence<'a> {
-    scan: &'a Scan<'a>,
-    pattern: &'a Pattern,
-    options: &'a TestOptions,
+    pub scan: Scan<'a>,
+    options: TestOptions,
     /// The hot spots so far, each with its p.
     pub found: Vec<(Candidate, f64)>,
-    /// The points and the null without them.
-    points: Vec<Coord>,
-    likelihood: Likelihood,
     /// The best score of each simulated pattern, and the null that those were drawn from.
     maxima: Vec<f64>,
     simulated_for: Likelihood,
@@ -42,25 +33,19 @@ pub(super) struct Sequence<'a> {
 }
 
 impl<'a> Sequence<'a> {
-    pub(super) fn run(
-        scan: &'a Scan<'a>,
-        pattern: &'a Pattern,
-        options: &'a TestOptions,
-    ) -> Result<Self> {
-        let usual = if scan.points.len() > LARGE {
+    /// `rows` is the number of points, or of counts of them.
+    pub(super) fn run(scan: Scan<'a>, rows: usize, options: TestOptions) -> Result<Self> {
+        let usual = if rows > LARGE && !scan.tries_all_circles() {
             SIMULATIONS_FOR_LARGE
         } else {
             DEFAULT_SIMULATIONS
         };
         let mut sequence = Self {
+            simulated_for: scan.whole,
             scan,
-            pattern,
             options,
             found: Vec::new(),
-            points: scan.points.clone(),
-            likelihood: scan.likelihood,
             maxima: Vec::new(),
-            simulated_for: scan.likelihood,
             nsim: options.nsim.unwrap_or(usual),
             undecided: false,
         };
@@ -70,14 +55,14 @@ impl<'a> Sequence<'a> {
     }
 
     fn simulate_until_decided(&mut self) -> Result<()> {
-        let best = self
-            .scan
-            .circles
-            .best(&self.points, self.likelihood, &|_| true);
         loop {
             self.simulate()?;
             let least = 1.0 / (self.nsim + 1) as f64;
-            self.undecided = least >= self.options.alpha && self.p(best) <= least;
+            self.undecided = least >= self.options.alpha
+                && self
+                    .candidates()
+                    .first()
+                    .is_some_and(|best| self.p(best.llr) <= least);
             match self
                 .options
                 .more_simulations(self.nsim, least, self.options.alpha)
@@ -90,47 +75,15 @@ impl<'a> Sequence<'a> {
 
     /// Makes up the number of simulations.
     fn simulate(&mut self) -> Result<()> {
-        let task = self
-            .pattern
-            .progress
-            .start("Simulating", self.nsim - self.maxima.len());
-        let boxes = BoxTree::new(
-            self.found
-                .iter()
-                .map(|(spot, _)| Bounds::of([spot.centre]).grown(1.001 * spot.radius)),
-        );
-        let is_taken = |p: Coord| {
-            let mut is_taken = false;
-            if !self.found.is_empty() {
-                boxes.visit(&Bounds::of([p]), |_, spot| {
-                    is_taken |= self.found[spot].0.holds(p)
-                });
-            }
-            is_taken
-        };
-        let maxima = (self.maxima.len()..self.nsim)
-            .into_par_iter()
-            .map(|number| {
-                task.advance(1)?;
-                let random = &mut random(self.options.seed, Stream::Null(number));
-                let points = self
-                    .scan
-                    .draws
-                    .points(self.points.len(), &is_taken, random)?;
-                Ok(self
-                    .scan
-                    .circles
-                    .best(&points, self.likelihood, &|circle| self.is_free(circle)))
-            });
-        let maxima: Vec<f64> = maxima.collect::<Result<_>>()?;
-        self.maxima.extend(maxima);
-        self.simulated_for = self.likelihood;
+        let more = self.scan.maxima(self.maxima.len()..self.nsim)?;
+        self.maxima.extend(more);
+        self.simulated_for = self.scan.left;
         Ok(())
     }
 
     /// Lists the best circle that is left, if it is significant, and any after it that are beyond doubt.
     fn take_next(&mut self) -> Result<bool> {
-        let searched_for = self.likelihood;
+        let searched_for = self.scan.left;
         let mut candidates = self.candidates().into_iter();
         let Some(best) = candidates.next() else {
             return Ok(false);
@@ -145,13 +98,15 @@ impl<'a> Sequence<'a> {
             return Ok(false);
         }
         self.take(best, self.p(best.llr));
-        // A pattern may have hundreds of strong spots, and a new search for each would be slow.
+        if self.found.len() < SEARCHED_SINGLY {
+            return Ok(true);
+        }
         for next in candidates.filter(|next| next.llr >= 1.5 * highest) {
             if !self.has_room() || self.has_moved_on_from(searched_for) {
                 break;
             }
-            if self.is_free(&next) {
-                let p = self.p(self.likelihood.llr(next.observed, next.reference));
+            if self.scan.is_free(&next) {
+                let p = self.p(self.scan.left.llr(next.observed, next.reference));
                 if p >= self.options.alpha {
                     break;
                 }
@@ -163,63 +118,31 @@ impl<'a> Sequence<'a> {
 
     /// The circles that could be significant and overlap no hot spot, best first.
     fn candidates(&self) -> Vec<Candidate> {
+        let share_below = (1.0 - 2.0 * self.options.alpha).max(0.0);
         // The margin is for maxima that have yet to be simulated again.
-        let floor = 0.7
-            * quantile(
-                &mut self.maxima.clone(),
-                (1.0 - 2.0 * self.options.alpha).max(0.0),
-            );
-        let mut candidates = Vec::new();
         self.scan
-            .circles
-            .search(&self.points, self.likelihood, floor, &mut |candidate| {
-                if self.is_free(&candidate) {
-                    candidates.push(candidate);
-                }
-                floor
-            });
-        candidates.sort_by(|a, b| b.llr.total_cmp(&a.llr).then(a.radius.total_cmp(&b.radius)));
-        candidates
+            .candidates(0.7 * quantile(&mut self.maxima.clone(), share_below))
     }
 
     fn take(&mut self, spot: Candidate, p: f64) {
-        self.points.retain(|&p| !spot.holds(p));
-        self.likelihood.n = self.points.len() as f64;
-        self.likelihood.references -= spot.reference;
-        self.found.push((spot, p));
+        // A lattice counts in single precision, which may misjudge a point on the very rim.
+        let observed = self.scan.take(spot);
+        self.found.push((Candidate { observed, ..spot }, p));
     }
 
     fn p(&self, llr: f64) -> f64 {
         Tails::by_rank(llr, &self.maxima).upper
     }
 
-    /// Whether a circle shares nothing with any hot spot. Of areas, it is enough that they share none.
-    fn is_free(&self, circle: &Candidate) -> bool {
-        self.found.iter().all(|(spot, _)| {
-            let are_apart =
-                norm2(circle.centre - spot.centre) > (circle.radius + spot.radius).powi(2);
-            match &self.scan.draws {
-                Draws::Areas(counts) if !are_apart && !self.scan.has_fewer_circles => {
-                    !spot.holds(circle.centre)
-                        && !counts
-                            .areas
-                            .centres
-                            .iter()
-                            .any(|&p| spot.holds(p) && circle.holds(p))
-                }
-                _ => are_apart,
-            }
-        })
-    }
-
     fn has_room(&self) -> bool {
-        let share_left = self.likelihood.references / self.scan.likelihood.references;
-        self.found.len() < MOST_LISTED && self.points.len() >= 2 && share_left > LEAST_LEFT
+        let Scan { whole, left, .. } = self.scan;
+        self.found.len() < MOST_LISTED
+            && left.n >= 2.0
+            && left.references / whole.references > LEAST_LEFT
     }
 
     fn has_moved_on_from(&self, earlier: Likelihood) -> bool {
-        let left =
-            (self.likelihood.n / earlier.n).min(self.likelihood.references / earlier.references);
-        left < 1.0 - STALE
+        let left = self.scan.left;
+        (left.n / earlier.n).min(left.references / earlier.references) < 1.0 - STALE
     }
 }

@@ -33,8 +33,12 @@ impl Study {
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<Outcome<HotSpots>> {
         let frame = &self.inputs.frame;
-        let mut found = self.pattern.hot_spots(options)?;
+        let mut found = self.pattern.hot_spots(&ScanOptions {
+            max_radius: options.max_radius.map(|radius| radius / frame.factor()),
+            ..*options
+        })?;
         found.rescale(frame.factor());
+        found.max_radius = options.max_radius;
         found.areas = self.names_of_areas(&found.members)?;
         let mut centres = centres(&found);
         frame.unproject(&mut centres)?;

@@ -1,6 +1,7 @@
 //! Plots and maps as SVG. The colours are from Okabe and Ito and from viridis, which people with
 //! any common colour blindness can tell apart, and no meaning rests on colour alone.
 
+pub(crate) mod area_map;
 pub(crate) mod backdrop;
 pub(crate) mod canvas;
 pub(crate) mod chart;

@@ -55,10 +55,10 @@ impl Blocks {
     }
 
     /// The points in each block, from the area of each.
-    pub(crate) fn count(&self, areas: &[u32]) -> Vec<f32> {
+    pub(crate) fn count(&self, areas: &[(u32, u32)]) -> Vec<f32> {
         let mut counts = vec![0_u32; self.centres.len()];
-        for &area in areas {
-            counts[self.of[area as usize] as usize] += 1;
+        for &(area, count) in areas {
+            counts[self.of[area as usize] as usize] += count;
         }
         counts.into_iter().map(|count| count as f32).collect()
     }

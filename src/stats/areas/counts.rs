@@ -2,17 +2,14 @@
 
 use std::borrow::Cow;
 
-use geo::Coord;
-use rand::RngExt;
-use rand_distr::weighted::WeightedAliasIndex;
-
 use crate::base::error::Result;
 use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
 use crate::geometry::planar::location_key;
 use crate::null::areas::Areas;
 use crate::null::baseline::no_weight;
-use crate::null::lottery;
 use crate::null::patches::Patches;
+use crate::null::urn::{Drawn, Urn};
+use crate::null::{Weighted, one_each};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::simulation::Simulator;
@@ -25,13 +22,13 @@ pub(crate) struct AreaCounts<'a> {
     /// The share of the counted points that chance puts in each.
     pub shares: Cow<'a, [f64]>,
     /// The area of each point of the data. One where the baseline has no weight is left out.
-    pub observed: Vec<u32>,
+    pub observed: Drawn,
     draws: Draws<'a>,
 }
 
 enum Draws<'a> {
     /// Straight from the shares.
-    Areas(WeightedAliasIndex<f64>),
+    Areas(Urn),
     /// Rounding, merging and a guard act on places, so the points themselves must be simulated.
     Points(&'a Pattern, &'a Patches, Simulator<'a>),
 }
@@ -49,34 +46,28 @@ impl Pattern {
         };
         let areas = patches.areas();
 
-        let mut points = self.points().to_vec();
-        if self.is_placed_by_area() {
-            // Merging has left one point to an area, and the counts are all that such data hold.
-            points.extend(&self.selection.merged_points);
-        }
+        // Where merging has left one point to an area, the counts are still all that such data hold.
+        let merged = one_each(&self.selection.merged_points).filter(|_| self.is_placed_by_area());
         let random = &mut random(seed, Stream::Locating);
-        let observed = self.located(patches, &points, random);
+        let observed = self.located(patches, self.selection.weighted().chain(merged), random);
 
         let rounding = self.rounding_for(Sensitivity::Mean);
         let mut shares = Cow::from(&areas.shares);
         let draws = if rounding.is_none() && self.guarded.is_none() {
-            Draws::Areas(lottery(areas.shares.clone()).ok_or_else(no_weight)?)
+            Draws::Areas(Urn::with_replacement(&areas.shares).ok_or_else(no_weight)?)
         } else {
             let simulator = Simulator::in_fixed_window(self, rounding, seed)?;
             let n = self.selection.used;
             let mut references = Vec::new();
             for _ in 0..REFERENCES.div_ceil(n) {
-                references.extend(self.located(
-                    patches,
-                    &simulator.null().points(n, random)?,
-                    random,
-                ));
+                let points = simulator.null().points(n, random)?;
+                references.extend(self.located(patches, one_each(&points), random));
             }
             if references.is_empty() {
                 return Err(no_weight());
             }
             shares = vec![0.0; areas.shares.len()].into();
-            for &area in &references {
+            for &(area, _) in &references {
                 shares.to_mut()[area as usize] += 1.0 / references.len() as f64;
             }
             Draws::Points(self, patches, simulator)
@@ -90,10 +81,15 @@ impl Pattern {
     }
 
     /// The area of each point that has one, and that any guard admits.
-    fn located(&self, patches: &Patches, points: &[Coord], random: &mut Random) -> Vec<u32> {
-        let admitted = points.iter().filter(|&&p| self.admits(p));
+    fn located(
+        &self,
+        patches: &Patches,
+        points: impl Iterator<Item = Weighted>,
+        random: &mut Random,
+    ) -> Drawn {
+        let admitted = points.filter(|&(p, _)| self.admits(p));
         admitted
-            .filter_map(|&p| patches.locate(p, random))
+            .filter_map(|(p, count)| Some((patches.locate(p, random)?, count as u32)))
             .collect()
     }
 
@@ -109,7 +105,7 @@ impl Pattern {
             let mut places = self.points().to_vec();
             places.sort_unstable_by_key(|&p| location_key(p));
             places.dedup();
-            let repeats = self.selection.merged + self.selection.used - places.len();
+            let repeats = self.selection.merged + self.selection.used_total() - places.len();
             if repeats < LEAST_REPEATS {
                 return false;
             }
@@ -128,19 +124,22 @@ impl Pattern {
 }
 
 impl AreaCounts<'_> {
+    /// Whether chance picks areas by their shares, and needs no points.
+    pub(crate) fn needs_only_shares(&self) -> bool {
+        matches!(self.draws, Draws::Areas(_))
+    }
+
     /// The areas of `n` points that chance has placed.
-    pub(crate) fn draw(&self, n: usize, random: &mut Random) -> Result<Vec<u32>> {
+    pub(crate) fn draw(&self, n: usize, random: &mut Random) -> Result<Drawn> {
         let (pattern, patches, simulator) = match &self.draws {
-            Draws::Areas(lottery) => {
-                return Ok((0..n).map(|_| random.sample(lottery) as u32).collect());
-            }
+            Draws::Areas(urn) => return Ok(urn.draw(n, random)),
             Draws::Points(pattern, patches, simulator) => (pattern, patches, simulator),
         };
         let mut areas = Vec::new();
         while areas.len() < n {
             pattern.progress.check()?;
             let points = simulator.null().points(pattern.selection.used, random)?;
-            areas.extend(pattern.located(patches, &points, random));
+            areas.extend(pattern.located(patches, one_each(&points), random));
         }
         areas.truncate(n);
         Ok(areas)

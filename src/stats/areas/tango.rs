@@ -10,6 +10,7 @@ use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
+use crate::null::urn::{Drawn, number_of};
 use crate::stats::pattern::Pattern;
 use crate::stats::scales::ScaledStatistic;
 use crate::stats::statistic::{Effect, Statistic};
@@ -58,7 +59,7 @@ impl<'a> Tango<'a> {
         Self { counts, kernels }
     }
 
-    fn indices(&self, areas: &[u32]) -> Vec<f64> {
+    fn indices(&self, areas: &Drawn) -> Vec<f64> {
         self.kernels
             .iter()
             .map(|kernel| kernel.index(areas))
@@ -115,7 +116,8 @@ impl Kernel {
 
     /// The index of points in these areas, less a term that depends only on their number. Without
     /// that term the empty blocks add nothing, and need no visit.
-    fn index(&self, areas: &[u32]) -> f64 {
+    fn index(&self, areas: &Drawn) -> f64 {
+        let n = number_of(areas) as f64;
         let counts = self.blocks.count(areas);
         let mut index = 0.0;
         for (own, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0.0) {
@@ -123,15 +125,15 @@ impl Kernel {
             let nearby: f64 = pairs
                 .map(|&(other, weight)| f64::from(weight * counts[other as usize]))
                 .sum();
-            let expected = areas.len() as f64 * self.smoothed_shares[own];
+            let expected = n * self.smoothed_shares[own];
             index += f64::from(count) * (f64::from(count) + 2.0 * (nearby - expected));
         }
         index
     }
 
     /// The circle of blocks whose excess is the least likely by chance.
-    fn most_crowded(&self, areas: &[u32]) -> Effect {
-        let n = areas.len() as f64;
+    fn most_crowded(&self, areas: &Drawn) -> Effect {
+        let n = number_of(areas) as f64;
         let counts = self.blocks.count(areas);
         let own: Vec<[f64; 2]> = counts
             .iter()
@@ -180,7 +182,7 @@ impl ScaledStatistic for Tango<'_> {
     }
 
     fn simulated(&self, random: &mut Random) -> Result<Vec<f64>> {
-        Ok(self.indices(&self.counts.draw(self.counts.observed.len(), random)?))
+        Ok(self.indices(&self.counts.draw(number_of(&self.counts.observed), random)?))
     }
 
     fn effect(&self, position: usize) -> Effect {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::distance::finder::Finder;
-use crate::null::pick;
+use crate::null::urn::{Drawn, Urn, count_at_each, number_of};
 use crate::stats::pattern::Pattern;
 use crate::stats::scales::ScaledStatistic;
 use crate::stats::sites::{Sites, TIE};
@@ -34,9 +34,9 @@ pub(crate) struct CaseNeighbours {
     nearby: Vec<Vec<Nearby>>,
     /// For each order, the usual distance from a case to that neighbour.
     reaches: Vec<f64>,
-    /// The site of each of the pool, and of each case.
-    pool: Vec<u32>,
-    cases: Vec<u32>,
+    pool: Urn,
+    pool_size: f64,
+    cases: Drawn,
 }
 
 impl CaseNeighbours {
@@ -45,16 +45,13 @@ impl CaseNeighbours {
         let Some(pool) = pattern.pool() else {
             return Ok(None);
         };
-        let sites = Sites::of(pool.to_vec());
-        let cases: Vec<u32> = pattern
-            .points()
-            .iter()
-            .map(|&p| sites.position(p) as u32)
-            .collect();
+        let (sites, sizes) = Sites::weighing(pool);
+        let pool_size: f64 = sizes.iter().sum();
+        let cases = sites.locate(pattern.selection.weighted());
         // With half the pool as neighbours, the count could hardly vary.
         let orders: Vec<u8> = ORDERS
             .into_iter()
-            .filter(|&k| k == 1 || 2 * usize::from(k) < pool.len())
+            .filter(|&k| k == 1 || 2.0 * f64::from(k) < pool_size)
             .collect();
 
         let finder = Finder::numbered(&sites.places, pattern.space(), &pattern.progress)?;
@@ -68,14 +65,14 @@ impl CaseNeighbours {
                 .zip(found.distances.par_chunks(sought));
             nearby.par_extend(lists.zip(places).map(|((rows, distances), &place)| {
                 if pattern.admits(place) {
-                    ranked(rows, distances, &sites.counts)
+                    ranked(rows, distances, &sizes)
                 } else {
                     Vec::new()
                 }
             }));
         }
         let reach = |&k: &u8| {
-            let to_last = |&case: &u32| {
+            let to_last = |&(case, _): &(u32, u32)| {
                 let last = nearby[case as usize]
                     .iter()
                     .rfind(|other| other.nearer < k)?;
@@ -91,25 +88,20 @@ impl CaseNeighbours {
                 quantile(&mut distances, 0.5)
             }
         };
-        let each_once = (0..)
-            .zip(&sites.counts)
-            .flat_map(|(site, &count)| std::iter::repeat_n(site, count as usize));
         Ok(Some(Self {
             reaches: orders.iter().map(reach).collect(),
             orders,
             nearby,
-            pool: each_once.collect(),
+            pool: Urn::without_replacement(sizes),
+            pool_size,
             cases,
         }))
     }
 
-    fn count(&self, cases: &[u32]) -> Vec<f64> {
-        let mut cases_at = vec![0_u32; self.nearby.len()];
-        for &site in cases {
-            cases_at[site as usize] += 1;
-        }
+    fn count(&self, cases: &Drawn) -> Vec<f64> {
+        let cases_at = count_at_each(cases, self.nearby.len());
         let mut totals = vec![0.0; self.orders.len()];
-        for &own in cases {
+        for &(own, count) in cases {
             for &Nearby { site, nearer, tied } in &self.nearby[own as usize] {
                 let others = cases_at[site as usize] - u32::from(site == own);
                 if others == 0 {
@@ -117,7 +109,7 @@ impl CaseNeighbours {
                 }
                 for (total, &k) in totals.iter_mut().zip(&self.orders) {
                     let share = (f64::from(k.saturating_sub(nearer)) / f64::from(tied)).min(1.0);
-                    *total += f64::from(others) * share;
+                    *total += f64::from(count) * f64::from(others) * share;
                 }
             }
         }
@@ -126,7 +118,7 @@ impl CaseNeighbours {
 }
 
 /// From a site's nearest sites, the first of which is itself.
-fn ranked(sites: &[u32], distances: &[f64], counts: &[u32]) -> Vec<Nearby> {
+fn ranked(sites: &[u32], distances: &[f64], counts: &[f64]) -> Vec<Nearby> {
     let mut nearby = Vec::new();
     let mut nearer = 0;
     let mut start = 0;
@@ -137,7 +129,7 @@ fn ranked(sites: &[u32], distances: &[f64], counts: &[u32]) -> Vec<Nearby> {
         let members = &sites[start..start + ring.len()];
         let tied = members
             .iter()
-            .map(|&site| counts[site as usize])
+            .map(|&site| counts[site as usize] as u32)
             .sum::<u32>()
             - u32::from(start == 0);
         if tied > 0 {
@@ -167,18 +159,16 @@ impl ScaledStatistic for CaseNeighbours {
     }
 
     fn simulated(&self, random: &mut Random) -> Result<Vec<f64>> {
-        Ok(self.count(&pick(&self.pool, self.cases.len(), random)))
+        Ok(self.count(&self.pool.draw(number_of(&self.cases), random)))
     }
 
     fn effect(&self, position: usize) -> Effect {
-        let admitted = self
-            .cases
-            .iter()
-            .filter(|&&case| !self.nearby[case as usize].is_empty());
-        let rate = (self.cases.len() - 1) as f64 / (self.pool.len() - 1) as f64;
+        let mut admitted = self.cases.clone();
+        admitted.retain(|&(case, _)| !self.nearby[case as usize].is_empty());
+        let rate = (number_of(&self.cases) - 1) as f64 / (self.pool_size - 1.0);
         Effect {
             observed: self.observed()[position],
-            expected: admitted.count() as f64 * f64::from(self.orders[position]) * rate,
+            expected: number_of(&admitted) as f64 * f64::from(self.orders[position]) * rate,
             within: self.reaches[position],
         }
     }

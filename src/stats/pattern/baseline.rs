@@ -43,7 +43,7 @@ impl Pattern {
     pub(super) fn place_baseline(&mut self, baseline: &Baseline) -> Result<()> {
         let model = baseline.within(
             &self.window,
-            self.points(),
+            self.selection.weighted(),
             self.rules.coincident == Coincident::Merge,
         )?;
         let must_move = matches!(model.kind(), Null::Lines | Null::Points);

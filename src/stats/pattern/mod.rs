@@ -199,7 +199,11 @@ impl Pattern {
                 selection.treat_coincident(rules.coincident);
                 selection.require_two()?;
                 let ring = match controls {
-                    Some(controls) => method.ring(&[&selection.points, controls].concat())?,
+                    Some(controls) => {
+                        let mut pooled = selection.points.clone();
+                        pooled.extend(controls.iter().map(|&(p, _)| p));
+                        method.ring(&pooled)?
+                    }
                     None => method.ring(&selection.points)?,
                 };
                 world::check_estimate(&ring, &selection.points, space)?;

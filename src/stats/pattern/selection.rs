@@ -1,5 +1,7 @@
 //! Which of the points given take part, and in what role.
 
+use std::sync::Arc;
+
 use geo::Coord;
 use rayon::prelude::*;
 
@@ -13,6 +15,7 @@ use crate::distance::neighbours::Neighbours;
 use crate::distance::space::Space;
 use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
+use crate::null::Weighted;
 
 /// What to do with points outside the window.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -69,6 +72,8 @@ pub(crate) struct Selection {
     pub merged_points: Vec<Coord>,
     /// How distances are measured.
     pub space: Space,
+    /// How many points each row stands for, where they are too many to be given one by one.
+    pub counts: Option<Arc<[u32]>>,
 }
 
 impl Selection {
@@ -88,11 +93,36 @@ impl Selection {
             merged: 0,
             merged_points: Vec::new(),
             space: space.clone(),
+            counts: None,
         })
     }
 
     pub(crate) fn used_points(&self) -> &[Coord] {
         &self.points[..self.used]
+    }
+
+    pub(crate) fn count_in(&self, row: u32) -> u32 {
+        self.counts
+            .as_ref()
+            .map_or(1, |counts| counts[row as usize])
+    }
+
+    /// The used points, each with how many it stands for.
+    pub(crate) fn weighted(&self) -> impl Iterator<Item = Weighted> + Clone {
+        let used = self.used_points().iter().zip(&self.rows);
+        used.map(|(&p, &row)| (p, self.count_in(row).into()))
+    }
+
+    /// How many points the used ones stand for.
+    pub(crate) fn used_total(&self) -> usize {
+        self.weighted().map(|(_, count)| count as usize).sum()
+    }
+
+    pub(crate) fn outside_total(&self) -> usize {
+        self.outside
+            .iter()
+            .map(|&(row, _)| self.count_in(row) as usize)
+            .sum()
     }
 
     /// Moves the points that `window` does not contain out of use.
@@ -259,7 +289,7 @@ impl Selection {
     }
 
     fn outside_warning(&self) -> Warning {
-        let outside = self.outside.len();
+        let outside = self.outside_total();
         let fate = if self.points.len() > self.used {
             let serve = agree(outside, "serves", "serve");
             format!("{serve} only as neighbours. If they belong to the study, widen the window")
@@ -270,7 +300,7 @@ impl Selection {
                  `outside=neighbours`"
             )
         };
-        let fact = some_lie(outside, self.used + self.merged + outside);
+        let fact = some_lie(outside, self.used_total() + self.merged + outside);
         Warning::new(
             WarningCode::PointsOutside,
             format!("{fact} outside the window and {fate}."),

@@ -71,9 +71,11 @@ impl Pattern {
 }
 
 impl Selection {
+    /// `coincident` is the number of used rows that repeat an earlier location.
     pub(crate) fn counts(&self, coincident: usize) -> Counts {
-        let used = self.used;
-        let outside = self.outside.len();
+        let used = self.used_total();
+        let coincident = coincident + (used - self.used);
+        let outside = self.outside_total();
         let merged = self.merged;
         Counts {
             read: used + outside + merged,

@@ -4,14 +4,16 @@
 //! same for each of its points, however many there are.
 
 use std::borrow::Cow;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::sync::{Mutex, PoisonError};
 
 use geo::Coord;
 use rayon::prelude::*;
 
+use super::Candidate;
+pub(crate) use super::lattice_size::{Fineness, Stack};
+use super::lattice_size::{Offer, Size};
 use super::likelihood::Likelihood;
-use super::{Candidate, Circles, Offer};
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::planar::Bounds;
 
@@ -22,118 +24,9 @@ const SIZES_AT_ONCE: usize = 4;
 /// Enough to halve the radius twenty times.
 const MOST_SIZES: u32 = 60;
 
-/// How closely the circles follow one another.
-#[derive(Clone, Copy)]
-pub(crate) struct Fineness {
-    /// Centres in one radius, which is also the number of sizes in which the radius halves.
-    pub steps: u8,
-}
-
-/// The circles of one size.
-pub(super) struct Size {
-    pub radius: f64,
-    origin: Coord,
-    spacing: f64,
-    /// The radius in spacings.
-    reach: f64,
-    columns: usize,
-    rows: usize,
-    /// The reference points in each circle, or 0 if it is not to be tried.
-    pub references: Vec<u32>,
-}
-
-impl Size {
-    fn new(bounds: Bounds, radius: f64, fineness: Fineness) -> Self {
-        let reach = f64::from(fineness.steps);
-        let spacing = radius / reach;
-        let [columns, rows] =
-            [bounds.width(), bounds.height()].map(|side| (side / spacing) as usize + 1);
-        let span = Coord {
-            x: (columns - 1) as f64,
-            y: (rows - 1) as f64,
-        } * spacing;
-        Self {
-            radius,
-            origin: bounds.centre() - span / 2.0,
-            spacing,
-            reach,
-            columns,
-            rows,
-            references: Vec::new(),
-        }
-    }
-
-    pub(super) fn centre(&self, circle: usize) -> Coord {
-        self.origin
-            + Coord {
-                x: (circle % self.columns) as f64,
-                y: (circle / self.columns) as f64,
-            } * self.spacing
-    }
-
-    /// Visits the circles that hold a point, a run of them in each row.
-    #[inline]
-    fn each_run(&self, p: Coord, mut visit: impl FnMut(Range<usize>)) {
-        // One is added, so that casting rounds down for a point just before the first centre too.
-        let at = (p - self.origin) * self.spacing.recip() + Coord { x: 1.0, y: 1.0 };
-        let between = |low: f64, high: f64, count: usize| {
-            low as u32 as usize..count.min(high as u32 as usize)
-        };
-        for row in between(at.y - self.reach, at.y + self.reach, self.rows) {
-            let rise = (row + 1) as f64 - at.y;
-            let half = (self.reach * self.reach - rise * rise).max(0.0).sqrt();
-            let columns = between(at.x - half, at.x + half, self.columns);
-            if !columns.is_empty() {
-                visit(row * self.columns + columns.start..row * self.columns + columns.end);
-            }
-        }
-    }
-
-    /// Adds the points of each circle to `counts`, which start at 0.
-    fn count(&self, points: &[Coord], counts: &mut [u32]) {
-        if !self.is_crowded(points.len()) {
-            for &p in points {
-                self.each_run(p, |run| {
-                    counts[run].iter_mut().for_each(|count| *count += 1)
-                });
-            }
-            return;
-        }
-        // Marking where each run starts and ends is quicker, if there are few circles to sum over.
-        for &p in points {
-            self.each_run(p, |run| {
-                counts[run.start] = counts[run.start].wrapping_add(1);
-                counts[run.end] = counts[run.end].wrapping_sub(1);
-            });
-        }
-        let mut sum = 0_u32;
-        for count in &mut counts[..=self.circles()] {
-            sum = sum.wrapping_add(*count);
-            *count = sum;
-        }
-    }
-
-    /// Returns the most that any circle holds, allowed or not.
-    fn count_references(&mut self, references: &[Coord], allowed: &RangeInclusive<u32>) -> u32 {
-        let mut counts = vec![0; self.circles() + 1];
-        self.count(references, &mut counts);
-        let fullest = counts.iter().copied().max().unwrap_or(0);
-        for count in counts.iter_mut().filter(|count| !allowed.contains(count)) {
-            *count = 0;
-        }
-        self.references = counts;
-        fullest
-    }
-
-    fn circles(&self) -> usize {
-        self.columns.saturating_mul(self.rows)
-    }
-
-    /// Whether it is less work to look at every circle than at those around each point.
-    fn is_crowded(&self, n: usize) -> bool {
-        self.circles() < 30 * n
-    }
-}
+/// More points than this are put in order of their rows first, since the counters of a row are then
+/// still in the processor's cache when the next point needs them.
+const MOST_UNSORTED: usize = 10_000;
 
 /// Sizes that are laid out in the same parts of the window.
 pub(super) struct Layout {
@@ -145,13 +38,13 @@ pub(super) struct Layout {
 
 impl Layout {
     /// The points of each part.
-    fn divide<'a>(&self, points: &'a [Coord]) -> Vec<Cow<'a, [Coord]>> {
+    fn divide<'a>(&self, points: &'a [Stack]) -> Vec<Cow<'a, [Stack]>> {
         let Some(parts) = &self.parts else {
             return vec![points.into()];
         };
         let mut divided = vec![Vec::new(); self.sizes.len()];
-        for &p in points {
-            parts.visit(&Bounds::of([p]), |_, part| divided[part].push(p));
+        for &stack in points {
+            parts.visit(&Bounds::of([stack.0]), |_, part| divided[part].push(stack));
         }
         divided.into_iter().map(Cow::from).collect()
     }
@@ -162,23 +55,25 @@ pub(crate) struct LatticeCircles {
     /// where they would be too many.
     pub(super) layouts: Vec<Layout>,
     /// Counters that are all 0 again, since new ones would cost more than a search.
-    spare_counts: Mutex<Vec<Vec<u32>>>,
+    spare_counts: Mutex<Vec<Vec<i32>>>,
+    bounds: Bounds,
 }
 
 impl LatticeCircles {
-    /// The circles within `bounds` whose number of reference points is `allowed`, down to about
-    /// the `least_radius`.
+    /// The circles within `bounds` whose weight of references is `allowed`, with about these `radii`.
     pub(crate) fn new(
         bounds: Bounds,
-        references: &[Coord],
-        allowed: RangeInclusive<u32>,
-        least_radius: f64,
+        references: &[Stack],
+        allowed: RangeInclusive<i32>,
+        radii: RangeInclusive<f64>,
         fineness: Fineness,
     ) -> Self {
-        let steps = f64::from(fineness.steps);
+        let references = &*in_rows(references, bounds);
+        let largest = radii.end().min(bounds.diagonal() / 2.0);
+        let smallest = radii.start().min(largest);
         let radii = (0..MOST_SIZES)
-            .map(|size| bounds.diagonal() / 2.0 * 0.5_f64.powf(f64::from(size) / steps));
-        let mut radii: Vec<f64> = radii.take_while(|&radius| radius >= least_radius).collect();
+            .map(|size| largest * 0.5_f64.powf(f64::from(size) / fineness.steps() as f64));
+        let mut radii: Vec<f64> = radii.take_while(|&radius| radius >= smallest).collect();
         let mut layouts = Vec::new();
         let mut boxes = vec![bounds];
         let mut parts = None;
@@ -207,14 +102,15 @@ impl LatticeCircles {
             layouts.push(layout);
             let Some(&next) = radii
                 .first()
-                .filter(|_| are_smaller_useful && !own.is_empty())
+                .filter(|_| are_smaller_useful && (!own.is_empty() || layouts.len() == 1))
             else {
                 return Self {
                     layouts,
                     spare_counts: Mutex::default(),
+                    bounds,
                 };
             };
-            boxes = parts_apart(references.to_vec(), 2.0 * next);
+            boxes = parts_apart(references.iter().map(|&(p, _)| p).collect(), 2.0 * next);
             parts = Some(BoxTree::new(boxes.iter().map(|part| part.grown(next))));
         }
     }
@@ -222,14 +118,14 @@ impl LatticeCircles {
 
 /// Counts the references in the circles of each size, and drops the sizes that have none to try.
 /// Says whether even the smallest had circles that held enough.
-fn keep_useful(sizes: &mut Vec<Size>, references: &[Coord], allowed: &RangeInclusive<u32>) -> bool {
+fn keep_useful(sizes: &mut Vec<Size>, references: &[Stack], allowed: &RangeInclusive<i32>) -> bool {
     let hold_enough = sizes.chunks_mut(SIZES_AT_ONCE).all(|few| {
         let fullest = few
             .par_iter_mut()
-            .map(|size| size.count_references(references, allowed));
+            .map(|size| size.weigh(references, allowed));
         fullest.min() >= Some(*allowed.start())
     });
-    sizes.retain(|size| size.references.iter().any(|&count| count > 0));
+    sizes.retain(Size::has_any_to_try);
     hold_enough
 }
 
@@ -251,55 +147,83 @@ fn parts_apart(points: Vec<Coord>, gap: f64) -> Vec<Bounds> {
     parts
 }
 
-impl Circles for LatticeCircles {
-    fn search(&self, points: &[Coord], likelihood: Likelihood, mut floor: f64, offer: Offer) {
+/// The points by strips from the bottom up, if there are many.
+fn in_rows(points: &[Stack], bounds: Bounds) -> Cow<'_, [Stack]> {
+    const STRIPS: usize = 128;
+    if points.len() <= MOST_UNSORTED {
+        return points.into();
+    }
+    let per_height = STRIPS as f64 / bounds.height();
+    let strip = |p: Coord| (((p.y - bounds.min.y) * per_height) as usize).min(STRIPS - 1);
+    let mut next = [0; STRIPS + 1];
+    for &(p, _) in points {
+        next[strip(p) + 1] += 1;
+    }
+    for strip in 0..STRIPS {
+        next[strip + 1] += next[strip];
+    }
+    let mut sorted = points.to_vec();
+    for &stack in points {
+        let slot = &mut next[strip(stack.0)];
+        sorted[*slot] = stack;
+        *slot += 1;
+    }
+    sorted.into()
+}
+
+impl LatticeCircles {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.layouts
+            .iter()
+            .flat_map(|layout| &layout.sizes)
+            .all(Vec::is_empty)
+    }
+
+    /// The circles that score above `floor`.
+    pub(crate) fn candidates(
+        &self,
+        points: &[Stack],
+        likelihood: Likelihood,
+        floor: f64,
+    ) -> Vec<Candidate> {
+        let mut candidates = Vec::new();
+        self.search(points, likelihood, floor, &mut |candidate| {
+            candidates.push(candidate);
+            floor
+        });
+        candidates
+    }
+
+    /// The best score of the points among the circles that are `allowed`, or 0 if none has an excess.
+    pub(crate) fn best(
+        &self,
+        points: &[Stack],
+        likelihood: Likelihood,
+        allowed: impl Fn(&Candidate) -> bool,
+    ) -> f64 {
+        let mut best = 0.0;
+        self.search(points, likelihood, best, &mut |candidate| {
+            if allowed(&candidate) {
+                best = candidate.llr;
+            }
+            best
+        });
+        best
+    }
+
+    fn search(&self, points: &[Stack], likelihood: Likelihood, mut floor: f64, offer: Offer) {
         let spare = || {
             self.spare_counts
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
         };
         let mut counts = spare().pop().unwrap_or_default();
-        let divided: Vec<_> = self
-            .layouts
-            .iter()
-            .map(|layout| layout.divide(points))
-            .collect();
-        let parts = self
-            .layouts
-            .iter()
-            .flat_map(|layout| &layout.sizes)
-            .zip(divided.iter().flatten());
-        for (size, points) in
-            parts.flat_map(|(sizes, points)| sizes.iter().map(move |size| (size, &**points)))
-        {
-            counts.resize(counts.len().max(size.circles() + 1), 0);
-            size.count(points, &mut counts);
-            let mut try_and_clear = |circles: Range<usize>| {
-                for circle in circles {
-                    let observed = std::mem::take(&mut counts[circle]);
-                    // One point is no cluster.
-                    if observed < 2 {
-                        continue;
-                    }
-                    let reference = f64::from(size.references[circle]);
-                    if reference > 0.0
-                        && let Some(llr) = likelihood.above(floor, observed, reference)
-                    {
-                        floor = offer(Candidate {
-                            centre: size.centre(circle),
-                            radius: size.radius,
-                            observed,
-                            reference,
-                            llr,
-                        });
-                    }
-                }
-            };
-            if size.is_crowded(points.len()) {
-                try_and_clear(0..size.circles());
-            } else {
-                for &p in points {
-                    size.each_run(p, &mut try_and_clear);
+        let points = in_rows(points, self.bounds);
+        for layout in &self.layouts {
+            for (sizes, points) in layout.sizes.iter().zip(layout.divide(&points)) {
+                for size in sizes {
+                    counts.resize(counts.len().max(size.circles()), 0);
+                    size.search(&points, likelihood, &mut counts, &mut floor, offer);
                 }
             }
         }

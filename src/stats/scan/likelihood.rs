@@ -41,6 +41,28 @@ impl Likelihood {
         llr
     }
 
+    /// The most points with which a circle of this weight scores no more than `floor`, given that
+    /// `known` points do not. Any heavier circle needs more than that too.
+    pub(crate) fn most_below(&self, floor: f64, reference: f64, known: u32) -> u32 {
+        let possible = if self.is_pooled {
+            self.n.min(reference)
+        } else {
+            self.n
+        } as u32;
+        let mut most = known;
+        let mut stride = 1_u32;
+        while stride > 0 {
+            let more = most.saturating_add(stride);
+            if more <= possible && self.llr(more, reference) <= floor {
+                most = more;
+                stride = stride.saturating_mul(2);
+            } else {
+                stride /= 2;
+            }
+        }
+        most
+    }
+
     /// The score if it is above `floor`. Pearson's χ² is never below it and needs no logarithm, so
     /// that rules out nearly all circles first.
     #[inline]

@@ -1,14 +1,15 @@
 //! Kulldorff's circular scan: the circles that are tried, and the score of each.
 
 pub(crate) mod lattice_circles;
+mod lattice_size;
 pub(crate) mod likelihood;
 pub(crate) mod place_circles;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 
 use geo::Coord;
 
-use self::likelihood::Likelihood;
 use super::sites::TIE;
 use crate::geometry::planar::norm2;
 
@@ -24,33 +25,19 @@ pub(crate) struct Candidate {
     pub llr: f64,
 }
 
-/// Takes a candidate, and answers with the score that the next must exceed.
-pub(crate) type Offer<'a> = &'a mut dyn FnMut(Candidate) -> f64;
-
-/// A set of circles that does not depend on which points are tried in it.
-pub(crate) trait Circles: Sync {
-    /// Offers each circle in which the points score above `floor`.
-    fn search(&self, points: &[Coord], likelihood: Likelihood, floor: f64, offer: Offer);
-
-    /// The best score of the points among the circles that are `allowed`, or 0 if none has an excess.
-    fn best(
-        &self,
-        points: &[Coord],
-        likelihood: Likelihood,
-        allowed: &dyn Fn(&Candidate) -> bool,
-    ) -> f64 {
-        let mut best = 0.0;
-        self.search(points, likelihood, best, &mut |candidate| {
-            if allowed(&candidate) {
-                best = candidate.llr;
-            }
-            best
-        });
-        best
-    }
+/// How large a circle may be.
+#[derive(Clone, Copy)]
+pub(crate) struct Largest {
+    /// Its share of the null's weight.
+    pub share: f64,
+    pub radius: f64,
 }
 
 impl Candidate {
+    pub(crate) fn is_apart_from(&self, centre: Coord, radius: f64) -> bool {
+        norm2(centre - self.centre) > (radius + self.radius).powi(2)
+    }
+
     /// A place on its rim is in it.
     pub(crate) fn holds(&self, p: Coord) -> bool {
         norm2(p - self.centre) <= self.radius * self.radius * (1.0 + 4.0 * TIE)

@@ -1,60 +1,259 @@
 //! Every circle about one place and through another. A place is a case or a control, a point of a
 //! baseline, or the centre of an area, and is in or out whole.
+//!
+//! Each centre's neighbours are put in order once. Simulated patterns then walk that order together,
+//! side by side in the lanes of vector registers.
 
 use geo::Coord;
 use rayon::prelude::*;
+use wide::i32x4;
 
 use super::likelihood::Likelihood;
-use super::{Candidate, Circles, Offer};
+use super::thresholds::Thresholds;
+use super::{Candidate, Largest};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::distance::edge_index::EdgeIndex;
+use crate::distance::space::Space;
 use crate::geometry::planar::norm2;
-use crate::stats::sites::{Sites, TIE};
+use crate::null::urn::{Drawn, count_at_each};
+use crate::stats::sites::TIE;
 
-/// The work goes with the square of the places, so beyond this a lattice of circles serves.
-const MOST_SITES: usize = 2500;
+/// Time and memory go with the circles, so beyond this many a lattice of them serves.
+const MOST_CIRCLES: usize = 60_000_000;
+/// With no limit on the radius every two places are measured, which is too slow for more.
+const MOST_PAIRED: usize = 25_000;
+/// Centres from which the number of circles is estimated.
+const SAMPLE: usize = 50;
+
+const REGISTERS: usize = 8;
+const AT_ONCE: usize = 4 * REGISTERS;
+/// A count for each of the patterns that are scanned together.
+type Lanes = [i32x4; REGISTERS];
 
 /// One more place that a growing circle takes in.
 #[derive(Clone, Copy)]
-struct Step {
-    site: u32,
-    /// The weight in the circle through it, or 0 if the next place is on that circle too.
-    weight: f64,
+struct Step(u32);
+
+impl Step {
+    /// Set if the next place is just as far, so that no circle ends between the two.
+    const IS_TIED: u32 = 1 << 31;
+
+    #[inline(always)]
+    fn site(self) -> usize {
+        (self.0 & !Self::IS_TIED) as usize
+    }
+
+    fn ends_a_circle(self) -> bool {
+        self.0 & Self::IS_TIED == 0
+    }
 }
 
 pub(crate) struct PlaceCircles {
-    sites: Sites,
-    /// For each site as the centre.
+    places: Vec<Coord>,
+    weights: Vec<f64>,
+    /// For each place as the centre.
     steps: Vec<Vec<Step>>,
 }
 
 impl PlaceCircles {
-    /// The circles that hold at `most` so much of the places' weight. `None` if there are too many.
-    pub(crate) fn new(places: &[(Coord, f64)], most: f64) -> Option<Self> {
-        let sites = Sites::of(places.iter().map(|&(p, _)| p).collect());
-        if sites.places.len() > MOST_SITES {
+    /// From distinct places with their weights. `None` if there are too many circles.
+    pub(crate) fn new(places: &[Coord], weights: &[f64], largest: Largest) -> Option<Self> {
+        let limit2 = largest.radius.powi(2) * (1.0 + TIE);
+        if limit2.is_infinite() && places.len() > MOST_PAIRED {
             return None;
         }
-        let mut weights = vec![0.0; sites.places.len()];
-        for &(p, weight) in places {
-            weights[sites.position(p)] += weight;
+        let index = limit2
+            .is_finite()
+            .then(|| EdgeIndex::of_points(places, &Space::Plane));
+        let most = largest.share * weights.iter().sum::<f64>();
+        let steps_about = |&centre: &Coord| {
+            let mut nearby: Vec<(f64, u32)> = Vec::new();
+            match &index {
+                Some(index) => index.search(centre, limit2, usize::MAX, &mut |_, site, _| {
+                    nearby.push((norm2(places[site] - centre), site as u32));
+                    limit2
+                }),
+                None => nearby.extend(places.iter().map(|&p| norm2(p - centre)).zip(0..)),
+            }
+            steps_through(nearby, weights, most)
+        };
+        let stride = places.len().div_ceil(SAMPLE);
+        let mut circles = 0;
+        for centre in places.iter().step_by(stride) {
+            circles += stride * steps_about(centre).len();
+            if circles > MOST_CIRCLES {
+                return None;
+            }
         }
-        let steps = sites
-            .places
-            .par_iter()
-            .map(|&centre| steps_from(centre, &sites.places, &weights, most));
         Some(Self {
-            steps: steps.collect(),
-            sites,
+            places: places.into(),
+            weights: weights.into(),
+            steps: places.par_iter().map(steps_about).collect(),
         })
+    }
+
+    /// Drops each circle for which `overlaps` holds, given its centre and the position of the place
+    /// that it has just taken in, and all larger ones about that centre.
+    pub(crate) fn drop_where(&mut self, overlaps: impl Fn(Coord, usize) -> bool + Sync) {
+        self.steps
+            .par_iter_mut()
+            .zip(&self.places)
+            .for_each(|(steps, &centre)| {
+                if let Some(first) = steps.iter().position(|step| overlaps(centre, step.site())) {
+                    steps.truncate(first);
+                }
+            });
+    }
+
+    /// The best circle about each centre, where that scores above `floor`.
+    pub(crate) fn candidates(
+        &self,
+        points: &Drawn,
+        likelihood: Likelihood,
+        floor: f64,
+    ) -> Vec<Candidate> {
+        let counts = count_at_each(points, self.places.len());
+        let best_about = |(&centre, steps): (&Coord, &Vec<Step>)| {
+            let mut best: Option<Candidate> = None;
+            let mut observed = 0;
+            let mut reference = 0.0;
+            for step in steps {
+                observed += counts[step.site()];
+                reference += self.weights[step.site()];
+                // One point is no cluster.
+                if observed >= 2
+                    && step.ends_a_circle()
+                    && let Some(llr) =
+                        likelihood.above(best.map_or(floor, |best| best.llr), observed, reference)
+                {
+                    let radius = norm2(self.places[step.site()] - centre).sqrt();
+                    best = Some(Candidate {
+                        centre,
+                        radius,
+                        observed,
+                        reference,
+                        llr,
+                    });
+                }
+            }
+            best
+        };
+        self.places
+            .par_iter()
+            .zip(&self.steps)
+            .filter_map(best_about)
+            .collect()
+    }
+
+    /// The best score of each pattern that `draw` gives for one of the `numbers`. It is exact for
+    /// about the highest `share` of them. The rest cannot make a p-value small, and get a score that
+    /// is too high but still below those.
+    pub(crate) fn maxima(
+        &self,
+        numbers: &[usize],
+        draw: impl Fn(usize) -> Result<Drawn> + Sync,
+        likelihood: Likelihood,
+        share: f64,
+        progress: &Progress,
+    ) -> Result<Vec<f64>> {
+        let task = progress.start("Simulating", numbers.len());
+        let (first, rest) = numbers.split_at(numbers.len().min(AT_ONCE));
+        let counts = self.side_by_side(first, &draw)?;
+        // A best score is seldom above the logarithm of the number of circles.
+        let circles: usize = self.steps.iter().map(Vec::len).sum();
+        let mut floor = 0.6 * (circles as f64).ln_1p();
+        let (thresholds, mut maxima) = loop {
+            let thresholds = Thresholds::new(likelihood, floor);
+            let maxima = self.best_of(&counts, likelihood, &thresholds)[..first.len()].to_vec();
+            let above = maxima.iter().filter(|&&best| best > floor).count();
+            if above as f64 >= share * first.len() as f64 || floor == 0.0 {
+                break (thresholds, maxima);
+            }
+            floor = if floor > 1.0 { 0.75 * floor } else { 0.0 };
+        };
+        task.advance(first.len())?;
+        let others = rest.par_chunks(AT_ONCE).map(|numbers| {
+            let counts = self.side_by_side(numbers, &draw)?;
+            let maxima = self.best_of(&counts, likelihood, &thresholds);
+            task.advance(numbers.len())?;
+            Ok(maxima[..numbers.len()].to_vec())
+        });
+        maxima.extend(others.collect::<Result<Vec<_>>>()?.concat());
+        Ok(maxima)
+    }
+
+    /// The counts of some patterns at each place.
+    fn side_by_side(
+        &self,
+        numbers: &[usize],
+        draw: impl Fn(usize) -> Result<Drawn>,
+    ) -> Result<Vec<Lanes>> {
+        let mut counts = vec![[[0; 4]; REGISTERS]; self.places.len()];
+        for (lane, &number) in numbers.iter().enumerate() {
+            for (site, count) in draw(number)? {
+                counts[site as usize][lane / 4][lane % 4] += count as i32;
+            }
+        }
+        Ok(counts
+            .into_iter()
+            .map(|lanes| lanes.map(i32x4::from))
+            .collect())
+    }
+
+    /// The best score in each lane, or the floor of the thresholds if that is higher.
+    fn best_of(
+        &self,
+        counts: &[Lanes],
+        likelihood: Likelihood,
+        thresholds: &Thresholds,
+    ) -> [f64; AT_ONCE] {
+        let lowest = [thresholds.floor; AT_ONCE];
+        let best_about = |mut best: [f64; AT_ONCE], steps: &Vec<Step>| {
+            let mut inside = [i32x4::ZERO; REGISTERS];
+            let mut reference = 0.0;
+            for &step in steps {
+                reference += self.weights[step.site()];
+                let threshold = i32x4::splat(thresholds.at(reference));
+                let mut is_above = i32x4::ZERO;
+                for (sum, &count) in inside.iter_mut().zip(&counts[step.site()]) {
+                    *sum += count;
+                    is_above |= sum.simd_gt(threshold);
+                }
+                if is_above.any() && step.ends_a_circle() {
+                    score(inside, reference, likelihood, &mut best);
+                }
+            }
+            best
+        };
+        let higher =
+            |a: [f64; AT_ONCE], b: [f64; AT_ONCE]| std::array::from_fn(|lane| a[lane].max(b[lane]));
+        self.steps
+            .par_iter()
+            .fold(|| lowest, best_about)
+            .reduce(|| lowest, higher)
     }
 }
 
-fn steps_from(centre: Coord, sites: &[Coord], weights: &[f64], most: f64) -> Vec<Step> {
-    let mut by_distance: Vec<(f64, u32)> =
-        sites.iter().map(|&p| norm2(p - centre)).zip(0..).collect();
-    by_distance.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+/// Raises the `best` of each lane in which one circle scores higher. It is kept out of the loop over
+/// the circles, whose counts can then stay in registers.
+#[cold]
+#[inline(never)]
+fn score(inside: Lanes, reference: f64, likelihood: Likelihood, best: &mut [f64; AT_ONCE]) {
+    let counts = inside.into_iter().flat_map(i32x4::to_array);
+    for (observed, best) in counts.zip(best).filter(|&(observed, _)| observed >= 2) {
+        if let Some(llr) = likelihood.above(*best, observed as u32, reference) {
+            *best = llr;
+        }
+    }
+}
+
+/// From places with their squared distances, as far as they weigh at `most` so much together.
+fn steps_through(mut nearby: Vec<(f64, u32)>, weights: &[f64], most: f64) -> Vec<Step> {
+    nearby.sort_unstable_by_key(|&(distance2, _)| distance2.to_bits());
     let mut steps = Vec::new();
     let mut weight = 0.0;
-    for ring in by_distance.chunk_by(|a, b| b.0 - a.0 <= TIE * b.0) {
+    for ring in nearby.chunk_by(|a, b| b.0 - a.0 <= TIE * b.0) {
         weight += ring
             .iter()
             .map(|&(_, site)| weights[site as usize])
@@ -62,42 +261,10 @@ fn steps_from(centre: Coord, sites: &[Coord], weights: &[f64], most: f64) -> Vec
         if weight > most * (1.0 + TIE) {
             break;
         }
-        steps.extend(ring.iter().map(|&(_, site)| Step { site, weight: 0.0 }));
-        if let Some(last) = steps.last_mut() {
-            last.weight = weight;
-        }
+        let (last, tied) = (ring[ring.len() - 1], &ring[..ring.len() - 1]);
+        steps.extend(tied.iter().map(|&(_, site)| Step(site | Step::IS_TIED)));
+        steps.push(Step(last.1));
     }
+    steps.shrink_to_fit();
     steps
-}
-
-impl Circles for PlaceCircles {
-    fn search(&self, points: &[Coord], likelihood: Likelihood, mut floor: f64, offer: Offer) {
-        let mut cases = vec![0; self.steps.len()];
-        for &p in points {
-            cases[self.sites.position(p)] += 1;
-        }
-        let places = &self.sites.places;
-        for (&centre, steps) in places.iter().zip(&self.steps) {
-            let mut observed = 0;
-            // One point is no cluster, and a circle that has gained none scores less than it did.
-            let mut tried = 1;
-            for &Step { site, weight } in steps {
-                observed += cases[site as usize];
-                if observed <= tried || weight == 0.0 {
-                    continue;
-                }
-                tried = observed;
-                if let Some(llr) = likelihood.above(floor, observed, weight) {
-                    let radius = norm2(places[site as usize] - centre).sqrt();
-                    floor = offer(Candidate {
-                        centre,
-                        radius,
-                        observed,
-                        reference: weight,
-                        llr,
-                    });
-                }
-            }
-        }
-    }
 }

@@ -3,12 +3,17 @@
 use geo::Coord;
 use proptest::prelude::*;
 
-use super::Circles;
+use super::Largest;
 use super::lattice_circles::{Fineness, LatticeCircles};
 use super::likelihood::Likelihood;
 use super::place_circles::PlaceCircles;
+use crate::base::progress::Progress;
+use crate::base::random::{Stream, random};
 use crate::geometry::planar::{Bounds, norm2};
 use crate::geometry::window::tests::seeded;
+use crate::null::one_each;
+use crate::null::urn::Urn;
+use crate::stats::sites::Sites;
 
 fn within(points: &[Coord], centre: Coord, radius2: f64) -> f64 {
     points
@@ -29,7 +34,7 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn among_controls(places in prop::collection::vec((0..9, 0..9), 12..60), n in 2..11_usize) {
+    fn among_controls(places in prop::collection::vec((0..9, 0..9), 12..60), n in 2..11_usize, radius in prop::sample::select(vec![2.0, f64::INFINITY])) {
         let pooled: Vec<Coord> =
             places.iter().map(|&(x, y)| (f64::from(x), f64::from(y)).into()).collect();
         let [cases, all] = [n, pooled.len()].map(|count| count as f64);
@@ -38,16 +43,41 @@ proptest! {
             for (_, &through) in pooled.iter().enumerate().filter(|&(other, _)| other != first) {
                 let radius2 = norm2(through - centre);
                 let [c, m] = [&pooled[..n], &pooled].map(|points| within(points, centre, radius2));
-                if c >= 2.0 && m <= all / 2.0 && c / m > cases / all {
+                if c >= 2.0 && m <= all / 2.0 && radius2 <= radius * radius && c / m > cases / all {
                     let apart = bernoulli(c, m) + bernoulli(cases - c, all - m);
                     wanted = wanted.max(apart - bernoulli(cases, all));
                 }
             }
         }
         let likelihood = Likelihood { n: cases, references: all, is_pooled: true };
-        let places: Vec<(Coord, f64)> = pooled.iter().map(|&p| (p, 1.0)).collect();
-        let circles = PlaceCircles::new(&places, all / 2.0).unwrap();
-        prop_assert!((circles.best(&pooled[..n], likelihood, &|_| true) - wanted).abs() < 1e-9);
+        let (sites, sizes) = Sites::weighing(&one_each(&pooled).collect::<Vec<_>>());
+        let circles = PlaceCircles::new(&sites.places, &sizes, Largest { share: 0.5, radius }).unwrap();
+        let candidates = circles.candidates(&sites.locate(one_each(&pooled[..n])), likelihood, 0.0);
+        prop_assert!((candidates.iter().map(|circle| circle.llr).fold(0.0, f64::max) - wanted).abs() < 1e-9);
+    }
+
+    #[test]
+    fn patterns_side_by_side_score_as_they_do_alone(
+        places in prop::collection::vec(((0..9, 0..9), 1..40_000), 12..60),
+        n in prop::sample::select(vec![5, 300, 50_000]),
+        is_pooled in any::<bool>(),
+    ) {
+        let places: Vec<_> = places.iter().map(|&((x, y), size)| ((f64::from(x), f64::from(y)).into(), f64::from(size + 5000))).collect();
+        let (sites, sizes) = Sites::weighing(&places);
+        let urn = if is_pooled { Urn::without_replacement(sizes.clone()) } else { Urn::with_replacement(&sizes).unwrap() };
+        let likelihood = Likelihood { n: n as f64, references: sizes.iter().sum(), is_pooled };
+        let circles = PlaceCircles::new(&sites.places, &sizes, Largest { share: 0.5, radius: f64::INFINITY }).unwrap();
+        let draw = |number| urn.draw(n, &mut random(1, Stream::Null(number)));
+        let numbers: Vec<usize> = (0..70).collect();
+        let maxima = circles.maxima(&numbers, |number| Ok(draw(number)), likelihood, 0.5, &Progress::default()).unwrap();
+        let floor = maxima.iter().copied().fold(f64::INFINITY, f64::min);
+        let mut exact = 0;
+        for (number, found) in maxima.into_iter().enumerate() {
+            let alone = circles.candidates(&draw(number), likelihood, 0.0).iter().map(|circle| circle.llr).fold(0.0, f64::max);
+            prop_assert_eq!(found, alone.max(floor));
+            exact += usize::from(found == alone);
+        }
+        prop_assert!(exact >= 16);
     }
 }
 
@@ -57,7 +87,7 @@ proptest! {
     #[test]
     fn on_a_lattice(
         places in prop::collection::vec((0.0..9.0, 0.0..4.0), 310..400),
-        steps in 2..4_u8,
+        fineness in prop::sample::select(vec![Fineness::Coarse, Fineness::Fine]),
         gap in prop::sample::select(vec![0.0, 3000.0]),
     ) {
         // With a gap, the right half is a part of its own, far from the left.
@@ -67,13 +97,16 @@ proptest! {
         let n = points.len() as f64;
         let likelihood = Likelihood { n, references: 300.0, is_pooled: false };
         let bounds = Bounds::of(places.iter().copied());
-        let circles =
-            LatticeCircles::new(bounds, references, 4..=150, 0.0, Fineness { steps });
+        let stacks = |points: &[Coord]| points.iter().map(|&p| (p, 1)).collect::<Vec<_>>();
+        let circles = LatticeCircles::new(bounds, &stacks(references), 4..=150, 0.0..=f64::INFINITY, fineness);
         let mut wanted = 0.0_f64;
         for size in circles.layouts.iter().flat_map(|layout| &layout.sizes).flatten() {
             // Of millions of circles, only those near a part can hold anything.
             let is_near = |centre: &Coord| [0.0, gap].iter().any(|at| (centre.x - at).abs().max((centre.y - at).abs()) < 10.0 + size.radius);
-            for centre in (0..size.references.len() - 1).map(|circle| size.centre(circle)).filter(is_near) {
+            for (circle, centre) in (0..size.circles()).map(|circle| (circle, size.centre(circle))).filter(|(_, centre)| is_near(centre)) {
+                if size.is_in_margin(circle) {
+                    continue;
+                }
                 let c = within(points, centre, size.radius.powi(2));
                 if c < 2.0 {
                     continue;
@@ -87,7 +120,7 @@ proptest! {
         }
         // The second search reuses the counters of the first.
         for _ in 0..2 {
-            prop_assert!(wanted > 0.0 && (circles.best(points, likelihood, &|_| true) - wanted).abs() < 1e-9);
+            prop_assert!(wanted > 0.0 && (circles.best(&stacks(points), likelihood, |_| true) - wanted).abs() < 1e-9);
         }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
+use super::canvas::{Canvas, Map, Scale};
 use crate::base::error::Result;
 use crate::base::random::{Stream, random};
-use crate::render::svg::canvas::{Canvas, Map, Scale};
+use crate::null::urn::number_of;
 use crate::stats::areas::blocks::Blocks;
 use crate::stats::pattern::Pattern;
 
@@ -12,12 +13,34 @@ use crate::stats::pattern::Pattern;
 const LEAST_EXPECTED: f64 = 3.0;
 
 /// `None` unless the baseline is one of areas.
-pub(super) fn area_map(pattern: &Pattern, seed: u64, scale: Scale) -> Result<Option<Map>> {
+pub(crate) fn area_map(pattern: &Pattern, seed: u64, scale: Scale) -> Result<Option<Map>> {
+    let mut canvas = Canvas::new(pattern.window.bounds());
+    canvas.land(pattern);
+    let Some(caption) = shade_areas(&mut canvas, pattern, seed, scale)? else {
+        return Ok(None);
+    };
+    canvas.border();
+    let caption = caption
+        + " Single areas stray by chance; the test asks whether they stray further, or more together.";
+    Ok(Some(canvas.finish(
+        scale,
+        "observed over expected counts",
+        caption,
+    )))
+}
+
+/// Returns the caption of the shades, or `None` if the baseline is not one of areas.
+pub(crate) fn shade_areas(
+    canvas: &mut Canvas,
+    pattern: &Pattern,
+    seed: u64,
+    scale: Scale,
+) -> Result<Option<String>> {
     let (Some(patches), Some(counts)) = (pattern.area_baseline(), pattern.area_counts(seed)?)
     else {
         return Ok(None);
     };
-    let n = counts.observed.len() as f64;
+    let n = number_of(&counts.observed) as f64;
     let typical = n * counts.shares.iter().map(|share| share * share).sum::<f64>();
     let side = if typical < LEAST_EXPECTED {
         counts.areas.spacing * (2.0 * LEAST_EXPECTED / typical).sqrt().ceil()
@@ -27,8 +50,6 @@ pub(super) fn area_map(pattern: &Pattern, seed: u64, scale: Scale) -> Result<Opt
     let blocks = Blocks::new(&counts.areas.centres, &counts.shares, side);
     let observed = blocks.count(&counts.observed);
 
-    let mut canvas = Canvas::new(pattern.window.bounds());
-    canvas.land(pattern);
     let random = RefCell::new(random(seed, Stream::Locating));
     let ratios = canvas.survey(|p| match patches.locate(p, &mut random.borrow_mut()) {
         Some(area) if pattern.window.contains(p) => {
@@ -38,19 +59,14 @@ pub(super) fn area_map(pattern: &Pattern, seed: u64, scale: Scale) -> Result<Opt
         _ => f64::NAN,
     });
     canvas.shade_ratios(&ratios, "the expected count");
-    canvas.border();
-    let mut caption = "The points in each area, over the number that the baseline would give it. Single \
-                       areas stray by chance; the test asks whether they stray further, or more together."
-        .to_string();
+    let mut caption =
+        "The shade is the points in each area, over the number that the baseline would give it."
+            .to_string();
     if side > 0.0 {
         caption += &format!(
             " The areas expect so few points that they are shown in blocks about {} wide.",
             scale.length(side, 2)
         );
     }
-    Ok(Some(canvas.finish(
-        scale,
-        "observed over expected counts",
-        caption,
-    )))
+    Ok(Some(caption))
 }

@@ -1,0 +1,145 @@
+//! A null model as a list of places: pooled cases and controls, a baseline's points, or the centres
+//! of its areas. A pattern is then a count at each place, however many points it has.
+
+use super::areas::counts::AreaCounts;
+use super::pattern::Pattern;
+use super::pattern::selection::Coincident;
+use super::simulation::Simulator;
+use super::sites::Sites;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::null::baseline::no_weight;
+use crate::null::urn::{Drawn, Urn};
+use crate::null::{Weighted, one_each};
+
+pub(crate) struct Population<'a> {
+    pub sites: Sites,
+    /// The weight of each site, or its members if chance picks `without_replacement`.
+    pub weights: Vec<f64>,
+    pub without_replacement: bool,
+    /// The data. A point where chance puts none is left out.
+    pub observed: Drawn,
+    /// Under a baseline of areas, the site of each. Areas with one centre share one.
+    pub site_of_area: Vec<u32>,
+    draws: Draws<'a>,
+}
+
+enum Draws<'a> {
+    Counts(Urn),
+    /// Rounding and merging act on points, so those must be simulated and then counted.
+    PointsInAreas(AreaCounts<'a>),
+    Points(Simulator<'a>),
+}
+
+fn urn(weights: &[f64], without_replacement: bool) -> Result<Urn> {
+    if without_replacement {
+        return Ok(Urn::without_replacement(weights.iter().copied()));
+    }
+    Urn::with_replacement(weights).ok_or_else(no_weight)
+}
+
+impl Pattern {
+    /// `None` if chance can put a point anywhere in the window, or along lines. This must be the
+    /// pattern as it is tested.
+    pub(crate) fn population(&self, seed: u64) -> Result<Option<Population<'_>>> {
+        if let Some(counts) = self.area_counts(seed)? {
+            return Population::of_areas(counts).map(Some);
+        }
+        let Some(places) = self
+            .baseline
+            .as_ref()
+            .and_then(|placed| placed.model.places())
+        else {
+            return Ok(None);
+        };
+        let (sites, weights) = Sites::weighing(&places);
+        let without_replacement = self.pool().is_some();
+        let mut observed = sites.locate(self.selection.weighted());
+        observed.retain(|&(site, _)| weights[site as usize] > 0.0);
+        let draws = if self.rules.coincident == Coincident::Merge && !without_replacement {
+            Draws::Points(Simulator::in_fixed_window(self, None, seed)?)
+        } else {
+            Draws::Counts(urn(&weights, without_replacement)?)
+        };
+        Ok(Some(Population {
+            sites,
+            weights,
+            without_replacement,
+            observed,
+            site_of_area: Vec::new(),
+            draws,
+        }))
+    }
+}
+
+fn renumbered(mut drawn: Drawn, numbers: &[u32]) -> Drawn {
+    for (place, _) in &mut drawn {
+        *place = numbers[*place as usize];
+    }
+    drawn
+}
+
+impl<'a> Population<'a> {
+    fn of_areas(counts: AreaCounts<'a>) -> Result<Self> {
+        let centres = counts.areas.centres.iter().copied();
+        let places: Vec<Weighted> = centres.clone().zip(counts.shares.iter().copied()).collect();
+        let (sites, weights) = Sites::weighing(&places);
+        let site_of_area: Vec<u32> = centres.map(|p| sites.position(p) as u32).collect();
+        let observed = renumbered(counts.observed.clone(), &site_of_area);
+        let draws = if counts.needs_only_shares() {
+            Draws::Counts(urn(&weights, false)?)
+        } else {
+            Draws::PointsInAreas(counts)
+        };
+        Ok(Self {
+            sites,
+            weights,
+            without_replacement: false,
+            observed,
+            site_of_area,
+            draws,
+        })
+    }
+
+    pub(crate) fn is_of_areas(&self) -> bool {
+        !self.site_of_area.is_empty()
+    }
+
+    /// The sites of `n` points that chance has placed.
+    pub(crate) fn draw(&self, n: usize, random: &mut Random) -> Result<Drawn> {
+        let mut drawn = Vec::new();
+        while drawn.len() < n {
+            let more = match &self.draws {
+                Draws::Counts(urn) => return Ok(urn.draw(n, random)),
+                Draws::PointsInAreas(counts) => {
+                    renumbered(counts.draw(n, random)?, &self.site_of_area)
+                }
+                Draws::Points(simulator) => self
+                    .sites
+                    .locate(one_each(&simulator.null().points(n, random)?)),
+            };
+            drawn.extend(
+                more.into_iter()
+                    .filter(|&(site, _)| self.weights[site as usize] > 0.0),
+            );
+        }
+        drawn.truncate(n);
+        Ok(drawn)
+    }
+
+    /// Takes the sites that are `gone` out of the data and of the null.
+    pub(crate) fn remove(&mut self, gone: &[bool]) {
+        self.observed.retain(|&(site, _)| !gone[site as usize]);
+        for (weight, _) in self.weights.iter_mut().zip(gone).filter(|&(_, &gone)| gone) {
+            *weight = 0.0;
+        }
+    }
+
+    /// Call this between removing sites and drawing again.
+    pub(crate) fn refill(&mut self) -> Result<()> {
+        if let Draws::Counts(own) = &mut self.draws {
+            *own = urn(&self.weights, self.without_replacement)?;
+        }
+        Ok(())
+    }
+}
