@@ -82,6 +82,8 @@ pub enum WarningCode {
     PointsMovedFar,
     /// Some labels differ only by letter case, and were kept apart.
     SimilarLabels,
+    /// Most points share the place of their count, so the distances between them say little.
+    SharedPlaces,
 }
 
 /// A caveat on a result, with its remedy.

@@ -27,6 +27,8 @@ pub(crate) struct Layer {
     progress: Progress,
     /// The locations that count as none.
     left_out: HashSet<[u64; 2]>,
+    /// How often each located feature is visited, in order. It is empty if all are visited once.
+    copies: Vec<u32>,
 }
 
 /// The located features of a layer, in order. A multipoint gives one for each of its points.
@@ -79,6 +81,7 @@ impl Layer {
             request,
             progress: progress.clone(),
             left_out: HashSet::new(),
+            copies: Vec::new(),
         })
     }
 
@@ -86,6 +89,21 @@ impl Layer {
     pub(crate) fn leave_out(&mut self, places: &[Coord]) {
         self.left_out
             .extend(places.iter().map(|&p| location_key(p)));
+    }
+
+    /// From now on, each of the points that were read comes so many times.
+    pub(crate) fn repeat(&mut self, copies: Vec<u32>) {
+        self.copies = copies;
+    }
+
+    /// The field that says how many points a row stands for.
+    pub(crate) fn count_field(&self) -> Option<&str> {
+        self.request.source.count.as_deref()
+    }
+
+    /// Whether it is a baseline of the very polygons that hold the counts.
+    pub(crate) fn holds_the_counts(&self) -> bool {
+        self.request.inner_points && self.keeps_shapes()
     }
 
     pub(crate) fn is_left_out(&self, p: Coord) -> bool {
@@ -254,14 +272,31 @@ impl Layer {
         outcome.map_err(|error| self.blame(error))
     }
 
-    /// Visits each feature with its location, if it has one. A multipoint comes once for each point.
-    pub(crate) fn each_point(
+    /// Visits each feature with its location, if it has one. A multipoint comes once for each point,
+    /// and a row with a count as often as that says.
+    pub(super) fn each_point(
         &self,
         attributes: bool,
         mut visit: impl FnMut(&mut Feature, Option<Coord>) -> Result<()>,
     ) -> Result<()> {
+        self.each_row(attributes, |feature, location, copies| {
+            (0..copies.max(1)).try_for_each(|_| visit(feature, location))
+        })
+    }
+
+    /// The same, but a row with a count comes once, with the number of its points.
+    pub(crate) fn each_row(
+        &self,
+        attributes: bool,
+        mut visit: impl FnMut(&mut Feature, Option<Coord>, usize) -> Result<()>,
+    ) -> Result<()> {
+        let mut all_copies = self.copies.iter().copied();
         let mut visit = |feature: &mut Feature, location: Option<Coord>| {
-            visit(feature, location.filter(|&p| !self.is_left_out(p)))
+            let copies = location.map_or(0, |_| all_copies.next().unwrap_or(1));
+            match location.filter(|&p| copies > 0 && !self.is_left_out(p)) {
+                Some(p) => visit(feature, Some(p), copies as usize),
+                None => visit(feature, None, 0),
+            }
         };
         self.scan(attributes, &mut |feature| {
             let Some(geometry) = &feature.geometry else {
@@ -270,6 +305,7 @@ impl Layer {
             let location = match &geometry.shape {
                 Shape::Point(vertex) => Some(xy(vertex)),
                 shape if shape.is_points() => return each_member(feature, geometry, &mut visit),
+                shape if self.request.inner_points => shape.inner_point(),
                 shape if self.request.centroids => shape.centroid(),
                 shape if self.keeps_shapes() => shape.first_vertex(),
                 _ => None,
@@ -284,6 +320,7 @@ impl Layer {
         let _task = self.progress.start("Reading", 0);
         if columns.is_empty()
             && self.left_out.is_empty()
+            && self.copies.is_empty()
             && let Some(points) = self.plain_points(with_ids)
         {
             return Ok(points);
@@ -339,6 +376,12 @@ impl Layer {
     }
 
     fn why_no_points(&self, points: &Points) -> Error {
+        if points.other_shapes > 0 && self.count_field().is_some() {
+            return Error::input(
+                "it holds lines or polygons, not points",
+                "To test counts in polygons, give their people as `weight`, with no `baseline`. Otherwise add `centroids` to use their centres.",
+            );
+        }
         if points.other_shapes > 0 {
             return Error::input(
                 "it holds lines or polygons, not points",

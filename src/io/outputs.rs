@@ -55,6 +55,12 @@ pub struct Outputs {
         arg(long, value_name = "LAYER", help_heading = "Output")
     )]
     pub zones_output: Option<PathBuf>,
+    /// Write the baseline's areas or points, each with the rank of its hot spot and its relative risk.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Output")
+    )]
+    pub areas_output: Option<PathBuf>,
     /// Write a report with a map, plots and methods, as one HTML page.
     #[cfg_attr(
         feature = "command",
@@ -93,6 +99,7 @@ pub(crate) enum Output {
     Layer,
     Links,
     Zones,
+    Areas,
     Report,
     Plot,
     Table,
@@ -105,6 +112,7 @@ impl Output {
             Self::Layer => "`output`",
             Self::Links => "`links`",
             Self::Zones => "`zones_output`",
+            Self::Areas => "`areas_output`",
             Self::Report => "`report`",
             Self::Plot => "`plot`",
             Self::Table => "`table`",
@@ -158,6 +166,7 @@ impl Outputs {
         for (output, path, suffix) in [
             (Output::Links, &self.links, "_links"),
             (Output::Zones, &self.zones_output, "_zones"),
+            (Output::Areas, &self.areas_output, "_areas"),
         ] {
             let Some(path) = path else { continue };
             let target = Target::layer(path, None, self.overwrite)?

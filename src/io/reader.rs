@@ -56,6 +56,7 @@ impl Role {
                 (_, "y_field") => ("y", "NAME"),
                 (_, "encoding") => ("encoding", "NAME"),
                 (_, "decimal") => ("decimal", "SIGN"),
+                (_, "count") => ("count", "FIELD"),
                 (_, "filter") => return Some("its subset".into()),
                 _ => return None,
             };
@@ -78,9 +79,11 @@ pub(crate) struct Request {
     pub role: Role,
     /// Whether lines and polygons stand for their centres.
     pub centroids: bool,
+    /// Whether each polygon stands for a point that is sure to be inside it, as its count must.
+    pub inner_points: bool,
     /// The source's own setting of the CRS, parsed. The inner `None` is a plain plane.
     pub crs: Option<Option<Crs>>,
-    /// The field of weights, whose numbers a table must not guess at.
+    /// The field of weights or of counts, whose numbers a table must not guess at.
     pub weight: Option<String>,
     /// The layer itself, if the source names one in memory.
     pub in_memory: Option<Arc<MemoryLayer>>,
@@ -99,11 +102,12 @@ impl Request {
             .map(|text| Crs::declared(text, &option))
             .transpose()?;
         Ok(Self {
+            weight: source.count.clone(),
+            inner_points: false,
             source,
             role,
             centroids: false,
             crs,
-            weight: None,
             in_memory: None,
         })
     }

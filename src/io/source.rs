@@ -7,7 +7,7 @@ use super::geometry::GeometryType;
 use crate::base::error::{Error, Result};
 
 const KEYS: &str =
-    "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band and subset";
+    "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band, count and subset";
 
 /// The character that a table puts before decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,6 +31,7 @@ pub enum Decimal {
 /// | `encoding` | the encoding of its text |
 /// | `decimal` | a table's decimal sign: `point` or `comma` |
 /// | `band` | a raster's band, from 1 |
+/// | `count` | the field that says how many points a row stands for |
 /// | `subset` | an SQL condition. It takes the rest of the text, so it comes last |
 ///
 /// ```
@@ -59,6 +60,7 @@ pub struct Source {
     pub(crate) encoding: Option<String>,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) band: Option<usize>,
+    pub(crate) count: Option<String>,
     pub(crate) subset: Option<String>,
 }
 
@@ -149,6 +151,7 @@ impl Source {
                 let band = value.trim().parse().ok().filter(|&band| band > 0);
                 self.band = Some(band.ok_or_else(|| refuse("Give a number from 1."))?);
             }
+            "count" => self.count = Some(value.into()),
             "subset" if value.trim().is_empty() => {}
             "subset" => self.narrow(value),
             _ => {

@@ -7,13 +7,14 @@ use super::point_layer::{Extras, PointLayer};
 use super::shared_crs::Member;
 use super::weights::{Negative, null_warning};
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::base::warning::Warning;
 use crate::geometry::planar::Bounds;
 use crate::io::feature::FieldKind;
 use crate::io::layer::InputFile;
 use crate::io::raster::Raster;
 use crate::io::raster::containers::is_raster;
-use crate::io::reader::Role;
+use crate::io::reader::{Request, Role};
 use crate::io::source::Source;
 use crate::null::baseline::Baseline;
 
@@ -25,14 +26,26 @@ pub(crate) enum BaselineLayer {
 }
 
 impl BaselineLayer {
-    pub(crate) fn read(options: &StudyOptions) -> Result<Option<Self>> {
-        let extras = Extras {
-            originals: true,
-            id_field: None,
-            by: options.weight.as_deref(),
+    /// `points` is the request for the points, whose layer may be its own baseline.
+    pub(crate) fn read(options: &StudyOptions, points: Option<&Request>) -> Result<Option<Self>> {
+        let read = |request: Request| {
+            let extras = Extras {
+                originals: true,
+                id_field: None,
+                by: options.weight.as_deref(),
+                may_keep_counts: request.role == Role::Controls,
+            };
+            let (mut layer, _) = PointLayer::read(request, extras, &options.progress)?;
+            if layer.layer.role() == Role::Baseline {
+                layer.name_position = name_field(&layer, options)?;
+            }
+            Ok::<_, Error>(layer)
         };
-        let read =
-            |request| PointLayer::read(request, extras, &options.progress).map(|(layer, _)| layer);
+        if let Some(points) = points
+            && options.is_its_own_baseline(&points.source)?
+        {
+            return Ok(Some(Self::Shapes(read(own_request(points, options)?)?)));
+        }
         match (&options.baseline, &options.controls, &options.weight) {
             (None, None, None) => Ok(None),
             (Some(_), Some(_), _) => Err(Error::usage(
@@ -41,18 +54,16 @@ impl BaselineLayer {
             )),
             (None, _, Some(_)) => Err(Error::usage(
                 "`weight` is a field of the baseline, and there is none",
-                "Add `baseline=LAYER`. Controls count once each.",
+                "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people. Controls with counts are FILE|count=FIELD.",
             )),
             (None, Some(path), None) => Ok(Some(Self::Controls(read(
                 options.request(Source::parse(path)?, Role::Controls)?,
             )?))),
             (Some(path), None, weight) => {
                 let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
-                request.weight.clone_from(weight);
+                request.weight = weight.clone().or(request.weight);
                 if request.in_memory.is_some() || !is_raster(&request.source) {
-                    let mut shapes = read(request)?;
-                    shapes.name_position = name_field(&shapes, options)?;
-                    return Ok(Some(Self::Shapes(shapes)));
+                    return Ok(Some(Self::Shapes(read(request)?)));
                 }
                 if weight.is_some() {
                     return Err(Error::usage(
@@ -114,8 +125,21 @@ impl BaselineLayer {
             Self::Controls(controls) => {
                 let mut points = controls.originals()?.coords.clone();
                 frame.project(&mut points, controls.crs.as_ref())?;
-                points.retain(|p| !p.x.is_nan());
-                (Baseline::controls(points)?, &controls.layer.label)
+                let count = |row: usize| {
+                    controls
+                        .counts
+                        .as_ref()
+                        .map_or(1.0, |counts| counts[row].into())
+                };
+                let placed = points
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(_, p)| limits::is_usable(*p));
+                let weighted = placed.map(|(row, p)| (p, count(row)));
+                (
+                    Baseline::counted_controls(weighted.collect()),
+                    &controls.layer.label,
+                )
             }
             Self::Raster(raster) => (
                 Baseline::from_cells(
@@ -126,6 +150,13 @@ impl BaselineLayer {
             ),
         };
         baseline.source = Some(label.clone());
+        if let Self::Shapes(areas) = self
+            && areas.layer.holds_the_counts()
+        {
+            let mut anchors = areas.originals()?.coords.clone();
+            frame.project(&mut anchors, areas.crs.as_ref())?;
+            baseline.anchors = Some(anchors.into());
+        }
         if let Self::Shapes(shapes @ PointLayer { by: None, .. }) = self {
             let numeric = shapes
                 .layer
@@ -139,6 +170,23 @@ impl BaselineLayer {
             .and_then(|layer| Some(layer.by.as_ref()?.field.name.clone()));
         Ok(baseline)
     }
+}
+
+/// The rows of the points again, now with their weights.
+fn own_request(points: &Request, options: &StudyOptions) -> Result<Request> {
+    if points.source.file() == std::path::Path::new("-") {
+        return Err(Error::usage(
+            "standard input cannot be read twice, for its counts and for its weights",
+            "Save it as a file first.",
+        ));
+    }
+    let mut request = points.clone();
+    request.role = Role::Baseline;
+    request.source.count = None;
+    request.weight.clone_from(&options.weight);
+    // An area's cases are measured to a target from one point, so its people must be too.
+    request.centroids |= options.to.is_some();
+    Ok(request)
 }
 
 fn weighted(

@@ -23,6 +23,7 @@ use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
 use crate::null::as_recorded::Rounding;
+use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::{Guard, Pattern, Rules, StudyArea};
 
@@ -90,9 +91,14 @@ impl Inputs {
             ..
         } = &mut inputs;
         if let Some(baseline) = &layers.baseline {
+            let is_counted = baseline
+                .vector()
+                .is_some_and(|layer| layer.layer.count_field().is_some());
+            let is_own = options.is_its_own_baseline(&options.for_points(points)?.source)?;
             let baseline =
                 baseline.in_frame(frame, *bounds, options.negative, &mut layers.warnings)?;
             if let Some(controls) = baseline.pooled_controls()
+                && !is_counted
                 && include_the_cases(controls, &projected, frame.space())
             {
                 let error = Error::input(
@@ -101,7 +107,7 @@ impl Inputs {
                 );
                 return Err(error.in_file(baseline.source.as_deref().unwrap_or_default()));
             }
-            if options.window.is_none() && layers.window.is_some() {
+            if options.window.is_none() && layers.window.is_some() && !is_own {
                 layers
                     .warnings
                     .extend(coverage_warning(&baseline, &projected));
@@ -133,7 +139,9 @@ impl Inputs {
         let Some(to) = &self.layers.to else {
             return Ok(None);
         };
-        if self.layers.points.features_shared_with(to)? > 0 {
+        if !self.layers.points.counts_apart_from(to)
+            && self.layers.points.features_shared_with(to)? > 0
+        {
             let remedy = "Leave the points out of them, with FILE|subset=CONDITION.";
             return Err(to.layer.blame(Error::input(
                 "the targets include the points themselves",
@@ -286,8 +294,16 @@ fn rules(layers: &mut Layers, frame: &Frame, options: &StudyOptions) -> Result<R
         resolution: options.resolution,
         buffer: frame.buffer(options.buffer, &mut layers.warnings)?,
         space: frame.space().clone(),
+        are_counted: layers.points.layer.count_field().is_some(),
+        counts: layers.points.counts.as_deref().map(Into::into),
         ..Rules::default()
     };
+    if rules.counts.is_some() && options.coincident == Coincident::Merge {
+        return Err(Error::usage(
+            "`coincident=merge` would undo `count`",
+            "Leave out one of them.",
+        ));
+    }
     if let Some(distance) = options.guard {
         rules.guard = Some(Guard::Distance(frame.in_plane(distance, "`guard`")?));
     }

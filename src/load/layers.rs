@@ -35,6 +35,8 @@ pub(crate) struct Purpose<'a> {
     pub zones: Option<&'a str>,
     /// Whether the targets have the field `by` too.
     pub divides_targets: bool,
+    /// Whether the work can take large counts as they are, without repeating their rows.
+    pub takes_counts: bool,
 }
 
 pub(crate) struct Layers {
@@ -62,7 +64,7 @@ impl Layers {
         let is_plain = request.crs == Some(None);
         let window = read_window(options, purpose.zones)?;
         let guard_region = read_guard_region(options)?;
-        let baseline = BaselineLayer::read(options)?;
+        let baseline = BaselineLayer::read(options, Some(&request))?;
         let targets_by = purpose.by.filter(|_| purpose.divides_targets);
         let to = options
             .to
@@ -73,6 +75,7 @@ impl Layers {
             originals: purpose.will_write,
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
             by: purpose.by,
+            may_keep_counts: purpose.takes_counts,
         };
         let (points, mut coords) = PointLayer::read(request, extras, &options.progress)?;
 
@@ -282,6 +285,7 @@ impl Layers {
             ));
         }
         if let Some(BaselineLayer::Controls(controls)) = &self.baseline
+            && !self.points.counts_apart_from(controls)
             && self.points.features_shared_with(controls)? > 0
         {
             let remedy = "Leave the cases out of them, with FILE|subset=CONDITION.";
@@ -390,6 +394,7 @@ fn read_targets(path: &Path, by: Option<&str>, options: &StudyOptions) -> Result
         originals: true,
         id_field: options.id_field.as_deref(),
         by,
+        may_keep_counts: false,
     };
     let (layer, _) = PointLayer::read(request, extras, &options.progress)?;
     Ok(layer)

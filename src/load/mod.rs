@@ -2,7 +2,8 @@
 
 pub(crate) mod baseline;
 pub(crate) mod cells;
-pub(crate) mod extent;
+mod counts;
+mod extent;
 pub(crate) mod frame;
 pub(crate) mod inputs;
 pub(crate) mod labels;

@@ -109,6 +109,13 @@ pub struct StudyOptions {
         arg(value_name = "SQL", help_heading = "Points", long = "where")
     )]
     pub filter: Option<String>,
+    /// The field that says how many points a row stands for. With a weight and no baseline, the layer
+    /// is its own baseline: cases and people in one table, of points or of polygons.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Points")
+    )]
+    pub count: Option<String>,
     /// What to do with points outside the window.
     #[cfg_attr(
         feature = "command",
@@ -326,10 +333,32 @@ impl StudyOptions {
         fall_back(&mut source.y, &self.y_field);
         fall_back(&mut source.encoding, &self.encoding);
         fall_back(&mut source.decimal, &self.decimal);
+        fall_back(&mut source.count, &self.count);
         if let Some(condition) = &self.filter {
             source.narrow(condition);
         }
-        self.request(source, Role::Points)
+        let mut request = self.request(source, Role::Points)?;
+        let controls_are_counts = match &self.controls {
+            Some(controls) => Source::parse(controls)?.count.is_some(),
+            None => false,
+        };
+        request.inner_points = !self.centroids
+            && request.source.count.is_some()
+            && (controls_are_counts || self.is_its_own_baseline(&request.source)?);
+        Ok(request)
+    }
+
+    /// Whether the `points` have counts, and their own layer has the weights.
+    pub(crate) fn is_its_own_baseline(&self, points: &Source) -> Result<bool> {
+        if points.count.is_none() || self.weight.is_none() || self.controls.is_some() {
+            return Ok(false);
+        }
+        let Some(baseline) = &self.baseline else {
+            return Ok(true);
+        };
+        let baseline = Source::parse(baseline)?;
+        Ok(baseline.file() == points.file()
+            && (baseline.layer.is_none() || baseline.layer == points.layer))
     }
 
     pub(crate) fn for_window(&self, window: &Path) -> Result<Request> {
@@ -342,6 +371,8 @@ impl StudyOptions {
     pub(crate) fn request(&self, source: Source, role: Role) -> Result<Request> {
         let mut request = Request::new(source, role)?;
         request.centroids = self.centroids && role != Role::Baseline;
+        request.inner_points =
+            !self.centroids && role == Role::Controls && request.source.count.is_some();
         request.in_memory = self.in_memory.get(request.source.file()).cloned();
         Ok(request)
     }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use geo::Coord;
 
+use super::counts;
 use super::labels::tidy;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -26,6 +27,8 @@ pub(crate) struct Extras<'a> {
     pub id_field: Option<&'a str>,
     /// The field that groups the points.
     pub by: Option<&'a str>,
+    /// Whether rows may keep large counts, and need not be repeated.
+    pub may_keep_counts: bool,
 }
 
 /// A field with its value in each row.
@@ -49,6 +52,8 @@ pub(crate) struct PointLayer {
     pub id_field: Option<Column>,
     pub by: Option<Column>,
     pub rows: usize,
+    /// How many points each row stands for, if they are too many to have a row each.
+    pub counts: Option<Vec<u32>>,
     /// For a baseline, the position of the field that names its features.
     pub name_position: Option<usize>,
     /// Features with no geometry, and those with lines or polygons.
@@ -81,7 +86,8 @@ impl PointLayer {
         extras: Extras,
         progress: &Progress,
     ) -> Result<(Self, Vec<Coord>)> {
-        let layer = Layer::open(request, progress)?;
+        let mut layer = Layer::open(request, progress)?;
+        let counted = counts::apply(&mut layer, extras.may_keep_counts)?;
         let id_field = extras
             .id_field
             .map(|name| layer.field(name, "`id_field`"))
@@ -104,7 +110,11 @@ impl PointLayer {
             .chain(&by)
             .map(|found| found.position)
             .collect();
-        let points = layer.points(extras.originals, &positions)?;
+        let mut points = layer.points(extras.originals, &positions)?;
+        if let Some(counted) = &counted {
+            // A row of 0 has no point, but was not skipped.
+            points.other_shapes = counted.rows.other_shapes;
+        }
 
         let mut columns = points.columns.into_iter();
         let [id_field, mut by] = [id_field, by].map(|found| {
@@ -133,6 +143,7 @@ impl PointLayer {
             id_field,
             by,
             rows: points.coords.len(),
+            counts: counted.and_then(|counted| counted.kept),
             name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
@@ -188,6 +199,9 @@ impl PointLayer {
         self.layer.leave_out(places);
         let kept: Vec<bool> = coords.iter().map(|&p| !self.layer.is_left_out(p)).collect();
         keep_flagged(coords, &kept);
+        if let Some(counts) = &mut self.counts {
+            keep_flagged(counts, &kept);
+        }
         for column in self.id_field.iter_mut().chain(&mut self.by) {
             keep_flagged(&mut column.values, &kept);
         }
@@ -214,6 +228,12 @@ impl PointLayer {
                 .census
                 .kinds()
                 .all(|kind| kind.single() == GeometryType::Point)
+    }
+
+    /// Whether the two have counts in different fields, and so may share their rows.
+    pub(crate) fn counts_apart_from(&self, other: &Self) -> bool {
+        let fields = self.layer.count_field().zip(other.layer.count_field());
+        fields.is_some_and(|(own, others)| !own.eq_ignore_ascii_case(others))
     }
 
     /// How many rows are the very same features of the same file in both.

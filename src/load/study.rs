@@ -41,7 +41,11 @@ impl Study {
     /// Reads a layer of points, which may be a [`Source`](crate::Source), and the window that the
     /// options name.
     pub fn open(points: impl AsRef<Path>, options: &StudyOptions) -> Result<Self> {
-        let (mut inputs, points) = Inputs::read(points.as_ref(), options, Purpose::default())?;
+        let purpose = Purpose {
+            takes_counts: options.to.is_none(),
+            ..Purpose::default()
+        };
+        let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
         let pattern = inputs.pattern(points)?;
         Ok(Self {
             targets: inputs.targets()?,
@@ -78,7 +82,7 @@ impl Study {
     }
 
     /// For each row, the id that QGIS shows for its feature. A feature without a location has no
-    /// row, and a multipoint has one for each point. The first call reads the layer again.
+    /// row, and a multipoint or a count has one for each point. The first call reads the layer again.
     pub fn feature_ids(&self) -> Result<&[i64]> {
         Ok(&self.inputs.layers.points.originals()?.ids)
     }

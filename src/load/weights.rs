@@ -5,6 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, counted};
 use crate::io::feature::Value;
+use crate::io::layer::Layer;
 use crate::io::read::table::numbers::{self, Signs, Spelled};
 use crate::io::source::Decimal;
 use crate::null::baseline::checked;
@@ -33,21 +34,7 @@ impl Negative {
 
 /// The weight of each row.
 pub(super) fn weights(layer: &PointLayer, column: &Column, negative: Negative) -> Result<Vec<f64>> {
-    let texts = || {
-        column.values.iter().filter_map(|value| match value {
-            Value::Text(text) => Some(text.trim()),
-            _ => None,
-        })
-    };
-    let mut decimal = layer.layer.declared_decimal();
-    if decimal.is_none()
-        && texts().any(|text| matches!(numbers::number(text), Some(Spelled::Either { .. })))
-    {
-        decimal = texts()
-            .fold(Signs::default(), Signs::and)
-            .only()
-            .or_else(|| layer.layer.shown_decimal());
-    }
+    let decimal = decimal_sign(&layer.layer, &column.values);
     let ids = &layer.originals()?.ids;
     let each = column.values.iter().zip(ids).map(|(value, id)| {
         let weight = weight(value, decimal, &column.field.name)
@@ -57,8 +44,27 @@ pub(super) fn weights(layer: &PointLayer, column: &Column, negative: Negative) -
     each.collect()
 }
 
+/// The sign before the decimals of some numbers, if they leave it in doubt and anything settles it.
+pub(super) fn decimal_sign(layer: &Layer, values: &[Value]) -> Option<Decimal> {
+    let texts = values.iter().filter_map(|value| match value {
+        Value::Text(text) => Some(text.trim()),
+        _ => None,
+    });
+    let is_in_doubt = |text| matches!(numbers::number(text), Some(Spelled::Either { .. }));
+    if layer.declared_decimal().is_some() || !texts.clone().any(is_in_doubt) {
+        return layer.declared_decimal();
+    }
+    texts
+        .fold(Signs::default(), Signs::and)
+        .only()
+        .or_else(|| layer.shown_decimal())
+}
+
 fn weight(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<f64> {
-    let not_a_number = || {
+    if is_null(value) {
+        return Ok(0.0);
+    }
+    number(value, decimal, field)?.ok_or_else(|| {
         let cause = format!(
             "'{:.40}' in the field {field} is not a number",
             value.text()
@@ -67,17 +73,23 @@ fn weight(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<f64> {
             cause,
             "Give `weight` a field of counts, such as the population.",
         )
-    };
+    })
+}
+
+/// `None` if it is no number. Fails if it could be either of two.
+pub(super) fn number(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<Option<f64>> {
     let text = match value {
-        _ if is_null(value) => return Ok(0.0),
-        Value::Bool(truth) => return Ok(f64::from(u8::from(*truth))),
+        Value::Bool(truth) => return Ok(Some(f64::from(u8::from(*truth)))),
         Value::Text(text) => text.trim(),
-        other => return other.as_number().ok_or_else(not_a_number),
+        other => return Ok(other.as_number()),
     };
-    match (numbers::number(text).ok_or_else(not_a_number)?, decimal) {
-        (Spelled::Sure(number, _), _) => Ok(number),
-        (Spelled::Either { mark, decimal, .. }, Some(sign)) if sign == mark => Ok(decimal),
-        (Spelled::Either { thousands, .. }, Some(_)) => Ok(thousands),
+    let Some(spelled) = numbers::number(text) else {
+        return Ok(None);
+    };
+    match (spelled, decimal) {
+        (Spelled::Sure(number, _), _) => Ok(Some(number)),
+        (Spelled::Either { mark, decimal, .. }, Some(sign)) if sign == mark => Ok(Some(decimal)),
+        (Spelled::Either { thousands, .. }, Some(_)) => Ok(Some(thousands)),
         (
             Spelled::Either {
                 decimal, thousands, ..
@@ -90,7 +102,7 @@ fn weight(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<f64> {
     }
 }
 
-fn is_null(value: &Value) -> bool {
+pub(super) fn is_null(value: &Value) -> bool {
     matches!(value.text().trim(), "" | "NA")
 }
 

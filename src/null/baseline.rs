@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::controls::Controls;
 use super::hosts::Hosts;
 use super::patch::Patch;
-use super::patches::Patches;
+use super::patches::{Patches, in_or_out_whole};
 use super::segments::{Segments, Stretch};
 use super::{Null, NullModel, Weighted, one_each};
 use crate::base::error::{Error, Result};
@@ -48,6 +48,8 @@ pub struct Baseline {
     pub(crate) weight: Option<String>,
     /// The fields of that layer that could be weights.
     pub(crate) numeric_fields: Vec<String>,
+    /// If its polygons hold the counts, the point at which each one's count stands.
+    pub(crate) anchors: Option<Arc<[Coord]>>,
 }
 
 #[derive(Debug)]
@@ -159,6 +161,7 @@ impl Baseline {
             source: None,
             weight: None,
             numeric_fields: Vec::new(),
+            anchors: None,
         }
     }
 
@@ -259,7 +262,18 @@ impl Baseline {
             Features::Polygons {
                 patches,
                 is_habitat,
-            } => Patches::within(window, patches, Null::Polygons, !is_habitat),
+            } => {
+                let whole = self
+                    .anchors
+                    .as_ref()
+                    .map(|anchors| in_or_out_whole(patches, anchors, window));
+                Patches::within(
+                    window,
+                    whole.as_ref().unwrap_or(patches),
+                    Null::Polygons,
+                    !is_habitat,
+                )
+            }
             Features::Raster(cells) => Patches::within(window, cells, Null::Raster, true),
             Features::Lines(stretches) => {
                 Segments::within(window, stretches, Null::Lines, &self.space)

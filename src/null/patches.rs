@@ -210,6 +210,31 @@ impl Patches {
     }
 }
 
+/// An area's count is in the window or not with its anchor, so its weight must be too. This moves all
+/// the weight of an area that the window cuts into the part that is inside, or takes it all away.
+pub(super) fn in_or_out_whole(patches: &[Patch], anchors: &[Coord], window: &Window) -> Vec<Patch> {
+    let mut whole = vec![0.0; anchors.len()];
+    let mut inside = vec![0.0; anchors.len()];
+    for &patch in patches {
+        whole[patch.owner as usize] += patch.area();
+        inside[patch.owner as usize] +=
+            Piece::new(patch, window).map_or(0.0, |piece| piece.inside(window).area);
+    }
+    let factor = |area: usize| {
+        if inside[area] > 0.0 && window.contains(anchors[area]) {
+            whole[area] / inside[area]
+        } else {
+            0.0
+        }
+    };
+    let factors: Vec<f64> = (0..anchors.len()).map(factor).collect();
+    let mut patches = patches.to_vec();
+    for patch in &mut patches {
+        patch.density *= factors[patch.owner as usize];
+    }
+    patches
+}
+
 /// About how much of the weight is inside the window.
 fn share_inside(pieces: &[Piece]) -> f64 {
     let inside = pieces.iter().filter(|piece| piece.centre_is_inside);

@@ -35,6 +35,7 @@ impl Pattern {
         options: &TestOptions,
     ) -> Result<Analysis> {
         options.check()?;
+        self.refuse_large_counts()?;
         let neighbours = &*self.find_neighbours(k)?;
         let intensity = self.intensity();
         let (distances, cdf) = rayon::join(
@@ -78,6 +79,7 @@ impl Pattern {
             .unwrap_or(points.used);
         warnings.extend(clark_evans::warnings(averaged, clark_evans.none.index));
         warnings.extend(weaknesses);
+        warnings.extend(self.shared_places_warning(&points, test.is_by_mean_distance()));
         let orders = (1..=neighbours.k).map(order).collect();
         Ok(Analysis {
             points,

@@ -215,13 +215,15 @@ impl<'a> Writer<'a> {
         let azimuths = self.azimuths()?;
         let features = |visit: Visitor| {
             let mut row = 0;
-            points.layer.each_point(true, |feature, location| {
+            points.layer.each_row(true, |feature, location, copies| {
+                // The points of a row with a count are all alike, so the first stands for them.
+                let first = row;
                 if location.is_some() {
                     if originals.coords.get(row) != location.as_ref() {
                         return Err(points.changed());
                     }
                     self.add_values(&mut feature.values, row, azimuths[row]);
-                    row += 1;
+                    row += copies;
                 }
                 feature.values.resize(before_src_id, Value::Null);
                 feature.values.push(match &points.id_field {
@@ -229,7 +231,7 @@ impl<'a> Writer<'a> {
                     None => Value::Int(feature.id),
                 });
                 if !counts.is_empty() {
-                    let count = location.and_then(|_| counts[row - 1]);
+                    let count = location.and_then(|_| counts[first]);
                     feature
                         .values
                         .push(count.map_or(Value::Null, |count| Value::Int(count.into())));
@@ -275,7 +277,13 @@ impl<'a> Writer<'a> {
         ];
         let features = |visit: Visitor| {
             let mut id = 0;
-            for row in 0..points.rows {
+            let Originals { coords, ids } = self.own.originals;
+            let is_copy = |row: usize| {
+                points.layer.count_field().is_some()
+                    && row > 0
+                    && (ids[row], coords[row]) == (ids[row - 1], coords[row - 1])
+            };
+            for row in (0..points.rows).filter(|&row| !is_copy(row)) {
                 for (order, &neighbour) in self.annotations.neighbours(row).iter().enumerate() {
                     id += 1;
                     visit(&mut self.link(id, row, order, neighbour))?;

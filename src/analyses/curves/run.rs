@@ -48,6 +48,7 @@ impl Pattern {
 
     /// The same, where by default K and L go as far as a circle that holds `reach` points.
     pub(crate) fn curves_as_far_as(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {
+        self.refuse_counts_in_areas()?;
         self.tested().curves_as_it_stands(reach, options)
     }
 
@@ -107,6 +108,9 @@ impl Pattern {
         }
         let mut warnings = self.warnings(points.coincident, rounding);
         warnings.extend(clark_evans::warnings(points.used, 0.0));
+        if plan.targets.is_none() {
+            warnings.extend(self.shared_places_warning(&points, true));
+        }
         let undecided = curves.iter().any(Curve::is_undecided);
         if nsim > 0 && !options.pointwise {
             warnings.extend(options.test.one_sided_warning(nsim, undecided));

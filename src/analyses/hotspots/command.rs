@@ -13,6 +13,7 @@ use crate::load::study::Study;
 
 const EXAMPLES: &str = "\
 Examples:
+  nearstat hotspots tracts.gpkg --count cases --weight people -o spots.gpkg
   nearstat hotspots cases.shp --baseline blocks.shp --weight population --report map.html
   nearstat hotspots cases.csv --controls controls.csv -o hotspots.gpkg";
 
@@ -39,6 +40,7 @@ impl Command for Flags {
         "alpha",
         "output",
         "output_layer",
+        "areas_output",
         "overwrite",
         "report",
         "id_field",

@@ -6,7 +6,6 @@ use geo::{BooleanOps, Coord, LineString, Polygon};
 
 use super::result::{HotSpot, HotSpots};
 use super::study::Circle;
-use crate::analyses::density::result::DensityOptions;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::crs::transform::{Transform, transform_polygons};
@@ -35,17 +34,20 @@ const FIELDS: [(&str, FieldKind); 10] = [
 ];
 
 impl Study {
-    /// Writes hot spots as `output`, clipped to the window, and their `report`. Returns the warnings
-    /// of the format.
+    /// Writes hot spots as `output`, clipped to the window, and their `areas_output` and `report`.
+    /// Returns the warnings of the formats.
     pub fn write_hot_spots(
         &self,
         outcome: &Outcome<HotSpots>,
         outputs: &Outputs,
     ) -> Result<Vec<Warning>> {
-        let targets = outputs.targets_among(&[Output::Layer, Output::Report])?;
+        let targets = outputs.targets_among(&[Output::Layer, Output::Areas, Output::Report])?;
         let mut staged = Vec::new();
         if let Some(target) = targets.get(Output::Layer) {
             staged.push(self.stage_hot_spots(&outcome.result, target)?);
+        }
+        if let Some(target) = targets.get(Output::Areas) {
+            staged.push(self.stage_areas(&outcome.result, target)?);
         }
         if let Some(target) = targets.get(Output::Report) {
             staged.push(target.write_bytes(self.hot_spots_report(outcome, &outputs.command)?)?);
@@ -53,17 +55,10 @@ impl Study {
         Staged::commit_all(staged)
     }
 
-    /// As [`Study::report`]: one map with the surface, the points and the hot spots, and their table.
+    /// As [`Study::report`]: one map with the areas or a surface, the points and the hot spots, and their table.
     pub fn hot_spots_report(&self, outcome: &Outcome<HotSpots>, command: &str) -> Result<String> {
-        let surface = self.density(&DensityOptions::default())?.result;
         let provenance = Provenance::of(&self.inputs, command, outcome.result.seed)?;
-        super::report::page(
-            self,
-            outcome,
-            &self.circles(&outcome.result)?,
-            &surface,
-            &provenance,
-        )
+        super::report::page(self, outcome, &self.circles(&outcome.result)?, &provenance)
     }
 
     /// Each hot spot in the plane, clipped to the window: its areas, or else its circle.

@@ -1,14 +1,17 @@
-//! The map of a density surface with the points and the numbered hot spots.
+//! The map of the relative risk of each area, or of a density surface, with the points and the numbered hot spots.
 
 use geo::Coord;
 
 use super::study::Circle;
-use crate::analyses::density::result::Density;
+use crate::analyses::density::result::DensityOptions;
+use crate::base::error::Result;
 use crate::base::words::counted;
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
+use crate::load::study::Study;
 use crate::null::Null;
 use crate::render::svg::INK;
+use crate::render::svg::area_map::shade_areas;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, stroked};
 use crate::render::svg::map::dot_size;
 use crate::stats::pattern::Pattern;
@@ -19,34 +22,71 @@ const MOST_DOTS: usize = 3000;
 const MOST_NUMBERED: usize = 20;
 
 pub(crate) fn hot_spots(
-    pattern: &Pattern,
-    surface: &Density,
+    study: &Study,
+    seed: u64,
     circles: &[Circle],
     areas: &[Window],
     scale: Scale,
-) -> Map {
+) -> Result<Map> {
+    let pattern = &study.pattern;
     let discs = circles
         .iter()
         .map(|circle| Bounds::of([circle.centre]).grown(circle.radius));
+    let drawn = discs.filter(|_| areas.is_empty());
     let mut canvas =
-        Canvas::new(discs.fold(pattern.window.bounds(), |all, disc| all.joined(&disc)));
+        Canvas::new(drawn.fold(pattern.window.bounds(), |all, disc| all.joined(&disc)));
     canvas.land(pattern);
-    let is_risk = surface.null != Null::Uniform;
-    let usual = if is_risk {
-        1.0
-    } else {
-        surface.points.used as f64 / surface.window.area
+    let mut caption = match shade_areas(&mut canvas, pattern, seed, scale)? {
+        Some(caption) => caption + " Single areas stray by chance.",
+        None => shade_surface(&mut canvas, study, scale)?,
+    };
+    canvas.border();
+    if !pattern.has_counts_in_areas() {
+        draw_points(&mut canvas, pattern.tested());
+    }
+    draw_spots(&mut canvas, circles, areas);
+    if !circles.is_empty() {
+        canvas.key(
+            &stroked(&ring(Coord::zero(), 6.0), RIM, 2.0),
+            "Hot spot, with its rank",
+        );
+    }
+    if circles.len() > MOST_NUMBERED {
+        caption += &format!(" Only the strongest {MOST_NUMBERED} hot spots are numbered.");
+    }
+    Ok(canvas.finish(scale, &counted(circles.len(), "hot spot"), caption))
+}
+
+/// Returns the caption of the shades.
+fn shade_surface(canvas: &mut Canvas, study: &Study, scale: Scale) -> Result<String> {
+    let surface = study.density(&DensityOptions::default())?.result;
+    let (usual, of, blanks) = match surface.null {
+        Null::Uniform => (
+            surface.points.used as f64 / surface.window.area,
+            "the mean density",
+            "",
+        ),
+        _ => (
+            1.0,
+            "the expected density",
+            " It is left blank where too few points are expected to tell.",
+        ),
     };
     let survey = canvas.survey(|p| surface.at(p).map_or(f64::NAN, |value| value / usual));
-    let of = if is_risk {
-        "the expected density"
-    } else {
-        "the mean density"
-    };
     canvas.shade_ratios(&survey, of);
-    canvas.border();
+    let bandwidth = scale.length(surface.bandwidth / scale.factor, 2);
+    Ok(format!(
+        "The surface is smoothed over {bandwidth}, and is no test.{blanks}"
+    ))
+}
 
-    let points = pattern.tested().points();
+fn draw_points(canvas: &mut Canvas, pattern: &Pattern) {
+    let mut points = pattern.points().to_vec();
+    let mut noun = "point";
+    if pattern.rules.are_counted {
+        points.dedup();
+        noun = "row with a count above 0";
+    }
     let stride = points.len().div_ceil(MOST_DOTS);
     canvas.dots(
         points.iter().copied().step_by(stride),
@@ -56,29 +96,11 @@ pub(crate) fn hot_spots(
     canvas.dot_key(
         INK,
         if stride > 1 {
-            format!("One point in {stride}")
+            format!("One {noun} in {stride}")
         } else {
-            "Points".into()
+            format!("A {noun}")
         },
     );
-    draw_spots(&mut canvas, circles, areas);
-    if !circles.is_empty() {
-        canvas.key(
-            &stroked(&ring(Coord::zero(), 6.0), RIM, 2.0),
-            "Hot spot, with its rank",
-        );
-    }
-    let mut caption = format!(
-        "The surface is smoothed over {}, and is no test.",
-        scale.length(surface.bandwidth / scale.factor, 2)
-    );
-    if circles.len() > MOST_NUMBERED {
-        caption += &format!(" Only the strongest {MOST_NUMBERED} hot spots are numbered.");
-    }
-    if is_risk {
-        caption += " It is left blank where too few points are expected to tell.";
-    }
-    canvas.finish(scale, &counted(circles.len(), "hot spot"), caption)
 }
 
 /// Each is the outline of its `areas`, if there are any, and else its circle. The weaker of many are

@@ -1,5 +1,7 @@
 //! Where are the clusters?
 
+#[cfg(feature = "formats")]
+mod areas_layer;
 #[cfg(feature = "command")]
 pub(crate) mod command;
 #[cfg(feature = "formats")]

@@ -2,7 +2,6 @@
 
 use super::result::HotSpots;
 use super::study::Circle;
-use crate::analyses::density::result::Density;
 use crate::base::error::Result;
 use crate::base::words::{counted, distance, figure};
 use crate::geometry::window::Window;
@@ -20,7 +19,6 @@ pub(crate) fn page(
     study: &Study,
     outcome: &Outcome<HotSpots>,
     circles: &[Circle],
-    surface: &Density,
     provenance: &Provenance,
 ) -> Result<String> {
     let Outcome { result, units, .. } = outcome;
@@ -52,7 +50,7 @@ pub(crate) fn page(
         evidence,
         facts,
         warnings: &result.warnings,
-        map: super::map::hot_spots(&study.pattern, surface, circles, &areas, scale),
+        map: super::map::hot_spots(study, result.seed, circles, &areas, scale)?,
         heading: "Hot spots",
         table: super::text::table(result, units),
         figures: Vec::new(),

@@ -6,6 +6,7 @@ use crate::base::warning::Warning;
 use crate::null::Null;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
+use crate::stats::scan::Candidate;
 
 /// How to scan. Start from `ScanOptions::default()` and set what differs.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -102,4 +103,7 @@ pub struct HotSpots {
     /// Under any baseline of areas, the positions of those in each hot spot.
     #[serde(skip)]
     pub(crate) members: Vec<Vec<u32>>,
+    /// The circle of each, in the plane.
+    #[serde(skip)]
+    pub(crate) circles: Vec<Candidate>,
 }

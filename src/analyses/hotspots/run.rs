@@ -72,6 +72,7 @@ lattice were tried. The test is still exact, but a hot spot's outline is rougher
             hotspots: hotspots.collect(),
             areas: Vec::new(),
             members,
+            circles: found.iter().map(|&(spot, _)| spot).collect(),
             warnings,
         })
     }

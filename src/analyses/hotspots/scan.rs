@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::layout::{Circles, lay_out_among_places, lay_out_anywhere};
 use super::result::ScanOptions;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::random::{Random, Stream, random};
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::planar::{Bounds, norm2};
@@ -63,6 +63,12 @@ impl<'a> Scan<'a> {
                 number_of(&population.observed),
                 Points::AtPlaces(population),
             ),
+            None if pattern.selection.counts.is_some() => {
+                return Err(Error::input(
+                    "chance would never put so many points at one place, so every row would be a hot spot",
+                    "Give the people of each row as `weight`, with no `baseline`, or give `controls`.",
+                ));
+            }
             None => {
                 let simulator = Simulator::in_fixed_window(pattern, rounding, seed)?;
                 let points = pattern.points().iter().map(|&p| (p, 1)).collect();

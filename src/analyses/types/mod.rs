@@ -2,6 +2,7 @@
 
 #[cfg(feature = "command")]
 pub(crate) mod command;
+mod counted;
 #[cfg(feature = "formats")]
 pub(crate) mod map;
 pub(crate) mod pairs;

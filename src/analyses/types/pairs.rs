@@ -3,13 +3,13 @@
 //! Shuffling all the types together would call two unrelated ones friends, only because a third
 //! keeps to itself and so leaves them each other.
 
-use geo::Coord;
 use rayon::prelude::*;
 
 use super::shuffles::{Shuffler, Tally};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::distance::space::Space;
+use crate::null::{Weighted, total};
 use crate::stats::pattern::selection::Selection;
 
 /// Shuffling stops early once this many were as extreme as the data (Besag and Clifford, 1991).
@@ -31,7 +31,7 @@ pub(super) struct Judged {
 
 pub(super) struct Pairs<'a> {
     /// The points of each type.
-    points: Vec<Vec<Coord>>,
+    points: Vec<Vec<Weighted>>,
     space: &'a Space,
     progress: &'a Progress,
     seed: u64,
@@ -48,7 +48,7 @@ impl<'a> Pairs<'a> {
         progress: &'a Progress,
     ) -> Self {
         let mut points = vec![Vec::new(); count];
-        for (&p, &own) in selection.used_points().iter().zip(types) {
+        for (p, &own) in selection.weighted().zip(types) {
             points[own as usize].push(p);
         }
         let unjudged = Judged {
@@ -107,7 +107,7 @@ impl<'a> Pairs<'a> {
         }
         Ok(BOTH_WAYS.map(|way| Judged {
             observed: shuffler.observed[way],
-            expected: first.len() as f64 * second.len() as f64 / (types.len() - 1) as f64,
+            expected: total(first) * total(second) / (total(first) + total(second) - 1.0),
             p: tally.p(way),
             is_at_floor: tally.as_extreme(way) == 0,
         }))

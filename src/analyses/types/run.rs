@@ -69,7 +69,7 @@ pub(crate) fn of_numbered(
     progress: &Progress,
 ) -> Result<Colocation> {
     options.check()?;
-    let points = selection.used_points();
+    let points: Vec<_> = selection.weighted().collect();
     check(points.len(), names.len(), options)?;
     let mut counts: Vec<TypeCount> = names
         .iter()
@@ -78,10 +78,10 @@ pub(crate) fn of_numbered(
             n: 0,
         })
         .collect();
-    for &own in types {
-        counts[own as usize].n += 1;
+    for (&own, &(_, count)) in types.iter().zip(&points) {
+        counts[own as usize].n += count as usize;
     }
-    let all = Shuffler::new(points, types, names.len(), &selection.space, progress)?;
+    let all = Shuffler::new(&points, types, names.len(), &selection.space, progress)?;
     let mut tally = Tally::new(names.len());
     let mut two_alone = Pairs::new(selection, types, names.len(), options.seed, progress);
     let mut nsim = options.nsim.unwrap_or(DEFAULT_SIMULATIONS);

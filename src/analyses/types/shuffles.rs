@@ -4,19 +4,38 @@ use geo::Coord;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
+use super::counted::CountedTypes;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::random::{Stream, random};
+use crate::base::random::{Random, Stream, random};
 use crate::distance::space::Space;
+use crate::null::Weighted;
 use crate::stats::nearest::nearest_table::Links;
 
 /// Points with their types, ready to be shuffled.
 pub(super) struct Shuffler {
-    links: Links,
-    types: Vec<u16>,
+    typed: Typed,
     count: usize,
     /// For each type and then each type, the points of the first whose neighbour is of the second.
     pub observed: Vec<f64>,
+}
+
+enum Typed {
+    Points(Links, Vec<u16>),
+    Counts(CountedTypes),
+}
+
+impl Typed {
+    fn shuffled_table(&self, count: usize, random: &mut Random) -> Vec<f64> {
+        match self {
+            Self::Points(links, types) => {
+                let mut types = types.clone();
+                types.shuffle(random);
+                links.table(&types, count)
+            }
+            Self::Counts(counts) => counts.shuffled_table(random),
+        }
+    }
 }
 
 /// What the shuffles gave: for each pair how many were at most and at least the observed count.
@@ -63,13 +82,22 @@ impl Tally {
 impl Shuffler {
     /// `types` gives each point's position among `count` types.
     pub(super) fn new(
-        points: &[Coord],
+        points: &[Weighted],
         types: &[u32],
         count: usize,
         space: &Space,
         progress: &Progress,
     ) -> Result<Self> {
-        let links = Links::of(points, space, progress)?;
+        if points.iter().any(|&(_, points)| points > 1.0) {
+            let counts = CountedTypes::new(points, types, count, space, progress)?;
+            return Ok(Self {
+                observed: counts.observed_table(),
+                typed: Typed::Counts(counts),
+                count,
+            });
+        }
+        let points: Vec<Coord> = points.iter().map(|&(p, _)| p).collect();
+        let links = Links::of(&points, space, progress)?;
         let types: Vec<u16> = links
             .order
             .iter()
@@ -77,8 +105,7 @@ impl Shuffler {
             .collect();
         Ok(Self {
             observed: links.table(&types, count),
-            links,
-            types,
+            typed: Typed::Points(links, types),
             count,
         })
     }
@@ -97,9 +124,9 @@ impl Shuffler {
         let tallies = numbers
             .into_par_iter()
             .try_fold(empty, |mut tally, number| {
-                let mut types = self.types.clone();
-                types.shuffle(&mut random(seed, Stream::Null(number)));
-                let table = self.links.table(&types, self.count);
+                let table = self
+                    .typed
+                    .shuffled_table(self.count, &mut random(seed, Stream::Null(number)));
                 for (pair, (&value, &observed)) in table.iter().zip(&self.observed).enumerate() {
                     // Shares of ties add up in another order each time.
                     let tie = 1e-9 * observed.max(1.0);

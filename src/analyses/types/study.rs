@@ -82,6 +82,7 @@ impl TypeStudy {
         let purpose = Purpose {
             by: Some(by),
             windowless: true,
+            takes_counts: true,
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
@@ -90,6 +91,7 @@ impl TypeStudy {
             StudyArea::Estimated(_) => None,
         };
         let mut selection = Selection::all(points, inputs.frame.space())?;
+        selection.counts.clone_from(&inputs.rules.counts);
         if let Some(window) = &window {
             selection.clip(window, options.outside)?;
         }
@@ -128,7 +130,9 @@ impl TypeStudy {
             .selection
             .coincident(&self.selection.neighbours(1, &self.inputs.progress)?);
         // Those that merging has left are of different types, and advice to merge them would not help.
-        let mergeable = if self.inputs.rules.coincident == Coincident::Merge {
+        // Nor would it for counts.
+        let rules = &self.inputs.rules;
+        let mergeable = if rules.coincident == Coincident::Merge || rules.are_counted {
             0
         } else {
             coincident

@@ -5,7 +5,7 @@ pub(super) mod builder;
 pub(crate) mod wkb;
 pub(super) mod wkt;
 
-use geo::{Centroid, Coord, LineString, Polygon};
+use geo::{Centroid, Contains, Coord, InteriorPoint, LineString, Polygon};
 
 use crate::geometry::parts::Parts;
 use crate::geometry::planar::Bounds;
@@ -245,6 +245,17 @@ impl Shape {
         geo::GeometryCollection(parts)
             .centroid()
             .map(|centre| centre.0)
+    }
+
+    /// The centroid of its polygons, or a point inside them if that is not, as for a ring.
+    pub(crate) fn inner_point(&self) -> Option<Coord> {
+        let polygons = geo::MultiPolygon(self.polygons());
+        let centroid = polygons
+            .centroid()
+            .filter(|centre| polygons.contains(centre));
+        centroid
+            .or_else(|| polygons.interior_point())
+            .map(|point| point.0)
     }
 }
 

@@ -83,6 +83,13 @@ pub(crate) fn fates(inputs: &Inputs, points: &Counts) -> Vec<String> {
         "were excluded"
     };
     let mut sentences = Vec::new();
+    let mut repeats = points.coincident;
+    if let Some(field) = inputs.layers.points.layer.count_field() {
+        sentences.push(format!(
+            "Each row stood for as many points as its field {field} says."
+        ));
+        repeats = 0;
+    }
     for (n, which, fate) in [
         (
             points.skipped,
@@ -91,7 +98,7 @@ pub(crate) fn fates(inputs: &Inputs, points: &Counts) -> Vec<String> {
         ),
         (points.outside, "outside the study area", outside),
         (
-            points.coincident,
+            repeats,
             "that repeated a location",
             "were kept, at distance 0",
         ),

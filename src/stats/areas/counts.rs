@@ -101,6 +101,9 @@ impl Pattern {
         let Some(patches) = self.area_baseline() else {
             return false;
         };
+        if self.has_counts_in_areas() {
+            return true;
+        }
         *self.placed_by_area.get_or_init(|| {
             let mut places = self.points().to_vec();
             places.sort_unstable_by_key(|&p| location_key(p));

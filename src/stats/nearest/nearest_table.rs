@@ -92,6 +92,29 @@ impl Links {
     }
 }
 
+/// For each site that holds one point alone, each of its nearest sites, with the share of that point's
+/// neighbour that one point there is.
+pub(crate) fn nearest_to_singles(
+    sites: &[Coord],
+    sizes: &[f64],
+    space: &Space,
+    progress: &Progress,
+) -> Result<Vec<(usize, usize, f64)>> {
+    if sites.len() < 2 {
+        return Ok(Vec::new());
+    }
+    let mut members: Vec<Range<u32>> = Vec::new();
+    for &size in sizes {
+        let start = members.last().map_or(0, |last| last.end);
+        members.push(start..start + size as u32);
+    }
+    let site = |member: u32| members.partition_point(|run| run.end <= member);
+    let singles = singles(sites, &members, space, progress)?.into_iter();
+    Ok(singles
+        .map(|Single { from, to, share }| (site(from), site(to.start), share))
+        .collect())
+}
+
 fn singles(
     sites: &[Coord],
     members: &[Range<u32>],

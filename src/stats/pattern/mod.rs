@@ -1,6 +1,7 @@
 //! Points in a study area, validated and ready for any statistic.
 
 pub(crate) mod baseline;
+mod counted;
 mod doubts;
 pub(crate) mod rounding;
 pub(crate) mod selection;
@@ -93,6 +94,10 @@ pub struct Rules {
     pub baseline: Option<Baseline>,
     /// How distances are measured.
     pub(crate) space: Space,
+    /// Whether the points come from rows with counts.
+    pub(crate) are_counted: bool,
+    /// How many points each of those given stands for, unless that is one.
+    pub(crate) counts: Option<Arc<[u32]>>,
 }
 
 /// How a window was estimated, so that a simulation can do the same.
@@ -173,6 +178,7 @@ impl Pattern {
     ) -> Result<Self> {
         let space = &rules.space;
         let mut selection = Selection::all(points.into_iter().map(Into::into).collect(), space)?;
+        selection.counts.clone_from(&rules.counts);
         let controls = rules.baseline.as_ref().and_then(Baseline::pooled_controls);
         if controls.is_some() && rules.coincident == Coincident::Merge {
             return Err(Error::usage(
@@ -275,9 +281,13 @@ impl Pattern {
     /// The distance from each of [`Pattern::points`] to its nearest neighbour.
     pub fn nearest_distances(&self) -> Vec<f64> {
         let found = self.selection.neighbours(1, &Progress::default());
-        found
+        let distances = found
             .expect("a pattern has two points, and nothing can cancel this")
-            .distances
+            .distances;
+        let with_counts = distances.into_iter().zip(self.selection.weighted());
+        with_counts
+            .map(|(distance, (_, count))| if count > 1.0 { 0.0 } else { distance })
+            .collect()
     }
 
     /// The `k` nearest neighbours of each of [`Pattern::points`] in turn, nearest first.
@@ -293,6 +303,7 @@ impl Pattern {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn neighbours(&self, k: usize) -> Result<Vec<Link>> {
+        self.refuse_large_counts()?;
         let found = self.find_neighbours(k)?;
         let slots = found.rows.iter().zip(&found.distances).enumerate();
         let links = slots.map(|(slot, (&to, &distance))| Link {
@@ -338,13 +349,19 @@ impl Pattern {
 
     /// Points per unit area.
     pub(crate) fn intensity(&self) -> f64 {
-        self.selection.used as f64 / self.window.area()
+        self.selection.used_total() as f64 / self.window.area()
     }
 
     /// The caveats on any statistic of this pattern, with the `rounding` that it simulates.
     pub(crate) fn warnings(&self, coincident: usize, rounding: Option<&Rounding>) -> Vec<Warning> {
         let by_chance = rounding.is_some() || matches!(self.null(), Null::Points | Null::Controls);
-        let repeats = if self.is_placed_by_area() {
+        let has_places =
+            matches!(self.null(), Null::Points | Null::Controls) || self.is_placed_by_area();
+        let repeats = if self.rules.are_counted && has_places {
+            Repeats::AreMeant
+        } else if self.rules.are_counted {
+            Repeats::AreCountsWithoutPeople
+        } else if self.is_placed_by_area() {
             Repeats::ArePlacedByArea
         } else if self.null() == Null::Controls {
             Repeats::AreInThePool

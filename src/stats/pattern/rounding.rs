@@ -41,6 +41,10 @@ impl Pattern {
 
     /// The coarsest grid that the points lie on, and the points that chance puts in a cell of it.
     fn grid(&self) -> Option<(&Rounding, f64)> {
+        // Counts that are too large to be repeated are too large to be simulated point by point.
+        if self.selection.counts.is_some() {
+            return None;
+        }
         let area = match &self.baseline {
             Some(baseline) => baseline.model.effective_area(self.selection.used)?,
             None => self.window.area(),

@@ -53,6 +53,9 @@ pub(crate) enum Repeats {
     ArePlacedByArea,
     /// Among cases and controls.
     AreInThePool,
+    /// Counts, where chance puts many points at one place too, and where it does not.
+    AreMeant,
+    AreCountsWithoutPeople,
     #[cfg(feature = "formats")]
     AreNeighbours,
 }
@@ -115,7 +118,10 @@ impl Selection {
 
     /// How many points the used ones stand for.
     pub(crate) fn used_total(&self) -> usize {
-        self.weighted().map(|(_, count)| count as usize).sum()
+        match self.counts {
+            Some(_) => self.weighted().map(|(_, count)| count as usize).sum(),
+            None => self.used,
+        }
     }
 
     pub(crate) fn outside_total(&self) -> usize {
@@ -269,6 +275,8 @@ impl Selection {
             "if they come from shared addresses or duplicate records, use `coincident=merge`";
         let meaning = match repeats {
             _ if repeated == 0 => return None,
+Repeats::AreMeant => return None,
+Repeats::AreCountsWithoutPeople => "A count puts its points at one place, which chance would not, so they count as clustering. If each row stands for an area or an address, give its people as `weight`, with no `baseline`; to test the places themselves, leave out `count`".into(),
             Repeats::AreClustering if 2 * repeated > self.used => format!(
                 "They count as clustering. If points were placed at the centres of areas, give those areas as the `baseline` with their `weight`; {merge}"
             ),

@@ -1,0 +1,109 @@
+//! Writes the features of the baseline, each with its hot spot and its relative risk.
+
+use super::result::HotSpots;
+use crate::base::error::{Error, Result};
+use crate::io::feature::{Field, FieldKind, Names, Value, Visitor};
+use crate::io::target::{Staged, Target};
+use crate::io::write::Contents;
+use crate::load::baseline::BaselineLayer;
+use crate::load::point_layer::PointLayer;
+use crate::load::study::Study;
+use crate::null::urn::{count_at_each, number_of};
+use crate::stats::population::Population;
+
+const FIELDS: [(&str, FieldKind); 5] = [
+    ("spot_rank", FieldKind::Int32),
+    ("spot_ratio", FieldKind::Real),
+    ("observed", FieldKind::Int32),
+    ("expected", FieldKind::Real),
+    ("ratio", FieldKind::Real),
+];
+
+impl Study {
+    pub(super) fn stage_areas(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
+        let population = self.pattern.tested().population(found.seed)?;
+        let (Some(BaselineLayer::Shapes(layer)), Some(population)) =
+            (&self.inputs.layers.baseline, population)
+        else {
+            return Err(Error::usage(
+                "`areas_output` needs a baseline of points or of weighted polygons",
+                "Add one with its `weight`, or leave it out.",
+            ));
+        };
+        let sites = self.site_of_each_row(layer, &population)?;
+        let observed = count_at_each(&population.observed, population.weights.len());
+        let each = number_of(&population.observed) as f64 / population.weights.iter().sum::<f64>();
+        // In the order of the fields.
+        let values = |site: usize| {
+            let place = population.sites.places[site];
+            let mut spots = found.circles.iter().zip(&found.hotspots);
+            let spot = spots
+                .find(|(circle, _)| circle.holds(place))
+                .map(|(_, spot)| spot);
+            let expected = each * population.weights[site];
+            [
+                spot.map_or(Value::Null, |spot| Value::Int(spot.rank as i64)),
+                spot.map_or(Value::Null, |spot| Value::Real(spot.ratio)),
+                Value::Int(observed[site].into()),
+                Value::Real(expected),
+                Value::number(f64::from(observed[site]) / expected),
+            ]
+        };
+
+        let mut fields = layer.layer.fields()?;
+        let given = fields.len();
+        let mut names = Names::of(&fields);
+        fields.extend(FIELDS.map(|(name, kind)| Field::new(names.claim(name), kind)));
+        let features = |visit: Visitor| {
+            let mut row = 0;
+            layer.layer.each_row(true, |feature, _, copies| {
+                if copies > 0
+                    && let Some(site) = *sites.get(row).ok_or_else(|| layer.changed())?
+                {
+                    feature.values.extend(values(site));
+                }
+                row += copies;
+                feature.values.resize(given + FIELDS.len(), Value::Null);
+                visit(feature)
+            })
+        };
+        let mut contents = Contents::new(
+            fields,
+            layer.crs.clone(),
+            layer.census,
+            layer.rows,
+            &self.inputs.progress,
+            &features,
+        );
+        let ids = &layer.originals()?.ids;
+        contents.given = given;
+        contents.ids_ascend = ids.first() >= Some(&0) && ids.is_sorted_by(|a, b| a < b);
+        contents.own_ids = layer.layer.has_own_ids();
+        contents.is_table = layer.layer.is_table();
+        target.write_layer(&contents)
+    }
+
+    /// `None` for a row that is outside the window, or an area that has no weight there.
+    fn site_of_each_row(
+        &self,
+        layer: &PointLayer,
+        population: &Population,
+    ) -> Result<Vec<Option<usize>>> {
+        if let Some(patches) = self.pattern.area_baseline() {
+            let mut sites = vec![None; layer.rows];
+            for (&row, &site) in patches.areas().owners.iter().zip(&population.site_of_area) {
+                sites[row as usize] = Some(site as usize);
+            }
+            return Ok(sites);
+        }
+        let mut places = layer.originals()?.coords.clone();
+        self.inputs.frame.project(&mut places, layer.crs.as_ref())?;
+        let site = |p| {
+            self.pattern
+                .window
+                .contains(p)
+                .then(|| population.sites.position(p))
+        };
+        Ok(places.into_iter().map(site).collect())
+    }
+}
