@@ -28,6 +28,7 @@
 //! | measure to a second layer | [`Pattern::near`] and [`Pattern::curves_to`], with [`Targets`] |
 //! | learn which types are neighbours | [`colocation`] |
 //! | find where the clusters are | [`Pattern::hot_spots`] and [`Pattern::density`] |
+//! | compare the counts in cells | [`Pattern::quadrats`] |
 //! | make patterns | [`Process`] |
 //! | follow or cancel the work | [`Progress`] |
 //!
@@ -78,6 +79,7 @@ pub use crate::analyses::curves::result::{
 pub use crate::analyses::density::result::{Density, DensityOptions, Peak};
 pub use crate::analyses::hotspots::result::{HotSpot, HotSpots, ScanOptions};
 pub use crate::analyses::near::result::Nearness;
+pub use crate::analyses::quadrats::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};
 pub use crate::analyses::types::result::{Colocation, TypeCount, TypePair};
 pub use crate::analyses::types::run::colocation;
 pub use crate::base::error::{Error, ErrorKind, Result};

@@ -16,6 +16,7 @@ pub(crate) mod curves;
 pub(crate) mod density;
 pub(crate) mod hotspots;
 pub(crate) mod near;
+pub(crate) mod quadrats;
 #[cfg(feature = "formats")]
 pub(crate) mod simulate;
 pub(crate) mod types;
@@ -33,6 +34,7 @@ pub(crate) static ANALYSES: &[Definition] = &[
     Definition::of::<types::command::Flags>("types"),
     Definition::of::<hotspots::command::Flags>("hotspots"),
     Definition::of::<density::command::Flags>("density"),
+    Definition::of::<quadrats::command::Flags>("quadrats"),
     Definition::of::<calc::command::Flags>("calc"),
     Definition::of::<simulate::command::Flags>("simulate"),
 ];

@@ -84,6 +84,8 @@ pub enum WarningCode {
     SimilarLabels,
     /// Most points share the place of their count, so the distances between them say little.
     SharedPlaces,
+    /// Many cells expect too few points for the p of the χ² distribution.
+    SmallExpectedCounts,
 }
 
 /// A caveat on a result, with its remedy.

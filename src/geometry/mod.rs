@@ -1,6 +1,7 @@
 //! Shapes in the plane: vectors, edges and their indexes, and the window.
 
 pub(crate) mod boxes;
+pub(crate) mod cell_grid;
 pub(crate) mod parts;
 pub(crate) mod planar;
 pub(crate) mod rings;

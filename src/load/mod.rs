@@ -14,6 +14,7 @@ pub(crate) mod outcome;
 pub(crate) mod outline;
 pub(crate) mod overlap;
 pub(crate) mod point_layer;
+mod polygon_layer;
 pub(crate) mod provenance;
 pub(crate) mod rounding;
 pub(crate) mod shared_crs;

@@ -26,6 +26,7 @@ use self::uniform::Uniform;
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::base::warning::Warning;
+use crate::geometry::cell_grid::CellGrid;
 #[cfg(feature = "formats")]
 use crate::geometry::segments::Segment;
 
@@ -97,6 +98,12 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     /// The only places where it puts points, each with its weight, if they are points themselves.
     fn places(&self) -> Option<Vec<Weighted>> {
         self.pool().map(Vec::from)
+    }
+
+    /// Its weight in each cell of a grid over the window. It is empty for a model that has only
+    /// [`NullModel::places`], or is uniform.
+    fn weight_in_cells(&self, _grid: &CellGrid) -> Vec<f64> {
+        Vec::new()
     }
 
     /// The area in which `n` uniform points would be as crowded as its own. `None` if its points

@@ -17,9 +17,10 @@ use crate::base::error::Result;
 use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::boxes::BoxTree;
+use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
-use crate::geometry::window::overlap::Mass;
+use crate::geometry::window::overlap::{Mass, clipped_to, mass};
 
 /// Patches on the boundary are split until this share of the draws falls inside the window.
 const WANTED_HITS: f64 = 0.3;
@@ -257,6 +258,31 @@ impl NullModel for Patches {
             }
         }
         Ok(points)
+    }
+
+    fn weight_in_cells(&self, grid: &CellGrid) -> Vec<f64> {
+        let mut weights = vec![0.0; grid.len()];
+        for Piece {
+            patch, on_boundary, ..
+        } in self.pieces.iter().filter(|piece| piece.patch.density > 0.0)
+        {
+            for cell in grid.cells_under(patch.bounds()) {
+                let part = clipped_to(&patch.corners(), grid.bounds(cell));
+                if part.len() < 3 {
+                    continue;
+                }
+                let inside = if *on_boundary {
+                    self.window.overlap(&part)
+                } else {
+                    mass(&part)
+                };
+                // What is less than this is only rounding.
+                if inside.area > 1e-9 * patch.area().min(grid.width * grid.height) {
+                    weights[cell] += patch.density * inside.area;
+                }
+            }
+        }
+        weights
     }
 
     fn effective_area(&self, _n: usize) -> Option<f64> {

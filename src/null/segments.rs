@@ -12,6 +12,7 @@ use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
+use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 
@@ -86,6 +87,16 @@ impl NullModel for Segments {
             .iter()
             .map(|point| (point.segment.a, point.weight));
         (self.kind == Null::Points).then(|| places.collect())
+    }
+
+    fn weight_in_cells(&self, grid: &CellGrid) -> Vec<f64> {
+        let mut weights = vec![0.0; grid.len()];
+        for stretch in &self.stretches {
+            for (cell, share) in grid.cells_along(stretch.segment) {
+                weights[cell] += stretch.weight * share.max(0.0);
+            }
+        }
+        weights
     }
 
     /// On lines of length L neighbours are L/2n apart, and in an area A they are √(A/n)/2.

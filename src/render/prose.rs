@@ -181,6 +181,7 @@ pub(crate) fn method(test: &Test) -> String {
             counted(test.nsim, "random pattern")
         ),
         Method::SimulatedT => format!("a t-test against {}", counted(test.nsim, "random pattern")),
+        Method::ChiSquare => "the χ² distribution".into(),
         Method::SimulatedZ => format!(
             "a z-test against the points of {}",
             counted(test.nsim, "random pattern")

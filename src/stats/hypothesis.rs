@@ -184,6 +184,8 @@ pub enum Method {
     None,
     /// A z-test of a mean of independent distances, against very many simulated ones.
     SimulatedZ,
+    /// The χ² distribution, for counts in cells.
+    ChiSquare,
 }
 
 /// How to test. Start from `TestOptions::default()` and set what differs.
@@ -313,7 +315,7 @@ pub struct Test {
     /// How the p-value was found.
     pub method: Method,
     /// The mean distance to the nearest neighbour or target, of the guarded points if there is a
-    /// guard. For types, the number of points whose neighbour is of their own.
+    /// guard. For types, the number of points whose neighbour is of their own, and for quadrats χ².
     pub observed: f64,
     /// The mean of the same over random patterns.
     pub expected: f64,

@@ -31,7 +31,7 @@ enum Draws<'a> {
     Points(Simulator<'a>),
 }
 
-fn urn(weights: &[f64], without_replacement: bool) -> Result<Urn> {
+pub(crate) fn urn(weights: &[f64], without_replacement: bool) -> Result<Urn> {
     if without_replacement {
         return Ok(Urn::without_replacement(weights.iter().copied()));
     }
@@ -103,6 +103,11 @@ impl<'a> Population<'a> {
 
     pub(crate) fn is_of_areas(&self) -> bool {
         !self.site_of_area.is_empty()
+    }
+
+    /// Whether chance picks sites by their weights alone, so that sites can be taken together.
+    pub(crate) fn needs_only_weights(&self) -> bool {
+        matches!(self.draws, Draws::Counts(_))
     }
 
     /// The sites of `n` points that chance has placed.

@@ -25,6 +25,8 @@ pub enum Statistic {
     ShiftedCloseness,
     /// The number of points whose nearest neighbour is of their own type.
     SameType,
+    /// Pearson's χ² of the counts in cells.
+    QuadratCounts,
 }
 
 /// Which statistic to test.

@@ -8,14 +8,10 @@ use super::result::{HotSpot, HotSpots};
 use super::study::Circle;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
-use crate::crs::transform::{Transform, transform_polygons};
 use crate::geometry::window::Window;
-use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape};
+use crate::io::feature::{FieldKind, Value};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::target::{Staged, Target};
-use crate::io::write::Contents;
-use crate::load::frame::Earth;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -87,39 +83,13 @@ impl Study {
     }
 
     fn stage_hot_spots(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
-        let frame = &self.inputs.frame;
-        let to_source = match &frame.earth {
-            Some(Earth { source, plane }) => Transform::new(&plane.crs, source)?,
-            None => Transform::default(),
-        };
-        let mut features = Vec::new();
-        for (spot, outline) in found.hotspots.iter().zip(self.outlines(found)?) {
-            let clipped = transform_polygons(outline.0, &to_source)?.polygons;
-            let parts = Shape::Many(
-                GeometryType::MultiPolygon,
-                clipped.iter().map(polygon_shape).collect(),
-            );
-            features.push(Feature {
-                id: spot.rank as i64,
-                geometry: Geometry::flat(parts),
-                values: values(spot, found.areas.get(spot.rank - 1)),
-            });
-        }
-        let visit_all = |visit: Visitor| {
-            features
-                .iter()
-                .try_for_each(|feature| visit(&mut feature.clone()))
-        };
-        let fields = FIELDS.map(|(name, kind)| Field::new(name, kind)).into();
-        let census = Census::of(GeometryType::MultiPolygon);
-        target.write_layer(&Contents::new(
-            fields,
-            frame.source().cloned(),
-            census,
-            features.len(),
-            &self.inputs.progress,
-            &visit_all,
-        ))
+        let values = found
+            .hotspots
+            .iter()
+            .map(|spot| values(spot, found.areas.get(spot.rank - 1)));
+        let polygons = self.outlines(found)?.into_iter().zip(values);
+        self.inputs
+            .stage_polygons(&FIELDS, polygons.collect(), target)
     }
 }
 

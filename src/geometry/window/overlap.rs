@@ -46,6 +46,14 @@ impl Window {
     }
 }
 
+/// The part of a convex shape that is in a box.
+pub(crate) fn clipped_to(shape: &[Coord], Bounds { min, max }: Bounds) -> Vec<Coord> {
+    let shape = keep(shape, |p| p.x - min.x);
+    let shape = keep(&shape, |p| max.x - p.x);
+    let shape = keep(&shape, |p| p.y - min.y);
+    keep(&shape, |p| max.y - p.y)
+}
+
 /// The part of a convex shape where a linear function is not negative.
 fn keep(shape: &[Coord], height: impl Fn(Coord) -> f64) -> Vec<Coord> {
     let mut kept = Vec::with_capacity(shape.len() + 1);
@@ -62,7 +70,7 @@ fn keep(shape: &[Coord], height: impl Fn(Coord) -> f64) -> Vec<Coord> {
     kept
 }
 
-fn mass(convex: &[Coord]) -> Mass {
+pub(crate) fn mass(convex: &[Coord]) -> Mass {
     let mut total = Mass::default();
     for pair in convex.get(1..).unwrap_or_default().windows(2) {
         let area = cross(pair[0] - convex[0], pair[1] - convex[0]).abs() / 2.0;

@@ -152,7 +152,7 @@ pub(crate) fn testing(inputs: &Inputs, test: &Test) -> String {
             )
         }
         Method::Donnelly | Method::DonnellyEffective => " (Donnelly 1978)".into(),
-        Method::Guard | Method::None => String::new(),
+        Method::Guard | Method::None | Method::ChiSquare => String::new(),
     };
     let null = if test.statistic == Statistic::ShiftedCloseness {
         "Independence of the two layers"
@@ -190,7 +190,9 @@ fn statistic(test: &Test) -> String {
         Statistic::ShiftedCloseness => {
             "Closeness is the mean of exp(−(d/s)²) over the distances d, and shifts were variance-corrected (Mrkvička et al. 2021)"
         }
-        Statistic::MeanDistance | Statistic::SameType => return String::new(),
+        Statistic::MeanDistance | Statistic::SameType | Statistic::QuadratCounts => {
+            return String::new();
+        }
     };
     match test.scales.len() {
         0 | 1 => format!(" {definition}."),

@@ -1,0 +1,267 @@
+//! The quadrat test: Pearson's χ² of the counts in the cells of a grid.
+
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use super::chance::{Comparison, spread_weights};
+use super::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};
+use super::table::Weights;
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::count;
+use crate::geometry::cell_grid::CellGrid;
+use crate::geometry::window::Window;
+use crate::stats::hypothesis::{
+    DEFAULT_SIMULATIONS, Expectation, LARGE, Method, Tails, Test, TestOptions, Verdict,
+    needs_simulations,
+};
+use crate::stats::pattern::Pattern;
+use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::statistic::Statistic;
+
+const MOST_CELLS: usize = 1_000_000;
+/// By default a cell holds about this many points, and the window has about so many cells.
+const USUAL_POINTS: f64 = 10.0;
+const USUAL_CELLS: [f64; 2] = [4.0, 400.0];
+/// Simulations of a large pattern whose every point must be drawn.
+const FEWER_SIMULATIONS: usize = 199;
+
+impl Pattern {
+    /// Tests whether the counts in the cells of a grid vary more or less than chance would make them.
+    ///
+    /// ```
+    /// use nearstat::{Cells, Pattern, Process, QuadratOptions, Verdict, Window};
+    ///
+    /// let meadow = Window::rectangle(0.0, 0.0, 100.0, 100.0)?;
+    /// let daisies = Process::clustered(None, None).simulate(&meadow, 200, 1)?;
+    /// let mut options = QuadratOptions::default();
+    /// options.cells = Cells::Side(20.0);
+    /// let result = Pattern::new(daisies, meadow)?.quadrats(&options)?;
+    /// assert_eq!((result.chi_square.df, result.test.verdict), (24, Verdict::Clustered));
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn quadrats(&self, options: &QuadratOptions) -> Result<Quadrats> {
+        options.test.check()?;
+        self.refuse_guard("a quadrat test")?;
+        let tested = self.tested();
+        let grid = self.checked_grid(options.cells)?;
+        let comparison = Comparison::new(tested, grid, options.cells, options.test.seed)?;
+        if comparison.weights.degrees_of_freedom() == 0 {
+            return Err(Error::usage(
+                "chance would put every point in one cell",
+                "Use smaller cells, with `cell` or `cells`.",
+            ));
+        }
+        if comparison.observed.iter().all(|&count| count == 0) {
+            return Err(Error::input(
+                "no point lies where the baseline has weight",
+                "Check the baseline and its `weight`.",
+            ));
+        }
+
+        // The textbook's table spreads each area over its cells, if the points say where in it they are.
+        let spread = (self.area_baseline().is_some() && !self.is_placed_by_area())
+            .then(|| spread_weights(tested, grid));
+        let (weights, counts) = match spread
+            .as_ref()
+            .filter(|spread| spread.degrees_of_freedom() > 0)
+        {
+            Some(spread) => (spread, spread.count(tested.selection.weighted())),
+            None => (&comparison.weights, comparison.observed.clone()),
+        };
+        let (statistic, df) = (weights.chi_square(&counts), weights.degrees_of_freedom());
+        let tails = tails_of_chi_square(statistic / self.share_not_picked(), df);
+        let chi_square = ChiSquare {
+            statistic,
+            df,
+            p: options.test.alternative.p(tails),
+        };
+        let mut test = match options.test.nsim {
+            Some(0) if self.baseline.is_some() => return Err(needs_simulations("a baseline")),
+            Some(0) => {
+                let null = Expectation {
+                    mean: df as f64,
+                    se: (2.0 * df as f64).sqrt(),
+                };
+                Test::new(Method::ChiSquare, statistic, null, tails, &options.test)
+            }
+            _ => self.rank_among_simulations(&comparison, &options.test)?,
+        };
+        test.null = self.null();
+        test.statistic = Statistic::QuadratCounts;
+        test.mean_distance_p = None;
+
+        let cells = listed(weights, &counts);
+        let points = self.counts()?;
+        let mut warnings = self.warnings(points.coincident, self.rounding_for(Sensitivity::Mean));
+        warnings.extend(options.test.warning_for(&test));
+        warnings.extend(small_counts_warning(&cells, test.method));
+        if spread.is_some()
+            && tails.lower < test.alpha / 2.0
+            && test.verdict == Verdict::Random
+            && !test.undecided
+        {
+            warnings.push(finer_warning());
+        }
+        Ok(Quadrats {
+            points,
+            window: self.window_summary(),
+            columns: grid.columns,
+            rows: grid.rows,
+            cell_width: grid.width,
+            cell_height: grid.height,
+            dispersion: statistic / df as f64,
+            chi_square,
+            test,
+            baseline_source: self.baseline_source(),
+            baseline_weight: self.baseline_weight(),
+            cells,
+            warnings,
+            grid,
+        })
+    }
+
+    fn checked_grid(&self, cells: Cells) -> Result<CellGrid> {
+        match cells {
+            Cells::Side(side) if !(side > 0.0 && side.is_finite()) => {
+                return Err(Error::usage(
+                    "`cell` is not a distance above 0",
+                    "Give the side of a cell.",
+                ));
+            }
+            Cells::Across(0, _) | Cells::Across(_, 0) => {
+                return Err(Error::usage(
+                    "`cells` has no columns or no rows",
+                    "Give two numbers, as in 5x4.",
+                ));
+            }
+            _ => {}
+        }
+        let grid = grid_in(&self.window, cells, self.selection.used_total());
+        if grid.len() > MOST_CELLS {
+            let cause = format!(
+                "the grid has {} × {} cells, above the limit of a million",
+                count(grid.columns),
+                count(grid.rows)
+            );
+            return Err(Error::limit(
+                cause,
+                "Use larger cells, with `cell` or `cells`.",
+            ));
+        }
+        Ok(grid)
+    }
+
+    /// Counts that are picked from a pool vary less, by this factor.
+    fn share_not_picked(&self) -> f64 {
+        let Some(pool) = self.pool() else { return 1.0 };
+        (1.0 - self.selection.used_total() as f64 / crate::null::total(pool)).max(f64::MIN_POSITIVE)
+    }
+
+    fn rank_among_simulations(
+        &self,
+        comparison: &Comparison,
+        options: &TestOptions,
+    ) -> Result<Test> {
+        let observed = comparison.weights.chi_square(&comparison.observed);
+        let usual = if comparison.draws_points() && self.selection.used > LARGE {
+            FEWER_SIMULATIONS
+        } else {
+            DEFAULT_SIMULATIONS
+        };
+        let mut nsim = options.nsim.unwrap_or(usual);
+        let mut simulated = Vec::new();
+        loop {
+            simulated.extend(comparison.simulate(simulated.len()..nsim)?);
+            let ranks = Tails::by_rank(observed, &simulated);
+            // As for a mean distance, the lower tail is the one of clustering.
+            let tails = Tails {
+                lower: ranks.upper,
+                upper: ranks.lower,
+            };
+            let test = Test::new(
+                Method::MonteCarlo,
+                observed,
+                Expectation::of(&simulated),
+                tails,
+                options,
+            )
+            .with_simulations(simulated.clone());
+            match options.more_simulations(nsim, test.p, options.alpha) {
+                Some(more) if test.undecided => nsim = more,
+                _ => return Ok(test),
+            }
+        }
+    }
+}
+
+/// The grid over a window that holds `n` points.
+pub(super) fn grid_in(window: &Window, cells: Cells, n: usize) -> CellGrid {
+    let bounds = window.bounds();
+    match cells {
+        Cells::Across(columns, rows) => CellGrid::dividing(bounds, [columns, rows]),
+        Cells::Side(side) => CellGrid::of_squares(bounds, side),
+        Cells::Auto => {
+            let wanted = (n as f64 / USUAL_POINTS).clamp(USUAL_CELLS[0], USUAL_CELLS[1]);
+            // A thin window needs no more cells along it than that, and one in far-apart pieces must stay within the limit.
+            let longest = bounds.width().max(bounds.height());
+            let shortest = bounds.width().min(bounds.height());
+            let side = (window.area() / wanted)
+                .sqrt()
+                .max(window.area() / wanted / shortest)
+                .max(longest / 500.0);
+            CellGrid::dividing(
+                bounds,
+                [bounds.width(), bounds.height()]
+                    .map(|length| ((length / side).round() as usize).max(1)),
+            )
+        }
+    }
+}
+
+/// The lower tail is the one of clustering, which is that of a large χ².
+fn tails_of_chi_square(statistic: f64, df: usize) -> Tails {
+    let distribution = ChiSquared::new(df as f64).expect("there are at least two cells");
+    Tails {
+        lower: distribution.sf(statistic),
+        upper: distribution.cdf(statistic),
+    }
+}
+
+fn listed(weights: &Weights, counts: &[u32]) -> Vec<Quadrat> {
+    let cells = weights
+        .compare(counts)
+        .map(|(cell, observed, expected)| Quadrat {
+            row: cell / weights.grid.columns + 1,
+            column: cell % weights.grid.columns + 1,
+            observed: observed as usize,
+            expected,
+            residual: (observed - expected) / expected.sqrt(),
+        });
+    cells.collect()
+}
+
+/// By Cochran's (1954) rule, no cell may expect under 1 point, and at most a fifth under 5.
+fn small_counts_warning(cells: &[Quadrat], method: Method) -> Option<Warning> {
+    let under = |limit: f64| cells.iter().filter(|cell| cell.expected < limit).count();
+    let (limit, small) = if 5 * under(5.0) > cells.len() {
+        ("5 points", under(5.0))
+    } else {
+        ("1 point", under(1.0))
+    };
+    let remedy = match method {
+        Method::ChiSquare => "Leave out `nsim=0` for a test that holds",
+        _ => "The verdict comes from simulations, and holds all the same",
+    };
+    let message = format!(
+        "In {} of {} cells chance would put fewer than {limit}, which is too few for the p of the χ² distribution. {remedy}.",
+        count(small),
+        count(cells.len())
+    );
+    (small > 0).then(|| Warning::new(WarningCode::SmallExpectedCounts, message))
+}
+
+fn finer_warning() -> Warning {
+    let message = "χ² is large only where the cells cut through the baseline's areas, so it may show no more than where in \
+                   them people or habitat are. To test that, give `controls` in place of the baseline, or a `baseline` of addresses.";
+    Warning::new(WarningCode::FinerThanBaseline, message)
+}

@@ -1,0 +1,132 @@
+//! A quadrat test in words, as text and as CSV.
+
+use super::result::Quadrats;
+use crate::base::warning::Warning;
+use crate::base::words::{count, distance, figure, two_distances};
+use crate::load::outcome::Outcome;
+use crate::null::Null;
+use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::finding::Finding;
+use crate::render::prose::{beyond, method, p_equals, sides};
+use crate::render::text::{baseline_line, setting, wrap};
+use crate::stats::hypothesis::Verdict;
+
+/// As in "500 m" or "480 m by 510 m".
+pub(super) fn cell_size(result: &Quadrats, units: &str) -> String {
+    match two_distances([result.cell_width, result.cell_height], units, 3) {
+        [width, height] if width == height => width,
+        [width, height] => format!("{width} by {height}"),
+    }
+}
+
+pub(super) fn verdict(result: &Quadrats, units: &str) -> String {
+    let test = &result.test;
+    let beyond = beyond(
+        test.null,
+        result.baseline_source.as_deref(),
+        result.baseline_weight.as_deref(),
+    );
+    let size = distance((result.cell_width * result.cell_height).sqrt(), units, 2);
+    let counts = format!(
+        "the counts in cells about {size} wide vary {} times as much as chance would make them",
+        figure(test.index, 2)
+    );
+    match test.verdict {
+        Verdict::Clustered => format!("The points are clustered{beyond}: {counts}."),
+        Verdict::Regular => format!("The points are evenly spread: {counts}."),
+        _ if test.undecided => {
+            format!("The test could not decide, since the random patterns were too few: {counts}.")
+        }
+        _ if test.null == Null::Uniform => format!(
+            "There is no evidence against randomness: {counts}, which is within the normal range."
+        ),
+        _ => format!(
+            "There is no evidence of any pattern{beyond}: {counts}, which is within the normal range."
+        ),
+    }
+}
+
+pub(super) fn evidence(outcome: &Outcome<Quadrats>) -> String {
+    let test = &outcome.result.test;
+    let mut text = format!(
+        "Here {} ({}, alpha {}), from {}. Cells of another size may give another answer.",
+        p_equals(test.p),
+        sides(test),
+        test.alpha,
+        method(test)
+    );
+    if test.null == Null::Uniform && test.verdict == Verdict::Clustered {
+        text += &outcome.spelling.apply(" Points that only follow people or habitat are clustered too; to allow for that, add `baseline`.");
+    }
+    text
+}
+
+pub(super) fn grid(result: &Quadrats, units: &str) -> String {
+    format!(
+        "{} × {}, each {}; {} could hold a point",
+        count(result.columns),
+        count(result.rows),
+        cell_size(result, units),
+        count(result.cells.len())
+    )
+}
+
+pub(super) fn chi_square(result: &Quadrats, digits: usize) -> String {
+    let own = result.chi_square;
+    format!(
+        "{} on {} degrees of freedom ({}), a dispersion of {}",
+        figure(own.statistic, digits),
+        count(own.df),
+        p_equals(own.p),
+        figure(result.dispersion, digits)
+    )
+}
+
+impl Finding for Quadrats {
+    fn text(outcome: &Outcome<Self>, digits: usize) -> String {
+        let Outcome { result, units, .. } = outcome;
+        wrap(
+            "",
+            &format!("{} {}", verdict(result, units), evidence(outcome)),
+        ) + "\n"
+            + &wrap("Cells      ", &grid(result, units))
+            + &wrap("χ²         ", &chi_square(result, digits))
+            + &setting(outcome, &result.points, None, &result.window, digits)
+            + &baseline_line(&result.baseline_source, &result.baseline_weight)
+    }
+
+    fn csv(outcome: &Outcome<Self>) -> String {
+        let mut all = columns(
+            "",
+            "/test",
+            &["verdict", "index", "p", "nsim", "seed", "null"],
+        );
+        all.extend(columns(
+            "",
+            "",
+            &[
+                "dispersion",
+                "columns",
+                "rows",
+                "cell_width",
+                "cell_height",
+                "units",
+            ],
+        ));
+        all.extend(columns(
+            "chi_square_",
+            "/chi_square",
+            &["statistic", "df", "p"],
+        ));
+        all.extend(columns("points_", "/points", &["used"]));
+        csv_table(&all, [as_json(outcome)])
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn warnings_mut(&mut self) -> &mut Vec<Warning> {
+        &mut self.warnings
+    }
+}
