@@ -131,7 +131,7 @@ impl Study {
         }
     }
 
-    /// G, F, J and L with bounded effort. A large pattern is thinned at random, which leaves a
+    /// G, F, J, L and pcf with bounded effort. A large pattern is thinned at random, which leaves a
     /// random pattern random and does not change L.
     fn bounded_curves(&self, options: &TestOptions) -> Result<Curves> {
         let thinned;
@@ -147,9 +147,9 @@ impl Study {
             .nsim
             .unwrap_or_else(|| affordable_simulations(pattern, options.alpha));
         let mut functions = vec![Function::G, Function::F, Function::J];
-        // L is measured in the plane, which may be only a rough chart.
+        // Pairs are measured in the plane, which may be only a rough chart.
         if !self.inputs.frame.is_rough_chart() {
-            functions.push(Function::L);
+            functions.extend([Function::L, Function::Pcf]);
         }
         let mut curves = pattern.curves_as_far_as(
             REACH,

@@ -6,7 +6,7 @@ use super::choices::{Choices, compare};
 use super::extras::ReportExtras;
 use super::result::Analysis;
 use super::words::{reservation, verdict};
-use crate::analyses::curves::meaning::meaning;
+use crate::analyses::curves::meaning::{cluster_width, meaning};
 use crate::analyses::curves::plot;
 use crate::analyses::curves::result::{Curve, Curves, Function};
 use crate::base::error::Result;
@@ -29,6 +29,7 @@ use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};
 use crate::render::svg::plots::Chance;
 use crate::render::svg::{BLUE, INK};
+use crate::stats::hypothesis::Verdict;
 use crate::stats::nearest::explained::Example;
 use crate::stats::statistic::Statistic;
 
@@ -118,7 +119,12 @@ pub(crate) fn page(
         map: map::pattern(pattern, &colouring, scale),
         figures: figures(outcome, &distances, &extras.examples, factor),
         curves_note: match &extras.curves {
-            Ok(curves) => note(curves, analysis.points.used),
+            Ok(curves) => {
+                let width = cluster_width(curves, units)
+                    .filter(|_| analysis.test.verdict == Verdict::Clustered);
+                width.map_or(String::new(), |width| width + " ")
+                    + &note(curves, analysis.points.used)
+            }
             Err(error) => format!("The curves could not be computed: {}.", error.cause()),
         },
         curves: curves
@@ -193,6 +199,7 @@ fn curve_figures(curves: &Curves, units: &str) -> Vec<Figure> {
             Function::F => "F, the share of the area within r of a point",
             Function::J => "J, which sets G against F",
             Function::K | Function::L => "L, which counts all points within r of each",
+            Function::Pcf => "The pair correlation, which counts only the pairs about r apart",
         };
         Figure {
             svg: plot::curve(curve, curves, units),
@@ -272,7 +279,7 @@ fn envelopes(curves: &Curves, used: usize) -> String {
         );
     }
     let with_l = match curves.get(Function::L) {
-        Some(_) => " and the L function (isotropic correction)",
+        Some(_) => " and the L and pair correlation functions (isotropic correction)",
         None => "",
     };
     format!(

@@ -16,7 +16,7 @@ Examples:
   nearstat curves trees.csv --window plot.gpkg --plot curves.svg
   nearstat curves crimes.shp --window town.shp --functions K,L --rmax 1km --format csv";
 
-/// Show the pattern at every scale: G, F, J, K and L, with envelopes that are tests
+/// Show the pattern at every scale: G, F, J, K, L and pcf, with envelopes that are tests
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Flags {

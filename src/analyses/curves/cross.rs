@@ -34,7 +34,7 @@ impl Pattern {
         if needs.empty_space {
             return Err(Error::usage(
                 "F and J have no meaning for a second layer",
-                "Name some of G, K and L.",
+                "Name some of G, K, L and pcf.",
             ));
         }
         let mut ends = targets.points();
@@ -44,7 +44,7 @@ impl Pattern {
         ends = ends.filter(|ends| !ends.is_empty());
         if needs.pairs && ends.is_none() {
             return Err(Error::input(
-                "K and L need targets that are points in the window",
+                "K, L and pcf need targets that are points in the window",
                 "Use `functions=G`.",
             ));
         }

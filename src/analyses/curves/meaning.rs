@@ -15,6 +15,7 @@ pub(crate) fn function_name(function: Function, curves: &Curves) -> &'static str
         Function::F => "empty space",
         Function::J => "G against F",
         Function::K | Function::L => "all pairs",
+        Function::Pcf => "pair correlation",
     }
 }
 
@@ -58,6 +59,38 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
         None if said.is_empty() => "inside the pointwise band, which is not a test".into(),
         None => format!("looks {said} (pointwise band: not a test)"),
     }
+}
+
+/// How wide the clusters are, if the pair correlation shows any. Two points of one cluster are at
+/// most its width apart, so that is where the excess of pairs ends.
+pub(crate) fn cluster_width(curves: &Curves, units: &str) -> Option<String> {
+    let curve = curves.get(Function::Pcf)?;
+    let envelope = curve
+        .envelope
+        .as_ref()
+        .filter(|envelope| !envelope.pointwise)?;
+    let ranges = bridged(&envelope.departures, &curves.r);
+    let first = ranges
+        .iter()
+        .find(|range| range.verdict == Verdict::Clustered)?;
+    // The band only says where the excess is beyond doubt. It ends where the curve is back at chance.
+    let mut later = curves.r.partition_point(|&r| r < first.to)..curves.r.len();
+    Some(
+        match later.find(|&step| curve.estimate()[step] <= envelope.mean[step]) {
+            Some(step) => {
+                let width = distance(curves.r[step], units, 2);
+                format!(
+                    "Pairs are more common than by chance up to {width} apart, so the clusters are about that wide."
+                )
+            }
+            None => {
+                let width = distance(curves.r[curves.r.len() - 1], units, 2);
+                format!(
+                    "Pairs are still more common than by chance at {width} apart, so the clusters are at least that wide."
+                )
+            }
+        },
+    )
 }
 
 /// A curve that hugs the edge of its band crosses it many times, so short gaps are bridged.

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use geo::Coord;
 
+use super::plan::Plan;
 use super::result::{Estimator, Function};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -74,12 +75,8 @@ impl<'a> Measured<'a> {
         self.f = Some(self.distribution(sample));
     }
 
-    /// Adds K and L, of pairs among the points or from them to `targets`.
-    pub(crate) fn add_pairs(
-        &mut self,
-        targets: Option<&[Coord]>,
-        progress: &Progress,
-    ) -> Result<()> {
+    /// Adds K and L, and the pair correlation if the plan has it.
+    pub(crate) fn add_pairs(&mut self, plan: &Plan, progress: &Progress) -> Result<()> {
         let Subject {
             points,
             guarded,
@@ -90,7 +87,8 @@ impl<'a> Measured<'a> {
             Pairs {
                 points,
                 guarded,
-                targets,
+                targets: plan.ends.as_deref(),
+                with_correlation: plan.needs.correlation,
             },
             window,
             &self.r,
@@ -120,7 +118,10 @@ impl<'a> Measured<'a> {
                     .zip(&self.f.as_ref()?.kaplan_meier);
                 Some(pairs.map(|(g, f)| (1.0 - g) / (1.0 - f)).collect())
             }
-            Function::J => None,
+            Function::Pcf if estimator == Estimator::Isotropic => {
+                self.k.as_ref()?.correlation.clone()
+            }
+            Function::J | Function::Pcf => None,
             Function::K => self.ripley_k(estimator),
             Function::L => Some(
                 self.ripley_k(estimator)?

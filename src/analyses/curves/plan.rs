@@ -17,6 +17,7 @@ pub(crate) struct Needs {
     pub neighbours: bool,
     pub empty_space: bool,
     pub pairs: bool,
+    pub correlation: bool,
 }
 
 impl Needs {
@@ -25,7 +26,8 @@ impl Needs {
         Self {
             neighbours: has(Function::G) || has(Function::J),
             empty_space: has(Function::F) || has(Function::J),
-            pairs: has(Function::K) || has(Function::L),
+            pairs: functions.iter().any(|function| function.counts_pairs()),
+            correlation: has(Function::Pcf),
         }
     }
 }
@@ -71,7 +73,7 @@ pub(crate) fn checked_functions(options: &CurveOptions) -> Result<Vec<Function>>
     if functions.is_empty() {
         return Err(Error::usage(
             "no function was asked for",
-            "Name some of G, F, J, K and L.",
+            "Name some of G, F, J, K, L and pcf.",
         ));
     }
     Ok(functions)

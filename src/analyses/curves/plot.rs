@@ -32,8 +32,8 @@ pub(crate) fn plot_curves(outcome: &Outcome<Curves>) -> String {
         .iter()
         .map(|one| {
             format!(
-                "{:?}: {}.",
-                one.function,
+                "{}: {}.",
+                one.function.name(),
                 meaning(one, &outcome.result, &outcome.units)
             )
         })
@@ -126,6 +126,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         Function::F => ("F(r), share of the window", "below"),
         Function::J => ("J(r)", "below"),
         Function::K => ("K(r)", "above"),
+        Function::Pcf => ("g(r), times the pairs of chance", "above"),
         Function::L if simulated_mean.is_some() => ("L(r) − simulated mean", "above"),
         Function::L => ("L(r) − r", "above"),
     };
@@ -138,13 +139,28 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
             .chain([0.0, 2.0])
             .collect();
     }
+    if function == Function::Pcf && r.len() > 50 {
+        // At the shortest distances a few pairs make it swing without bound.
+        let settled = r.len() / 25..;
+        let tops = observed[settled.clone()].iter().map(|point| point.1);
+        let top = tops
+            .chain(
+                band.get(settled)
+                    .unwrap_or_default()
+                    .iter()
+                    .map(|span| span.2),
+            )
+            .fold(1.0, f64::max);
+        heights = vec![0.0, 1.2 * top];
+    }
+    let name = function.name();
     let sign = if curves.to.is_some() {
         "near"
     } else {
         "clustered"
     };
     let title = format!(
-        "{function:?}: {} ({sign} if {clustering})",
+        "{name}: {} ({sign} if {clustering})",
         function_name(function, curves)
     );
     let x = Axis::new("Distance r", r.iter().copied(), 0.0).of_lengths(units);
@@ -152,7 +168,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
     let y = match function {
         Function::K => y.of_areas(units),
         Function::L => y.of_lengths(units),
-        Function::G | Function::F | Function::J => y,
+        Function::G | Function::F | Function::J | Function::Pcf => y,
     };
     let mut chart = Chart::new(title, x, y);
     if let Some(size) = curves.tested_from {
@@ -185,7 +201,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         chart.dots(BLUE, &observed);
     }
     chart.finish(&format!(
-        "The {function:?} function: {}.",
+        "The {name} function: {}.",
         meaning(curve, curves, units)
     ))
 }

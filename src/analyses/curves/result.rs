@@ -1,4 +1,4 @@
-//! The options and results of the distance functions G, F, J, K and L.
+//! The options and results of the distance functions G, F, J, K and L, and of the pair correlation.
 
 use serde::Serialize;
 
@@ -23,15 +23,32 @@ pub enum Function {
     K,
     /// √(K/π), which is r for random points.
     L,
+    /// The pair correlation: the pairs about r apart, over those of random points. Unlike K it does
+    /// not accumulate, so it shows at what distance any clustering is.
+    #[serde(rename = "pcf")]
+    #[cfg_attr(feature = "command", value(name = "pcf"))]
+    Pcf,
 }
 
 impl Function {
+    #[cfg(feature = "formats")]
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::G => "G",
+            Self::F => "F",
+            Self::J => "J",
+            Self::K => "K",
+            Self::L => "L",
+            Self::Pcf => "pcf",
+        }
+    }
+
     pub(crate) fn rises_with_clustering(self) -> bool {
         !matches!(self, Self::F | Self::J)
     }
 
     pub(crate) fn counts_pairs(self) -> bool {
-        matches!(self, Self::K | Self::L)
+        matches!(self, Self::K | Self::L | Self::Pcf)
     }
 
     pub(crate) fn tested_estimator(self) -> Estimator {
@@ -59,7 +76,7 @@ pub enum Estimator {
     Border,
     /// Kaplan-Meier. For G, F and J.
     Km,
-    /// Ripley's weights. For K and L.
+    /// Ripley's weights. For K, L and the pair correlation.
     Isotropic,
 }
 
@@ -191,7 +208,7 @@ impl Curve {
             .is_some_and(|envelope| envelope.undecided)
     }
 
-    /// The values that the envelope is for: isotropic for K and L, else Kaplan-Meier.
+    /// The values that the envelope is for: isotropic for those of pairs, else Kaplan-Meier.
     pub fn estimate(&self) -> &[Option<f64>] {
         self.km
             .as_deref()
@@ -221,7 +238,7 @@ pub struct Curves {
     pub test_locations: Option<usize>,
     /// The distances, ascending.
     pub r: Vec<f64>,
-    /// The curves, in the order G, F, J, K, L.
+    /// The curves, in the order G, F, J, K, L, pcf.
     #[serde(flatten, serialize_with = "by_function")]
     #[cfg_attr(feature = "command", schemars(with = "ByFunction"))]
     pub curves: Vec<Curve>,
@@ -260,6 +277,8 @@ struct ByFunction {
     k: Option<Curve>,
     #[schemars(skip_serializing_if = "Option::is_none")]
     l: Option<Curve>,
+    #[schemars(rename = "pcf", skip_serializing_if = "Option::is_none")]
+    pcf: Option<Curve>,
 }
 
 fn by_function<S: serde::Serializer>(curves: &[Curve], serializer: S) -> Result<S::Ok, S::Error> {

@@ -27,7 +27,7 @@ const FEWER_SIMULATIONS: usize = 99;
 const USUAL_REACH: f64 = 100.0;
 
 impl Pattern {
-    /// Computes G, F, J, K or L with their edge corrections, and tests each with an envelope.
+    /// Computes G, F, J, K, L or the pair correlation with their edge corrections, and tests each with an envelope.
     ///
     /// ```
     /// use nearstat::{CurveOptions, Function, Pattern, Process, Verdict, Window};
@@ -179,7 +179,7 @@ impl Pattern {
             });
         }
         if plan.needs.pairs {
-            measured.add_pairs(plan.ends.as_deref(), &self.progress)?;
+            measured.add_pairs(plan, &self.progress)?;
         }
         Ok(measured)
     }
@@ -264,7 +264,7 @@ impl Pattern {
             measured.add_empty_space(sample);
         }
         if plan.needs.pairs {
-            measured.add_pairs(plan.ends.as_deref(), &self.progress)?;
+            measured.add_pairs(plan, &self.progress)?;
         }
         Ok(plan
             .functions
@@ -339,7 +339,7 @@ impl Pattern {
 fn theory(function: Function, intensity: f64, r: f64) -> f64 {
     match function {
         Function::G | Function::F => -(-intensity * PI * r * r).exp_m1(),
-        Function::J => 1.0,
+        Function::J | Function::Pcf => 1.0,
         Function::K => PI * r * r,
         Function::L => r,
     }

@@ -59,7 +59,7 @@ impl Study {
         {
             curves
                 .warnings
-                .extend(frame.chart_warning("K and L are measured"));
+                .extend(frame.chart_warning("K, L and pcf are measured"));
             return Ok(frame.planar_outcome(curves));
         }
         Ok(frame.outcome(curves))
@@ -95,7 +95,7 @@ impl Curves {
             let scale = match curve.function {
                 Function::K => factor * factor,
                 Function::L => factor,
-                Function::G | Function::F | Function::J => 1.0,
+                Function::G | Function::F | Function::J | Function::Pcf => 1.0,
             };
             multiply(&mut curve.theory, scale);
             for estimate in curve.border.iter_mut().chain(&mut curve.isotropic) {

@@ -1,6 +1,6 @@
 //! The curves as text and as CSV.
 
-use super::meaning::{function_name, meaning};
+use super::meaning::{cluster_width, function_name, meaning};
 use super::result::{Curves, Function};
 use crate::base::warning::Warning;
 use crate::base::words::{counted, distance, figure};
@@ -15,11 +15,14 @@ impl Finding for Curves {
         let mut text = String::new();
         for curve in &result.curves {
             let label = format!(
-                "{:?} ({})",
-                curve.function,
+                "{} ({})",
+                curve.function.name(),
                 function_name(curve.function, result)
             );
             text += &wrap(&format!("{label:<23}"), &meaning(curve, result, units));
+        }
+        if let Some(width) = cluster_width(result, units) {
+            text += &wrap("", &width);
         }
         text += "\n";
         text += &setting(outcome, &result.points, None, &result.window, digits);
@@ -105,12 +108,13 @@ impl Finding for Curves {
 /// The curves at a few of their distances, beside the values for random points.
 fn curve_values(curves: &Curves, units: &str) -> String {
     const ROWS: usize = 8;
-    // For random points J is 1 and L is r, which need no column.
+    // For random points J and pcf are 1 and L is r, which need no column.
     let has_baseline = curves.needs_simulated_mean();
-    let shows_theory = |function| has_baseline || !matches!(function, Function::J | Function::L);
+    let shows_theory =
+        |function| has_baseline || !matches!(function, Function::J | Function::L | Function::Pcf);
     let mut first = vec![format!("r ({units})")];
     for curve in &curves.curves {
-        first.push(format!("{:?}", curve.function));
+        first.push(curve.function.name().into());
         if shows_theory(curve.function) {
             first.push(if has_baseline { "chance" } else { "random" }.into());
         }

@@ -3,4 +3,5 @@
 pub(crate) mod distance_distribution;
 pub(crate) mod envelope;
 pub(crate) mod kaplan_meier;
+mod pair_correlation;
 pub(crate) mod ripley_k;

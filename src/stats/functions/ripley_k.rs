@@ -4,6 +4,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::distance_distribution::Spans;
+use super::pair_correlation::PairDistances;
 use crate::base::error::Result;
 use crate::base::partition::partition;
 use crate::base::progress::Progress;
@@ -22,6 +23,8 @@ pub(crate) struct RipleyK {
     /// NaN where no point is r from the boundary.
     pub border: Vec<f64>,
     pub isotropic: Vec<f64>,
+    /// The pair correlation, if it was asked for.
+    pub correlation: Option<Vec<f64>>,
 }
 
 impl Sites {
@@ -51,6 +54,8 @@ pub(crate) struct Pairs<'a> {
     pub guarded: Option<&'a [bool]>,
     /// The ends, unless they are the points themselves.
     pub targets: Option<&'a [Coord]>,
+    /// Whether to work out the pair correlation from them too.
+    pub with_correlation: bool,
 }
 
 /// Both estimates at the ascending distances `r`. Pairs are counted as they are found.
@@ -60,9 +65,13 @@ pub(crate) fn estimate(
     r: &[f64],
     progress: &Progress,
 ) -> Result<RipleyK> {
-    let reach = r[r.len() - 1];
+    let rmax = r[r.len() - 1];
     let ends = pairs.targets.unwrap_or(pairs.points);
     let intensity = ends.len() as f64 / window.area();
+    let mut by_distance = pairs
+        .with_correlation
+        .then(|| PairDistances::new(intensity, rmax));
+    let reach = by_distance.as_ref().map_or(rmax, |pairs| pairs.reach(rmax));
     let itself = if pairs.targets.is_none() { 1.0 } else { 0.0 };
     let starts = Sites::of(only_guarded(pairs.points.iter().copied(), pairs.guarded).collect());
     let pair_count = f64::from(starts.counts.iter().sum::<u32>()) * (ends.len() as f64 - itself);
@@ -71,13 +80,17 @@ pub(crate) fn estimate(
         (None, None) => starts.in_grids(area_each),
         _ => Sites::of(ends.to_vec()).in_grids(area_each),
     };
-    let ends = Ends { grids, itself };
+    let ends = Ends {
+        grids,
+        itself,
+        reach,
+    };
     let centres: Vec<usize> = (0..starts.places.len()).collect();
     let task = progress.start("Counting pairs", centres.len());
     let tallies = centres
         .par_chunks(CHUNK.max(centres.len() / 512))
         .map(|centres| {
-            let mut tally = Tally::new(r);
+            let mut tally = Tally::new(r, by_distance.clone());
             for &centre in centres {
                 tally.add_pairs_of(
                     starts.places[centre],
@@ -105,7 +118,18 @@ pub(crate) fn estimate(
         r.len(),
     );
 
+    if let Some(all) = &mut by_distance {
+        tallies
+            .iter()
+            .flat_map(|tally| &tally.by_distance)
+            .for_each(|part| all.join(part));
+    }
     Ok(RipleyK {
+        correlation: by_distance.map(|pairs| {
+            r.iter()
+                .map(|&r| window.area() * pairs.density_at(r) / pair_count)
+                .collect()
+        }),
         border: border
             .iter()
             .zip(eligible)
@@ -122,11 +146,12 @@ struct Ends {
     grids: Vec<(Grid, f64)>,
     /// 1 if each start is also among the ends, and else 0.
     itself: f64,
+    /// The longest pair that counts.
+    reach: f64,
 }
 
 /// The sums at each r for some of the points.
 struct Tally<'a> {
-    r: &'a [f64],
     /// The points at least r from the boundary.
     eligible: Spans<'a>,
     /// The pairs within r whose circle stays in the window.
@@ -135,25 +160,27 @@ struct Tally<'a> {
     expired: Spans<'a>,
     /// The weights of the pairs within r whose circle leaves the window.
     outer: Spans<'a>,
+    /// The weights of all pairs, for the pair correlation.
+    by_distance: Option<PairDistances>,
     /// Room for the distances of one site's pairs.
     distances: Vec<f64>,
 }
 
 impl<'a> Tally<'a> {
-    fn new(r: &'a [f64]) -> Self {
+    fn new(r: &'a [f64], by_distance: Option<PairDistances>) -> Self {
         let empty = || Spans::of(r, std::iter::empty());
         Self {
-            r,
             eligible: empty(),
             inner: empty(),
             expired: empty(),
             outer: empty(),
+            by_distance,
             distances: Vec::new(),
         }
     }
 
     fn add_pairs_of(&mut self, centre: Coord, count: f64, ends: &Ends, window: &Window) {
-        let reach = self.r[self.r.len() - 1];
+        let reach = ends.reach;
         let boundary = window
             .boundary_within(centre, reach.next_up())
             .unwrap_or(f64::INFINITY);
@@ -162,6 +189,9 @@ impl<'a> Tally<'a> {
         // The search finds each point paired with itself.
         let mut inner_pairs = -count * ends.itself;
         self.inner.add_from(0, inner_pairs);
+        if let Some(by_distance) = &mut self.by_distance {
+            by_distance.add(&[0.0], inner_pairs);
+        }
         for (grid, ends_each) in &ends.grids {
             let pairs_each = count * ends_each;
             grid.within(centre, reach, &mut self.distances, |_, distance2| distance2);
@@ -175,6 +205,9 @@ impl<'a> Tally<'a> {
             let (inner, outer) = self.distances.split_at_mut(middle);
             inner_pairs += pairs_each * inner.len() as f64;
             self.inner.add_each(inner, pairs_each);
+            if let Some(by_distance) = &mut self.by_distance {
+                by_distance.add(inner, pairs_each);
+            }
             if outer.is_empty() {
                 continue;
             }
@@ -183,6 +216,9 @@ impl<'a> Tally<'a> {
                 let weight = share.recip().min(HEAVIEST);
                 self.outer
                     .add_from(self.outer.first(distance), pairs_each * weight);
+                if let Some(by_distance) = &mut self.by_distance {
+                    by_distance.add(&[distance], pairs_each * weight);
+                }
             }
         }
         self.expired.add_from(end, -inner_pairs);
