@@ -153,7 +153,7 @@ impl Tables {
     }
 
     fn envelopes(&mut self) {
-        heading(&["pattern", "patterns", "G", "F", "J", "K", "L"]);
+        heading(&["pattern", "patterns", "G", "F", "J", "K", "L", "pcf"]);
         for (name, process, patterns, bounds) in [
             ("random (false alarms)", Process::Random, 1000, 3.0..=7.0),
             (

@@ -87,8 +87,10 @@ def nests(town: Any, colonies: Sequence[tuple[float, float]]) -> None:
     write_points("nests.csv", np.array(kept), nest=range(1, len(kept) + 1))
 
 
-def residents(town: Any) -> None:
-    """Blocks with their people, an illness that only follows them, and one that also has a source."""
+def residents(town: Any, wards: dict[str, Any]) -> None:
+    """Blocks with their people, an illness that only follows them, and one that also has a source.
+
+    The wards get the totals of all three."""
     seeds = shapely.multipoints(scatter(town, 90))
     blocks = [cell & town for cell in shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=town))]
     centres = shapely.get_coordinates(shapely.centroid(blocks))
@@ -100,9 +102,18 @@ def residents(town: Any) -> None:
     def cases(count: int) -> Points:
         return np.vstack([scatter(blocks[at], 20)[:1] for at in RANDOM.choice(90, count, p=people / people.sum())])
 
-    write_points("flu.csv", cases(250), case=range(1, 251))
+    flu = cases(250)
+    write_points("flu.csv", flu, case=range(1, 251))
     well = scatter(shapely.Point(-1700, 300).buffer(130), 55)
-    write_points("cholera.csv", RANDOM.permutation(np.vstack([cases(95), well])), case=range(1, 151))
+    cholera = RANDOM.permutation(np.vstack([cases(95), well]))
+    write_points("cholera.csv", cholera, case=range(1, 151))
+
+    def in_each_ward(points: Points) -> list[int]:
+        return [int(shapely.contains_xy(ward, *points.T).sum()) for ward in wards.values()]
+
+    shares = [shapely.area(shapely.intersection(blocks, ward)) / shapely.area(blocks) for ward in wards.values()]
+    totals = [round(people @ share) for share in shares]
+    write_shapes("wards.geojson", wards, people=totals, flu=in_each_ward(flu), cholera=in_each_ward(cholera))
 
 
 def streets(town: Any) -> None:
@@ -129,11 +140,11 @@ def main() -> None:
     cells = shapely.get_parts(
         shapely.voronoi_polygons(shapely.multipoints(list(WARDS.values())), extend_to=town, ordered=True)
     )
-    write_shapes("wards.geojson", {name: cell & town for name, cell in zip(WARDS, cells, strict=True)})
+    wards = {name: cell & town for name, cell in zip(WARDS, cells, strict=True)}
     burglaries(town)
     write_points("lightning.csv", scatter(town, 300), strike=range(1, 301))
     nests(town, [(-1500, -700), (300, 1300), (-100, -1500), (1600, 1100)])
-    residents(town)
+    residents(town, wards)
     streets(town)
 
 

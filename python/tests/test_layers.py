@@ -119,6 +119,14 @@ def test_annotate_keeps_the_types_of_what_it_copies(burglaries, town):
     assert found.day[0] == pandas.Timestamp(2024, 2, 29) and found['odd "name"; --'][0] == "it's"
 
 
+def test_a_frame_of_counts_is_its_own_baseline_or_its_own_controls():
+    wards = geopandas.read_file("wards.geojson")
+    spots = nearstat.hotspots(wards, count="cholera", weight="people")
+    assert spots.llr.tolist() == nearstat.hotspots("wards.geojson", count="cholera", weight="people").llr.tolist() != []
+    cells = nearstat.quadrats(wards, count="cholera", controls=wards, control_count="flu", cell="1km")
+    assert cells.observed.sum() == 150 and cells.result.test.verdict == "clustered"
+
+
 def test_hotspots_and_simulate_give_frames(town):
     spots = nearstat.hotspots("burglaries.csv", window=town, nsim=39)
     assert spots.observed.tolist() == [spot.observed for spot in spots.result.hotspots] != []

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from .base import DOUBLE, POLYGONS, Algorithm, Values
-from .styles import by_distance, by_ratio, by_value, by_verdict
+from .styles import Style, by_distance, by_ratio, by_residual, by_risk, by_value, by_verdict
 
 STUDY_AREA = "Study area (estimated from the points if not set)"
 VERDICTS = {
@@ -27,7 +27,7 @@ VERDICTS = {
     "mixed": "The types are mixed",
     "random": "There is no evidence against randomness",
 }
-FUNCTIONS = "GFJKL"
+FUNCTIONS = ["G", "F", "J", "K", "L", "pcf"]
 
 
 def announce(test: Values, feedback: QgsProcessingFeedback) -> None:
@@ -105,17 +105,17 @@ class Annotate(Algorithm):
 
 
 class Curves(Algorithm):
-    """Computes the G, F, J, K and L functions with global envelopes, to show at which distances the points are
-    clustered or regular."""
+    """Computes the G, F, J, K, L and pair correlation functions with global envelopes, to show at which distances the
+    points are clustered or regular."""
 
     identifier = subcommand = "curves"
-    title = "Distance functions (G, F, J, K, L)"
+    title = "Distance functions (G, F, J, K, L, pcf)"
     styles = {}
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True)
-        self.add_text("FUNCTIONS", "Functions, from G,F,J,K,L", "G,F,J")
+        self.add_text("FUNCTIONS", "Functions, from G,F,J,K,L,pcf", "G,F,J")
         self.add_targets("Measure to this layer", optional=True)
         self.add_distance("RMAX", "Largest distance")
         self.add_baseline()
@@ -127,7 +127,7 @@ class Curves(Algorithm):
             )
         )
         for function in FUNCTIONS:
-            self.addOutput(QgsProcessingOutputNumber(f"P_VALUE_{function}", f"p-value of {function}"))
+            self.addOutput(QgsProcessingOutputNumber(f"P_VALUE_{function.upper()}", f"p-value of {function}"))
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
         curves = {function: printed[function] for function in FUNCTIONS if function in printed}
@@ -139,7 +139,7 @@ class Curves(Algorithm):
             feedback.pushInfo(
                 f"{function}: {'; '.join(sides) or 'no evidence against randomness'} (p = {envelope['p']:.3g})"
             )
-        return {f"P_VALUE_{function}": envelope["p"] for function, envelope in envelopes.items()}
+        return {f"P_VALUE_{function.upper()}": envelope["p"] for function, envelope in envelopes.items()}
 
 
 class Zones(Algorithm):
@@ -167,7 +167,7 @@ class Zones(Algorithm):
 class Tested(Algorithm):
     """An algorithm whose results are a report and the figures of one test."""
 
-    styles = {}
+    styles: dict[str, Style] = {}
 
     def add_results(self) -> None:
         self.add_report()
@@ -212,13 +212,32 @@ class Types(Tested):
         self.add_results()
 
 
+class Quadrats(Tested):
+    """Tests whether the counts in the cells of a grid vary more or less than chance would make them.
+    The answer depends on the size of the cells, and the report shows how."""
+
+    identifier = subcommand = "quadrats"
+    title = "Quadrat counts"
+    styles = {"OUTPUT": by_residual}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
+        self.add_distance("CELL", "Side of a cell (about 10 points to a cell if not set)")
+        self.add_text("CELLS", "Or the columns and rows, as 5x4")
+        self.add_baseline()
+        self.add_test(with_alternative=True)
+        self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Cells with their counts", POLYGONS))
+        self.add_results()
+
+
 class HotSpots(Algorithm):
     """Finds the circles that hold more points than chance would put in any (Kulldorff's scan).
     Without a baseline, a hot spot may only show where people live."""
 
     identifier = subcommand = "hotspots"
     title = "Hot spots"
-    styles = {"OUTPUT": by_ratio}
+    styles = {"OUTPUT": by_ratio, "OUTPUT_AREAS": by_risk}
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
@@ -227,8 +246,11 @@ class HotSpots(Algorithm):
         self.add_field("ID_FIELD", "Field of the baseline that names its areas", "BASELINE")
         share = "Largest share of the expected points in one circle"
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
+        self.add_distance("MAX_RADIUS", "Largest radius of a circle")
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots", POLYGONS))
+        areas = "Areas of the baseline with their relative risk"
+        self.add(QgsProcessingParameterVectorDestination("OUTPUT_AREAS", areas, optional=True, createByDefault=False))
         self.add_report()
         self.addOutput(QgsProcessingOutputNumber("COUNT", "Number of hot spots"))
 

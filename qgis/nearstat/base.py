@@ -36,6 +36,9 @@ LAYER_DESTINATIONS = (QgsProcessingParameterVectorDestination, QgsProcessingPara
 # A parameter stands for the option of its own name, but for these.
 OPTIONS = {
     "ZONE_FIELD": "zones",
+    "COUNT_FIELD": "count",
+    "OWN_WEIGHT": "weight",
+    "OUTPUT_AREAS": "areas-output",
     "OUTPUT_ZONES": "zones-output",
     "OUTPUT_HTML_FILE": "report",
     "OUTPUT_PLOT": "plot",
@@ -84,6 +87,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add_points(self) -> None:
         self.add(QgsProcessingParameterFeatureSource("INPUT", "Points", [ANY_GEOMETRY]))
+        self.add_field("COUNT_FIELD", "Its field of counts, if a row stands for several points", "INPUT")
         self.add(
             QgsProcessingParameterBoolean("CENTROIDS", "Use the centroids of lines and polygons", False), advanced=True
         )
@@ -119,6 +123,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterNumber(name, title, DOUBLE, optional=True, minValue=0))
 
     def add_baseline(self) -> None:
+        self.add_field("OWN_WEIGHT", "With counts, the same layer's field of people", "INPUT")
         title = "Baseline: where chance would put points"
         self.add(QgsProcessingParameterFeatureSource("BASELINE", title, [ANY_GEOMETRY], optional=True))
         self.add_field("WEIGHT", "Its field of totals, such as population", "BASELINE")
@@ -126,6 +131,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterBand("BASELINE_BAND", "Its band", None, "BASELINE_RASTER", True), advanced=True)
         self.add_choice("NEGATIVE", "Weights and cells below 0", ["error", "zero"])
         self.add(QgsProcessingParameterFeatureSource("CONTROLS", "Or controls", [ANY_GEOMETRY], optional=True))
+        self.add_field("CONTROL_COUNT", "Their field of counts", "CONTROLS", advanced=True)
 
     def add_test(self, with_alternative: bool) -> None:
         self.add(
@@ -153,8 +159,8 @@ class Algorithm(QgsProcessingAlgorithm):
             )
         )
 
-    def add_field(self, name: str, title: str, layer: str, optional: bool = True) -> None:
-        self.add(QgsProcessingParameterField(name, title, parentLayerParameterName=layer, optional=optional))
+    def add_field(self, name: str, title: str, layer: str, optional: bool = True, advanced: bool = False) -> None:
+        self.add(QgsProcessingParameterField(name, title, parentLayerParameterName=layer, optional=optional), advanced)
 
     def add_text(self, name: str, title: str, default: str | None = None) -> None:
         self.add(QgsProcessingParameterString(name, title, default, optional=default is None))

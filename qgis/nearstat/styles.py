@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
     QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsSymbol,
     QgsVectorLayer,
@@ -70,6 +71,26 @@ def by_ratio(layer: QgsVectorLayer) -> None:
     renderer.updateColorRamp(QgsGradientColorRamp(QColor("#f58c4b"), QColor("#b2182b")))
     layer.setRenderer(renderer)
     layer.setOpacity(0.6)
+
+
+def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:
+    """From blue to red, in the five classes that four limits make."""
+    colours = ["#4393c3", "#d1e5f0", "#f7f7f7", "#f4a582", "#d6604d"]
+    ranges = []
+    for low, high, colour in zip([-1e30, *limits], [*limits, 1e30], colours):
+        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+        symbol.setColor(QColor(colour))
+        label = f"Under {high:g}" if low < limits[0] else f"Over {low:g}" if high > limits[-1] else f"{low:g} to {high:g}"
+        ranges.append(QgsRendererRange(low, high, symbol, label))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(own_field(layer, field), ranges))
+
+
+def by_residual(layer: QgsVectorLayer) -> None:
+    by_classes(layer, "residual", [-2, -1, 1, 2])
+
+
+def by_risk(layer: QgsVectorLayer) -> None:
+    by_classes(layer, "ratio", [0.5, 0.8, 1.25, 2])
 
 
 def by_value(layer: QgsRasterLayer) -> None:

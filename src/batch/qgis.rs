@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 29] = [
+const OPTIONS: [(&str, &str); 32] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -21,6 +21,9 @@ const OPTIONS: [(&str, &str); 29] = [
     ("WEIGHT", "weight"),
     ("NEGATIVE", "negative"),
     ("CONTROLS", "controls"),
+    ("COUNT_FIELD", "count"),
+    ("CONTROL_COUNT", "control-count"),
+    ("OWN_WEIGHT", "weight"),
     ("STRAYS", "strays"),
     ("RESOLUTION", "resolution"),
     ("OUTSIDE", "outside"),

@@ -56,6 +56,7 @@ impl Role {
                 (_, "y_field") => ("y", "NAME"),
                 (_, "encoding") => ("encoding", "NAME"),
                 (_, "decimal") => ("decimal", "SIGN"),
+                (Self::Controls, "count") => return Some(option_with("control_count", value)),
                 (_, "count") => ("count", "FIELD"),
                 (_, "filter") => return Some("its subset".into()),
                 _ => return None,

@@ -46,7 +46,7 @@ impl BaselineLayer {
         {
             return Ok(Some(Self::Shapes(read(own_request(points, options)?)?)));
         }
-        match (&options.baseline, &options.controls, &options.weight) {
+        match (&options.baseline, options.for_controls()?, &options.weight) {
             (None, None, None) => Ok(None),
             (Some(_), Some(_), _) => Err(Error::usage(
                 "`baseline` and `controls` each say where chance would put points",
@@ -54,11 +54,9 @@ impl BaselineLayer {
             )),
             (None, _, Some(_)) => Err(Error::usage(
                 "`weight` is a field of the baseline, and there is none",
-                "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people. Controls with counts are FILE|count=FIELD.",
+                "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people. For controls, use `control_count`.",
             )),
-            (None, Some(path), None) => Ok(Some(Self::Controls(read(
-                options.request(Source::parse(path)?, Role::Controls)?,
-            )?))),
+            (None, Some(controls), None) => Ok(Some(Self::Controls(read(controls)?))),
             (Some(path), None, weight) => {
                 let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
                 request.weight = weight.clone().or(request.weight);

@@ -230,6 +230,12 @@ pub struct StudyOptions {
         arg(long, value_name = "LAYER", help_heading = "Baseline")
     )]
     pub controls: Option<PathBuf>,
+    /// The controls' field that says how many of them a row stands for.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Baseline")
+    )]
+    pub control_count: Option<String>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub to: Option<PathBuf>,
@@ -338,14 +344,30 @@ impl StudyOptions {
             source.narrow(condition);
         }
         let mut request = self.request(source, Role::Points)?;
-        let controls_are_counts = match &self.controls {
-            Some(controls) => Source::parse(controls)?.count.is_some(),
-            None => false,
-        };
+        let controls_are_counts = self
+            .for_controls()?
+            .is_some_and(|controls| controls.source.count.is_some());
         request.inner_points = !self.centroids
             && request.source.count.is_some()
             && (controls_are_counts || self.is_its_own_baseline(&request.source)?);
         Ok(request)
+    }
+
+    pub(crate) fn for_controls(&self) -> Result<Option<Request>> {
+        let Some(controls) = &self.controls else {
+            return match self.control_count {
+                Some(_) => Err(Error::usage(
+                    "`control_count` is a field of the controls, and there are none",
+                    "Add `controls=LAYER`, which may be the layer of the cases.",
+                )),
+                None => Ok(None),
+            };
+        };
+        let mut source = Source::parse(controls)?;
+        fall_back(&mut source.count, &self.control_count);
+        let mut request = self.request(source, Role::Controls)?;
+        request.inner_points = !self.centroids && request.source.count.is_some();
+        Ok(Some(request))
     }
 
     /// Whether the `points` have counts, and their own layer has the weights.
@@ -371,8 +393,7 @@ impl StudyOptions {
     pub(crate) fn request(&self, source: Source, role: Role) -> Result<Request> {
         let mut request = Request::new(source, role)?;
         request.centroids = self.centroids && role != Role::Baseline;
-        request.inner_points =
-            !self.centroids && role == Role::Controls && request.source.count.is_some();
+
         request.in_memory = self.in_memory.get(request.source.file()).cloned();
         Ok(request)
     }

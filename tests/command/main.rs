@@ -4,6 +4,7 @@ mod analyze;
 mod baselines;
 mod batch;
 mod coordinates;
+mod counts;
 mod docs;
 mod environment;
 mod faults;
@@ -14,6 +15,7 @@ mod layout;
 #[cfg(feature = "gdal")]
 mod network;
 mod places;
+mod quadrats;
 mod reading;
 mod released;
 mod second_layers;

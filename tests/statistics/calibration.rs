@@ -11,12 +11,13 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256StarStar;
 use rayon::prelude::*;
 
-pub const FUNCTIONS: [Function; 5] = [
+pub const FUNCTIONS: [Function; 6] = [
     Function::G,
     Function::F,
     Function::J,
     Function::K,
     Function::L,
+    Function::Pcf,
 ];
 
 /// Where the points really fall, and what the analysis is told.
@@ -202,7 +203,7 @@ pub fn envelope_alarms(
     patterns: u64,
     nsim: usize,
     grid: Option<usize>,
-) -> [f64; 5] {
+) -> [f64; 6] {
     let window = l_with_a_hole();
     let trial = |seed: u64| {
         let (points, wanted) = match process {

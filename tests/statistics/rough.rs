@@ -6,8 +6,8 @@ use std::f64::consts::TAU;
 
 use geo::{Coord, Point, Rect};
 use nearstat::{
-    Baseline, Coincident, Pattern, Rules, ScanOptions, Targets, TestOptions, Verdict, Window,
-    colocation,
+    Baseline, Coincident, CurveOptions, Estimate, Function, Pattern, QuadratOptions, Rules,
+    ScanOptions, StudyArea, Targets, TestOptions, Verdict, Window, colocation,
 };
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
@@ -20,7 +20,7 @@ const SIDE: f64 = 100.0;
 /// Whether the finding is made in a pattern, which has an effect to find or has none.
 type Trial = fn(&City, bool, &mut Random, &TestOptions) -> bool;
 
-pub const SITUATIONS: [(&str, Trial); 13] = [
+pub const SITUATIONS: [(&str, Trial); 21] = [
     ("residents against their tracts", tracts),
     ("the same against a grid", grid),
     ("the same, by the scan", tracts_scanned),
@@ -50,6 +50,87 @@ pub const SITUATIONS: [(&str, Trial); 13] = [
     ("near, against tracts", near_tracts),
     ("two types beside a clumped third", third_type),
     ("a second hot spot beside a strong one", second_spot),
+    ("counts in tracts, by the scan", counts_scanned),
+    (
+        "quadrats, in a known window",
+        |city, effect, random, options| {
+            quadrats(
+                even_or_clumped(effect, random),
+                city.window.clone(),
+                None,
+                effect,
+                options,
+            )
+        },
+    ),
+    (
+        "quadrats, with no window given",
+        |_, effect, random, options| {
+            quadrats(
+                even_or_clumped(effect, random),
+                Estimate::default(),
+                None,
+                effect,
+                options,
+            )
+        },
+    ),
+    (
+        "quadrats, residents against their tracts",
+        |city, effect, random, options| {
+            quadrats(
+                city.cases(effect, random),
+                city.window.clone(),
+                Some(city.tracts()),
+                effect,
+                options,
+            )
+        },
+    ),
+    (
+        "quadrats, residents against controls",
+        |city, effect, random, options| {
+            quadrats(
+                city.cases(effect, random),
+                city.window.clone(),
+                Some(city.controls(random)),
+                effect,
+                options,
+            )
+        },
+    ),
+    ("pcf, in a known window", |city, effect, random, options| {
+        pcf(
+            &city.pattern(even_or_clumped(effect, random), None, Coincident::Keep),
+            options,
+        )
+    }),
+    (
+        "pcf, residents against their tracts",
+        |city, effect, random, options| {
+            pcf(
+                &city.pattern(
+                    city.cases(effect, random),
+                    Some(city.tracts()),
+                    Coincident::Keep,
+                ),
+                options,
+            )
+        },
+    ),
+    (
+        "pcf, residents against controls",
+        |city, effect, random, options| {
+            pcf(
+                &city.pattern(
+                    city.cases(effect, random),
+                    Some(city.controls(random)),
+                    Coincident::Keep,
+                ),
+                options,
+            )
+        },
+    ),
 ];
 
 /// The percentage of patterns in which a trial makes its finding.
@@ -150,6 +231,10 @@ impl City {
 
     fn cases(&self, has_effect: bool, random: &mut Random) -> Vec<Coord> {
         self.cases_about(*self.homes.choose(random).unwrap(), has_effect, random)
+    }
+
+    fn controls(&self, random: &mut Random) -> Baseline {
+        Baseline::controls((0..1000).map(|_| *self.homes.choose(random).unwrap())).unwrap()
     }
 
     fn pattern(
@@ -380,4 +465,68 @@ fn second_spot(city: &City, effect: bool, random: &mut Random, options: &TestOpt
         .iter()
         .skip(1)
         .any(|spot| !effect || apart((spot.x, spot.y).into(), weak) < spot.radius)
+}
+
+/// Each tract is a row, with its cases and its people at its centre.
+fn counts_scanned(city: &City, effect: bool, random: &mut Random, options: &TestOptions) -> bool {
+    let centre = |column: f64, row: f64| Coord {
+        x: 10.0 * column + 5.0,
+        y: 10.0 * row + 5.0,
+    };
+    let people = city
+        .census(10)
+        .into_iter()
+        .enumerate()
+        .map(|(tract, people)| {
+            (
+                Point(centre((tract % 10) as f64, (9 - tract / 10) as f64)),
+                Some(people),
+            )
+        });
+    let cases = city
+        .cases(effect, random)
+        .into_iter()
+        .map(|home| centre((home.x / 10.0).floor(), (home.y / 10.0).floor()));
+    !scan(
+        &city.pattern(
+            cases.collect(),
+            Baseline::new(people).ok(),
+            Coincident::Keep,
+        ),
+        options,
+    )
+    .is_empty()
+}
+
+/// 200 points. With an effect, 40 of them are in five clumps.
+fn even_or_clumped(effect: bool, random: &mut Random) -> Vec<Coord> {
+    let mut points = clumps(if effect { 160 } else { 200 }, 1, 0.0, random);
+    points.extend(clumps(if effect { 5 } else { 0 }, 8, 5.0, random));
+    points
+}
+
+fn quadrats(
+    points: Vec<Coord>,
+    area: impl Into<StudyArea>,
+    baseline: Option<Baseline>,
+    effect: bool,
+    test: &TestOptions,
+) -> bool {
+    let mut rules = Rules::default();
+    rules.baseline = baseline;
+    let mut options = QuadratOptions::default();
+    options.test = *test;
+    let result = Pattern::with_rules(points, area, rules)
+        .unwrap()
+        .quadrats(&options)
+        .unwrap();
+    counts(result.test.verdict, effect, Verdict::Clustered)
+}
+
+fn pcf(pattern: &Pattern, test: &TestOptions) -> bool {
+    let mut options = CurveOptions::default();
+    options.functions = vec![Function::Pcf];
+    options.test = *test;
+    let curves = pattern.curves(&options).unwrap().curves;
+    !curves[0].envelope.as_ref().unwrap().departures.is_empty()
 }

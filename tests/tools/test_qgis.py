@@ -132,6 +132,14 @@ def test_qgis_process_runs_every_algorithm(qgis):
     assert sum(zone["n"] for zone in opened(qgis, found["OUTPUT_ZONES"]).getFeatures()) == 284
 
 
+def test_counts_in_wards(qgis):
+    wards = {"INPUT": "wards.geojson", "COUNT_FIELD": "cholera", "OWN_WEIGHT": "people"}
+    found = process("nearstat:hotspots", {**wards, "OUTPUT": "spots.gpkg", "OUTPUT_AREAS": "risk.gpkg"})
+    areas = opened(qgis, found["OUTPUT_AREAS"])
+    assert found["COUNT"] >= 1 and sum(ward["observed"] for ward in areas.getFeatures()) == 150
+    assert process("nearstat:quadrats", {**wards, "CELLS": "4x4", "OUTPUT": "cells.gpkg"})["VERDICT"] == "clustered"
+
+
 def test_baselines_second_layers_and_types(qgis):
     people = {"BASELINE": "blocks.geojson", "WEIGHT": "population"}
     assert process("nearstat:analyze", {"INPUT": "burglaries.gpkg", **people})["POINT_COUNT"] == 284
@@ -202,9 +210,9 @@ def test_loaded_layers_are_styled(qgis):
 
 @pytest.mark.parametrize(
     ("name", "output", "style"),
-    [("hotspots", "spots.gpkg", "graduatedSymbol"), ("density", "surface.tif", "singlebandpseudocolor")],
+    [("hotspots", "spots.gpkg", "graduatedSymbol"), ("quadrats", "cells.gpkg", "graduatedSymbol"), ("density", "surface.tif", "singlebandpseudocolor")],
 )
-def test_hot_spots_and_density_load_styled_and_in_place(qgis, name, output, style):
+def test_hot_spots_cells_and_density_load_styled_and_in_place(qgis, name, output, style):
     project, context = qgis.QgsProject.instance(), qgis.QgsProcessingContext()
     parameters = {**TOWN, "OUTPUT": qgis.QgsProcessingOutputLayerDefinition(str(Path(output).resolve()), project)}
     path = process(f"nearstat:{name}", parameters, context=context, is_child_algorithm=True)["OUTPUT"]

@@ -115,6 +115,8 @@ def test_the_report_has_its_parts_in_order(browser, nearstat):
         ("near burglaries.csv --to streets.geojson --window town.geojson --by kind", "From the nearest"),
         ("types burglaries.csv --by kind", "shed to shed"),
         ("hotspots cholera.csv --controls flu.csv", "Bernoulli"),
+        ("hotspots wards.geojson --count cholera --weight people", "points in each area"),
+        ("quadrats nests.csv --window town.geojson", "dispersion at each size"),
     ],
 )
 def test_every_command_makes_a_sound_page(browser, nearstat, command, part):

@@ -1,0 +1,225 @@
+//! Rows with counts.
+
+use serde_json::Value;
+
+use crate::{Desk, assert_near, warns};
+
+/// Writes 60 places as `rows.csv`, with counts that are `times` some small ones, and as `each.csv`
+/// and `well.csv`, with a row for each of the ill and of the well.
+fn write_places(desk: &Desk, times: usize) {
+    let mut rows = String::from("x,y,kind,ill,well,people\n");
+    let [mut each, mut well] = ["x,y,kind\n"; 2].map(String::from);
+    for row in 0..60_usize {
+        let place = format!(
+            "{}.137,{}.219,{}",
+            5 + row * 37 % 101,
+            5 + row * 53 % 97,
+            ["a", "b"][row % 2]
+        );
+        let ill = times * (row % 4 + if row * 37 % 101 < 20 { 6 } else { 0 });
+        let others = times * (3 + row % 5);
+        rows += &format!("{place},{ill},{others},{}\n", 100 + row);
+        each += &format!("{place}\n").repeat(ill);
+        well += &format!("{place}\n").repeat(others);
+    }
+    desk.write("rows.csv", rows);
+    desk.write("each.csv", each);
+    desk.write("well.csv", well);
+}
+
+fn both(desk: &Desk, command: &str, options: &str) -> [Value; 2] {
+    [
+        ("rows.csv --count ill", "rows.csv --control-count well"),
+        ("each.csv", "well.csv"),
+    ]
+    .map(|(points, controls)| {
+        let options = options.replace("CONTROLS", controls);
+        desk.json(&format!(
+            "{command} {points} --window 0,0,110,110 {options}"
+        ))
+    })
+}
+
+#[test]
+fn results_equal_those_of_the_rows_repeated() {
+    let desk = Desk::new();
+    write_places(&desk, 1);
+    for (command, options, key) in [
+        ("analyze", "--nsim 19", "clark_evans"),
+        ("analyze", "--nsim 19 --controls CONTROLS", "test"),
+        ("curves", "--nsim 19 --functions K", "K"),
+        ("types", "--nsim 19 --by kind", "pairs"),
+        ("hotspots", "--controls CONTROLS", "hotspots"),
+        ("quadrats", "--cells 3x3", "test"),
+    ] {
+        let [counted, repeated] = both(&desk, command, options);
+        assert!(!counted[key].is_null());
+        assert_eq!(
+            (&counted[key], &counted["points"]),
+            (&repeated[key], &repeated["points"]),
+            "{command}"
+        );
+    }
+    let said = desk
+        .run("analyze rows.csv --count ill --weight people --nsim 19", 0)
+        .1;
+    assert!(
+        said.contains("hotspots and quadrats") && !said.contains("merge"),
+        "{said}"
+    );
+}
+
+#[test]
+fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
+    let desk = Desk::new();
+    write_places(&desk, 1400);
+    for (command, options, pointer) in [
+        (
+            "hotspots",
+            "--nsim 39 --controls CONTROLS",
+            "/hotspots/0/llr",
+        ),
+        (
+            "hotspots",
+            "--nsim 39 --baseline rows.csv --weight people",
+            "/hotspots/0/llr",
+        ),
+        (
+            "quadrats",
+            "--nsim 1 --cells 3x3 --resolution none",
+            "/chi_square/statistic",
+        ),
+        (
+            "density",
+            "--cell 5 -o a.tif --overwrite --controls CONTROLS",
+            "/max",
+        ),
+        ("types", "--nsim 1 --by kind", "/test/expected"),
+    ] {
+        let [counted, repeated] = both(&desk, command, options);
+        assert_near(
+            counted.pointer(pointer).unwrap(),
+            repeated.pointer(pointer).unwrap().as_f64().unwrap(),
+            1e-9,
+        );
+        assert_eq!(counted["points"], repeated["points"], "{command}");
+    }
+    desk.refuses(
+        "analyze rows.csv --count ill",
+        1,
+        &["distance 0", "hotspots"],
+    );
+    desk.refuses(
+        "hotspots rows.csv --count ill",
+        1,
+        &["every row", "--weight"],
+    );
+}
+
+#[test]
+fn an_annotated_layer_has_each_row_once() {
+    let desk = Desk::new();
+    desk.write("a.csv", "x,y,n\n1,1,1\n2,1,0\n4,1,3\n9,1,1\n");
+    desk.run(
+        "annotate a.csv --count n --count-within 3 -o b.gpkg --links c.gpkg",
+        0,
+    );
+    let numbers = |field| {
+        desk.column("b.gpkg", field)
+            .iter()
+            .map(Value::as_f64)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(numbers("nn_dist"), [Some(3.0), None, Some(0.0), Some(5.0)]);
+    assert_eq!(numbers("n_within"), [Some(3.0), None, Some(3.0), Some(0.0)]);
+    assert_eq!(desk.column("c.gpkg", "nn_id"), [3, 3, 3]);
+}
+
+#[test]
+fn an_area_counts_whole_even_if_it_is_a_ring_or_the_window_cuts_it() {
+    let desk = Desk::new();
+    let square = |left: i32| format!("({left} 0, {0} 0, {0} 9, {left} 9, {left} 0)", left + 9);
+    let hole = "(3 3, 6 3, 6 6, 3 6, 3 3)";
+    let mut rows = format!(
+        "WKT;ill;people\nPOLYGON ({}, {hole});100;1000\nPOLYGON ({hole});10;100\n",
+        square(0)
+    );
+    rows.extend([9, 18, 27].map(|left| format!("POLYGON ({});100;1000\n", square(left))));
+    desk.write("areas.csv", rows);
+    let found = desk.json(
+        "hotspots areas.csv --count ill --weight people --window 0,0,24,9 --areas-output risk.gpkg",
+    );
+    assert!(found["hotspots"] == serde_json::json!([]) && warns(&found, "points_outside"));
+    let ratios = desk.column("risk.gpkg", "ratio");
+    ratios[..4]
+        .iter()
+        .for_each(|ratio| assert_near(ratio, 1.0, 1e-9));
+    assert!(ratios[4].is_null());
+    desk.refuses(
+        "hotspots areas.csv --count ill",
+        1,
+        &["--weight", "--centroids"],
+    );
+    desk.refuses(
+        "curves areas.csv --count ill --weight people",
+        1,
+        &["quadrats"],
+    );
+}
+
+#[test]
+fn the_wards_of_a_hot_spot_have_its_rank_and_a_radius_limits_it() {
+    let desk = Desk::new();
+    let line = "hotspots wards.geojson --count cholera --weight people";
+    let found = desk.json(&format!("{line} -o a.gpkg --areas-output risk.geojson"));
+    let ranks = desk.column("risk.geojson", "spot_rank");
+    let names = desk.column("risk.geojson", "name").into_iter().zip(ranks);
+    let first: Vec<Value> = names
+        .filter(|(_, rank)| *rank == 1)
+        .map(|(name, _)| name)
+        .collect();
+    assert_eq!(found["areas"][0], Value::from(first));
+
+    let blocks = "hotspots burglaries.csv --window town.geojson --nsim 39 --max-radius 0.12km";
+    let found = desk.json(blocks);
+    let radii: Vec<f64> = found["hotspots"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|spot| spot["radius"].as_f64().unwrap())
+        .collect();
+    assert!(
+        !radii.is_empty() && radii.iter().all(|&radius| radius <= 120.0001),
+        "{radii:?}"
+    );
+    desk.refuses(&format!("{blocks} --areas-output b.gpkg"), 2, &["baseline"]);
+    desk.refuses(&format!("{line} --max-radius 0"), 2, &["--max-radius"]);
+}
+
+#[test]
+fn a_count_that_is_none_is_named() {
+    let desk = Desk::new();
+    for (count, parts) in [
+        ("-9", &["-9", "below 0"][..]),
+        ("2.5", &["2.5", "whole"]),
+        ("<5", &["<5", "--where"]),
+        ("", &["no count", "Write 0"]),
+        ("1.750", &["1.75 or 1750", "decimal="]),
+    ] {
+        desk.write("a.csv", format!("x;y;n\n1;1;1\n2;5;{count}\n7;3;2\n"));
+        desk.refuses(
+            "analyze a.csv --count n",
+            1,
+            &[&["a.csv, feature 2"], parts].concat(),
+        );
+    }
+    assert_eq!(
+        desk.json("analyze 'a.csv|decimal=comma|count=n' --nsim 0")["points"]["used"],
+        1753
+    );
+    desk.refuses(
+        "hotspots wards.geojson --count flu --controls 'wards.geojson|count=flu'",
+        1,
+        &["include the cases"],
+    );
+}
