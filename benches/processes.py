@@ -161,6 +161,7 @@ class Bench:
             ("`annotate`, the same roads", f"annotate --to {roads} --overwrite -o {self.cache}/roads.gpkg"),
             ("`types`", "types --by kind"),
             ("`hotspots`", "hotspots"),
+            ("`quadrats`", "quadrats"),
             ("`density`", f"density --overwrite -o {self.cache}/out.tif"),
         ]:
             runs = [run(self.command(words, f"uniform-{count}.gpkg")) for count in (2_000, 100_000, MILLION)]

@@ -32,6 +32,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -46,6 +47,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -91,6 +93,7 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -114,7 +117,7 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
 
 
 def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
-    """Show the pattern at every scale: G, F, J, K and L, with envelopes that are tests.
+    """Show the pattern at every scale: G, F, J, K, L and pcf, with envelopes that are tests.
 
     points: The points: a GIS file, a table, or - for standard input
     functions: The functions to compute
@@ -132,6 +135,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -146,6 +150,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -175,6 +180,7 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -189,6 +195,7 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -216,6 +223,7 @@ def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -249,6 +257,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
 
     points: The points: a GIS file, a table, or - for standard input
     max_share: The largest share of the expected points, or of cases and controls, in one circle
+    max_radius: The largest radius of a circle
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
@@ -257,6 +266,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -271,10 +281,12 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    areas_output: Write the baseline's areas or points, each with the rank of its hot spot and its relative risk
     report: Write a report with a map, plots and methods, as one HTML page
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     id_field: The field of the baseline that names its areas. By default one called name
@@ -300,6 +312,7 @@ def density(points: Layer, output: File, **options: Unpack[_options.Density]) ->
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
     strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
@@ -314,11 +327,62 @@ def density(points: Layer, output: File, **options: Unpack[_options.Density]) ->
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
     """
     return result_of(Call.of("density", {"points": points, "output": output, **options}))
+
+
+@overload
+def quadrats(points: Layer, *, output: None = None, **options: Unpack[_options.Quadrats]) -> Frame: ...
+@overload
+def quadrats(points: Layer, *, output: File, **options: Unpack[_options.Quadrats]) -> Result: ...
+def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_options.Quadrats]) -> Frame | Result:
+    """Test whether the counts in the cells of a grid vary more or less than by chance.
+
+    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+
+    points: The points: a GIS file, a table, or - for standard input
+    cells: The columns and rows of the grid, as 5x4 [default: about 10 points to a cell]
+    cell: Or the side of a square cell
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
+    controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    alternative: The departure from chance to look for. Envelopes are always two-sided
+    output: Write the cells with their counts to this layer
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return layer_of(Call.of("quadrats", {"points": points, **options, "output": output}))
 
 
 def calc(n: int, area: float | str, mean_distance: Distance, **options: Unpack[_options.Calc]) -> Result:
@@ -359,6 +423,7 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
     negative: What to do with a weight or a cell below 0, such as a census code for no data
+    control_count: The controls' field that says how many of them a row stands for
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     window: A polygon file, or XMIN,YMIN,XMAX,YMAX

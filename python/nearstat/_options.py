@@ -29,6 +29,7 @@ class Analyze(TypedDict, total=False):
     guard_region: Layer | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -43,6 +44,7 @@ class Analyze(TypedDict, total=False):
     weight: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
+    control_count: str | None
     id_field: str | None
     nsim: int | None
     seed: int | None
@@ -76,6 +78,7 @@ class Annotate(TypedDict, total=False):
     guard_region: Layer | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -112,6 +115,7 @@ class Curves(TypedDict, total=False):
     guard_region: Layer | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -126,6 +130,7 @@ class Curves(TypedDict, total=False):
     weight: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
+    control_count: str | None
     to: Layer | None
     nsim: int | None
     seed: int | None
@@ -149,6 +154,7 @@ class Near(TypedDict, total=False):
     guard_region: Layer | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -163,6 +169,7 @@ class Near(TypedDict, total=False):
     weight: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
+    control_count: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -184,6 +191,7 @@ class Types(TypedDict, total=False):
     crs: Crs | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -206,6 +214,7 @@ class Types(TypedDict, total=False):
 
 class Hotspots(TypedDict, total=False):
     max_share: float | None
+    max_radius: Distance | None
     window: Layer | None
     window_layer: str | None
     window_crs: Crs | None
@@ -214,6 +223,7 @@ class Hotspots(TypedDict, total=False):
     crs: Crs | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -228,10 +238,12 @@ class Hotspots(TypedDict, total=False):
     weight: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
+    control_count: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
     output_layer: str | None
+    areas_output: File | None
     report: File | None
     overwrite: bool | None
     id_field: str | None
@@ -250,6 +262,7 @@ class Density(TypedDict, total=False):
     crs: Crs | None
     layer: str | None
     where: str | None
+    count: str | None
     outside: Literal["drop", "neighbours", "error"] | None
     coincident: Literal["keep", "merge"] | None
     strays: Literal["drop", "keep"] | None
@@ -264,7 +277,46 @@ class Density(TypedDict, total=False):
     weight: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
+    control_count: str | None
     overwrite: bool | None
+    precision: int | None
+    threads: int | None
+
+
+class Quadrats(TypedDict, total=False):
+    cells: float | str | None
+    cell: Distance | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    count: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    baseline: Layer | None
+    weight: str | None
+    negative: Literal["error", "zero"] | None
+    controls: Layer | None
+    control_count: str | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
+    output_layer: str | None
+    report: File | None
+    overwrite: bool | None
+    alternative: Literal["two-sided", "clustered", "regular"] | None
     precision: int | None
     threads: int | None
 
@@ -289,6 +341,7 @@ class Simulate(TypedDict, total=False):
     baseline: Layer | None
     weight: str | None
     negative: Literal["error", "zero"] | None
+    control_count: str | None
     output_layer: str | None
     overwrite: bool | None
     window: Layer | None

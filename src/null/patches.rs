@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use geo::Coord;
 use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
+use rayon::prelude::*;
 
 #[cfg(feature = "formats")]
 use super::Sketch;
@@ -96,7 +97,7 @@ impl Patches {
         should_cover: bool,
     ) -> Result<Arc<dyn NullModel>> {
         let mut pieces: Vec<Piece> = patches
-            .iter()
+            .par_iter()
             .filter_map(|&patch| Piece::new(patch, window))
             .collect();
         for _ in 0..MOST_SPLITS {
@@ -188,6 +189,36 @@ impl Patches {
             }
         });
         self.areas().position_of(owner?)
+    }
+
+    /// The points, each moved to a random place in its own area. One that has no area stays.
+    pub(crate) fn scattered_in_areas(&self, points: &[Coord], random: &mut Random) -> Vec<Coord> {
+        /// The window may hold only a sliver of an area.
+        const ATTEMPTS: usize = 10_000;
+        let mut pieces: Vec<&Piece> = self
+            .pieces
+            .iter()
+            .filter(|piece| piece.patch.density > 0.0)
+            .collect();
+        pieces.sort_by_key(|piece| piece.patch.owner);
+        // The area of the pieces before each, and then of all.
+        let mut passed = vec![0.0];
+        for piece in &pieces {
+            passed.push(passed[passed.len() - 1] + piece.patch.area());
+        }
+        let mut scattered = |p: Coord| {
+            let owner = self.areas().owners[self.locate(p, random)? as usize];
+            let [first, end] = [owner, owner + 1]
+                .map(|owner| pieces.partition_point(|piece| piece.patch.owner < owner));
+            (0..ATTEMPTS).find_map(|_| {
+                let at = passed[first] + random.random::<f64>() * (passed[end] - passed[first]);
+                let piece =
+                    pieces[first + passed[first + 1..end].partition_point(|&passed| passed < at)];
+                Some(piece.patch.point(random))
+                    .filter(|&p| !piece.on_boundary || self.window.contains(p))
+            })
+        };
+        points.iter().map(|&p| scattered(p).unwrap_or(p)).collect()
     }
 
     /// Triangles and cells that make up each set of areas. They may reach beyond the window.

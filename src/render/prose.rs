@@ -59,10 +59,19 @@ pub(crate) fn beyond(null: Null, source: Option<&str>, weight: Option<&str>) -> 
     let name = match (null, source, weight) {
         (Null::Uniform, ..) => return String::new(),
         (Null::Controls, ..) => return " beyond what the controls explain".into(),
+        (_, _, Some(weight)) if is_plural(weight) => {
+            return format!(" beyond what {weight} explain");
+        }
         (_, _, Some(weight)) => weight.into(),
         (_, source, None) => short_name(source.unwrap_or("the baseline")),
     };
     format!(" beyond what {name} explains")
+}
+
+/// For the name of a field, such as people or households.
+fn is_plural(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name == "people" || name.ends_with('s') && !name.ends_with("us")
 }
 
 pub(crate) fn beyond_baseline(test: &Test, baseline: Option<&BaselineSummary>) -> String {

@@ -212,7 +212,8 @@ impl<'a> Simulator<'a> {
         ))
     }
 
-    fn treat(&self, points: Vec<Coord>) -> Option<Simulated> {
+    /// `None` if such points could not be analysed.
+    pub(crate) fn treat(&self, points: Vec<Coord>) -> Option<Simulated> {
         let data = self.data;
         let mut pattern = match self.refit {
             Some(estimated) => self.estimate_again(estimated, points)?,

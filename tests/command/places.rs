@@ -59,7 +59,7 @@ fn the_well_is_a_hot_spot_and_the_crowded_centre_is_not() {
 #[test]
 fn very_many_controls_get_fewer_circles_and_the_same_hot_spot() {
     let desk = Desk::new();
-    for (controls, is_rough) in [(600, false), (3000, true)] {
+    for (controls, is_rough) in [(600, false), (12_000, true)] {
         desk.run(
             &format!("simulate random --n {controls} {PEOPLE} -o c.gpkg --overwrite"),
             0,
@@ -68,6 +68,8 @@ fn very_many_controls_get_fewer_circles_and_the_same_hot_spot() {
         assert_eq!(warns(&found, "fewer_circles"), is_rough);
         assert_near(&found["hotspots"][0]["observed"], 55.0, 0.1);
     }
+    let followed = desk.json("hotspots cholera.csv --controls c.gpkg --nsim 39 --max-radius 200");
+    assert!(!warns(&followed, "fewer_circles") && followed["hotspots"][0]["observed"] == 55);
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn each_null_explains_the_points_that_follow_it() {
         ("cholera.csv --controls well.gpkg".into(), "clustered"),
         ("crashes.csv --baseline streets.geojson".into(), "random"),
     ] {
-        let line: String = format!("quadrats {line} --window town.geojson");
+        let line: String = format!("quadrats {line} --window town.geojson --cells 4x4");
         let result = desk.json(&format!("{line} --threads 1"));
         assert_eq!(result["test"]["verdict"], verdict, "{line}");
         assert_eq!(result, desk.json(&format!("{line} --threads 3")));

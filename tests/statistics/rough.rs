@@ -20,7 +20,7 @@ const SIDE: f64 = 100.0;
 /// Whether the finding is made in a pattern, which has an effect to find or has none.
 type Trial = fn(&City, bool, &mut Random, &TestOptions) -> bool;
 
-pub const SITUATIONS: [(&str, Trial); 21] = [
+pub const SITUATIONS: [(&str, Trial); 22] = [
     ("residents against their tracts", tracts),
     ("the same against a grid", grid),
     ("the same, by the scan", tracts_scanned),
@@ -99,8 +99,23 @@ pub const SITUATIONS: [(&str, Trial); 21] = [
             )
         },
     ),
+    (
+        "L, residents against their tracts",
+        |city, effect, random, options| {
+            leaves_band(
+                Function::L,
+                &city.pattern(
+                    city.cases(effect, random),
+                    Some(city.tracts()),
+                    Coincident::Keep,
+                ),
+                options,
+            )
+        },
+    ),
     ("pcf, in a known window", |city, effect, random, options| {
-        pcf(
+        leaves_band(
+            Function::Pcf,
             &city.pattern(even_or_clumped(effect, random), None, Coincident::Keep),
             options,
         )
@@ -108,7 +123,8 @@ pub const SITUATIONS: [(&str, Trial); 21] = [
     (
         "pcf, residents against their tracts",
         |city, effect, random, options| {
-            pcf(
+            leaves_band(
+                Function::Pcf,
                 &city.pattern(
                     city.cases(effect, random),
                     Some(city.tracts()),
@@ -121,7 +137,8 @@ pub const SITUATIONS: [(&str, Trial); 21] = [
     (
         "pcf, residents against controls",
         |city, effect, random, options| {
-            pcf(
+            leaves_band(
+                Function::Pcf,
                 &city.pattern(
                     city.cases(effect, random),
                     Some(city.controls(random)),
@@ -523,9 +540,9 @@ fn quadrats(
     counts(result.test.verdict, effect, Verdict::Clustered)
 }
 
-fn pcf(pattern: &Pattern, test: &TestOptions) -> bool {
+fn leaves_band(function: Function, pattern: &Pattern, test: &TestOptions) -> bool {
     let mut options = CurveOptions::default();
-    options.functions = vec![Function::Pcf];
+    options.functions = vec![function];
     options.test = *test;
     let curves = pattern.curves(&options).unwrap().curves;
     !curves[0].envelope.as_ref().unwrap().departures.is_empty()

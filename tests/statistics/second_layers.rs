@@ -14,8 +14,9 @@ fn near_and_types_raise_few_false_alarms_and_have_power() {
     for kind in [Kind::Uniform, Kind::Streets, Kind::Controls] {
         let rate = near_rejections(kind, 60, 0.0, 200, Some(99));
         assert!(rate <= 8.0, "{rate}% for {kind:?}");
+        // Now and then a shift is nearly none, and two such among 99 would hide any effect.
         assert!(
-            near_rejections(kind, 200, 0.4, 10, Some(99)) >= 90.0,
+            near_rejections(kind, 200, 0.4, 10, Some(399)) >= 90.0,
             "{kind:?}"
         );
     }

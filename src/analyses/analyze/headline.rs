@@ -4,6 +4,7 @@ use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::window::estimate::Estimate;
 use crate::null::as_recorded::Rounding;
+use crate::null::patches::Patches;
 use crate::stats::areas::tango::Tango;
 use crate::stats::hypothesis::{
     DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Method, Test, TestOptions, Verdict,
@@ -41,7 +42,12 @@ impl Headline<'_> {
             warnings.extend(self.formula_warning(risk));
             return Ok((self.by_formula(indices), warnings));
         }
-        let mut test = self.by_simulation(observed, risk)?;
+        // Measuring a baseline's areas takes one thread, so the others can simulate meanwhile.
+        let (_, test) = rayon::join(
+            || self.pattern.area_baseline().map(Patches::areas),
+            || self.by_simulation(observed, risk),
+        );
+        let mut test = test?;
         test.null = self.pattern.null();
         if self.options.statistic == StatisticChoice::Auto {
             test = self.by_what_the_baseline_knows(test, &mut warnings)?;

@@ -36,9 +36,15 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
         let is_in_tail = curve.function == Function::G
             && curves.to.is_none()
             && (range.verdict != ranges[0].verdict || starts_late(range, envelope, &curves.r));
+        let follows_clusters = ranges
+            .iter()
+            .any(|earlier| earlier.verdict == Verdict::Clustered && earlier.to < range.from);
         let meaning = match range.verdict {
             Verdict::Clustered if is_in_tail => "fewer isolated points than by chance",
             Verdict::Regular if is_in_tail => "more isolated points than by chance",
+            Verdict::Regular if curve.function == Function::Pcf && follows_clusters => {
+                "gaps between the clusters"
+            }
             Verdict::Near => "nearer than chance",
             Verdict::Far => "further than chance",
             verdict => verdict.name(),
@@ -54,6 +60,9 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
     let said = said.join("; ");
     match envelope.p.map(p_equals) {
         Some(p) if envelope.undecided => format!("too few simulations to decide ({p})"),
+        Some(p) if envelope.is_finer_than_areas => {
+            format!("no evidence of any pattern wider than the baseline's areas ({p})")
+        }
         Some(p) if said.is_empty() => format!("no evidence against randomness ({p})"),
         Some(p) => format!("{said} ({p})"),
         None if said.is_empty() => "inside the pointwise band, which is not a test".into(),

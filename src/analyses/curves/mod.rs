@@ -3,6 +3,7 @@
 #[cfg(feature = "command")]
 pub(crate) mod command;
 pub(crate) mod cross;
+mod enclose;
 #[cfg(feature = "formats")]
 pub(crate) mod meaning;
 pub(crate) mod measured;

@@ -146,8 +146,8 @@ pub struct Envelope {
     pub lo: Vec<Option<f64>>,
     /// The upper edge.
     pub hi: Vec<Option<f64>>,
-    /// The global test's p-value. The curve leaves a global band exactly when it is below alpha.
-    /// `None` with a pointwise band.
+    /// The global test's p-value. The curve leaves a global band exactly when it is below alpha,
+    /// unless a warning says that it does so only within a baseline's areas. `None` with a pointwise band.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: Option<f64>,
     /// Where the curve is outside the band.
@@ -160,6 +160,9 @@ pub struct Envelope {
     pub mean: Vec<Option<f64>>,
     #[serde(skip)]
     pub(crate) simulated: Vec<Vec<f64>>,
+    /// Whether the curve leaves the band only through where the points lie within a baseline's areas.
+    #[serde(skip)]
+    pub(crate) is_finer_than_areas: bool,
 }
 
 impl Envelope {

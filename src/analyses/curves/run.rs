@@ -3,23 +3,24 @@
 use std::cell::LazyCell;
 use std::f64::consts::PI;
 
+use super::enclose::{enclose, finer_warning};
 use super::measured::{Measured, Subject};
 use super::plan::{Needs, Plan, checked_functions, steps};
-use super::result::{Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function};
+use super::result::{Curve, CurveOptions, Curves, Estimator, Function};
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::random::{Stream, random};
 use crate::stats::functions::distance_distribution::{
     Sample, boundaries, choose_grid, test_locations,
 };
-use crate::stats::functions::envelope;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Verdict};
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE};
 use crate::stats::nearest::clark_evans;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::statistic::StatisticChoice;
-use crate::stats::summary::{mean, quantile};
+use crate::stats::summary::quantile;
 
 /// Simulations for a large pattern, unless a number is given.
 const FEWER_SIMULATIONS: usize = 99;
@@ -111,6 +112,7 @@ impl Pattern {
         if plan.targets.is_none() {
             warnings.extend(self.shared_places_warning(&points, true));
         }
+        warnings.extend(finer_warning(&curves));
         let undecided = curves.iter().any(Curve::is_undecided);
         if nsim > 0 && !options.pointwise {
             warnings.extend(options.test.one_sided_warning(nsim, undecided));
@@ -194,6 +196,7 @@ impl Pattern {
         plan: &Plan,
         options: &CurveOptions,
     ) -> Result<usize> {
+        let scattered = self.scattered_curves(simulator, plan, options)?;
         let mut made = 0;
         loop {
             let mut patterns = simulator.run(made..nsim, |simulated| {
@@ -215,6 +218,7 @@ impl Pattern {
                     plan,
                     simulated,
                     self.tested_from(plan, options).unwrap_or(0.0),
+                    scattered.get(position),
                     options,
                 ));
             }
@@ -229,6 +233,28 @@ impl Pattern {
                 Some(more) if curves.iter().any(Curve::is_undecided) => nsim = more,
                 _ => return Ok(nsim),
             }
+        }
+    }
+
+    /// Under a baseline of areas, the curves that the data would have if only their areas were known.
+    /// Crowding within areas also changes the pairs between them, so leaving out short distances
+    /// is not enough.
+    fn scattered_curves(
+        &self,
+        simulator: &Simulator,
+        plan: &Plan,
+        options: &CurveOptions,
+    ) -> Result<Vec<Vec<f64>>> {
+        let Some(patches) = self
+            .area_baseline()
+            .filter(|_| self.tested_from(plan, options).is_some())
+        else {
+            return Ok(Vec::new());
+        };
+        let random = &mut random(options.test.seed, Stream::Locating);
+        match simulator.treat(patches.scattered_in_areas(self.points(), random)) {
+            Some(scattered) => self.measure_simulated(plan, &scattered),
+            None => Ok(Vec::new()),
         }
     }
 
@@ -345,81 +371,9 @@ fn theory(function: Function, intensity: f64, r: f64) -> f64 {
     }
 }
 
-fn defined(values: Vec<f64>) -> Vec<Option<f64>> {
+pub(super) fn defined(values: Vec<f64>) -> Vec<Option<f64>> {
     values
         .into_iter()
         .map(|value| value.is_finite().then_some(value))
         .collect()
-}
-
-fn enclose(
-    curve: &Curve,
-    plan: &Plan,
-    simulated: Vec<Vec<f64>>,
-    tested_from: f64,
-    options: &CurveOptions,
-) -> Envelope {
-    let function = curve.function;
-    let r = &plan.r;
-    let [closer, further] = match plan.targets {
-        Some(_) => [Verdict::Near, Verdict::Far],
-        None => [Verdict::Clustered, Verdict::Regular],
-    };
-    let data: Vec<f64> = curve
-        .estimate()
-        .iter()
-        .map(|value| value.unwrap_or(f64::NAN))
-        .collect();
-    let mut curves = vec![&data[..]];
-    curves.extend(simulated.iter().map(Vec::as_slice));
-    let band = envelope::band(
-        &curves,
-        r.partition_point(|&r| r < tested_from),
-        options.test.alpha,
-        options.pointwise,
-    );
-
-    let is_most_extreme = band.p <= 1.0 / curves.len() as f64;
-    let mut departures: Vec<Departure> = Vec::new();
-    let mut previous = Verdict::Random;
-    for (step, &r) in r.iter().enumerate() {
-        let is_above = data[step] > band.hi[step];
-        let is_below = data[step] < band.lo[step];
-        let verdict = if !is_above && !is_below {
-            Verdict::Random
-        } else if is_above == function.rises_with_clustering() {
-            closer
-        } else {
-            further
-        };
-        match departures.last_mut() {
-            _ if verdict == Verdict::Random => {}
-            Some(last) if verdict == previous => last.to = r,
-            _ => departures.push(Departure {
-                verdict,
-                from: r,
-                to: r,
-            }),
-        }
-        previous = verdict;
-    }
-    Envelope {
-        estimator: function.tested_estimator(),
-        pointwise: options.pointwise,
-        lo: defined(band.lo),
-        hi: defined(band.hi),
-        p: if options.pointwise {
-            None
-        } else {
-            Some(band.p)
-        },
-        mean: defined(
-            (0..r.len())
-                .map(|step| mean(simulated.iter().map(|curve| curve[step])))
-                .collect(),
-        ),
-        departures,
-        undecided: !options.pointwise && is_most_extreme && band.p >= options.test.alpha,
-        simulated,
-    }
 }

@@ -67,7 +67,13 @@ pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String
 /// The first few of its areas by name, or else the number of its cells.
 fn areas(spot: &HotSpot, result: &HotSpots) -> Option<String> {
     const NAMED: usize = 4;
-    let Some(names) = result.areas.get(spot.rank - 1) else {
+    // A few numbers help to find the areas, and a long list of them does not.
+    let are_numbers = |names: &[String]| names.len() > NAMED && names[0].starts_with("feature ");
+    let Some(names) = result
+        .areas
+        .get(spot.rank - 1)
+        .filter(|names| !are_numbers(names))
+    else {
         let noun = if result.null == Null::Raster {
             "cell"
         } else {

@@ -90,7 +90,7 @@ impl Finding for Quadrats {
             &format!("{} {}", verdict(result, units), evidence(outcome)),
         ) + "\n"
             + &wrap("Cells      ", &grid(result, units))
-            + &wrap("χ²         ", &chi_square(result, digits))
+            + &wrap("Chi-square ", &chi_square(result, digits))
             + &setting(outcome, &result.points, None, &result.window, digits)
             + &baseline_line(&result.baseline_source, &result.baseline_weight)
     }

@@ -150,22 +150,24 @@ impl Kernel {
                 }
             }
         }
-        let surprise = |&[observed, expected]: &[f64; 2]| {
-            if observed > expected && expected > 0.0 {
-                observed * (observed / expected).ln() - (observed - expected)
-            } else {
-                0.0
-            }
-        };
         let best = circles
             .into_iter()
-            .max_by(|a, b| surprise(a).total_cmp(&surprise(b)));
+            .max_by(|a, b| surprise(*a).total_cmp(&surprise(*b)));
         let [observed, expected] = best.unwrap_or_default();
         Effect {
             observed,
             expected,
             within: EFFECT_REACH * self.width,
         }
+    }
+}
+
+/// The log likelihood ratio of an excess.
+fn surprise([observed, expected]: [f64; 2]) -> f64 {
+    if observed > expected && expected > 0.0 {
+        observed * (observed / expected).ln() - (observed - expected)
+    } else {
+        0.0
     }
 }
 
@@ -186,7 +188,14 @@ impl ScaledStatistic for Tango<'_> {
     }
 
     fn effect(&self, position: usize) -> Effect {
-        self.kernels[position].most_crowded(&self.counts.observed)
+        // A wide kernel can win on an excess that lies in one area, and its circle would dilute that.
+        let effects = self.kernels[..=position]
+            .iter()
+            .map(|kernel| kernel.most_crowded(&self.counts.observed));
+        let of = |effect: &Effect| surprise([effect.observed, effect.expected]);
+        effects
+            .min_by(|a, b| of(b).total_cmp(&of(a)))
+            .expect("there is a kernel at that position")
     }
 }
 

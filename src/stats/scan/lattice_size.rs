@@ -52,6 +52,20 @@ fn four(counts: &[i32]) -> i32x4 {
     i32x4::from([counts[0], counts[1], counts[2], counts[3]])
 }
 
+/// The whole part is huge for a value below 0. Adding 2²⁸ leaves 24 binary digits after the point in a
+/// double, where they can be read off much sooner than a cast would round.
+#[inline(always)]
+fn whole_and_fraction(value: f64) -> (usize, f32) {
+    const SHIFT: f64 = (1 << 28) as f64;
+    const DIGITS: u32 = 24;
+    let fixed = (value + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits());
+    let fraction = (fixed & ((1 << DIGITS) - 1)) as i32;
+    (
+        (fixed >> DIGITS) as usize,
+        fraction as f32 / (1 << DIGITS) as f32,
+    )
+}
+
 impl Size {
     pub(super) fn new(bounds: Bounds, radius: f64, fineness: Fineness) -> Self {
         let spacing = radius / fineness.steps() as f64;
@@ -109,24 +123,14 @@ impl Size {
         mut visit: impl FnMut(usize, [f32; 2], u32),
     ) {
         let per_spacing = self.spacing.recip();
-        let before = (ROWS / 2 - 1) as f64;
-        let last = Coord {
-            x: (self.columns - 4 * FOURS) as f64,
-            y: (self.rows - ROWS) as f64,
-        };
+        let before = (ROWS / 2 - 1) as f32;
+        let origin = self.origin + Coord { x: 1.0, y: 1.0 } * (f64::from(before) * self.spacing);
+        let [last_column, last_row] = [self.columns - 4 * FOURS, self.rows - ROWS];
         for &(p, count) in points {
-            let at = (p - self.origin) * per_spacing;
-            let first = Coord {
-                x: at.x - before,
-                y: at.y - before,
-            };
-            if first.x >= 0.0 && first.y >= 0.0 && first.x <= last.x && first.y <= last.y {
-                let (column, row) = (first.x as u32, first.y as u32);
-                let offset = [
-                    (at.x - f64::from(column)) as f32,
-                    (at.y - f64::from(row)) as f32,
-                ];
-                visit(row as usize * self.columns + column as usize, offset, count);
+            let (column, x) = whole_and_fraction((p.x - origin.x) * per_spacing);
+            let (row, y) = whole_and_fraction((p.y - origin.y) * per_spacing);
+            if column <= last_column && row <= last_row {
+                visit(row * self.columns + column, [x + before, y + before], count);
             }
         }
     }
@@ -135,14 +139,18 @@ impl Size {
     fn count<const ROWS: usize, const FOURS: usize>(&self, points: &[Stack], counts: &mut [i32]) {
         let reach2 = (ROWS * ROWS / 4) as f32;
         self.each_block::<ROWS, FOURS>(points, |first, [x, y], count| {
-            let across2: [f32x4; FOURS] = std::array::from_fn(|part| {
-                let across =
-                    f32x4::from([0.0, 1.0, 2.0, 3.0]) + f32x4::splat(4.0 * part as f32 - x);
-                across * across
-            });
+            let squares = |from: f32| -> [f32x4; FOURS] {
+                std::array::from_fn(|part| {
+                    let apart = f32x4::from([0.0, 1.0, 2.0, 3.0]) + f32x4::splat(4.0 * part as f32)
+                        - f32x4::splat(from);
+                    apart * apart
+                })
+            };
+            let across2 = squares(x);
+            let rooms = squares(y).map(|up2| (f32x4::splat(reach2) - up2).to_array());
             let count = i32x4::splat(count as i32);
             for row in 0..ROWS {
-                let room = f32x4::splat(reach2 - (row as f32 - y) * (row as f32 - y));
+                let room = f32x4::splat(rooms[row / 4][row % 4]);
                 let circles = &mut counts[first + row * self.columns..][..4 * FOURS];
                 for (circles, across2) in circles.chunks_exact_mut(4).zip(across2) {
                     let is_inside: i32x4 = cast(across2.simd_le(room));

@@ -26,6 +26,8 @@ const MOST_PAIRED: usize = 25_000;
 /// Centres from which the number of circles is estimated.
 const SAMPLE: usize = 50;
 
+/// Circles that are ruled out together, with one comparison.
+const STEPS_UNCHECKED: usize = 4;
 const REGISTERS: usize = 8;
 const AT_ONCE: usize = 4 * REGISTERS;
 /// A count for each of the patterns that are scanned together.
@@ -212,16 +214,25 @@ impl PlaceCircles {
         let best_about = |mut best: [f64; AT_ONCE], steps: &Vec<Step>| {
             let mut inside = [i32x4::ZERO; REGISTERS];
             let mut reference = 0.0;
-            for &step in steps {
-                reference += self.weights[step.site()];
-                let threshold = i32x4::splat(thresholds.at(reference));
-                let mut is_above = i32x4::ZERO;
-                for (sum, &count) in inside.iter_mut().zip(&counts[step.site()]) {
-                    *sum += count;
-                    is_above |= sum.simd_gt(threshold);
+            for group in steps.chunks(STEPS_UNCHECKED) {
+                let before = reference;
+                for step in group {
+                    reference += self.weights[step.site()];
+                    for (sum, &count) in inside.iter_mut().zip(&counts[step.site()]) {
+                        *sum += count;
+                    }
                 }
-                if is_above.any() && step.ends_a_circle() {
-                    score(inside, reference, likelihood, &mut best);
+                // No circle of the group has more points than its last, or less weight than its first.
+                let threshold = thresholds.at(before + self.weights[group[0].site()]);
+                if is_any_above(&inside, threshold) {
+                    self.score_each(
+                        group,
+                        inside,
+                        before,
+                        counts,
+                        (likelihood, thresholds),
+                        &mut best,
+                    );
                 }
             }
             best
@@ -233,19 +244,54 @@ impl PlaceCircles {
             .fold(|| lowest, best_about)
             .reduce(|| lowest, higher)
     }
-}
-
-/// Raises the `best` of each lane in which one circle scores higher. It is kept out of the loop over
-/// the circles, whose counts can then stay in registers.
-#[cold]
-#[inline(never)]
-fn score(inside: Lanes, reference: f64, likelihood: Likelihood, best: &mut [f64; AT_ONCE]) {
-    let counts = inside.into_iter().flat_map(i32x4::to_array);
-    for (observed, best) in counts.zip(best).filter(|&(observed, _)| observed >= 2) {
-        if let Some(llr) = likelihood.above(*best, observed as u32, reference) {
-            *best = llr;
+    /// Raises the `best` of each lane in which a circle of the `group` scores higher, given the points
+    /// `inside` its last and the weight before its first. This is kept out of the loop over the
+    /// groups, whose counts can then stay in registers.
+    #[cold]
+    #[inline(never)]
+    fn score_each(
+        &self,
+        group: &[Step],
+        mut inside: Lanes,
+        mut reference: f64,
+        counts: &[Lanes],
+        (likelihood, thresholds): (Likelihood, &Thresholds),
+        best: &mut [f64; AT_ONCE],
+    ) {
+        for step in group {
+            inside
+                .iter_mut()
+                .zip(&counts[step.site()])
+                .for_each(|(sum, &count)| *sum -= count);
+        }
+        for step in group {
+            inside
+                .iter_mut()
+                .zip(&counts[step.site()])
+                .for_each(|(sum, &count)| *sum += count);
+            reference += self.weights[step.site()];
+            let threshold = thresholds.at(reference);
+            if !step.ends_a_circle() || !is_any_above(&inside, threshold) {
+                continue;
+            }
+            let lanes = inside.into_iter().flat_map(i32x4::to_array).zip(&mut *best);
+            for (observed, best) in lanes.filter(|&(observed, _)| observed > threshold) {
+                if let Some(llr) = likelihood.above(*best, observed as u32, reference) {
+                    *best = llr;
+                }
+            }
         }
     }
+}
+
+#[inline(always)]
+fn is_any_above(counts: &Lanes, threshold: i32) -> bool {
+    let threshold = i32x4::splat(threshold);
+    let mut is_above = i32x4::ZERO;
+    for count in counts {
+        is_above |= count.simd_gt(threshold);
+    }
+    is_above.any()
 }
 
 /// From places with their squared distances, as far as they weigh at `most` so much together.

@@ -1,0 +1,101 @@
+//! Sets one curve against those of simulated patterns.
+
+use super::plan::Plan;
+use super::result::{Curve, CurveOptions, Departure, Envelope};
+use super::run::defined;
+use crate::base::warning::{Warning, WarningCode};
+use crate::stats::functions::envelope;
+use crate::stats::hypothesis::Verdict;
+use crate::stats::summary::mean;
+
+/// `scattered` is the curve of the data after scattering them within the areas of a baseline. A
+/// departure counts only if that shows one too.
+pub(super) fn enclose(
+    curve: &Curve,
+    plan: &Plan,
+    simulated: Vec<Vec<f64>>,
+    tested_from: f64,
+    scattered: Option<&Vec<f64>>,
+    options: &CurveOptions,
+) -> Envelope {
+    let function = curve.function;
+    let r = &plan.r;
+    let [closer, further] = match plan.targets {
+        Some(_) => [Verdict::Near, Verdict::Far],
+        None => [Verdict::Clustered, Verdict::Regular],
+    };
+    let data: Vec<f64> = curve
+        .estimate()
+        .iter()
+        .map(|value| value.unwrap_or(f64::NAN))
+        .collect();
+    let mut curves = vec![&data[..]];
+    curves.extend(simulated.iter().map(Vec::as_slice));
+    let first_tested = r.partition_point(|&r| r < tested_from);
+    let band_of = |curves: &[&[f64]]| {
+        envelope::band(curves, first_tested, options.test.alpha, options.pointwise)
+    };
+    let mut band = band_of(&curves);
+    let mut is_finer_than_areas = false;
+    if let Some(scattered) = scattered.filter(|_| !options.pointwise) {
+        curves[0] = scattered;
+        let p = band_of(&curves).p;
+        is_finer_than_areas = band.p < options.test.alpha && p >= options.test.alpha;
+        band.p = band.p.max(p);
+    }
+
+    let is_most_extreme = band.p <= 1.0 / curves.len() as f64;
+    let mut departures: Vec<Departure> = Vec::new();
+    let mut previous = Verdict::Random;
+    for (step, &r) in r.iter().enumerate() {
+        let is_above = data[step] > band.hi[step];
+        let is_below = data[step] < band.lo[step];
+        let verdict = if is_finer_than_areas || !is_above && !is_below {
+            Verdict::Random
+        } else if is_above == function.rises_with_clustering() {
+            closer
+        } else {
+            further
+        };
+        match departures.last_mut() {
+            _ if verdict == Verdict::Random => {}
+            Some(last) if verdict == previous => last.to = r,
+            _ => departures.push(Departure {
+                verdict,
+                from: r,
+                to: r,
+            }),
+        }
+        previous = verdict;
+    }
+    Envelope {
+        estimator: function.tested_estimator(),
+        pointwise: options.pointwise,
+        lo: defined(band.lo),
+        hi: defined(band.hi),
+        p: if options.pointwise {
+            None
+        } else {
+            Some(band.p)
+        },
+        mean: defined(
+            (0..r.len())
+                .map(|step| mean(simulated.iter().map(|curve| curve[step])))
+                .collect(),
+        ),
+        departures,
+        undecided: !options.pointwise && is_most_extreme && band.p >= options.test.alpha,
+        simulated,
+        is_finer_than_areas,
+    }
+}
+
+pub(super) fn finer_warning(curves: &[Curve]) -> Option<Warning> {
+    let mut envelopes = curves.iter().flat_map(|curve| &curve.envelope);
+    let message = "A curve leaves its band only through where the points lie within the baseline's areas, which these \
+                   data cannot tell from where people or habitat are. To test that, give `controls` in place of the \
+                   baseline, or a `baseline` of addresses.";
+    envelopes
+        .any(|envelope| envelope.is_finer_than_areas)
+        .then(|| Warning::new(WarningCode::FinerThanBaseline, message))
+}
