@@ -16,7 +16,9 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::distance::space::Space;
 use crate::geometry::parts::Parts;
-use crate::geometry::planar::{Bounds, location_key};
+#[cfg(feature = "formats")]
+use crate::geometry::planar::Bounds;
+use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::geometry::window::triangles::triangles;
 

@@ -126,7 +126,7 @@ pub const SITUATIONS: [(&str, Trial); 22] = [
             leaves_band(
                 Function::Pcf,
                 &city.pattern(
-                    city.cases(effect, random),
+                    city.many_cases(effect, random),
                     Some(city.tracts()),
                     Coincident::Keep,
                 ),
@@ -140,7 +140,7 @@ pub const SITUATIONS: [(&str, Trial); 22] = [
             leaves_band(
                 Function::Pcf,
                 &city.pattern(
-                    city.cases(effect, random),
+                    city.many_cases(effect, random),
                     Some(city.controls(random)),
                     Coincident::Keep,
                 ),
@@ -248,6 +248,14 @@ impl City {
 
     fn cases(&self, has_effect: bool, random: &mut Random) -> Vec<Coord> {
         self.cases_about(*self.homes.choose(random).unwrap(), has_effect, random)
+    }
+
+    /// Twice as many, since a curve that does not accumulate needs more to see one wide excess.
+    fn many_cases(&self, has_effect: bool, random: &mut Random) -> Vec<Coord> {
+        let source = *self.homes.choose(random).unwrap();
+        [(); 2]
+            .map(|()| self.cases_about(source, has_effect, random))
+            .concat()
     }
 
     fn controls(&self, random: &mut Random) -> Baseline {

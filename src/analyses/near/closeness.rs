@@ -10,6 +10,7 @@ use crate::base::random::{Random, Stream, random};
 use crate::distance::targets::Targets;
 use crate::geometry::planar::norm2;
 use crate::null::NullModel;
+use crate::null::patches::Patches;
 use crate::null::uniform::Uniform;
 use crate::stats::hypothesis::LARGE;
 use crate::stats::pattern::Pattern;
@@ -130,6 +131,13 @@ impl<'a> Closeness<'a> {
             measure: Measure::new(pattern, targets, null, &SHARES, seed)?,
             null,
         })
+    }
+
+    /// The same for the data as they would be if only their areas were known.
+    pub(super) fn scattered_in(mut self, areas: &Patches, seed: u64) -> Self {
+        self.measure.points =
+            areas.scattered_in_areas(&self.measure.points, &mut random(seed, Stream::Locating));
+        self
     }
 
     fn at_each_scale(&self, points: Vec<Coord>) -> Vec<f64> {

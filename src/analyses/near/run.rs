@@ -3,6 +3,7 @@
 use super::closeness::{Closeness, ShiftedCloseness};
 use super::result::Nearness;
 use crate::base::error::Result;
+use crate::base::warning::{Warning, WarningCode};
 use crate::distance::targets::Targets;
 use crate::null::Null;
 use crate::stats::hypothesis::{
@@ -66,10 +67,11 @@ impl Pattern {
             options,
         };
         let mut test = tested.test_nearness(&comparison, level)?;
+        let mut finer = None;
         if options.statistic == StatisticChoice::Auto {
             test = if self.baseline.is_some() {
                 let statistic = Closeness::new(tested, targets, simulator.null(), options.seed)?;
-                test.decided_by(&statistic, tested, options, level)?
+                tested.test_closeness(test, statistic, options, level, &mut finer)?
             } else {
                 let statistic = ShiftedCloseness::new(self, targets, options.seed)?;
                 test.decided_by(&statistic, self, options, level)?
@@ -82,6 +84,7 @@ impl Pattern {
         let mut warnings = self.warnings(points.coincident, rounding);
         warnings.extend(clark_evans::warnings(points.used, 0.0));
         warnings.extend(options.warning_for(&test));
+        warnings.extend(finer);
         if test.statistic != Statistic::ShiftedCloseness {
             warnings.extend(self.dependence_warning(options.seed)?);
         }
@@ -96,6 +99,41 @@ impl Pattern {
             baseline: self.explained(in_place.mean, &uniform, &to_targets)?,
             warnings,
         })
+    }
+
+    /// A baseline of areas does not know on which side of an area its people live. So a finding must
+    /// hold with the points scattered within their areas too, and else it is only a warning.
+    fn test_closeness(
+        &self,
+        mean: Test,
+        statistic: Closeness,
+        options: &TestOptions,
+        level: f64,
+        finer: &mut Option<Warning>,
+    ) -> Result<Test> {
+        let mut test = mean.clone().decided_by(&statistic, self, options, level)?;
+        let Some(areas) = self.area_baseline().filter(|_| test.p < options.alpha) else {
+            return Ok(test);
+        };
+        let scattered = mean.decided_by(
+            &statistic.scattered_in(areas, options.seed),
+            self,
+            options,
+            level,
+        )?;
+        test.p = if scattered.leaning == test.leaning {
+            test.p.max(scattered.p)
+        } else {
+            1.0
+        };
+        test.verdict = test.leaning.if_significant(test.p, test.alpha);
+        if test.verdict == Verdict::Random {
+            let message = "The points depart from chance only through where they lie within the baseline's areas, which these \
+                           data cannot tell from where people or habitat are. To test that, give `controls` in place of the \
+                           baseline, or a `baseline` of addresses.";
+            *finer = Some(Warning::new(WarningCode::FinerThanBaseline, message));
+        }
+        Ok(test)
     }
 
     fn test_nearness(&self, comparison: &Comparison, level: f64) -> Result<Test> {
