@@ -10,6 +10,9 @@ mod calibration;
 mod globe;
 #[path = "../tests/statistics/rough.rs"]
 mod rough;
+#[cfg(feature = "formats")]
+#[path = "../tests/statistics/streets.rs"]
+mod streets;
 #[path = "../tests/statistics/towns.rs"]
 mod towns;
 
@@ -97,6 +100,24 @@ impl Tables {
             if self.wants(&format!("rough {name}")) {
                 let alarms = self.rate(rough::rate(trial, false, 500, 199), &(0.0..=8.0));
                 let found = self.rate(rough::rate(trial, true, 100, 199), &(50.0..=100.0));
+                println!("| {name} | **{alarms}** | {found} |");
+            }
+        }
+    }
+
+    #[cfg(feature = "formats")]
+    fn networks(&mut self) {
+        heading(&["along the streets", "false alarms", "found"]);
+        for (name, finds, follows_traffic) in streets::TESTS {
+            if self.wants(&format!("network {name}")) {
+                let alarms = self.rate(
+                    streets::rate(finds, follows_traffic, false, 500, 199),
+                    &(2.0..=8.0),
+                );
+                let found = self.rate(
+                    streets::rate(finds, follows_traffic, true, 100, 199),
+                    &(30.0..=100.0),
+                );
                 println!("| {name} | **{alarms}** | {found} |");
             }
         }
@@ -202,6 +223,8 @@ fn main() -> ExitCode {
     tables.globe();
     tables.baselines();
     tables.rough_baselines();
+    #[cfg(feature = "formats")]
+    tables.networks();
     tables.second_layers();
     tables.hot_spots();
     tables.envelopes();

@@ -99,7 +99,7 @@ pub use crate::stats::pattern::baseline::Moves;
 pub use crate::stats::pattern::selection::{Coincident, Outside};
 pub use crate::stats::pattern::summary::{Counts, WindowSummary};
 pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
-pub use crate::stats::statistic::{Effect, ScaleScore, Statistic, StatisticChoice};
+pub use crate::stats::statistic::{Distance, Effect, ScaleScore, Statistic, StatisticChoice};
 pub use crate::stats::summary::Distances;
 #[cfg(feature = "formats")]
 pub use crate::{
@@ -117,6 +117,7 @@ pub use crate::{
     io::scratch::remove_temporary_files,
     io::source::{Decimal, Source},
     io::target::Destination,
+    load::network::{Crossings, NetworkSummary},
     load::options::StudyOptions,
     load::outcome::{CrsSummary, Named, Outcome, Status},
     load::provenance::library_versions,

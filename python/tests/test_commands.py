@@ -46,6 +46,7 @@ def without_messages(text):
             {"functions": ["G", "L"], "r": (10, "0.1km"), "nsim": 39, "pointwise": True, "centroids": False},
         ),
         ("near nests.csv --to streets.geojson --window town.geojson --nsim 39", {"to": "streets.geojson", **TOWN}),
+        ("analyze crashes.csv --network streets.geojson --nsim 39", {"network": "streets.geojson", "nsim": 39}),
         ("types burglaries.csv --by kind --precision 3", {"by": "kind", "precision": 3}),
         ("hotspots nests.csv --nsim 19 -o a.gpkg --overwrite", {"nsim": 19, "output": "a.gpkg", "overwrite": True}),
         ("quadrats nests.csv --cells 4x3 -o a.csv --overwrite", {"cells": "4x3", "output": "a.csv", "overwrite": True}),

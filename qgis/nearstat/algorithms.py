@@ -50,6 +50,7 @@ class Analyze(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True)
+        self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=True)
         self.add_statistic()
@@ -68,7 +69,10 @@ class Analyze(Algorithm):
         self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
-        plain, test = printed["clark_evans"]["none"], printed["test"]
+        test = printed["test"]
+        # On a network no formula holds, so these figures are those of the simulations.
+        z = (test["observed"] - test["expected"]) / test["se"] if test["se"] else None
+        plain = printed["clark_evans"]["none"] if printed["clark_evans"] else {**test, "z": z}
         announce(test, feedback)
         return {
             "OBSERVED_MD": plain["observed"],
@@ -96,7 +100,10 @@ class Annotate(Algorithm):
         self.add_distance("COUNT_WITHIN", "Count the neighbours within")
         self.add_text("ID_FIELD", "Field of the neighbours' layer that names them")
         self.add_window("Study area", optional=True, estimated=False)
+        self.add_network(weighted=False)
         self.add_neighbours(optional=False)
+        for name, title in [("OUTPUT_PARTS", "Parts of the network"), ("OUTPUT_LOOSE_ENDS", "Its loose ends")]:
+            self.add(QgsProcessingParameterVectorDestination(name, title, optional=True, createByDefault=False))
         self.add(
             QgsProcessingParameterVectorDestination(
                 "OUTPUT_LINKS", "Lines to the neighbours", optional=True, createByDefault=False
@@ -118,6 +125,7 @@ class Curves(Algorithm):
         self.add_text("FUNCTIONS", "Functions, from G,F,J,K,L,pcf", "G,F,J")
         self.add_targets("Measure to this layer", optional=True)
         self.add_distance("RMAX", "Largest distance")
+        self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterFileDestination("OUTPUT_PLOT", "Plot", "SVG files (*.svg)", optional=True))
@@ -156,6 +164,7 @@ class Zones(Algorithm):
         self.add_window("Zones", optional=False, estimated=False)
         self.add_field("ZONE_FIELD", "Field that names a zone", "WINDOW", optional=False)
         self.add_field("BY", "Also divide the points by this field", "INPUT")
+        self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=True)
         self.add_statistic()
@@ -192,6 +201,7 @@ class Near(Tested):
         self.add_points()
         self.add_targets("Targets", optional=False)
         self.add_window(STUDY_AREA, optional=True, estimated=True)
+        self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=False)
         self.add_statistic()
@@ -242,13 +252,14 @@ class HotSpots(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
+        self.add_network()
         self.add_baseline()
         self.add_field("ID_FIELD", "Field of the baseline that names its areas", "BASELINE")
         share = "Largest share of the expected points in one circle"
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
         self.add_distance("MAX_RADIUS", "Largest radius of a circle")
         self.add_test(with_alternative=False)
-        self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots", POLYGONS))
+        self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots"))
         areas = "Areas of the baseline with their relative risk"
         self.add(QgsProcessingParameterVectorDestination("OUTPUT_AREAS", areas, optional=True, createByDefault=False))
         self.add_report()

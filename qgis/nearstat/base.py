@@ -30,6 +30,7 @@ from .styles import Style, Styler
 
 Values = dict[str, Any]
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+LINES = QgsProcessing.SourceType.TypeVectorLine
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LAYER_DESTINATIONS = (QgsProcessingParameterVectorDestination, QgsProcessingParameterRasterDestination)
@@ -38,6 +39,9 @@ OPTIONS = {
     "ZONE_FIELD": "zones",
     "COUNT_FIELD": "count",
     "OWN_WEIGHT": "weight",
+    "NETWORK_WEIGHT": "weight",
+    "OUTPUT_PARTS": "parts-output",
+    "OUTPUT_LOOSE_ENDS": "loose-ends-output",
     "OUTPUT_AREAS": "areas-output",
     "OUTPUT_ZONES": "zones-output",
     "OUTPUT_HTML_FILE": "report",
@@ -119,8 +123,16 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_targets(self, title: str, optional: bool) -> None:
         self.add(QgsProcessingParameterFeatureSource("TO", title, [ANY_GEOMETRY], optional=optional))
 
-    def add_distance(self, name: str, title: str) -> None:
-        self.add(QgsProcessingParameterNumber(name, title, DOUBLE, optional=True, minValue=0))
+    def add_distance(self, name: str, title: str, advanced: bool = False) -> None:
+        self.add(QgsProcessingParameterNumber(name, title, DOUBLE, optional=True, minValue=0), advanced)
+
+    def add_network(self, weighted: bool = True) -> None:
+        self.add(QgsProcessingParameterFeatureSource("NETWORK", "Measure along these lines", [LINES], optional=True))
+        if weighted:
+            self.add_field("NETWORK_WEIGHT", "Their field of totals, such as kilometres driven", "NETWORK", advanced=True)
+        self.add_distance("JOIN", "Join the ends of lines across gaps of up to (0.5 m if not set)", advanced=True)
+        self.add_choice("CROSSINGS", "Lines that cross without a shared vertex", ["flyover", "join"])
+        self.add_distance("MAX_MOVE", "Leave out points further from the lines than", advanced=True)
 
     def add_baseline(self) -> None:
         self.add_field("OWN_WEIGHT", "With counts, the same layer's field of people", "INPUT")

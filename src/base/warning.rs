@@ -86,6 +86,14 @@ pub enum WarningCode {
     SharedPlaces,
     /// Many cells expect too few points for the p of the χ² distribution.
     SmallExpectedCounts,
+    /// The network falls apart, and no route leads from one part to another.
+    NetworkParts,
+    /// Most crossings of the network's lines have no junction.
+    UnjoinedCrossings,
+    /// Some lines end just short of another, and were not joined to it.
+    NetworkGaps,
+    /// Some points lie too far from the network, and were left out.
+    PointsOffNetwork,
 }
 
 /// A caveat on a result, with its remedy.

@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 32] = [
+const OPTIONS: [(&str, &str); 37] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -24,6 +24,11 @@ const OPTIONS: [(&str, &str); 32] = [
     ("COUNT_FIELD", "count"),
     ("CONTROL_COUNT", "control-count"),
     ("OWN_WEIGHT", "weight"),
+    ("NETWORK", "network"),
+    ("JOIN", "join"),
+    ("CROSSINGS", "crossings"),
+    ("MAX_MOVE", "max-move"),
+    ("NETWORK_WEIGHT", "weight"),
     ("STRAYS", "strays"),
     ("RESOLUTION", "resolution"),
     ("OUTSIDE", "outside"),

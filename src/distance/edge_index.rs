@@ -1,4 +1,4 @@
-//! Edges and points to measure to, in the plane or on the globe.
+//! Edges and points to measure to, as the crow flies, in the plane or on the globe.
 
 use geo::Coord;
 
@@ -16,7 +16,7 @@ pub(crate) enum EdgeIndex {
 impl EdgeIndex {
     pub(crate) fn new(edges: impl IntoIterator<Item = Segment>, space: &Space) -> Self {
         match space {
-            Space::Plane => Self::Plane(SegmentTree::new(edges)),
+            Space::Plane | Space::Network(_) => Self::Plane(SegmentTree::new(edges)),
             Space::Globe(globe) => Self::Globe(GlobeEdges::new(globe, edges)),
         }
     }
@@ -62,12 +62,17 @@ impl EdgeIndex {
 
     /// The nearest place on any edge. A tie goes to the earlier edge.
     pub(crate) fn nearest_place(&self, p: Coord) -> Option<Coord> {
+        Some(self.nearest(p)?.0)
+    }
+
+    /// The same, with the position of that edge.
+    pub(crate) fn nearest(&self, p: Coord) -> Option<(Coord, usize)> {
         let mut found = None;
         let mut best = (f64::INFINITY, 0);
         self.search(p, f64::INFINITY, 1, &mut |place, position, distance2| {
             if (distance2, position) < best {
                 best = (distance2, position);
-                found = Some(place);
+                found = Some((place, position));
             }
             best.0
         });

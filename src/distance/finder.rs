@@ -1,9 +1,10 @@
-//! Nearest neighbours in the plane or on the globe.
+//! Nearest neighbours in the plane, on the globe or along a network.
 
 use geo::Coord;
 
 use super::globe::sites::GlobeSites;
 use super::neighbours::Neighbours;
+use super::network::sites::NetworkSites;
 use super::plane::triangulation::Triangulation;
 use super::space::Space;
 use crate::base::error::Result;
@@ -13,6 +14,7 @@ use crate::base::progress::Progress;
 pub(crate) enum Finder {
     Plane(Triangulation),
     Globe(GlobeSites),
+    Network(NetworkSites),
 }
 
 impl Finder {
@@ -25,6 +27,9 @@ impl Finder {
         Ok(match space {
             Space::Plane => Self::Plane(Triangulation::new(points, rows, progress)?),
             Space::Globe(globe) => Self::Globe(GlobeSites::new(points, rows, globe, progress)),
+            Space::Network(network) => {
+                Self::Network(NetworkSites::new(network, points, rows.iter().copied()))
+            }
         })
     }
 
@@ -38,6 +43,7 @@ impl Finder {
         match self {
             Self::Plane(triangulation) => triangulation.among_themselves(count, k),
             Self::Globe(sites) => sites.among_themselves(count, k),
+            Self::Network(sites) => Ok(sites.among_themselves(count, k)),
         }
     }
 
@@ -45,6 +51,25 @@ impl Finder {
         match self {
             Self::Plane(triangulation) => triangulation.nearest_to(locations, k),
             Self::Globe(sites) => sites.nearest_to(locations, k),
+            Self::Network(sites) => Ok(sites.nearest_to(locations, k)),
         }
     }
+}
+
+/// How many of the `points` are within a distance of each place.
+#[cfg(feature = "formats")]
+pub(crate) fn count_within(
+    points: &[Coord],
+    places: &[Coord],
+    limit: f64,
+    space: &Space,
+) -> Vec<usize> {
+    if let Some(network) = space.network() {
+        return NetworkSites::new(network, points, 0..).count_within(places, limit);
+    }
+    let tree = super::edge_index::EdgeIndex::of_points(points, space);
+    let counts = crate::geometry::strips::measure_each(places, |p| {
+        tree.count_within(p, limit * limit) as f64
+    });
+    counts.into_iter().map(|count| count as usize).collect()
 }

@@ -30,7 +30,7 @@ impl<'a> Index<'a> {
     /// `area_each` is the area for each point, if they are about uniform.
     pub(crate) fn new(points: &'a [Coord], area_each: Option<f64>, space: &'a Space) -> Self {
         let grid = match (space, area_each) {
-            (Space::Globe(_), _) => None,
+            (Space::Globe(_) | Space::Network(_), _) => None,
             (Space::Plane, Some(area)) => Some(Grid::folded(points, area)),
             // Uneven points get the smallest cells that memory allows.
             (Space::Plane, None) => Some(Grid::new(points, 0.0)),

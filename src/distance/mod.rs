@@ -6,6 +6,8 @@ pub(crate) mod finder;
 pub(crate) mod globe;
 pub(crate) mod index;
 pub(crate) mod neighbours;
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
+pub(crate) mod network;
 pub(crate) mod plane;
 pub(crate) mod shortlist;
 pub(crate) mod space;

@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Neighbours {
     pub k: usize,
-    /// `k` values for each point, nearest first.
+    /// `k` values for each point, nearest first. On a network, one that no route leads to is NaN.
     pub distances: Vec<f64>,
     /// The rows of those neighbours.
     pub rows: Vec<u32>,
@@ -27,6 +27,11 @@ impl Neighbours {
             .zip(rows)
             .filter(|&((distance, other), row)| distance == 0.0 && other < row)
             .count()
+    }
+
+    /// The same as [`Neighbours::order`], without the points that no route links to so many others.
+    pub(crate) fn reached(&self, order: usize) -> impl Iterator<Item = f64> {
+        self.order(order).filter(|distance| !distance.is_nan())
     }
 
     /// Each point's distance to its neighbour of one order, counted from 1.

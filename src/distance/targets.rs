@@ -6,6 +6,8 @@ use geo::{Coord, CoordsIter, Geometry, Intersects, Polygon};
 use rayon::prelude::*;
 
 use super::edge_index::EdgeIndex;
+use super::network::Labels;
+use super::network::sites::NetworkSites;
 use super::space::Space;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::geometry::boxes::BoxTree;
@@ -43,6 +45,8 @@ struct Indexed {
     /// The box around each area.
     boxes: BoxTree,
     are_points: bool,
+    /// On a network, the targets there and the nearest of them to each node.
+    routes: Option<(NetworkSites, Labels)>,
 }
 
 #[derive(Debug)]
@@ -119,7 +123,27 @@ impl Targets {
         let are_points = features.iter().all(|parts| {
             parts.lines.is_empty() && parts.polygons.is_empty() && parts.points.len() < 2
         });
+        let routes = match space.network() {
+            Some(_)
+                if features
+                    .iter()
+                    .any(|parts| !parts.lines.is_empty() || !parts.polygons.is_empty()) =>
+            {
+                return Err(no_route_to_shapes());
+            }
+            Some(network) => {
+                let points: Vec<Coord> = features
+                    .iter()
+                    .flat_map(|parts| parts.points.iter().copied())
+                    .collect();
+                let sites = NetworkSites::new(network, &points, 0..);
+                let labels = sites.labels();
+                Some((sites, labels))
+            }
+            None => None,
+        };
         Ok(Self(Arc::new(Indexed {
+            routes,
             edges,
             owners,
             areas,
@@ -130,7 +154,10 @@ impl Targets {
 
     /// The distance from each place to the nearest target.
     pub fn distances(&self, places: &[Coord]) -> Vec<f64> {
-        measure_each(places, |p| self.distance(p))
+        match &self.0.routes {
+            Some((sites, labels)) => sites.distances_from(places, labels),
+            None => measure_each(places, |p| self.distance(p)),
+        }
     }
 
     fn distance(&self, p: Coord) -> f64 {
@@ -159,6 +186,13 @@ impl Targets {
             .are_points
             .then(|| self.0.edges.segments().iter().map(|edge| edge.a).collect())
     }
+}
+
+pub(crate) fn no_route_to_shapes() -> Error {
+    Error::input(
+        "a route along a network needs a place to end at, and the targets are lines or polygons",
+        "Give their entrances as points, or add `centroids`.",
+    )
 }
 
 #[cfg(feature = "formats")]

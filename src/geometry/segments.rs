@@ -7,7 +7,7 @@ use super::planar::{Bounds, cross, dot, is_left, lesser, norm2};
 const LEAF: usize = 6;
 
 /// A directed edge. In a window the inside is on its left.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Segment {
     pub a: Coord,
     pub b: Coord,

@@ -261,7 +261,7 @@ impl GroupedStudy {
         let bounds = window.reach();
         // With k others in the zone, no neighbour is further away than the zone is wide. A chart of
         // the globe does not show how far that is.
-        let reach = if own.len() > k && self.inputs.frame.space().is_to_scale() {
+        let reach = if own.len() > k && self.inputs.rules.space.is_to_scale() {
             1.5 * bounds.diagonal()
         } else {
             limits::COORDINATE
@@ -284,8 +284,8 @@ impl GroupedStudy {
         if let Ok(analysis) = &mut analysis {
             analysis.convert(self.inputs.frame.factor());
             let analysis = analysis.facts();
-            if let Some(outline) = &layers.window {
-                analysis.window.source.clone_from(&outline.label);
+            if let Some(label) = self.inputs.window_label() {
+                analysis.window.source = label;
             }
             // The points around a zone are not its own, even where they serve as neighbours.
             if zone.is_some() {

@@ -43,7 +43,7 @@ pub struct Outputs {
         arg(long, value_name = "NAME", help_heading = "Output")
     )]
     pub output_layer: Option<String>,
-    /// Also write a line from each point to each of its neighbours.
+    /// Also write a line from each point to each of its neighbours. On a network it is the route.
     #[cfg_attr(
         feature = "command",
         arg(long, value_name = "LAYER", help_heading = "Output")
@@ -61,6 +61,18 @@ pub struct Outputs {
         arg(long, value_name = "LAYER", help_heading = "Output")
     )]
     pub areas_output: Option<PathBuf>,
+    /// Write the lines of the network as they were joined, each with the part that it is in.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Output")
+    )]
+    pub parts_output: Option<PathBuf>,
+    /// Write the ends of the network that meet no line, each with its gap to another.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYER", help_heading = "Output")
+    )]
+    pub loose_ends_output: Option<PathBuf>,
     /// Write a report with a map, plots and methods, as one HTML page.
     #[cfg_attr(
         feature = "command",
@@ -100,6 +112,8 @@ pub(crate) enum Output {
     Links,
     Zones,
     Areas,
+    Parts,
+    LooseEnds,
     Report,
     Plot,
     Table,
@@ -113,6 +127,8 @@ impl Output {
             Self::Links => "`links`",
             Self::Zones => "`zones_output`",
             Self::Areas => "`areas_output`",
+            Self::Parts => "`parts_output`",
+            Self::LooseEnds => "`loose_ends_output`",
             Self::Report => "`report`",
             Self::Plot => "`plot`",
             Self::Table => "`table`",
@@ -167,6 +183,8 @@ impl Outputs {
             (Output::Links, &self.links, "_links"),
             (Output::Zones, &self.zones_output, "_zones"),
             (Output::Areas, &self.areas_output, "_areas"),
+            (Output::Parts, &self.parts_output, "_parts"),
+            (Output::LooseEnds, &self.loose_ends_output, "_loose_ends"),
         ] {
             let Some(path) = path else { continue };
             let target = Target::layer(path, None, self.overwrite)?

@@ -48,6 +48,8 @@ impl BaselineLayer {
         }
         match (&options.baseline, options.for_controls()?, &options.weight) {
             (None, None, None) => Ok(None),
+            // The weights are then those of the lines.
+            (None, None, Some(_)) if options.network.is_some() => Ok(None),
             (Some(_), Some(_), _) => Err(Error::usage(
                 "`baseline` and `controls` each say where chance would put points",
                 "Give one of them.",

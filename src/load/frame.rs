@@ -3,6 +3,7 @@
 use geo::{Coord, Polygon};
 use rayon::prelude::*;
 
+use super::network::PlacedNetwork;
 use super::options::StudyOptions;
 use super::outcome::{CrsSummary, Outcome, SCHEMA, unit_name};
 use super::outline::Outline;
@@ -32,6 +33,8 @@ pub(crate) struct Earth {
 pub(crate) struct Frame {
     /// `None` if the points have no CRS.
     pub earth: Option<Earth>,
+    /// The lines that distances are measured along, if they are.
+    pub network: Option<PlacedNetwork>,
     unit: Unit,
     progress: Progress,
 }
@@ -69,6 +72,7 @@ impl Frame {
         };
         Ok(Self {
             earth,
+            network: None,
             unit: options.units,
             progress: options.progress.clone(),
         })
@@ -82,6 +86,7 @@ impl Frame {
         self.earth.as_ref().map(|earth| &earth.plane)
     }
 
+    /// How distances are measured as the crow flies.
     pub(crate) fn space(&self) -> &Space {
         self.plane().map_or(&Space::Plane, |plane| &plane.space)
     }
@@ -160,6 +165,7 @@ impl Frame {
             units,
             crs,
             result,
+            network: self.network.as_ref().map(|network| network.summary.clone()),
             spelling: Spelling::default(),
         }
     }

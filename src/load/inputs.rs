@@ -80,7 +80,7 @@ impl Inputs {
             rounding: None,
             bounds: Bounds::EMPTY,
         };
-        let projected = inputs.project(coords, &inputs.layers.points)?;
+        let mut projected = inputs.project(coords, &inputs.layers.points)?;
         inputs.bounds = inputs.find_bounds()?;
         let Self {
             layers,
@@ -112,11 +112,18 @@ impl Inputs {
                     .warnings
                     .extend(coverage_warning(&baseline, &projected));
             }
+            if layers.network.is_some() && baseline.is_of_areas() {
+                return Err(Error::usage(
+                    "a `baseline` of areas does not say where on a `network` points would be",
+                    "Give the lines a field of totals as `weight`, or give `controls`.",
+                ));
+            }
             rules.baseline = Some(baseline);
         }
         if let Some(lattice) = layers.lattice {
             *rounding = Some(rounding::in_frame(lattice, frame, *bounds, &layers.sample)?);
         }
+        inputs.place_network(&mut projected, options)?;
         Ok((inputs, projected))
     }
 
@@ -149,7 +156,7 @@ impl Inputs {
             )));
         }
         let shapes = self.frame.shapes(to, self.bounds.diagonal())?;
-        Targets::from_parts(&shapes, self.frame.space())
+        Targets::from_parts(&shapes, &self.rules.space)
             .map(Some)
             .map_err(|error| to.layer.blame(error))
     }
@@ -158,13 +165,23 @@ impl Inputs {
         self.layers.to.as_ref().map(|to| to.layer.label.clone())
     }
 
+    /// `None` if the window is estimated.
+    pub(crate) fn window_label(&self) -> Option<String> {
+        let outline = self
+            .layers
+            .window
+            .as_ref()
+            .map(|outline| outline.label.clone());
+        outline.or_else(|| Some(self.frame.network.as_ref()?.summary.source.clone()))
+    }
+
     /// Adds to a result what only the files can tell.
     pub(crate) fn describe(&self, facts: StudyFacts) {
         let layers = &self.layers;
         facts.points.skipped = layers.points.skipped();
         facts.points.read += facts.points.skipped;
-        if let Some(outline) = &layers.window {
-            facts.window.source.clone_from(&outline.label);
+        if let Some(label) = self.window_label() {
+            facts.window.source = label;
         }
         // One file may serve twice, as a baseline that is also the window does.
         let mut said = HashSet::new();
@@ -195,6 +212,10 @@ impl Inputs {
     /// The study area in the plane. A known one has been buffered already.
     pub(crate) fn area(&mut self, points: &[Coord]) -> Result<StudyArea> {
         let Some(outline) = &self.layers.window else {
+            if self.frame.network.is_some() {
+                let Bounds { min, max } = self.bounds;
+                return Ok(Window::rectangle(min.x, min.y, max.x, max.y)?.into());
+            }
             return Ok(self.estimate.into());
         };
         let window = self.frame.window(outline, self.rules.buffer)?;

@@ -45,6 +45,7 @@ pub(crate) struct Layers {
     pub window: Option<Outline>,
     pub guard_region: Option<Outline>,
     pub baseline: Option<BaselineLayer>,
+    pub network: Option<PointLayer>,
     /// Some of the points, in their own CRS.
     pub(crate) sample: Vec<Coord>,
     /// The step of their coordinates there.
@@ -65,6 +66,7 @@ impl Layers {
         let window = read_window(options, purpose.zones)?;
         let guard_region = read_guard_region(options)?;
         let baseline = BaselineLayer::read(options, Some(&request))?;
+        let network = super::network::read(options)?;
         let targets_by = purpose.by.filter(|_| purpose.divides_targets);
         let to = options
             .to
@@ -86,6 +88,7 @@ impl Layers {
             window,
             guard_region,
             baseline,
+            network,
             sample,
             lattice: None,
             warnings: Vec::new(),
@@ -95,7 +98,7 @@ impl Layers {
             layers.add_rectangle(corners, options, is_plain)?;
         }
         layers.settle_crs(is_plain);
-        if let (None, Some(baseline)) = (&options.window, &layers.baseline) {
+        if let (None, Some(baseline), None) = (&options.window, &layers.baseline, &layers.network) {
             layers.window = baseline.as_window(
                 &layers.sample,
                 layers.points.crs.as_ref(),
@@ -113,11 +116,12 @@ impl Layers {
         Ok((layers, coords))
     }
 
-    /// The targets, and a baseline that is not a raster.
+    /// The targets, a baseline that is not a raster, and the network.
     fn other_layers(&self) -> impl Iterator<Item = &PointLayer> {
         self.to
             .iter()
             .chain(self.baseline.as_ref().and_then(BaselineLayer::vector))
+            .chain(&self.network)
     }
 
     fn reading_warnings(&self) -> Vec<Warning> {
@@ -198,6 +202,13 @@ impl Layers {
             });
         }
         members.extend(self.baseline.as_mut().map(BaselineLayer::member));
+        if let Some(lines) = &mut self.network {
+            members.push(Member {
+                label: &lines.layer.label,
+                role: Role::Baseline,
+                crs: &mut lines.crs,
+            });
+        }
         let warnings = if is_plain {
             shared_crs::remove(members)
         } else {
@@ -327,6 +338,7 @@ impl Layers {
             .collect();
         files.extend(self.to.iter().flat_map(|to| to.layer.files()));
         files.extend(self.baseline.iter().flat_map(BaselineLayer::files));
+        files.extend(self.network.iter().flat_map(|lines| lines.layer.files()));
         files.dedup();
         files
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::network::Crossings;
 use super::strays::Strays;
 use super::weights::Negative;
 use crate::base::error::{Error, Result};
@@ -236,6 +237,37 @@ pub struct StudyOptions {
         arg(long, value_name = "FIELD", help_heading = "Baseline")
     )]
     pub control_count: Option<String>,
+    /// Measure along these lines, such as streets or rivers. Points move to the nearest place on one,
+    /// and chance puts them along the lines, by length or by their weight.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LINES", help_heading = "Network")
+    )]
+    pub network: Option<PathBuf>,
+    /// Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "DIST", help_heading = "Network")
+    )]
+    pub join: Option<Length>,
+    /// What a crossing of two lines is if they share no vertex there.
+    #[cfg_attr(
+        feature = "command",
+        arg(
+            long,
+            value_name = "RULE",
+            help_heading = "Network",
+            value_enum,
+            default_value_t
+        )
+    )]
+    pub crossings: Crossings,
+    /// Leave out the points that lie further than this from every line.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "DIST", help_heading = "Network")
+    )]
+    pub max_move: Option<Length>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub to: Option<PathBuf>,
@@ -314,6 +346,7 @@ impl StudyOptions {
             (self.baseline.as_deref(), &None),
             (self.controls.as_deref(), &None),
             (self.to.as_deref(), &None),
+            (self.network.as_deref(), &None),
         ] {
             if let Some(Ok(mut source)) = path.map(Source::parse) {
                 fall_back(&mut source.layer, layer);
@@ -376,7 +409,7 @@ impl StudyOptions {
             return Ok(false);
         }
         let Some(baseline) = &self.baseline else {
-            return Ok(true);
+            return Ok(self.network.is_none());
         };
         let baseline = Source::parse(baseline)?;
         Ok(baseline.file() == points.file()

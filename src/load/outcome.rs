@@ -42,6 +42,9 @@ pub struct Outcome<T> {
     /// The result itself.
     #[serde(flatten)]
     pub result: T,
+    /// The lines that distances were measured along, if they were.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub network: Option<super::network::NetworkSummary>,
     #[serde(skip)]
     pub(crate) spelling: Spelling,
 }

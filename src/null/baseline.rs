@@ -14,6 +14,7 @@ use super::segments::{Segments, Stretch};
 use super::{Null, NullModel, Weighted, one_each};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::distance::network::Network;
 use crate::distance::space::Space;
 use crate::geometry::parts::Parts;
 #[cfg(feature = "formats")]
@@ -52,6 +53,8 @@ pub struct Baseline {
     pub(crate) numeric_fields: Vec<String>,
     /// If its polygons hold the counts, the point at which each one's count stands.
     pub(crate) anchors: Option<Arc<[Coord]>>,
+    /// Whether it is only the lines that distances are measured along, and so explains nothing more.
+    pub(crate) is_the_network: bool,
 }
 
 #[derive(Debug)]
@@ -164,7 +167,30 @@ impl Baseline {
             weight: None,
             numeric_fields: Vec::new(),
             anchors: None,
+            is_the_network: false,
         }
+    }
+
+    /// Along the lines of a network, by their weights or else by their length.
+    pub(crate) fn along(network: &Network, by_weight: bool) -> Self {
+        let stretches = (0..).zip(&network.edges).filter_map(|(number, edge)| {
+            let weight = edge.weight?;
+            Some(Stretch {
+                segment: network.segment(number),
+                weight: if by_weight { weight } else { edge.length },
+            })
+        });
+        Self {
+            is_the_network: !by_weight,
+            ..Self::of(Features::Lines(stretches.collect()))
+        }
+    }
+
+    pub(crate) fn is_of_areas(&self) -> bool {
+        matches!(
+            *self.features,
+            Features::Polygons { .. } | Features::Raster(_)
+        )
     }
 
     pub(crate) fn from_cells(cells: Vec<Patch>) -> Self {

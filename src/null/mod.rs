@@ -22,6 +22,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 use serde::{Deserialize, Serialize};
 
 use self::patches::Patches;
+use self::segments::Stretch;
 use self::uniform::Uniform;
 use crate::base::error::Result;
 use crate::base::random::Random;
@@ -98,6 +99,11 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     /// The only places where it puts points, each with its weight, if they are points themselves.
     fn places(&self) -> Option<Vec<Weighted>> {
         self.pool().map(Vec::from)
+    }
+
+    /// Its lines in the window, if it is one of lines.
+    fn stretches(&self) -> &[Stretch] {
+        &[]
     }
 
     /// Its weight in each cell of a grid over the window. It is empty for a model that has only

@@ -17,7 +17,7 @@ use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Stretch {
+pub(crate) struct Stretch {
     pub segment: Segment,
     pub weight: f64,
 }
@@ -87,6 +87,14 @@ impl NullModel for Segments {
             .iter()
             .map(|point| (point.segment.a, point.weight));
         (self.kind == Null::Points).then(|| places.collect())
+    }
+
+    fn stretches(&self) -> &[Stretch] {
+        if self.kind == Null::Lines {
+            &self.stretches
+        } else {
+            &[]
+        }
     }
 
     fn weight_in_cells(&self, grid: &CellGrid) -> Vec<f64> {

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::base::words::{area, count, counted, distance, figure};
+use crate::base::words::{area, count, counted, distance, figure, two_distances};
 use crate::crs::plane::in_words;
-use crate::load::outcome::CrsSummary;
+use crate::load::network::NetworkSummary;
+use crate::load::outcome::{CrsSummary, Outcome};
 use crate::null::Null;
 use crate::stats::hypothesis::{Alternative, Method, Test, Verdict};
 use crate::stats::nearest::explained::BaselineSummary;
@@ -266,6 +267,27 @@ pub(crate) fn size(window: &WindowSummary, units: &str, digits: usize) -> String
         "{area}, with a perimeter of {}",
         distance(window.perimeter, units, digits)
     )
+}
+
+/// What was joined and what stayed apart, and how far the points moved.
+pub(crate) fn network(network: &NetworkSummary, units: &str) -> String {
+    let [mean, max] = two_distances([network.mean_move, network.max_move], units, 2);
+    format!(
+        "{} of lines in {}, with {} joined, {} and {}. The points were moved onto them by {mean} on average, and {max} at most",
+        distance(network.length, units, 3),
+        counted(network.parts, "part"),
+        counted(network.joined, "end"),
+        counted(network.loose_ends, "loose end"),
+        counted(network.flyovers, "flyover")
+    )
+}
+
+/// Whether the window is only the box around a network, and so of no interest.
+pub(crate) fn is_around_network<T>(outcome: &Outcome<T>, window: &WindowSummary) -> bool {
+    outcome
+        .network
+        .as_ref()
+        .is_some_and(|network| network.source == window.source)
 }
 
 pub(crate) fn crs(crs: &CrsSummary) -> String {

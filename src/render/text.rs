@@ -72,13 +72,22 @@ pub(crate) fn setting<T>(
     window: &WindowSummary,
     digits: usize,
 ) -> String {
-    [
-        wrap("Points     ", &prose::points(points, guarded)),
-        wrap("Window     ", &window.source),
-        wrap("Area       ", &prose::size(window, &outcome.units, digits)),
-        wrap("CRS        ", &prose::crs(&outcome.crs)),
-    ]
-    .concat()
+    let mut text = wrap("Points     ", &prose::points(points, guarded));
+    if !prose::is_around_network(outcome, window) {
+        text += &wrap("Window     ", &window.source);
+        text += &wrap("Area       ", &prose::size(window, &outcome.units, digits));
+    }
+    if let Some(network) = &outcome.network {
+        text += &wrap(
+            "Network    ",
+            &format!(
+                "{}: {}",
+                network.source,
+                prose::network(network, &outcome.units)
+            ),
+        );
+    }
+    text + &wrap("CRS        ", &prose::crs(&outcome.crs))
 }
 
 /// Nothing without a baseline.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::statistic::{Effect, ScaleScore, Statistic, StatisticChoice};
+use super::statistic::{Distance, Effect, ScaleScore, Statistic, StatisticChoice};
 use super::summary::mean;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -357,6 +357,9 @@ pub struct Test {
     /// The size of its effect.
     #[serde(default)]
     pub effect: Option<Effect>,
+    /// How distances were measured.
+    #[serde(default)]
+    pub distance: Distance,
     /// Those of the mean distance.
     #[serde(skip)]
     pub(crate) tails: Tails,
@@ -428,6 +431,7 @@ impl Test {
             scale: None,
             scales: Vec::new(),
             effect: None,
+            distance: Distance::Straight,
             tails,
         }
     }

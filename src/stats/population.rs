@@ -101,6 +101,25 @@ impl<'a> Population<'a> {
         })
     }
 
+    /// From places that chance picks by their weights, and the data at some of those.
+    pub(crate) fn of_places(
+        places: &[Weighted],
+        points: impl Iterator<Item = Weighted>,
+    ) -> Result<Self> {
+        let (sites, weights) = Sites::weighing(places);
+        let mut observed = sites.locate(points);
+        observed.retain(|&(site, _)| weights[site as usize] > 0.0);
+        let draws = Draws::Counts(urn(&weights, false)?);
+        Ok(Self {
+            sites,
+            weights,
+            without_replacement: false,
+            observed,
+            site_of_area: Vec::new(),
+            draws,
+        })
+    }
+
     pub(crate) fn is_of_areas(&self) -> bool {
         !self.site_of_area.is_empty()
     }

@@ -19,6 +19,7 @@ use crate::distance::space::Space;
 use crate::geometry::rings::signed_area;
 use crate::geometry::window::{Window, places_along};
 use crate::null::as_recorded::{AsRecorded, Rounding};
+use crate::null::baseline::Baseline;
 use crate::null::uniform::Uniform;
 use crate::null::{Null, NullModel};
 
@@ -123,10 +124,17 @@ impl<'a> Simulator<'a> {
         seed: u64,
     ) -> Result<Self> {
         // A baseline is tied to the ground, so under one an estimated window stays where it is.
-        let refit = refit.filter(|_| baseline.is_none());
+        let refit = refit.filter(|_| baseline.is_none() && data.space().network().is_none());
         let mut null: Arc<dyn NullModel + 'a> = match baseline {
             Some(baseline) => Arc::clone(&baseline.model),
-            None => Arc::new(Uniform::new(refit.map_or(&data.window, |how| &how.window))?),
+            None => match data.space().network() {
+                Some(network) => Baseline::along(network, false).within(
+                    &data.window,
+                    std::iter::empty(),
+                    false,
+                )?,
+                None => Arc::new(Uniform::new(refit.map_or(&data.window, |how| &how.window))?),
+            },
         };
         let mut outside = Vec::new();
         if refit.is_none() {
@@ -277,7 +285,7 @@ impl<'a> Simulator<'a> {
 /// The way from that place crosses the boundary, so such a point is also the nearest to a place
 /// there.
 fn possible_neighbours(outside: &[Coord], window: &Window, space: &Space) -> Result<Vec<Coord>> {
-    if outside.len() < 100 {
+    if outside.len() < 100 || space.network().is_some() {
         return Ok(outside.to_vec());
     }
 

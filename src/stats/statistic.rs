@@ -29,6 +29,23 @@ pub enum Statistic {
     QuadratCounts,
 }
 
+/// How a test measured its distances.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "distance")
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Distance {
+    /// As the crow flies, in a plane or on the globe.
+    #[default]
+    Straight,
+    /// Along lines.
+    Network,
+}
+
 /// Which statistic to test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[cfg_attr(feature = "command", derive(clap::ValueEnum))]

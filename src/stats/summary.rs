@@ -26,8 +26,9 @@ pub struct Distances {
 }
 
 impl Distances {
-    /// Summarises at least one distance.
+    /// Summarises those that are not NaN, of which there must be one.
     pub(crate) fn of(mut distances: Vec<f64>) -> Self {
+        distances.retain(|distance| !distance.is_nan());
         let mean = mean(distances.iter().copied());
         let (min, max) = distances
             .iter()

@@ -18,6 +18,7 @@ mod places;
 mod quadrats;
 mod reading;
 mod released;
+mod routes;
 mod second_layers;
 mod sources;
 mod writing;

@@ -7,6 +7,8 @@ mod globe;
 mod hot_spots;
 mod rough;
 mod second_layers;
+#[cfg(feature = "formats")]
+mod streets;
 mod towns;
 
 use std::f64::consts::PI;
@@ -400,4 +402,15 @@ fn impossible_input_is_refused() {
         pattern.analyze(&with_nsim(usize::MAX)).unwrap_err().kind(),
         ErrorKind::Limit
     );
+}
+
+#[cfg(feature = "formats")]
+#[test]
+fn tests_along_streets_raise_few_false_alarms_and_have_power() {
+    for (name, finds, follows_traffic) in streets::TESTS {
+        let rate = streets::rate(finds, follows_traffic, false, 30, 39);
+        assert!(rate <= 17.0, "{rate}% false alarms for {name}");
+        let rate = streets::rate(finds, follows_traffic, true, 6, 39);
+        assert!(rate >= 30.0, "{rate}% found for {name}");
+    }
 }

@@ -132,6 +132,14 @@ def test_qgis_process_runs_every_algorithm(qgis):
     assert sum(zone["n"] for zone in opened(qgis, found["OUTPUT_ZONES"]).getFeatures()) == 284
 
 
+def test_along_streets(qgis):
+    streets = {"INPUT": "burglaries.gpkg", "NETWORK": "streets.geojson", "CROSSINGS": "join", "NSIM": 99}
+    found = process("nearstat:analyze", streets)
+    assert found["VERDICT"] == "clustered" and found["NN_INDEX"] < 1
+    spots = process("nearstat:hotspots", {**streets, "OUTPUT": "spots.gpkg"})["OUTPUT"]
+    assert opened(qgis, spots).geometryType() == qgis.QgsWkbTypes.GeometryType.LineGeometry
+
+
 def test_counts_in_wards(qgis):
     wards = {"INPUT": "wards.geojson", "COUNT_FIELD": "cholera", "OWN_WEIGHT": "people"}
     found = process("nearstat:hotspots", {**wards, "OUTPUT": "spots.gpkg", "OUTPUT_AREAS": "risk.gpkg"})

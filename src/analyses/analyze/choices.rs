@@ -174,6 +174,9 @@ fn summary(lines: &[Line]) -> String {
 }
 
 fn elsewhere(analysis: &Analysis, variants: &[Variant]) -> String {
+    if analysis.clark_evans.is_absent() {
+        return "QGIS and ArcGIS measure as the crow flies and let chance put points anywhere, so to them any points on streets are clustered. Programs for networks differ in which lines they join.".into();
+    }
     let in_box = match variants
         .iter()
         .find(|variant| variant.choice == Choice::Window(Estimate::Bbox))

@@ -16,6 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   nearstat analyze crimes.shp --window town.shp
   nearstat analyze crimes.shp --baseline blocks.shp --weight population
+  nearstat analyze crashes.gpkg --network streets.shp
   nearstat analyze trees.csv --window plot.gpkg --guard 20m --report report.html
   nearstat analyze city.gpkg --layer crimes --window city.gpkg --by kind
   nearstat analyze crimes.shp --window wards.shp --zones name --zones-output wards.gpkg";
@@ -31,6 +32,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "Network",
         "Baseline",
         "Test",
         "Groups",

@@ -94,6 +94,10 @@ impl Study {
             .estimated
             .as_ref()
             .map(|estimated| estimated.method);
+        // The other choices are all those of an area.
+        if self.pattern.is_on_network() {
+            return choices;
+        }
         if self.pattern.baseline.is_some() {
             choices.push(Choice::NoBaseline);
         }
@@ -148,7 +152,9 @@ impl Study {
             .unwrap_or_else(|| affordable_simulations(pattern, options.alpha));
         let mut functions = vec![Function::G, Function::F, Function::J];
         // Pairs are measured in the plane, which may be only a rough chart.
-        if !self.inputs.frame.is_rough_chart() {
+        if pattern.is_on_network() {
+            functions = vec![Function::G, Function::K];
+        } else if !self.inputs.frame.is_rough_chart() {
             functions.extend([Function::L, Function::Pcf]);
         }
         let mut curves = pattern.curves_as_far_as(
@@ -171,7 +177,11 @@ fn affordable_simulations(pattern: &Pattern, alpha: f64) -> usize {
     let n = pattern.points().len() as f64;
     let vertices = pattern.window.polygons().coords_count() as f64;
     // Each point costs a hundred steps, for its pairs and for G, and looks at the edges within reach.
-    let steps = 3e4 + 100.0 * n + vertices * (n / 4.0).min(128.0);
+    let mut steps = 3e4 + 100.0 * n + vertices * (n / 4.0).min(128.0);
+    if let Some(network) = pattern.space().network() {
+        // Each edge is then within reach of some tens of points.
+        steps += 300.0 * (network.edges.len() as f64 + n);
+    }
     let affordable = [999, 199, 99]
         .into_iter()
         .find(|&nsim| nsim as f64 * steps <= CURVE_BUDGET);

@@ -139,12 +139,15 @@ impl Tested for Analysis {
         analysis_columns(orders.unwrap_or(1))
     }
 
-    fn statistic(_: &Inputs) -> String {
+    fn statistic(inputs: &Inputs) -> String {
+        if inputs.frame.network.is_some() {
+            return "Spatial pattern was assessed with the mean distance to the nearest neighbour along a network.".into();
+        }
         "Spatial pattern was assessed with the nearest-neighbour index R of Clark and Evans (1954)."
             .into()
     }
 
     fn uncorrected_index(&self) -> Option<f64> {
-        Some(self.clark_evans.none.index)
+        Some(self.clark_evans.none.index).filter(|_| !self.clark_evans.is_absent())
     }
 }

@@ -37,7 +37,7 @@ impl Headline<'_> {
         let mut warnings = Vec::from_iter(risk.warning());
         if self.options.nsim == Some(0) {
             if self.pattern.baseline.is_some() {
-                return Err(needs_simulations("a baseline"));
+                return Err(needs_simulations("a baseline or a network"));
             }
             warnings.extend(self.formula_warning(risk));
             return Ok((self.by_formula(indices), warnings));
@@ -49,6 +49,7 @@ impl Headline<'_> {
         );
         let mut test = test?;
         test.null = self.pattern.null();
+        test.distance = self.pattern.kind_of_distance();
         if self.options.statistic == StatisticChoice::Auto {
             test = self.by_what_the_baseline_knows(test, &mut warnings)?;
         }

@@ -158,7 +158,7 @@ fn figures(
         mean_figure(&analysis.test, "neighbour", units),
         distance_figure(distances, &chance, "neighbour", units),
     ];
-    if analysis.orders.len() > 1 {
+    if analysis.orders.len() > 1 && !analysis.clark_evans.is_absent() {
         let caption = "Below 1, that neighbour is closer than chance would put it. The edge raises \
                        these figures, the more so for further orders.";
         figures.push(Figure {
@@ -198,7 +198,8 @@ fn curve_figures(curves: &Curves, units: &str) -> Vec<Figure> {
             Function::G => "G, the share of points with a neighbour within r",
             Function::F => "F, the share of the area within r of a point",
             Function::J => "J, which sets G against F",
-            Function::K | Function::L => "L, which counts all points within r of each",
+            Function::K => "K, which counts all points within r of each",
+            Function::L => "L, which counts all points within r of each",
             Function::Pcf => "The pair correlation, which counts only the pairs about r apart",
         };
         Figure {
@@ -276,6 +277,12 @@ fn envelopes(curves: &Curves, used: usize) -> String {
         thinned = format!(
             " for a random sample of {}",
             counted(curves.points.used, "point")
+        );
+    }
+    if curves.get(Function::F).is_none() {
+        return format!(
+            "The G function and the K function, with Ang's correction, were computed along the network{thinned} and compared with global extreme-rank-length envelopes of {} (Myllymäki et al. 2017).",
+            counted(curves.nsim, "simulation")
         );
     }
     let with_l = match curves.get(Function::L) {

@@ -6,6 +6,7 @@ use crate::base::warning::Warning;
 use crate::stats::hypothesis::Test;
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::routes::null_as_nan;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::summary::Distances;
 
@@ -21,10 +22,16 @@ pub struct Order {
     /// 1 for the nearest neighbour, 2 for the next, and so on.
     pub k: usize,
     /// The mean distance to that neighbour.
+    #[serde(deserialize_with = "null_as_nan")]
+    #[cfg_attr(feature = "command", schemars(extend("type" = ["number", "null"])))]
     pub observed: f64,
-    /// The mean expected in an unbounded plane.
+    /// The mean expected in an unbounded plane. On a network it is NaN, and null in JSON.
+    #[serde(deserialize_with = "null_as_nan")]
+    #[cfg_attr(feature = "command", schemars(extend("type" = ["number", "null"])))]
     pub expected: f64,
     /// Observed over expected.
+    #[serde(deserialize_with = "null_as_nan")]
+    #[cfg_attr(feature = "command", schemars(extend("type" = ["number", "null"])))]
     pub index: f64,
 }
 
@@ -37,11 +44,18 @@ pub struct Analysis {
     pub points: Counts,
     /// The window.
     pub window: WindowSummary,
-    /// Used points per unit area.
+    /// Used points per unit area. On a network it is NaN, and null in JSON.
+    #[serde(deserialize_with = "null_as_nan")]
+    #[cfg_attr(feature = "command", schemars(extend("type" = ["number", "null"])))]
     pub intensity: f64,
     /// Their nearest-neighbour distances.
     pub distances: Distances,
-    /// The index under each edge correction.
+    /// The index under each edge correction. On a network its figures are NaN, and it is null in JSON.
+    #[serde(
+        serialize_with = "ClarkEvans::or_null",
+        deserialize_with = "ClarkEvans::or_absent"
+    )]
+    #[cfg_attr(feature = "command", schemars(schema_with = "indices_or_null"))]
     pub clark_evans: ClarkEvans,
     /// The index by neighbour order.
     pub orders: Vec<Order>,
@@ -52,4 +66,9 @@ pub struct Analysis {
     /// With a baseline, what it is and how much it explains.
     #[serde(default)]
     pub baseline: Option<BaselineSummary>,
+}
+
+#[cfg(feature = "command")]
+fn indices_or_null(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    generator.subschema_for::<Option<ClarkEvans>>()
 }

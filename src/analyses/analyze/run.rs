@@ -11,6 +11,7 @@ use crate::stats::hypothesis::{Alternative, TestOptions};
 use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
 use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::Simulator;
 use crate::stats::summary::{Distances, mean};
@@ -37,14 +38,15 @@ impl Pattern {
         options.check()?;
         self.refuse_large_counts()?;
         let neighbours = &*self.find_neighbours(k)?;
-        let intensity = self.intensity();
+        require_a_route(neighbours.order(1), "another")?;
+        let intensity = self.only_in_areas(self.intensity());
         let (distances, cdf) = rayon::join(
             || Distances::of(neighbours.order(1).collect()),
             || self.censored_mean(neighbours),
         );
         let clark_evans = self.clark_evans(neighbours, distances.mean, cdf, options.alternative);
         let order = |k: usize| {
-            let observed = mean(neighbours.order(k));
+            let observed = mean(neighbours.reached(k));
             let expected = clark_evans::expected_order(k, intensity);
             Order {
                 k,
@@ -58,8 +60,8 @@ impl Pattern {
         let mut baseline = None;
         let mut tested = observed;
         if self.baseline.is_some() {
-            let uniform = Simulator::uniform(self, rounding, options.seed)?;
-            baseline = self.explained(observed.mean, &uniform, &to_nearest_neighbour)?;
+            let uniform = || Simulator::uniform(self, rounding, options.seed);
+            baseline = self.explained(observed.mean, uniform, &to_nearest_neighbour)?;
             let moved = self.tested();
             tested = MeanDistance::of(moved.find_neighbours(1)?.order(1), moved.guarded.as_deref());
         }
@@ -95,6 +97,9 @@ impl Pattern {
     }
 
     fn censored_mean(&self, neighbours: &Neighbours) -> Option<f64> {
+        if self.is_on_network() {
+            return None;
+        }
         let points = self
             .points()
             .par_iter()
@@ -113,6 +118,9 @@ impl Pattern {
         cdf: Option<f64>,
         alternative: Alternative,
     ) -> ClarkEvans {
+        if self.is_on_network() {
+            return ClarkEvans::absent();
+        }
         let n = self.selection.used;
         let unbounded = |observed, m| {
             ZTest::new(

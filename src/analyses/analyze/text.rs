@@ -16,6 +16,7 @@ use crate::render::text::{aligned, distances, setting, tested_baseline_line, wra
 use crate::stats::hypothesis::{Method, Test};
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::statistic::Distance;
 
 impl Finding for Analysis {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
@@ -49,10 +50,13 @@ impl Finding for Analysis {
             for order in &result.orders {
                 rows.push(
                     std::iter::once(order.k.to_string())
-                        .chain(
-                            [order.observed, order.expected, order.index]
-                                .map(|value| figure(value, digits)),
-                        )
+                        .chain([order.observed, order.expected, order.index].map(|value| {
+                            if value.is_nan() {
+                                String::new()
+                            } else {
+                                figure(value, digits)
+                            }
+                        }))
                         .collect(),
                 );
             }
@@ -112,6 +116,8 @@ pub(crate) fn indices(indices: &ClarkEvans, test: &Test, units: &str, digits: us
     if !matches!(test.method, Method::None | Method::Donnelly | Method::Guard) {
         let name = if test.method == Method::DonnellyEffective {
             "effective"
+        } else if test.distance == Distance::Network {
+            "network"
         } else if test.null != Null::Uniform {
             "baseline"
         } else {

@@ -8,7 +8,7 @@ use crate::render::prose::{
 use crate::stats::hypothesis::{Alternative, Test, Verdict};
 use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
 use crate::stats::nearest::explained::BaselineSummary;
-use crate::stats::statistic::{Effect, Statistic};
+use crate::stats::statistic::{Distance, Effect, Statistic};
 
 /// The size of the effect, as in "about half as far apart as chance would put them".
 fn effect(index: f64) -> String {
@@ -52,8 +52,14 @@ fn effect(index: f64) -> String {
 pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Option<String> {
     let is_clustered = test.verdict == Verdict::Clustered;
     let Some(baseline) = baseline else {
-        let hint = "Points that only follow people, streets or habitat are clustered too; to allow for \
-                    that, add `baseline`.";
+        let hint = match test.distance {
+            Distance::Network => {
+                "Points that only follow traffic or people are clustered too; to allow for that, add `weight` or `controls`."
+            }
+            Distance::Straight => {
+                "Points that only follow people, streets or habitat are clustered too; to allow for that, add `baseline`."
+            }
+        };
         return Some(hint.into()).filter(|_| is_clustered);
     };
     let mut text = without_baseline(test, baseline);
@@ -68,6 +74,10 @@ pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Op
             Null::Lines => " Activity also varies along a line, which this cannot rule out.",
             _ => "",
         };
+    }
+    if test.null == Null::Lines && test.distance == Distance::Straight {
+        text +=
+            " Distances are as the crow flies; to measure along the lines, give them as `network`.";
     }
     Some(text)
 }
@@ -133,18 +143,21 @@ fn by_mean_distance(test: &Test, baseline: Option<&BaselineSummary>) -> String {
              pattern, but those were too few."
         );
     }
-    let beyond = beyond_baseline(test, baseline);
+    let mut beyond = beyond_baseline(test, baseline);
+    if test.distance == Distance::Network && beyond.is_empty() {
+        beyond = " along the network".into();
+    }
     match (test.verdict, test.alternative) {
         (Verdict::Clustered, _) => {
             format!("The points are clustered{beyond}: neighbours are {effect}.")
         }
         (Verdict::Regular, _) => {
-            let comma = if beyond.is_empty() { "" } else { "," };
+            let comma = if baseline.is_none() { "" } else { "," };
             format!(
                 "The points are regular, or evenly spaced{comma}{beyond}: neighbours are {effect}."
             )
         }
-        (_, Alternative::TwoSided) if baseline.is_some() => format!(
+        (_, Alternative::TwoSided) if !beyond.is_empty() => format!(
             "There is no evidence of any pattern{beyond}: neighbours are {effect}, which is within \
              the normal range."
         ),
@@ -168,7 +181,7 @@ fn by_mean_distance(test: &Test, baseline: Option<&BaselineSummary>) -> String {
 /// Each correction that has a result, with its name in JSON.
 pub(crate) fn corrections(indices: &ClarkEvans) -> impl Iterator<Item = (&'static str, ZTest)> {
     let all = [
-        ("none", Some(indices.none)),
+        ("none", Some(indices.none).filter(|_| !indices.is_absent())),
         ("donnelly", indices.donnelly),
         ("cdf", indices.cdf.filter(|_| indices.cdf_is_sound)),
         ("guard", indices.guard),

@@ -123,7 +123,14 @@ impl Annotations {
         for row in 0..(selection.used + selection.merged + selection.outside.len()) as u32 {
             self.places[row_of(row) as usize].in_window |= outside.next_if_eq(&row).is_none();
         }
-        let edges = measure_each(pattern.points(), |p| pattern.window.boundary_distance(p));
+        // A straight line to the boundary says nothing of a route.
+        let edges = measure_each(pattern.points(), |p| {
+            if pattern.is_on_network() {
+                f64::INFINITY
+            } else {
+                pattern.window.boundary_distance(p)
+            }
+        });
         for (used, (&row, edge)) in selection.rows.iter().zip(edges).enumerate() {
             let place = &mut self.places[row_of(row) as usize];
             if place.edge.is_nan() {

@@ -28,6 +28,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "Network",
         "to",
         "output",
         "output_layer",
@@ -35,6 +36,8 @@ impl Command for Flags {
         "k",
         "id_field",
         "links",
+        "parts_output",
+        "loose_ends_output",
     ];
     const PRODUCT: Product = Product::Layer;
 

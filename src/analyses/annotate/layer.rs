@@ -6,6 +6,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::annotations::{Annotations, Neighbour};
+use super::routes::Routes;
 use crate::base::error::Result;
 use crate::crs::geodetic::Compass;
 use crate::crs::system::Crs;
@@ -168,6 +169,9 @@ impl<'a> Writer<'a> {
         if !self.annotations.counts.is_empty() {
             fields.push(Field::new(names.claim("n_within"), FieldKind::Int32));
         }
+        if self.inputs.frame.network.is_some() {
+            fields.push(Field::new(names.claim("moved"), FieldKind::Real));
+        }
     }
 
     /// Appends a located feature's new values, in the order of [`Writer::add_fields`].
@@ -211,7 +215,14 @@ impl<'a> Writer<'a> {
         let given = fields.len();
         self.add_fields(&mut fields);
         let counts = &self.annotations.counts;
-        let before_src_id = fields.len() - 1 - usize::from(!counts.is_empty());
+        let moves = self
+            .inputs
+            .frame
+            .network
+            .as_ref()
+            .map(|network| &network.moves);
+        let before_src_id =
+            fields.len() - 1 - usize::from(!counts.is_empty()) - usize::from(moves.is_some());
         let azimuths = self.azimuths()?;
         let features = |visit: Visitor| {
             let mut row = 0;
@@ -235,6 +246,11 @@ impl<'a> Writer<'a> {
                     feature
                         .values
                         .push(count.map_or(Value::Null, |count| Value::Int(count.into())));
+                }
+                if let Some(moves) = moves {
+                    feature.values.push(location.map_or(Value::Null, |_| {
+                        Value::Real(moves[first] * self.inputs.frame.factor())
+                    }));
                 }
                 visit(feature)
             })?;
@@ -276,6 +292,7 @@ impl<'a> Writer<'a> {
             Field::new("nn_dist", FieldKind::Real),
         ];
         let features = |visit: Visitor| {
+            let routes = Routes::of(self.inputs)?;
             let mut id = 0;
             let Originals { coords, ids } = self.own.originals;
             let is_copy = |row: usize| {
@@ -286,7 +303,11 @@ impl<'a> Writer<'a> {
             for row in (0..points.rows).filter(|&row| !is_copy(row)) {
                 for (order, &neighbour) in self.annotations.neighbours(row).iter().enumerate() {
                     id += 1;
-                    visit(&mut self.link(id, row, order, neighbour))?;
+                    let mut link = self.link(id, row, order, neighbour);
+                    if let Some(routes) = &routes {
+                        link.geometry = Geometry::flat(routes.between(row, neighbour.row as usize));
+                    }
+                    visit(&mut link)?;
                 }
             }
             Ok(())

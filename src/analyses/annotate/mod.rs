@@ -4,5 +4,7 @@ pub(crate) mod annotations;
 #[cfg(feature = "command")]
 pub(crate) mod command;
 pub(crate) mod layer;
+mod network_layers;
+mod routes;
 pub(crate) mod run;
 pub(crate) mod search;

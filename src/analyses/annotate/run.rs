@@ -80,7 +80,7 @@ impl Annotated {
         let selection = if with_window {
             &pattern.insert(inputs.pattern(points)?).selection
         } else {
-            without_window = Selection::all(points, inputs.frame.space())?;
+            without_window = Selection::all(points, &inputs.rules.space)?;
             without_window.treat_coincident(study.coincident);
             &without_window
         };
@@ -148,7 +148,12 @@ pub fn annotate(
     options: &AnnotateOptions,
     outputs: &Outputs,
 ) -> Result<Written> {
-    let targets = outputs.targets_among(&[Output::Layer, Output::Links])?;
+    let targets = outputs.targets_among(&[
+        Output::Layer,
+        Output::Links,
+        Output::Parts,
+        Output::LooseEnds,
+    ])?;
     if !targets.has_point_layers() {
         return Err(no_output());
     }
@@ -158,8 +163,7 @@ pub fn annotate(
         annotations,
         warnings,
     } = Annotated::find(points.as_ref(), study, options)?;
-    commit(
-        stage_point_layers(&inputs, &annotations, &targets)?,
-        warnings,
-    )
+    let mut staged = stage_point_layers(&inputs, &annotations, &targets)?;
+    staged.extend(super::network_layers::stage(&inputs, &targets)?);
+    commit(staged, warnings)
 }

@@ -7,10 +7,9 @@ use super::annotations::{Annotations, Neighbour};
 use super::run::AnnotateOptions;
 use crate::base::error::{Error, Result};
 use crate::base::units::Length;
-use crate::distance::edge_index::EdgeIndex;
-use crate::distance::finder::Finder;
+use crate::distance::finder::{Finder, count_within};
 use crate::distance::neighbours::Neighbours;
-use crate::distance::targets::Targets;
+use crate::distance::targets::{Targets, no_route_to_shapes};
 use crate::geometry::parts::Parts;
 use crate::geometry::strips::in_strips;
 use crate::load::inputs::Inputs;
@@ -55,6 +54,9 @@ impl<'a> Search<'a> {
             None => Candidates::Themselves,
             Some(to) if to.holds_only_points() => {
                 Candidates::Points(inputs.project(to.originals()?.coords.clone(), to)?)
+            }
+            Some(to) if inputs.frame.network.is_some() => {
+                return Err(to.layer.blame(no_route_to_shapes()));
             }
             Some(to) => Candidates::Shapes(inputs.frame.shapes(to, inputs.bounds.diagonal())?),
         };
@@ -135,7 +137,7 @@ impl<'a> Search<'a> {
         Finder::new(
             points,
             rows,
-            self.inputs.frame.space(),
+            &self.inputs.rules.space,
             &self.inputs.progress,
         )
     }
@@ -179,14 +181,14 @@ impl<'a> Search<'a> {
         annotations: &mut Annotations,
     ) {
         let Some(radius) = self.radius else { return };
-        let tree = EdgeIndex::of_points(others, self.inputs.frame.space());
-        let order = in_strips(&class.points[..class.used]);
-        let counts: Vec<usize> = order
-            .par_iter()
-            .map(|&at| tree.count_within(class.points[at as usize], widened2(radius)))
-            .collect();
-        for (at, count) in order.into_iter().zip(counts) {
-            annotations.set_count(class.rows[at as usize], count - itself);
+        let counts = count_within(
+            others,
+            &class.points[..class.used],
+            widened(radius),
+            &self.inputs.rules.space,
+        );
+        for (&row, count) in class.rows.iter().zip(counts) {
+            annotations.set_count(row, count - itself);
         }
     }
 
@@ -209,7 +211,7 @@ impl<'a> Search<'a> {
                 let p = class.points[at as usize];
                 let count = |targets: &Targets| {
                     self.radius
-                        .map_or(0, |radius| targets.count_within(p, widened2(radius)))
+                        .map_or(0, |radius| targets.count_within(p, widened(radius).powi(2)))
                 };
                 targets
                     .as_ref()
@@ -237,9 +239,9 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The square of a radius, widened so that a neighbour typed at just that distance is within it.
-fn widened2(radius: f64) -> f64 {
-    (radius * (1.0 + 1e-12)).powi(2)
+/// A radius, widened so that a neighbour typed at just that distance is within it.
+fn widened(radius: f64) -> f64 {
+    radius * (1.0 + 1e-12)
 }
 
 fn record(class: &Class, found: &Neighbours, annotations: &mut Annotations) {

@@ -56,6 +56,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "Network",
         "Baseline",
         "to",
         "nsim",

@@ -1,10 +1,11 @@
 //! G, K and L from the points to a second layer.
 
-use super::plan::{Needs, Plan, checked_functions, steps};
+use super::plan::{Needs, Plan, checked_functions, lines_of, steps};
 use super::result::{CurveOptions, Curves, Function};
 use crate::base::error::{Error, Result};
 use crate::distance::targets::Targets;
 use crate::stats::pattern::Pattern;
+use crate::stats::pattern::routes::require_a_route;
 use crate::stats::simulation::Simulator;
 use crate::stats::summary::quantile;
 
@@ -26,8 +27,10 @@ impl Pattern {
     /// ```
     pub fn curves_to(&self, targets: &Targets, options: &CurveOptions) -> Result<Curves> {
         let pattern = self.tested();
-        let mut functions = checked_functions(options)?;
-        if functions == CurveOptions::default().functions {
+        let mut functions = checked_functions(options, self)?;
+        if options.functions == CurveOptions::default().functions
+            || functions == CurveOptions::default().functions
+        {
             functions = vec![Function::G];
         }
         let needs = Needs::of(&functions);
@@ -50,6 +53,7 @@ impl Pattern {
         }
 
         let distances = targets.distances(pattern.points());
+        require_a_route(distances.iter().copied(), "a target")?;
         let r = steps(
             options,
             needs,
@@ -64,6 +68,7 @@ impl Pattern {
             boundaries: Vec::new(),
             targets: Some(targets.clone()),
             ends,
+            lines: lines_of(pattern),
         };
         let data = pattern.measure_data(&plan, distances, Vec::new())?;
         let points = pattern.counts()?;
@@ -79,8 +84,16 @@ impl Pattern {
     /// A distance within which nearly all points find a target, in the data and by chance.
     fn reach_for(&self, targets: &Targets, observed: &[f64], seed: u64) -> Result<f64> {
         let example = Simulator::in_fixed_window(self, None, seed)?.pattern(0)?;
-        let mut by_chance = targets.distances(&example.points[..example.used]);
-        let reach = quantile(&mut by_chance, 0.95).max(quantile(&mut observed.to_vec(), 0.95));
+        let by_chance = targets.distances(&example.points[..example.used]);
+        let [by_chance, observed] = [by_chance, observed.to_vec()].map(|mut distances| {
+            distances.retain(|distance| !distance.is_nan());
+            if distances.is_empty() {
+                0.0
+            } else {
+                quantile(&mut distances, 0.95)
+            }
+        });
+        let reach = by_chance.max(observed);
         Ok(reach.max(self.intensity().sqrt().recip()))
     }
 }

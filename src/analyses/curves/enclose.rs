@@ -69,7 +69,7 @@ pub(super) fn enclose(
         previous = verdict;
     }
     Envelope {
-        estimator: function.tested_estimator(),
+        estimator: function.tested_estimator(plan.lines.is_some()),
         pointwise: options.pointwise,
         lo: defined(band.lo),
         hi: defined(band.hi),

@@ -36,17 +36,21 @@ pub(crate) struct Measured<'a> {
     g: Option<Distribution>,
     f: Option<Distribution>,
     k: Option<RipleyK>,
+    is_on_network: bool,
+    network_k: Option<Vec<f64>>,
 }
 
 impl<'a> Measured<'a> {
-    pub(crate) fn new(subject: Subject<'a>, r: &[f64]) -> Self {
-        let r = r.iter().map(|r| r / subject.scale).collect();
+    pub(crate) fn new(subject: Subject<'a>, plan: &Plan) -> Self {
+        let r = plan.r.iter().map(|r| r / subject.scale).collect();
         Self {
             subject,
             r,
             g: None,
             f: None,
             k: None,
+            is_on_network: plan.lines.is_some(),
+            network_k: None,
         }
     }
 
@@ -56,7 +60,20 @@ impl<'a> Measured<'a> {
     }
 
     /// Adds G, from each point's distance to its neighbour.
-    pub(crate) fn add_neighbours(&mut self, distances: Vec<f64>) {
+    pub(crate) fn add_neighbours(&mut self, mut distances: Vec<f64>) {
+        if self.is_on_network {
+            distances.retain(|distance| !distance.is_nan());
+            // No straight boundary cuts a route short.
+            let boundaries = vec![f64::INFINITY; distances.len()];
+            self.g = Some(Distribution {
+                sample: Sample {
+                    distances,
+                    boundaries,
+                },
+                kaplan_meier: Vec::new(),
+            });
+            return;
+        }
         let Subject {
             points,
             guarded,
@@ -83,6 +100,10 @@ impl<'a> Measured<'a> {
             window,
             ..
         } = self.subject;
+        if let Some(lines) = &plan.lines {
+            self.network_k = Some(lines.k(points, plan.ends.as_deref(), &self.r, progress)?);
+            return Ok(());
+        }
         self.k = Some(ripley_k::estimate(
             Pairs {
                 points,
@@ -107,6 +128,8 @@ impl<'a> Measured<'a> {
     /// One estimate of one function, if it has that estimator.
     pub(crate) fn values(&self, function: Function, estimator: Estimator) -> Option<Vec<f64>> {
         match function {
+            _ if self.is_on_network && estimator != function.tested_estimator(true) => None,
+            Function::K if self.is_on_network => self.network_k.clone(),
             Function::G => self.g.as_ref()?.values(estimator, &self.r),
             Function::F => self.f.as_ref()?.values(estimator, &self.r),
             Function::J if estimator == Estimator::Km => {
@@ -134,7 +157,7 @@ impl<'a> Measured<'a> {
 
     /// The estimate that an envelope tests.
     pub(crate) fn tested(&self, function: Function) -> Vec<f64> {
-        self.values(function, function.tested_estimator())
+        self.values(function, function.tested_estimator(self.is_on_network))
             .unwrap_or_default()
     }
 
@@ -142,7 +165,7 @@ impl<'a> Measured<'a> {
         let values = match estimator {
             Estimator::Border => &self.k.as_ref()?.border,
             Estimator::Isotropic => &self.k.as_ref()?.isotropic,
-            Estimator::Raw | Estimator::Km => return None,
+            Estimator::Raw | Estimator::Km | Estimator::Network => return None,
         };
         let scale = self.subject.scale;
         Some(values.iter().map(|k| k * scale * scale).collect())
@@ -155,7 +178,7 @@ impl Distribution {
             Estimator::Raw => Some(self.sample.raw(r)),
             Estimator::Border => Some(self.sample.border(r)),
             Estimator::Km => Some(self.kaplan_meier.clone()),
-            Estimator::Isotropic => None,
+            Estimator::Isotropic | Estimator::Network => None,
         }
     }
 }

@@ -6,6 +6,8 @@ use super::result::{CurveOptions, Function};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::distance::targets::Targets;
+use crate::stats::functions::network_k::LinesInWindow;
+use crate::stats::pattern::Pattern;
 
 /// Steps of r after 0. K and L look about four times as far as G and F, so they get more.
 const STEPS: usize = 128;
@@ -44,9 +46,14 @@ pub(crate) struct Plan {
     /// With a second layer, its targets and those of them that are points in the window.
     pub targets: Option<Targets>,
     pub ends: Option<Vec<Coord>>,
+    /// On a network, its lines in the window.
+    pub lines: Option<LinesInWindow>,
 }
 
-pub(crate) fn checked_functions(options: &CurveOptions) -> Result<Vec<Function>> {
+pub(crate) fn checked_functions(
+    options: &CurveOptions,
+    pattern: &Pattern,
+) -> Result<Vec<Function>> {
     options.test.check()?;
     if options
         .r
@@ -76,6 +83,18 @@ pub(crate) fn checked_functions(options: &CurveOptions) -> Result<Vec<Function>>
             "Name some of G, F, J, K, L and pcf.",
         ));
     }
+    if pattern.is_on_network() && functions == CurveOptions::default().functions {
+        return Ok(vec![Function::G, Function::K]);
+    }
+    if functions
+        .iter()
+        .any(|function| !matches!(function, Function::G | Function::K))
+    {
+        pattern.refuse_network(
+            "F, J, L and pcf are functions",
+            "Use `functions=G,K`. Along a network K is r for random points, as L is in an area.",
+        )?;
+    }
     Ok(functions)
 }
 
@@ -92,4 +111,11 @@ pub(crate) fn steps(options: &CurveOptions, needs: Needs, usual: f64) -> Vec<f64
     (0..=steps)
         .map(|step| rmax * step as f64 / steps as f64)
         .collect()
+}
+
+pub(crate) fn lines_of(pattern: &Pattern) -> Option<LinesInWindow> {
+    Some(LinesInWindow::new(
+        pattern.space().network()?,
+        &pattern.window,
+    ))
 }

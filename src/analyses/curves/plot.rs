@@ -91,7 +91,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
     };
     // L is drawn less its value by chance, which turns a diagonal into a level line and shows the band.
     let shown = |step: usize, value: Option<f64>| {
-        let level = if function == Function::L {
+        let level = if function == Function::L || curve.network.is_some() {
             by_chance(step)
         } else {
             Some(0.0)
@@ -125,6 +125,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         Function::G => ("G(r), share of points", "above"),
         Function::F => ("F(r), share of the window", "below"),
         Function::J => ("J(r)", "below"),
+        Function::K if curve.network.is_some() => ("K(r) less that of chance", "above"),
         Function::K => ("K(r)", "above"),
         Function::Pcf => ("g(r), times the pairs of chance", "above"),
         Function::L if simulated_mean.is_some() => ("L(r) − simulated mean", "above"),
@@ -166,6 +167,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
     let x = Axis::new("Distance r", r.iter().copied(), 0.0).of_lengths(units);
     let y = Axis::new(label, heights, 0.03);
     let y = match function {
+        Function::K if curve.network.is_some() => y.of_lengths(units),
         Function::K => y.of_areas(units),
         Function::L => y.of_lengths(units),
         Function::G | Function::F | Function::J | Function::Pcf => y,

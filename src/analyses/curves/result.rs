@@ -51,11 +51,12 @@ impl Function {
         matches!(self, Self::K | Self::L | Self::Pcf)
     }
 
-    pub(crate) fn tested_estimator(self) -> Estimator {
-        if self.counts_pairs() {
-            Estimator::Isotropic
-        } else {
-            Estimator::Km
+    pub(crate) fn tested_estimator(self, is_on_network: bool) -> Estimator {
+        match (self.counts_pairs(), is_on_network) {
+            (true, true) => Estimator::Network,
+            (true, false) => Estimator::Isotropic,
+            (false, true) => Estimator::Raw,
+            (false, false) => Estimator::Km,
         }
     }
 }
@@ -78,6 +79,8 @@ pub enum Estimator {
     Km,
     /// Ripley's weights. For K, L and the pair correlation.
     Isotropic,
+    /// Ang's weights. For K along a network.
+    Network,
 }
 
 /// Which curves to compute. Start from `CurveOptions::default()` and set what differs.
@@ -200,6 +203,9 @@ pub struct Curve {
     /// See [`Estimator::Isotropic`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub isotropic: Option<Vec<Option<f64>>>,
+    /// See [`Estimator::Network`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network: Option<Vec<Option<f64>>>,
     /// `None` if nothing was simulated.
     pub envelope: Option<Envelope>,
 }
@@ -211,11 +217,14 @@ impl Curve {
             .is_some_and(|envelope| envelope.undecided)
     }
 
-    /// The values that the envelope is for: isotropic for those of pairs, else Kaplan-Meier.
+    /// The values that the envelope is for: isotropic for those of pairs, else Kaplan-Meier. On a
+    /// network they are Ang's for K, and raw for G.
     pub fn estimate(&self) -> &[Option<f64>] {
         self.km
             .as_deref()
             .or(self.isotropic.as_deref())
+            .or(self.network.as_deref())
+            .or(self.raw.as_deref())
             .unwrap_or_default()
     }
 }

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use super::enclose::{enclose, finer_warning};
 use super::measured::{Measured, Subject};
-use super::plan::{Needs, Plan, checked_functions, steps};
+use super::plan::{Needs, Plan, checked_functions, lines_of, steps};
 use super::result::{Curve, CurveOptions, Curves, Estimator, Function};
 use crate::base::error::Result;
 use crate::base::limits;
@@ -15,12 +15,14 @@ use crate::stats::functions::distance_distribution::{
 };
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE};
 use crate::stats::nearest::clark_evans;
+use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::statistic::StatisticChoice;
-use crate::stats::summary::quantile;
+use crate::stats::summary::{mean, quantile};
 
 /// Simulations for a large pattern, unless a number is given.
 const FEWER_SIMULATIONS: usize = 99;
@@ -54,7 +56,7 @@ impl Pattern {
     }
 
     fn curves_as_it_stands(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {
-        let functions = checked_functions(options)?;
+        let functions = checked_functions(options, self)?;
         let needs = Needs::of(&functions);
         let (grid, locations) = if needs.empty_space {
             choose_grid(&self.window, self.rules.guard.as_ref(), options.grid)?
@@ -68,7 +70,12 @@ impl Pattern {
         drop(finder);
         let points = selection.counts(selection.coincident(&neighbours));
 
-        let r = self.distances(options, needs, reach, &neighbours.distances, &empty_space);
+        require_a_route(neighbours.order(1), "another")?;
+        let r = if self.is_on_network() {
+            self.distances_along(options, needs, reach)?
+        } else {
+            self.distances(options, needs, reach, &neighbours.distances, &empty_space)
+        };
         let boundaries = boundaries(&self.window, &locations, r[r.len() - 1]);
         let plan = Plan {
             functions,
@@ -79,6 +86,7 @@ impl Pattern {
             boundaries,
             targets: None,
             ends: None,
+            lines: lines_of(self),
         };
         let data = self.measure_data(&plan, neighbours.distances, empty_space)?;
         self.compare_curves(&plan, &data, points, options)
@@ -170,7 +178,7 @@ impl Pattern {
             window: &self.window,
             scale: 1.0,
         };
-        let mut measured = Measured::new(subject, &plan.r);
+        let mut measured = Measured::new(subject, plan);
         if plan.needs.neighbours {
             measured.add_neighbours(neighbours);
         }
@@ -265,7 +273,7 @@ impl Pattern {
             window: simulated.window.as_ref().unwrap_or(&self.window),
             scale: simulated.scale,
         };
-        let mut measured = Measured::new(subject, &plan.r);
+        let mut measured = Measured::new(subject, plan);
         let index = LazyCell::new(|| simulated.index());
         if plan.needs.neighbours {
             measured.add_neighbours(match &plan.targets {
@@ -313,14 +321,40 @@ impl Pattern {
             theory: plan
                 .r
                 .iter()
-                .map(|&r| theory(function, intensity, r))
+                .map(|&r| match function {
+                    Function::K if self.is_on_network() => r,
+                    _ => self.only_in_areas(theory(function, intensity, r)),
+                })
                 .collect(),
             raw: values(Estimator::Raw),
             border: values(Estimator::Border),
             km: values(Estimator::Km),
             isotropic: values(Estimator::Isotropic),
+            network: values(Estimator::Network),
             envelope: None,
         }
+    }
+
+    /// The same along a network, where only a simulation can tell how far apart points usually are.
+    fn distances_along(
+        &self,
+        options: &CurveOptions,
+        needs: Needs,
+        reach: f64,
+    ) -> Result<Vec<f64>> {
+        let simulator = Simulator::new(self, None, options.test.seed)?;
+        let means = simulator.run(0..5, |simulated| {
+            Ok(MeanDistance::simulated(simulated, &to_nearest_neighbour)?.mean)
+        })?;
+        // Where chance stacks the points, their spacing is 0.
+        let spacing = mean(means.into_iter()).max(1e-4 * self.window.bounds().diagonal());
+        // A circle of r spacings holds about 0.8 r² points.
+        let spacings = if needs.pairs { reach.sqrt() } else { 4.0 };
+        Ok(steps(
+            options,
+            needs,
+            (spacings * spacing).min(self.window.bounds().diagonal() / 3.0),
+        ))
     }
 
     /// The distances asked for, or a range that covers the informative part of each curve.

@@ -93,12 +93,18 @@ impl Curves {
         multiply(&mut self.tested_from, factor);
         for curve in &mut self.curves {
             let scale = match curve.function {
+                Function::K if curve.network.is_some() => factor,
                 Function::K => factor * factor,
                 Function::L => factor,
                 Function::G | Function::F | Function::J | Function::Pcf => 1.0,
             };
             multiply(&mut curve.theory, scale);
-            for estimate in curve.border.iter_mut().chain(&mut curve.isotropic) {
+            for estimate in curve
+                .border
+                .iter_mut()
+                .chain(&mut curve.isotropic)
+                .chain(&mut curve.network)
+            {
                 multiply(estimate.iter_mut().flatten(), scale);
             }
             let Some(envelope) = &mut curve.envelope else {

@@ -77,6 +77,7 @@ impl Finding for Curves {
                     "hi": at_step(envelope.map(|envelope| &envelope.hi)),
                     "p": envelope.and_then(|envelope| envelope.p),
                     "mean": at_step(envelope.map(|envelope| &envelope.mean)),
+                    "network": at_step(curve.network.as_ref()),
                 }));
             }
         }
@@ -92,6 +93,7 @@ impl Finding for Curves {
             "hi",
             "p",
             "mean",
+            "network",
         ];
         csv_table(&columns("", "", &names), rows)
     }

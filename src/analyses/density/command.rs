@@ -34,6 +34,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "network",
         "Baseline",
         "output",
         "overwrite",
@@ -42,6 +43,7 @@ impl Command for Flags {
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
+            .mut_arg("network", hidden)
             .mut_arg("guard", hidden)
             .mut_arg("guard_region", hidden)
             .mut_arg("output", |option| {

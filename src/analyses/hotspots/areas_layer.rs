@@ -21,6 +21,10 @@ const FIELDS: [(&str, FieldKind); 5] = [
 
 impl Study {
     pub(super) fn stage_areas(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
+        self.pattern.refuse_network(
+            "`areas_output` writes the parts",
+            "Leave it out: `output` has the stretches.",
+        )?;
         let population = self.pattern.tested().population(found.seed)?;
         let (Some(BaselineLayer::Shapes(layer)), Some(population)) =
             (&self.inputs.layers.baseline, population)

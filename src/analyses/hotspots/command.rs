@@ -34,6 +34,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "Network",
         "Baseline",
         "nsim",
         "seed",

@@ -10,8 +10,10 @@ use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::geometry::window::Window;
 use crate::io::feature::{FieldKind, Value};
+use crate::io::geometry::GeometryType;
 use crate::io::outputs::{Output, Outputs};
 use crate::io::target::{Staged, Target};
+use crate::load::drawn_layer::Drawn;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -87,9 +89,26 @@ impl Study {
             .hotspots
             .iter()
             .map(|spot| values(spot, found.areas.get(spot.rank - 1)));
-        let polygons = self.outlines(found)?.into_iter().zip(values);
-        self.inputs
-            .stage_polygons(&FIELDS, polygons.collect(), target)
+        let (kind, shapes): (_, Vec<Drawn>) = if self.pattern.is_on_network() {
+            (
+                GeometryType::MultiLineString,
+                found.stretches.iter().cloned().map(Drawn::Lines).collect(),
+            )
+        } else {
+            (
+                GeometryType::MultiPolygon,
+                self.outlines(found)?
+                    .into_iter()
+                    .map(Drawn::Polygons)
+                    .collect(),
+            )
+        };
+        self.inputs.stage_drawn(
+            kind,
+            &FIELDS,
+            shapes.into_iter().zip(values).collect(),
+            target,
+        )
     }
 }
 

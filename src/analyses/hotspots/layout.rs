@@ -19,7 +19,8 @@ const MOST_FOR_FINE_LATTICE: usize = 5000;
 const PARTS: f64 = 1e9;
 
 pub(super) enum Circles {
-    ThroughPlaces(PlaceCircles),
+    /// With whether the largest were left out.
+    ThroughPlaces(PlaceCircles, bool),
     OnLattice(LatticeCircles),
 }
 
@@ -38,8 +39,13 @@ pub(super) fn lay_out_among_places(
 ) -> Result<(Circles, f64)> {
     let (places, weights) = (&population.sites.places, &population.weights);
     let total: f64 = weights.iter().sum();
+    if let Some(network) = pattern.space().network() {
+        let (circles, are_cut_short) =
+            PlaceCircles::along(network, places, weights, largest(options));
+        return Ok((Circles::ThroughPlaces(circles, are_cut_short), total));
+    }
     if let Some(circles) = PlaceCircles::new(places, weights, largest(options)) {
-        return Ok((Circles::ThroughPlaces(circles), total));
+        return Ok((Circles::ThroughPlaces(circles, false), total));
     }
     let scale = if population.without_replacement {
         1.0

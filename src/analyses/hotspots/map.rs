@@ -7,13 +7,14 @@ use crate::analyses::density::result::DensityOptions;
 use crate::base::error::Result;
 use crate::base::words::counted;
 use crate::geometry::planar::Bounds;
+use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 use crate::load::study::Study;
 use crate::null::Null;
-use crate::render::svg::INK;
 use crate::render::svg::area_map::shade_areas;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, stroked};
 use crate::render::svg::map::dot_size;
+use crate::render::svg::{INK, VERMILION};
 use crate::stats::pattern::Pattern;
 
 const RIM: &str = "#3b0f70";
@@ -55,6 +56,51 @@ pub(crate) fn hot_spots(
         caption += &format!(" Only the strongest {MOST_NUMBERED} hot spots are numbered.");
     }
     Ok(canvas.finish(scale, &counted(circles.len(), "hot spot"), caption))
+}
+
+/// The same on a network, where each hot spot is some of its lines.
+pub(crate) fn black_spots(pattern: &Pattern, stretches: &[Vec<Segment>], scale: Scale) -> Map {
+    let mut canvas = Canvas::new(pattern.window.bounds());
+    canvas.land(pattern);
+    canvas.baseline(pattern);
+    canvas.border();
+    let step = |canvas: &Canvas, segment: &Segment| {
+        let [a, b] = [segment.a, segment.b].map(|end| canvas.pixel(end));
+        format!("M{:.1} {:.1}L{:.1} {:.1}", a.x, a.y, b.x, b.y)
+    };
+    let path: String = stretches
+        .iter()
+        .flatten()
+        .map(|segment| step(&canvas, segment))
+        .collect();
+    canvas.stroke(&path, VERMILION, 7.0);
+    draw_points(&mut canvas, pattern.tested());
+    for (rank, lines) in (1..=MOST_NUMBERED).zip(stretches) {
+        let bounds = Bounds::of(lines.iter().flat_map(|segment| [segment.a, segment.b]));
+        let top = canvas.pixel(Coord {
+            x: bounds.centre().x,
+            y: bounds.max.y,
+        });
+        canvas.label(
+            Coord {
+                x: top.x,
+                y: (top.y - 13.0).max(8.0),
+            },
+            &rank.to_string(),
+        );
+    }
+    if !stretches.is_empty() {
+        canvas.key(
+            &stroked("M-5 0h10", VERMILION, 7.0),
+            "Hot spot, with its rank",
+        );
+    }
+    canvas.finish(
+        scale,
+        &counted(stretches.len(), "hot spot"),
+        "A hot spot runs only along the lines, so it does not cross a river without a bridge."
+            .into(),
+    )
 }
 
 /// Returns the caption of the shades.

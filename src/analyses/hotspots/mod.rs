@@ -15,6 +15,7 @@ pub(crate) mod result;
 pub(crate) mod run;
 pub(crate) mod scan;
 pub(crate) mod sequence;
+mod stretches;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
 #[cfg(feature = "formats")]

@@ -50,7 +50,11 @@ pub(crate) fn page(
         evidence,
         facts,
         warnings: &result.warnings,
-        map: super::map::hot_spots(study, result.seed, circles, &areas, scale)?,
+        map: if study.pattern.is_on_network() {
+            super::map::black_spots(&study.pattern, &result.stretches, scale)
+        } else {
+            super::map::hot_spots(study, result.seed, circles, &areas, scale)?
+        },
         heading: "Hot spots",
         table: super::text::table(result, units),
         figures: Vec::new(),

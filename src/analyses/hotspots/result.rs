@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::warning::Warning;
+use crate::geometry::segments::Segment;
 use crate::null::Null;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
@@ -49,7 +50,7 @@ pub struct HotSpot {
     pub x: f64,
     /// Its centre's y.
     pub y: f64,
-    /// Its radius. Among areas it reaches the centre of the furthest, and is 0 for one alone.
+    /// Its radius, which on a network is a route. Among areas it reaches the centre of the furthest, and is 0 for one alone.
     pub radius: f64,
     /// The points in it.
     pub observed: usize,
@@ -103,6 +104,9 @@ pub struct HotSpots {
     /// Under any baseline of areas, the positions of those in each hot spot.
     #[serde(skip)]
     pub(crate) members: Vec<Vec<u32>>,
+    /// On a network, the lines of each in the plane.
+    #[serde(skip)]
+    pub(crate) stretches: Vec<Vec<Segment>>,
     /// The circle of each, in the plane.
     #[serde(skip)]
     pub(crate) circles: Vec<Candidate>,

@@ -6,7 +6,6 @@ use super::result::{HotSpot, HotSpots, ScanOptions};
 use super::scan::Scan;
 use super::sequence::Sequence;
 use crate::base::error::{Error, Result};
-use crate::base::warning::{Warning, WarningCode};
 use crate::stats::hypothesis::{TestOptions, needs_simulations};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
@@ -34,11 +33,7 @@ impl Pattern {
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, rounding);
         let scan = Scan::new(tested, rounding, options)?;
-        if scan.has_places() && !scan.tries_all_circles() {
-            let message = "There are too many places to try every circle through two of them, so circles on a \
-lattice were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`.";
-            warnings.push(Warning::new(WarningCode::FewerCircles, message));
-        }
+        warnings.extend(scan.fewer_circles_warning());
         let Sequence {
             scan,
             found,
@@ -72,6 +67,7 @@ lattice were tried. The test is still exact, but a hot spot's outline is rougher
             hotspots: hotspots.collect(),
             areas: Vec::new(),
             members,
+            stretches: scan.stretches.clone(),
             circles: found.iter().map(|&(spot, _)| spot).collect(),
             warnings,
         })

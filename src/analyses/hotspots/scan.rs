@@ -8,10 +8,13 @@ use rayon::prelude::*;
 
 use super::layout::{Circles, lay_out_among_places, lay_out_anywhere};
 use super::result::ScanOptions;
+use super::stretches::{Pieces, divide};
 use crate::base::error::{Error, Result};
 use crate::base::random::{Random, Stream, random};
+use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::planar::{Bounds, norm2};
+use crate::geometry::segments::Segment;
 use crate::null::Null;
 use crate::null::as_recorded::Rounding;
 use crate::null::urn::{Drawn, number_of};
@@ -32,6 +35,9 @@ pub(super) struct Scan<'a> {
     pub whole: Likelihood,
     pub left: Likelihood,
     taken: Vec<Candidate>,
+    /// On a network, the pieces of its lines if those are the null, and the lines of each hot spot.
+    pieces: Pieces,
+    pub stretches: Vec<Vec<Segment>>,
 }
 
 /// The data, and where simulated points come from.
@@ -57,7 +63,17 @@ impl<'a> Scan<'a> {
     ) -> Result<Self> {
         let _task = pattern.progress.start("Laying out circles", 0);
         let seed = options.test.seed;
-        let ((circles, references), n, points) = match pattern.population(seed)? {
+        let mut population = pattern.population(seed)?;
+        let mut pieces = Vec::new();
+        if let Some(baseline) = pattern
+            .baseline
+            .as_ref()
+            .filter(|_| pattern.is_on_network() && population.is_none())
+        {
+            let divided = divide(pattern, baseline.model.stretches(), options.max_radius)?;
+            (population, pieces) = (Some(divided.0), divided.1);
+        }
+        let ((circles, references), n, points) = match population {
             Some(population) => (
                 lay_out_among_places(pattern, &population, options)?,
                 number_of(&population.observed),
@@ -92,22 +108,35 @@ impl<'a> Scan<'a> {
             whole,
             left: whole,
             taken: Vec::new(),
+            pieces,
+            stretches: Vec::new(),
         })
     }
 
     /// Whether every circle about one place and through another is tried.
     pub(super) fn tries_all_circles(&self) -> bool {
-        matches!(self.circles, Circles::ThroughPlaces(_))
+        matches!(self.circles, Circles::ThroughPlaces(..))
     }
 
-    pub(super) fn has_places(&self) -> bool {
-        matches!(self.points, Points::AtPlaces(_))
+    pub(super) fn fewer_circles_warning(&self) -> Option<Warning> {
+        let message = match (&self.circles, &self.points) {
+            (Circles::OnLattice(_), Points::AtPlaces(_)) => {
+                "There are too many places to try every circle through two of them, so circles on a \
+lattice were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`."
+            }
+            (Circles::ThroughPlaces(_, true), _) => {
+                "The network is too large to try stretches of every length, so the longest were left out. The test is \
+still exact, but a hot spot as wide as a district may show as several, or not at all. Give a `max_radius` to choose the limit yourself."
+            }
+            _ => return None,
+        };
+        Some(Warning::new(WarningCode::FewerCircles, message))
     }
 
     /// The circles that score above `floor` and overlap no hot spot, best first.
     pub(super) fn candidates(&self, floor: f64) -> Vec<Candidate> {
         let mut candidates = match (&self.circles, &self.points) {
-            (Circles::ThroughPlaces(circles), Points::AtPlaces(population)) => {
+            (Circles::ThroughPlaces(circles, _), Points::AtPlaces(population)) => {
                 circles.candidates(&population.observed, self.left, floor)
             }
             (Circles::OnLattice(circles), Points::AtPlaces(population)) => {
@@ -116,7 +145,7 @@ impl<'a> Scan<'a> {
             (Circles::OnLattice(circles), Points::Anywhere(points, _)) => {
                 circles.candidates(points, self.left, floor)
             }
-            (Circles::ThroughPlaces(_), Points::Anywhere(..)) => {
+            (Circles::ThroughPlaces(..), Points::Anywhere(..)) => {
                 unreachable!("those circles need places")
             }
         };
@@ -136,7 +165,7 @@ impl<'a> Scan<'a> {
         let n = self.left.n as usize;
         let stream = |number| random(self.options.seed, Stream::Null(number));
         match (&self.circles, &self.points) {
-            (Circles::ThroughPlaces(circles), Points::AtPlaces(population)) => {
+            (Circles::ThroughPlaces(circles, _), Points::AtPlaces(population)) => {
                 let numbers: Vec<usize> = numbers.collect();
                 let draw = |number| population.draw(n, &mut stream(number));
                 // With this margin, all that a p below alpha could depend on is exact.
@@ -157,7 +186,7 @@ impl<'a> Scan<'a> {
                 };
                 numbers.into_par_iter().map(best).collect()
             }
-            (Circles::ThroughPlaces(_), Points::Anywhere(..)) => {
+            (Circles::ThroughPlaces(..), Points::Anywhere(..)) => {
                 unreachable!("those circles need places")
             }
         }
@@ -195,8 +224,9 @@ impl<'a> Scan<'a> {
         Ok(points)
     }
 
-    /// Takes a hot spot out, and returns the number of points that were in it.
-    pub(super) fn take(&mut self, spot: Candidate) -> u32 {
+    /// Takes a hot spot out, and returns it with its exact count and radius. A lattice counts in single
+    /// precision, which may misjudge a point on the very rim.
+    pub(super) fn take(&mut self, mut spot: Candidate) -> Candidate {
         let n = match &mut self.points {
             Points::Anywhere(points, _) => {
                 points.retain(|&(p, _)| !spot.holds(p));
@@ -204,9 +234,31 @@ impl<'a> Scan<'a> {
             }
             Points::AtPlaces(population) => {
                 let places = &population.sites.places;
-                let held: Vec<bool> = places.iter().map(|&p| spot.holds(p)).collect();
-                if let Circles::ThroughPlaces(circles) = &mut self.circles {
-                    if population.is_of_areas() {
+                let mut held: Vec<bool> = places.iter().map(|&p| spot.holds(p)).collect();
+                let space = self.pattern.space();
+                if let (Circles::ThroughPlaces(circles, _), Some(network)) =
+                    (&self.circles, space.network())
+                {
+                    let inside = circles.places_in(&spot);
+                    held.fill(false);
+                    inside.iter().for_each(|&site| held[site] = true);
+                    spot.radius = space.distance(spot.centre, places[inside[inside.len() - 1]]);
+                    let own = self
+                        .pieces
+                        .iter()
+                        .filter(|(_, centre)| held[population.sites.position(*centre)]);
+                    let mut lines: Vec<Segment> = own.map(|&(piece, _)| piece).collect();
+                    if lines.is_empty() {
+                        // A hot spot at one address has no length, and must still be seen.
+                        lines = network.stretches_within(
+                            network.locate(spot.centre),
+                            spot.radius.max(1e-4 * network.bounds().diagonal()),
+                        );
+                    }
+                    self.stretches.push(lines);
+                }
+                if let Circles::ThroughPlaces(circles, _) = &mut self.circles {
+                    if population.is_of_areas() || space.network().is_some() {
                         circles.drop_where(|_, site| held[site]);
                     } else {
                         circles.drop_where(|centre, site| {
@@ -218,18 +270,21 @@ impl<'a> Scan<'a> {
                 number_of(&population.observed)
             }
         };
-        let observed = self.left.n as usize - n;
+        spot.observed = (self.left.n as usize - n) as u32;
         self.left.n = n as f64;
         self.left.references -= spot.reference;
         self.taken.push(spot);
-        observed as u32
+        spot
     }
 
     /// Whether a circle lies apart from every hot spot. Among areas a circle may also cross one that
-    /// it shares no area with, but only a new search finds those.
+    /// it shares no area with, but only a new search finds those. On a network
+    /// a candidate's radius is not yet known, so none counts as apart.
     pub(super) fn is_free(&self, circle: &Candidate) -> bool {
-        self.taken
-            .iter()
-            .all(|spot| spot.is_apart_from(circle.centre, circle.radius))
+        !self.pattern.is_on_network()
+            && self
+                .taken
+                .iter()
+                .all(|spot| spot.is_apart_from(circle.centre, circle.radius))
     }
 }

@@ -125,9 +125,7 @@ impl<'a> Sequence<'a> {
     }
 
     fn take(&mut self, spot: Candidate, p: f64) {
-        // A lattice counts in single precision, which may misjudge a point on the very rim.
-        let observed = self.scan.take(spot);
-        self.found.push((Candidate { observed, ..spot }, p));
+        self.found.push((self.scan.take(spot), p));
     }
 
     fn p(&self, llr: f64) -> f64 {

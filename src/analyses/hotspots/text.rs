@@ -15,6 +15,7 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();
     let beyond = match result.null {
         Null::Controls => " among the controls".into(),
+        Null::Lines if result.baseline_source.is_none() => " along the lines".into(),
         null => beyond(
             null,
             result.baseline_source.as_deref(),
@@ -26,7 +27,7 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
             "The scan could not decide, since the random patterns were too few.".into()
         }
         0 => format!(
-            "There is no hot spot{beyond}: random patterns often have a circle as crowded as any here."
+            "There is no hot spot{beyond}: random patterns often have a place as crowded as any here."
         ),
         _ => format!(
             "There {} {}{beyond}.",
@@ -47,6 +48,10 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
         let hint = " A hot spot may only show where people or habitat are; to allow for that, add `baseline`.";
         text += &outcome.spelling.apply(hint);
     }
+    if outcome.network.is_some() && result.baseline_source.is_none() && !result.hotspots.is_empty()
+    {
+        text += &outcome.spelling.apply(" A hot spot may only show where the traffic is; to allow for that, add `weight` or `controls`.");
+    }
     text
 }
 
@@ -55,6 +60,10 @@ pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String
     let place = match areas(spot, result) {
         Some(areas) => format!("in {areas}"),
         None if spot.radius == 0.0 => "at one location".into(),
+        None if !result.stretches.is_empty() => format!(
+            "within {} along the network",
+            distance(spot.radius, units, 2)
+        ),
         None => format!("within {}", distance(spot.radius, units, 2)),
     };
     format!(
@@ -113,7 +122,9 @@ pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
             areas(spot, result).unwrap_or_else(|| centre(spot)),
         ]);
     }
-    let note = if result.members.is_empty() {
+    let note = if !result.stretches.is_empty() {
+        "A hot spot is all the lines within a route of that length from its centre, which is in the CRS of the points."
+    } else if result.members.is_empty() {
         "A circle shows roughly where the excess is, and its true outline may be another shape. The centres are in the CRS of the points."
     } else {
         "An area is in a hot spot whole, if its centre is in the circle. The excess may lie in only a part of it."

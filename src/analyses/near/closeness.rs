@@ -77,7 +77,9 @@ impl<'a> Measure<'a> {
 
     fn distances(&self, mut points: Vec<Coord>) -> Vec<f64> {
         points.retain(|&p| self.pattern.admits(p));
-        self.targets.distances(&points)
+        let mut distances = self.targets.distances(&points);
+        distances.retain(|distance| !distance.is_nan());
+        distances
     }
 
     fn at_each_scale(&self, distances: &[f64]) -> Vec<f64> {

@@ -28,6 +28,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "Network",
         "Baseline",
         "Test",
         "Groups",

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::warning::Warning;
 use crate::stats::hypothesis::Test;
 use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::routes::null_as_nan;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::summary::Distances;
 
@@ -19,7 +20,9 @@ pub struct Nearness {
     pub points: Counts,
     /// The window.
     pub window: WindowSummary,
-    /// Used points per unit area.
+    /// Used points per unit area. On a network it is NaN, and null in JSON.
+    #[serde(deserialize_with = "null_as_nan")]
+    #[cfg_attr(feature = "command", schemars(extend("type" = ["number", "null"])))]
     pub intensity: f64,
     /// Their distances to the nearest target.
     pub distances: Distances,

@@ -12,6 +12,7 @@ use crate::stats::hypothesis::{
 use crate::stats::nearest::clark_evans;
 use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance};
 use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::statistic::{Statistic, StatisticChoice};
@@ -47,6 +48,7 @@ impl Pattern {
             return Err(needs_simulations("a test of nearness"));
         }
         let distances = targets.distances(self.points());
+        require_a_route(distances.iter().copied(), "a target")?;
         let in_place = MeanDistance::of(distances.iter().copied(), self.guarded.as_deref());
         let tested = self.tested();
         let mut observed = in_place;
@@ -79,6 +81,7 @@ impl Pattern {
         }
         let mut test = test.meaning(Verdict::Near, Verdict::Far);
         test.null = self.null();
+        test.distance = self.kind_of_distance();
 
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, rounding);
@@ -88,15 +91,15 @@ impl Pattern {
         if test.statistic != Statistic::ShiftedCloseness {
             warnings.extend(self.dependence_warning(options.seed)?);
         }
-        let uniform = Simulator::uniform_in_fixed_window(self, rounding, options.seed)?;
+        let uniform = || Simulator::uniform_in_fixed_window(self, rounding, options.seed);
         Ok(Nearness {
             to: None,
             points,
             window: self.window_summary(),
-            intensity: self.intensity(),
+            intensity: self.only_in_areas(self.intensity()),
             distances: Distances::of(distances),
             test,
-            baseline: self.explained(in_place.mean, &uniform, &to_targets)?,
+            baseline: self.explained(in_place.mean, uniform, &to_targets)?,
             warnings,
         })
     }

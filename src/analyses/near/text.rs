@@ -11,6 +11,7 @@ use crate::render::finding::Finding;
 use crate::render::prose::{self, beyond_baseline, short_name, without_baseline};
 use crate::render::text::{distances, setting, tested_baseline_line, wrap};
 use crate::stats::hypothesis::Verdict;
+use crate::stats::statistic::Distance;
 
 impl Finding for Nearness {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
@@ -93,7 +94,9 @@ pub(crate) fn verdict(result: &Nearness, units: &str) -> String {
 pub(crate) fn reservation(result: &Nearness) -> Option<String> {
     match &result.baseline {
         Some(baseline) => Some(without_baseline(&result.test, baseline)),
-        None if result.test.verdict == Verdict::Near => Some(
+        None if result.test.verdict == Verdict::Near && result.test.distance == Distance::Network => Some(
+"Two layers that both follow traffic or people look near each other; to allow for that, add `weight` or `controls`.".into()),
+None if result.test.verdict == Verdict::Near => Some(
             "Two layers that both follow people or habitat look near each other; to allow for \
              that, add `baseline`."
                 .into(),

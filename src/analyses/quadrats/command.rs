@@ -45,6 +45,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "network",
         "Baseline",
         "nsim",
         "seed",
@@ -59,6 +60,7 @@ impl Command for Flags {
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
+            .mut_arg("network", hidden)
             .mut_arg("guard", hidden)
             .mut_arg("guard_region", hidden)
             .mut_arg("alternative", only(&["two-sided", "clustered", "regular"]))

@@ -42,6 +42,10 @@ impl Pattern {
     pub fn quadrats(&self, options: &QuadratOptions) -> Result<Quadrats> {
         options.test.check()?;
         self.refuse_guard("a quadrat test")?;
+        self.refuse_network(
+            "quadrats are the cells",
+            "Give the lines as the `baseline` instead.",
+        )?;
         let tested = self.tested();
         let grid = self.checked_grid(options.cells)?;
         let comparison = Comparison::new(tested, grid, options.cells, options.test.seed)?;

@@ -7,8 +7,10 @@ use super::result::{Cells, Quadrat, QuadratOptions, Quadrats};
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::io::feature::{FieldKind, Value};
+use crate::io::geometry::GeometryType;
 use crate::io::outputs::{Output, Outputs};
 use crate::io::target::{Staged, Target};
+use crate::load::drawn_layer::Drawn;
 use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
@@ -106,9 +108,10 @@ impl Study {
                 .map(|whole| Value::Int(whole as i64))
                 .into();
             values.extend([cell.expected, cell.residual].map(Value::Real));
-            (clipped, values)
+            (Drawn::Polygons(clipped), values)
         };
-        self.inputs.stage_polygons(
+        self.inputs.stage_drawn(
+            GeometryType::MultiPolygon,
             &FIELDS,
             result.cells.par_iter().map(feature).collect(),
             target,

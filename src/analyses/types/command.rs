@@ -29,6 +29,7 @@ impl Command for Flags {
         "Study area",
         "Guard",
         "Points",
+        "network",
         "nsim",
         "seed",
         "alpha",
@@ -38,6 +39,7 @@ impl Command for Flags {
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
+            .mut_arg("network", hidden)
             .mut_arg("guard", hidden)
             .mut_arg("guard_region", hidden)
             .mut_arg("window", |option| {

@@ -79,6 +79,12 @@ impl TypeStudy {
                 "Leave out guards, baselines and `outside=neighbours`.",
             ));
         }
+        if options.network.is_some() {
+            return Err(Error::usage(
+                "the test of types measures only as the crow flies",
+                "Leave out `network`, or test one type against another with the command near.",
+            ));
+        }
         let purpose = Purpose {
             by: Some(by),
             windowless: true,

@@ -52,11 +52,12 @@ pub(crate) fn simulated(examples: &[Example], factor: f64) -> Chance {
 }
 
 pub(crate) fn distance_figure(
-    distances: Vec<f64>,
+    mut distances: Vec<f64>,
     chance: &Chance,
     what: &str,
     units: &str,
 ) -> Figure {
+    distances.retain(|distance| !distance.is_nan());
     let (svg, hidden) = plots::distances(distances, chance, what, units);
     let mut caption =
         "Bars above the dashed line are distances more common than chance would make them."

@@ -33,6 +33,9 @@ pub(crate) fn one_test(
 }
 
 pub(crate) fn software(inputs: &Inputs) -> String {
+    if inputs.frame.network.is_some() {
+        return software_in_plane(inputs);
+    }
     match inputs.frame.plane().and_then(Plane::ellipsoid_name) {
         Some(name) => measured(&format!("along {name}")),
         None => software_in_plane(inputs),
@@ -41,6 +44,12 @@ pub(crate) fn software(inputs: &Inputs) -> String {
 
 /// The same for work that stays in the plane, even in a study on the globe.
 pub(crate) fn software_in_plane(inputs: &Inputs) -> String {
+    if let Some(network) = &inputs.frame.network {
+        return measured(&format!(
+            "as the shortest routes along the lines of {}, in either direction",
+            prose::short_name(&network.summary.source)
+        ));
+    }
     match inputs.frame.plane() {
         Some(plane) => measured(&format!("in the plane of {}", plane.crs.title())),
         None => measured("on a plain plane"),
@@ -60,6 +69,13 @@ pub(crate) fn study_area(
     points: &Counts,
     units: &str,
 ) -> String {
+    if let (None, Some(network)) = (&inputs.layers.window, &inputs.frame.network) {
+        return format!(
+            "The network was {} long and held {}.",
+            distance(network.summary.length, units, 4),
+            counted(points.used, "point")
+        );
+    }
     let origin = match inputs.layers.window {
         Some(_) => format!("given by {}", prose::short_name(&window.source)),
         None if window.source == WHOLE_GLOBE => "the whole globe".into(),

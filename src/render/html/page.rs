@@ -33,12 +33,22 @@ pub(crate) fn setting_facts<T>(
     window: &WindowSummary,
     baseline: Option<(Null, &BaselineSummary)>,
 ) -> Vec<Fact> {
-    let mut facts = vec![
-        Fact::new("Points", prose::points(points, guarded)),
-        Fact::new("Study area", short_name(&window.source)),
-        Fact::new("Size", prose::size(window, &outcome.units, 4)),
-        Fact::new("CRS", prose::crs(&outcome.crs)),
-    ];
+    let mut facts = vec![Fact::new("Points", prose::points(points, guarded))];
+    if !prose::is_around_network(outcome, window) {
+        facts.push(Fact::new("Study area", short_name(&window.source)));
+        facts.push(Fact::new("Size", prose::size(window, &outcome.units, 4)));
+    }
+    if let Some(network) = &outcome.network {
+        facts.push(Fact::new(
+            "Network",
+            format!(
+                "{}: {}",
+                short_name(&network.source),
+                prose::network(network, &outcome.units)
+            ),
+        ));
+    }
+    facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
     if let Some((null, baseline)) = baseline {
         let shown = BaselineSummary {
             source: baseline.source.as_deref().map(short_name),

@@ -61,6 +61,12 @@ impl Canvas {
     }
 
     pub(crate) fn baseline(&mut self, pattern: &Pattern) {
+        if let Some(network) = pattern.space().network() {
+            self.segments(network.tree.iter(), BASELINE, "Network");
+            if pattern.null() == Null::Lines {
+                return self.moves(pattern);
+            }
+        }
         match pattern
             .baseline
             .as_ref()
@@ -94,6 +100,25 @@ impl Canvas {
                 self.segments(segments.iter(), BASELINE, label);
             }
             None => {}
+        }
+    }
+
+    /// Draws the moves onto a network that are long enough to see.
+    fn moves(&mut self, pattern: &Pattern) {
+        let moves = pattern
+            .points()
+            .iter()
+            .zip(pattern.drawn_points())
+            .map(|(&a, &b)| Segment { a, b });
+        let moves: Vec<Segment> = moves
+            .filter(|step| step.length() * self.scale > 3.0)
+            .collect();
+        if !moves.is_empty() {
+            self.segments(
+                moves.iter(),
+                super::VERMILION,
+                "Move of a point onto the network",
+            );
         }
     }
 

@@ -36,6 +36,10 @@ pub(crate) struct Colouring<'a> {
 
 impl Colouring<'_> {
     fn colour(&self, distance: f64) -> usize {
+        // A point that no route links to any is as far as can be.
+        if distance.is_nan() {
+            return BREAKS.len();
+        }
         BREAKS.partition_point(|multiple| multiple * self.expected <= distance)
     }
 }
@@ -55,7 +59,7 @@ impl Canvas {
         );
         if n <= MOST_DOTS {
             for (class, colour) in VIRIDIS.into_iter().enumerate().rev() {
-                let all = pattern.points().iter().zip(colouring.distances);
+                let all = pattern.drawn_points().iter().zip(colouring.distances);
                 let own = all.filter(|&(_, &distance)| colouring.colour(distance) == class);
                 self.dots(own.map(|(&p, _)| p), colour, dot_size(n));
             }
@@ -134,7 +138,7 @@ pub(crate) fn pattern(pattern: &Pattern, colouring: &Colouring, scale: Scale) ->
     let mut caption = canvas.coloured(pattern, colouring, scale);
     canvas.border();
 
-    let all = pattern.points().iter().zip(colouring.distances);
+    let all = pattern.drawn_points().iter().zip(colouring.distances);
     let stacked: Vec<Coord> = all
         .filter(|&(_, &distance)| distance == 0.0)
         .map(|(&p, _)| p)

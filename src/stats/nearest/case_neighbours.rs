@@ -19,6 +19,9 @@ const SITES_SOUGHT: usize = 44;
 /// Sites whose neighbours are found together, which bounds the memory for them.
 const AT_ONCE: usize = 1 << 16;
 
+/// The cases from which the usual distance to a neighbour is taken.
+const REACH_SAMPLE: usize = 2000;
+
 /// A site among the nearest of another, or that site itself.
 #[derive(Clone, Copy)]
 struct Nearby {
@@ -81,7 +84,8 @@ impl CaseNeighbours {
                     sites.places[last.site as usize],
                 ))
             };
-            let mut distances: Vec<f64> = cases.iter().filter_map(to_last).collect();
+            let sample = cases.iter().step_by(cases.len().div_ceil(REACH_SAMPLE));
+            let mut distances: Vec<f64> = sample.filter_map(to_last).collect();
             if distances.is_empty() {
                 0.0
             } else {
@@ -119,6 +123,7 @@ impl CaseNeighbours {
 
 /// From a site's nearest sites, the first of which is itself.
 fn ranked(sites: &[u32], distances: &[f64], counts: &[f64]) -> Vec<Nearby> {
+    let distances = &distances[..distances.partition_point(|distance| !distance.is_nan())];
     let mut nearby = Vec::new();
     let mut nearer = 0;
     let mut start = 0;

@@ -143,3 +143,42 @@ pub(crate) fn warnings(n: usize, index: f64) -> Vec<Warning> {
     }
     warnings
 }
+
+impl ClarkEvans {
+    /// On a network no formula holds, and every figure is NaN.
+    pub(crate) fn absent() -> Self {
+        let [observed, expected, se, index, z, p] = [f64::NAN; 6];
+        Self {
+            none: ZTest {
+                observed,
+                expected,
+                se,
+                index,
+                z,
+                p,
+                n: None,
+            },
+            donnelly: None,
+            cdf: None,
+            guard: None,
+            cdf_is_sound: false,
+        }
+    }
+
+    pub(crate) fn is_absent(&self) -> bool {
+        self.none.observed.is_nan()
+    }
+
+    /// Writes null for one that is absent.
+    pub(crate) fn or_null<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Some(self)
+            .filter(|indices| !indices.is_absent())
+            .serialize(serializer)
+    }
+
+    pub(crate) fn or_absent<'de, D: serde::Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Self, D::Error> {
+        Ok(Option::deserialize(deserializer)?.unwrap_or_else(Self::absent))
+    }
+}

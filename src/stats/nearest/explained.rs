@@ -52,27 +52,32 @@ impl Pattern {
         let rounding = self.rounding_for(crate::stats::pattern::rounding::Sensitivity::Mean);
         Simulator::in_fixed_window(self.tested(), rounding, seed)?.run(0..count, |pattern| {
             let points = pattern.points[..pattern.used].to_vec();
-            let distances = match targets {
+            let mut distances = match targets {
                 Some(targets) => targets.distances(&points),
                 None => super::monte_carlo::to_nearest_neighbour(pattern)?,
             };
+            distances.retain(|distance| !distance.is_nan());
             Ok(Example { points, distances })
         })
     }
 
     /// `distances` gives those of a simulated pattern, whose mean in the data is `observed`.
-    pub(crate) fn explained(
+    pub(crate) fn explained<'a>(
         &self,
         observed: f64,
-        uniform: &Simulator,
+        uniform: impl FnOnce() -> Result<Simulator<'a>>,
         distances: Measure,
     ) -> Result<Option<BaselineSummary>> {
-        let Some((baseline, placed)) = self.rules.baseline.as_ref().zip(self.baseline.as_ref())
-        else {
+        let given = self
+            .rules
+            .baseline
+            .as_ref()
+            .filter(|baseline| !baseline.is_the_network);
+        let Some((baseline, placed)) = given.zip(self.baseline.as_ref()) else {
             return Ok(None);
         };
         let nsim = (EFFORT / self.selection.used).clamp(1, DEFAULT_SIMULATIONS);
-        let means = uniform.run(0..nsim, |simulated| {
+        let means = uniform()?.run(0..nsim, |simulated| {
             Ok(MeanDistance::simulated(simulated, distances)?.mean)
         })?;
         Ok(Some(BaselineSummary {

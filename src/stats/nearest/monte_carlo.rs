@@ -27,13 +27,15 @@ impl MeanDistance {
     pub(crate) fn of(distances: impl IntoIterator<Item = f64>, guarded: Option<&[bool]>) -> Self {
         let mut count = 0.0;
         let mut largest = 0.0_f64;
-        let mean = mean(only_guarded(distances, guarded).inspect(|&distance| {
+        // A point that no route links to another stays out.
+        let reached = only_guarded(distances, guarded).filter(|distance| !distance.is_nan());
+        let mean = mean(reached.inspect(|&distance| {
             count += 1.0;
             largest = largest.max(distance);
         }));
         Self {
-            mean,
-            largest_part: largest / count,
+            mean: if count > 0.0 { mean } else { 0.0 },
+            largest_part: largest / f64::max(count, 1.0),
         }
     }
 
@@ -101,7 +103,8 @@ impl Comparison<'_> {
                     .collect::<Vec<f64>>(),
             )
         })?;
-        let draws = patterns.concat();
+        let mut draws = patterns.concat();
+        draws.retain(|distance| !distance.is_nan());
         let each = Expectation::of(&draws);
         let null = Expectation {
             mean: each.mean,

@@ -62,7 +62,7 @@ impl Pattern {
             let lengths = settled
                 .iter()
                 .zip(self.points())
-                .map(|(&to, &from)| self.space().distance(from, to));
+                .map(|(&to, &from)| self.space().direct().distance(from, to));
             let mean = lengths.clone().sum::<f64>() / settled.len() as f64;
             placed.lengths = lengths.clone().collect();
             placed.moves = Some(Moves {
@@ -108,7 +108,12 @@ impl Pattern {
     }
 
     pub(crate) fn baseline_source(&self) -> Option<String> {
-        self.rules.baseline.as_ref()?.source.clone()
+        self.rules
+            .baseline
+            .as_ref()
+            .filter(|baseline| !baseline.is_the_network)?
+            .source
+            .clone()
     }
 
     pub(crate) fn baseline_weight(&self) -> Option<String> {

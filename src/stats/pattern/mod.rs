@@ -4,6 +4,7 @@ pub(crate) mod baseline;
 mod counted;
 mod doubts;
 pub(crate) mod rounding;
+pub(crate) mod routes;
 pub(crate) mod selection;
 pub(crate) mod summary;
 pub(crate) mod world;

@@ -226,6 +226,7 @@ impl Size {
                     *floor = offer(Candidate {
                         centre: self.centre(circle),
                         radius: self.radius,
+                        places: [0, 0],
                         observed,
                         reference,
                         llr,

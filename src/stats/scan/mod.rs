@@ -23,6 +23,8 @@ pub(crate) struct Candidate {
     pub reference: f64,
     /// Its log likelihood ratio.
     pub llr: f64,
+    /// Among places, the position of its centre and how many places it holds.
+    pub places: [u32; 2],
 }
 
 /// How large a circle may be.

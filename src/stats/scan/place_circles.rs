@@ -4,6 +4,8 @@
 //! Each centre's neighbours are put in order once. Simulated patterns then walk that order together,
 //! side by side in the lanes of vector registers.
 
+use std::sync::Arc;
+
 use geo::Coord;
 use rayon::prelude::*;
 use wide::i32x4;
@@ -14,6 +16,8 @@ use super::{Candidate, Largest};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::distance::edge_index::EdgeIndex;
+use crate::distance::network::Network;
+use crate::distance::network::sites::NetworkSites;
 use crate::distance::space::Space;
 use crate::geometry::planar::norm2;
 use crate::null::urn::{Drawn, count_at_each};
@@ -21,6 +25,8 @@ use crate::stats::sites::TIE;
 
 /// Time and memory go with the circles, so beyond this many a lattice of them serves.
 const MOST_CIRCLES: usize = 60_000_000;
+/// Along a network each circle costs a step of a search too.
+const MOST_CIRCLES_ALONG: usize = 20_000_000;
 /// With no limit on the radius every two places are measured, which is too slow for more.
 const MOST_PAIRED: usize = 25_000;
 /// Centres from which the number of circles is estimated.
@@ -95,6 +101,56 @@ impl PlaceCircles {
         })
     }
 
+    /// The same along a network, where a circle is all within a route's distance. Each stops at the
+    /// number of places that memory allows, and the flag says whether that cut any short.
+    pub(crate) fn along(
+        network: &Arc<Network>,
+        places: &[Coord],
+        weights: &[f64],
+        largest: Largest,
+    ) -> (Self, bool) {
+        let sites = NetworkSites::new(network, places, 0..);
+        let most = largest.share * weights.iter().sum::<f64>();
+        let most_places = (MOST_CIRCLES_ALONG / places.len()).max(1);
+        let steps_about = |&centre: &Coord| {
+            let mut nearby: Vec<(f64, u32)> = Vec::new();
+            let mut weight = 0.0;
+            let mut limit = largest.radius;
+            sites.explore(centre, limit, |site, distance| {
+                for &place in sites.rows_at(site) {
+                    nearby.push((distance * distance, place));
+                    weight += weights[place as usize];
+                }
+                if weight > most || nearby.len() >= most_places {
+                    // Only ties are still wanted.
+                    limit = limit.min(distance * (1.0 + TIE));
+                }
+                limit
+            });
+            let is_cut_short = nearby.len() >= most_places && weight <= most;
+            (steps_through(nearby, weights, most), is_cut_short)
+        };
+        let (steps, are_cut_short): (Vec<_>, Vec<bool>) =
+            places.par_iter().map(steps_about).unzip();
+        (
+            Self {
+                places: places.into(),
+                weights: weights.into(),
+                steps,
+            },
+            are_cut_short.contains(&true),
+        )
+    }
+
+    /// The positions of the places in one of its candidates, from the centre outwards.
+    pub(crate) fn places_in(&self, circle: &Candidate) -> Vec<usize> {
+        let [centre, held] = circle.places.map(|number| number as usize);
+        self.steps[centre][..held]
+            .iter()
+            .map(|step| step.site())
+            .collect()
+    }
+
     /// Drops each circle for which `overlaps` holds, given its centre and the position of the place
     /// that it has just taken in, and all larger ones about that centre.
     pub(crate) fn drop_where(&mut self, overlaps: impl Fn(Coord, usize) -> bool + Sync) {
@@ -116,11 +172,12 @@ impl PlaceCircles {
         floor: f64,
     ) -> Vec<Candidate> {
         let counts = count_at_each(points, self.places.len());
-        let best_about = |(&centre, steps): (&Coord, &Vec<Step>)| {
+        let best_about = |(own, steps): (usize, &Vec<Step>)| {
+            let centre = self.places[own];
             let mut best: Option<Candidate> = None;
             let mut observed = 0;
             let mut reference = 0.0;
-            for step in steps {
+            for (held, step) in (1..).zip(steps) {
                 observed += counts[step.site()];
                 reference += self.weights[step.site()];
                 // One point is no cluster.
@@ -136,14 +193,15 @@ impl PlaceCircles {
                         observed,
                         reference,
                         llr,
+                        places: [own as u32, held],
                     });
                 }
             }
             best
         };
-        self.places
+        self.steps
             .par_iter()
-            .zip(&self.steps)
+            .enumerate()
             .filter_map(best_about)
             .collect()
     }

@@ -1,0 +1,83 @@
+//! Writes shapes that were drawn in the plane as a layer in the CRS of the points.
+
+use geo::{Coord, MultiPolygon};
+
+use super::frame::Earth;
+use super::inputs::Inputs;
+use crate::base::error::Result;
+use crate::crs::transform::{Transform, transform_polygons};
+use crate::geometry::segments::Segment;
+use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
+use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape, vertex};
+use crate::io::target::{Staged, Target};
+use crate::io::write::Contents;
+
+pub(crate) enum Drawn {
+    Point(Coord),
+    Lines(Vec<Segment>),
+    Polygons(MultiPolygon),
+}
+
+impl Inputs {
+    /// From the plane to the CRS of the points.
+    pub(crate) fn to_source(&self) -> Result<Transform> {
+        match &self.frame.earth {
+            Some(Earth { source, plane }) => Transform::new(&plane.crs, source),
+            None => Ok(Transform::default()),
+        }
+    }
+
+    /// The shapes are all of one `kind`, and each has its values in the order of the `fields`. They
+    /// are numbered from 1.
+    pub(crate) fn stage_drawn(
+        &self,
+        kind: GeometryType,
+        fields: &[(&str, FieldKind)],
+        shapes: Vec<(Drawn, Vec<Value>)>,
+        target: &Target,
+    ) -> Result<Staged> {
+        let to_source = self.to_source()?;
+        let place = |p: Coord| vertex(to_source.image(p));
+        let mut features = Vec::new();
+        for (id, (drawn, values)) in (1..).zip(shapes) {
+            let shape = match drawn {
+                Drawn::Point(p) => Shape::Point(place(p)),
+                Drawn::Lines(segments) => {
+                    let runs = segments.chunk_by(|a, b| a.b == b.a);
+                    let paths = runs.map(|run| {
+                        std::iter::once(run[0].a)
+                            .chain(run.iter().map(|segment| segment.b))
+                            .map(place)
+                            .collect()
+                    });
+                    Shape::Many(kind, paths.map(Shape::Line).collect())
+                }
+                Drawn::Polygons(outline) => {
+                    let outline = transform_polygons(outline.0, &to_source)?.polygons;
+                    Shape::Many(kind, outline.iter().map(polygon_shape).collect())
+                }
+            };
+            features.push(Feature {
+                id,
+                geometry: Geometry::flat(shape),
+                values,
+            });
+        }
+        let visit_all = |visit: Visitor| {
+            features
+                .iter()
+                .try_for_each(|feature| visit(&mut feature.clone()))
+        };
+        target.write_layer(&Contents::new(
+            fields
+                .iter()
+                .map(|&(name, kind)| Field::new(name, kind))
+                .collect(),
+            self.frame.source().cloned(),
+            Census::of(kind),
+            features.len(),
+            &self.progress,
+            &visit_all,
+        ))
+    }
+}

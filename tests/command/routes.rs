@@ -1,0 +1,173 @@
+//! Distances along a network.
+
+use serde_json::Value;
+
+use crate::{Desk, assert_near, warns};
+
+const STREETS: &str = "--network streets.geojson --crossings join";
+
+/// Two banks 10 apart with a bridge at their left end, a lane that stops 2 short of one, and an island.
+fn write_river(desk: &Desk) {
+    let lines = [
+        "0 0, 100 0",
+        "100 10, 0 10",
+        "0 0, 0 10",
+        "0 10, 100 10",
+        "60 -2, 60 -30",
+        "200 0, 210 0",
+    ];
+    let rows = lines.map(|line| format!("LINESTRING ({line});1\n"));
+    desk.write("lines.csv", format!("WKT;lanes\n{}", rows.concat()));
+    desk.write("a.csv", "x,y\n50,1\n50,9\n80,-0.5\n205,3\n");
+}
+
+fn numbers(desk: &Desk, layer: &str, field: &str) -> Vec<Option<f64>> {
+    let rounded = |value: &Value| Some((value.as_f64()? * 1e6).round() / 1e6);
+    desk.column(layer, field).iter().map(rounded).collect()
+}
+
+#[test]
+fn points_on_opposite_banks_are_no_neighbours() {
+    let desk = Desk::new();
+    write_river(&desk);
+    let line = "annotate a.csv --network lines.csv --points-crs EPSG:32632 --crs EPSG:32632";
+    let written = desk.json(&format!("{line} -k 2 --count-within 30 -o nn.gpkg --links routes.gpkg --parts-output parts.gpkg --loose-ends-output ends.gpkg"));
+    assert!(warns(&written, "network_parts") && warns(&written, "network_gaps"));
+    assert_eq!(
+        numbers(&desk, "nn.gpkg", "nn_dist"),
+        [Some(30.0), Some(110.0), Some(30.0), None]
+    );
+    assert_eq!(
+        numbers(&desk, "nn.gpkg", "nn2_dist"),
+        [Some(110.0), Some(140.0), Some(140.0), None]
+    );
+    assert_eq!(
+        numbers(&desk, "nn.gpkg", "moved"),
+        [1.0, 1.0, 0.5, 3.0].map(Some)
+    );
+    assert_eq!(desk.column("nn.gpkg", "n_within"), [1, 0, 1, 0]);
+    let routes = desk.ogr2ogr("-f CSV /vsistdout/ routes.gpkg -lco GEOMETRY=AS_WKT");
+    assert!(
+        routes.contains("LINESTRING (50 10,0 10,0 0,50 0)"),
+        "{routes}"
+    );
+    assert_eq!(
+        numbers(&desk, "parts.gpkg", "length"),
+        [210.0, 28.0, 10.0].map(Some)
+    );
+    assert!(numbers(&desk, "ends.gpkg", "gap").contains(&Some(2.0)));
+
+    let mended = desk.json(&format!(
+        "{} --join 2.5m --max-move 2",
+        line.replace("annotate", "analyze")
+    ));
+    assert!(!warns(&mended, "network_gaps") && warns(&mended, "points_off_network"));
+    assert!(mended["network"]["parts"] == 2 && mended["points"]["used"] == 3);
+    assert_near(&mended["test"]["observed"], 170.0 / 3.0, 1e-9);
+    assert!(mended["clark_evans"].is_null() && mended["intensity"].is_null());
+}
+
+#[test]
+fn crashes_that_only_follow_the_streets_are_random_along_them() {
+    let desk = Desk::new();
+    assert!(warns(
+        &desk.json("analyze crashes.csv --network streets.geojson --nsim 1"),
+        "unjoined_crossings"
+    ));
+    let line = format!("analyze crashes.csv {STREETS} --nsim 199");
+    let result = desk.json(&format!("{line} --threads 1"));
+    assert!(result["test"]["verdict"] == "random" && result["test"]["distance"] == "network");
+    assert!(!warns(&result, "unjoined_crossings"));
+    assert_eq!(result, desk.json(&format!("{line} --threads 3")));
+    let curves = desk.json(&format!(
+        "curves crashes.csv {STREETS} --nsim 0 --units km --r 0.3"
+    ));
+    assert_near(&curves["K"]["network"][0], 0.3, 0.1);
+    assert_eq!(
+        desk.json(&format!("hotspots crashes.csv {STREETS} --nsim 99"))["hotspots"],
+        serde_json::json!([])
+    );
+    assert!(
+        desk.run(
+            "analyze crashes.csv --baseline streets.geojson --nsim 19",
+            0
+        )
+        .0
+        .contains("--network")
+    );
+}
+
+#[test]
+fn a_black_spot_is_written_as_its_stretches() {
+    let desk = Desk::new();
+    for null in ["", "--controls flu.csv"] {
+        let found = desk.json(&format!(
+            "hotspots cholera.csv {STREETS} {null} --nsim 39 -o spots.gpkg --overwrite"
+        ));
+        assert!(
+            found["hotspots"][0]["observed"].as_u64() >= Some(50),
+            "{found}"
+        );
+        assert!(
+            desk.ogr2ogr("-f CSV /vsistdout/ spots.gpkg -lco GEOMETRY=AS_WKT")
+                .contains("MULTILINESTRING")
+        );
+    }
+}
+
+#[test]
+fn groups_zones_and_batches_measure_along_it_too() {
+    let desk = Desk::new();
+    let zones = desk.json(&format!("analyze crashes.csv {STREETS} --window wards.geojson --zones name --nsim 19 --report r.html"));
+    assert!(
+        zones["groups"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|zone| zone["test"]["distance"] == "network")
+    );
+    desk.write(
+        "jobs.csv",
+        "name,points,network,crossings\na,crashes.csv,streets.geojson,join\n",
+    );
+    let first = desk.json("batch jobs.csv --nsim 19");
+    assert_eq!(
+        first["jobs"][0]["network"]["parts"],
+        zones["network"]["parts"]
+    );
+    assert_eq!(
+        first["jobs"],
+        desk.json("batch jobs.csv --nsim 19 --resume")["jobs"]
+    );
+}
+
+#[test]
+fn what_needs_an_area_is_refused_with_the_reason() {
+    let desk = Desk::new();
+    for (line, status, part) in [
+        ("analyze crashes.csv --guard 50", 2, "edge of an area"),
+        ("analyze crashes.csv --nsim 0", 2, "--nsim 0"),
+        (
+            "analyze crashes.csv --baseline blocks.geojson --weight population",
+            2,
+            "--controls",
+        ),
+        ("curves crashes.csv --functions L", 2, "G,K"),
+        ("density crashes.csv -o a.tif", 2, "hotspots"),
+        ("quadrats crashes.csv", 2, "--baseline"),
+        ("types burglaries.csv --by kind", 2, "crow flies"),
+        ("near crashes.csv --to wards.geojson", 1, "--centroids"),
+    ] {
+        desk.refuses(
+            &format!("{line} --network streets.geojson"),
+            status,
+            &[part],
+        );
+    }
+    desk.refuses(
+        "analyze crashes.csv --network flu.csv",
+        1,
+        &["flu.csv", "no lines"],
+    );
+    desk.refuses("analyze crashes.csv --join 1", 2, &["--network"]);
+}
