@@ -48,6 +48,10 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -57,7 +61,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     zones: Test each value of this field of the window's layer as a zone of its own
     output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
-    links: Also write a line from each point to each of its neighbours
+    links: Also write a line from each point to each of its neighbours. On a network it is the route
     zones_output: Write the zones with their results
     report: Write a report with a map, plots and methods, as one HTML page
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
@@ -104,10 +108,16 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
-    links: Also write a line from each point to each of its neighbours
+    links: Also write a line from each point to each of its neighbours. On a network it is the route
+    parts_output: Write the lines of the network as they were joined, each with the part that it is in
+    loose_ends_output: Write the ends of the network that meet no line, each with its gap to another
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     k: Find the neighbours of orders 1 to K
     precision: Significant digits in text output
@@ -151,6 +161,10 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -196,6 +210,10 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -282,6 +300,10 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this

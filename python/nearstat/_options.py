@@ -45,6 +45,10 @@ class Analyze(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
     id_field: str | None
     nsim: int | None
     seed: int | None
@@ -89,10 +93,16 @@ class Annotate(TypedDict, total=False):
     y_field: str | None
     encoding: str | None
     decimal: Literal["point", "comma"] | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
     to: Layer | None
     id_field: str | None
     output_layer: str | None
     links: File | None
+    parts_output: File | None
+    loose_ends_output: File | None
     overwrite: bool | None
     k: int | None
     precision: int | None
@@ -131,6 +141,10 @@ class Curves(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
     to: Layer | None
     nsim: int | None
     seed: int | None
@@ -170,6 +184,10 @@ class Near(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -239,6 +257,10 @@ class Hotspots(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
     nsim: int | None
     seed: int | None
     alpha: float | None
