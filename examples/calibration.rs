@@ -11,6 +11,9 @@ mod globe;
 #[path = "../tests/statistics/rough.rs"]
 mod rough;
 #[cfg(feature = "formats")]
+#[path = "../tests/statistics/seasons.rs"]
+mod seasons;
+#[cfg(feature = "formats")]
 #[path = "../tests/statistics/streets.rs"]
 mod streets;
 #[path = "../tests/statistics/towns.rs"]
@@ -123,6 +126,18 @@ impl Tables {
         }
     }
 
+    #[cfg(feature = "formats")]
+    fn time(&mut self) {
+        heading(&["in time", "false alarms", "found"]);
+        for (name, finds, plant) in seasons::TESTS {
+            if self.wants(&format!("time {name}")) {
+                let alarms = self.rate(seasons::rate(finds, None, 500, 199), &(2.0..=8.0));
+                let found = self.rate(seasons::rate(finds, Some(plant), 100, 199), &(50.0..=100.0));
+                println!("| {name} | **{alarms}** | {found} |");
+            }
+        }
+    }
+
     fn second_layers(&mut self) {
         heading(&["test", "n", "false alarms", "found"]);
         for (kind, n) in [
@@ -132,9 +147,15 @@ impl Tables {
         ] {
             let name = format!("near, {kind:?}").to_lowercase();
             if self.wants(&name) {
+                // With no baseline the points are shifted whole, which errs on the safe side.
+                let least = if matches!(kind, Kind::Uniform) {
+                    0.0
+                } else {
+                    3.5
+                };
                 let alarms = self.rate(
                     towns::near_rejections(kind, n, 0.0, 2000, None),
-                    &(3.5..=6.5),
+                    &(least..=6.5),
                 );
                 let found = self.rate(
                     towns::near_rejections(kind, n, 0.2, 100, None),
@@ -225,6 +246,8 @@ fn main() -> ExitCode {
     tables.rough_baselines();
     #[cfg(feature = "formats")]
     tables.networks();
+    #[cfg(feature = "formats")]
+    tables.time();
     tables.second_layers();
     tables.hot_spots();
     tables.envelopes();

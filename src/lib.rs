@@ -82,6 +82,7 @@ pub use crate::analyses::near::result::Nearness;
 pub use crate::analyses::quadrats::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};
 pub use crate::analyses::types::result::{Colocation, TypeCount, TypePair};
 pub use crate::analyses::types::run::colocation;
+pub use crate::base::day::Day;
 pub use crate::base::error::{Error, ErrorKind, Result};
 pub use crate::base::progress::{Progress, Update};
 pub use crate::base::spelling::rename_options;
@@ -106,10 +107,12 @@ pub use crate::{
     analyses::analyze::groups::{Group, Groups},
     analyses::annotate::run::{AnnotateOptions, annotate},
     analyses::calc::text::Calculated,
+    analyses::repeats::result::{Closeness, RepeatOptions, Repeats},
     analyses::simulate::run::{Simulation, simulate},
     analyses::types::study::{TypeStudy, Types},
     analyses::written::Written,
     base::units::{Area, Length, Unit},
+    groups::periods::Period,
     groups::{GroupedStudy, Grouping},
     io::feature::Value as FieldValue,
     io::memory::MemoryLayer,
@@ -117,6 +120,7 @@ pub use crate::{
     io::scratch::remove_temporary_files,
     io::source::{Decimal, Source},
     io::target::Destination,
+    load::dates::TimeSummary,
     load::network::{Crossings, NetworkSummary},
     load::options::StudyOptions,
     load::outcome::{CrsSummary, Named, Outcome, Status},

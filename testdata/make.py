@@ -56,6 +56,19 @@ def write_points(name: str, points: Points, **columns: Iterable[object]) -> None
         table.writerows(zip(*columns.values(), *degrees(points).T, strict=True))
 
 
+def with_sprees(days: NDArray[np.int64], places: Points, is_home: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Some homes follow their nearest neighbour within a week, and one district has a spree as the year ends."""
+    random = np.random.default_rng(8)
+    days = days.copy()
+    homes = np.flatnonzero(is_home)
+    for home in random.choice(homes, 30, replace=False):
+        nearest = np.argsort(np.hypot(*(places - places[home]).T), kind="stable")[:2]
+        days[home] = min(days[nearest[nearest != home][0]] + random.integers(1, 7), 364)
+    spree = homes[np.argsort(np.hypot(*(places[homes] - (600, 1400)).T))[:9]]
+    days[spree] = random.integers(351, 365, len(spree))
+    return days
+
+
 def burglaries(town: Any) -> None:
     """Hot spots on a thin background, with repeat addresses and three records placed in the bay."""
     centres = np.array([(100, -500), (-700, -1000), (-1700, 100), (600, 1400), (1700, 1200)])
@@ -67,10 +80,11 @@ def burglaries(town: Any) -> None:
     shops = scatter(town, 40)
     kinds = np.array(["home"] * len(homes) + ["shed"] * len(shops))
     order = RANDOM.permutation(len(kinds))
-    days = np.sort(RANDOM.integers(365, size=len(kinds)))
+    places = np.vstack([homes, shops])[order]
+    days = with_sprees(np.sort(RANDOM.integers(365, size=len(kinds))), places, kinds[order] == "home")
     write_points(
         "burglaries.csv",
-        np.vstack([homes, shops])[order],
+        places,
         case=[f"{number:04}" for number in range(1, len(kinds) + 1)],
         date=[datetime.date(2025, 1, 1) + datetime.timedelta(int(day)) for day in days],
         kind=kinds[order],

@@ -84,7 +84,9 @@ class Call:
         """The layers from memory, by the names that stand for them in options and messages, as [window]."""
         fields = None
         if not copies_fields and not READS_ALL_FIELDS & self.options.keys():
-            fields = {str(value).lower() for name, value in self.options.items() if self.kinds[name] == "field"}
+            named = [self.text(name).lower() for name in self.options if self.kinds[name] == "field"]
+            # `time` may list several fields, and a field's own name may have a comma.
+            fields = {*named, *(part.strip() for text in named for part in text.split(","))}
         names = filter(self.is_in_memory, self.options)
         return {f"[{name}]": _layers.convert(self.options[name], f"[{name}]", fields) for name in names}
 

@@ -17,7 +17,7 @@ from nearstat import _native, _options
 
 pytestmark = pytest.mark.filterwarnings("ignore::nearstat.NearstatWarning")
 TOWN = {"window": "town.geojson", "nsim": 39}
-COMMANDS = ["analyze", "annotate", "calc", "curves", "density", "hotspots", "near", "quadrats", "simulate", "types"]
+COMMANDS = ["analyze", "annotate", "calc", "curves", "density", "hotspots", "near", "quadrats", "repeats", "simulate", "types"]
 
 
 def printed(line):
@@ -50,6 +50,10 @@ def without_messages(text):
         ("types burglaries.csv --by kind --precision 3", {"by": "kind", "precision": 3}),
         ("hotspots nests.csv --nsim 19 -o a.gpkg --overwrite", {"nsim": 19, "output": "a.gpkg", "overwrite": True}),
         ("quadrats nests.csv --cells 4x3 -o a.csv --overwrite", {"cells": "4x3", "output": "a.csv", "overwrite": True}),
+        (
+            "repeats burglaries.csv --time date --lags 1w,2w -o a.csv --overwrite",
+            {"time": "date", "lags": ["1w", 14], "output": "a.csv", "overwrite": True},
+        ),
         ("density nests.csv -o a.tif --overwrite", {"output": "a.tif", "overwrite": True}),
         ("annotate nests.csv -o a.csv --overwrite", {"output": "a.csv", "overwrite": True, "threads": 1}),
         (

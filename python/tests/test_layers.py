@@ -177,3 +177,13 @@ def test_nothing_passes_through_a_file_and_a_report_is_no_second_run(burglaries,
     monkeypatch.delattr(nearstat._native, "run")
     for shown in (str(spots.result), spots.result.to_html()):
         assert "add `baseline`" in " ".join(shown.split()) and "--baseline" not in shown
+
+
+def test_dates_in_a_frame_are_those_of_the_file():
+    table = pandas.read_csv("burglaries.csv", parse_dates=["date"])
+    table = table.assign(year=table.date.dt.year, month=table.date.dt.month, day=table.date.dt.day)
+    wanted = nearstat.repeats("burglaries.csv", time="date", nsim=39).result.observed
+    for time in ("date", ["year", "month", "day"]):
+        events = nearstat.repeats(table, time=time, nsim=39)
+        assert events.result.observed == wanted and events.chain_size.max() > 2
+    assert len(nearstat.analyze(table, time=["year", "month", "day"], per="quarter", nsim=19).groups) == 4

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
@@ -15,7 +16,7 @@ from qgis.core import (
 )
 
 from .base import DOUBLE, POLYGONS, Algorithm, Values
-from .styles import Style, by_distance, by_ratio, by_residual, by_risk, by_value, by_verdict
+from .styles import Style, by_chain, by_distance, by_ratio, by_residual, by_risk, by_value, by_verdict
 
 STUDY_AREA = "Study area (estimated from the points if not set)"
 VERDICTS = {
@@ -25,6 +26,7 @@ VERDICTS = {
     "far": "The points are far from the targets",
     "segregated": "The types are segregated",
     "mixed": "The types are mixed",
+    "repeats": "Events are followed by others nearby",
     "random": "There is no evidence against randomness",
 }
 FUNCTIONS = ["G", "F", "J", "K", "L", "pcf"]
@@ -173,6 +175,28 @@ class Zones(Algorithm):
         self.add_report()
 
 
+class Periods(Algorithm):
+    """Runs one analysis for each week, month, quarter or year, in one study area.
+    The report has the index over time."""
+
+    identifier = "periods"
+    subcommand = "analyze"
+    title = "Nearest neighbour analysis by period"
+    styles = {"OUTPUT": by_distance}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_time("Field of dates", optional=False)
+        self.add_choice("PER", "Period", ["week", "month", "quarter", "year"], advanced=False)
+        self.add_window(STUDY_AREA, optional=True, estimated=True)
+        self.add_network()
+        self.add_baseline()
+        self.add_test(with_alternative=True)
+        self.add_statistic()
+        self.add_neighbours(optional=True, by_default=False)
+        self.add_report()
+
+
 class Tested(Algorithm):
     """An algorithm whose results are a report and the figures of one test."""
 
@@ -241,6 +265,25 @@ class Quadrats(Tested):
         self.add_results()
 
 
+class Repeats(Tested):
+    """Tests whether one event is followed by others nearby, by shuffling the dates (Knox; near repeats).
+    It needs no population, but people who move look like repeats."""
+
+    identifier = subcommand = "repeats"
+    title = "Near repeats"
+    styles = {"OUTPUT": by_chain}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_time("Field of dates", optional=False)
+        self.add_window("Use only the points in this area", optional=True, estimated=False, guarded=False)
+        self.add_text("R", "Ends of the bands of distance, as 100,200,400")
+        self.add_text("LAGS", "Ends of the bands of time, as 7d,14d")
+        self.add_test(with_alternative=False)
+        self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Events with their chains"))
+        self.add_results()
+
+
 class HotSpots(Algorithm):
     """Finds the circles that hold more points than chance would put in any (Kulldorff's scan).
     Without a baseline, a hot spot may only show where people live."""
@@ -258,6 +301,9 @@ class HotSpots(Algorithm):
         share = "Largest share of the expected points in one circle"
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
         self.add_distance("MAX_RADIUS", "Largest radius of a circle")
+        self.add_time("Field of dates, to scan in space and time", optional=True)
+        self.add_text("MAX_DURATION", "Longest period, as 7d or 2w", advanced=True)
+        self.add(QgsProcessingParameterBoolean("ONGOING", "Only hot spots that reach the last day", False))
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots"))
         areas = "Areas of the baseline with their relative risk"

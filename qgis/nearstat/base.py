@@ -174,8 +174,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_field(self, name: str, title: str, layer: str, optional: bool = True, advanced: bool = False) -> None:
         self.add(QgsProcessingParameterField(name, title, parentLayerParameterName=layer, optional=optional), advanced)
 
-    def add_text(self, name: str, title: str, default: str | None = None) -> None:
-        self.add(QgsProcessingParameterString(name, title, default, optional=default is None))
+    def add_text(self, name: str, title: str, default: str | None = None, advanced: bool = False) -> None:
+        self.add(QgsProcessingParameterString(name, title, default, optional=default is None), advanced)
+
+    def add_time(self, title: str, optional: bool) -> None:
+        self.add_field("TIME", title, "INPUT", optional)
+        self.add_text("TIME_FORMAT", "How the dates are written, as %d/%m/%Y", advanced=True)
 
     def add_report(self) -> None:
         self.add(

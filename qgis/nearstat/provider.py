@@ -5,7 +5,7 @@ from __future__ import annotations
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 
-from .algorithms import Analyze, Annotate, Curves, Density, HotSpots, Near, Quadrats, Types, Zones
+from .algorithms import Analyze, Annotate, Curves, Density, HotSpots, Near, Periods, Quadrats, Repeats, Types, Zones
 from .command import BINARY_SETTING
 
 
@@ -35,7 +35,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(BINARY_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Analyze, Annotate, Curves, Density, HotSpots, Near, Quadrats, Types, Zones):
+        for algorithm in (Analyze, Annotate, Curves, Density, HotSpots, Near, Periods, Quadrats, Repeats, Types, Zones):
             self.addAlgorithm(algorithm())
 
     def supportsNonFileBasedOutput(self) -> bool:

@@ -85,6 +85,16 @@ def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:
     layer.setRenderer(QgsGraduatedSymbolRenderer(own_field(layer, field), ranges))
 
 
+def by_chain(layer: QgsVectorLayer) -> None:
+    classes = [(0, 1, "Alone", "#d4d4d4"), (2, 2, "In a pair", "#f4a582"), (3, 1e30, "In a longer chain", "#b2182b")]
+    ranges = []
+    for low, high, label, colour in classes:
+        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+        symbol.setColor(QColor(colour))
+        ranges.append(QgsRendererRange(low, high, symbol, label))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(own_field(layer, "chain_size"), ranges))
+
+
 def by_residual(layer: QgsVectorLayer) -> None:
     by_classes(layer, "residual", [-2, -1, 1, 2])
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
@@ -64,6 +64,17 @@ impl Call {
     /// `None` if the points are not divided.
     pub(crate) fn grouping(&self) -> Option<&Grouping> {
         Some(&self.grouping).filter(|&grouping| *grouping != Grouping::default())
+    }
+
+    /// For a test that has no other use for dates.
+    pub(crate) fn require_periods_for_dates(&self) -> Result<()> {
+        if self.study.time.is_some() && self.grouping.per.is_none() {
+            return Err(Error::usage(
+                "this test uses `time` only to divide the points into periods",
+                "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves.",
+            ));
+        }
+        Ok(())
     }
 
     /// The layers that it reads.

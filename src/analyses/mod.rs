@@ -18,6 +18,8 @@ pub(crate) mod hotspots;
 pub(crate) mod near;
 pub(crate) mod quadrats;
 #[cfg(feature = "formats")]
+pub(crate) mod repeats;
+#[cfg(feature = "formats")]
 pub(crate) mod simulate;
 pub(crate) mod types;
 
@@ -35,6 +37,7 @@ pub(crate) static ANALYSES: &[Definition] = &[
     Definition::of::<hotspots::command::Flags>("hotspots"),
     Definition::of::<density::command::Flags>("density"),
     Definition::of::<quadrats::command::Flags>("quadrats"),
+    Definition::of::<repeats::command::Flags>("repeats"),
     Definition::of::<calc::command::Flags>("calc"),
     Definition::of::<simulate::command::Flags>("simulate"),
 ];

@@ -1,5 +1,6 @@
 //! What everything else stands on: errors, warnings, limits, progress, seeded streams and units.
 
+pub(crate) mod day;
 pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod partition;

@@ -94,6 +94,10 @@ pub enum WarningCode {
     NetworkGaps,
     /// Some points lie too far from the network, and were left out.
     PointsOffNetwork,
+    /// Some dates are placeholders, or lie far from all the rest.
+    StrayDates,
+    /// The dates are known less finely than a lag or a duration that was asked for.
+    CoarseDates,
 }
 
 /// A caveat on a result, with its remedy.

@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 37] = [
+const OPTIONS: [(&str, &str); 40] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -44,6 +44,9 @@ const OPTIONS: [(&str, &str); 37] = [
     ("ID_FIELD", "id-field"),
     ("ZONE_FIELD", "zones"),
     ("BY", "by"),
+    ("TIME", "time"),
+    ("TIME_FORMAT", "time-format"),
+    ("PER", "per"),
     ("OUTPUT", "output"),
     ("OUTPUT_ZONES", "zones-output"),
     ("OUTPUT_HTML_FILE", "report"),
@@ -108,8 +111,8 @@ fn option_for(parameter: &str) -> Result<&'static str> {
     known.map(|&(_, option)| option).ok_or_else(|| {
         Error::input(
             format!("the parameter {parameter} is unknown"),
-            "Only batches of \"Nearest neighbour analysis\", nearstat:analyze and nearstat:zones \
-             can be run.",
+            "Only batches of \"Nearest neighbour analysis\", nearstat:analyze, nearstat:zones \
+             and nearstat:periods can be run.",
         )
     })
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod layer;
 pub(crate) mod map;
+pub(crate) mod periods;
 pub(crate) mod report;
 pub(crate) mod results;
 pub(crate) mod rows;
@@ -15,6 +16,7 @@ use std::sync::OnceLock;
 use geo::Coord;
 use rayon::prelude::*;
 
+use self::periods::Period;
 use self::results::{Group, Groups, adjust, summarise};
 use self::tested::Tested;
 use crate::base::error::{Error, Result};
@@ -34,7 +36,7 @@ use crate::stats::pattern::{Pattern, StudyArea};
 
 const MOST_GROUPS: usize = 1_000_000;
 
-/// How points are divided into groups. Start from `Grouping::default()` and set one or both.
+/// How points are divided into groups. Start from `Grouping::default()` and set what is wanted.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
@@ -51,6 +53,12 @@ pub struct Grouping {
         arg(long, value_name = "FIELD", help_heading = "Groups")
     )]
     pub zones: Option<String>,
+    /// Test the points of each period apart, by their dates, in one window.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "PERIOD", help_heading = "Groups", value_enum)
+    )]
+    pub per: Option<Period>,
 }
 
 /// A [`Study`](crate::Study) whose points are analysed in groups, all in one plane.
@@ -77,6 +85,8 @@ pub struct GroupedStudy {
     /// Every point in the plane, and its class by the field that groups them.
     pub(crate) points: Vec<Coord>,
     classes: Classes,
+    /// What the classes are, if they are periods.
+    pub(crate) per: Option<Period>,
     /// The rows of each group. Groups run through the classes within each area.
     pub(crate) rows: Vec<Vec<u32>>,
     /// For finding the points around a zone.
@@ -114,9 +124,16 @@ impl GroupedStudy {
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
-        let classes = match &inputs.layers.points.by {
-            Some(column) => classify(column.values.iter()),
-            None => Classes {
+        let classes = match (&inputs.layers.points.by, grouping.per) {
+            (Some(_), Some(_)) => {
+                return Err(Error::usage(
+                    "`by` and `per` each divide the points",
+                    "Choose one value with `filter`, and keep `per`.",
+                ));
+            }
+            (None, Some(period)) => period.classes(&inputs.layers.points.times)?,
+            (Some(column), None) => classify(column.values.iter()),
+            (None, None) => Classes {
                 values: vec![Value::Null],
                 of: vec![0; points.len()],
             },
@@ -132,7 +149,18 @@ impl GroupedStudy {
                 .collect();
             rows_by_area = inputs.divide(&points, &zones)?;
         } else {
-            areas = vec![Ok(inputs.area(&points)?)];
+            let mut area = inputs.area(&points)?;
+            if grouping.per.is_some() && matches!(area, StudyArea::Estimated(_)) {
+                // Periods can only be compared in one window, so it is estimated from them all.
+                let all = inputs.pattern_in(points.clone(), area)?;
+                let caveats = all.warnings(0, None).into_iter();
+                inputs
+                    .layers
+                    .warnings
+                    .extend(caveats.filter(|warning| warning.code == WarningCode::EstimatedWindow));
+                area = all.window.into();
+            }
+            areas = vec![Ok(area)];
             rows_by_area = vec![(0..points.len() as u32).collect()];
         }
         let rows = split_by_class(rows_by_area, &classes)?;
@@ -143,6 +171,7 @@ impl GroupedStudy {
             areas,
             points,
             classes,
+            per: grouping.per,
             rows,
             grid: OnceLock::new(),
         })
@@ -279,13 +308,16 @@ impl GroupedStudy {
     fn describe<T: Tested>(&self, number: usize, mut analysis: Result<T>) -> Group<T> {
         let layers = &self.inputs.layers;
         let zone = self.zone(number).map(|zone| label(&zone.key));
-        let by = layers.points.by.as_ref().map(|_| label(self.value(number)));
+        let by =
+            (layers.points.by.is_some() || self.per.is_some()).then(|| label(self.value(number)));
         let mut n = self.rows[number].len();
         if let Ok(analysis) = &mut analysis {
             analysis.convert(self.inputs.frame.factor());
             let analysis = analysis.facts();
             if let Some(label) = self.inputs.window_label() {
                 analysis.window.source = label;
+            } else if self.per.is_some() {
+                analysis.window.source = self.inputs.estimate.name().into();
             }
             // The points around a zone are not its own, even where they serve as neighbours.
             if zone.is_some() {

@@ -13,6 +13,7 @@ use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::outline::Outline;
 use crate::load::provenance::Provenance;
+use crate::render::html::figures::Figure;
 use crate::render::html::methods::{rules, software, testing};
 use crate::render::html::page::{Fact, caveats, render, settings, subject};
 use crate::render::prose;
@@ -41,6 +42,8 @@ struct Page<'a> {
     /// Each with the value of the points that it shows, if they are divided.
     maps: Vec<(String, Map)>,
     lines: Vec<Line>,
+    /// For periods, the index over time in each of the first zones.
+    figures: Vec<Figure>,
     left_out: Vec<String>,
     methods: String,
     settings: Vec<Fact>,
@@ -62,7 +65,7 @@ pub(crate) fn page<T: Tested>(
     tests.dedup_by_key(|test| test.method);
 
     let mut left_out = Vec::new();
-    let mut lines = ranked_lines(groups);
+    let mut lines = ranked_lines(groups, study.per.is_none());
     if lines.len() > MOST_ROWS {
         lines.truncate(tested);
         if tested > MOST_ROWS {
@@ -84,7 +87,17 @@ pub(crate) fn page<T: Tested>(
     render(&Page {
         subject: subject(&study.inputs),
         index_meaning: T::INDEX,
-        ranking: T::RANKING,
+        ranking: if study.per.is_some() {
+            "In order of time"
+        } else {
+            T::RANKING
+        },
+        figures: groups
+            .chunks(study.values().len())
+            .take(MOST_MAPS)
+            .filter(|_| study.per.is_some())
+            .map(super::periods::figure)
+            .collect(),
         verdict: tally(&outcome.result),
         warnings: caveats(&outcome.result.warnings, provenance),
         maps,
@@ -96,15 +109,17 @@ pub(crate) fn page<T: Tested>(
     })
 }
 
-/// By ascending index, with the groups that failed last.
-fn ranked_lines<T: Tested>(groups: &[Group<T>]) -> Vec<Line> {
+/// If they are to be sorted `by_index` it ascends, with the groups that failed last.
+fn ranked_lines<T: Tested>(groups: &[Group<T>], by_index: bool) -> Vec<Line> {
     let index = |group: &Group<T>| {
         group
             .result()
             .map_or(f64::INFINITY, |result| result.common().test.index)
     };
     let mut ranked: Vec<&Group<T>> = groups.iter().collect();
-    ranked.sort_by(|a, b| index(a).total_cmp(&index(b)));
+    if by_index {
+        ranked.sort_by(|a, b| index(a).total_cmp(&index(b)));
+    }
     (1..)
         .zip(ranked)
         .map(|(rank, group)| line(rank, group))
@@ -176,6 +191,9 @@ fn methods<T: Tested>(inputs: &Inputs, units: &str, tests: &[&Test], tested: usi
     }
     if let Some(column) = &inputs.layers.points.by {
         divisions.push(format!("each value of {}", column.field.name));
+    }
+    if inputs.frame.time.is_some() && inputs.layers.points.by.is_none() {
+        divisions.push("each period".into());
     }
     let mut sentences = vec![
         T::statistic(inputs),

@@ -96,6 +96,13 @@ impl Layer {
         self.copies = copies;
     }
 
+    /// How often the point that was read in this position now comes.
+    pub(crate) fn copies_of(&self, position: usize) -> usize {
+        self.copies
+            .get(position)
+            .map_or(1, |&copies| copies as usize)
+    }
+
     /// The field that says how many points a row stands for.
     pub(crate) fn count_field(&self) -> Option<&str> {
         self.request.source.count.as_deref()

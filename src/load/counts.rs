@@ -25,8 +25,12 @@ pub(super) struct Counted {
 }
 
 /// Makes the layer leave out its rows of 0, and repeat the others unless it `may_keep` their counts.
-/// `None` if it has no counts.
-pub(super) fn apply(layer: &mut Layer, may_keep: bool) -> Result<Option<Counted>> {
+/// A row counts only if it `is_dated`. `None` if it has no counts.
+pub(super) fn apply(
+    layer: &mut Layer,
+    may_keep: bool,
+    is_dated: &dyn Fn(usize) -> bool,
+) -> Result<Option<Counted>> {
     let Some(name) = layer.count_field() else {
         return Ok(None);
     };
@@ -38,6 +42,9 @@ pub(super) fn apply(layer: &mut Layer, may_keep: bool) -> Result<Option<Counted>
         one_count(value, decimal, name)
             .map_err(|error| layer.blame(error.at(format!("feature {id}"))))
     });
+    let counts = counts
+        .enumerate()
+        .map(|(row, count)| if is_dated(row) { count } else { Ok(0) });
     let mut counts: Vec<u32> = counts.collect::<Result<_>>()?;
 
     let total: usize = counts.iter().map(|&count| count as usize).sum();

@@ -1,13 +1,15 @@
-//! Writes shapes that were drawn in the plane as a layer in the CRS of the points.
+//! Writes results as layers: shapes that were drawn in the plane, or an input with more fields.
 
 use geo::{Coord, MultiPolygon};
 
 use super::frame::Earth;
 use super::inputs::Inputs;
+use super::point_layer::PointLayer;
 use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::crs::transform::{Transform, transform_polygons};
 use crate::geometry::segments::Segment;
-use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
+use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape, vertex};
 use crate::io::target::{Staged, Target};
 use crate::io::write::Contents;
@@ -79,5 +81,53 @@ impl Inputs {
             &self.progress,
             &visit_all,
         ))
+    }
+}
+
+impl PointLayer {
+    /// Writes its own features, with the `values` of each row in some more `fields`.
+    pub(crate) fn stage_with(
+        &self,
+        added: &[(&str, FieldKind)],
+        values: &(dyn Fn(usize) -> Option<Vec<Value>> + Sync),
+        target: &Target,
+        progress: &Progress,
+    ) -> Result<Staged> {
+        let mut fields = self.layer.fields()?;
+        let given = fields.len();
+        let mut names = Names::of(&fields);
+        fields.extend(
+            added
+                .iter()
+                .map(|&(name, kind)| Field::new(names.claim(name), kind)),
+        );
+        let features = |visit: Visitor| {
+            let mut row = 0;
+            self.layer.each_row(true, |feature, _, copies| {
+                if row + copies > self.rows {
+                    return Err(self.changed());
+                }
+                if copies > 0 {
+                    feature.values.extend(values(row).unwrap_or_default());
+                }
+                row += copies;
+                feature.values.resize(given + added.len(), Value::Null);
+                visit(feature)
+            })
+        };
+        let mut contents = Contents::new(
+            fields,
+            self.crs.clone(),
+            self.census,
+            self.rows,
+            progress,
+            &features,
+        );
+        let ids = &self.originals()?.ids;
+        contents.given = given;
+        contents.ids_ascend = ids.first() >= Some(&0) && ids.is_sorted_by(|a, b| a < b);
+        contents.own_ids = self.layer.has_own_ids();
+        contents.is_table = self.layer.is_table();
+        target.write_layer(&contents)
     }
 }

@@ -3,6 +3,7 @@
 use geo::{Coord, Polygon};
 use rayon::prelude::*;
 
+use super::dates::TimeSummary;
 use super::network::PlacedNetwork;
 use super::options::StudyOptions;
 use super::outcome::{CrsSummary, Outcome, SCHEMA, unit_name};
@@ -35,6 +36,8 @@ pub(crate) struct Frame {
     pub earth: Option<Earth>,
     /// The lines that distances are measured along, if they are.
     pub network: Option<PlacedNetwork>,
+    /// The dates of the points, if they have any.
+    pub time: Option<TimeSummary>,
     unit: Unit,
     progress: Progress,
 }
@@ -73,6 +76,7 @@ impl Frame {
         Ok(Self {
             earth,
             network: None,
+            time: None,
             unit: options.units,
             progress: options.progress.clone(),
         })
@@ -166,6 +170,7 @@ impl Frame {
             crs,
             result,
             network: self.network.as_ref().map(|network| network.summary.clone()),
+            time: self.time.clone(),
             spelling: Spelling::default(),
         }
     }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use geo::Coord;
 
+use super::dates::TimeSummary;
 use super::extent::coverage_warning;
 use super::frame::Frame;
 use super::layers::{Layers, Purpose};
@@ -124,6 +125,7 @@ impl Inputs {
             *rounding = Some(rounding::in_frame(lattice, frame, *bounds, &layers.sample)?);
         }
         inputs.place_network(&mut projected, options)?;
+        inputs.frame.time = TimeSummary::of(&inputs.layers.points.times);
         Ok((inputs, projected))
     }
 

@@ -77,7 +77,8 @@ impl Layers {
             originals: purpose.will_write,
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
             by: purpose.by,
-            may_keep_counts: purpose.takes_counts,
+            may_keep_counts: purpose.takes_counts && options.time.is_none(),
+            dates: Some(options),
         };
         let (points, mut coords) = PointLayer::read(request, extras, &options.progress)?;
 
@@ -406,7 +407,7 @@ fn read_targets(path: &Path, by: Option<&str>, options: &StudyOptions) -> Result
         originals: true,
         id_field: options.id_field.as_deref(),
         by,
-        may_keep_counts: false,
+        ..Extras::default()
     };
     let (layer, _) = PointLayer::read(request, extras, &options.progress)?;
     Ok(layer)

@@ -3,6 +3,7 @@
 pub(crate) mod baseline;
 pub(crate) mod cells;
 mod counts;
+pub(crate) mod dates;
 pub(crate) mod drawn_layer;
 mod extent;
 pub(crate) mod frame;

@@ -268,6 +268,18 @@ pub struct StudyOptions {
         arg(long, value_name = "DIST", help_heading = "Network")
     )]
     pub max_move: Option<Length>,
+    /// The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FIELD", help_heading = "Time")
+    )]
+    pub time: Option<String>,
+    /// How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "FORMAT", help_heading = "Time")
+    )]
+    pub time_format: Option<String>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub to: Option<PathBuf>,

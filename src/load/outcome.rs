@@ -45,6 +45,9 @@ pub struct Outcome<T> {
     /// The lines that distances were measured along, if they were.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub network: Option<super::network::NetworkSummary>,
+    /// The dates of the points, if they have any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<super::dates::TimeSummary>,
     #[serde(skip)]
     pub(crate) spelling: Spelling,
 }

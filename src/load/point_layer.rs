@@ -6,7 +6,9 @@ use std::sync::OnceLock;
 use geo::Coord;
 
 use super::counts;
+use super::dates::{self, When};
 use super::labels::tidy;
+use super::options::StudyOptions;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
@@ -29,6 +31,8 @@ pub(crate) struct Extras<'a> {
     pub by: Option<&'a str>,
     /// Whether rows may keep large counts, and need not be repeated.
     pub may_keep_counts: bool,
+    /// The options that say where its dates are, if it may have any.
+    pub dates: Option<&'a StudyOptions>,
 }
 
 /// A field with its value in each row.
@@ -54,12 +58,15 @@ pub(crate) struct PointLayer {
     pub rows: usize,
     /// How many points each row stands for, if they are too many to have a row each.
     pub counts: Option<Vec<u32>>,
+    /// When each row happened. It is empty if there are no dates.
+    pub times: Vec<When>,
+    date_warnings: Vec<Warning>,
     /// For a baseline, the position of the field that names its features.
     pub name_position: Option<usize>,
     /// Features with no geometry, and those with lines or polygons.
     unplaced: usize,
     other_shapes: usize,
-    /// Placeholders and strays.
+    /// Placeholders, strays, and those without a date.
     left_out: usize,
     /// An analysis has no use for them, and they would add a third to its memory. So they are read
     /// again if they are asked for, and the checksum tells whether the file is still the same.
@@ -87,7 +94,21 @@ impl PointLayer {
         progress: &Progress,
     ) -> Result<(Self, Vec<Coord>)> {
         let mut layer = Layer::open(request, progress)?;
-        let counted = counts::apply(&mut layer, extras.may_keep_counts)?;
+        let dated = extras
+            .dates
+            .map_or(Ok(None), |options| dates::read(&layer, options))?;
+        let all_times = dated.as_ref().map_or(&[][..], |dated| &dated.times);
+        let is_dated = |row: usize| all_times.get(row).is_none_or(Option::is_some);
+        let counted = counts::apply(&mut layer, extras.may_keep_counts, &is_dated)?;
+        let undated = all_times.iter().filter(|when| when.is_none()).count();
+        if counted.is_none() && undated > 0 {
+            layer.repeat(all_times.iter().map(|when| when.is_some().into()).collect());
+        }
+        let times = all_times
+            .iter()
+            .enumerate()
+            .filter_map(|(row, &when)| Some(std::iter::repeat_n(when?, layer.copies_of(row))));
+        let times = times.flatten().collect();
         let id_field = extras
             .id_field
             .map(|name| layer.field(name, "`id_field`"))
@@ -111,10 +132,12 @@ impl PointLayer {
             .map(|found| found.position)
             .collect();
         let mut points = layer.points(extras.originals, &positions)?;
-        if let Some(counted) = &counted {
-            // A row of 0 has no point, but was not skipped.
-            points.other_shapes = counted.rows.other_shapes;
-        }
+        // A row of 0, or one without a date, has no point, but is no line or polygon.
+        let as_written = counted
+            .as_ref()
+            .map(|counted| counted.rows.other_shapes)
+            .or(dated.as_ref().map(|dated| dated.other_shapes));
+        points.other_shapes = as_written.unwrap_or(points.other_shapes);
 
         let mut columns = points.columns.into_iter();
         let [id_field, mut by] = [id_field, by].map(|found| {
@@ -144,10 +167,12 @@ impl PointLayer {
             by,
             rows: points.coords.len(),
             counts: counted.and_then(|counted| counted.kept),
+            times,
+            date_warnings: dated.map(|dated| dated.warnings).unwrap_or_default(),
             name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
-            left_out: 0,
+            left_out: undated,
             originals,
             checksum: checksum(&points.coords),
         };
@@ -199,6 +224,7 @@ impl PointLayer {
         self.layer.leave_out(places);
         let kept: Vec<bool> = coords.iter().map(|&p| !self.layer.is_left_out(p)).collect();
         keep_flagged(coords, &kept);
+        keep_flagged(&mut self.times, &kept);
         if let Some(counts) = &mut self.counts {
             keep_flagged(counts, &kept);
         }
@@ -348,6 +374,7 @@ impl PointLayer {
             let message = format!("{}: {}", self.layer.label, sentences.join(" "));
             warnings.push(Warning::new(WarningCode::FeaturesSkipped, message));
         }
+        warnings.extend(self.date_warnings.iter().cloned());
         warnings.extend(self.layer.warnings(attributes));
         warnings
     }

@@ -3,12 +3,15 @@
 use std::fmt;
 use std::path::Path;
 
+use super::dates::{When, no_time};
 use super::inputs::Inputs;
 use super::layers::Purpose;
 use super::options::StudyOptions;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::units::Length;
+use crate::base::warning::Warning;
 use crate::distance::targets::Targets;
+use crate::stats::pattern::selection::Repeats;
 use crate::stats::pattern::{Link, Pattern};
 
 /// Points and a window read from GIS files and projected to a metric plane.
@@ -85,6 +88,38 @@ impl Study {
     /// row, and a multipoint or a count has one for each point. The first call reads the layer again.
     pub fn feature_ids(&self) -> Result<&[i64]> {
         Ok(&self.inputs.layers.points.originals()?.ids)
+    }
+
+    /// When each used point happened, for a test that shuffles the dates and so needs no null model.
+    pub(crate) fn times_to_shuffle(&self) -> Result<Vec<When>> {
+        let times = &self.inputs.layers.points.times;
+        if times.is_empty() {
+            return Err(no_time());
+        }
+        if self.pattern.baseline.is_some() || self.pattern.guarded.is_some() {
+            return Err(Error::usage(
+                "shuffling the dates keeps every point in its place, so it allows for any edge or population, and measures as the crow flies",
+                "Leave out guards, `baseline`, `weight`, `controls` and `network`.",
+            ));
+        }
+        let times: Vec<When> = self
+            .pattern
+            .rows()
+            .into_iter()
+            .map(|row| times[row])
+            .collect();
+        if times.iter().all(|when| when.seconds == times[0].seconds) {
+            return Err(self.inputs.layers.points.layer.blame(Error::input(
+                "all the points have one date",
+                "Check the field of `time`, and any `filter`.",
+            )));
+        }
+        Ok(times)
+    }
+
+    /// The caveats of such a test. Neither the window nor shared places can mislead it.
+    pub(crate) fn shuffling_warnings(&self) -> Vec<Warning> {
+        self.pattern.selection.warnings(0, Repeats::AreMeant)
     }
 
     /// A length in the unit of the results. Fails if it has a unit and the layers have no CRS.

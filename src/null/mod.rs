@@ -54,7 +54,7 @@ pub enum Null {
     Points,
     /// At some of the points and their controls together, without replacement.
     Controls,
-    /// Where they are, with their types shuffled.
+    /// Where they are, with their types or their dates shuffled.
     Shuffled,
 }
 

@@ -77,6 +77,9 @@ pub(crate) fn setting<T>(
         text += &wrap("Window     ", &window.source);
         text += &wrap("Area       ", &prose::size(window, &outcome.units, digits));
     }
+    if let Some(time) = &outcome.time {
+        text += &wrap("Dates      ", &format!("{} to {}", time.first, time.last));
+    }
     if let Some(network) = &outcome.network {
         text += &wrap(
             "Network    ",

@@ -138,6 +138,8 @@ pub enum Verdict {
     Segregated,
     /// They are so less often.
     Mixed,
+    /// Events that are close in space are close in time more often than by chance.
+    Repeats,
 }
 
 impl Verdict {
@@ -156,6 +158,7 @@ impl Verdict {
             Self::Far => "far",
             Self::Segregated => "segregated",
             Self::Mixed => "mixed",
+            Self::Repeats => "repeats",
         }
     }
 }
@@ -315,7 +318,7 @@ pub struct Test {
     /// How the p-value was found.
     pub method: Method,
     /// The mean distance to the nearest neighbour or target, of the guarded points if there is a
-    /// guard. For types, the number of points whose neighbour is of their own, and for quadrats χ².
+    /// guard. For types, the number of points whose neighbour is of their own, for quadrats χ², and for repeats the closest pairs.
     pub observed: f64,
     /// The mean of the same over random patterns.
     pub expected: f64,

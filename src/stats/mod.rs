@@ -18,3 +18,5 @@ pub(crate) mod sites;
 pub(crate) mod smoothing;
 pub(crate) mod statistic;
 pub(crate) mod summary;
+#[cfg(feature = "formats")]
+pub(crate) mod time;

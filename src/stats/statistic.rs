@@ -27,6 +27,8 @@ pub enum Statistic {
     SameType,
     /// Pearson's χ² of the counts in cells.
     QuadratCounts,
+    /// The pairs that are close in both space and time (Knox).
+    ClosePairs,
 }
 
 /// How a test measured its distances.

@@ -151,7 +151,7 @@ fn curves_say_what_they_mean_and_make_one_table() {
         .run(&format!("curves {TOWN} --nsim 0 --format csv"), 0)
         .0;
     assert!(
-        table.starts_with("function,r,theory,raw,border,km,isotropic,lo,hi,p,mean\nG,0.0,")
+        table.starts_with("function,r,theory,raw,border,km,isotropic,lo,hi,p,mean,network\nG,0.0,")
             && table.lines().count() == 1 + 3 * 129
     );
 

@@ -21,6 +21,7 @@ mod released;
 mod routes;
 mod second_layers;
 mod sources;
+mod time;
 mod writing;
 
 use std::fs;

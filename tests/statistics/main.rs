@@ -6,6 +6,8 @@ mod calibration;
 mod globe;
 mod hot_spots;
 mod rough;
+#[cfg(feature = "formats")]
+mod seasons;
 mod second_layers;
 #[cfg(feature = "formats")]
 mod streets;
@@ -412,5 +414,16 @@ fn tests_along_streets_raise_few_false_alarms_and_have_power() {
         assert!(rate <= 17.0, "{rate}% false alarms for {name}");
         let rate = streets::rate(finds, follows_traffic, true, 6, 39);
         assert!(rate >= 30.0, "{rate}% found for {name}");
+    }
+}
+
+#[cfg(feature = "formats")]
+#[test]
+fn tests_in_time_raise_few_false_alarms_and_have_power() {
+    for (name, finds, plant) in seasons::TESTS {
+        let rate = seasons::rate(finds, None, 30, 39);
+        assert!(rate <= 17.0, "{rate}% false alarms for {name}");
+        let rate = seasons::rate(finds, Some(plant), 6, 39);
+        assert!(rate >= 50.0, "{rate}% found for {name}");
     }
 }

@@ -71,7 +71,7 @@ fn beside(
 }
 
 /// The percentage of patterns of 150 points in which a test makes its finding. With an effect, 30 of
-/// them are within 70 of one place.
+/// them are within 70 of one place, and 30 are each within 15 of another.
 pub fn rate(
     finds: Finds,
     follows_traffic: bool,
@@ -100,15 +100,18 @@ pub fn rate(
             !follows_traffic || random.random::<f64>() * 1100.0 < p.x + 100.0
         };
         let is_close = |p: Coord, _: &mut Random| (p.x - SOURCE.x).hypot(p.y - SOURCE.y) < 70.0;
-        let points: Vec<Coord> = (0..150)
-            .map(|row| {
-                if has_effect && row < 30 {
-                    beside(&streets, random, is_close)
-                } else {
-                    beside(&streets, random, is_busy)
-                }
-            })
+        let mut points: Vec<Coord> = (0..150)
+            .map(|_| beside(&streets, random, is_busy))
             .collect();
+        if has_effect {
+            for row in 0..30 {
+                points[row] = beside(&streets, random, is_close);
+                let other = points[row + 60];
+                points[row + 30] = beside(&streets, random, |p, _| {
+                    (p.x - other.x).hypot(p.y - other.y) < 15.0
+                });
+            }
+        }
         let controls: Vec<Coord> = (0..300)
             .map(|_| beside(&streets, random, is_busy))
             .collect();

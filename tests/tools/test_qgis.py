@@ -140,6 +140,17 @@ def test_along_streets(qgis):
     assert opened(qgis, spots).geometryType() == qgis.QgsWkbTypes.GeometryType.LineGeometry
 
 
+def test_dates(qgis):
+    dated = {"INPUT": "dated.gpkg", "TIME": "date", "NSIM": 99}
+    columns = ["-oo", "X_POSSIBLE_NAMES=longitude", "-oo", "Y_POSSIBLE_NAMES=latitude", "-oo", "AUTODETECT_TYPE=YES"]
+    run("ogr2ogr", "dated.gpkg", "burglaries.csv", "-a_srs", "EPSG:4326", *columns)
+    found = process("nearstat:repeats", {**dated, "OUTPUT": "chains.gpkg"})
+    assert found["VERDICT"] == "repeats" and "chain" in opened(qgis, found["OUTPUT"]).fields().names()
+    assert process("nearstat:hotspots", {**dated, "ONGOING": True, "OUTPUT": "spots.gpkg"})["COUNT"] == 1
+    process("nearstat:periods", {**dated, "PER": "quarter", "OUTPUT_HTML_FILE": "periods.html"})
+    assert "2025-Q4" in Path("periods.html").read_text()
+
+
 def test_counts_in_wards(qgis):
     wards = {"INPUT": "wards.geojson", "COUNT_FIELD": "cholera", "OWN_WEIGHT": "people"}
     found = process("nearstat:hotspots", {**wards, "OUTPUT": "spots.gpkg", "OUTPUT_AREAS": "risk.gpkg"})

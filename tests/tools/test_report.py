@@ -119,6 +119,9 @@ def test_the_report_has_its_parts_in_order(browser, nearstat):
         ("near crashes.csv --to nests.csv --network streets.geojson", "shortest routes"),
         ("hotspots burglaries.csv --network streets.geojson --crossings join", "along the network"),
         ("hotspots wards.geojson --count cholera --weight people", "points in each area"),
+        ("repeats burglaries.csv --time date", "Same place"),
+        ("hotspots burglaries.csv --time date --ongoing", "space-time permutation"),
+        ("analyze burglaries.csv --window town.geojson --time date --per month", "Over time"),
         ("quadrats nests.csv --window town.geojson", "dispersion at each size"),
     ],
 )

@@ -36,6 +36,7 @@ impl Command for Flags {
         "Baseline",
         "Test",
         "Groups",
+        "Time",
         "output",
         "output_layer",
         "overwrite",
@@ -61,6 +62,7 @@ impl Command for Flags {
     }
 
     fn run(self, call: Call) -> Result<Answer> {
+        call.require_periods_for_dates()?;
         if let Some(grouping) = call.grouping() {
             let study = GroupedStudy::open(call.points(), &call.study, grouping)?;
             let outcome = study.analyze_orders(call.k, &call.test)?;

@@ -2,9 +2,8 @@
 
 use super::result::HotSpots;
 use crate::base::error::{Error, Result};
-use crate::io::feature::{Field, FieldKind, Names, Value, Visitor};
+use crate::io::feature::{FieldKind, Value};
 use crate::io::target::{Staged, Target};
-use crate::io::write::Contents;
 use crate::load::baseline::BaselineLayer;
 use crate::load::point_layer::PointLayer;
 use crate::load::study::Study;
@@ -54,37 +53,12 @@ impl Study {
             ]
         };
 
-        let mut fields = layer.layer.fields()?;
-        let given = fields.len();
-        let mut names = Names::of(&fields);
-        fields.extend(FIELDS.map(|(name, kind)| Field::new(names.claim(name), kind)));
-        let features = |visit: Visitor| {
-            let mut row = 0;
-            layer.layer.each_row(true, |feature, _, copies| {
-                if copies > 0
-                    && let Some(site) = *sites.get(row).ok_or_else(|| layer.changed())?
-                {
-                    feature.values.extend(values(site));
-                }
-                row += copies;
-                feature.values.resize(given + FIELDS.len(), Value::Null);
-                visit(feature)
-            })
-        };
-        let mut contents = Contents::new(
-            fields,
-            layer.crs.clone(),
-            layer.census,
-            layer.rows,
+        layer.stage_with(
+            &FIELDS,
+            &|row| Some(values(sites[row]?).into()),
+            target,
             &self.inputs.progress,
-            &features,
-        );
-        let ids = &layer.originals()?.ids;
-        contents.given = given;
-        contents.ids_ascend = ids.first() >= Some(&0) && ids.is_sorted_by(|a, b| a < b);
-        contents.own_ids = layer.layer.has_own_ids();
-        contents.is_table = layer.layer.is_table();
-        target.write_layer(&contents)
+        )
     }
 
     /// `None` for a row that is outside the window, or an area that has no weight there.

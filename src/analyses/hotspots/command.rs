@@ -15,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   nearstat hotspots tracts.gpkg --count cases --weight people -o spots.gpkg
   nearstat hotspots cases.shp --baseline blocks.shp --weight population --report map.html
+  nearstat hotspots visits.csv --time date --ongoing
   nearstat hotspots cases.csv --controls controls.csv -o hotspots.gpkg";
 
 /// Find where the clusters are, with a test that allows for the search (Kulldorff's scan)
@@ -35,6 +36,7 @@ impl Command for Flags {
         "Guard",
         "Points",
         "Network",
+        "Time",
         "Baseline",
         "nsim",
         "seed",

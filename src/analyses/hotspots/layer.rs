@@ -18,7 +18,7 @@ use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 
-const FIELDS: [(&str, FieldKind); 10] = [
+const FIELDS: [(&str, FieldKind); 13] = [
     ("rank", FieldKind::Int32),
     ("x", FieldKind::Real),
     ("y", FieldKind::Real),
@@ -29,7 +29,12 @@ const FIELDS: [(&str, FieldKind); 10] = [
     ("llr", FieldKind::Real),
     ("p", FieldKind::Real),
     ("areas", FieldKind::Text),
+    ("start", FieldKind::Text),
+    ("end", FieldKind::Text),
+    ("recurrence", FieldKind::Real),
 ];
+
+const WITHOUT_DATES: usize = 10;
 
 impl Study {
     /// Writes hot spots as `output`, clipped to the window, and their `areas_output` and `report`.
@@ -103,9 +108,14 @@ impl Study {
                     .collect(),
             )
         };
+        let fields = if found.max_duration.is_some() {
+            &FIELDS[..]
+        } else {
+            &FIELDS[..WITHOUT_DATES]
+        };
         self.inputs.stage_drawn(
             kind,
-            &FIELDS,
+            fields,
             shapes.into_iter().zip(values).collect(),
             target,
         )
@@ -131,5 +141,9 @@ fn values(spot: &HotSpot, areas: Option<&Vec<String>>) -> Vec<Value> {
     values.push(Value::Int(spot.observed as i64));
     values.extend([spot.expected, spot.ratio, spot.llr, spot.p].map(Value::Real));
     values.push(areas.map(|names| names.join("; ")).into());
+    if spot.start.is_some() {
+        values.extend([spot.start, spot.end].map(|day| day.map(|day| day.to_string()).into()));
+        values.push(spot.recurrence_days.into());
+    }
     values
 }

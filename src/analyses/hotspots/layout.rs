@@ -24,7 +24,7 @@ pub(super) enum Circles {
     OnLattice(LatticeCircles),
 }
 
-fn largest(options: &ScanOptions) -> Largest {
+pub(super) fn largest(options: &ScanOptions) -> Largest {
     Largest {
         share: options.max_share,
         radius: options.max_radius.unwrap_or(f64::INFINITY),

@@ -5,6 +5,8 @@ mod areas_layer;
 #[cfg(feature = "command")]
 pub(crate) mod command;
 #[cfg(feature = "formats")]
+mod in_time;
+#[cfg(feature = "formats")]
 pub(crate) mod layer;
 mod layout;
 #[cfg(feature = "formats")]
@@ -20,3 +22,5 @@ mod stretches;
 pub(crate) mod study;
 #[cfg(feature = "formats")]
 pub(crate) mod text;
+#[cfg(feature = "formats")]
+mod time_lines;

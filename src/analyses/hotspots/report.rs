@@ -57,7 +57,7 @@ pub(crate) fn page(
         },
         heading: "Hot spots",
         table: super::text::table(result, units),
-        figures: Vec::new(),
+        figures: super::time_lines::figures(study, result)?,
         methods: methods(study, outcome),
     };
     content.render(&study.inputs, provenance, units)
@@ -67,6 +67,9 @@ pub(crate) fn page(
 fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
     let inputs = &study.inputs;
     let Outcome { result, units, .. } = outcome;
+    if let Some(days) = result.max_duration {
+        return methods_in_time(study, outcome, days);
+    }
     let (model, whole) = match result.null {
         Null::Controls => ("Bernoulli", "cases and controls"),
         _ => ("Poisson", "expected points"),
@@ -93,6 +96,35 @@ fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
         result.seed,
         result.alpha,
         sampling(inputs, result.null, study.pattern.pool().is_some())
+    ));
+    sentences.join(" ")
+}
+
+fn methods_in_time(study: &Study, outcome: &Outcome<HotSpots>, days: f64) -> String {
+    let inputs = &study.inputs;
+    let Outcome { result, units, .. } = outcome;
+    let mut sentences = vec![
+        format!(
+            "Hot spots were sought with the {} space-time permutation scan statistic (Kulldorff et al. 2005), in circles that held at most {}% of the points{}, over periods of at most {days} days.",
+            if result.ongoing {
+                "prospective"
+            } else {
+                "retrospective"
+            },
+            figure(100.0 * result.max_share, 3),
+            result.max_radius.map_or(String::new(), |radius| format!(
+                " and had a radius of at most {}",
+                distance(radius, units, 4)
+            ))
+        ),
+        software_in_plane(inputs),
+    ];
+    sentences.extend(fates(inputs, &result.points));
+    sentences.push(format!(
+        "Each likelihood ratio was compared with the largest in each of {} of the dates (seed {}), and those with p < {} whose circle overlapped no better one were reported.",
+        counted(result.nsim, "shuffle"),
+        result.seed,
+        result.alpha
     ));
     sentences.join(" ")
 }

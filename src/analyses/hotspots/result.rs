@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::geometry::segments::Segment;
 use crate::null::Null;
@@ -23,6 +24,12 @@ pub struct ScanOptions {
     /// The largest radius of a circle. By default only `max_share` limits it.
     #[cfg_attr(feature = "command", arg(skip))]
     pub max_radius: Option<f64>,
+    /// With dates, the most days that a hot spot may last. By default half of them all.
+    #[cfg_attr(feature = "command", arg(long, value_name = "DURATION", value_parser = crate::load::dates::parse_days, help_heading = "Time"))]
+    pub max_duration: Option<f64>,
+    /// With dates, look only for hot spots that reach the last day, as a daily job would.
+    #[cfg_attr(feature = "command", arg(long, help_heading = "Time"))]
+    pub ongoing: bool,
 }
 
 impl Default for ScanOptions {
@@ -31,6 +38,8 @@ impl Default for ScanOptions {
             max_share: 0.5,
             test: TestOptions::default(),
             max_radius: None,
+            max_duration: None,
+            ongoing: false,
         }
     }
 }
@@ -64,6 +73,17 @@ pub struct HotSpot {
     /// are taken out.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
+    /// With dates, its first day.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "command", schemars(with = "Option<String>"))]
+    pub start: Option<Day>,
+    /// Its last day.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "command", schemars(with = "Option<String>"))]
+    pub end: Option<Day>,
+    /// For one that is ongoing: a scan on each day would raise so strong a false alarm once in this many days.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recurrence_days: Option<f64>,
 }
 
 /// The result of [`Pattern::hot_spots`].
@@ -101,6 +121,12 @@ pub struct HotSpots {
     /// The largest radius that a circle could have, if one was given.
     #[serde(default)]
     pub max_radius: Option<f64>,
+    /// With dates, the most days that a hot spot could last.
+    #[serde(default)]
+    pub max_duration: Option<f64>,
+    /// Whether a hot spot had to reach the last day.
+    #[serde(default)]
+    pub ongoing: bool,
     /// Under any baseline of areas, the positions of those in each hot spot.
     #[serde(skip)]
     pub(crate) members: Vec<Vec<u32>>,

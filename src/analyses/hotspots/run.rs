@@ -27,6 +27,12 @@ impl Pattern {
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<HotSpots> {
         self.check_scan(options)?;
+        if options.ongoing || options.max_duration.is_some() {
+            return Err(Error::usage(
+                "`ongoing` and `max_duration` need dates",
+                "Name their field with `time`.",
+            ));
+        }
         let TestOptions { seed, alpha, .. } = options.test;
         let tested = self.tested();
         let rounding = self.rounding_for(Sensitivity::ClosestPairs);
@@ -60,6 +66,8 @@ impl Pattern {
             baseline_weight: self.baseline_weight(),
             max_share: options.max_share,
             max_radius: options.max_radius,
+            max_duration: None,
+            ongoing: false,
             nsim,
             seed,
             alpha,
@@ -73,7 +81,7 @@ impl Pattern {
         })
     }
 
-    fn check_scan(&self, options: &ScanOptions) -> Result<()> {
+    pub(super) fn check_scan(&self, options: &ScanOptions) -> Result<()> {
         options.test.check()?;
         if options.test.nsim == Some(0) {
             return Err(needs_simulations("a scan"));
@@ -105,7 +113,7 @@ fn areas_in(spot: &Candidate, centres: &[Coord]) -> Vec<u32> {
 }
 
 /// Its figures are those of the `whole` data, whatever was taken out to find it.
-fn listed(rank: usize, spot: &Candidate, p: f64, whole: Likelihood) -> HotSpot {
+pub(super) fn listed(rank: usize, spot: &Candidate, p: f64, whole: Likelihood) -> HotSpot {
     let expected = whole.expected(spot.reference);
     HotSpot {
         rank,
@@ -117,5 +125,8 @@ fn listed(rank: usize, spot: &Candidate, p: f64, whole: Likelihood) -> HotSpot {
         ratio: f64::from(spot.observed) / expected,
         llr: whole.llr(spot.observed, spot.reference),
         p,
+        start: None,
+        end: None,
+        recurrence_days: None,
     }
 }

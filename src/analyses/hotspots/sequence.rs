@@ -10,7 +10,7 @@ use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::summary::quantile;
 
 const SIMULATIONS_FOR_LARGE: usize = 199;
-const MOST_LISTED: usize = 1000;
+pub(super) const MOST_LISTED: usize = 1000;
 /// The best scores of simulated patterns hardly change with their size. So they are simulated again
 /// only once this share of the points or of the weight has been taken out.
 const STALE: f64 = 0.1;

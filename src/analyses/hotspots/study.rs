@@ -18,7 +18,7 @@ pub(crate) struct Circle {
 
 impl Study {
     /// As [`Pattern::hot_spots`](crate::Pattern::hot_spots). Centres are in the CRS of the points,
-    /// and radii in the unit that the options name.
+    /// and radii in the unit that the options name. If the points have dates, the scan is in space and time.
     ///
     /// ```
     /// use nearstat::{ScanOptions, Study, StudyOptions};
@@ -33,10 +33,15 @@ impl Study {
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<Outcome<HotSpots>> {
         let frame = &self.inputs.frame;
-        let mut found = self.pattern.hot_spots(&ScanOptions {
+        let in_plane = ScanOptions {
             max_radius: options.max_radius.map(|radius| radius / frame.factor()),
             ..*options
-        })?;
+        };
+        let mut found = if frame.time.is_some() {
+            self.hot_spots_in_time(&in_plane)?
+        } else {
+            self.pattern.hot_spots(&in_plane)?
+        };
         found.rescale(frame.factor());
         found.max_radius = options.max_radius;
         found.areas = self.names_of_areas(&found.members)?;

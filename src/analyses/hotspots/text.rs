@@ -15,6 +15,11 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();
     let beyond = match result.null {
         Null::Controls => " among the controls".into(),
+        Null::Shuffled if result.ongoing => format!(
+            " that {} the last day",
+            agree(found.max(1), "reaches", "reach")
+        ),
+        Null::Shuffled => " in space and time".into(),
         Null::Lines if result.baseline_source.is_none() => " along the lines".into(),
         null => beyond(
             null,
@@ -41,12 +46,19 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
     let result = &outcome.result;
     let mut text = format!(
         "Each p allows for the search, and is from Kulldorff's scan of {} (alpha {}).",
-        counted(result.nsim, "random pattern"),
+        if result.null == Null::Shuffled {
+            counted(result.nsim, "shuffle") + " of the dates"
+        } else {
+            counted(result.nsim, "random pattern")
+        },
         result.alpha
     );
     if result.null == Null::Uniform && !result.hotspots.is_empty() {
         let hint = " A hot spot may only show where people or habitat are; to allow for that, add `baseline`.";
         text += &outcome.spelling.apply(hint);
+    }
+    if result.null == Null::Shuffled && !result.hotspots.is_empty() {
+        text += " Busy places and busy days are allowed for, but people who move, or a change in what one place records, would look the same as an outbreak.";
     }
     if outcome.network.is_some() && result.baseline_source.is_none() && !result.hotspots.is_empty()
     {
@@ -65,6 +77,11 @@ pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String
             distance(spot.radius, units, 2)
         ),
         None => format!("within {}", distance(spot.radius, units, 2)),
+    };
+    let place = match spot.start.zip(spot.end) {
+        Some((start, end)) if start == end => format!("{place} on {start}"),
+        Some((start, end)) => format!("{place} from {start} to {end}"),
+        None => place,
     };
     format!(
         "{} {place}, where {} were expected",
@@ -119,7 +136,10 @@ pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
             figure(spot.ratio, 2),
             distance(spot.radius, units, 2),
             p_value(spot.p),
-            areas(spot, result).unwrap_or_else(|| centre(spot)),
+            match spot.start.zip(spot.end) {
+                Some((start, end)) => format!("{}, from {start} to {end}", centre(spot)),
+                None => areas(spot, result).unwrap_or_else(|| centre(spot)),
+            },
         ]);
     }
     let note = if !result.stretches.is_empty() {
@@ -143,7 +163,11 @@ impl Finding for HotSpots {
             let line = format!(
                 "{} ({}), centred on {}",
                 in_words(spot, result, units),
-                p_equals(spot.p),
+                p_equals(spot.p)
+                    + &spot.recurrence_days.map_or(String::new(), |days| format!(
+                        ": a daily scan would see this by chance once in {} days",
+                        figure(days, 3)
+                    )),
                 centre(spot)
             );
             text += &wrap(&format!("{:>2}. ", spot.rank), &line);
@@ -157,7 +181,19 @@ impl Finding for HotSpots {
 
     fn csv(outcome: &Outcome<Self>) -> String {
         let keys = [
-            "rank", "x", "y", "radius", "observed", "expected", "ratio", "llr", "p", "areas",
+            "rank",
+            "x",
+            "y",
+            "radius",
+            "observed",
+            "expected",
+            "ratio",
+            "llr",
+            "p",
+            "areas",
+            "start",
+            "end",
+            "recurrence_days",
         ];
         let row = |spot: &HotSpot| {
             let mut row = as_json(spot);

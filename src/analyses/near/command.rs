@@ -32,6 +32,7 @@ impl Command for Flags {
         "Baseline",
         "Test",
         "Groups",
+        "Time",
         "to",
         "report",
         "overwrite",
@@ -54,6 +55,7 @@ impl Command for Flags {
     }
 
     fn run(self, call: Call) -> Result<Answer> {
+        call.require_periods_for_dates()?;
         if let Some(grouping) = call.grouping() {
             let study = GroupedStudy::open(call.points(), &call.study, grouping)?;
             let outcome = study.near(&call.test)?;

@@ -206,7 +206,10 @@ fn statistic(test: &Test) -> String {
         Statistic::ShiftedCloseness => {
             "Closeness is the mean of exp(−(d/s)²) over the distances d, and shifts were variance-corrected (Mrkvička et al. 2021)"
         }
-        Statistic::MeanDistance | Statistic::SameType | Statistic::QuadratCounts => {
+        Statistic::MeanDistance
+        | Statistic::SameType
+        | Statistic::QuadratCounts
+        | Statistic::ClosePairs => {
             return String::new();
         }
     };
@@ -259,6 +262,7 @@ pub(crate) fn conclusion(test: &Test, units: &str) -> String {
         Verdict::Clustered => "indicating clustering",
         Verdict::Regular => "indicating regular spacing",
         Verdict::Near => "indicating nearness",
+        Verdict::Repeats => "indicating repeats",
         Verdict::Far => "indicating avoidance",
         _ if test.undecided => "from too few simulations to decide",
         _ => "giving no evidence against randomness",

@@ -38,6 +38,12 @@ pub(crate) fn setting_facts<T>(
         facts.push(Fact::new("Study area", short_name(&window.source)));
         facts.push(Fact::new("Size", prose::size(window, &outcome.units, 4)));
     }
+    if let Some(time) = &outcome.time {
+        facts.push(Fact::new(
+            "Dates",
+            format!("{} to {}", time.first, time.last),
+        ));
+    }
     if let Some(network) = &outcome.network {
         facts.push(Fact::new(
             "Network",

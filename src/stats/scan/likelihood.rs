@@ -26,7 +26,11 @@ impl Likelihood {
 
     /// 0 where there is no excess.
     pub(crate) fn llr(&self, observed: u32, reference: f64) -> f64 {
-        let inside = f64::from(observed);
+        self.llr_of(observed.into(), reference)
+    }
+
+    /// The same for a count that need not be whole.
+    pub(crate) fn llr_of(&self, inside: f64, reference: f64) -> f64 {
         let expected = self.expected(reference);
         if inside <= expected {
             return 0.0;

@@ -1,0 +1,172 @@
+//! Where and when? The scan of points with dates, which needs no population.
+
+use rayon::prelude::*;
+
+use super::layout::largest;
+use super::result::{HotSpot, HotSpots, ScanOptions};
+use super::run::listed;
+use super::sequence::MOST_LISTED;
+use crate::base::day::Day;
+use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
+use crate::load::dates::coarse_warning;
+use crate::load::study::Study;
+use crate::null::Null;
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
+use crate::stats::scan::likelihood::Likelihood;
+use crate::stats::time::cylinder_circles::CylinderCircles;
+use crate::stats::time::cylinders::{Calendar, CylinderScan};
+use crate::stats::time::events::{Events, shuffled};
+
+const SIMULATIONS_FOR_LARGE: usize = 199;
+/// Among very many places, how many circles of each size a place is in. A daily job must be quicker.
+const OVERLAP: f64 = 24.0;
+const OVERLAP_IF_ONGOING: f64 = 8.0;
+
+impl Study {
+    /// In the unit of the plane.
+    pub(super) fn hot_spots_in_time(&self, options: &ScanOptions) -> Result<HotSpots> {
+        let pattern = &self.pattern;
+        pattern.check_scan(options)?;
+        let times = self.times_to_shuffle()?;
+        let events = Events::of(pattern.points());
+        let days: Vec<i32> = events
+            .arranged(&times)
+            .iter()
+            .map(|when| when.day.number)
+            .collect();
+        let longest = longest_period(&days, options)?;
+        let (calendar, positions) = Calendar::new(&days, longest, options.ongoing);
+        let overlap = if options.ongoing || days.len() > LARGE {
+            OVERLAP_IF_ONGOING
+        } else {
+            OVERLAP
+        };
+        let circles = CylinderCircles::new(&events, calendar.days.len(), largest(options), overlap);
+        let mut scan = CylinderScan::new(&events, calendar, circles);
+
+        let mut best = scan.best(&positions);
+        let (maxima, undecided) = self.shuffle_until_decided(
+            &scan,
+            &positions,
+            best.map_or(0.0, |best| best.circle.llr),
+            &options.test,
+        )?;
+        let whole = Likelihood {
+            n: days.len() as f64,
+            references: days.len() as f64,
+            is_pooled: false,
+        };
+        let mut hotspots = Vec::new();
+        let mut circles = Vec::new();
+        while let Some(spot) = best.filter(|_| hotspots.len() < MOST_LISTED) {
+            let p = Tails::by_rank(spot.circle.llr, &maxima).upper;
+            if p >= options.test.alpha {
+                break;
+            }
+            let [start, end] = spot.period.map(|day| {
+                Some(Day {
+                    number: scan.calendar.days[day],
+                    ..times[0].day
+                })
+            });
+            let recurrence_days = options.ongoing.then(|| p.recip());
+            hotspots.push(HotSpot {
+                start,
+                end,
+                recurrence_days,
+                ..listed(hotspots.len() + 1, &spot.circle, p, whole)
+            });
+            circles.push(spot.circle);
+            pattern.progress.check()?;
+            scan.exclude(&spot.circle);
+            best = scan.best(&positions);
+        }
+
+        let mut warnings = self.shuffling_warnings();
+        warnings.extend(coarse_warning(&times, longest.into(), "`max_duration`"));
+        warnings.extend(options.test.one_sided_warning(maxima.len(), undecided));
+        if !scan.circles.are_all {
+            let message = "There are too many places to try every circle through two of them, so of the larger circles only some \
+                           were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`.";
+            warnings.push(Warning::new(WarningCode::FewerCircles, message));
+        }
+        Ok(HotSpots {
+            points: pattern.counts()?,
+            window: pattern.window_summary(),
+            null: Null::Shuffled,
+            baseline_source: None,
+            baseline_weight: None,
+            max_share: options.max_share,
+            max_radius: options.max_radius,
+            max_duration: Some(longest.into()),
+            ongoing: options.ongoing,
+            nsim: maxima.len(),
+            seed: options.test.seed,
+            alpha: options.test.alpha,
+            undecided,
+            hotspots,
+            warnings,
+            areas: Vec::new(),
+            members: Vec::new(),
+            stretches: Vec::new(),
+            circles,
+        })
+    }
+
+    /// The best score of each shuffle, and whether they are too few although none reaches `score`.
+    fn shuffle_until_decided(
+        &self,
+        scan: &CylinderScan,
+        days: &[u32],
+        score: f64,
+        options: &TestOptions,
+    ) -> Result<(Vec<f64>, bool)> {
+        let mut nsim = options.nsim.unwrap_or(if days.len() > LARGE {
+            SIMULATIONS_FOR_LARGE
+        } else {
+            DEFAULT_SIMULATIONS
+        });
+        let mut maxima = Vec::new();
+        loop {
+            let task = self
+                .pattern
+                .progress
+                .start("Shuffling", nsim - maxima.len());
+            let more = (maxima.len()..nsim).into_par_iter().map(|number| {
+                task.advance(1)?;
+                Ok(scan
+                    .best(&shuffled(days, options.seed, number))
+                    .map_or(0.0, |best| best.circle.llr))
+            });
+            maxima.extend(more.collect::<Result<Vec<f64>>>()?);
+            let least = 1.0 / (nsim + 1) as f64;
+            let undecided = least >= options.alpha && Tails::by_rank(score, &maxima).upper <= least;
+            match options.more_simulations(nsim, least, options.alpha) {
+                Some(more) if undecided => nsim = more,
+                _ => return Ok((maxima, undecided)),
+            }
+        }
+    }
+}
+
+/// In whole days.
+fn longest_period(days: &[i32], options: &ScanOptions) -> Result<i32> {
+    let span = days
+        .iter()
+        .max()
+        .zip(days.iter().min())
+        .map_or(1, |(last, first)| last - first + 1);
+    match options.max_duration {
+        _ if span < 2 => Err(Error::input(
+            "all the points are of one day, and the scan counts in whole days",
+            "Leave out `time` to scan in space alone.",
+        )),
+        Some(days) if days >= 1.0 => Ok(days as i32),
+        Some(_) => Err(Error::usage(
+            "`max_duration` is less than a day, and the scan counts in whole days",
+            "Give 1d or more.",
+        )),
+        None => Ok(span / 2),
+    }
+}

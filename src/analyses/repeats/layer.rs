@@ -1,0 +1,95 @@
+//! Writes each event with the close ones before and after it, and its chain.
+
+use super::result::Repeats;
+use crate::base::day::SECONDS_IN_A_DAY;
+use crate::base::error::Result;
+use crate::base::warning::Warning;
+use crate::io::feature::{FieldKind, Value};
+use crate::io::outputs::{Output, Outputs};
+use crate::io::target::Staged;
+use crate::load::outcome::Outcome;
+use crate::load::provenance::Provenance;
+use crate::load::study::Study;
+use crate::stats::time::chains::{Links, links};
+use crate::stats::time::events::Events;
+
+const FIELDS: [(&str, FieldKind); 4] = [
+    ("n_earlier", FieldKind::Int32),
+    ("n_later", FieldKind::Int32),
+    ("chain", FieldKind::Int32),
+    ("chain_size", FieldKind::Int32),
+];
+
+impl Study {
+    /// Writes the events as `output`, and the `report`. Two events are close if they are within the
+    /// far ends of [`Repeats::strongest`]. Returns the warnings of the format.
+    pub fn write_repeats(
+        &self,
+        outcome: &Outcome<Repeats>,
+        outputs: &Outputs,
+    ) -> Result<Vec<Warning>> {
+        let targets = outputs.targets_among(&[Output::Layer, Output::Report])?;
+        let mut staged = Vec::new();
+        if let Some(target) = targets.get(Output::Layer) {
+            let points = &self.inputs.layers.points;
+            let mut of_row = vec![None; points.rows];
+            for (row, links) in self
+                .pattern
+                .rows()
+                .into_iter()
+                .zip(self.chains(&outcome.result)?)
+            {
+                of_row[row] = Some(links);
+            }
+            let whole = |number: u32| Value::Int(number.into());
+            let values = |row: usize| {
+                let Links {
+                    earlier,
+                    later,
+                    chain,
+                    chain_size,
+                } = of_row[row]?;
+                Some(vec![
+                    whole(earlier),
+                    whole(later),
+                    if chain == 0 {
+                        Value::Null
+                    } else {
+                        whole(chain)
+                    },
+                    whole(chain_size),
+                ])
+            };
+            staged.push(points.stage_with(&FIELDS, &values, target, &self.inputs.progress)?);
+        }
+        if let Some(target) = targets.get(Output::Report) {
+            staged.push(target.write_bytes(self.repeats_report(outcome, &outputs.command)?)?);
+        }
+        Staged::commit_all(staged)
+    }
+
+    /// As [`Study::report`]: the shaded table, and a map of the chains.
+    pub fn repeats_report(&self, outcome: &Outcome<Repeats>, command: &str) -> Result<String> {
+        let provenance = Provenance::of(&self.inputs, command, outcome.result.test.seed)?;
+        super::report::page(self, outcome, &self.chains(&outcome.result)?, &provenance)
+    }
+
+    /// For each used point.
+    fn chains(&self, result: &Repeats) -> Result<Vec<Links>> {
+        let events = Events::of(self.pattern.points());
+        let reach = Some(result.strongest.distances[1]).filter(|&reach| reach > 0.0);
+        let seconds: Vec<i64> = self
+            .times_to_shuffle()?
+            .iter()
+            .map(|when| when.seconds)
+            .collect();
+        let lag = (result.strongest.lags[1] * SECONDS_IN_A_DAY as f64)
+            .round()
+            .clamp(1.0, 1e15) as i64;
+        Ok(links(
+            &self.close_pairs(&events, reach.as_slice())?,
+            &seconds,
+            lag,
+        ))
+    }
+}

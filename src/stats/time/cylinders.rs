@@ -1,0 +1,318 @@
+//! The space-time permutation scan (Kulldorff and others, 2005). A cylinder is a circle for some days,
+//! and expects the circle's events times the period's events over all of them.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use wide::f32x8;
+
+use super::chords::Chords;
+use super::cylinder_circles::{CylinderCircles, Step};
+use super::events::Events;
+use crate::geometry::planar::norm2;
+use crate::stats::scan::Candidate;
+use crate::stats::scan::likelihood::Likelihood;
+
+/// Chords are made for floors that each are this many times the last, from 1 up.
+const FLOOR_STEP: f64 = 1.1;
+const FLOORS: usize = 200;
+/// A site with more events than this has them gathered by day.
+const MOST_SINGLY: usize = 64;
+
+/// The days that have events, and which periods of them may be tried.
+pub(crate) struct Calendar {
+    /// Ascending.
+    pub days: Vec<i32>,
+    /// The events before each day, and then all.
+    before: Vec<u32>,
+    /// The most days in a period.
+    longest: i32,
+    /// Whether a period must reach the last day.
+    is_ongoing: bool,
+}
+
+impl Calendar {
+    /// The calendar, and the position in it of each of the days given.
+    pub(crate) fn new(of_events: &[i32], longest: i32, is_ongoing: bool) -> (Self, Vec<u32>) {
+        let mut sorted = of_events.to_vec();
+        sorted.sort_unstable();
+        let mut calendar = Self {
+            days: Vec::new(),
+            before: vec![0],
+            longest,
+            is_ongoing,
+        };
+        for same in sorted.chunk_by(|a, b| a == b) {
+            calendar
+                .before
+                .push(calendar.before[calendar.days.len()] + same.len() as u32);
+            calendar.days.push(same[0]);
+        }
+        let positions = of_events
+            .iter()
+            .map(|&day| calendar.days.partition_point(|&earlier| earlier < day) as u32)
+            .collect();
+        (calendar, positions)
+    }
+
+    fn allows(&self, first: usize, last: usize) -> bool {
+        self.days[last] - self.days[first] < self.longest
+    }
+
+    /// The fewest and the most events that a period can have.
+    fn extremes(&self) -> [f64; 2] {
+        let mut extremes = [u32::MAX, 0];
+        let mut first = 0;
+        for last in 0..self.days.len() {
+            while !self.allows(first, last) {
+                first += 1;
+            }
+            extremes = [
+                extremes[0].min(self.before[last + 1] - self.before[last]),
+                extremes[1].max(self.before[last + 1] - self.before[first]),
+            ];
+        }
+        extremes.map(f64::from)
+    }
+}
+
+/// A circle, whose `reference` is its expected count, with its first and last day in the calendar.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cylinder {
+    pub circle: Candidate,
+    pub period: [usize; 2],
+}
+
+pub(crate) struct CylinderScan<'a> {
+    events: &'a Events,
+    pub calendar: Calendar,
+    pub circles: CylinderCircles,
+    likelihood: Likelihood,
+    /// The share of the events that is before each day, and then 1.
+    shares: Vec<f32>,
+    /// For each floor, and for circles of up to 1, 2, 4 and so on events. They are made when first needed.
+    chords: Vec<OnceLock<Vec<Chords>>>,
+}
+
+/// The events of a circle by day, with a bit for each day that has any.
+struct Tally {
+    counts: Vec<u32>,
+    occupied: Vec<u64>,
+    total: u32,
+}
+
+impl Tally {
+    fn new(days: usize) -> Self {
+        Self {
+            counts: vec![0; days],
+            occupied: vec![0; days.div_ceil(64)],
+            total: 0,
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, day: u32, count: u32) {
+        self.counts[day as usize] += count;
+        self.occupied[day as usize / 64] |= 1 << (day % 64);
+        self.total += count;
+    }
+
+    /// Visits each day that has events, in order, with their number.
+    #[inline(always)]
+    fn each(&self, mut visit: impl FnMut(usize, u32)) {
+        for (word, &(mut bits)) in self.occupied.iter().enumerate() {
+            while bits != 0 {
+                let day = 64 * word + bits.trailing_zeros() as usize;
+                visit(day, self.counts[day]);
+                bits &= bits - 1;
+            }
+        }
+    }
+
+    fn clear(&mut self) {
+        for (word, bits) in self.occupied.iter_mut().enumerate() {
+            while *bits != 0 {
+                self.counts[64 * word + bits.trailing_zeros() as usize] = 0;
+                *bits &= *bits - 1;
+            }
+        }
+        self.total = 0;
+    }
+}
+
+impl<'a> CylinderScan<'a> {
+    pub(crate) fn new(events: &'a Events, calendar: Calendar, circles: CylinderCircles) -> Self {
+        let n = events.order.len() as f64;
+        Self {
+            events,
+            shares: calendar
+                .before
+                .iter()
+                .map(|&before| (f64::from(before) / n) as f32)
+                .collect(),
+            calendar,
+            circles,
+            likelihood: Likelihood {
+                n,
+                references: n,
+                is_pooled: false,
+            },
+            chords: (0..FLOORS).map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    /// Those of the highest floor that is not above `score`. `None` if that is below them all.
+    fn chords_below(&self, score: f64) -> Option<&[Chords]> {
+        let level = (score >= 1.0).then(|| (score.log(FLOOR_STEP) as usize).min(FLOORS - 1))?;
+        let n = self.likelihood.n;
+        let chords = self.chords[level].get_or_init(|| {
+            let [fewest, most] = self.calendar.extremes();
+            let for_size = |size: f64| {
+                Chords::new(
+                    [size / 2.0 * fewest / n, size.min(n) * most / n],
+                    n,
+                    FLOOR_STEP.powi(level as i32) * (1.0 - 1e-9),
+                )
+            };
+            (0..=n.log2().ceil() as i32)
+                .map(|doublings| for_size(2.0_f64.powi(doublings)))
+                .collect()
+        });
+        Some(chords)
+    }
+
+    /// The best cylinder, given each event's position in the calendar, if any has an excess.
+    pub(crate) fn best(&self, days: &[u32]) -> Option<Cylinder> {
+        let (entries, of_site) = self.by_site(days);
+        let mut tally = Tally::new(self.calendar.days.len());
+        let mut best: Option<Cylinder> = None;
+        let mut chords = None;
+        for (&centre, steps) in self.events.sites.iter().zip(&self.circles.steps) {
+            // No circle with at most this many events can beat the best. One event is no cluster.
+            let mut ruled_out = 1;
+            for &Step { site, is_tried } in steps {
+                entries[of_site[site as usize].clone()]
+                    .iter()
+                    .for_each(|&(day, count)| tally.add(day, count));
+                if !is_tried || tally.total <= ruled_out {
+                    continue;
+                }
+                let margin = chords.map_or(-1.0, |chords| self.margin(&tally, chords));
+                if margin >= 0.0 {
+                    // Each further event adds at most 1 to a count, and lowers no expected one.
+                    ruled_out = tally.total + margin as u32;
+                } else if let Some((mut circle, period)) =
+                    self.best_period(&tally, best.map_or(0.0, |best| best.circle.llr))
+                {
+                    (circle.centre, circle.radius) = (
+                        centre,
+                        norm2(self.events.sites[site as usize] - centre).sqrt(),
+                    );
+                    best = Some(Cylinder { circle, period });
+                    chords = self.chords_below(circle.llr);
+                }
+            }
+            tally.clear();
+        }
+        best
+    }
+
+    /// Days with counts, and those of them that are of each site.
+    fn by_site(&self, days: &[u32]) -> (Vec<(u32, u32)>, Vec<Range<usize>>) {
+        let mut entries = Vec::with_capacity(days.len());
+        let mut tally = Tally::new(self.calendar.days.len());
+        let of_site = (0..self.events.sites.len()).map(|site| {
+            let first = entries.len();
+            let own = &days[self.events.at(site)];
+            if own.len() <= MOST_SINGLY {
+                entries.extend(own.iter().map(|&day| (day, 1)));
+            } else {
+                own.iter().for_each(|&day| tally.add(day, 1));
+                tally.each(|day, count| entries.push((day as u32, count)));
+                tally.clear();
+            }
+            first..entries.len()
+        });
+        let of_site = of_site.collect();
+        (entries, of_site)
+    }
+
+    /// By how many events every period of a circle stays below the chords.
+    #[inline]
+    fn margin(&self, tally: &Tally, chords: &[Chords]) -> f32 {
+        let Chords { starts, slopes } =
+            chords[tally.total.next_power_of_two().trailing_zeros() as usize];
+        let slopes = slopes * f32x8::splat(tally.total as f32);
+        let mut passed = f32x8::ZERO;
+        let mut lowest = f32x8::splat(f32::MAX);
+        let mut highest = f32x8::splat(f32::MIN);
+        tally.each(|day, count| {
+            lowest = lowest.fast_min(passed - slopes * f32x8::splat(self.shares[day]));
+            passed += f32x8::splat(count as f32);
+            highest =
+                highest.fast_max(passed - slopes * f32x8::splat(self.shares[day + 1]) - lowest);
+        });
+        if self.calendar.is_ongoing {
+            highest = passed - slopes - lowest;
+        }
+        // Sums lose digits in proportion to their size.
+        let margins = starts - highest - slopes * f32x8::splat(1e-6);
+        margins.to_array().into_iter().fold(f32::MAX, f32::min)
+    }
+
+    /// The best period of a circle, if that scores above `floor`. It starts and ends on days on which the
+    /// circle has events, since any other day only raises what is expected.
+    fn best_period(&self, tally: &Tally, mut floor: f64) -> Option<(Candidate, [usize; 2])> {
+        let calendar = &self.calendar;
+        let mut days = Vec::new();
+        tally.each(|day, count| days.push((day, count)));
+        let last_day = calendar.days.len() - 1;
+        if calendar.is_ongoing && tally.counts[last_day] == 0 {
+            days.push((last_day, 0));
+        }
+        let mut best = None;
+        for (end, &(last, _)) in days
+            .iter()
+            .enumerate()
+            .filter(|&(_, &(last, _))| !calendar.is_ongoing || last == last_day)
+        {
+            let mut observed = 0;
+            for &(first, count) in days[..=end]
+                .iter()
+                .rev()
+                .take_while(|&&(first, _)| calendar.allows(first, last))
+            {
+                observed += count;
+                let reference = f64::from(tally.total)
+                    * f64::from(calendar.before[last + 1] - calendar.before[first])
+                    / self.likelihood.n;
+                if observed >= 2
+                    && let Some(llr) = self.likelihood.above(floor, observed, reference)
+                {
+                    floor = llr;
+                    let circle = Candidate {
+                        centre: geo::Coord::zero(),
+                        radius: 0.0,
+                        observed,
+                        reference,
+                        llr,
+                        places: [0, 0],
+                    };
+                    best = Some((circle, [first, last]));
+                }
+            }
+        }
+        best
+    }
+
+    /// From now on, no circle that overlaps this one is tried.
+    pub(crate) fn exclude(&mut self, spot: &Candidate) {
+        let sites = &self.events.sites;
+        for (&centre, steps) in sites.iter().zip(&mut self.circles.steps) {
+            let overlaps = |step: &Step| {
+                !spot.is_apart_from(centre, norm2(sites[step.site as usize] - centre).sqrt())
+            };
+            steps.truncate(steps.partition_point(|step| !overlaps(step)));
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! Knox's table: the pairs of events by how far apart they are in space and in time.
+//!
+//! Many shuffles are counted together, each in a lane of an array that the compiler turns into vector
+//! registers. So each pair is fetched once for all of them.
+
+use std::ops::{AddAssign, Range, Sub};
+
+use rayon::prelude::*;
+
+use super::close_pairs::ClosePairs;
+use super::events::shuffled;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+
+const LANES: usize = 64;
+/// Two sites with more pairs between them than this are counted from their sorted times.
+const MOST_ONE_BY_ONE: usize = 2000;
+/// The bytes that the times of all running shuffles may take.
+const MOST_BYTES: usize = 500 << 20;
+
+/// A table's cells, row by row.
+pub(crate) type Table = Vec<u64>;
+
+/// A whole number of steps. Short ones fit twice as many in a register.
+trait Time:
+    Copy
+    + Default
+    + Ord
+    + Sub<Output = Self>
+    + AddAssign
+    + From<bool>
+    + Into<i32>
+    + TryFrom<i32>
+    + Send
+    + Sync
+{
+}
+impl Time for i16 {}
+impl Time for i32 {}
+
+pub(crate) struct Knox<'a> {
+    pairs: &'a ClosePairs<'a>,
+    /// Of each event in their order, from 0, and the ascending ends of the lags. Both are in whole steps.
+    times: Vec<i32>,
+    lags: Vec<i32>,
+    /// All the pairs that are less than each lag apart, and then the number of all.
+    below: Vec<u64>,
+}
+
+/// How many of the pairs in ascending `times` are less than `lag` apart.
+fn pairs_within<T: Time>(times: &[T], lag: T) -> u64 {
+    let mut first = 0;
+    let each = times.iter().enumerate().map(|(own, &time)| {
+        while time - times[first] >= lag {
+            first += 1;
+        }
+        (own - first) as u64
+    });
+    each.sum()
+}
+
+impl<'a> Knox<'a> {
+    /// Every lag must be above 0.
+    pub(crate) fn new(pairs: &'a ClosePairs<'a>, times: Vec<i32>, lags: &[i32]) -> Self {
+        let mut sorted = times.clone();
+        sorted.par_sort_unstable();
+        let beyond_all = sorted[sorted.len() - 1] + 1;
+        let lags: Vec<i32> = lags.iter().map(|&lag| lag.min(beyond_all)).collect();
+        let below = lags
+            .iter()
+            .chain([&beyond_all])
+            .map(|&lag| pairs_within(&sorted, lag))
+            .collect();
+        Self {
+            pairs,
+            times,
+            lags,
+            below,
+        }
+    }
+
+    /// The tables of the shuffles with these numbers. The data's own counts as number 0.
+    pub(crate) fn tables(
+        &self,
+        numbers: Range<usize>,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<Vec<Table>> {
+        let task = progress.start("Shuffling", numbers.len());
+        let numbers: Vec<usize> = numbers.collect();
+        let are_short = self.times.iter().all(|&time| time < i16::MAX.into());
+        let running =
+            (MOST_BYTES / (self.times.len() * LANES * if are_short { 2 } else { 4 })).max(1);
+        let mut tables = Vec::new();
+        for wave in numbers.chunks(running * LANES) {
+            let counted = wave.par_chunks(LANES).map(|numbers| {
+                let tables = if are_short {
+                    self.count::<i16>(numbers, seed, progress)
+                } else {
+                    self.count::<i32>(numbers, seed, progress)
+                };
+                task.advance(numbers.len())?;
+                Ok(tables)
+            });
+            tables.extend(counted.collect::<Result<Vec<_>>>()?.concat());
+        }
+        Ok(tables)
+    }
+
+    fn count<T: Time>(&self, numbers: &[usize], seed: u64, progress: &Progress) -> Vec<Table> {
+        let narrowed = |values: &[i32]| -> Vec<T> {
+            values
+                .iter()
+                .map(|&value| value.try_into().unwrap_or_default())
+                .collect()
+        };
+        let own = narrowed(&self.times);
+        let mut times = vec![[T::default(); LANES]; own.len()];
+        // Writing a few lanes of each event at a time spares most passes over all the memory.
+        for (part, numbers) in numbers.chunks(16).enumerate() {
+            let shuffles: Vec<Vec<T>> = numbers
+                .iter()
+                .map(|&number| {
+                    if number == 0 {
+                        own.clone()
+                    } else {
+                        shuffled(&own, seed, number)
+                    }
+                })
+                .collect();
+            for (event, lanes) in times.iter_mut().enumerate() {
+                for (lane, shuffle) in lanes[16 * part..].iter_mut().zip(&shuffles) {
+                    *lane = shuffle[event];
+                }
+            }
+        }
+
+        let lags = narrowed(&self.lags);
+        let mut rows: Vec<Row<T>> = (0..=self.pairs.bands()).map(|_| Row::new(&lags)).collect();
+        let events = self.pairs.events;
+        let mut is_cancelled = false;
+        self.pairs.each(|site, other, row| {
+            is_cancelled |= site == other && site % 1024 == 0 && progress.check().is_err();
+            if is_cancelled {
+                return;
+            }
+            let [these, those] = [site, other].map(|site| &times[events.at(site)]);
+            if these.len() * those.len() > MOST_ONE_BY_ONE {
+                return rows[row].add_crowd(these, Some(those).filter(|_| site != other));
+            }
+            for (own, first) in these.iter().enumerate() {
+                for second in if site == other { &those[..own] } else { those } {
+                    rows[row].add(first, second);
+                }
+            }
+        });
+        rows.iter_mut().for_each(Row::carry);
+        (0..numbers.len())
+            .map(|lane| self.table(&rows, lane))
+            .collect()
+    }
+
+    /// The last row and the last column hold the rest.
+    fn table<T>(&self, rows: &[Row<T>], lane: usize) -> Table {
+        let mut rest = self.below.clone();
+        let mut below: Vec<Vec<u64>> = Vec::new();
+        for row in rows {
+            below.push(
+                row.totals
+                    .iter()
+                    .map(|lanes| lanes[lane])
+                    .chain([row.pairs])
+                    .collect(),
+            );
+            rest.iter_mut()
+                .zip(&below[below.len() - 1])
+                .for_each(|(rest, own)| *rest = rest.saturating_sub(*own));
+        }
+        below.push(rest);
+        let cells = below.iter().flat_map(|row| {
+            (0..row.len()).map(|column| {
+                row[column].saturating_sub(if column == 0 { 0 } else { row[column - 1] })
+            })
+        });
+        cells.collect()
+    }
+}
+
+/// For one band of distance, the pairs that are less than each lag apart, in each shuffle.
+struct Row<'a, T> {
+    lags: &'a [T],
+    pairs: u64,
+    totals: Vec<[u64; LANES]>,
+    /// Counts of the latest pairs, which are carried into the totals before they can overflow.
+    latest: Vec<[T; LANES]>,
+    room: i16,
+}
+
+impl<'a, T: Time> Row<'a, T> {
+    fn new(lags: &'a [T]) -> Self {
+        Self {
+            lags,
+            pairs: 0,
+            totals: vec![[0; LANES]; lags.len()],
+            latest: vec![[T::default(); LANES]; lags.len()],
+            room: i16::MAX,
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, first: &[T; LANES], second: &[T; LANES]) {
+        let mut gaps = [T::default(); LANES];
+        for lane in 0..LANES {
+            gaps[lane] = (first[lane] - second[lane]).max(second[lane] - first[lane]);
+        }
+        for (counts, &lag) in self.latest.iter_mut().zip(self.lags) {
+            for lane in 0..LANES {
+                counts[lane] += T::from(gaps[lane] < lag);
+            }
+        }
+        self.pairs += 1;
+        self.room -= 1;
+        if self.room == 0 {
+            self.carry();
+        }
+    }
+
+    fn carry(&mut self) {
+        for (total, count) in self
+            .totals
+            .iter_mut()
+            .flatten()
+            .zip(self.latest.iter_mut().flatten())
+        {
+            *total += std::mem::take(count).into() as u64;
+        }
+        self.room = i16::MAX;
+    }
+
+    /// Adds the pairs among `these`, or between them and `those`: the pairs of both less those of each.
+    fn add_crowd(&mut self, these: &[[T; LANES]], those: Option<&[[T; LANES]]>) {
+        self.pairs += those.map_or(these.len() * (these.len() - 1) / 2, |those| {
+            these.len() * those.len()
+        }) as u64;
+        for lane in 0..LANES {
+            let [mut own, mut others] = [these, those.unwrap_or_default()]
+                .map(|events| events.iter().map(|lanes| lanes[lane]).collect::<Vec<T>>());
+            own.sort_unstable();
+            others.sort_unstable();
+            let mut both = [&own[..], &others].concat();
+            both.sort();
+            for (totals, &lag) in self.totals.iter_mut().zip(self.lags) {
+                let within_each = if those.is_some() {
+                    pairs_within(&own, lag) + pairs_within(&others, lag)
+                } else {
+                    0
+                };
+                totals[lane] += pairs_within(&both, lag) - within_each;
+            }
+        }
+    }
+}

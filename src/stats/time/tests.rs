@@ -1,0 +1,109 @@
+//! Holds the table, the chains and the scan equal to looking at every pair and every cylinder.
+
+use geo::Coord;
+use proptest::prelude::*;
+
+use super::chains::links;
+use super::close_pairs::ClosePairs;
+use super::cylinder_circles::CylinderCircles;
+use super::cylinders::{Calendar, CylinderScan};
+use super::events::{Events, shuffled};
+use super::knox::Knox;
+use crate::base::progress::Progress;
+use crate::distance::space::Space;
+use crate::geometry::planar::norm2;
+use crate::geometry::window::tests::seeded;
+use crate::stats::scan::Largest;
+
+/// On a lattice, where ties are common. With a `crowd`, so many more share two places.
+fn events(rows: &[(i32, i32, i32)], crowd: usize) -> (Vec<Coord>, Vec<i32>) {
+    let crowded = (0..crowd as i32).map(|row| (row % 2, 0, row * 7 % 20));
+    rows.iter()
+        .copied()
+        .chain(crowded)
+        .map(|(x, y, day)| {
+            (
+                Coord {
+                    x: x.into(),
+                    y: y.into(),
+                },
+                day,
+            )
+        })
+        .unzip()
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn the_table_and_the_chains_equal_those_of_all_pairs(
+        rows in prop::collection::vec((0..9, 0..9, 0..20), 5..80),
+        crowd in prop::sample::select(vec![0, 140]),
+        steps in prop::sample::select(vec![1, 5000]),
+    ) {
+        let (points, days) = events(&rows, crowd);
+        let events = Events::of(&points);
+        let pairs = ClosePairs::new(&events, &[2.0, 3.5], &Space::Plane);
+        let times: Vec<i32> = events.arranged(&days).iter().map(|day| day * steps).collect();
+        let tables = Knox::new(&pairs, times.clone(), &[3 * steps, 7 * steps]).tables(0..67, 1, &Progress::default()).unwrap();
+        let places = events.arranged(&points);
+        let all_pairs = || (0..places.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        for (number, times) in [(0, times.clone()), (66, shuffled(&times, 1, 66))] {
+            let mut wanted = vec![0; 12];
+            for (a, b) in all_pairs() {
+                let apart = norm2(places[a] - places[b]).sqrt();
+                let row = usize::from(apart > 0.0) + usize::from(apart >= 2.0) + usize::from(apart >= 3.5);
+                let lag = (times[a] - times[b]).abs() / steps;
+                wanted[3 * row + usize::from(lag >= 3) + usize::from(lag >= 7)] += 1;
+            }
+            prop_assert_eq!(&tables[number], &wanted);
+        }
+
+        let found = links(&pairs, &days.iter().map(|&day| day.into()).collect::<Vec<_>>(), 2);
+        let mut earlier = vec![0; points.len()];
+        for (a, b) in all_pairs().filter(|&(a, b)| norm2(points[a] - points[b]) < 3.5 * 3.5 && (days[a] - days[b]).abs() < 2) {
+            earlier[if days[a] >= days[b] { a } else { b }] += 1;
+            prop_assert!(found[a].chain > 0 && found[a].chain == found[b].chain);
+        }
+        prop_assert_eq!(found.iter().map(|own| own.earlier).collect::<Vec<_>>(), earlier);
+        prop_assert!(found.iter().all(|own| (own.chain == 0) == (own.earlier + own.later == 0)));
+    }
+
+    #[test]
+    fn the_scan_equals_the_best_of_all_cylinders(
+        rows in prop::collection::vec((0..9, 0..9, 0..20), 20..150),
+        crowd in prop::sample::select(vec![0, 140]),
+        longest in 1..12,
+        is_ongoing in any::<bool>(),
+    ) {
+        let (points, days) = events(&rows, crowd);
+        let n = points.len() as f64;
+        let last_day = *days.iter().max().unwrap();
+        let mut wanted = 0.0_f64;
+        for (centre, radius2) in (0..81).flat_map(|at| (0..129).map(move |radius2| (Coord { x: (at % 9).into(), y: (at / 9).into() }, f64::from(radius2)))) {
+            if !points.contains(&centre) || !points.iter().any(|&p| norm2(p - centre) == radius2) {
+                continue;
+            }
+            let mut sums = [[0.0_f64; 21]; 2];
+            for (&p, &day) in points.iter().zip(&days) {
+                for later in day as usize + 1..21 {
+                    sums[0][later] += f64::from(norm2(p - centre) <= radius2);
+                    sums[1][later] += 1.0;
+                }
+            }
+            for (first, last) in (0..20).flat_map(|first| (first..(first + longest).min(20)).map(move |last| (first, last))) {
+                let [count, period] = sums.map(|sums| sums[last as usize + 1] - sums[first as usize]);
+                let expected = sums[0][20] * period / n;
+                if count >= 2.0 && count > expected && sums[0][20] <= n / 2.0 && (!is_ongoing || last == last_day) {
+                    wanted = wanted.max(count * (count / expected).ln() + (n - count) * ((n - count) / (n - expected)).ln());
+                }
+            }
+        }
+        let events = Events::of(&points);
+        let (calendar, positions) = Calendar::new(&events.arranged(&days), longest, is_ongoing);
+        let circles = CylinderCircles::new(&events, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
+        let found = CylinderScan::new(&events, calendar, circles).best(&positions).map_or(0.0, |best| best.circle.llr);
+        prop_assert!((found - wanted).abs() < 1e-9, "{found} for {wanted}");
+    }
+}
