@@ -50,6 +50,17 @@ def roads(count: int) -> Any:
     return shapely.linestrings(starts + np.cumsum(steps, axis=1))
 
 
+def streets(count: int) -> Any:
+    """A crooked grid of about so many segments over the square around the coast, with a tenth missing."""
+    random = np.random.default_rng(4)
+    side = int((count / 1.8) ** 0.5)
+    lattice = np.stack(np.meshgrid(np.arange(side), np.arange(side)), axis=-1)
+    corners = CENTRE - RADIUS + (lattice + random.uniform(-0.3, 0.3, lattice.shape)) * (2 * RADIUS / side)
+    ways = [(corners[:-1], corners[1:]), (corners[:, :-1], corners[:, 1:])]
+    ends = np.vstack([np.stack(way, axis=2).reshape(-1, 2, 2) for way in ways])
+    return shapely.linestrings(ends[random.random(len(ends)) < 0.9])
+
+
 def within_coast(count: int, draw: Callable[[int], Points]) -> Points:
     land = coast(5000)
     shapely.prepare(land)
@@ -63,7 +74,7 @@ def within_coast(count: int, draw: Callable[[int], Points]) -> Points:
 def layout(name: str, count: int) -> Points:
     """Points that all lie within the coast, or for `world` anywhere on the globe."""
     random = np.random.default_rng(1)
-    if name == "uniform":
+    if name in ("uniform", "dated"):
         return within_coast(count, lambda n: random.uniform(-RADIUS, RADIUS, (n, 2)))
     if name == "world":
         return np.column_stack([random.uniform(-180, 180, count), np.degrees(np.arcsin(random.uniform(-1, 1, count)))])
@@ -106,6 +117,7 @@ def make(path: Path) -> Path:
         "cells": cells,
         "blocks": blocks,
         "roads": roads,
+        "streets": streets,
     }
     if name in makers:
         shapes = makers[name](count)
@@ -118,6 +130,8 @@ def make(path: Path) -> Path:
         for start in range(0, count, chunk):
             row = np.arange(start, min(start + chunk, count))
             columns = {"tag": row, "kind": np.array(["oak", "ash", "elm", "yew"])[row % 4], "height": row % 400 / 10}
+            if name == "dated":
+                columns["day"] = 1 + np.random.default_rng(start).integers(365, size=len(row))
             crs = "EPSG:4326" if name == "world" else CRS
             table = geopandas.GeoDataFrame(columns, geometry=shapely.points(points[row]), crs=crs)
             options = {"SPATIAL_INDEX": "NO"} if count > chunk else {}

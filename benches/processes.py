@@ -27,6 +27,7 @@ LAYOUTS = [
 ]  # fmt: skip
 
 USUAL = ["peers", "scale", "growth", "reports", "layouts", "windows", "zones", "defaults", "baselines"]
+USUAL += ["networks", "dates"]
 COAST = "coast-5000.gpkg"
 WORLD = "-180,-90,180,90"
 
@@ -224,6 +225,29 @@ class Bench:
         ]:
             result = self.median(f"analyze --baseline {self.layer(layer)} {weight}", "uniform-2000.gpkg")
             row(title, f"{result.seconds:.2f} s")
+
+    def row_with_memory(self, title: str, words: str, points: str) -> None:
+        result = self.median(words, points)
+        row(title, f"{result.seconds:.2f} s", f"{result.peak_bytes / 1e6:,.0f} MB")
+
+    def networks(self) -> None:
+        header("along streets", "time", "peak memory")
+        annotate = f"annotate --overwrite -o {self.cache}/routes.gpkg"
+        for title, words, layout, points, segments in [
+            ("`annotate`", annotate, "uniform", 10_000, 100_000),
+            ("`annotate`", annotate, "uniform", 100_000, MILLION),
+            ("`annotate`, nearly all on one segment", annotate, "dense_spot", 100_000, 100_000),
+            ("`hotspots`", "hotspots", "uniform", 2_000, 10_000),
+        ]:
+            words += f" --network {self.layer(f'streets-{segments}.gpkg')}"
+            self.row_with_memory(f"{title}, {points:,} points, {segments:,} segments", words, f"{layout}-{points}.gpkg")
+
+    def dates(self) -> None:
+        header("a year of events, 999 shuffles", "time", "peak memory")
+        for words, count in [("repeats", MILLION), ("hotspots", 10_000), ("hotspots --ongoing", 10_000)]:
+            self.row_with_memory(
+                f"`{words}`, {count:,} events", f"{words} --time day --nsim 999", f"dated-{count}.gpkg"
+            )
 
 
 def main(binary: str, cache: str, *suites: str) -> None:

@@ -11,10 +11,10 @@ Each command is a function, and each of its options a keyword: `--guard-region` 
 A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table or an n × 2 array.
 """
 
-from ._commands import analyze, annotate, curves, near, types, hotspots, density, quadrats, calc, simulate
+from ._commands import analyze, annotate, curves, near, types, hotspots, density, quadrats, repeats, calc, simulate
 from ._errors import Error, InputError, NearstatWarning, OutputError, UsageError
 from ._native import VERSION
 from ._result import Record, Result
 
 __version__ = VERSION
-__all__ = ["Error", "InputError", "NearstatWarning", "OutputError", "UsageError", "Record", "Result", "analyze", "annotate", "curves", "near", "types", "hotspots", "density", "quadrats", "calc", "simulate"]
+__all__ = ["Error", "InputError", "NearstatWarning", "OutputError", "UsageError", "Record", "Result", "analyze", "annotate", "curves", "near", "types", "hotspots", "density", "quadrats", "repeats", "calc", "simulate"]

@@ -138,9 +138,9 @@ def layer_of(call: Call) -> Frame | Result:
         raise ImportError(f"{call.command}() gives a GeoDataFrame. Install geopandas, or name a file with `output`.")
     from ._frames import frame_of
 
-    result, pieces = call.run(keeps_layer=True)
+    result, (wkb, ids, columns, crs) = call.run(keeps_layer=True)
     warn(result)
-    frame = frame_of(*pieces, call.options.get("points"))
+    frame = frame_of(wkb, ids, columns, crs, call.options.get("points"))
     frame.result = result
     return frame
 

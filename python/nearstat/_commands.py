@@ -52,6 +52,8 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
+    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -59,6 +61,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart
     zones: Test each value of this field of the window's layer as a zone of its own
+    per: Test the points of each period apart, by their dates, in one window
     output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     links: Also write a line from each point to each of its neighbours. On a network it is the route
@@ -214,12 +217,15 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
+    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
     test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart
     zones: Test each value of this field of the window's layer as a zone of its own
+    per: Test the points of each period apart, by their dates, in one window
     report: Write a report with a map, plots and methods, as one HTML page
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     alternative: The departure from chance to look for. Envelopes are always two-sided
@@ -275,6 +281,8 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
 
     points: The points: a GIS file, a table, or - for standard input
     max_share: The largest share of the expected points, or of cases and controls, in one circle
+    max_duration: With dates, the most days that a hot spot may last. By default half of them all
+    ongoing: With dates, look only for hot spots that reach the last day, as a daily job would
     max_radius: The largest radius of a circle
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
@@ -304,6 +312,8 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
+    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -405,6 +415,46 @@ def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_op
     threads: Use this many threads [default: one for each core]
     """
     return layer_of(Call.of("quadrats", {"points": points, **options, "output": output}))
+
+
+def repeats(points: Layer, time: str, **options: Unpack[_options.Repeats]) -> Result:
+    """Test whether one event is followed by others nearby (Knox; near repeats).
+
+    points: The points: a GIS file, a table, or - for standard input
+    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    r: The distances at which the bands end [default: four that suit the points]
+    lags: The lags at which the bands of time end, as 36h, 7d or 2w [default: four weeks, if the dates suit]
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    window: Use only the points in this polygon file or rectangle
+    output: Write the events to this layer, each with its close ones and its chain
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("repeats", {"points": points, "time": time, **options}))
 
 
 def calc(n: int, area: float | str, mean_distance: Distance, **options: Unpack[_options.Calc]) -> Result:

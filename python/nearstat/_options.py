@@ -49,6 +49,8 @@ class Analyze(TypedDict, total=False):
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
     max_move: Distance | None
+    time: str | None
+    time_format: str | None
     id_field: str | None
     nsim: int | None
     seed: int | None
@@ -56,6 +58,7 @@ class Analyze(TypedDict, total=False):
     test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
+    per: Literal["week", "month", "quarter", "year"] | None
     output: File | None
     output_layer: str | None
     links: File | None
@@ -188,12 +191,15 @@ class Near(TypedDict, total=False):
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
     max_move: Distance | None
+    time: str | None
+    time_format: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
     test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
+    per: Literal["week", "month", "quarter", "year"] | None
     report: File | None
     overwrite: bool | None
     alternative: Literal["two-sided", "near", "far"] | None
@@ -232,6 +238,8 @@ class Types(TypedDict, total=False):
 
 class Hotspots(TypedDict, total=False):
     max_share: float | None
+    max_duration: float | None
+    ongoing: bool | None
     max_radius: Distance | None
     window: Layer | None
     window_layer: str | None
@@ -261,6 +269,8 @@ class Hotspots(TypedDict, total=False):
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
     max_move: Distance | None
+    time: str | None
+    time_format: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -339,6 +349,40 @@ class Quadrats(TypedDict, total=False):
     report: File | None
     overwrite: bool | None
     alternative: Literal["two-sided", "clustered", "regular"] | None
+    precision: int | None
+    threads: int | None
+
+
+class Repeats(TypedDict, total=False):
+    r: str | Iterable[Distance] | None
+    lags: str | Iterable[float] | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    count: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    time_format: str | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
+    output_layer: str | None
+    report: File | None
+    overwrite: bool | None
+    window: Layer | None
+    output: File | None
     precision: int | None
     threads: int | None
 

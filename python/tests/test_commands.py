@@ -17,7 +17,19 @@ from nearstat import _native, _options
 
 pytestmark = pytest.mark.filterwarnings("ignore::nearstat.NearstatWarning")
 TOWN = {"window": "town.geojson", "nsim": 39}
-COMMANDS = ["analyze", "annotate", "calc", "curves", "density", "hotspots", "near", "quadrats", "repeats", "simulate", "types"]
+COMMANDS = [
+    "analyze",
+    "annotate",
+    "calc",
+    "curves",
+    "density",
+    "hotspots",
+    "near",
+    "quadrats",
+    "repeats",
+    "simulate",
+    "types",
+]
 
 
 def printed(line):

@@ -145,6 +145,7 @@ def test_without_geopandas_the_remedy_is_a_file(monkeypatch):
         nearstat.annotate("nests.csv")
     assert nearstat.annotate("nests.csv", output="nn.csv").features == 185
 
+
 def as_multipoints(points):
     return points.set_geometry([shapely.MultiPoint([p, (p.x + 9000, p.y)]) for p in points.geometry], crs=points.crs)
 

@@ -129,7 +129,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_network(self, weighted: bool = True) -> None:
         self.add(QgsProcessingParameterFeatureSource("NETWORK", "Measure along these lines", [LINES], optional=True))
         if weighted:
-            self.add_field("NETWORK_WEIGHT", "Their field of totals, such as kilometres driven", "NETWORK", advanced=True)
+            self.add_field(
+                "NETWORK_WEIGHT", "Their field of totals, such as kilometres driven", "NETWORK", advanced=True
+            )
         self.add_distance("JOIN", "Join the ends of lines across gaps of up to (0.5 m if not set)", advanced=True)
         self.add_choice("CROSSINGS", "Lines that cross without a shared vertex", ["flyover", "join"])
         self.add_distance("MAX_MOVE", "Leave out points further from the lines than", advanced=True)

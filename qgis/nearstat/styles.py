@@ -80,7 +80,9 @@ def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:
     for low, high, colour in zip([-1e30, *limits], [*limits, 1e30], colours):
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())
         symbol.setColor(QColor(colour))
-        label = f"Under {high:g}" if low < limits[0] else f"Over {low:g}" if high > limits[-1] else f"{low:g} to {high:g}"
+        label = (
+            f"Under {high:g}" if low < limits[0] else f"Over {low:g}" if high > limits[-1] else f"{low:g} to {high:g}"
+        )
         ranges.append(QgsRendererRange(low, high, symbol, label))
     layer.setRenderer(QgsGraduatedSymbolRenderer(own_field(layer, field), ranges))
 

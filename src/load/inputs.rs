@@ -26,7 +26,7 @@ use crate::geometry::window::estimate::Estimate;
 use crate::null::as_recorded::Rounding;
 use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
-use crate::stats::pattern::{Guard, Pattern, Rules, StudyArea};
+use crate::stats::pattern::{Estimated, Guard, Pattern, Rules, StudyArea};
 
 /// Where a point goes that the plane cannot show: outside any window.
 const FAR_AWAY: Coord = Coord { x: 1e14, y: 1e14 };
@@ -254,6 +254,26 @@ impl Inputs {
                 ErrorKind::Usage => error,
                 _ => self.layers.points.layer.blame(error),
             })
+    }
+
+    /// As [`Inputs::pattern`]. Shuffling dates needs no area, so events that enclose none get a box.
+    pub(crate) fn pattern_of_events(&mut self, points: Vec<Coord>) -> Result<Pattern> {
+        let is_estimated = self.layers.window.is_none() && self.frame.network.is_none();
+        if !is_estimated || points.len() < 2 || self.estimate.ring(&points).is_ok() {
+            return self.pattern(points);
+        }
+        let bounds = Bounds::of(points.iter().copied());
+        let Bounds { min, max } = bounds.grown((0.25 * bounds.diagonal()).max(1.0));
+        let window = Window::rectangle(min.x, min.y, max.x, max.y)?;
+        let mut pattern = self.pattern_in(points, window.into())?;
+        // Any other statistic of this pattern must still warn that its window is a guess.
+        pattern.estimated = Some(Estimated {
+            method: Estimate::Bbox,
+            window: pattern.window.clone(),
+            area: pattern.window.area(),
+            points: pattern.points().len(),
+        });
+        Ok(pattern)
     }
 
     /// Fails if no point is in any of the windows, and warns if a simple slip keeps most out.

@@ -49,7 +49,11 @@ impl Study {
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
-        let pattern = inputs.pattern(points)?;
+        let pattern = if options.time.is_some() && options.window.is_none() {
+            inputs.pattern_of_events(points)?
+        } else {
+            inputs.pattern(points)?
+        };
         Ok(Self {
             targets: inputs.targets()?,
             inputs,

@@ -186,6 +186,7 @@ impl Baseline {
         }
     }
 
+    #[cfg(feature = "formats")]
     pub(crate) fn is_of_areas(&self) -> bool {
         matches!(
             *self.features,

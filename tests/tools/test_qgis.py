@@ -229,7 +229,11 @@ def test_loaded_layers_are_styled(qgis):
 
 @pytest.mark.parametrize(
     ("name", "output", "style"),
-    [("hotspots", "spots.gpkg", "graduatedSymbol"), ("quadrats", "cells.gpkg", "graduatedSymbol"), ("density", "surface.tif", "singlebandpseudocolor")],
+    [
+        ("hotspots", "spots.gpkg", "graduatedSymbol"),
+        ("quadrats", "cells.gpkg", "graduatedSymbol"),
+        ("density", "surface.tif", "singlebandpseudocolor"),
+    ],
 )
 def test_hot_spots_cells_and_density_load_styled_and_in_place(qgis, name, output, style):
     project, context = qgis.QgsProject.instance(), qgis.QgsProcessingContext()
@@ -324,6 +328,7 @@ def test_batch_runs_what_the_batch_dialog_saves(qgis, plugins, nearstat, algorit
     (row,) = json.loads(Path("saved.json").read_text())
     (job,) = json.loads(nearstat("batch saved.json --nsim 19 --format json"))["jobs"]
     assert job["units"] == more.get("UNITS", "m") and all(Path(name).exists() for name in row["OUTPUTS"].values())
+
 
 def test_each_parameter_is_an_option_as_the_command_declares_it(qgis, application, nearstat):
     from nearstat.base import option_of

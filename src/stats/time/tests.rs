@@ -74,7 +74,7 @@ proptest! {
     fn the_scan_equals_the_best_of_all_cylinders(
         rows in prop::collection::vec((0..9, 0..9, 0..20), 20..150),
         crowd in prop::sample::select(vec![0, 140]),
-        longest in 1..12,
+        longest in 1..12_i32,
         is_ongoing in any::<bool>(),
     ) {
         let (points, days) = events(&rows, crowd);
@@ -87,13 +87,13 @@ proptest! {
             }
             let mut sums = [[0.0_f64; 21]; 2];
             for (&p, &day) in points.iter().zip(&days) {
-                for later in day as usize + 1..21 {
-                    sums[0][later] += f64::from(norm2(p - centre) <= radius2);
-                    sums[1][later] += 1.0;
+                let inside = f64::from(norm2(p - centre) <= radius2);
+                for (sums, added) in sums.iter_mut().zip([inside, 1.0]) {
+                    sums.iter_mut().skip(day as usize + 1).for_each(|sum| *sum += added);
                 }
             }
-            for (first, last) in (0..20).flat_map(|first| (first..(first + longest).min(20)).map(move |last| (first, last))) {
-                let [count, period] = sums.map(|sums| sums[last as usize + 1] - sums[first as usize]);
+            for (first, last) in (0..20_i32).flat_map(|first| (first..(first + longest).min(20)).map(move |last| (first, last))) {
+                let [count, period]: [f64; 2] = sums.map(|sums| sums[last as usize + 1] - sums[first as usize]);
                 let expected = sums[0][20] * period / n;
                 if count >= 2.0 && count > expected && sums[0][20] <= n / 2.0 && (!is_ongoing || last == last_day) {
                     wanted = wanted.max(count * (count / expected).ln() + (n - count) * ((n - count) / (n - expected)).ln());
