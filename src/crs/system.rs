@@ -55,7 +55,7 @@ impl Crs {
         Self::from_entry(&entry)?.ok_or_else(unlisted)
     }
 
-    /// Reads a code, an OGC URN or URL, WKT or a PROJ string. Names are looked up, never fetched.
+    /// Reads a code, an OGC URN or URL, WKT, PROJJSON or a PROJ string. Names are looked up, never fetched.
     /// Gives `None` for `none`, and for the placeholders that stand for no CRS.
     pub(crate) fn parse(text: &str) -> Result<Option<Self>> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\0');
@@ -66,7 +66,12 @@ impl Crs {
         if lower.ends_with("crs84") || lower.ends_with("crs84h") || lower == "wgs84" {
             return Self::wgs84().map(Some);
         }
-        let entry = if lower.starts_with('+') {
+        let entry = if lower.starts_with('{') {
+            match Self::by_its_id(text) {
+                Some(registered) => return Ok(Some(registered)),
+                None => Entry::new(text),
+            }
+        } else if lower.starts_with('+') {
             Entry::new(&format!("{text} +type=crs"))
         } else if lower.contains('[') {
             Entry::from_wkt(text)
@@ -76,6 +81,13 @@ impl Crs {
         let entry = entry
             .ok_or_else(|| unknown(format!("the CRS definition '{text:.60}' cannot be read")))?;
         Self::from_entry(&entry)
+    }
+
+    /// The CRS that PROJJSON names by a code. An older PROJ may know that, but not the newer JSON.
+    fn by_its_id(projjson: &str) -> Option<Self> {
+        let id = &serde_json::from_str::<serde_json::Value>(projjson).ok()?["id"];
+        let code = id["code"].as_str().map_or_else(|| id["code"].to_string(), Into::into);
+        Self::parse(&format!("{}:{code}", id["authority"].as_str().filter(|name| is_plain_word(name))?)).ok()?
     }
 
     /// As [`Crs::parse`], for what a user gave to `option`.
@@ -167,6 +179,12 @@ impl Crs {
     /// The definition in a form that PROJ reads.
     pub(super) fn json(&self) -> String {
         self.definition.0.to_string()
+    }
+
+    /// The definition as PROJ itself writes it, which fills in what ours leave out.
+    pub(crate) fn projjson(&self) -> serde_json::Value {
+        let whole = self.entry().and_then(|entry| serde_json::from_str(&entry.to_json()?).ok());
+        whole.unwrap_or_else(|| self.definition.0.clone())
     }
 
     pub(super) fn entry(&self) -> Option<Entry> {

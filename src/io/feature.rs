@@ -42,6 +42,8 @@ pub(crate) struct Field {
     pub holds_numerals: bool,
     /// Whether its format restricts it to a list or range of values.
     pub has_domain: bool,
+    /// Its exact type, if it comes from Parquet, so that a copy in Parquet can have the same.
+    pub parquet_type: Option<parquet::schema::types::TypePtr>,
 }
 
 impl Field {
@@ -52,6 +54,7 @@ impl Field {
             width: None,
             holds_numerals: false,
             has_domain: false,
+parquet_type: None,
         }
     }
 

@@ -17,7 +17,7 @@ use crate::base::progress::Progress;
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
 use crate::geometry::parts::Parts;
-use crate::geometry::planar::location_key;
+use crate::geometry::planar::{Bounds, location_key};
 
 pub(crate) struct Layer {
     /// The name that the user gave, for messages.
@@ -43,6 +43,15 @@ pub(crate) struct Points {
     pub unplaced: usize,
     pub other_shapes: usize,
     pub census: Census,
+}
+
+/// What a pass over a layer needs of it.
+#[derive(Clone, Copy)]
+enum Wanted<'a> {
+    /// Every feature with all its values, as for a copy.
+    Everything,
+    /// The features that may have a location, with the values of these fields.
+    Fields(&'a [usize]),
 }
 
 /// A feature of a polygon layer.
@@ -89,6 +98,17 @@ impl Layer {
     pub(crate) fn leave_out(&mut self, places: &[Coord]) {
         self.left_out
             .extend(places.iter().map(|&p| location_key(p)));
+    }
+
+    /// The number of rows in blocks whose bounds the file gives.
+    pub(crate) fn bounded_rows(&self) -> usize {
+        self.opened.reader.bounded_rows()
+    }
+
+    /// From now on, the rows of blocks that are far have no location, if they are at least so many.
+    /// Returns their number.
+    pub(crate) fn pass_over(&mut self, is_far: &dyn Fn(&Bounds) -> bool, least_rows: usize) -> usize {
+        self.opened.reader.pass_over(is_far, least_rows)
     }
 
     /// From now on, each of the points that were read comes so many times.
@@ -139,7 +159,7 @@ impl Layer {
     /// The geometry of each row.
     pub(crate) fn shapes(&self) -> Result<Vec<Parts>> {
         let mut shapes = Vec::new();
-        self.each_point(false, |feature, location| {
+        self.each_point(Wanted::Fields(&[]), |feature, location| {
             let (Some(p), Some(geometry)) = (location, &feature.geometry) else {
                 return Ok(());
             };
@@ -262,39 +282,37 @@ impl Layer {
     }
 
     /// Visits the features of the geometry type that was asked for, or else all of them.
-    fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
-        let wanted = self.request.source.geometry_type;
-        let outcome = self.opened.reader.scan(attributes, &mut |feature| {
+    fn scan(&self, wanted: Wanted, visit: Visitor) -> Result<()> {
+        let only = self.request.source.geometry_type;
+        let mut visit = |feature: &mut Feature| {
             self.progress.check()?;
-            let own = feature
-                .geometry
-                .as_ref()
-                .map(|geometry| geometry.shape.kind().single());
-            if wanted.is_none() || own == wanted {
-                visit(feature)
-            } else {
-                Ok(())
-            }
-        });
+            let own = feature.geometry.as_ref().map(|geometry| geometry.shape.kind().single());
+            if only.is_none() || own == only { visit(feature) } else { Ok(()) }
+        };
+        let outcome = match wanted {
+            Wanted::Everything => self.opened.reader.scan(true, &mut visit),
+            Wanted::Fields(fields) => self.opened.reader.scan_some(fields, &mut visit),
+        };
         outcome.map_err(|error| self.blame(error))
     }
 
     /// Visits each feature with its location, if it has one. A multipoint comes once for each point,
     /// and a row with a count as often as that says.
-    pub(super) fn each_point(
-        &self,
-        attributes: bool,
+    fn each_point(&self, wanted: Wanted,
         mut visit: impl FnMut(&mut Feature, Option<Coord>) -> Result<()>,
     ) -> Result<()> {
-        self.each_row(attributes, |feature, location, copies| {
+        self.each_counted(wanted, |feature, location, copies| {
             (0..copies.max(1)).try_for_each(|_| visit(feature, location))
         })
     }
 
-    /// The same, but a row with a count comes once, with the number of its points.
-    pub(crate) fn each_row(
-        &self,
-        attributes: bool,
+    /// Visits every feature with all its values. A row with a count comes once, with the number of
+    /// its points.
+    pub(crate) fn each_row(&self, visit: impl FnMut(&mut Feature, Option<Coord>, usize) -> Result<()>) -> Result<()> {
+        self.each_counted(Wanted::Everything, visit)
+    }
+
+    fn each_counted(&self, wanted: Wanted,
         mut visit: impl FnMut(&mut Feature, Option<Coord>, usize) -> Result<()>,
     ) -> Result<()> {
         let mut all_copies = self.copies.iter().copied();
@@ -305,8 +323,9 @@ impl Layer {
                 None => visit(feature, None, 0),
             }
         };
-        self.scan(attributes, &mut |feature| {
-            let Some(geometry) = &feature.geometry else {
+        self.scan(wanted, &mut |feature| {
+            let is_read = !self.opened.reader.passes_over(feature.id);
+            let Some(geometry) = feature.geometry.as_ref().filter(|_| is_read) else {
                 return visit(feature, None);
             };
             let location = match &geometry.shape {
@@ -336,7 +355,7 @@ impl Layer {
             columns: vec![Vec::new(); columns.len()],
             ..Points::default()
         };
-        self.each_point(!columns.is_empty(), |feature, location| {
+        self.each_point(Wanted::Fields(columns), |feature, location| {
             if let Some(geometry) = &feature.geometry {
                 points.census.count(geometry);
             }
@@ -416,7 +435,7 @@ impl Layer {
         let _task = self.progress.start("Reading", 0);
         let mut features = Vec::new();
         let mut seen = 0;
-        self.scan(column.is_some(), &mut |feature| {
+        self.scan(Wanted::Fields(column.as_slice()), &mut |feature| {
             seen += 1;
             let polygons = feature
                 .geometry

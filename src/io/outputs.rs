@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 
 /// Where to write. Start from `Outputs::default()` and set what is wanted.
 ///
-/// A layer's extension chooses its format: `.gpkg`, `.shp`, `.geojson`, `.fgb` or `.csv`. Each file
-/// is written beside its place and moved there once all are complete.
+/// A layer's extension chooses its format: `.gpkg`, `.shp`, `.geojson`, `.fgb`, `.parquet` or
+/// `.csv`. Each file is written beside its place and moved there once all are complete.
 ///
 /// ```
 /// use nearstat::{Outputs, Study, StudyOptions, TestOptions};
@@ -31,7 +31,7 @@ use crate::base::error::{Error, Result};
 #[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct Outputs {
-    /// Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv.
+    /// Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv.
     #[cfg_attr(
         feature = "command",
         arg(short, long, value_name = "LAYER", help_heading = "Output")

@@ -13,6 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::spelling::rename_options;
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
+use crate::geometry::planar::Bounds;
 
 /// The part that a layer plays in a study.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -143,6 +144,27 @@ pub(crate) trait Reader: Send + Sync {
 
     /// Visits every feature in order, with its attributes if they are asked for.
     fn scan(&self, attributes: bool, visit: Visitor) -> Result<()>;
+
+    /// The same where only the values of some `fields` are needed, and only the features that are
+    /// not passed over. The other values may be null.
+    fn scan_some(&self, fields: &[usize], visit: Visitor) -> Result<()> {
+        self.scan(!fields.is_empty(), visit)
+    }
+
+    /// The number of rows in blocks whose bounds the file gives.
+    fn bounded_rows(&self) -> usize {
+        0
+    }
+
+    /// From now on, passes over the blocks whose bounds are far, if they have at least so many rows
+    /// together. Returns their number.
+    fn pass_over(&mut self, _is_far: &dyn Fn(&Bounds) -> bool, _least_rows: usize) -> usize {
+        0
+    }
+
+    fn passes_over(&self, _id: i64) -> bool {
+        false
+    }
 
     /// Visits the features that meet a condition on their id and attributes.
     fn scan_where(&self, condition: Condition, visit: Visitor) -> Result<()> {

@@ -180,7 +180,7 @@ proptest! {
     #[test]
     fn every_writer_keeps_values_types_and_geometry(features in layers()) {
         let folder = tempfile::tempdir().unwrap();
-        for extension in ["gpkg", "shp", "geojson", "fgb", "csv"] {
+        for extension in ["gpkg", "shp", "geojson", "fgb", "csv", "parquet"] {
             let path = folder.path().join(format!("layer.{extension}"));
             let warnings = write(&path, &fields(), &features);
             prop_assert!(warnings.is_empty() || ["fgb", "csv"].contains(&extension), "{warnings:?}");
@@ -357,7 +357,7 @@ fn survives(path: &Path) -> bool {
         .flat_map(|area| area.polygons);
     let _ = crate::Window::new(polygons.collect::<Vec<_>>());
     let _ = (layer.crs(), layer.points(true, &[]));
-    layer.each_point(true, |_, _| Ok(())).is_ok()
+    layer.each_row(|_, _, _| Ok(())).is_ok()
 }
 
 #[test]
@@ -379,6 +379,7 @@ fn mutated_files_are_read_or_refused_without_a_panic() {
             ("geojson", "geojson"),
             ("csv", "csv"),
             ("fgb", "fgb"),
+("parquet", "parquet"),
         ] {
             let path: PathBuf = folder.path().join(format!("layer.{extension}"));
             write(&path, &fields(), &features);

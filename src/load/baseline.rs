@@ -34,7 +34,7 @@ impl BaselineLayer {
                 id_field: None,
                 by: options.weight.as_deref(),
                 may_keep_counts: request.role == Role::Controls,
-                dates: None,
+                ..Extras::default()
             };
             let (mut layer, _) = PointLayer::read(request, extras, &options.progress)?;
             if layer.layer.role() == Role::Baseline {

@@ -103,7 +103,7 @@ impl PointLayer {
         );
         let features = |visit: Visitor| {
             let mut row = 0;
-            self.layer.each_row(true, |feature, _, copies| {
+            self.layer.each_row(|feature, _, copies| {
                 if row + copies > self.rows {
                     return Err(self.changed());
                 }

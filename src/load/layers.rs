@@ -5,9 +5,10 @@ use std::path::Path;
 use geo::{Coord, Intersects};
 
 use super::baseline::BaselineLayer;
+use super::far_rows::Vicinity;
 use super::labels::similar_labels;
 use super::options::{StudyOptions, WindowSource};
-use super::outline::Outline;
+use super::outline::{Outline, rectangle_crs};
 use super::point_layer::{Column, Extras, PointLayer};
 use super::shared_crs::{self, Member};
 use super::strays::{Strays, placeholders, strays};
@@ -73,7 +74,10 @@ impl Layers {
             .as_ref()
             .map(|path| read_targets(path, targets_by, options))
             .transpose()?;
+        let vicinity = Vicinity::of(window.as_ref(), options)?;
         let extras = Extras {
+            // A layer that is written has every row, so nothing would be saved.
+            vicinity: vicinity.as_ref().filter(|_| !purpose.will_write),
             originals: purpose.will_write,
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
             by: purpose.by,
@@ -364,13 +368,6 @@ fn skip(layer: &mut PointLayer, places: &[Coord], coords: &mut Vec<Coord>) -> Re
         agree(count, "was", "were")
     );
     Ok(Warning::new(WarningCode::StrayPoints, message))
-}
-
-pub(crate) fn rectangle_crs(options: &StudyOptions) -> Result<Option<Crs>> {
-    options
-        .window_crs
-        .as_deref()
-        .map_or(Ok(None), |text| Crs::declared(text, "`window_crs`"))
 }
 
 /// The window, if it is a file.

@@ -6,6 +6,7 @@ mod counts;
 pub(crate) mod dates;
 pub(crate) mod drawn_layer;
 mod extent;
+pub(crate) mod far_rows;
 pub(crate) mod frame;
 pub(crate) mod inputs;
 pub(crate) mod labels;

@@ -3,6 +3,7 @@
 use geo::{Coord, CoordsIter, Polygon, Rect};
 
 use super::labels::tidy;
+use super::options::StudyOptions;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::crs::antimeridian::unwrap_longitudes;
@@ -111,4 +112,11 @@ impl Outline {
         }
         Ok(())
     }
+}
+
+pub(crate) fn rectangle_crs(options: &StudyOptions) -> Result<Option<Crs>> {
+    options
+        .window_crs
+        .as_deref()
+        .map_or(Ok(None), |text| Crs::declared(text, "`window_crs`"))
 }

@@ -7,6 +7,7 @@ use geo::Coord;
 
 use super::counts;
 use super::dates::{self, When};
+use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;
 use crate::base::error::{Error, Result};
@@ -33,6 +34,8 @@ pub(crate) struct Extras<'a> {
     pub may_keep_counts: bool,
     /// The options that say where its dates are, if it may have any.
     pub dates: Option<&'a StudyOptions>,
+    /// Where its points matter, if not everywhere.
+    pub vicinity: Option<&'a Vicinity>,
 }
 
 /// A field with its value in each row.
@@ -60,7 +63,7 @@ pub(crate) struct PointLayer {
     pub counts: Option<Vec<u32>>,
     /// When each row happened. It is empty if there are no dates.
     pub times: Vec<When>,
-    date_warnings: Vec<Warning>,
+    reading_warnings: Vec<Warning>,
     /// For a baseline, the position of the field that names its features.
     pub name_position: Option<usize>,
     /// Features with no geometry, and those with lines or polygons.
@@ -94,6 +97,7 @@ impl PointLayer {
         progress: &Progress,
     ) -> Result<(Self, Vec<Coord>)> {
         let mut layer = Layer::open(request, progress)?;
+let unread = extras.vicinity.map_or(Ok(None), |vicinity| vicinity.narrow(&mut layer))?;
         let dated = extras
             .dates
             .map_or(Ok(None), |options| dates::read(&layer, options))?;
@@ -168,7 +172,7 @@ impl PointLayer {
             rows: points.coords.len(),
             counts: counted.and_then(|counted| counted.kept),
             times,
-            date_warnings: dated.map(|dated| dated.warnings).unwrap_or_default(),
+            reading_warnings: unread.into_iter().chain(dated.into_iter().flat_map(|dated| dated.warnings)).collect(),
             name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
@@ -374,7 +378,7 @@ impl PointLayer {
             let message = format!("{}: {}", self.layer.label, sentences.join(" "));
             warnings.push(Warning::new(WarningCode::FeaturesSkipped, message));
         }
-        warnings.extend(self.date_warnings.iter().cloned());
+        warnings.extend(self.reading_warnings.iter().cloned());
         warnings.extend(self.layer.warnings(attributes));
         warnings
     }

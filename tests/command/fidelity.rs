@@ -267,5 +267,5 @@ fn ordinary_files_give_the_result_of_the_plain_table() {
         assert_eq!(mean(name), mean("plain.csv"), "{name}");
     }
     desk.write("a.parquet", "PAR1....");
-    desk.refuses("analyze a.parquet", 1, &["Parquet", "GeoPackage"]);
+    desk.refuses("analyze a.parquet", 1, &["Parquet", "cut short"]);
 }

@@ -226,7 +226,7 @@ impl<'a> Writer<'a> {
         let azimuths = self.azimuths()?;
         let features = |visit: Visitor| {
             let mut row = 0;
-            points.layer.each_row(true, |feature, location, copies| {
+            points.layer.each_row(|feature, location, copies| {
                 // The points of a row with a count are all alike, so the first stands for them.
                 let first = row;
                 if location.is_some() {

@@ -18,9 +18,9 @@ use crate::io::target::{Staged, Target};
 use crate::io::write::Contents;
 use crate::load::baseline::BaselineLayer;
 use crate::load::frame::{Earth, Frame};
-use crate::load::layers::{read_window, rectangle_crs};
+use crate::load::layers::read_window;
 use crate::load::options::{StudyOptions, WindowSource};
-use crate::load::outline::Outline;
+use crate::load::outline::{Outline, rectangle_crs};
 use crate::null::processes::Process;
 
 /// A pattern for [`simulate`](crate::null::processes) to write.

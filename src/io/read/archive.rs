@@ -13,19 +13,21 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::{damaged, unreadable};
+use crate::io::parquet::EXTENSIONS as PARQUET_EXTENSIONS;
 use crate::io::paths::extension;
 use crate::io::reader::Request;
 
 const MOST_ENTRIES: usize = 100_000;
 /// Files that have layers of their own.
 const CONTAINERS: [&str; 7] = ["gpkg", "gdb", "kml", "gpx", "gml", "sqlite", "xlsx"];
-/// What counts as a data set, in order of preference. Tables come last, as a read-me is one.
-const DATA_SETS: [&[&str]; 3] = [
+/// What counts as a data set, in order of preference. Tables come late, as a read-me is one.
+const DATA_SETS: [&[&str]; 4] = [
     &["shp"],
     &[
         "gpkg", "gdb", "geojson", "geojsonl", "fgb", "kml", "gpx", "gml", "tab", "mif", "sqlite",
     ],
     &["csv", "tsv", "xlsx", "json", "txt"],
+    &PARQUET_EXTENSIONS,
 ];
 
 /// Opens a zip file, unless its directory says that it unpacks to more than the limit.
@@ -151,6 +153,14 @@ pub(super) fn member(folder: &Path, depth: usize, request: &Request) -> Result<O
     request.source.layer = None;
     request.source.layer_id = None;
     Ok(Some(Member { file, request }))
+}
+
+/// Whether a folder has a data set in another format than Parquet.
+pub(super) fn holds_data(folder: &Path, request: &Request) -> Result<bool> {
+    let mut files = Vec::new();
+    list(folder, 0, &mut files).map_err(unreadable)?;
+    let is_data = |file: &PathBuf| DATA_SETS[..3].concat().contains(&extension(file).as_str()) && !is_a_note(file, request);
+    Ok(files.iter().any(is_data))
 }
 
 /// Whether it is a read-me, a list of citations or other text with no locations.

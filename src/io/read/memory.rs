@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use csv::StringRecord;
 use rusqlite::types::ToSqlOutput;
 use rusqlite::{Connection, params_from_iter};
 
 use super::filter;
-use super::table::Table;
+use super::table::{self, Located};
 use crate::base::error::Result;
 use crate::crs::system::Crs;
 use crate::io::feature::{Feature, Field, Names, Value, Visitor};
@@ -20,9 +19,8 @@ pub(super) struct Memory {
     layer: Arc<MemoryLayer>,
     /// The positions of the features that meet the condition, if there is one.
     chosen: Option<Vec<usize>>,
-    /// For coordinates in fields, the geometry of each row and their CRS.
-    located: Vec<Option<Geometry>>,
-    located_crs: Option<Crs>,
+    /// For coordinates in fields.
+    located: Located,
 }
 
 impl Memory {
@@ -30,8 +28,7 @@ impl Memory {
         let mut memory = Self {
             layer: Arc::clone(layer),
             chosen: None,
-            located: Vec::new(),
-            located_crs: None,
+            located: Located::default(),
         };
         if let Some(condition) = request
             .source
@@ -51,7 +48,7 @@ impl Memory {
                 None => None,
             };
         if memory.is_table() {
-            memory.locate(request)?;
+            memory.located = memory.locate(request)?;
         }
         Ok(memory)
     }
@@ -87,24 +84,10 @@ impl Memory {
     }
 
     /// Lets the reader of tables find and read the coordinates.
-    fn locate(&mut self, request: &Request) -> Result<()> {
-        let names = self.layer.fields.iter().map(|field| &field.name);
-        let mut rows: Vec<(u64, StringRecord)> = vec![(0, names.collect())];
-        for row in self.rows() {
-            let cells = self
-                .layer
-                .values(row)
-                .map(|value| value.text().into_owned());
-            rows.push((row as u64 + 1, cells.collect()));
-        }
-        let table = Table::from_rows(rows, request)?;
-        self.located = vec![None; self.layer.ids.len()];
-        table.scan(false, &mut |feature| {
-            self.located[feature.id as usize - 1] = feature.geometry.take();
-            Ok(())
-        })?;
-        self.located_crs = table.crs()?;
-        Ok(())
+    fn locate(&self, request: &Request) -> Result<Located> {
+        let names = self.layer.fields.iter().map(|field| &field.name).collect();
+        let cells = |row| self.layer.values(row).map(|value| value.text().into_owned()).collect();
+        table::locate(names, self.rows().map(|row| (row, cells(row))).collect(), request)
     }
 }
 
@@ -165,7 +148,7 @@ impl Reader for Memory {
     fn crs(&self) -> Result<Option<Crs>> {
         match &self.layer.crs {
             Some(text) => Ok(Crs::parse(text)?.map(Crs::identified)),
-            None => Ok(self.located_crs.clone()),
+            None => Ok(self.located.crs.clone()),
         }
     }
 
@@ -176,7 +159,7 @@ impl Reader for Memory {
             feature.geometry = match &self.layer.locations {
                 Locations::Points(points) => Geometry::flat(Shape::Point(vertex(points[row]))),
                 Locations::Shapes(shapes) => shapes[row].clone(),
-                Locations::InFields => self.located[row].clone(),
+                Locations::InFields => self.located.geometries[row].clone(),
             };
             visit(&mut feature)?;
         }

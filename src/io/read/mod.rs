@@ -8,6 +8,7 @@ pub(crate) mod gdal;
 pub(crate) mod geojson;
 pub(crate) mod geopackage;
 pub(crate) mod memory;
+mod parquet;
 pub(crate) mod shapefile;
 pub(crate) mod table;
 pub(crate) mod text;
@@ -22,11 +23,13 @@ use self::filter::Filtered;
 use self::flatgeobuf::FlatGeobuf;
 use self::geojson::GeoJson;
 use self::geopackage::{Found, GeoPackage};
+use self::parquet::Parquet;
 use self::shapefile::Shapefile;
 use self::table::Table;
 #[cfg(not(feature = "gdal"))]
 use self::without_gdal as gdal;
 use super::errors::{damaged, unreadable};
+use super::parquet::{EXTENSIONS as PARQUET_EXTENSIONS, MAGIC as PARQUET};
 use super::paths::{extension, is_url, openable};
 use super::reader::{Reader, Request};
 use super::scratch::Scratch;
@@ -36,7 +39,6 @@ use crate::base::error::{Error, Result};
 /// How deep in the folders of a zip file a layer is looked for.
 const ZIP_DEPTH: usize = 8;
 const GZIP: &[u8] = b"\x1f\x8b";
-const PARQUET: &[u8] = b"PAR1";
 
 /// A reader, with what must outlive it.
 pub(crate) struct Opened {
@@ -88,6 +90,11 @@ pub(crate) fn open(request: &Request) -> Result<Opened> {
         };
         member = Some(archive::member(&folder, ZIP_DEPTH, request)?.ok_or_else(empty)?);
     } else if file.is_dir() && extension(&file) != "gdb" {
+        let parts = parquet::parts_in(&file)?;
+        if !parts.is_empty() && !archive::holds_data(&file, request)? {
+            let reader = Box::new(Parquet::open(&file, &parts, request)?);
+            return Ok(Opened { reader, file, scratch });
+        }
         member = archive::member(&file, 0, request)?;
     }
     let reader = match member {
@@ -129,8 +136,8 @@ fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
             Found::ForGdal(request) => gdal::open(path, &request),
         };
     }
-    if head.starts_with(PARQUET) {
-        return gdal::open(path, request).map_err(|_| no_parquet());
+    if head.starts_with(PARQUET) || PARQUET_EXTENSIONS.contains(&extension(path).as_str()) {
+        return Ok(Box::new(Parquet::open(path, &[path.into()], request)?));
     }
     let glimpse = text::glimpse(&head);
     let reader: Box<dyn Reader> = match extension(path).as_str() {
@@ -162,14 +169,6 @@ fn through_gdal(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
         return Ok(Box::new(filtered));
     }
     gdal::open(path, request)
-}
-
-fn no_parquet() -> Error {
-    Error::input(
-        "it is a Parquet file, which this build cannot read",
-        "Convert it to a GeoPackage: with Export in QGIS, or in Python with \
-         geopandas.read_parquet(FILE).to_file('copy.gpkg').",
-    )
 }
 
 fn could_be_table(glimpse: &str) -> bool {

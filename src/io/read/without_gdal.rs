@@ -16,7 +16,7 @@ pub(super) fn open(path: &Path, _: &Request) -> Result<Box<dyn Reader>> {
     }
     Err(Error::input(
         "this build of nearstat has no GDAL, so it reads only GeoPackage, Shapefile, GeoJSON, \
-         FlatGeobuf and tables",
+         FlatGeobuf, Parquet and tables",
         "Save the layer as a GeoPackage, with Export in QGIS or with ogr2ogr copy.gpkg FILE, or \
          use a build with GDAL.",
     ))

@@ -5,6 +5,7 @@ mod flatgeobuf;
 mod geojson;
 pub(super) mod geopackage;
 pub(crate) mod memory;
+mod parquet;
 mod shapefile;
 
 use std::collections::BTreeMap;
@@ -28,6 +29,7 @@ pub(crate) enum Format {
     Shapefile,
     GeoJson,
     FlatGeobuf,
+    Parquet,
     Csv,
 }
 
@@ -191,11 +193,12 @@ impl Format {
             "shp" => Ok(Self::Shapefile),
             "geojson" | "json" => Ok(Self::GeoJson),
             "fgb" => Ok(Self::FlatGeobuf),
-            "csv" => Ok(Self::Csv),
+            "parquet" | "geoparquet" => Ok(Self::Parquet),
+"csv" => Ok(Self::Csv),
             _ => Err(Error::new(
                 ErrorKind::Output,
                 "its extension names no format that nearstat writes",
-                "End the name in .gpkg, .shp, .geojson, .fgb or .csv.",
+                "End the name in .gpkg, .shp, .geojson, .fgb, .parquet or .csv.",
             )),
         }
     }
@@ -234,7 +237,8 @@ impl Format {
             Self::Shapefile => shapefile::write(file, contents, &mut losses),
             Self::GeoJson => geojson::write(file, layer, contents, &mut losses),
             Self::FlatGeobuf => flatgeobuf::write(file, layer, contents, &mut losses),
-            Self::Csv => csv::write(file, contents, &mut losses),
+            Self::Parquet => parquet::write(file, contents, &mut losses),
+Self::Csv => csv::write(file, contents, &mut losses),
         }?;
         Ok((count, losses.into_warnings(self)))
     }

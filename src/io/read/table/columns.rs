@@ -202,6 +202,25 @@ const PLACES: [&str; 11] = [
     "gps",
 ];
 
+/// Whether a reader might find a location under this name, depending on the cells.
+pub(in crate::io::read) fn may_hold_a_location(name: &str) -> bool {
+    names_a_location(name) || is_among(name, &PLACES) || name.to_lowercase().contains("lat")
+}
+
+/// The columns of x and y, and whether they are named as longitude and latitude.
+pub(in crate::io::read) fn coordinate_columns(names: &[&str], request: &Request) -> Result<Option<([usize; 2], bool)>> {
+    let names_shapes = names.iter().any(|name| is_among(name, before_pairs(request)));
+    Ok(match find(&names.iter().collect(), std::iter::empty(), request)? {
+        Some(Location::Pair { x, y, degrees }) if request.source.x.is_some() || !names_shapes => Some(([x, y], degrees)),
+        _ => None,
+    })
+}
+
+/// The names of the geometry columns that go before a pair of coordinates.
+fn before_pairs(request: &Request) -> &'static [&'static str] {
+    if request.role.wants_polygons() || request.role == Role::Baseline { &GEOMETRY } else { &GEOMETRY[..1] }
+}
+
 /// The location columns, if this row is a header that names them. `below` are the next rows.
 pub(super) fn find<'a>(
     header: &StringRecord,
@@ -218,13 +237,8 @@ pub(super) fn find<'a>(
             .find(|&column| cells(below.clone(), column).any(is_geometry))
             .map(Location::Geometry)
     };
-    let before_pairs = if request.role.wants_polygons() || request.role == Role::Baseline {
-        &GEOMETRY
-    } else {
-        &GEOMETRY[..1]
-    };
-    if let Some(location) = geometry(before_pairs) {
-        return Ok(Some(location));
+    if let Some(location) = geometry(before_pairs(request)) {
+return Ok(Some(location));
     }
     Ok(named_pair(header, request)?
         .or_else(|| geometry(&GEOMETRY))

@@ -19,6 +19,7 @@ use csv::StringRecord;
 use self::cells::NumberStyle;
 use self::columns::Location;
 pub(crate) use self::columns::names_a_location;
+pub(super) use self::columns::{coordinate_columns, may_hold_a_location};
 use self::header::{Header, TITLE_ROWS, find_header, no_header};
 use self::numbers::Signs;
 use self::rows::{Rows, SEPARATORS};
@@ -74,6 +75,30 @@ pub(crate) fn plain_rows(
         }
     }
     Ok(Vec::new())
+}
+
+/// The geometry of each row of a table that another reader holds, and their CRS.
+#[derive(Default)]
+pub(super) struct Located {
+    pub geometries: Vec<Option<Geometry>>,
+    pub crs: Option<Crs>,
+}
+
+/// Finds and reads the locations in some rows, each with its position from 0. Their numbers are
+/// written with a point.
+pub(super) fn locate(names: StringRecord, rows: Vec<(usize, StringRecord)>, request: &Request) -> Result<Located> {
+    let mut geometries = vec![None; rows.last().map_or(0, |(position, _)| position + 1)];
+    let numbered = rows.into_iter().map(|(position, row)| (position as u64 + 1, row));
+    let rows = Rows::Sheet { rows: std::iter::once((0, names)).chain(numbered).collect(), last_text: Vec::new() };
+    let Some(header) = find_header(&rows, request)? else {
+        return Err(no_header(&[rows], request));
+    };
+    let table = Table::new(rows, header, request)?;
+    table.scan(false, &mut |feature| {
+        geometries[feature.id as usize - 1] = feature.geometry.take();
+        Ok(())
+    })?;
+    Ok(Located { geometries, crs: table.crs()? })
 }
 
 impl Table {
@@ -167,18 +192,6 @@ impl Table {
             .swap_remove(chosen)?
             .ok_or_else(|| no_header(&sheets[chosen..=chosen], request))?;
         Self::new(sheets.swap_remove(chosen), header, request)
-    }
-
-    /// From rows in memory, each with its number. Their numbers are written with a point.
-    pub(super) fn from_rows(rows: Vec<(u64, StringRecord)>, request: &Request) -> Result<Self> {
-        let rows = Rows::Sheet {
-            rows,
-            last_text: Vec::new(),
-        };
-        match find_header(&rows, request)? {
-            Some(header) => Self::new(rows, header, request),
-            None => Err(no_header(&[rows], request)),
-        }
     }
 
     /// Checks the shape of every row, and learns from the coordinates how numbers are spelled.

@@ -1,0 +1,168 @@
+//! One Parquet file: its footer, and the values of its columns, a row group at a time.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parquet::column::reader::{ColumnReader, get_column_reader};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
+use parquet::file::serialized_reader::SerializedPageReader;
+use parquet::schema::types::TypePtr;
+
+use crate::base::error::{Error, Result};
+use crate::io::errors::{damaged, unreadable};
+use crate::io::feature::Value;
+use crate::io::parquet::MAGIC;
+use crate::io::parquet::leaf::{Leaf, Stored};
+use crate::io::parquet::nesting::Node;
+
+/// How many rows are decoded at once.
+const BATCH: usize = 4096;
+
+pub(super) struct Part {
+    pub path: PathBuf,
+    pub metadata: ParquetMetaData,
+    pub columns: Vec<Column>,
+    bytes: u64,
+}
+
+/// A field at the top of the schema.
+pub(super) struct Column {
+    pub declared: TypePtr,
+    pub node: Node,
+    /// The position of its first leaf among all those of the file.
+    pub first_leaf: usize,
+}
+
+fn undecodable(error: ParquetError) -> Error {
+    match error {
+        ParquetError::NYI(feature) => Error::input(
+            format!("it uses a part of Parquet that nearstat cannot read ({feature})"),
+            "Write it again with GeoPandas or DuckDB, with their default settings.",
+        ),
+        error => damaged(format!("its Parquet data cannot be decoded ({error})")).caused_by(error),
+    }
+}
+
+impl Part {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let mut file = File::open(path).map_err(unreadable)?;
+        let bytes = file.metadata().map_err(unreadable)?.len();
+        let mut end = [0; 4];
+        let was_read = file.seek(SeekFrom::End(-4)).and_then(|_| file.read_exact(&mut end));
+        if &end == b"PARE" {
+            return Err(Error::input("it is an encrypted Parquet file", "Decrypt it with the program that wrote it."));
+        }
+        if was_read.is_err() || end != MAGIC {
+            return Err(damaged("it is cut short, or is not Parquet: the footer is missing"));
+        }
+        let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(undecodable)?;
+        if metadata.row_groups().iter().any(|group| u32::try_from(group.num_rows()).is_err()) {
+            return Err(damaged("its footer gives an impossible number of rows"));
+        }
+        let mut columns = Vec::new();
+        let mut first_leaf = 0;
+        for declared in metadata.file_metadata().schema().get_fields() {
+            let node = Node::of(declared);
+            let leaves = node.leaf_count();
+            columns.push(Column { declared: declared.clone(), node, first_leaf });
+            first_leaf += leaves;
+        }
+        Ok(Self { path: path.into(), metadata, columns, bytes })
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.columns.iter().map(|column| column.declared.name())
+    }
+
+    /// What the footer holds under a key.
+    pub(super) fn note(&self, key: &str) -> Option<&str> {
+        let notes = self.metadata.file_metadata().key_value_metadata()?;
+        notes.iter().find(|note| note.key == key)?.value.as_deref()
+    }
+
+    pub(super) fn rows_in(&self, group: usize) -> usize {
+        self.metadata.row_group(group).num_rows() as usize
+    }
+
+    /// The piece of a row group that holds the leaf at the end of a path of names.
+    pub(super) fn chunk(&self, group: usize, path: &[&str]) -> Option<&ColumnChunkMetaData> {
+        self.metadata.row_group(group).columns().iter().find(|chunk| chunk.column_path().parts() == path)
+    }
+
+    /// Opens a row group. Each has its own handle, so that threads share no position in the file.
+    pub(super) fn group(&self, group: usize) -> Result<OpenGroup<'_>> {
+        let file = Arc::new(File::open(&self.path).map_err(unreadable)?);
+        Ok(OpenGroup { part: self, group, file })
+    }
+}
+
+pub(super) struct OpenGroup<'a> {
+    part: &'a Part,
+    group: usize,
+    file: Arc<File>,
+}
+
+impl<'a> OpenGroup<'a> {
+    pub(super) fn cursor(&self, column: usize) -> Result<Cursor<'a>> {
+        let Column { node, first_leaf, .. } = &self.part.columns[column];
+        let readers = (0..node.leaf_count()).map(|leaf| self.reader(first_leaf + leaf)).collect::<Result<Vec<_>>>()?;
+        Ok(Cursor {
+            node,
+            leaves: readers.iter().map(|_| Leaf::default()).collect(),
+            readers,
+            undecoded: self.part.rows_in(self.group),
+            decoded: 0,
+        })
+    }
+
+    fn reader(&self, leaf: usize) -> Result<ColumnReader> {
+        let is_in_file = |chunk: &&ColumnChunkMetaData| {
+            let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
+            [start, chunk.compressed_size()].iter().all(|&bytes| (0..=self.part.bytes as i64).contains(&bytes))
+        };
+        let chunk = self.part.metadata.row_group(self.group).columns().get(leaf).filter(is_in_file);
+        let chunk = chunk.ok_or_else(|| damaged("its footer points beyond the file"))?;
+        let rows = self.part.rows_in(self.group);
+        let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None).map_err(undecodable)?;
+        Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
+    }
+}
+
+/// Gives the values of one column in a row group, in order.
+pub(super) struct Cursor<'a> {
+    node: &'a Node,
+    readers: Vec<ColumnReader>,
+    leaves: Vec<Leaf>,
+    /// The rows that are still in the file, and those that wait in the leaves.
+    undecoded: usize,
+    decoded: usize,
+}
+
+impl Cursor<'_> {
+    fn next<T>(&mut self, read: impl Fn(&Node, &mut [Leaf]) -> Option<T>) -> Result<T> {
+        if self.decoded == 0 {
+            self.decoded = self.undecoded.min(BATCH);
+            self.undecoded -= self.decoded;
+            for (leaf, reader) in self.leaves.iter_mut().zip(&mut self.readers) {
+                leaf.fill(reader, self.decoded).map_err(undecodable)?;
+            }
+        }
+        self.decoded = self.decoded.saturating_sub(1);
+        read(self.node, &mut self.leaves).ok_or_else(|| damaged("the parts of a column do not match"))
+    }
+
+    pub(super) fn value(&mut self) -> Result<Value> {
+        self.next(Node::read)
+    }
+
+    pub(super) fn json(&mut self) -> Result<serde_json::Value> {
+        self.next(Node::read_json)
+    }
+
+    pub(super) fn stored(&mut self) -> Result<Option<Stored>> {
+        self.next(Node::read_stored)
+    }
+}

@@ -1,0 +1,92 @@
+//! The geometry of each row of a row group, in any of its encodings.
+
+use geo::Coord;
+use serde_json::Value as Json;
+
+use super::location::Encoding;
+use super::part::{Cursor, OpenGroup};
+use crate::base::error::Result;
+use crate::io::errors::damaged;
+use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex, vertex, wkb};
+use crate::io::parquet::leaf::Stored;
+
+pub(super) enum Shapes<'a> {
+    Wkb(Cursor<'a>),
+    Native(Cursor<'a>, GeometryType),
+    Pair(Cursor<'a>, Cursor<'a>),
+    /// Those that were found in the cells before.
+    Known(std::slice::Iter<'a, Option<Geometry>>),
+}
+
+impl<'a> Shapes<'a> {
+    pub(super) fn open(group: &OpenGroup<'a>, encoding: Encoding, known: &'a [Option<Geometry>]) -> Result<Self> {
+        Ok(match encoding {
+            Encoding::Wkb(column) => Self::Wkb(group.cursor(column)?),
+            Encoding::Native(column, kind) => Self::Native(group.cursor(column)?, kind),
+            Encoding::Pair([x, y]) => Self::Pair(group.cursor(x)?, group.cursor(y)?),
+            Encoding::Cells => Self::Known(known.iter()),
+        })
+    }
+
+    pub(super) fn next(&mut self) -> Result<Option<Geometry>> {
+        match self {
+            Self::Wkb(cursor) => match cursor.stored()? {
+                Some(Stored::Bytes(bytes)) => match plain_point(bytes.data()) {
+                    Some(p) => Ok(Geometry::flat(Shape::Point(vertex(p)))),
+                    None if bytes.data().is_empty() => Ok(None),
+                    None => wkb::decode(bytes.data()),
+                },
+                _ => Ok(None),
+            },
+            Self::Native(cursor, kind) => native(&cursor.json()?, *kind),
+            Self::Pair(x, y) => {
+                let p = Coord { x: coordinate(x)?, y: coordinate(y)? };
+                Ok(Geometry::flat(Shape::Point(vertex(p))))
+            }
+            Self::Known(shapes) => Ok(shapes.next().cloned().flatten()),
+        }
+    }
+}
+
+/// NaN if it is missing. A long decimal comes as its digits.
+fn coordinate(cursor: &mut Cursor) -> Result<f64> {
+    let value = cursor.value()?;
+    Ok(value.as_number().or_else(|| value.text().parse().ok()).unwrap_or(f64::NAN))
+}
+
+/// The usual WKB of a point, which needs no parser: little-endian, with x and y alone.
+fn plain_point(wkb: &[u8]) -> Option<Coord> {
+    let (x, y) = wkb.strip_prefix(&[1, 1, 0, 0, 0])?.split_first_chunk()?;
+    Some(Coord { x: f64::from_le_bytes(*x), y: f64::from_le_bytes(y.try_into().ok()?) })
+}
+
+fn native(json: &Json, kind: GeometryType) -> Result<Option<Geometry>> {
+    if json.is_null() {
+        return Ok(None);
+    }
+    let mut first = json;
+    while let Some(inner) = first.get(0) {
+        first = inner;
+    }
+    let shape = native_shape(json, kind).ok_or_else(|| damaged(format!("a geometry is not the {} that the metadata says", kind.name())))?;
+    Ok(Geometry::new(shape, first.get("z").is_some(), first.get("m").is_some()))
+}
+
+fn native_shape(json: &Json, kind: GeometryType) -> Option<Shape> {
+    let path = |json: &Json| json.as_array()?.iter().map(native_vertex).collect::<Option<Vec<_>>>();
+    Some(match kind {
+        GeometryType::Point => Shape::Point(native_vertex(json)?),
+        GeometryType::LineString => Shape::Line(path(json)?),
+        GeometryType::Polygon => Shape::Polygon(json.as_array()?.iter().map(path).collect::<Option<_>>()?),
+        many => {
+            let members = json.as_array()?.iter().map(|member| native_shape(member, many.single()));
+            Shape::Many(many, members.collect::<Option<_>>()?)
+        }
+    })
+}
+
+/// An empty point has NaN for its coordinates.
+fn native_vertex(json: &Json) -> Option<Vertex> {
+    let ordinate = |name| json.get(name).map(|value| value.as_f64().unwrap_or(f64::NAN));
+    Some([ordinate("x")?, ordinate("y")?, ordinate("z").unwrap_or(0.0), ordinate("m").unwrap_or(0.0)])
+}
