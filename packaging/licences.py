@@ -12,6 +12,14 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 LICENCE_FILE = re.compile(r"(un)?licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 MINGW = Path("/usr/share/doc/mingw-w64-common/copyright")
+# Every target that scripts/release or the workflow builds for.
+TARGETS = [
+    "x86_64-unknown-linux-gnu",
+    "x86_64-pc-windows-gnu",
+    "x86_64-pc-windows-msvc",
+    "aarch64-apple-darwin",
+    "x86_64-apple-darwin",
+]
 INTRODUCTION = """\
 nearstat is built with the software below, each under its own licence.
 
@@ -20,6 +28,7 @@ The self-contained programs and the wheel also hold:
 - SQLite, which is in the public domain.
 - the standard library of Rust, under the MIT or Apache 2.0 licence.
 - the C++ runtime of LLVM (Linux) or of GCC (Windows), whose licences except programs that are compiled with them.
+  Builds with MSVC and for macOS use the runtime of the system.
 """
 
 
@@ -30,9 +39,9 @@ def cargo(*arguments: str) -> str:
 
 
 def linked_crates() -> list[dict[str, Any]]:
-    """Those of every build for Linux or Windows, without the ones that only run while compiling."""
+    """Those of every build for any of the targets, without the ones that only run while compiling."""
     listing = ["tree", "--workspace", "--edges=normal,no-proc-macro", "--prefix=none", "--format={p}"]
-    targets = ["--target=x86_64-unknown-linux-gnu", "--target=x86_64-pc-windows-gnu"]
+    targets = [f"--target={target}" for target in TARGETS]
     linked = {tuple(line.split()[:2]) for line in cargo(*listing, *targets).splitlines()}
     crates = json.loads(cargo("metadata", "--format-version=1"))["packages"]
     return [crate for crate in crates if crate["source"] and (crate["name"], f"v{crate['version']}") in linked]

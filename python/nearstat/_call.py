@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _layers, _native
 from ._errors import InputError, NearstatWarning, OutputError, UsageError
-from ._layers import Layer
+from ._layers import Converted
+from ._raster import Raster
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -53,7 +54,18 @@ class Call:
                 hint = f". Did you mean '{similar[0]}'?" if similar else ""
                 raise TypeError(f"{command}() got an unexpected keyword argument '{name}'{hint}")
         given = {name: value for name, value in options.items() if value is not None or name == "points"}
-        return cls(command, given, kinds)
+        # One stream may be given twice, as a baseline that is also the window.
+        drained: dict[int, Any] = {}
+        for name, value in given.items():
+            if kinds[name] == "layer":
+                if id(value) not in drained:
+                    with own_errors():
+                        drained[id(value)] = _layers.drained(value, f"[{name}]")
+                given[name] = drained[id(value)]
+        call = cls(command, given, kinds)
+        if command == "batch" and (in_memory := list(filter(call.is_in_memory, given))):
+            raise UsageError(f"`{in_memory[0]}` is in memory, and a batch reads only files. Save it, and give its path.")
+        return call
 
     def run(self, keeps_layer: bool = False) -> tuple[Result, Any]:
         """The result, and the pieces of its layer if that is kept in memory. Warnings are left for `warn`."""
@@ -80,7 +92,7 @@ class Call:
         is_named = isinstance(value, str | os.PathLike) or is_rectangle(name, value)
         return self.kinds[name] == "layer" and not is_named
 
-    def layers(self, copies_fields: bool) -> dict[str, Layer]:
+    def layers(self, copies_fields: bool) -> dict[str, Converted]:
         """The layers from memory, by the names that stand for them in options and messages, as [window]."""
         fields = None
         if not copies_fields and not READS_ALL_FIELDS & self.options.keys():
@@ -145,12 +157,36 @@ def layer_of(call: Call) -> Frame | Result:
     return frame
 
 
+def raster_of(call: Call) -> Raster | Result:
+    if "output" in call.options:
+        return result_of(call)
+    import numpy
+
+    result, (cells, columns, (c, a, b, f, d, e), crs) = call.run(keeps_layer=True)
+    warn(result)
+    raster = Raster(numpy.frombuffer(cells).reshape(-1, columns), (a, b, c, d, e, f), crs)
+    raster.result = result
+    return raster
+
+
+def caveats(result: Result) -> Iterator[tuple[str, str]]:
+    """The code and the message of each warning. A job that failed gives one too."""
+    if "jobs" not in result:
+        yield from ((caveat.code, caveat.message) for caveat in result.warnings)
+        return
+    for job in result.jobs:
+        if job.status == "failed":
+            yield "job_failed", f"Job '{job.name}' failed: {job.error}"
+        else:
+            yield from ((caveat.code, f"Job '{job.name}': {caveat.message}") for caveat in job.warnings)
+
+
 def warn(result: Result) -> None:
     """Raises the result's warnings at the line that called into this package."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
-    for caveat in result.warnings:
-        warning = NearstatWarning(caveat.message)
-        warning.code = caveat.code
+    for code, message in caveats(result):
+        warning = NearstatWarning(message)
+        warning.code = code
         warnings.warn(warning, stacklevel=level)

@@ -10,8 +10,10 @@ import sys
 from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import InputError
+from ._native import ArrowTable
+from ._raster import Raster
 
-KINDS = "a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, or an n × 2 array"
+KINDS = "a path, a GeoDataFrame, Shapely geometry, a table with coordinates, an Arrow stream, or an n × 2 array"
 # The name of a field, its type, and its values. There are none if the work does not read it.
 Column: TypeAlias = tuple[str, str, list[Any]]
 
@@ -27,13 +29,43 @@ class Layer(NamedTuple):
     crs: str | None = None
 
 
+class Arrow(NamedTuple):
+    table: ArrowTable
+    # The attributes to keep, in lower case, or None for all.
+    fields: list[str] | None
+
+
+class Cells(NamedTuple):
+    """A raster, with its transform in GDAL's order."""
+
+    cells: bytes
+    columns: int
+    transform: tuple[float, ...]
+    crs: str | None
+
+
+Converted: TypeAlias = Layer | Arrow | Cells
+
+
 def is_a(value: Any, module: str, name: str) -> bool:
     """Without importing the module: a value cannot be of its class unless it is loaded."""
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
-def convert(layer: Any, name: str, fields: set[str] | None) -> Layer:
+def drained(layer: Any, name: str) -> Any:
+    """All that an Arrow stream holds, since it can be read only once. Any other value stays as it is."""
+    is_pandas = is_a(layer, "pandas", "DataFrame") or is_a(layer, "pandas", "Series")
+    if is_pandas or not hasattr(type(layer), "__arrow_c_stream__"):
+        return layer
+    return ArrowTable(layer.__arrow_c_stream__(), name)
+
+
+def convert(layer: Any, name: str, fields: set[str] | None) -> Converted:
     """`fields` are the attributes to keep, in lower case, or None for all."""
+    if isinstance(layer, ArrowTable):
+        return Arrow(layer, None if fields is None else sorted(fields))
+    if isinstance(layer, Raster):
+        return from_raster(layer, name)
     if is_a(layer, "geopandas", "GeoSeries"):
         return from_frame(layer.to_frame("geometry"), name, fields)
     if is_a(layer, "geopandas", "GeoDataFrame"):
@@ -43,6 +75,16 @@ def convert(layer: Any, name: str, fields: set[str] | None) -> Layer:
         every_column = tuple(column(str(field), values) for field, values in layer.items())
         return Layer(len(layer), ids=feature_ids(layer), columns=every_column)
     return from_array(layer, name)
+
+
+def from_raster(raster: Raster, name: str) -> Cells:
+    import numpy
+
+    if name != "[baseline]":
+        raise InputError(f"{name}: only a baseline can be a raster. Give {KINDS}.")
+    a, b, c, d, e, f = raster.transform
+    cells = numpy.ma.filled(raster.values.astype(float), numpy.nan).tobytes()
+    return Cells(cells, raster.values.shape[1], (c, a, b, f, d, e), crs_text(raster.crs) if raster.crs else None)
 
 
 def crs_text(crs: Any) -> str:
@@ -108,7 +150,8 @@ def from_array(layer: Any, name: str) -> Layer:
         return Layer(len(items), coordinates=numpy.ma.filled(items.astype(float), numpy.nan).tobytes())
     if items.ndim == 2:
         shape = " × ".join(map(str, items.shape))
-        raise InputError(f"{name}: it is {shape}, of {items.dtype}. Give numbers, as one row of x and y a point.")
+        cells = " For cells, give nearstat.Raster(values, transform, crs)." if name == "[baseline]" else ""
+        raise InputError(f"{name}: it is {shape}, of {items.dtype}. Give numbers, as one row of x and y a point.{cells}")
     raise unusable
 
 

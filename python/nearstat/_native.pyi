@@ -1,10 +1,13 @@
 from typing import Any
 
-from ._layers import Layer
+from ._layers import Converted
 
 VERSION: str
 
 class Failure(Exception): ...
+
+class ArrowTable:
+    def __init__(self, capsule: object, name: str) -> None: ...
 
 class Report:
     def page(self) -> str | None: ...
@@ -23,6 +26,6 @@ class Reply:
 
 def keywords(command: str) -> dict[str, str]: ...
 def run(
-    command: str, options: dict[str, str], layers: dict[str, Layer], keeps_layer: bool, invocation: str
+    command: str, options: dict[str, str], layers: dict[str, Converted], keeps_layer: bool, invocation: str
 ) -> Reply: ...
 def run_program(arguments: list[str]) -> int: ...

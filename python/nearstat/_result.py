@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ._errors import Error, UsageError
+from ._tables import frame_of_table
 
 
 class Record:
@@ -67,6 +68,10 @@ class Result(Record):
     def to_csv(self) -> str:
         """The table that `--format csv` prints."""
         return self._csv
+
+    def to_frame(self) -> Any:
+        """That table as a DataFrame: a row for each distance of a curve, or each group, pair, hot spot or job."""
+        return frame_of_table(self._csv, self._values)
 
     def to_html(self) -> str:
         """The report, or the plot of curves. It is made when first asked for, from what the result has kept."""

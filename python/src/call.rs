@@ -10,7 +10,7 @@ use nearstat::{Error, ErrorKind, Progress};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
-use crate::layers::{Given, for_python};
+use crate::layers::{AnyGiven, for_python};
 
 /// How often to ask Python whether Ctrl-C was pressed.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -49,14 +49,14 @@ pub fn run(
     py: Python,
     command: String,
     options: BTreeMap<String, OsString>,
-    layers: BTreeMap<String, Given>,
+    layers: BTreeMap<String, AnyGiven>,
     keeps_layer: bool,
     invocation: String,
 ) -> PyResult<Reply> {
     let mut in_memory = Vec::new();
     for (name, given) in layers {
         let layer = given
-            .into_layer()
+            .into_memory()
             .map_err(|error| failure(error.in_file(&name)))?;
         in_memory.push((name, layer));
     }
@@ -115,7 +115,7 @@ fn wait(ended: &Receiver<()>) -> PyResult<()> {
     Ok(())
 }
 
-fn failure(error: Error) -> PyErr {
+pub fn failure(error: Error) -> PyErr {
     let kind = match error.kind() {
         ErrorKind::Usage => "usage",
         ErrorKind::Output => "output",

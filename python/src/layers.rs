@@ -1,11 +1,61 @@
 //! Layers between Python's values and the library's.
 
-use nearstat::command::python::layers::{Pieces, add_column, from_wkb};
+use nearstat::command::python::InMemory;
+use nearstat::command::python::layers::{MemoryRaster, Pieces, add_column, from_wkb};
 use nearstat::{FieldValue, MemoryLayer};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyBool, PyFloat, PyInt};
+use pyo3::types::{PyBool, PyByteArray, PyFloat, PyInt};
+
+use crate::arrow::ArrowTable;
+
+/// One of the three kinds of _layers.py.
+#[derive(FromPyObject)]
+pub enum AnyGiven {
+    Arrow {
+        table: Py<ArrowTable>,
+        /// The attributes to keep, in lower case, or `None` for all.
+        fields: Option<Vec<String>>,
+    },
+    Cells {
+        /// Doubles, row by row.
+        cells: PyBackedBytes,
+        columns: usize,
+        transform: [f64; 6],
+        crs: Option<String>,
+    },
+    Layer(Given),
+}
+
+impl AnyGiven {
+    pub fn into_memory(self) -> nearstat::Result<InMemory> {
+        Ok(match self {
+            Self::Arrow { table, fields } => InMemory::Layer(table.get().layer(fields.as_deref())?),
+            Self::Cells {
+                cells,
+                columns,
+                transform,
+                crs,
+            } => {
+                let values = cells
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .copied()
+                    .map(f64::from_ne_bytes)
+                    .collect();
+                InMemory::Raster(MemoryRaster {
+                    values,
+                    columns,
+                    transform,
+                    crs,
+                })
+            }
+            Self::Layer(given) => InMemory::Layer(given.into_layer()?),
+        })
+    }
+}
 
 /// `Layer` of _layers.py. It has coordinates, geometries, or neither if it is a table.
 #[derive(FromPyObject)]
@@ -50,7 +100,7 @@ fn field_value(value: &Bound<PyAny>) -> PyResult<FieldValue> {
 }
 
 impl Given {
-    pub fn into_layer(self) -> nearstat::Result<MemoryLayer> {
+    fn into_layer(self) -> nearstat::Result<MemoryLayer> {
         let mut layer = match (self.coordinates, self.wkb) {
             (Some(bytes), _) => {
                 let pairs = bytes.as_chunks::<8>().0.as_chunks::<2>().0;
@@ -72,8 +122,23 @@ impl Given {
     }
 }
 
+pub fn for_python(py: Python, kept: InMemory) -> PyResult<Py<PyAny>> {
+    match kept {
+        InMemory::Layer(layer) => layer_for_python(py, layer),
+        InMemory::Raster(MemoryRaster {
+            values,
+            columns,
+            transform,
+            crs,
+        }) => {
+            let cells: Vec<u8> = values.into_iter().flat_map(f64::to_ne_bytes).collect();
+            (PyByteArray::new(py, &cells), columns, transform, crs).into_py_any(py)
+        }
+    }
+}
+
 /// A tuple of its geometries, ids, columns and CRS.
-pub fn for_python(py: Python, layer: MemoryLayer) -> PyResult<Py<PyAny>> {
+fn layer_for_python(py: Python, layer: MemoryLayer) -> PyResult<Py<PyAny>> {
     let Pieces {
         wkb,
         ids,

@@ -1,5 +1,6 @@
 //! The compiled part of the Python module: a thin client of the library's commands.
 
+mod arrow;
 mod call;
 mod layers;
 
@@ -15,6 +16,8 @@ mod _native {
     use nearstat::command;
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use super::arrow::ArrowTable;
     #[pymodule_export]
     use super::call::{Failure, Reply, Report, run};
 

@@ -15,8 +15,8 @@ from qgis.core import (
     QgsProcessingParameterVectorDestination,
 )
 
-from .base import DOUBLE, POLYGONS, Algorithm, Values
-from .styles import Style, by_chain, by_distance, by_ratio, by_residual, by_risk, by_value, by_verdict
+from .base import DOUBLE, INTEGER, POLYGONS, Algorithm, Values
+from .styles import Style, by_chain, by_distance, by_gap, by_part, by_ratio, by_residual, by_risk, by_value, by_verdict
 
 STUDY_AREA = "Study area (estimated from the points if not set)"
 VERDICTS = {
@@ -47,7 +47,7 @@ class Analyze(Algorithm):
 
     identifier = subcommand = "analyze"
     title = "Nearest neighbour analysis in a study area"
-    styles = {"OUTPUT": by_distance}
+    styles = {"OUTPUT": by_distance, "OUTPUT_LINKS": by_distance}
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
@@ -56,9 +56,10 @@ class Analyze(Algorithm):
         self.add_baseline()
         self.add_test(with_alternative=True)
         self.add_statistic()
-        self.add_field("ID_FIELD", "Field that names a neighbour", "INPUT")
+        self.add_field("ID_FIELD", "Field that names a neighbour", "INPUT", advanced=True)
         self.add_neighbours(optional=True)
         self.add_report()
+        self.add_extra_layer("OUTPUT_LINKS", "Lines to the neighbours")
         for name, title in [
             ("OBSERVED_MD", "Observed mean distance"),
             ("EXPECTED_MD", "Expected mean distance"),
@@ -92,7 +93,7 @@ class Annotate(Algorithm):
 
     identifier = subcommand = "annotate"
     title = "Add nearest neighbours to points"
-    styles = {"OUTPUT": by_distance}
+    styles = {"OUTPUT": by_distance, "OUTPUT_LINKS": by_distance, "OUTPUT_PARTS": by_part, "OUTPUT_LOOSE_ENDS": by_gap}
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
@@ -100,17 +101,13 @@ class Annotate(Algorithm):
         self.add_field("BY", "Only among those with the same value of this field", "INPUT")
         self.add_distance("MAX_DISTANCE", "Leave out neighbours further than")
         self.add_distance("COUNT_WITHIN", "Count the neighbours within")
-        self.add_text("ID_FIELD", "Field of the neighbours' layer that names them")
+        self.add_text("ID_FIELD", "Field of the neighbours' layer that names them", advanced=True)
         self.add_window("Study area", optional=True, estimated=False)
         self.add_network(weighted=False)
         self.add_neighbours(optional=False)
-        for name, title in [("OUTPUT_PARTS", "Parts of the network"), ("OUTPUT_LOOSE_ENDS", "Its loose ends")]:
-            self.add(QgsProcessingParameterVectorDestination(name, title, optional=True, createByDefault=False))
-        self.add(
-            QgsProcessingParameterVectorDestination(
-                "OUTPUT_LINKS", "Lines to the neighbours", optional=True, createByDefault=False
-            )
-        )
+        self.add_extra_layer("OUTPUT_LINKS", "Lines to the neighbours")
+        self.add_extra_layer("OUTPUT_PARTS", "Parts of the network")
+        self.add_extra_layer("OUTPUT_LOOSE_ENDS", "Loose ends of the network")
 
 
 class Curves(Algorithm):
@@ -124,12 +121,17 @@ class Curves(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True)
-        self.add_text("FUNCTIONS", "Functions, from G,F,J,K,L,pcf", "G,F,J")
+        self.add_text("FUNCTIONS", "Functions (from G,F,J,K,L,pcf)", "G,F,J")
         self.add_targets("Measure to this layer", optional=True)
         self.add_distance("RMAX", "Largest distance")
+        self.add_text("R", "Distances to give (as 50,100)", advanced=True)
+        grid = QgsProcessingParameterNumber("GRID", "Test places of F along a side", INTEGER, optional=True, minValue=1)
+        self.add(grid, advanced=True)
         self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=False)
+        self.add_statistic()
+        self.add(QgsProcessingParameterBoolean("POINTWISE", "Pointwise bands (which are not tests)", False), True)
         self.add(QgsProcessingParameterFileDestination("OUTPUT_PLOT", "Plot", "SVG files (*.svg)", optional=True))
         self.add(
             QgsProcessingParameterFileDestination(
@@ -228,6 +230,7 @@ class Near(Tested):
         self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=False)
+        self.add_choice("ALTERNATIVE", "Departure to look for", ["two-sided", "near", "far"])
         self.add_statistic()
         self.add_results()
 
@@ -242,6 +245,7 @@ class Types(Tested):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_field("BY", "Field of the types", "INPUT", optional=False)
+        self.add_window("Study area (only its points are used)", optional=True, estimated=False, guarded=False)
         self.add_test(with_alternative=False)
         self.add_results()
 
@@ -258,7 +262,7 @@ class Quadrats(Tested):
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_distance("CELL", "Side of a cell (about 10 points to a cell if not set)")
-        self.add_text("CELLS", "Or the columns and rows, as 5x4")
+        self.add_text("CELLS", "Columns and rows (as 5x4, in place of a side)")
         self.add_baseline()
         self.add_test(with_alternative=True)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Cells with their counts", POLYGONS))
@@ -276,9 +280,9 @@ class Repeats(Tested):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_time("Field of dates", optional=False)
-        self.add_window("Use only the points in this area", optional=True, estimated=False, guarded=False)
-        self.add_text("R", "Ends of the bands of distance, as 100,200,400")
-        self.add_text("LAGS", "Ends of the bands of time, as 7d,14d")
+        self.add_window("Study area (only its points are used)", optional=True, estimated=False, guarded=False)
+        self.add_text("R", "Bands of distance (their ends, as 100,200,400)")
+        self.add_text("LAGS", "Bands of time (their ends, as 7d,14d)")
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Events with their chains"))
         self.add_results()
@@ -293,21 +297,20 @@ class HotSpots(Algorithm):
     styles = {"OUTPUT": by_ratio, "OUTPUT_AREAS": by_risk}
 
     def initAlgorithm(self, config: Any = None) -> None:
-        self.add_points()
+        self.add_points(counts_are_usual=True)
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_network()
-        self.add_baseline()
-        self.add_field("ID_FIELD", "Field of the baseline that names its areas", "BASELINE")
+        self.add_baseline(counts_are_usual=True)
+        self.add_field("ID_FIELD", "Field of the baseline that names its areas", "BASELINE", advanced=True)
         share = "Largest share of the expected points in one circle"
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
-        self.add_distance("MAX_RADIUS", "Largest radius of a circle")
-        self.add_time("Field of dates, to scan in space and time", optional=True)
-        self.add_text("MAX_DURATION", "Longest period, as 7d or 2w", advanced=True)
-        self.add(QgsProcessingParameterBoolean("ONGOING", "Only hot spots that reach the last day", False))
+        self.add_distance("MAX_RADIUS", "Largest radius of a circle", advanced=True)
+        self.add_time("Field of dates (to scan in space and time)", optional=True)
+        self.add_text("MAX_DURATION", "Longest period (as 7d or 2w)", advanced=True)
+        self.add(QgsProcessingParameterBoolean("ONGOING", "Only hot spots that reach the last day", False), advanced=True)
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots"))
-        areas = "Areas of the baseline with their relative risk"
-        self.add(QgsProcessingParameterVectorDestination("OUTPUT_AREAS", areas, optional=True, createByDefault=False))
+        self.add_extra_layer("OUTPUT_AREAS", "Areas of the baseline with their relative risk")
         self.add_report()
         self.addOutput(QgsProcessingOutputNumber("COUNT", "Number of hot spots"))
 

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -27,11 +28,12 @@ from qgis.core import (
 
 from . import command, rasters, sources
 from .styles import Style, Styler
+from .wording import Label, Wording
 
 Values = dict[str, Any]
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 LINES = QgsProcessing.SourceType.TypeVectorLine
-ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+ANY_TABLE = QgsProcessing.SourceType.TypeVector
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LAYER_DESTINATIONS = (QgsProcessingParameterVectorDestination, QgsProcessingParameterRasterDestination)
 # A parameter stands for the option of its own name, but for these.
@@ -89,9 +91,14 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterEnum(name, title, choices, defaultValue=choices[0], usesStaticStrings=True), advanced
         )
 
-    def add_points(self) -> None:
-        self.add(QgsProcessingParameterFeatureSource("INPUT", "Points", [ANY_GEOMETRY]))
-        self.add_field("COUNT_FIELD", "Its field of counts, if a row stands for several points", "INPUT")
+    def add_points(self, counts_are_usual: bool = False) -> None:
+        self.add(QgsProcessingParameterFeatureSource("INPUT", "Points", [ANY_TABLE]))
+        counts = "Field of counts (if a row stands for several points)"
+        self.add_field("COUNT_FIELD", counts, "INPUT", advanced=not counts_are_usual)
+        self.add_field("X_FIELD", "Field of x or longitude (for a table)", "INPUT", advanced=True)
+        self.add_field("Y_FIELD", "Field of y or latitude (for a table)", "INPUT", advanced=True)
+        crs = QgsProcessingParameterCrs("POINTS_CRS", "CRS of the points (if not the layer's)", optional=True)
+        self.add(crs, advanced=True)
         self.add(
             QgsProcessingParameterBoolean("CENTROIDS", "Use the centroids of lines and polygons", False), advanced=True
         )
@@ -99,7 +106,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_choice("STRAYS", "Placeholders such as 0,0, and points far from all the rest", ["drop", "keep"])
         self.add(
             QgsProcessingParameterString(
-                "RESOLUTION", "Step to which the coordinates were rounded, none or grid", optional=True
+                "RESOLUTION", "Rounding of the coordinates (a step, none or grid)", optional=True
             ),
             advanced=True,
         )
@@ -109,43 +116,45 @@ class Algorithm(QgsProcessingAlgorithm):
         if estimated:
             self.add_choice(
                 "ESTIMATE",
-                "Estimate of the study area, if no layer is chosen",
+                "Estimate of the study area (if no layer is chosen)",
                 ["ripley-rasson", "hull", "min-rect", "bbox"],
             )
-        self.add_choice("UNITS", "Unit of distances", ["m", "km", "ft", "us-ft", "mi"], advanced=False)
+        self.add_choice("UNITS", "Unit of distances", ["m", "km", "ft", "us-ft", "mi"])
         if guarded:
-            self.add_distance("GUARD", "Guard distance, in that unit")
+            self.add_distance("GUARD", "Guard distance", advanced=True)
             region = QgsProcessingParameterFeatureSource("GUARD_REGION", "Guard region", [POLYGONS], optional=True)
             self.add(region, advanced=True)
         self.add(QgsProcessingParameterNumber("BUFFER", "Grow the study area by", DOUBLE, optional=True), advanced=True)
         self.add_choice("OUTSIDE", "Points outside the study area", ["drop", "neighbours", "error"])
 
     def add_targets(self, title: str, optional: bool) -> None:
-        self.add(QgsProcessingParameterFeatureSource("TO", title, [ANY_GEOMETRY], optional=optional))
+        self.add(QgsProcessingParameterFeatureSource("TO", title, [ANY_TABLE], optional=optional))
 
     def add_distance(self, name: str, title: str, advanced: bool = False) -> None:
         self.add(QgsProcessingParameterNumber(name, title, DOUBLE, optional=True, minValue=0), advanced)
 
     def add_network(self, weighted: bool = True) -> None:
-        self.add(QgsProcessingParameterFeatureSource("NETWORK", "Measure along these lines", [LINES], optional=True))
+        self.add(QgsProcessingParameterFeatureSource("NETWORK", "Network (measure along these lines)", [LINES], optional=True))
         if weighted:
             self.add_field(
-                "NETWORK_WEIGHT", "Their field of totals, such as kilometres driven", "NETWORK", advanced=True
+                "NETWORK_WEIGHT", "Weights of the lines (such as kilometres driven)", "NETWORK", advanced=True
             )
         self.add_distance("JOIN", "Join the ends of lines across gaps of up to (0.5 m if not set)", advanced=True)
         self.add_choice("CROSSINGS", "Lines that cross without a shared vertex", ["flyover", "join"])
         self.add_distance("MAX_MOVE", "Leave out points further from the lines than", advanced=True)
 
-    def add_baseline(self) -> None:
-        self.add_field("OWN_WEIGHT", "With counts, the same layer's field of people", "INPUT")
-        title = "Baseline: where chance would put points"
-        self.add(QgsProcessingParameterFeatureSource("BASELINE", title, [ANY_GEOMETRY], optional=True))
-        self.add_field("WEIGHT", "Its field of totals, such as population", "BASELINE")
-        self.add(QgsProcessingParameterRasterLayer("BASELINE_RASTER", "Or a raster as the baseline", optional=True))
-        self.add(QgsProcessingParameterBand("BASELINE_BAND", "Its band", None, "BASELINE_RASTER", True), advanced=True)
+    def add_baseline(self, counts_are_usual: bool = False) -> None:
+        people = "Field of people (with counts in the same layer)"
+        self.add_field("OWN_WEIGHT", people, "INPUT", advanced=not counts_are_usual)
+        title = "Baseline (where chance would put points)"
+        self.add(QgsProcessingParameterFeatureSource("BASELINE", title, [ANY_TABLE], optional=True))
+        self.add_field("WEIGHT", "Weights of the baseline (such as population)", "BASELINE")
+        self.add(QgsProcessingParameterRasterLayer("BASELINE_RASTER", "Raster baseline", optional=True), advanced=True)
+        band = QgsProcessingParameterBand("BASELINE_BAND", "Band of the raster", None, "BASELINE_RASTER", True)
+        self.add(band, advanced=True)
         self.add_choice("NEGATIVE", "Weights and cells below 0", ["error", "zero"])
-        self.add(QgsProcessingParameterFeatureSource("CONTROLS", "Or controls", [ANY_GEOMETRY], optional=True))
-        self.add_field("CONTROL_COUNT", "Their field of counts", "CONTROLS", advanced=True)
+        self.add(QgsProcessingParameterFeatureSource("CONTROLS", "Controls", [ANY_TABLE], optional=True), advanced=True)
+        self.add_field("CONTROL_COUNT", "Counts of the controls", "CONTROLS", advanced=True)
 
     def add_test(self, with_alternative: bool) -> None:
         self.add(
@@ -181,7 +190,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add_time(self, title: str, optional: bool) -> None:
         self.add_field("TIME", title, "INPUT", optional)
-        self.add_text("TIME_FORMAT", "How the dates are written, as %d/%m/%Y", advanced=True)
+        self.add_text("TIME_FORMAT", "Format of the dates (as %d/%m/%Y)", advanced=True)
+
+    def add_extra_layer(self, name: str, title: str) -> None:
+        self.add(QgsProcessingParameterVectorDestination(name, title, optional=True, createByDefault=False), advanced=True)
 
     def add_report(self) -> None:
         self.add(
@@ -194,27 +206,27 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        """Only this step runs on the main thread, which owns the project's layers. So it reduces them to files."""
+        """Only this step runs on the main thread, which owns the project's layers. Copying them is left for later."""
         self.failure: QgsProcessingException | None = None
         try:
-            self.read_parameters(parameters, context, feedback)
+            self.read_parameters(parameters, context)
         except QgsProcessingException as failure:
             # A script gets the message of an error only if the next step raises it.
             self.failure = failure
         return True
 
-    def read_parameters(
-        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
+    def read_parameters(self, parameters: Values, context: QgsProcessingContext) -> None:
         self.binary = command.find_binary()
         self.raster: rasters.Raster | None = None
+        self.copies: dict[str, sources.Copy] = {}
+        self.wording = Wording()
         values: dict[str, str] = {}
         options: list[str] = []
         outputs: Values = {}
         for definition in self.parameterDefinitions():
             name = definition.name()
             if isinstance(definition, QgsProcessingParameterFeatureSource):
-                values[name] = self.layer_file(parameters, name, context, feedback)
+                values[name] = self.layer_file(parameters, name, context)
             elif isinstance(definition, QgsProcessingParameterRasterLayer):
                 if layer := self.parameterAsRasterLayer(parameters, name, context):
                     chosen = parameters.get("BASELINE_BAND")
@@ -233,41 +245,58 @@ class Algorithm(QgsProcessingAlgorithm):
             else:
                 values[name] = self.plain_value(parameters, definition, context)
         # The default estimate is left unsaid, so that the extent of a baseline can be the window.
-        if values.get("WINDOW") or values.get("ESTIMATE") == "ripley-rasson":
+        if values.get("WINDOW") or "WINDOW" in self.copies or values.get("ESTIMATE") == "ripley-rasson":
             values.pop("ESTIMATE", None)
-        self.points = values.pop("INPUT")
-        self.options = options + [f"--{option_of(name)}={value}" for name, value in values.items() if value]
+        self.values = {name: value for name, value in values.items() if value}
+        self.flags = options
         self.outputs = {name: path for name, path in outputs.items() if path}
+        self.label_options()
+
+    def label_options(self) -> None:
+        """Of several parameters for one option, a message names the one in use, or else a plain one."""
+        in_use = {*self.values, *self.copies}
+
+        def rank(definition: QgsProcessingParameterDefinition) -> tuple[bool, bool]:
+            return definition.name() not in in_use, definition.name() in OPTIONS
+
+        for definition in sorted(self.parameterDefinitions(), key=rank):
+            choices = definition.options() if isinstance(definition, QgsProcessingParameterEnum) else []
+            label = Label(definition.description(), choices)
+            self.wording.labels.setdefault(option_of(definition.name()), []).append(label)
 
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         if self.failure:
             raise self.failure
-        options = list(self.options)
+        values = dict(self.values)
+        while self.copies:
+            name, copy = self.copies.popitem()
+            values[name] = copy.save(feedback)
+            self.wording.add_layer(values[name], copy.name)
         if self.raster:
-            options.append(f"--baseline={rasters.readable(self.raster, feedback)}")
-        printed = command.run(self.binary, self.subcommand, self.points, options, feedback)
+            values["BASELINE_RASTER"] = rasters.readable(self.raster, feedback)
+            self.wording.add_layer(values["BASELINE_RASTER"], self.raster.name)
+        points = values.pop("INPUT")
+        options = self.flags + [f"--{option_of(name)}={value}" for name, value in values.items()]
+        printed = command.run(self.binary, self.subcommand, points, options, feedback, self.wording)
         return {**self.outputs, **self.results(printed, self.outputs, feedback)}
 
     def plain_value(
         self, parameters: Values, definition: QgsProcessingParameterDefinition, context: QgsProcessingContext
     ) -> str:
         name = definition.name()
+        if isinstance(definition, QgsProcessingParameterCrs):
+            crs = self.parameterAsCrs(parameters, name, context)
+            return sources.crs_text(crs) if crs.isValid() else ""
         text = str(self.parameterAsString(parameters, name, context))
         if not text or not isinstance(definition, QgsProcessingParameterNumber):
             return text
         number = float(self.parameterAsDouble(parameters, name, context))
         return str(int(number) if definition.dataType() == INTEGER else number)
 
-    def layer_file(
-        self,
-        parameters: Values,
-        name: str,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> str:
-        """The file for an input, or nothing if it is not set."""
+    def layer_file(self, parameters: Values, name: str, context: QgsProcessingContext) -> str:
+        """The file for an input. It is empty if that is not set, or is to be copied."""
         source = self.parameterAsSource(parameters, name, context)
         if source is None:
             if name == "INPUT" or parameters.get(name):
@@ -275,7 +304,12 @@ class Algorithm(QgsProcessingAlgorithm):
             return ""
         layer = self.parameterAsVectorLayer(parameters, name, context)
         path = sources.file_behind(layer, parameters[name])
-        return sources.with_crs(path, layer) if path else sources.export(source, context, feedback)
+        if not path:
+            self.copies[name] = sources.Copy(source, context)
+            return ""
+        argument = sources.with_crs(path, layer)
+        self.wording.add_layer(argument, source.sourceName())
+        return argument
 
     def layer_destination(self, parameters: Values, name: str, context: QgsProcessingContext) -> str:
         """Where an output layer goes. QGIS is told to style it, and which layer it is in an existing GeoPackage."""

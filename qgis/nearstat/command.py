@@ -19,6 +19,8 @@ from typing import Any
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
+from .wording import Wording
+
 BINARY_SETTING = "NEARSTAT_BINARY"
 FOR_A_PROGRAM = ["--overwrite", "--format=json", "--progress=lines", "--stop-with-stdin"]
 PROGRESS = re.compile(r"progress: (\d+)% (.*)")
@@ -59,7 +61,7 @@ def relay(stream: Iterable[str], lines: queue.Queue[str | None]) -> None:
     lines.put(None)
 
 
-def follow(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> list[str]:
+def follow(process: subprocess.Popen[str], feedback: QgsProcessingFeedback, reworded: Wording) -> list[str]:
     """Waits for the process to end, or ends it on cancelling. Returns what it said that was no progress or warning."""
     lines: queue.Queue[str | None] = queue.Queue()
     threading.Thread(target=relay, args=(process.stderr, lines), daemon=True).start()
@@ -81,13 +83,13 @@ def follow(process: subprocess.Popen[str], feedback: QgsProcessingFeedback) -> l
                 feedback.setProgressText(stage)
             feedback.setProgress(int(progress[1]))
         elif line.startswith("warning: "):
-            feedback.pushWarning(line.partition(" ")[2])
+            feedback.pushWarning(reworded(line.partition(" ")[2]))
         elif line:
-            complaints.append(re.sub("^error: ", "", line))
+            complaints.append(reworded(re.sub("^error: ", "", line)))
 
 
 def run(
-    binary: str, subcommand: str, points: str, options: list[str], feedback: QgsProcessingFeedback
+    binary: str, subcommand: str, points: str, options: list[str], feedback: QgsProcessingFeedback, reworded: Wording
 ) -> dict[str, Any]:
     """The command's JSON result."""
     command = [binary, subcommand, *options, *FOR_A_PROGRAM, "--", points]
@@ -106,7 +108,7 @@ def run(
         except OSError as error:
             raise QgsProcessingException(f"{command[0]} cannot be started: {error}") from error
         with process:
-            complaints = follow(process, feedback)
+            complaints = follow(process, feedback, reworded)
         if feedback.isCanceled():
             raise QgsProcessingException("Cancelled.")
         if process.returncode != 0:

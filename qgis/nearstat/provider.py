@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from osgeo import gdal
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 
@@ -42,7 +43,8 @@ class Provider(QgsProcessingProvider):
         return False
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
-        return ["gpkg", "shp", "geojson", "fgb", "csv"]
+        # QGIS must be able to load what is written.
+        return ["gpkg", "shp", "geojson", "fgb", "csv"] + (["parquet"] if gdal.GetDriverByName("Parquet") else [])
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif"]

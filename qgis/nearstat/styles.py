@@ -76,25 +76,32 @@ def by_ratio(layer: QgsVectorLayer) -> None:
 def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:
     """From blue to red, in the five classes that four limits make."""
     colours = ["#4393c3", "#d1e5f0", "#f7f7f7", "#f4a582", "#d6604d"]
-    ranges = []
-    for low, high, colour in zip([-1e30, *limits], [*limits, 1e30], colours):
-        symbol = QgsSymbol.defaultSymbol(layer.geometryType())
-        symbol.setColor(QColor(colour))
-        label = (
-            f"Under {high:g}" if low < limits[0] else f"Over {low:g}" if high > limits[-1] else f"{low:g} to {high:g}"
-        )
-        ranges.append(QgsRendererRange(low, high, symbol, label))
-    layer.setRenderer(QgsGraduatedSymbolRenderer(own_field(layer, field), ranges))
+    labels = [f"Under {limits[0]:g}", *(f"{low:g} to {high:g}" for low, high in zip(limits, limits[1:])), f"Over {limits[-1]:g}"]
+    by_ranges(layer, own_field(layer, field), list(zip([-1e30, *limits], [*limits, 1e30], labels, colours)))
 
 
-def by_chain(layer: QgsVectorLayer) -> None:
-    classes = [(0, 1, "Alone", "#d4d4d4"), (2, 2, "In a pair", "#f4a582"), (3, 1e30, "In a longer chain", "#b2182b")]
+def by_ranges(layer: QgsVectorLayer, expression: str, classes: list[tuple[float, float, str, str]]) -> None:
+    """Each class is its least and greatest value, its label and its colour."""
     ranges = []
     for low, high, label, colour in classes:
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())
         symbol.setColor(QColor(colour))
         ranges.append(QgsRendererRange(low, high, symbol, label))
-    layer.setRenderer(QgsGraduatedSymbolRenderer(own_field(layer, "chain_size"), ranges))
+    layer.setRenderer(QgsGraduatedSymbolRenderer(expression, ranges))
+
+
+def by_chain(layer: QgsVectorLayer) -> None:
+    classes = [(0, 1, "Alone", "#d4d4d4"), (2, 2, "In a pair", "#f4a582"), (3, 1e30, "In a longer chain", "#b2182b")]
+    by_ranges(layer, own_field(layer, "chain_size"), classes)
+
+
+def by_part(layer: QgsVectorLayer) -> None:
+    by_ranges(layer, "part", [(1, 1, "The longest part", "#999999"), (2, 1e30, "Cut off from it", "#d55e00")])
+
+
+def by_gap(layer: QgsVectorLayer) -> None:
+    classes = [(-1, -1, "Dead end", "#d4d4d4"), (0, 1e30, "Just short of a line", "#d55e00")]
+    by_ranges(layer, "coalesce(gap, -1)", classes)
 
 
 def by_residual(layer: QgsVectorLayer) -> None:

@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 40] = [
+const OPTIONS: [(&str, &str); 44] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -29,6 +29,9 @@ const OPTIONS: [(&str, &str); 40] = [
     ("CROSSINGS", "crossings"),
     ("MAX_MOVE", "max-move"),
     ("NETWORK_WEIGHT", "weight"),
+    ("X_FIELD", "x-field"),
+    ("Y_FIELD", "y-field"),
+    ("POINTS_CRS", "points-crs"),
     ("STRAYS", "strays"),
     ("RESOLUTION", "resolution"),
     ("OUTSIDE", "outside"),
@@ -48,6 +51,7 @@ const OPTIONS: [(&str, &str); 40] = [
     ("TIME_FORMAT", "time-format"),
     ("PER", "per"),
     ("OUTPUT", "output"),
+    ("OUTPUT_LINKS", "links"),
     ("OUTPUT_ZONES", "zones-output"),
     ("OUTPUT_HTML_FILE", "report"),
 ];
@@ -150,9 +154,9 @@ fn options(cells: &[Cell]) -> Result<Options> {
                 options.extend(points_options(&source(&text)?));
                 continue;
             }
-            "window" | "guard-region" | "baseline" | "controls" => source(&text)?,
+            "window" | "guard-region" | "baseline" | "controls" | "network" => source(&text)?,
             _ if text == "TEMPORARY_OUTPUT" || text.starts_with("memory:") => continue,
-            "output" | "zones-output" => destination(&text),
+            "output" | "links" | "zones-output" => destination(&text),
             _ => text,
         };
         options.insert(cell.option.into(), value);

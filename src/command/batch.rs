@@ -8,10 +8,12 @@ use clap::{ArgMatches, Args};
 use super::console::Console;
 use super::meter::Step;
 use super::shell;
+use crate::analyses::call::Caller;
 use crate::analyses::definition::{SHARED, given_options};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::batch::journal::Journal;
+use crate::batch::results::Batch;
 use crate::batch::run::Planned;
 use crate::batch::shard::Shard;
 
@@ -50,30 +52,47 @@ pub(crate) fn default_options() -> impl Iterator<Item = &'static clap::Arg> {
         .filter(|option| !option.is_positional())
 }
 
+/// The command, with the shared options.
+pub(crate) fn parser() -> clap::Command {
+    Jobs::augment_args(clap::Command::new("batch")).args(default_options())
+}
+
 impl Jobs {
-    /// Returns the exit status.
-    pub(crate) fn run(self, console: &Console, matches: &ArgMatches) -> Result<u8> {
+    /// `on_step` is told how many of how many jobs are done.
+    pub(crate) fn work(
+        self,
+        matches: &ArgMatches,
+        digits: usize,
+        caller: impl Fn(&[OsString]) -> Caller,
+        on_step: impl Fn(u64, u64),
+    ) -> Result<Batch> {
         let defaults = given_options(default_options(), matches);
         let planned = Planned::read(&self.jobs, &defaults, self.shard)?;
         let path = self
             .journal
             .unwrap_or_else(|| Journal::default_path(&self.jobs, self.shard));
         let mut journal = Journal::open(&path, self.resume)?;
+        let (mut done, total) = (0, planned.count() as u64);
+        on_step(done, total);
+        Ok(planned.run(&mut journal, digits, caller, || {
+            done += 1;
+            on_step(done, total);
+        }))
+    }
 
+    /// Returns the exit status.
+    pub(crate) fn run(self, console: &Console, matches: &ArgMatches) -> Result<u8> {
         let meter = console.meter();
-        let mut step = Step {
-            label: "Running jobs",
-            done: 0,
-            total: planned.count() as u64,
-        };
-        meter.show(Some(step));
         let caller = |line: &[OsString]| shell::caller(line, Progress::default());
-        let batch = planned.run(&mut journal, console.precision.into(), caller, || {
-            step.done += 1;
-            meter.show(Some(step));
-        });
+        let show = |done, total| {
+            meter.show(Some(Step {
+                label: "Running jobs",
+                done,
+                total,
+            }))
+        };
+        let batch = self.work(matches, console.precision.into(), caller, show)?;
         meter.show(None);
-
         console.print(&batch, &batch.warnings())?;
         Ok(if batch.failures() > 0 { 3 } else { 0 })
     }

@@ -86,8 +86,16 @@ impl Crs {
     /// The CRS that PROJJSON names by a code. An older PROJ may know that, but not the newer JSON.
     fn by_its_id(projjson: &str) -> Option<Self> {
         let id = &serde_json::from_str::<serde_json::Value>(projjson).ok()?["id"];
-        let code = id["code"].as_str().map_or_else(|| id["code"].to_string(), Into::into);
-        Self::parse(&format!("{}:{code}", id["authority"].as_str().filter(|name| is_plain_word(name))?)).ok()?
+        let code = id["code"]
+            .as_str()
+            .map_or_else(|| id["code"].to_string(), Into::into);
+        Self::parse(&format!(
+            "{}:{code}",
+            id["authority"]
+                .as_str()
+                .filter(|name| is_plain_word(name))?
+        ))
+        .ok()?
     }
 
     /// As [`Crs::parse`], for what a user gave to `option`.
@@ -183,7 +191,9 @@ impl Crs {
 
     /// The definition as PROJ itself writes it, which fills in what ours leave out.
     pub(crate) fn projjson(&self) -> serde_json::Value {
-        let whole = self.entry().and_then(|entry| serde_json::from_str(&entry.to_json()?).ok());
+        let whole = self
+            .entry()
+            .and_then(|entry| serde_json::from_str(&entry.to_json()?).ok());
         whole.unwrap_or_else(|| self.definition.0.clone())
     }
 

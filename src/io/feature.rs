@@ -54,7 +54,7 @@ impl Field {
             width: None,
             holds_numerals: false,
             has_domain: false,
-parquet_type: None,
+            parquet_type: None,
         }
     }
 

@@ -107,7 +107,11 @@ impl Layer {
 
     /// From now on, the rows of blocks that are far have no location, if they are at least so many.
     /// Returns their number.
-    pub(crate) fn pass_over(&mut self, is_far: &dyn Fn(&Bounds) -> bool, least_rows: usize) -> usize {
+    pub(crate) fn pass_over(
+        &mut self,
+        is_far: &dyn Fn(&Bounds) -> bool,
+        least_rows: usize,
+    ) -> usize {
         self.opened.reader.pass_over(is_far, least_rows)
     }
 
@@ -286,8 +290,15 @@ impl Layer {
         let only = self.request.source.geometry_type;
         let mut visit = |feature: &mut Feature| {
             self.progress.check()?;
-            let own = feature.geometry.as_ref().map(|geometry| geometry.shape.kind().single());
-            if only.is_none() || own == only { visit(feature) } else { Ok(()) }
+            let own = feature
+                .geometry
+                .as_ref()
+                .map(|geometry| geometry.shape.kind().single());
+            if only.is_none() || own == only {
+                visit(feature)
+            } else {
+                Ok(())
+            }
         };
         let outcome = match wanted {
             Wanted::Everything => self.opened.reader.scan(true, &mut visit),
@@ -298,7 +309,9 @@ impl Layer {
 
     /// Visits each feature with its location, if it has one. A multipoint comes once for each point,
     /// and a row with a count as often as that says.
-    fn each_point(&self, wanted: Wanted,
+    fn each_point(
+        &self,
+        wanted: Wanted,
         mut visit: impl FnMut(&mut Feature, Option<Coord>) -> Result<()>,
     ) -> Result<()> {
         self.each_counted(wanted, |feature, location, copies| {
@@ -308,11 +321,16 @@ impl Layer {
 
     /// Visits every feature with all its values. A row with a count comes once, with the number of
     /// its points.
-    pub(crate) fn each_row(&self, visit: impl FnMut(&mut Feature, Option<Coord>, usize) -> Result<()>) -> Result<()> {
+    pub(crate) fn each_row(
+        &self,
+        visit: impl FnMut(&mut Feature, Option<Coord>, usize) -> Result<()>,
+    ) -> Result<()> {
         self.each_counted(Wanted::Everything, visit)
     }
 
-    fn each_counted(&self, wanted: Wanted,
+    fn each_counted(
+        &self,
+        wanted: Wanted,
         mut visit: impl FnMut(&mut Feature, Option<Coord>, usize) -> Result<()>,
     ) -> Result<()> {
         let mut all_copies = self.copies.iter().copied();

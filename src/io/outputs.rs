@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::paths::extension;
 use super::target::{Destination, Staged, Target};
-use super::write::memory::KeptLayer;
+use super::write::memory::KeptOutput;
 use crate::base::error::{Error, Result};
 
 /// Where to write. Start from `Outputs::default()` and set what is wanted.
@@ -100,9 +100,9 @@ pub struct Outputs {
     /// What the report shows as the way to repeat the work.
     #[cfg_attr(feature = "command", arg(skip))]
     pub command: String,
-    /// Takes the main layer in place of a file. `output` is then only its name.
+    /// Takes the main layer or the raster in place of a file, whose name is then only a label.
     #[cfg_attr(feature = "command", arg(skip))]
-    pub(crate) kept: Option<KeptLayer>,
+    pub(crate) kept: Option<KeptOutput>,
 }
 
 /// One of the fields of [`Outputs`].
@@ -197,7 +197,10 @@ impl Outputs {
             (Output::Table, &self.table, &["csv"]),
             (Output::Raster, &self.raster, &["tif", "tiff"]),
         ] {
-            let Some(path) = path else { continue };
+            let is_kept = output == Output::Raster && self.kept.is_some();
+            let Some(path) = path.as_ref().filter(|_| !is_kept) else {
+                continue;
+            };
             check_extension(output, path, extensions)?;
             targets.add(output, Target::file(path, self.overwrite))?;
         }

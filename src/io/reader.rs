@@ -8,6 +8,7 @@ use geo::Coord;
 use super::feature::{Feature, Field, Visitor};
 use super::geometry::{Census, GeometryType};
 use super::memory::MemoryLayer;
+use super::raster::memory::MemoryRaster;
 use super::source::{Decimal, Source};
 use crate::base::error::{Error, Result};
 use crate::base::spelling::rename_options;
@@ -89,6 +90,7 @@ pub(crate) struct Request {
     pub weight: Option<String>,
     /// The layer itself, if the source names one in memory.
     pub in_memory: Option<Arc<MemoryLayer>>,
+    pub raster_in_memory: Option<Arc<MemoryRaster>>,
 }
 
 impl Request {
@@ -111,6 +113,7 @@ impl Request {
             centroids: false,
             crs,
             in_memory: None,
+            raster_in_memory: None,
         })
     }
 }

@@ -52,7 +52,8 @@ pub(crate) fn stamp(sources: &[Source]) -> String {
 
 fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
     // Beside these formats, a Shapefile of the same name is another layer, and may be an output.
-    let has_parts = !["csv", "gpkg", "geojson", "fgb", "xlsx", "parquet"].contains(&extension(file).as_str());
+    let has_parts =
+        !["csv", "gpkg", "geojson", "fgb", "xlsx", "parquet"].contains(&extension(file).as_str());
     let mut others = sidecars::all(file, if has_parts { &SIDECARS } else { &["prj"] });
     // A program that only reads a GeoPackage leaves an empty log.
     let log = sqlite::companion(file, "-wal");
@@ -74,7 +75,10 @@ fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
         if !parts.contains(&other) {
             parts.push(other.clone());
             // The files of a folder have their sidecars among them. Parquet's parts may lie deeper.
-            let is_keyed = other.is_dir() && other.file_name().is_some_and(|name| name.to_string_lossy().contains('='));
+            let is_keyed = other.is_dir()
+                && other
+                    .file_name()
+                    .is_some_and(|name| name.to_string_lossy().contains('='));
             if depth > 0 && (!file.is_dir() || is_keyed) {
                 add_what_is_read_with(&other, depth - 1, parts);
             }

@@ -10,7 +10,7 @@ use super::paths::folder;
 use super::scratch::{Scratch, uninterrupted};
 use super::sidecars;
 use super::source::Source;
-use super::write::memory::KeptLayer;
+use super::write::memory::KeptOutput;
 use super::write::{Contents, Format, geopackage, replace};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::Warning;
@@ -33,7 +33,7 @@ pub(crate) struct Target {
     layer: String,
     overwrite: bool,
     /// Where the layer goes instead, if it is no file.
-    kept: Option<KeptLayer>,
+    kept: Option<KeptOutput>,
 }
 
 /// An output that is complete but not yet in place. Dropping it leaves no trace.
@@ -129,7 +129,7 @@ impl Target {
     }
 
     /// A layer that stays in memory.
-    pub(crate) fn in_memory(label: &Path, kept: &KeptLayer) -> Self {
+    pub(crate) fn in_memory(label: &Path, kept: &KeptOutput) -> Self {
         Self {
             kept: Some(kept.clone()),
             ..Self::file(label, true)

@@ -57,8 +57,9 @@ fn ours(path: &Path) -> Box<dyn Reader> {
 
 /// Our reader and, in a build that has it, GDAL's.
 fn readers(path: &Path) -> Vec<Box<dyn Reader>> {
+    // Debian's GDAL reads no Parquet. The Python module's tests check that against Arrow.
     #[cfg(feature = "gdal")]
-    if path.extension().unwrap() != "csv" {
+    if path.extension().unwrap() != "csv" && path.extension().unwrap() != "parquet" {
         return vec![ours(path), read::gdal::open(path, &request(path)).unwrap()];
     }
     vec![ours(path)]
@@ -379,7 +380,7 @@ fn mutated_files_are_read_or_refused_without_a_panic() {
             ("geojson", "geojson"),
             ("csv", "csv"),
             ("fgb", "fgb"),
-("parquet", "parquet"),
+            ("parquet", "parquet"),
         ] {
             let path: PathBuf = folder.path().join(format!("layer.{extension}"));
             write(&path, &fields(), &features);

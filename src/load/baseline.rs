@@ -63,7 +63,8 @@ impl BaselineLayer {
             (Some(path), None, weight) => {
                 let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
                 request.weight = weight.clone().or(request.weight);
-                if request.in_memory.is_some() || !is_raster(&request.source) {
+                let is_file_of_cells = || request.in_memory.is_none() && is_raster(&request.source);
+                if request.raster_in_memory.is_none() && !is_file_of_cells() {
                     return Ok(Some(Self::Shapes(read(request)?)));
                 }
                 if weight.is_some() {
@@ -102,10 +103,10 @@ impl BaselineLayer {
     pub(crate) fn files(&self) -> Vec<InputFile> {
         match self {
             Self::Shapes(points) | Self::Controls(points) => points.layer.files(),
-            Self::Raster(raster) => vec![InputFile {
+            Self::Raster(raster) => Vec::from_iter(raster.path.clone().map(|path| InputFile {
                 name: raster.label.clone(),
-                path: raster.path.clone(),
-            }],
+                path,
+            })),
         }
     }
 

@@ -29,7 +29,8 @@ pub(crate) struct Vicinity {
 impl Vicinity {
     /// `None` if the window is not known yet, or points outside it may matter.
     pub(crate) fn of(window: Option<&Outline>, options: &StudyOptions) -> Result<Option<Self>> {
-        if options.outside != Outside::Drop || options.buffer.is_some() || options.network.is_some() {
+        if options.outside != Outside::Drop || options.buffer.is_some() || options.network.is_some()
+        {
             return Ok(None);
         }
         Ok(match (window, options.window_source()?) {
@@ -37,23 +38,30 @@ impl Vicinity {
                 bounds: Bounds::of(window.polygons().flat_map(CoordsIter::coords_iter)),
                 crs: Some(crs),
             }),
-            (None, WindowSource::Rectangle([left, bottom, right, top])) if left < right => Some(Self {
-                bounds: Bounds::of([Coord { x: left, y: bottom }, Coord { x: right, y: top }]),
-                crs: rectangle_crs(options)?,
-            }),
+            (None, WindowSource::Rectangle([left, bottom, right, top])) if left < right => {
+                Some(Self {
+                    bounds: Bounds::of([Coord { x: left, y: bottom }, Coord { x: right, y: top }]),
+                    crs: rectangle_crs(options)?,
+                })
+            }
             _ => None,
         })
     }
 
     /// The box in the CRS of a layer, unless it is too wide or too bent to be trusted there.
     fn in_crs(&self, crs: Option<&Crs>) -> Option<Bounds> {
-        let is_narrow = |bounds: &Bounds, crs: Option<&Crs>| crs.and_then(Crs::turn).is_none_or(|turn| bounds.width() <= turn / 4.0);
+        let is_narrow = |bounds: &Bounds, crs: Option<&Crs>| {
+            crs.and_then(Crs::turn)
+                .is_none_or(|turn| bounds.width() <= turn / 4.0)
+        };
         let mut places = self.bounds.mesh(16);
         if let Some(own) = &self.crs {
             Transform::new(own, crs?).ok()?.apply(&mut places);
         }
         let bounds = Bounds::of(places.iter().copied());
-        let is_sound = places.iter().all(|p| p.x.is_finite() && p.y.is_finite()) && is_narrow(&self.bounds, self.crs.as_ref()) && is_narrow(&bounds, crs);
+        let is_sound = places.iter().all(|p| p.x.is_finite() && p.y.is_finite())
+            && is_narrow(&self.bounds, self.crs.as_ref())
+            && is_narrow(&bounds, crs);
         is_sound.then(|| bounds.grown(MARGIN * bounds.diagonal()))
     }
 
@@ -69,7 +77,11 @@ impl Vicinity {
         // Longitudes may run from 0 to 360 in one layer and from -180 in the other.
         let turn = crs.as_ref().and_then(Crs::turn).unwrap_or(0.0);
         let is_far = |bounds: &Bounds| {
-            [-turn, 0.0, turn].into_iter().all(|x| !near.meets(&Bounds::of([bounds.min, bounds.max].map(|p| p + Coord { x, y: 0.0 }))))
+            [-turn, 0.0, turn].into_iter().all(|x| {
+                !near.meets(&Bounds::of(
+                    [bounds.min, bounds.max].map(|p| p + Coord { x, y: 0.0 }),
+                ))
+            })
         };
         let rows = layer.pass_over(&is_far, LEAST_ROWS);
         let message = format!(

@@ -13,6 +13,7 @@ use crate::base::progress::Progress;
 use crate::base::units::{Length, Unit};
 use crate::geometry::window::estimate::Estimate;
 use crate::io::memory::MemoryLayer;
+use crate::io::raster::memory::MemoryRaster;
 use crate::io::reader::{Request, Role};
 use crate::io::source::{Decimal, Source};
 use crate::null::lattice::Resolution;
@@ -298,6 +299,8 @@ pub struct StudyOptions {
     pub progress: Progress,
     #[cfg_attr(feature = "command", arg(skip))]
     in_memory: BTreeMap<PathBuf, Arc<MemoryLayer>>,
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub(crate) rasters_in_memory: BTreeMap<PathBuf, Arc<MemoryRaster>>,
 }
 
 /// What the option `window` names.
@@ -440,6 +443,7 @@ impl StudyOptions {
         request.centroids = self.centroids && role != Role::Baseline;
 
         request.in_memory = self.in_memory.get(request.source.file()).cloned();
+        request.raster_in_memory = self.rasters_in_memory.get(request.source.file()).cloned();
         Ok(request)
     }
 }

@@ -97,7 +97,9 @@ impl PointLayer {
         progress: &Progress,
     ) -> Result<(Self, Vec<Coord>)> {
         let mut layer = Layer::open(request, progress)?;
-let unread = extras.vicinity.map_or(Ok(None), |vicinity| vicinity.narrow(&mut layer))?;
+        let unread = extras
+            .vicinity
+            .map_or(Ok(None), |vicinity| vicinity.narrow(&mut layer))?;
         let dated = extras
             .dates
             .map_or(Ok(None), |options| dates::read(&layer, options))?;
@@ -172,7 +174,10 @@ let unread = extras.vicinity.map_or(Ok(None), |vicinity| vicinity.narrow(&mut la
             rows: points.coords.len(),
             counts: counted.and_then(|counted| counted.kept),
             times,
-            reading_warnings: unread.into_iter().chain(dated.into_iter().flat_map(|dated| dated.warnings)).collect(),
+            reading_warnings: unread
+                .into_iter()
+                .chain(dated.into_iter().flat_map(|dated| dated.warnings))
+                .collect(),
             name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,

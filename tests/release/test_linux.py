@@ -60,7 +60,7 @@ def test_the_program_conforms():
 @pytest.mark.usefixtures("nearstat")
 @pytest.mark.parametrize("python", pythons())
 def test_the_wheel_works_with_numpy_alone(python):
-    assert "cp310-abi3-manylinux" in released("*.whl").name
+    assert "cp310-abi3-manylinux" in released("*.whl").name and released("*.whl").stat().st_size < 25e6
     run(python, "-m", "venv", "venv")
     run("venv/bin/pip", "install", released("*.whl"))
     assert {line.partition("=")[0] for line in run("venv/bin/pip", "list", "--format=freeze").stdout.split()} <= {

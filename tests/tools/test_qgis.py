@@ -5,6 +5,8 @@ import os
 import platform
 import shutil
 import sys
+import threading
+import time
 import zipfile
 from pathlib import Path
 
@@ -27,7 +29,7 @@ def plugins(tmp_path_factory):
         for name in ("HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR"):
             patch.setenv(name, str(home))
         patch.setenv("QT_QPA_PLATFORM", "offscreen")
-        patch.setenv("PATH", "/usr/bin:/bin")
+        patch.setenv("PATH", f"{Path(sys.executable).parent}:/usr/bin:/bin")
         yield folder
 
 
@@ -348,13 +350,81 @@ def test_each_parameter_is_an_option_as_the_command_declares_it(qgis, applicatio
                 assert str(parameter.defaultValue()) == option["default"], name
 
     # QGIS itself chooses, filters and reads a layer, and decides what is overwritten.
-    left_to_qgis = {"layer", "where", "points-crs", "x-field", "y-field", "encoding", "decimal", "crs"}
+    left_to_qgis = {"layer", "where", "encoding", "decimal", "crs"}
     left_to_qgis |= {"window-layer", "window-crs", "output-layer", "overwrite"}
     missing = {command: set(declared[command]) - names - left_to_qgis for command, names in offered.items()}
     assert {command: names for command, names in missing.items() if names} == {
-        "analyze": {"links"},
-        "curves": {"r", "grid", "pointwise", "test"},
-        "near": {"alternative", "by", "zones"},
-        "types": {"window", "buffer", "units", "outside"},
+        "near": {"by", "zones"},
     }
     assert set(declared) - set(offered) == {"calc", "simulate"}
+
+
+def test_dialogs_are_short(qgis, application):
+    advanced = qgis.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    for algorithm in application.processingRegistry().providerById("nearstat").algorithms():
+        shown = [one for one in algorithm.parameterDefinitions() if not one.flags() & advanced]
+        assert len([one for one in shown if not one.isDestination()]) <= 8, algorithm.name()
+
+
+def test_messages_name_parameters_and_layers(qgis):
+    points = opened(qgis, "burglaries.gpkg").materialize(qgis.QgsFeatureRequest())
+    points.setName("Break-ins")
+    feedback = listener(qgis)
+    process("nearstat:analyze", {**TOWN, "INPUT": points, "NSIM": 99}, feedback=feedback)
+    assert any("“Points outside the study area” set to neighbours" in warning for warning in feedback.warnings)
+    assert not any("--" in warning for warning in feedback.warnings)
+    with pytest.raises(qgis.QgsProcessingException, match="^Break-ins: .*“Field of counts”") as caught:
+        process("nearstat:analyze", {"INPUT": points, "COUNT_FIELD": "absent"})
+    assert ".gpkg" not in str(caught.value)
+
+
+def test_a_table_with_coordinates_is_read(qgis):
+    table = opened(qgis, Path("burglaries.csv").resolve())
+    assert not table.isSpatial()
+    assert process("nearstat:analyze", {**TOWN, "INPUT": table, "NSIM": 0})["POINT_COUNT"] == 284
+    table.setSubsetString("kind = 'shed'")
+    assert process("nearstat:analyze", {**TOWN, "INPUT": table, "NSIM": 0})["POINT_COUNT"] == 40
+
+    run("ogr2ogr", "utm.csv", "burglaries.gpkg", "-t_srs", "EPSG:32631", "-select", "kind", "-lco", "GEOMETRY=AS_XY")
+    Path("utm.csv").write_text(Path("utm.csv").read_text().replace("X,Y", "across,up", 1))
+    columns = {"INPUT": "utm.csv", "X_FIELD": "across", "Y_FIELD": "up", "POINTS_CRS": "EPSG:32631"}
+    assert process("nearstat:analyze", {**TOWN, **columns, "NSIM": 0})["POINT_COUNT"] == 284
+
+
+def test_layers_are_copied_off_the_main_thread(qgis, monkeypatch):
+    from nearstat import sources
+
+    threads = []
+    save = sources.Copy.save
+    monkeypatch.setattr(sources.Copy, "save", lambda *given: threads.append(threading.get_ident()) or save(*given))
+    layer = opened(qgis, Path("burglaries.gpkg").resolve())
+    qgis.QgsProject.instance().addMapLayer(layer)
+    layer.selectByExpression("kind = 'shed'")
+    context, feedback = qgis.QgsProcessingContext(), qgis.QgsProcessingFeedback()
+    context.setProject(qgis.QgsProject.instance())
+    algorithm = qgis.QgsApplication.processingRegistry().algorithmById("nearstat:analyze")
+    selected = qgis.QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    task = qgis.QgsProcessingAlgRunnerTask(algorithm, {"INPUT": selected, "NSIM": 0}, context, feedback)
+    ended = []
+    task.executed.connect(lambda _, results: ended.append(results))
+    qgis.QgsApplication.taskManager().addTask(task)
+    deadline = time.monotonic() + 60
+    while not ended and time.monotonic() < deadline:
+        qgis.QgsApplication.processEvents()
+        time.sleep(0.01)
+    assert ended[0]["POINT_COUNT"] == 40 and threads and threading.get_ident() not in threads
+
+
+def test_the_layers_of_a_network_and_chains_load_styled(qgis):
+    project, context = qgis.QgsProject.instance(), qgis.QgsProcessingContext()
+    streets = {"INPUT": "crashes.csv", "NETWORK": "streets.geojson"}
+    for name, inputs, names in [
+        ("annotate", streets, ["OUTPUT", "OUTPUT_LINKS", "OUTPUT_PARTS", "OUTPUT_LOOSE_ENDS"]),
+        ("repeats", {"INPUT": "burglaries.csv", "TIME": "date", "NSIM": 99}, ["OUTPUT"]),
+    ]:
+        outputs = {one: qgis.QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project) for one in names}
+        results = process(f"nearstat:{name}", {**inputs, **outputs}, context=context, is_child_algorithm=True)
+        for path in map(results.get, names):
+            layer = opened(qgis, path)
+            context.layerToLoadOnCompletionDetails(path).postProcessor().postProcessLayer(layer, context, listener(qgis))
+            assert layer.renderer().type() == "graduatedSymbol" and len(layer.renderer().ranges()) >= 2

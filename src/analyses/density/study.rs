@@ -53,18 +53,17 @@ impl Study {
     /// Writes a density as the `raster`: a GeoTIFF in the plane of the analysis.
     pub fn write_density(&self, outcome: &Outcome<Density>, outputs: &Outputs) -> Result<()> {
         let density = &outcome.result;
-        if let Some(target) = outputs
-            .targets_among(&[Output::Raster])?
-            .get(Output::Raster)
-        {
-            let crs = self.inputs.frame.plane().map(|plane| &plane.crs);
-            let band = Band {
-                values: &density.values,
-                columns: density.columns,
-                corner: density.corner,
-                cell: density.side,
-                crs,
-            };
+        let targets = outputs.targets_among(&[Output::Raster])?;
+        let band = Band {
+            values: &density.values,
+            columns: density.columns,
+            corner: density.corner,
+            cell: density.side,
+            crs: self.inputs.frame.plane().map(|plane| &plane.crs),
+        };
+        if let Some(kept) = &outputs.kept {
+            kept.write_band(&band);
+        } else if let Some(target) = targets.get(Output::Raster) {
             Staged::commit_all(vec![target.write_bytes(band.to_geotiff()?)?])?;
         }
         Ok(())

@@ -9,7 +9,7 @@ use clap::{Arg, Args, CommandFactory, ValueEnum};
 use super::cli::Cli;
 use super::console::say;
 use crate::analyses::ANALYSES;
-use crate::analyses::definition::{Definition, name_of};
+use crate::analyses::definition::name_of;
 use crate::base::error::Result;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -49,20 +49,20 @@ impl Describe {
 }
 
 /// The options that a user is shown, positional ones first and then the required ones.
-pub(crate) fn visible_options(definition: &Definition) -> Vec<Arg> {
-    let mut options: Vec<Arg> = definition.parser().get_arguments().cloned().collect();
+pub(crate) fn visible_options(parser: &clap::Command) -> Vec<Arg> {
+    let mut options: Vec<Arg> = parser.get_arguments().cloned().collect();
     options.retain(|option| !option.is_hide_set());
     options.sort_by_key(|option| (!option.is_positional(), !option.is_required_set()));
     options
 }
 
 /// The same, and the general options that are not about a terminal.
-pub(crate) fn python_options(definition: &Definition) -> Vec<Arg> {
+pub(crate) fn python_options(parser: &clap::Command) -> Vec<Arg> {
     let general = Cli::command();
     let general = general
         .get_arguments()
         .filter(|option| matches!(name_of(option), "precision" | "threads"));
-    visible_options(definition)
+    visible_options(parser)
         .into_iter()
         .chain(general.cloned())
         .collect()
@@ -93,7 +93,7 @@ fn options_as_json() -> String {
     let mut commands = serde_json::Map::new();
     for definition in ANALYSES {
         let mut options = serde_json::Map::new();
-        for option in visible_options(definition) {
+        for option in visible_options(&definition.parser()) {
             let facts = serde_json::json!({
                 "takes_value": option.get_action().takes_values(),
                 "choices": choices(&option),

@@ -6,8 +6,9 @@ use clap::Arg;
 
 use super::{choices, help, python_options};
 use crate::analyses::ANALYSES;
-use crate::analyses::definition::{Definition, Kind, Product, name_of};
+use crate::analyses::definition::{Kind, Product, name_of};
 use crate::base::units::Length;
+use crate::command::batch;
 use crate::command::spelling::keyword;
 
 fn opening(subject: &str, part: &str) -> String {
@@ -23,11 +24,25 @@ const PACKAGE: &str = r#"Are these points clustered, random or evenly spaced, in
     result.test.verdict
 
 Each command is a function, and each of its options a keyword: `--guard-region` is `guard_region`.
-A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table or an n × 2 array.
+A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table, an Arrow stream or an n × 2 array.
 "#;
 
+/// Each command that is a function, with what it is run for.
+fn commands() -> Vec<(clap::Command, Product)> {
+    let analyses = ANALYSES
+        .iter()
+        .map(|definition| (definition.parser(), definition.product));
+    analyses
+        .chain([(batch::parser(), Product::Figures)])
+        .collect()
+}
+
 pub(super) fn package() -> String {
-    let functions: Vec<&str> = ANALYSES.iter().map(|definition| definition.name).collect();
+    let commands = commands();
+    let functions: Vec<&str> = commands
+        .iter()
+        .map(|(parser, _)| parser.get_name())
+        .collect();
     let errors = [
         "Error",
         "InputError",
@@ -35,9 +50,9 @@ pub(super) fn package() -> String {
         "OutputError",
         "UsageError",
     ];
-    let all = [&errors[..], &["Record", "Result"], &functions].concat();
+    let all = [&errors[..], &["Raster", "Record", "Result"], &functions].concat();
     format!(
-        "{}\nfrom ._commands import {}\nfrom ._errors import {}\nfrom ._native import VERSION\nfrom ._result import Record, Result\n\n__version__ = VERSION\n__all__ = {all:?}\n",
+        "{}\nfrom ._commands import {}\nfrom ._errors import {}\nfrom ._native import VERSION\nfrom ._raster import Raster\nfrom ._result import Record, Result\n\n__version__ = VERSION\n__all__ = {all:?}\n",
         opening(PACKAGE, "python-package"),
         functions.join(", "),
         errors.join(", ")
@@ -49,7 +64,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, overload
 
-from ._call import Call, layer_of, result_of
+from ._call import Call, layer_of, raster_of, result_of
+from ._raster import Raster
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -61,58 +77,65 @@ if TYPE_CHECKING:
 ";
 
 pub(super) fn functions() -> String {
-    let functions: String = ANALYSES.iter().map(function).collect();
+    let functions: String = commands()
+        .iter()
+        .map(|(parser, product)| function(parser, *product))
+        .collect();
     opening("One function for each command.", "python-functions") + FUNCTIONS + &functions
 }
 
-/// Whether it is the file for a layer, without which the function gives the layer itself.
-fn is_layer_output(definition: &Definition, option: &Arg) -> bool {
-    definition.product == Product::Layer && name_of(option) == "output"
+/// Whether it is the file without which the function gives the layer or the raster itself.
+fn is_main_output(product: Product, option: &Arg) -> bool {
+    product != Product::Figures && name_of(option) == "output"
 }
 
 /// The name of the type of a function's keywords.
-fn class(definition: &Definition) -> String {
-    definition.name[..1].to_uppercase() + &definition.name[1..]
+fn class(name: &str) -> String {
+    name[..1].to_uppercase() + &name[1..]
 }
 
-fn function(definition: &Definition) -> String {
-    let name = definition.name;
-    let options = python_options(definition);
+fn function(parser: &clap::Command, product: Product) -> String {
+    let name = parser.get_name();
+    let options = python_options(parser);
     let mut parameters = String::new();
     let mut values = String::new();
     for option in options
         .iter()
-        .filter(|option| option.is_required_set() && !is_layer_output(definition, option))
+        .filter(|option| option.is_required_set() && !is_main_output(product, option))
     {
         let keyword = keyword(option);
         parameters += &format!("{keyword}: {}, ", python_type(option));
         values += &format!("\"{keyword}\": {keyword}, ");
     }
-    let rest = format!("**options: Unpack[_options.{}]", class(definition));
-    let mut doc = format!(
-        "{}.\n\n",
-        definition.parser().get_about().cloned().unwrap_or_default()
-    );
-    if definition.product == Product::Layer {
-        doc += "    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.\n\n";
+    let rest = format!("**options: Unpack[_options.{}]", class(name));
+    let mut doc = format!("{}.\n\n", parser.get_about().cloned().unwrap_or_default());
+    // A raster's `output` may also be given by its position.
+    let (gives, described, maker, star) = match product {
+        Product::Raster => ("Raster", "Raster", "raster_of", ""),
+        _ => ("Frame", "GeoDataFrame", "layer_of", "*, "),
+    };
+    if product != Product::Figures {
+        doc += &format!(
+            "    It gives a {described}, whose `result` is the Result. With `output` it writes a file and gives the Result.\n\n"
+        );
     }
     for option in &options {
         doc += &format!("    {}: {}\n", keyword(option), help(option));
     }
     let doc = format!("    \"\"\"{doc}    \"\"\"");
-    if definition.product != Product::Layer {
+    if product == Product::Figures {
         return format!(
             "\n\ndef {name}({parameters}{rest}) -> Result:\n{doc}\n    return result_of(Call.of(\"{name}\", {{{values}**options}}))\n"
         );
     }
     let signature = |output: &str, gives: &str| {
-        format!("def {name}({parameters}*, output: {output}, {rest}) -> {gives}:")
+        format!("def {name}({parameters}{star}output: {output}, {rest}) -> {gives}:")
     };
     format!(
-        "\n\n@overload\n{} ...\n@overload\n{} ...\n{}\n{doc}\n    return layer_of(Call.of(\"{name}\", {{{values}**options, \"output\": output}}))\n",
-        signature("None = None", "Frame"),
+        "\n\n@overload\n{} ...\n@overload\n{} ...\n{}\n{doc}\n    return {maker}(Call.of(\"{name}\", {{{values}**options, \"output\": output}}))\n",
+        signature("None = None", gives),
         signature("File", "Result"),
-        signature("File | None = None", "Frame | Result")
+        signature("File | None = None", &format!("{gives} | Result"))
     )
 }
 
@@ -123,7 +146,8 @@ import os
 from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias, TypedDict
 
-# A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, or an n × 2 array.
+# A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, an Arrow stream,
+# or an n × 2 array. A baseline may also be a Raster.
 Layer: TypeAlias = Any
 File: TypeAlias = str | os.PathLike[str]
 # Text such as "EPSG:27700", an EPSG number, or a CRS of pyproj.
@@ -137,10 +161,13 @@ pub(super) fn keywords() -> String {
         "The keywords of each function, for editors and type checkers.",
         "python-keywords",
     ) + KEYWORDS;
-    for definition in ANALYSES {
-        text += &format!("\n\nclass {}(TypedDict, total=False):\n", class(definition));
-        for option in python_options(definition) {
-            if !option.is_required_set() && !is_layer_output(definition, &option) {
+    for (parser, product) in commands() {
+        text += &format!(
+            "\n\nclass {}(TypedDict, total=False):\n",
+            class(parser.get_name())
+        );
+        for option in python_options(&parser) {
+            if !option.is_required_set() && !is_main_output(product, &option) {
                 text += &format!(
                     "    {}: {} | None\n",
                     keyword(&option),
@@ -157,6 +184,7 @@ fn python_type(option: &Arg) -> String {
     let choices = choices(option);
     let one = match Kind::of(option) {
         Kind::Flag => "bool".into(),
+        Kind::Layer if matches!(name_of(option), "jobs" | "journal") => "File".into(),
         Kind::Layer => "Layer".into(),
         Kind::Output => "File".into(),
         Kind::Crs => "Crs".into(),

@@ -21,7 +21,7 @@ pub(super) fn page() -> String {
     let mut page = OPENING.to_string();
     for definition in ANALYSES {
         let about = definition.parser().get_about().cloned().unwrap_or_default();
-        let (shared, own): (Vec<Arg>, Vec<Arg>) = visible_options(definition)
+        let (shared, own): (Vec<Arg>, Vec<Arg>) = visible_options(&definition.parser())
             .into_iter()
             .partition(is_as_shared);
         page += &format!("\n## {}\n\n{about}.\n{}", definition.name, table(&own));

@@ -1,9 +1,11 @@
 //! Layers in memory as the plain values that pass to and from Python.
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::memory::{Locations, MemoryLayer};
+
+pub use crate::io::raster::memory::MemoryRaster;
 
 /// A field: its name, the name of its type, and its values.
 pub type Column = (String, String, Vec<Value>);
@@ -31,6 +33,16 @@ pub fn from_wkb(geometries: &[Option<impl AsRef<[u8]>>]) -> Result<MemoryLayer> 
         });
     }
     Ok(MemoryLayer::of(shapes.len(), Locations::Shapes(shapes)))
+}
+
+/// The error for a layer that cannot be used.
+pub fn input_error(cause: String, remedy: &str) -> Error {
+    Error::input(cause, remedy)
+}
+
+/// Whether a column of this name would be taken for a coordinate or a geometry.
+pub fn names_a_location(name: &str) -> bool {
+    crate::io::read::table::names_a_location(name)
 }
 
 /// A column without values is there only so that an error about a misspelt field can list it.

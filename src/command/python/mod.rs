@@ -5,30 +5,45 @@ pub mod layers;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
+use super::batch::{self, Jobs};
 use super::cli::Cli;
 use super::describe::python_options;
 use super::program::no_threads;
+use super::shell;
 use super::spelling::{complaint_with_keywords, keyword, with_keywords};
-use crate::analyses::call::{Answer, Caller, Page};
+use crate::analyses::call::{Answer, Caller, Page, Printable};
 use crate::analyses::definition::{Kind, arguments};
 use crate::analyses::named;
 use crate::base::error::{Error, Result};
 use crate::base::pool::Pool;
 use crate::base::progress::Progress;
 use crate::base::spelling::Spelling;
-use crate::io::memory::MemoryLayer;
 use crate::io::source::Source;
 use crate::io::stamp::stamp;
-use crate::io::write::memory::KeptLayer;
+pub use crate::io::write::memory::Kept as InMemory;
+use crate::io::write::memory::KeptOutput;
 
 /// What the main thread of the command has.
 const STACK: usize = 8 << 20;
 
+fn parser_of(command: &str) -> Result<clap::Command> {
+    match named(command) {
+        Some(definition) => Ok(definition.parser()),
+        None if command == "batch" => Ok(batch::parser()),
+        None => Err(Error::usage(
+            format!("{command} is not a command"),
+            "Use another.",
+        )),
+    }
+}
+
 /// The keywords of a command, each with what its value is: a flag, layer, output, crs, field or other.
 pub fn keywords(command: &str) -> BTreeMap<String, &'static str> {
-    let options = named(command).map(python_options).unwrap_or_default();
+    let options = parser_of(command)
+        .map(|parser| python_options(&parser))
+        .unwrap_or_default();
     let kind = |option| match Kind::of(option) {
         Kind::Flag => "flag",
         Kind::Layer => "layer",
@@ -50,8 +65,8 @@ pub struct FunctionCall {
     /// Each keyword with its value as it would be typed. That of a flag is true or false.
     pub options: BTreeMap<String, OsString>,
     /// The layers from memory, by the names that stand for them among the options.
-    pub layers: Vec<(String, MemoryLayer)>,
-    /// Whether the main output is to come back as a layer, and not to be written.
+    pub layers: Vec<(String, InMemory)>,
+    /// Whether the main output is to come back, and not to be written.
     pub keeps_layer: bool,
     /// What a report gives as the way to repeat the work.
     pub invocation: String,
@@ -66,7 +81,7 @@ pub struct Reply {
     /// The same as CSV.
     pub csv: String,
     /// The main output, if it was to be kept.
-    pub layer: Option<MemoryLayer>,
+    pub layer: Option<InMemory>,
     /// Its report or plot, if it has one.
     pub report: Option<Report>,
 }
@@ -89,11 +104,8 @@ impl FunctionCall {
     }
 
     fn work(self, progress: &Progress) -> Result<Reply> {
-        let unknown = || Error::usage(format!("{} is not a command", self.command), "Use another.");
-        let command = named(&self.command).ok_or_else(unknown)?;
         let general = Cli::command();
-        let parser = command
-            .parser()
+        let parser = parser_of(&self.command)?
             .no_binary_name(true)
             .args(general.get_arguments());
         let options = self
@@ -106,11 +118,23 @@ impl FunctionCall {
             .map_err(complaint_with_keywords)?;
         let cli = Cli::from_arg_matches(&matches).map_err(complaint_with_keywords)?;
 
+        let threads = cli.threads.map_or(0, usize::from);
+        let digits = cli.console.precision.into();
+        let Some(command) = named(&self.command) else {
+            return on_own_threads(threads, || run_batch(&matches, digits, progress));
+        };
+
         let mut parsed = command.parse(matches)?;
         for (name, layer) in self.layers {
-            parsed.call.study.add_layer(&name, layer);
+            let study = &mut parsed.call.study;
+            match layer {
+                InMemory::Layer(layer) => drop(study.add_layer(&name, layer)),
+                InMemory::Raster(raster) => {
+                    drop(study.rasters_in_memory.insert(name.into(), raster.into()))
+                }
+            }
         }
-        let kept = KeptLayer::default();
+        let kept = KeptOutput::default();
         parsed.call.outputs.kept = Some(kept.clone()).filter(|_| self.keeps_layer);
         let inputs = parsed.call.inputs();
         let caller = Caller {
@@ -118,10 +142,9 @@ impl FunctionCall {
             invocation: self.invocation,
             spelling: Spelling(with_keywords),
         };
-        let threads = cli.threads.map_or(0, usize::from);
         let Answer { result, page, .. } = on_own_threads(threads, || parsed.run(caller))?;
         Ok(Reply {
-            text: result.text(cli.console.precision.into()),
+            text: result.text(digits),
             json: result.json(),
             csv: result.csv(),
             layer: kept.take(),
@@ -134,6 +157,23 @@ impl FunctionCall {
             }),
         })
     }
+}
+
+/// The report of a job gives the command line that repeats it alone.
+fn run_batch(matches: &ArgMatches, digits: usize, progress: &Progress) -> Result<Reply> {
+    let jobs = Jobs::from_arg_matches(matches).map_err(complaint_with_keywords)?;
+    let caller = |line: &[OsString]| Caller {
+        spelling: Spelling(with_keywords),
+        ..shell::caller(line, progress.clone())
+    };
+    let batch = jobs.work(matches, digits, caller, |_, _| ())?;
+    Ok(Reply {
+        text: batch.text(digits),
+        json: batch.json(),
+        csv: batch.csv(),
+        layer: None,
+        report: None,
+    })
 }
 
 impl Report {

@@ -41,17 +41,29 @@ impl Leaf {
             ColumnReader::Int96ColumnReader(reader) => self.fill_as(reader, rows, Stored::Int96),
             ColumnReader::FloatColumnReader(reader) => self.fill_as(reader, rows, Stored::Float),
             ColumnReader::DoubleColumnReader(reader) => self.fill_as(reader, rows, Stored::Double),
-            ColumnReader::ByteArrayColumnReader(reader) => self.fill_as(reader, rows, Stored::Bytes),
+            ColumnReader::ByteArrayColumnReader(reader) => {
+                self.fill_as(reader, rows, Stored::Bytes)
+            }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
                 self.fill_as(reader, rows, |bytes| Stored::Bytes(bytes.into()))
             }
         }
     }
 
-    fn fill_as<T: DataType>(&mut self, reader: &mut ColumnReaderImpl<T>, rows: usize, wrap: impl Fn(T::T) -> Stored) -> Result<()> {
+    fn fill_as<T: DataType>(
+        &mut self,
+        reader: &mut ColumnReaderImpl<T>,
+        rows: usize,
+        wrap: impl Fn(T::T) -> Stored,
+    ) -> Result<()> {
         self.clear();
         let mut values = Vec::with_capacity(rows);
-        let (read, _, entries) = reader.read_records(rows, Some(&mut self.definitions), Some(&mut self.repetitions), &mut values)?;
+        let (read, _, entries) = reader.read_records(
+            rows,
+            Some(&mut self.definitions),
+            Some(&mut self.repetitions),
+            &mut values,
+        )?;
         if read != rows {
             return Err(ParquetError::General("a column has too few rows".into()));
         }
@@ -117,9 +129,14 @@ impl Leaf {
         }
     }
 
-    fn drain_as<T: DataType>(&mut self, writer: &mut ColumnWriterImpl<T>, unwrap: impl Fn(Stored) -> Option<T::T>) -> Result<()> {
+    fn drain_as<T: DataType>(
+        &mut self,
+        writer: &mut ColumnWriterImpl<T>,
+        unwrap: impl Fn(Stored) -> Option<T::T>,
+    ) -> Result<()> {
         let values: Option<Vec<T::T>> = self.values.drain(..).map(unwrap).collect();
-        let values = values.ok_or_else(|| ParquetError::General("a value is not of its column's type".into()))?;
+        let values = values
+            .ok_or_else(|| ParquetError::General("a value is not of its column's type".into()))?;
         writer.write_batch(&values, Some(&self.definitions), Some(&self.repetitions))?;
         self.clear();
         Ok(())

@@ -37,7 +37,12 @@ impl Node {
         Self::below(field, None, [0, 0], 0)
     }
 
-    fn below(own: &Type, parent: Option<&Type>, [present, continued]: [i16; 2], first_leaf: usize) -> Self {
+    fn below(
+        own: &Type,
+        parent: Option<&Type>,
+        [present, continued]: [i16; 2],
+        first_leaf: usize,
+    ) -> Self {
         let repetition = own.get_basic_info().repetition();
         let present = present + i16::from(repetition != Repetition::REQUIRED);
         let continued = continued + i16::from(repetition == Repetition::REPEATED);
@@ -58,7 +63,14 @@ impl Node {
                 Form::Structure(members)
             }
         };
-        Self { name: own.name().into(), repetition, present, continued, leaves, form }
+        Self {
+            name: own.name().into(),
+            repetition,
+            present,
+            continued,
+            leaves,
+            form,
+        }
     }
 
     pub(in crate::io) fn leaf_count(&self) -> usize {
@@ -85,10 +97,12 @@ impl Node {
                 json => Value::Json(json.to_string()),
             });
         };
-        Some(match self.read_stored(leaves)?.map(|stored| scalar.read(stored)) {
-            Some(Value::Real(number)) => Value::number(number),
-            other => other.unwrap_or(Value::Null),
-        })
+        Some(
+            match self.read_stored(leaves)?.map(|stored| scalar.read(stored)) {
+                Some(Value::Real(number)) => Value::number(number),
+                other => other.unwrap_or(Value::Null),
+            },
+        )
     }
 
     /// The same for a field that is one leaf, as the file has it. The inner `None` is null.
@@ -109,7 +123,11 @@ impl Node {
         let is_list = self.repetition == Repetition::REPEATED;
         if leaves[first].definition()? < self.present {
             leaves[self.leaves.clone()].iter_mut().for_each(Leaf::skip);
-            return Some(if is_list { Json::Array(Vec::new()) } else { Json::Null });
+            return Some(if is_list {
+                Json::Array(Vec::new())
+            } else {
+                Json::Null
+            });
         }
         if !is_list {
             return self.read_one(leaves);
@@ -125,7 +143,10 @@ impl Node {
         match &self.form {
             Form::Scalar(scalar) => Some(to_json(scalar.read(leaves[self.leaves.start].take()?))),
             Form::Wrapper(member) => member.read_json(leaves),
-            Form::Structure(members) => members.iter().map(|member| Some((member.name.clone(), member.read_json(leaves)?))).collect(),
+            Form::Structure(members) => members
+                .iter()
+                .map(|member| Some((member.name.clone(), member.read_json(leaves)?)))
+                .collect(),
         }
     }
 
@@ -137,7 +158,9 @@ impl Node {
                 leaves[0].push(Some(scalar.write(value)?), self.present, 0);
                 Some(())
             }
-            (Value::Json(text), None) => self.write_json(&serde_json::from_str(text).ok()?, 0, leaves),
+            (Value::Json(text), None) => {
+                self.write_json(&serde_json::from_str(text).ok()?, 0, leaves)
+            }
             _ => None,
         }
     }
@@ -154,7 +177,11 @@ impl Node {
             }
         }
         for (at, item) in items.iter().enumerate() {
-            self.write_one(item, if at == 0 { repetition } else { self.continued }, leaves)?;
+            self.write_one(
+                item,
+                if at == 0 { repetition } else { self.continued },
+                leaves,
+            )?;
         }
         Some(())
     }
@@ -168,8 +195,12 @@ impl Node {
             }
             Form::Wrapper(member) => member.write_json(json, repetition, leaves),
             Form::Structure(members) => {
-                let object = json.as_object().filter(|object| object.len() == members.len())?;
-                members.iter().try_for_each(|member| member.write_json(object.get(&member.name)?, repetition, leaves))
+                let object = json
+                    .as_object()
+                    .filter(|object| object.len() == members.len())?;
+                members.iter().try_for_each(|member| {
+                    member.write_json(object.get(&member.name)?, repetition, leaves)
+                })
             }
         }
     }
@@ -183,7 +214,9 @@ fn only_wraps(group: &Type, parent: Option<&Type>) -> bool {
         return true;
     }
     parent.is_some_and(|list| {
-        annotation(list) == ConvertedType::LIST && group.name() != "array" && group.name() != format!("{}_tuple", list.name())
+        annotation(list) == ConvertedType::LIST
+            && group.name() != "array"
+            && group.name() != format!("{}_tuple", list.name())
     })
 }
 
@@ -200,7 +233,10 @@ fn to_json(value: Value) -> Json {
 fn from_json(json: &Json, kind: FieldKind) -> Option<Value> {
     Some(match json {
         Json::Bool(truth) => Value::Bool(*truth),
-        Json::Number(number) => number.as_i64().map(Value::Int).or(number.as_f64().map(Value::Real))?,
+        Json::Number(number) => number
+            .as_i64()
+            .map(Value::Int)
+            .or(number.as_f64().map(Value::Real))?,
         Json::String(text) if kind == FieldKind::Bytes => Value::Bytes(hex::decode(text).ok()?),
         Json::String(text) if kind.is_number() => match text.parse::<f64>() {
             Ok(number) if !number.is_finite() => Value::Real(number),

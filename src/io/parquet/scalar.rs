@@ -25,13 +25,24 @@ const DECIMAL_DIGITS: i32 = 38;
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Meaning {
     Bool,
-    Integer { bits: u32, signed: bool },
-    Decimal { digits: usize, decimals: usize },
+    Integer {
+        bits: u32,
+        signed: bool,
+    },
+    Decimal {
+        digits: usize,
+        decimals: usize,
+    },
     Float,
     Date,
     /// A tick is so many nanoseconds.
-    Time { tick: i128 },
-    Timestamp { tick: i128, utc: bool },
+    Time {
+        tick: i128,
+    },
+    Timestamp {
+        tick: i128,
+        utc: bool,
+    },
     Text,
     Json,
     Uuid,
@@ -64,8 +75,12 @@ fn meaning_of(leaf: &Type) -> Meaning {
     let integer = |bits, signed| Meaning::Integer { bits, signed };
     let timestamp = |tick, utc| Meaning::Timestamp { tick, utc };
     match (info.logical_type_ref(), info.converted_type()) {
-        (Some(LogicalType::Timestamp(own)), _) => timestamp(tick_of(&own.unit), own.is_adjusted_to_u_t_c),
-        (Some(LogicalType::Time(own)), _) => Meaning::Time { tick: tick_of(&own.unit) },
+        (Some(LogicalType::Timestamp(own)), _) => {
+            timestamp(tick_of(&own.unit), own.is_adjusted_to_u_t_c)
+        }
+        (Some(LogicalType::Time(own)), _) => Meaning::Time {
+            tick: tick_of(&own.unit),
+        },
         (Some(LogicalType::Uuid), _) => Meaning::Uuid,
         (Some(LogicalType::Float16), _) => Meaning::Float,
         (_, Old::UTF8 | Old::ENUM) => Meaning::Text,
@@ -102,7 +117,11 @@ impl Scalar {
             Type::PrimitiveType { type_length, .. } => type_length.max(0) as usize,
             Type::GroupType { .. } => 0,
         };
-        Self { meaning: meaning_of(leaf), physical: leaf.get_physical_type(), length }
+        Self {
+            meaning: meaning_of(leaf),
+            physical: leaf.get_physical_type(),
+            length,
+        }
     }
 
     pub(super) fn kind(self) -> FieldKind {
@@ -113,7 +132,10 @@ impl Scalar {
                 17..=32 => FieldKind::Int32,
                 _ => FieldKind::Int64,
             },
-            Meaning::Decimal { digits: ..=INTEGER_DIGITS, decimals: 0 } => FieldKind::Int64,
+            Meaning::Decimal {
+                digits: ..=INTEGER_DIGITS,
+                decimals: 0,
+            } => FieldKind::Int64,
             Meaning::Decimal { .. } => FieldKind::Real,
             Meaning::Float if self.physical == Physical::DOUBLE => FieldKind::Real,
             Meaning::Float => FieldKind::Float32,
@@ -149,13 +171,19 @@ impl Scalar {
         let moment = |tick: i128| {
             let seconds = i64::try_from((number * tick).div_euclid(1_000_000_000)).ok()?;
             let nanoseconds = (number * tick).rem_euclid(1_000_000_000) as i32;
-            start_of_1970().checked_add(SignedDuration::new(seconds, nanoseconds)).ok()
+            start_of_1970()
+                .checked_add(SignedDuration::new(seconds, nanoseconds))
+                .ok()
         };
         let text = match self.meaning {
             Meaning::Decimal { decimals, .. } if decimals > 0 => return decimal(number, decimals),
             Meaning::Date => moment(DAY).map(|moment| moment.date().to_string()),
-            Meaning::Time { tick } if (0..DAY).contains(&(number * tick)) => moment(tick).map(|moment| moment.time().to_string()),
-            Meaning::Timestamp { tick, utc } => moment(tick).map(|moment| format!("{moment}{}", if utc { "Z" } else { "" })),
+            Meaning::Time { tick } if (0..DAY).contains(&(number * tick)) => {
+                moment(tick).map(|moment| moment.time().to_string())
+            }
+            Meaning::Timestamp { tick, utc } => {
+                moment(tick).map(|moment| format!("{moment}{}", if utc { "Z" } else { "" }))
+            }
             _ => None,
         };
         // A date beyond the calendar, such as a database's "infinity", stays the number that it is.
@@ -171,12 +199,18 @@ impl Scalar {
             (Meaning::Text, _) => Value::Text(String::from_utf8_lossy(bytes).into()),
             (Meaning::Json, _) => Value::json(&String::from_utf8_lossy(bytes)),
             (Meaning::Float, &[low, high]) => Value::Real(f16::from_le_bytes([low, high]).to_f64()),
-            (Meaning::Uuid, _) if bytes.len() == 16 => {
-                Value::Text([0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex::encode(&bytes[part])).join("-"))
-            }
+            (Meaning::Uuid, _) if bytes.len() == 16 => Value::Text(
+                [0..4, 4..6, 6..8, 8..10, 10..16]
+                    .map(|part| hex::encode(&bytes[part]))
+                    .join("-"),
+            ),
             (Meaning::Decimal { .. }, &[first, ..]) => {
                 let sign = if first >= 0x80 { -1 } else { 0 };
-                self.read_whole(bytes.iter().fold(sign, |number, &byte| number << 8 | i128::from(byte)))
+                self.read_whole(
+                    bytes
+                        .iter()
+                        .fold(sign, |number, &byte| number << 8 | i128::from(byte)),
+                )
             }
             _ => Value::Bytes(bytes.into()),
         }
@@ -190,9 +224,13 @@ impl Scalar {
         };
         match (self.meaning, value) {
             (Meaning::Bool, &Value::Bool(truth)) => Some(Stored::Bool(truth)),
-            (Meaning::Text, _) | (Meaning::Json, Value::Json(_)) => bytes(value.text().as_bytes().into()),
+            (Meaning::Text, _) | (Meaning::Json, Value::Json(_)) => {
+                bytes(value.text().as_bytes().into())
+            }
             (Meaning::Json, Value::Text(text)) => bytes(serde_json::to_vec(text).ok()?),
-            (Meaning::Json, Value::Bool(_) | Value::Int(_) | Value::Real(_)) => bytes(value.text().as_bytes().into()),
+            (Meaning::Json, Value::Bool(_) | Value::Int(_) | Value::Real(_)) => {
+                bytes(value.text().as_bytes().into())
+            }
             (Meaning::Bytes, Value::Bytes(own)) => bytes(own.clone()),
             (Meaning::Uuid, Value::Text(text)) => bytes(hex::decode(text.replace('-', "")).ok()?),
             (Meaning::Float, _) => self.write_float(value),
@@ -211,7 +249,9 @@ impl Scalar {
         match self.physical {
             Physical::DOUBLE => Some(Stored::Double(number)),
             // Some readers give a single float by its shortest spelling.
-            Physical::FLOAT => (is_kept(single.into()) || single.to_string().parse().is_ok_and(is_kept)).then_some(Stored::Float(single)),
+            Physical::FLOAT => (is_kept(single.into())
+                || single.to_string().parse().is_ok_and(is_kept))
+            .then_some(Stored::Float(single)),
             _ => is_kept(half.to_f64()).then(|| Stored::Bytes(half.to_le_bytes().to_vec().into())),
         }
     }
@@ -227,14 +267,32 @@ impl Scalar {
                 let least = if signed { -(1 << (bits - 1)) } else { 0 };
                 scaled(value, 0).filter(|number| (least..least + (1 << bits)).contains(number))
             }
-            (Meaning::Decimal { digits, decimals }, _) => scaled(value, decimals).filter(|number| number.unsigned_abs() < 10_u128.pow(digits as u32)),
-            (Meaning::Date, Value::Text(text)) => ticks(text.parse::<Date>().ok().filter(|date| date.to_string() == *text)?.into(), DAY),
-            (Meaning::Time { tick }, Value::Text(text)) if !has_zone(text) => ticks(start_of_1970().date().to_datetime(text.parse::<Time>().ok()?), tick),
-            (Meaning::Timestamp { tick, utc: false }, Value::Text(text)) if !has_zone(text) => ticks(text.parse().ok()?, tick),
-            (Meaning::Timestamp { tick, utc: true }, Value::Text(text)) => ticks(Offset::UTC.to_datetime(text.parse::<Timestamp>().ok()?), tick),
-            (Meaning::Date | Meaning::Time { .. } | Meaning::Timestamp { .. }, &Value::Int(number)) => {
-                Some(number.into()).filter(|&number| self.read_whole(number) == *value)
+            (Meaning::Decimal { digits, decimals }, _) => scaled(value, decimals)
+                .filter(|number| number.unsigned_abs() < 10_u128.pow(digits as u32)),
+            (Meaning::Date, Value::Text(text)) => ticks(
+                text.parse::<Date>()
+                    .ok()
+                    .filter(|date| date.to_string() == *text)?
+                    .into(),
+                DAY,
+            ),
+            (Meaning::Time { tick }, Value::Text(text)) if !has_zone(text) => ticks(
+                start_of_1970()
+                    .date()
+                    .to_datetime(text.parse::<Time>().ok()?),
+                tick,
+            ),
+            (Meaning::Timestamp { tick, utc: false }, Value::Text(text)) if !has_zone(text) => {
+                ticks(text.parse().ok()?, tick)
             }
+            (Meaning::Timestamp { tick, utc: true }, Value::Text(text)) => ticks(
+                Offset::UTC.to_datetime(text.parse::<Timestamp>().ok()?),
+                tick,
+            ),
+            (
+                Meaning::Date | Meaning::Time { .. } | Meaning::Timestamp { .. },
+                &Value::Int(number),
+            ) => Some(number.into()).filter(|&number| self.read_whole(number) == *value),
             _ => None,
         }
     }
@@ -247,14 +305,26 @@ impl Scalar {
             Physical::INT32 => Stored::Int32(number.try_into().ok()?),
             Physical::INT64 => Stored::Int64(number.try_into().ok()?),
             Physical::INT96 => {
-                let (day, nanoseconds) = (number.div_euclid(DAY) + JULIAN_1970, number.rem_euclid(DAY));
+                let (day, nanoseconds) =
+                    (number.div_euclid(DAY) + JULIAN_1970, number.rem_euclid(DAY));
                 let mut words = Int96::new();
-                words.set_data(nanoseconds as u32, (nanoseconds >> 32) as u32, day.try_into().ok()?);
+                words.set_data(
+                    nanoseconds as u32,
+                    (nanoseconds >> 32) as u32,
+                    day.try_into().ok()?,
+                );
                 Stored::Int96(words)
             }
             _ => {
-                let length = if self.physical == Physical::BYTE_ARRAY { 16 } else { self.length };
-                let bytes: Vec<u8> = (0..length).rev().map(|at| (number >> (8 * at).min(127)) as u8).collect();
+                let length = if self.physical == Physical::BYTE_ARRAY {
+                    16
+                } else {
+                    self.length
+                };
+                let bytes: Vec<u8> = (0..length)
+                    .rev()
+                    .map(|at| (number >> (8 * at).min(127)) as u8)
+                    .collect();
                 Stored::Bytes(bytes.into())
             }
         })
@@ -266,7 +336,8 @@ fn start_of_1970() -> DateTime {
 }
 
 fn has_zone(text: &str) -> bool {
-    text.split_once(':').is_some_and(|(_, rest)| rest.contains(['Z', 'z', '+', '-']))
+    text.split_once(':')
+        .is_some_and(|(_, rest)| rest.contains(['Z', 'z', '+', '-']))
 }
 
 /// A float if that keeps every digit, and else the digits.
@@ -291,5 +362,8 @@ fn scaled(value: &Value, decimals: usize) -> Option<i128> {
     };
     let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
     let fraction = fraction.trim_end_matches('0');
-    format!("{whole}{fraction:0<decimals$}").parse().ok().filter(|_| fraction.len() <= decimals)
+    format!("{whole}{fraction:0<decimals$}")
+        .parse()
+        .ok()
+        .filter(|_| fraction.len() <= decimals)
 }

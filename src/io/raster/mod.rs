@@ -6,6 +6,7 @@ pub(crate) mod containers;
 mod gdal;
 mod geokeys;
 mod geotiff;
+pub(crate) mod memory;
 mod sidecars;
 #[cfg(test)]
 mod tests;
@@ -13,12 +14,15 @@ pub(crate) mod write;
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use geo::Coord;
 
+use self::memory::MemoryRaster;
 use super::paths::extension;
 use super::reader::Request;
 use super::scratch::Scratch;
+use super::source::Source;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::counted;
@@ -97,17 +101,24 @@ pub(crate) struct Block {
 
 pub(crate) struct Raster {
     pub label: String,
-    /// The file that was named.
-    pub path: PathBuf,
+    /// The file that was named, unless it is in memory.
+    pub path: Option<PathBuf>,
     pub columns: usize,
     pub rows: usize,
     pub placement: Placement,
     pub crs: Option<Crs>,
     pub warnings: Vec<Warning>,
-    file: RasterFile,
     header: Header,
-    read: ReadBlock,
-    _unpacked: Option<Scratch>,
+    cells: Cells,
+}
+
+enum Cells {
+    InFile {
+        file: RasterFile,
+        read: ReadBlock,
+        _unpacked: Option<Scratch>,
+    },
+    InMemory(Arc<MemoryRaster>),
 }
 
 /// Reads the stored values of a block, row by row, with NaN where a mask hides them.
@@ -142,6 +153,29 @@ fn reader(file: &RasterFile) -> Result<(Header, ReadBlock)> {
     Ok((own?, geotiff::read))
 }
 
+fn open_file(source: &Source) -> Result<(Header, Cells)> {
+    let (path, unpacked) = containers::unpacked(source)?;
+    let file = RasterFile {
+        path,
+        band: source.band.map_or(0, |band| band - 1),
+        layer: source.layer.clone().filter(|_| unpacked.is_none()),
+    };
+    let (mut header, read) = reader(&file)?;
+    sidecars::apply_auxiliary(&file, &mut header)?;
+    if file.band >= header.bands {
+        let cause = format!("it has only {}", counted(header.bands, "band"));
+        return Err(Error::input(cause, "Bands are counted from 1."));
+    }
+    Ok((
+        header,
+        Cells::InFile {
+            file,
+            read,
+            _unpacked: unpacked,
+        },
+    ))
+}
+
 impl Raster {
     pub(crate) fn open(request: &Request) -> Result<Self> {
         let label = request.source.to_string();
@@ -150,18 +184,10 @@ impl Raster {
 
     fn open_unnamed(request: &Request, label: &str) -> Result<Self> {
         let source = &request.source;
-        let (path, unpacked) = containers::unpacked(source)?;
-        let file = RasterFile {
-            path,
-            band: source.band.map_or(0, |band| band - 1),
-            layer: source.layer.clone().filter(|_| unpacked.is_none()),
+        let (header, cells) = match &request.raster_in_memory {
+            Some(raster) => (raster.header(), Cells::InMemory(Arc::clone(raster))),
+            None => open_file(source)?,
         };
-        let (mut header, read) = reader(&file)?;
-        sidecars::apply_auxiliary(&file, &mut header)?;
-        if file.band >= header.bands {
-            let cause = format!("it has only {}", counted(header.bands, "band"));
-            return Err(Error::input(cause, "Bands are counted from 1."));
-        }
         let Some(placement) = header
             .placement
             .filter(|at| cross(at.across, at.down).is_normal())
@@ -181,7 +207,10 @@ impl Raster {
         }
         Ok(Self {
             label: label.into(),
-            path: source.file().into(),
+            path: request
+                .raster_in_memory
+                .is_none()
+                .then(|| source.file().into()),
             columns: header.columns,
             rows: header.rows,
             placement,
@@ -190,10 +219,8 @@ impl Raster {
                 None => header.crs.clone()?,
             },
             warnings,
-            file,
             header,
-            read,
-            _unpacked: unpacked,
+            cells,
         })
     }
 
@@ -211,7 +238,10 @@ impl Raster {
             offset,
             ..
         } = self.header;
-        let mut values = (self.read)(&self.file, block)?;
+        let mut values = match &self.cells {
+            Cells::InFile { file, read, .. } => read(file, block)?,
+            Cells::InMemory(raster) => raster.read(block),
+        };
         // The mark of a single-precision band is often written with more digits than it has.
         let marks = no_data.map_or([f64::NAN; 2], |mark| [mark, f64::from(mark as f32)]);
         for value in &mut values {

@@ -159,7 +159,9 @@ pub(super) fn member(folder: &Path, depth: usize, request: &Request) -> Result<O
 pub(super) fn holds_data(folder: &Path, request: &Request) -> Result<bool> {
     let mut files = Vec::new();
     list(folder, 0, &mut files).map_err(unreadable)?;
-    let is_data = |file: &PathBuf| DATA_SETS[..3].concat().contains(&extension(file).as_str()) && !is_a_note(file, request);
+    let is_data = |file: &PathBuf| {
+        DATA_SETS[..3].concat().contains(&extension(file).as_str()) && !is_a_note(file, request)
+    };
     Ok(files.iter().any(is_data))
 }
 

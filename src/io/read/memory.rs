@@ -86,8 +86,17 @@ impl Memory {
     /// Lets the reader of tables find and read the coordinates.
     fn locate(&self, request: &Request) -> Result<Located> {
         let names = self.layer.fields.iter().map(|field| &field.name).collect();
-        let cells = |row| self.layer.values(row).map(|value| value.text().into_owned()).collect();
-        table::locate(names, self.rows().map(|row| (row, cells(row))).collect(), request)
+        let cells = |row| {
+            self.layer
+                .values(row)
+                .map(|value| value.text().into_owned())
+                .collect()
+        };
+        table::locate(
+            names,
+            self.rows().map(|row| (row, cells(row))).collect(),
+            request,
+        )
     }
 }
 

@@ -93,7 +93,11 @@ pub(crate) fn open(request: &Request) -> Result<Opened> {
         let parts = parquet::parts_in(&file)?;
         if !parts.is_empty() && !archive::holds_data(&file, request)? {
             let reader = Box::new(Parquet::open(&file, &parts, request)?);
-            return Ok(Opened { reader, file, scratch });
+            return Ok(Opened {
+                reader,
+                file,
+                scratch,
+            });
         }
         member = archive::member(&file, 0, request)?;
     }

@@ -1,19 +1,59 @@
-//! Keeps a layer in memory in place of writing it.
+//! Keeps a layer or a raster in memory in place of writing it.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Contents;
 use crate::base::error::Result;
+use crate::crs::system::Crs;
 use crate::io::memory::{Locations, MemoryLayer};
+use crate::io::raster::memory::MemoryRaster;
+use crate::io::raster::write::Band;
 
-/// Where the layer is left for whoever asked for it. Its clones are the same place.
+/// An output that was kept.
+#[derive(Debug)]
+#[cfg_attr(not(feature = "command"), allow(dead_code))]
+pub enum Kept {
+    /// Features.
+    Layer(MemoryLayer),
+    /// Cells.
+    Raster(MemoryRaster),
+}
+
+/// Where the output is left for whoever asked for it. Its clones are the same place.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct KeptLayer(Arc<Mutex<Option<MemoryLayer>>>);
+pub(crate) struct KeptOutput(Arc<Mutex<Option<Kept>>>);
 
-impl KeptLayer {
+fn as_text(crs: &Crs) -> String {
+    match &crs.authority {
+        Some((authority, code)) if authority == "EPSG" => format!("EPSG:{code}"),
+        _ => crs.wkt(),
+    }
+}
+
+impl KeptOutput {
     #[cfg(feature = "command")]
-    pub(crate) fn take(&self) -> Option<MemoryLayer> {
+    pub(crate) fn take(&self) -> Option<Kept> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    fn keep(&self, output: Kept) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(output);
+    }
+
+    pub(crate) fn write_band(&self, band: &Band) {
+        self.keep(Kept::Raster(MemoryRaster {
+            values: band.values.iter().copied().map(f64::from).collect(),
+            columns: band.columns,
+            transform: [
+                band.corner.x,
+                band.cell,
+                0.0,
+                band.corner.y,
+                0.0,
+                -band.cell,
+            ],
+            crs: band.crs.map(as_text),
+        }));
     }
 
     /// Returns the number of features.
@@ -29,18 +69,14 @@ impl KeptLayer {
             }
             Ok(())
         })?;
-        let crs = contents.crs.as_ref().map(|crs| match &crs.authority {
-            Some((authority, code)) if authority == "EPSG" => format!("EPSG:{code}"),
-            _ => crs.wkt(),
-        });
         let layer = MemoryLayer {
             locations: Locations::Shapes(shapes),
             ids,
-            crs,
+            crs: contents.crs.as_ref().map(as_text),
             fields: contents.fields.clone(),
             columns,
         };
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(layer);
+        self.keep(Kept::Layer(layer));
         Ok(count)
     }
 }

@@ -194,7 +194,7 @@ impl Format {
             "geojson" | "json" => Ok(Self::GeoJson),
             "fgb" => Ok(Self::FlatGeobuf),
             "parquet" | "geoparquet" => Ok(Self::Parquet),
-"csv" => Ok(Self::Csv),
+            "csv" => Ok(Self::Csv),
             _ => Err(Error::new(
                 ErrorKind::Output,
                 "its extension names no format that nearstat writes",
@@ -238,7 +238,7 @@ impl Format {
             Self::GeoJson => geojson::write(file, layer, contents, &mut losses),
             Self::FlatGeobuf => flatgeobuf::write(file, layer, contents, &mut losses),
             Self::Parquet => parquet::write(file, contents, &mut losses),
-Self::Csv => csv::write(file, contents, &mut losses),
+            Self::Csv => csv::write(file, contents, &mut losses),
         }?;
         Ok((count, losses.into_warnings(self)))
     }

@@ -25,7 +25,10 @@ pub(in crate::io::read) fn parts_in(folder: &Path) -> Result<Vec<PathBuf>> {
 fn add_parts(folder: &Path, depth: usize, parts: &mut Vec<PathBuf>) -> Result<()> {
     for entry in std::fs::read_dir(folder).map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?;
-        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        let (path, name) = (
+            entry.path(),
+            entry.file_name().to_string_lossy().into_owned(),
+        );
         // Such as _SUCCESS, _metadata and checksums.
         if name.starts_with(['_', '.']) {
             continue;
@@ -49,9 +52,15 @@ fn is_part(file: &Path) -> bool {
 
 /// The keys and values that the folders between `root` and a part name.
 pub(super) fn keys_of(part: &Path, root: &Path) -> Vec<(String, Value)> {
-    let folders = part.strip_prefix(root).ok().and_then(Path::parent).unwrap_or(Path::new(""));
+    let folders = part
+        .strip_prefix(root)
+        .ok()
+        .and_then(Path::parent)
+        .unwrap_or(Path::new(""));
     let decoded = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-    let pairs = folders.iter().filter_map(|name| name.to_str()?.split_once('='));
+    let pairs = folders
+        .iter()
+        .filter_map(|name| name.to_str()?.split_once('='));
     pairs
         .map(|(key, value)| match value {
             "__HIVE_DEFAULT_PARTITION__" | "NULL" => (decoded(key), Value::Null),
@@ -63,7 +72,11 @@ pub(super) fn keys_of(part: &Path, root: &Path) -> Vec<(String, Value)> {
 /// The whole number that a key's value spells, unless it is a code such as 007.
 pub(super) fn as_integer(value: &Value) -> Option<Value> {
     match value {
-        Value::Text(text) => text.parse().ok().filter(|number: &i64| number.to_string() == *text).map(Value::Int),
+        Value::Text(text) => text
+            .parse()
+            .ok()
+            .filter(|number: &i64| number.to_string() == *text)
+            .map(Value::Int),
         other => Some(other.clone()),
     }
 }

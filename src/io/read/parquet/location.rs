@@ -57,7 +57,13 @@ impl CrsNote {
 
 impl Location {
     fn new(encoding: Encoding, crs: CrsNote) -> Self {
-        Self { encoding, crs, is_spherical: false, covering: None, limits: None }
+        Self {
+            encoding,
+            crs,
+            is_spherical: false,
+            covering: None,
+            limits: None,
+        }
     }
 
     pub(super) fn of(part: &Part, request: &Request) -> Result<Self> {
@@ -73,7 +79,8 @@ impl Location {
     }
 
     fn of_geoparquet(part: &Part, note: &str) -> Result<Self> {
-        let note: Json = serde_json::from_str(note).map_err(|error| damaged(format!("its geo metadata is not JSON ({error})")))?;
+        let note: Json = serde_json::from_str(note)
+            .map_err(|error| damaged(format!("its geo metadata is not JSON ({error})")))?;
         let position = |name: &str| part.names().position(|own| own == name);
         let name = note["primary_column"].as_str().unwrap_or("geometry");
         let column = position(name).ok_or_else(|| {
@@ -84,12 +91,18 @@ impl Location {
         })?;
         let about = &note["columns"][name];
         let spelled = about["encoding"].as_str().unwrap_or("WKB");
-        let native = GeometryType::ALL[..6].iter().find(|kind| kind.name().eq_ignore_ascii_case(spelled));
+        let native = GeometryType::ALL[..6]
+            .iter()
+            .find(|kind| kind.name().eq_ignore_ascii_case(spelled));
         let encoding = match (native, part.columns[column].node.kind()) {
             (Some(&kind), FieldKind::Json) => Encoding::Native(column, kind),
-            (None, FieldKind::Bytes) if spelled.eq_ignore_ascii_case("wkb") => Encoding::Wkb(column),
+            (None, FieldKind::Bytes) if spelled.eq_ignore_ascii_case("wkb") => {
+                Encoding::Wkb(column)
+            }
             _ => {
-                let cause = format!("its column '{name}' is not geometry in the encoding '{spelled}' of GeoParquet 1.1");
+                let cause = format!(
+                    "its column '{name}' is not geometry in the encoding '{spelled}' of GeoParquet 1.1"
+                );
                 return Err(Error::input(cause, "Export it again with WKB geometry."));
             }
         };
@@ -101,8 +114,13 @@ impl Location {
             Some(definition) => CrsNote::Text(definition.to_string()),
         };
         let mut location = Self::new(encoding, crs);
-        location.is_spherical = about["edges"].as_str().is_some_and(|edges| edges != "planar");
-        let paths = ["xmin", "ymin", "xmax", "ymax"].map(|key| serde_json::from_value::<Vec<String>>(about["covering"]["bbox"][key].clone()).unwrap_or_default());
+        location.is_spherical = about["edges"]
+            .as_str()
+            .is_some_and(|edges| edges != "planar");
+        let paths = ["xmin", "ymin", "xmax", "ymax"].map(|key| {
+            serde_json::from_value::<Vec<String>>(about["covering"]["bbox"][key].clone())
+                .unwrap_or_default()
+        });
         if let Some(covering) = paths[0].first().and_then(|name| position(name)) {
             location.covering = Some(covering);
             location.limits = Some(paths);
@@ -124,50 +142,81 @@ impl Location {
                 None | Some(("", _)) => CrsNote::LongitudeLatitude,
                 Some((_, Some(("srid", "0")))) => CrsNote::None,
                 Some((_, Some(("srid", code)))) => CrsNote::Text(format!("EPSG:{code}")),
-                Some((text, Some(("projjson", key)))) => CrsNote::Text(part.note(key).unwrap_or(text).into()),
+                Some((text, Some(("projjson", key)))) => {
+                    CrsNote::Text(part.note(key).unwrap_or(text).into())
+                }
                 Some((text, _)) => CrsNote::Text(text.into()),
             };
-            Some(Self { is_spherical, ..Self::new(Encoding::Wkb(at), crs) })
+            Some(Self {
+                is_spherical,
+                ..Self::new(Encoding::Wkb(at), crs)
+            })
         })
     }
 
     fn of_table(part: &Part, request: &Request) -> Result<Self> {
         let kind = |at: usize| part.columns[at].node.kind();
         let names: Vec<&str> = part.names().collect();
-        let unmarked_wkb = (0..names.len()).find(|&at| kind(at) == FieldKind::Bytes && names_a_location(names[at]));
+        let unmarked_wkb = (0..names.len())
+            .find(|&at| kind(at) == FieldKind::Bytes && names_a_location(names[at]));
         Ok(match (coordinate_columns(&names, request)?, unmarked_wkb) {
-(Some(([x, y], degrees)), _) if kind(x).is_number() && kind(y).is_number() => {
-                let crs = if degrees { CrsNote::LongitudeLatitude } else { CrsNote::None };
+            (Some(([x, y], degrees)), _) if kind(x).is_number() && kind(y).is_number() => {
+                let crs = if degrees {
+                    CrsNote::LongitudeLatitude
+                } else {
+                    CrsNote::None
+                };
                 let is_float = |at| matches!(kind(at), FieldKind::Real | FieldKind::Float32);
-                let limits = (is_float(x) && is_float(y)).then(|| [x, y, x, y].map(|at| vec![names[at].into()]));
-                Self { limits, ..Self::new(Encoding::Pair([x, y]), crs) }
+                let limits = (is_float(x) && is_float(y))
+                    .then(|| [x, y, x, y].map(|at| vec![names[at].into()]));
+                Self {
+                    limits,
+                    ..Self::new(Encoding::Pair([x, y]), crs)
+                }
             }
-            (None, Some(column)) if request.source.x.is_none() => Self::new(Encoding::Wkb(column), CrsNote::None),
+            (None, Some(column)) if request.source.x.is_none() => {
+                Self::new(Encoding::Wkb(column), CrsNote::None)
+            }
             _ => Self::new(Encoding::Cells, CrsNote::None),
         })
     }
 
     /// Whether a column is the geometry or its bounds, and so no attribute.
     pub(super) fn takes(&self, column: usize) -> bool {
-        self.covering == Some(column) || matches!(self.encoding, Encoding::Wkb(own) | Encoding::Native(own, _) if own == column)
+        self.covering == Some(column)
+            || matches!(self.encoding, Encoding::Wkb(own) | Encoding::Native(own, _) if own == column)
     }
 
     /// A box around a row group, if the footer gives one.
     pub(super) fn bounds(&self, part: &Part, group: usize) -> Option<Bounds> {
         let [left, bottom, right, top] = match (&self.limits, self.encoding) {
             (Some(paths), _) => {
-                let range = |at: usize| float_range(part.chunk(group, &paths[at].iter().map(String::as_str).collect::<Vec<_>>())?.statistics()?);
+                let range = |at: usize| {
+                    float_range(
+                        part.chunk(
+                            group,
+                            &paths[at].iter().map(String::as_str).collect::<Vec<_>>(),
+                        )?
+                        .statistics()?,
+                    )
+                };
                 [range(0)?[0], range(1)?[0], range(2)?[1], range(3)?[1]]
             }
             (None, Encoding::Wkb(column)) => {
                 let chunk = part.chunk(group, &[part.columns[column].declared.name()])?;
                 let own = chunk.geo_statistics()?.bounding_box()?;
-                [own.get_xmin(), own.get_ymin(), own.get_xmax(), own.get_ymax()]
+                [
+                    own.get_xmin(),
+                    own.get_ymin(),
+                    own.get_xmax(),
+                    own.get_ymax(),
+                ]
             }
             _ => return None,
         };
         // A box across the antimeridian has its left beyond its right.
-        (left <= right && bottom <= top).then(|| Bounds::of([Coord { x: left, y: bottom }, Coord { x: right, y: top }]))
+        (left <= right && bottom <= top)
+            .then(|| Bounds::of([Coord { x: left, y: bottom }, Coord { x: right, y: top }]))
     }
 }
 

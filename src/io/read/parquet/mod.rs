@@ -65,10 +65,19 @@ struct Group {
 
 impl Member {
     fn open(path: &Path, root: &Path, request: &Request) -> Result<Self> {
-        let label = path.strip_prefix(root).ok().filter(|_| path != root).map(|name| name.display().to_string());
+        let label = path
+            .strip_prefix(root)
+            .ok()
+            .filter(|_| path != root)
+            .map(|name| name.display().to_string());
         let opened = Part::open(path).and_then(|part| Ok((Location::of(&part, request)?, part)));
         let (location, part) = opened.map_err(|error| in_part(error, label.as_deref()))?;
-        Ok(Self { part, location, sources: Vec::new(), label })
+        Ok(Self {
+            part,
+            location,
+            sources: Vec::new(),
+            label,
+        })
     }
 }
 
@@ -83,7 +92,10 @@ impl Parquet {
     /// `root` is the folder of the `parts`, or the one file itself.
     pub(super) fn open(root: &Path, parts: &[PathBuf], request: &Request) -> Result<Self> {
         check_single_layer(root, request)?;
-        let opened: Vec<_> = parts.par_iter().map(|path| Member::open(path, root, request)).collect();
+        let opened: Vec<_> = parts
+            .par_iter()
+            .map(|path| Member::open(path, root, request))
+            .collect();
         let mut parts = opened.into_iter().collect::<Result<Vec<_>>>()?;
         check_alike(&parts)?;
         let mut fields = column_fields(&mut parts);
@@ -93,7 +105,13 @@ impl Parquet {
         for (member, Member { part, .. }) in parts.iter().enumerate() {
             for index in 0..part.metadata.num_row_groups() {
                 let rows = part.rows_in(index);
-                groups.push(Group { member, index, first_id, rows, is_passed_over: false });
+                groups.push(Group {
+                    member,
+                    index,
+                    first_id,
+                    rows,
+                    is_passed_over: false,
+                });
                 first_id += rows;
             }
         }
@@ -108,7 +126,9 @@ impl Parquet {
         if let Some(text) = &request.source.subset {
             // A field that the condition does not name is not read for it.
             let spelled = text.to_lowercase().replace('"', "");
-            let is_named = |at: &usize| spelled.contains(&layer.fields[*at].name.to_lowercase().replace('"', ""));
+            let is_named = |at: &usize| {
+                spelled.contains(&layer.fields[*at].name.to_lowercase().replace('"', ""))
+            };
             let named = (0..layer.fields.len()).filter(is_named).collect();
             layer.condition = Some((Box::new(filter::predicate(text, &layer.fields)?), named));
         }
@@ -120,14 +140,21 @@ impl Parquet {
 
     /// Lets the reader of tables find and read the locations.
     fn locate(&self, request: &Request) -> Result<table::Located> {
-        let is_plain = |at: &usize| !matches!(self.fields[*at].kind, FieldKind::Json | FieldKind::Bytes);
+        let is_plain =
+            |at: &usize| !matches!(self.fields[*at].kind, FieldKind::Json | FieldKind::Bytes);
         let columns: Vec<usize> = (0..self.fields.len()).filter(is_plain).collect();
         let header: csv::StringRecord = columns.iter().map(|&at| &self.fields[at].name).collect();
         let mut rows = Vec::new();
         // Without a likely name, the header alone gives the error.
         if request.source.x.is_some() || header.iter().any(table::may_hold_a_location) {
             self.scan_some(&columns, &mut |feature| {
-                rows.push((feature.id as usize, columns.iter().map(|&at| feature.values[at].text().into_owned()).collect()));
+                rows.push((
+                    feature.id as usize,
+                    columns
+                        .iter()
+                        .map(|&at| feature.values[at].text().into_owned())
+                        .collect(),
+                ));
                 Ok(())
             })?;
         }
@@ -135,7 +162,12 @@ impl Parquet {
     }
 
     /// Visits the rows that meet the condition. The fields that are not `wanted` are null.
-    fn scan_group(&self, group: &Group, wanted: &[usize], mut visit: impl FnMut(&mut Feature) -> Result<()>) -> Result<()> {
+    fn scan_group(
+        &self,
+        group: &Group,
+        wanted: &[usize],
+        mut visit: impl FnMut(&mut Feature) -> Result<()>,
+    ) -> Result<()> {
         if group.rows == 0 {
             return Ok(());
         }
@@ -148,11 +180,17 @@ impl Parquet {
         for (at, source) in member.sources.iter().enumerate() {
             match source {
                 _ if !wanted.contains(&at) && !for_condition.contains(&at) => {}
-                FieldSource::Column(column) => cursors.push((at, open.cursor(*column).map_err(blame)?)),
+                FieldSource::Column(column) => {
+                    cursors.push((at, open.cursor(*column).map_err(blame)?))
+                }
                 FieldSource::Folder(value) => constants.push((at, value)),
             }
         }
-        let known = self.located.geometries.get(group.first_id..).unwrap_or_default();
+        let known = self
+            .located
+            .geometries
+            .get(group.first_id..)
+            .unwrap_or_default();
         let mut shapes = Shapes::open(&open, member.location.encoding, known).map_err(blame)?;
         let needs_values = !wanted.is_empty() || self.condition.is_some();
         let mut feature = Feature::default();
@@ -168,8 +206,14 @@ impl Parquet {
             for &(at, value) in &constants {
                 feature.values[at].clone_from(value);
             }
-            feature.geometry = shapes.next().map_err(|error| blame(error.at(format!("feature {id}"))))?;
-            if self.condition.as_ref().map_or(Ok(true), |(holds_for, _)| holds_for(&feature))? {
+            feature.geometry = shapes
+                .next()
+                .map_err(|error| blame(error.at(format!("feature {id}"))))?;
+            if self
+                .condition
+                .as_ref()
+                .map_or(Ok(true), |(holds_for, _)| holds_for(&feature))?
+            {
                 visit(&mut feature)?;
             }
         }
@@ -185,7 +229,13 @@ impl Parquet {
     fn points_of(&self, group: &Group, with_ids: bool) -> Option<(Vec<Coord>, Vec<i64>)> {
         let (mut coords, mut ids) = (Vec::new(), Vec::new());
         let scanned = self.scan_group(group, &[], |feature| {
-            let Some(Geometry { shape: Shape::Point(vertex), z: false, m: false, .. }) = &feature.geometry else {
+            let Some(Geometry {
+                shape: Shape::Point(vertex),
+                z: false,
+                m: false,
+                ..
+            }) = &feature.geometry
+            else {
                 return Err(Error::input("it is not a plain point", "Read it in full."));
             };
             coords.push(xy(vertex));
@@ -203,16 +253,20 @@ fn check_alike(parts: &[Member]) -> Result<()> {
     let first = &parts[0];
     for other in &parts[1..] {
         let is_text = |member: &Member| member.location.encoding == Encoding::Cells;
-        let difference = if !other.part.names().eq(first.part.names()) || is_text(other) != is_text(first) {
-            "columns"
-        } else if other.location.crs != first.location.crs && !have_one_crs(first, other)? {
-            "coordinate systems"
-        } else {
-            continue;
-        };
-        let [one, another] = [first, other].map(|member| member.label.as_deref().unwrap_or_default());
+        let difference =
+            if !other.part.names().eq(first.part.names()) || is_text(other) != is_text(first) {
+                "columns"
+            } else if other.location.crs != first.location.crs && !have_one_crs(first, other)? {
+                "coordinate systems"
+            } else {
+                continue;
+            };
+        let [one, another] =
+            [first, other].map(|member| member.label.as_deref().unwrap_or_default());
         return Err(Error::input(
-            format!("{one} and {another} have different {difference}, so they are not parts of one layer"),
+            format!(
+                "{one} and {another} have different {difference}, so they are not parts of one layer"
+            ),
             "Name the file that is meant.",
         ));
     }
@@ -220,20 +274,34 @@ fn check_alike(parts: &[Member]) -> Result<()> {
 }
 
 fn have_one_crs(one: &Member, another: &Member) -> Result<bool> {
-    let both = one.location.crs.parsed()?.zip(another.location.crs.parsed()?);
+    let both = one
+        .location
+        .crs
+        .parsed()?
+        .zip(another.location.crs.parsed()?);
     Ok(both.is_some_and(|(one, another)| one.same_as(&another)))
 }
 
 fn column_fields(parts: &mut [Member]) -> Vec<Field> {
-    let columns: Vec<usize> = (0..parts[0].part.columns.len()).filter(|&at| !parts[0].location.takes(at)).collect();
+    let columns: Vec<usize> = (0..parts[0].part.columns.len())
+        .filter(|&at| !parts[0].location.takes(at))
+        .collect();
     for member in parts.iter_mut() {
         member.sources = columns.iter().copied().map(FieldSource::Column).collect();
     }
     let field = |at: usize| {
         // A part in which a column has only nulls may give it no type.
-        let typed = parts.iter().map(|member| &member.part.columns[at]).find(|column| column.declared.get_basic_info().logical_type_ref() != Some(&LogicalType::Unknown));
+        let typed = parts
+            .iter()
+            .map(|member| &member.part.columns[at])
+            .find(|column| {
+                column.declared.get_basic_info().logical_type_ref() != Some(&LogicalType::Unknown)
+            });
         let column = typed.unwrap_or(&parts[0].part.columns[at]);
-        let mut field = Field::new(column.declared.name(), typed.map_or(FieldKind::Text, |column| column.node.kind()));
+        let mut field = Field::new(
+            column.declared.name(),
+            typed.map_or(FieldKind::Text, |column| column.node.kind()),
+        );
         field.parquet_type = typed.map(|column| column.declared.clone());
         field
     };
@@ -241,12 +309,19 @@ fn column_fields(parts: &mut [Member]) -> Vec<Field> {
 }
 
 fn add_folder_fields(parts: &mut [Member], root: &Path, fields: &mut Vec<Field>) {
-    let keys: Vec<_> = parts.iter().map(|member| folder::keys_of(&member.part.path, root)).collect();
+    let keys: Vec<_> = parts
+        .iter()
+        .map(|member| folder::keys_of(&member.part.path, root))
+        .collect();
     for (name, _) in keys.iter().flatten() {
         if fields.iter().any(|field| field.name == *name) {
             continue;
         }
-        let value_in = |own: &Vec<(String, Value)>| own.iter().find(|(key, _)| key == name).map_or(Value::Null, |(_, value)| value.clone());
+        let value_in = |own: &Vec<(String, Value)>| {
+            own.iter()
+                .find(|(key, _)| key == name)
+                .map_or(Value::Null, |(_, value)| value.clone())
+        };
         let texts: Vec<Value> = keys.iter().map(value_in).collect();
         let (kind, values) = match texts.iter().map(folder::as_integer).collect() {
             Some(integers) => (FieldKind::Int64, integers),
@@ -266,14 +341,19 @@ impl Reader for Parquet {
 
     fn crs(&self) -> Result<Option<Crs>> {
         match &self.parts[0].location {
-            Location { encoding: Encoding::Cells, .. } => Ok(self.located.crs.clone()),
+            Location {
+                encoding: Encoding::Cells,
+                ..
+            } => Ok(self.located.crs.clone()),
             location => location.crs.parsed(),
         }
     }
 
     fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
         let all: Vec<usize> = (0..self.fields.len()).filter(|_| attributes).collect();
-        self.groups.iter().try_for_each(|group| self.scan_group(group, &all, &mut *visit))
+        self.groups
+            .iter()
+            .try_for_each(|group| self.scan_group(group, &all, &mut *visit))
     }
 
     fn scan_some(&self, fields: &[usize], visit: Visitor) -> Result<()> {
@@ -283,9 +363,15 @@ impl Reader for Parquet {
 
     fn plain_points(&self, ids: bool) -> Option<PlainPoints> {
         let groups = self.groups.par_iter().filter(|group| !group.is_passed_over);
-        let mut read = groups.map(|group| self.points_of(group, ids)).collect::<Option<Vec<_>>>()?.into_iter();
+        let mut read = groups
+            .map(|group| self.points_of(group, ids))
+            .collect::<Option<Vec<_>>>()?
+            .into_iter();
         let (coords, ids) = read.next()?;
-        let mut points = PlainPoints { ids, ..PlainPoints::new(coords) };
+        let mut points = PlainPoints {
+            ids,
+            ..PlainPoints::new(coords)
+        };
         for (coords, ids) in read {
             points.coords.extend(coords);
             points.ids.extend(ids);
@@ -294,13 +380,23 @@ impl Reader for Parquet {
     }
 
     fn bounded_rows(&self) -> usize {
-        self.groups.iter().filter(|group| self.bounds_of(group).is_some()).map(|group| group.rows).sum()
+        self.groups
+            .iter()
+            .filter(|group| self.bounds_of(group).is_some())
+            .map(|group| group.rows)
+            .sum()
     }
 
     fn pass_over(&mut self, is_far: &dyn Fn(&Bounds) -> bool, least_rows: usize) -> usize {
         let is_far = |group: &Group| self.bounds_of(group).is_some_and(|bounds| is_far(&bounds));
-let far: Vec<bool> = self.groups.iter().map(is_far).collect();
-        let rows = self.groups.iter().zip(&far).filter(|(_, far)| **far).map(|(group, _)| group.rows).sum();
+        let far: Vec<bool> = self.groups.iter().map(is_far).collect();
+        let rows = self
+            .groups
+            .iter()
+            .zip(&far)
+            .filter(|(_, far)| **far)
+            .map(|(group, _)| group.rows)
+            .sum();
         // If all are far, the points are needed to say why they miss the window.
         if rows < least_rows || !far.contains(&false) {
             return 0;
@@ -312,8 +408,12 @@ let far: Vec<bool> = self.groups.iter().map(is_far).collect();
     }
 
     fn passes_over(&self, id: i64) -> bool {
-        let after = self.groups.partition_point(|group| group.first_id as i64 <= id);
-        self.groups[..after].last().is_some_and(|group| group.is_passed_over)
+        let after = self
+            .groups
+            .partition_point(|group| group.first_id as i64 <= id);
+        self.groups[..after]
+            .last()
+            .is_some_and(|group| group.is_passed_over)
     }
 
     fn has_own_ids(&self) -> bool {
@@ -321,7 +421,10 @@ let far: Vec<bool> = self.groups.iter().map(is_far).collect();
     }
 
     fn is_table(&self) -> bool {
-        matches!(self.parts[0].location.encoding, Encoding::Pair(_) | Encoding::Cells)
+        matches!(
+            self.parts[0].location.encoding,
+            Encoding::Pair(_) | Encoding::Cells
+        )
     }
 
     fn warnings(&self, _attributes: bool) -> Vec<Warning> {
@@ -333,6 +436,9 @@ let far: Vec<bool> = self.groups.iter().map(is_far).collect();
     }
 
     fn files(&self) -> Vec<PathBuf> {
-        self.parts.iter().map(|member| member.part.path.clone()).collect()
+        self.parts
+            .iter()
+            .map(|member| member.part.path.clone())
+            .collect()
     }
 }

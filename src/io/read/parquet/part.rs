@@ -51,15 +51,28 @@ impl Part {
         let mut file = File::open(path).map_err(unreadable)?;
         let bytes = file.metadata().map_err(unreadable)?.len();
         let mut end = [0; 4];
-        let was_read = file.seek(SeekFrom::End(-4)).and_then(|_| file.read_exact(&mut end));
+        let was_read = file
+            .seek(SeekFrom::End(-4))
+            .and_then(|_| file.read_exact(&mut end));
         if &end == b"PARE" {
-            return Err(Error::input("it is an encrypted Parquet file", "Decrypt it with the program that wrote it."));
+            return Err(Error::input(
+                "it is an encrypted Parquet file",
+                "Decrypt it with the program that wrote it.",
+            ));
         }
         if was_read.is_err() || end != MAGIC {
-            return Err(damaged("it is cut short, or is not Parquet: the footer is missing"));
+            return Err(damaged(
+                "it is cut short, or is not Parquet: the footer is missing",
+            ));
         }
-        let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(undecodable)?;
-        if metadata.row_groups().iter().any(|group| u32::try_from(group.num_rows()).is_err()) {
+        let metadata = ParquetMetaDataReader::new()
+            .parse_and_finish(&file)
+            .map_err(undecodable)?;
+        if metadata
+            .row_groups()
+            .iter()
+            .any(|group| u32::try_from(group.num_rows()).is_err())
+        {
             return Err(damaged("its footer gives an impossible number of rows"));
         }
         let mut columns = Vec::new();
@@ -67,10 +80,19 @@ impl Part {
         for declared in metadata.file_metadata().schema().get_fields() {
             let node = Node::of(declared);
             let leaves = node.leaf_count();
-            columns.push(Column { declared: declared.clone(), node, first_leaf });
+            columns.push(Column {
+                declared: declared.clone(),
+                node,
+                first_leaf,
+            });
             first_leaf += leaves;
         }
-        Ok(Self { path: path.into(), metadata, columns, bytes })
+        Ok(Self {
+            path: path.into(),
+            metadata,
+            columns,
+            bytes,
+        })
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> + Clone {
@@ -89,13 +111,21 @@ impl Part {
 
     /// The piece of a row group that holds the leaf at the end of a path of names.
     pub(super) fn chunk(&self, group: usize, path: &[&str]) -> Option<&ColumnChunkMetaData> {
-        self.metadata.row_group(group).columns().iter().find(|chunk| chunk.column_path().parts() == path)
+        self.metadata
+            .row_group(group)
+            .columns()
+            .iter()
+            .find(|chunk| chunk.column_path().parts() == path)
     }
 
     /// Opens a row group. Each has its own handle, so that threads share no position in the file.
     pub(super) fn group(&self, group: usize) -> Result<OpenGroup<'_>> {
         let file = Arc::new(File::open(&self.path).map_err(unreadable)?);
-        Ok(OpenGroup { part: self, group, file })
+        Ok(OpenGroup {
+            part: self,
+            group,
+            file,
+        })
     }
 }
 
@@ -107,8 +137,12 @@ pub(super) struct OpenGroup<'a> {
 
 impl<'a> OpenGroup<'a> {
     pub(super) fn cursor(&self, column: usize) -> Result<Cursor<'a>> {
-        let Column { node, first_leaf, .. } = &self.part.columns[column];
-        let readers = (0..node.leaf_count()).map(|leaf| self.reader(first_leaf + leaf)).collect::<Result<Vec<_>>>()?;
+        let Column {
+            node, first_leaf, ..
+        } = &self.part.columns[column];
+        let readers = (0..node.leaf_count())
+            .map(|leaf| self.reader(first_leaf + leaf))
+            .collect::<Result<Vec<_>>>()?;
         Ok(Cursor {
             node,
             leaves: readers.iter().map(|_| Leaf::default()).collect(),
@@ -120,13 +154,24 @@ impl<'a> OpenGroup<'a> {
 
     fn reader(&self, leaf: usize) -> Result<ColumnReader> {
         let is_in_file = |chunk: &&ColumnChunkMetaData| {
-            let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
-            [start, chunk.compressed_size()].iter().all(|&bytes| (0..=self.part.bytes as i64).contains(&bytes))
+            let start = chunk
+                .dictionary_page_offset()
+                .unwrap_or(chunk.data_page_offset());
+            [start, chunk.compressed_size()]
+                .iter()
+                .all(|&bytes| (0..=self.part.bytes as i64).contains(&bytes))
         };
-        let chunk = self.part.metadata.row_group(self.group).columns().get(leaf).filter(is_in_file);
+        let chunk = self
+            .part
+            .metadata
+            .row_group(self.group)
+            .columns()
+            .get(leaf)
+            .filter(is_in_file);
         let chunk = chunk.ok_or_else(|| damaged("its footer points beyond the file"))?;
         let rows = self.part.rows_in(self.group);
-        let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None).map_err(undecodable)?;
+        let pages =
+            SerializedPageReader::new(self.file.clone(), chunk, rows, None).map_err(undecodable)?;
         Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
     }
 }
@@ -151,7 +196,8 @@ impl Cursor<'_> {
             }
         }
         self.decoded = self.decoded.saturating_sub(1);
-        read(self.node, &mut self.leaves).ok_or_else(|| damaged("the parts of a column do not match"))
+        read(self.node, &mut self.leaves)
+            .ok_or_else(|| damaged("the parts of a column do not match"))
     }
 
     pub(super) fn value(&mut self) -> Result<Value> {

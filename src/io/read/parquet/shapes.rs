@@ -19,7 +19,11 @@ pub(super) enum Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub(super) fn open(group: &OpenGroup<'a>, encoding: Encoding, known: &'a [Option<Geometry>]) -> Result<Self> {
+    pub(super) fn open(
+        group: &OpenGroup<'a>,
+        encoding: Encoding,
+        known: &'a [Option<Geometry>],
+    ) -> Result<Self> {
         Ok(match encoding {
             Encoding::Wkb(column) => Self::Wkb(group.cursor(column)?),
             Encoding::Native(column, kind) => Self::Native(group.cursor(column)?, kind),
@@ -40,7 +44,10 @@ impl<'a> Shapes<'a> {
             },
             Self::Native(cursor, kind) => native(&cursor.json()?, *kind),
             Self::Pair(x, y) => {
-                let p = Coord { x: coordinate(x)?, y: coordinate(y)? };
+                let p = Coord {
+                    x: coordinate(x)?,
+                    y: coordinate(y)?,
+                };
                 Ok(Geometry::flat(Shape::Point(vertex(p))))
             }
             Self::Known(shapes) => Ok(shapes.next().cloned().flatten()),
@@ -51,13 +58,19 @@ impl<'a> Shapes<'a> {
 /// NaN if it is missing. A long decimal comes as its digits.
 fn coordinate(cursor: &mut Cursor) -> Result<f64> {
     let value = cursor.value()?;
-    Ok(value.as_number().or_else(|| value.text().parse().ok()).unwrap_or(f64::NAN))
+    Ok(value
+        .as_number()
+        .or_else(|| value.text().parse().ok())
+        .unwrap_or(f64::NAN))
 }
 
 /// The usual WKB of a point, which needs no parser: little-endian, with x and y alone.
 fn plain_point(wkb: &[u8]) -> Option<Coord> {
     let (x, y) = wkb.strip_prefix(&[1, 1, 0, 0, 0])?.split_first_chunk()?;
-    Some(Coord { x: f64::from_le_bytes(*x), y: f64::from_le_bytes(y.try_into().ok()?) })
+    Some(Coord {
+        x: f64::from_le_bytes(*x),
+        y: f64::from_le_bytes(y.try_into().ok()?),
+    })
 }
 
 fn native(json: &Json, kind: GeometryType) -> Result<Option<Geometry>> {
@@ -68,18 +81,37 @@ fn native(json: &Json, kind: GeometryType) -> Result<Option<Geometry>> {
     while let Some(inner) = first.get(0) {
         first = inner;
     }
-    let shape = native_shape(json, kind).ok_or_else(|| damaged(format!("a geometry is not the {} that the metadata says", kind.name())))?;
-    Ok(Geometry::new(shape, first.get("z").is_some(), first.get("m").is_some()))
+    let shape = native_shape(json, kind).ok_or_else(|| {
+        damaged(format!(
+            "a geometry is not the {} that the metadata says",
+            kind.name()
+        ))
+    })?;
+    Ok(Geometry::new(
+        shape,
+        first.get("z").is_some(),
+        first.get("m").is_some(),
+    ))
 }
 
 fn native_shape(json: &Json, kind: GeometryType) -> Option<Shape> {
-    let path = |json: &Json| json.as_array()?.iter().map(native_vertex).collect::<Option<Vec<_>>>();
+    let path = |json: &Json| {
+        json.as_array()?
+            .iter()
+            .map(native_vertex)
+            .collect::<Option<Vec<_>>>()
+    };
     Some(match kind {
         GeometryType::Point => Shape::Point(native_vertex(json)?),
         GeometryType::LineString => Shape::Line(path(json)?),
-        GeometryType::Polygon => Shape::Polygon(json.as_array()?.iter().map(path).collect::<Option<_>>()?),
+        GeometryType::Polygon => {
+            Shape::Polygon(json.as_array()?.iter().map(path).collect::<Option<_>>()?)
+        }
         many => {
-            let members = json.as_array()?.iter().map(|member| native_shape(member, many.single()));
+            let members = json
+                .as_array()?
+                .iter()
+                .map(|member| native_shape(member, many.single()));
             Shape::Many(many, members.collect::<Option<_>>()?)
         }
     })
@@ -87,6 +119,14 @@ fn native_shape(json: &Json, kind: GeometryType) -> Option<Shape> {
 
 /// An empty point has NaN for its coordinates.
 fn native_vertex(json: &Json) -> Option<Vertex> {
-    let ordinate = |name| json.get(name).map(|value| value.as_f64().unwrap_or(f64::NAN));
-    Some([ordinate("x")?, ordinate("y")?, ordinate("z").unwrap_or(0.0), ordinate("m").unwrap_or(0.0)])
+    let ordinate = |name| {
+        json.get(name)
+            .map(|value| value.as_f64().unwrap_or(f64::NAN))
+    };
+    Some([
+        ordinate("x")?,
+        ordinate("y")?,
+        ordinate("z").unwrap_or(0.0),
+        ordinate("m").unwrap_or(0.0),
+    ])
 }

@@ -208,17 +208,32 @@ pub(in crate::io::read) fn may_hold_a_location(name: &str) -> bool {
 }
 
 /// The columns of x and y, and whether they are named as longitude and latitude.
-pub(in crate::io::read) fn coordinate_columns(names: &[&str], request: &Request) -> Result<Option<([usize; 2], bool)>> {
-    let names_shapes = names.iter().any(|name| is_among(name, before_pairs(request)));
-    Ok(match find(&names.iter().collect(), std::iter::empty(), request)? {
-        Some(Location::Pair { x, y, degrees }) if request.source.x.is_some() || !names_shapes => Some(([x, y], degrees)),
-        _ => None,
-    })
+pub(in crate::io::read) fn coordinate_columns(
+    names: &[&str],
+    request: &Request,
+) -> Result<Option<([usize; 2], bool)>> {
+    let names_shapes = names
+        .iter()
+        .any(|name| is_among(name, before_pairs(request)));
+    Ok(
+        match find(&names.iter().collect(), std::iter::empty(), request)? {
+            Some(Location::Pair { x, y, degrees })
+                if request.source.x.is_some() || !names_shapes =>
+            {
+                Some(([x, y], degrees))
+            }
+            _ => None,
+        },
+    )
 }
 
 /// The names of the geometry columns that go before a pair of coordinates.
 fn before_pairs(request: &Request) -> &'static [&'static str] {
-    if request.role.wants_polygons() || request.role == Role::Baseline { &GEOMETRY } else { &GEOMETRY[..1] }
+    if request.role.wants_polygons() || request.role == Role::Baseline {
+        &GEOMETRY
+    } else {
+        &GEOMETRY[..1]
+    }
 }
 
 /// The location columns, if this row is a header that names them. `below` are the next rows.
@@ -238,7 +253,7 @@ pub(super) fn find<'a>(
             .map(Location::Geometry)
     };
     if let Some(location) = geometry(before_pairs(request)) {
-return Ok(Some(location));
+        return Ok(Some(location));
     }
     Ok(named_pair(header, request)?
         .or_else(|| geometry(&GEOMETRY))

@@ -86,10 +86,19 @@ pub(super) struct Located {
 
 /// Finds and reads the locations in some rows, each with its position from 0. Their numbers are
 /// written with a point.
-pub(super) fn locate(names: StringRecord, rows: Vec<(usize, StringRecord)>, request: &Request) -> Result<Located> {
+pub(super) fn locate(
+    names: StringRecord,
+    rows: Vec<(usize, StringRecord)>,
+    request: &Request,
+) -> Result<Located> {
     let mut geometries = vec![None; rows.last().map_or(0, |(position, _)| position + 1)];
-    let numbered = rows.into_iter().map(|(position, row)| (position as u64 + 1, row));
-    let rows = Rows::Sheet { rows: std::iter::once((0, names)).chain(numbered).collect(), last_text: Vec::new() };
+    let numbered = rows
+        .into_iter()
+        .map(|(position, row)| (position as u64 + 1, row));
+    let rows = Rows::Sheet {
+        rows: std::iter::once((0, names)).chain(numbered).collect(),
+        last_text: Vec::new(),
+    };
     let Some(header) = find_header(&rows, request)? else {
         return Err(no_header(&[rows], request));
     };
@@ -98,7 +107,10 @@ pub(super) fn locate(names: StringRecord, rows: Vec<(usize, StringRecord)>, requ
         geometries[feature.id as usize - 1] = feature.geometry.take();
         Ok(())
     })?;
-    Ok(Located { geometries, crs: table.crs()? })
+    Ok(Located {
+        geometries,
+        crs: table.crs()?,
+    })
 }
 
 impl Table {

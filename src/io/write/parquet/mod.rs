@@ -40,7 +40,11 @@ impl Column {
     fn new(types: Vec<Type>) -> Self {
         let node = Node::of(&types[0]);
         let leaves = (0..node.leaf_count()).map(|_| Leaf::default()).collect();
-        Self { types, node, leaves }
+        Self {
+            types,
+            node,
+            leaves,
+        }
     }
 
     /// Adds a value, and says whether it fitted. If not, the column takes its next type.
@@ -61,7 +65,8 @@ struct Seen {
 
 impl Seen {
     fn encode(&mut self, mut geometry: Geometry) -> Value {
-        self.kinds.insert((geometry.shape.kind().name(), geometry.z));
+        self.kinds
+            .insert((geometry.shape.kind().name(), geometry.z));
         self.bounds = self.bounds.joined(&geometry.shape.bounds());
         geometry.m = false;
         let mut bytes = Vec::new();
@@ -70,15 +75,21 @@ impl Seen {
     }
 
     fn metadata(&self, column: &str, crs: Option<&Crs>) -> String {
-        let kinds: Vec<String> = self.kinds.iter().map(|&(name, z)| format!("{name}{}", if z { " Z" } else { "" })).collect();
-        let mut about = json!({"encoding": "WKB", "geometry_types": kinds, "crs": crs.map(Crs::projjson)});
+        let kinds: Vec<String> = self
+            .kinds
+            .iter()
+            .map(|&(name, z)| format!("{name}{}", if z { " Z" } else { "" }))
+            .collect();
+        let mut about =
+            json!({"encoding": "WKB", "geometry_types": kinds, "crs": crs.map(Crs::projjson)});
         let Bounds { min, max } = self.bounds;
         let corners = [min.x, min.y, max.x, max.y];
         // With heights, the box would need their range too.
         if corners.iter().all(|corner| corner.is_finite()) && self.kinds.iter().all(|&(_, z)| !z) {
             about["bbox"] = json!(corners);
         }
-        json!({"version": "1.1.0", "primary_column": column, "columns": {column: about}}).to_string()
+        json!({"version": "1.1.0", "primary_column": column, "columns": {column: about}})
+            .to_string()
     }
 }
 
@@ -90,10 +101,14 @@ pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Re
     let mut taken = Names::default();
     let mut columns = Vec::new();
     for (field, name) in contents.fields.iter().zip(&names) {
-        columns.push(Column::new(types::candidates(field, &taken.claim(name)).map_err(unwritable)?));
+        columns.push(Column::new(
+            types::candidates(field, &taken.claim(name)).map_err(unwritable)?,
+        ));
     }
     let geometry = taken.claim("geometry");
-    columns.push(Column::new(vec![types::leaf(&geometry, Physical::BYTE_ARRAY, None).map_err(unwritable)?]));
+    columns.push(Column::new(vec![
+        types::leaf(&geometry, Physical::BYTE_ARRAY, None).map_err(unwritable)?,
+    ]));
     // The types come first in a file, so it is begun again if a value shows one to be too narrow.
     let count = loop {
         if let Some(count) = attempt(path, contents, &mut columns, &geometry)? {
@@ -102,28 +117,48 @@ pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Re
     };
     for (field, column) in contents.fields.iter().zip(&columns) {
         if column.node.kind() == FieldKind::Text && field.kind != FieldKind::Text {
-            losses.note("these fields became text, since no other type holds all their values", &field.name);
+            losses.note(
+                "these fields became text, since no other type holds all their values",
+                &field.name,
+            );
         }
     }
     Ok(count)
 }
 
 /// `None` if some column had to change its type. The last column is the geometry.
-fn attempt(path: &Path, contents: &Contents, columns: &mut [Column], geometry: &str) -> Result<Option<usize>> {
+fn attempt(
+    path: &Path,
+    contents: &Contents,
+    columns: &mut [Column],
+    geometry: &str,
+) -> Result<Option<usize>> {
     let mut file = begin(create(path)?, columns, geometry).map_err(unwritable)?;
-    let mut seen = Seen { kinds: BTreeSet::new(), bounds: Bounds::EMPTY };
+    let mut seen = Seen {
+        kinds: BTreeSet::new(),
+        bounds: Bounds::EMPTY,
+    };
     let mut all_fit = true;
     let (mut rows, mut bytes) = (0, 0);
     let count = contents.each(|feature| {
-        let shape = feature.geometry.take().map_or(Value::Null, |geometry| seen.encode(geometry));
-        for (column, value) in columns.iter_mut().zip(feature.values.iter().chain([&shape])) {
+        let shape = feature
+            .geometry
+            .take()
+            .map_or(Value::Null, |geometry| seen.encode(geometry));
+        for (column, value) in columns
+            .iter_mut()
+            .zip(feature.values.iter().chain([&shape]))
+        {
             all_fit &= column.add(value);
             bytes += value.bytes();
         }
         rows += 1;
         if !all_fit {
             // The rest is still tried, so that one more attempt is nearly always enough.
-            columns.iter_mut().flat_map(|column| &mut column.leaves).for_each(Leaf::clear);
+            columns
+                .iter_mut()
+                .flat_map(|column| &mut column.leaves)
+                .for_each(Leaf::clear);
         } else if rows == GROUP_ROWS || bytes > GROUP_BYTES {
             write_group(&mut file, columns).map_err(unwritable)?;
             (rows, bytes) = (0, 0);
@@ -136,21 +171,41 @@ fn attempt(path: &Path, contents: &Contents, columns: &mut [Column], geometry: &
     if rows > 0 {
         write_group(&mut file, columns).map_err(unwritable)?;
     }
-    file.append_key_value_metadata(KeyValue::new("geo".into(), seen.metadata(geometry, contents.crs.as_ref())));
-    file.into_inner().map_err(unwritable)?.flush().map_err(unwritable)?;
+    file.append_key_value_metadata(KeyValue::new(
+        "geo".into(),
+        seen.metadata(geometry, contents.crs.as_ref()),
+    ));
+    file.into_inner()
+        .map_err(unwritable)?
+        .flush()
+        .map_err(unwritable)?;
     Ok(Some(count))
 }
 
 type Writer = SerializedFileWriter<BufWriter<File>>;
 
-fn begin(file: BufWriter<File>, columns: &[Column], geometry: &str) -> Result<Writer, ParquetError> {
-    let fields = columns.iter().map(|column| Arc::new(column.types[0].clone())).collect();
-    let schema = Type::group_type_builder("schema").with_fields(fields).build()?;
+fn begin(
+    file: BufWriter<File>,
+    columns: &[Column],
+    geometry: &str,
+) -> Result<Writer, ParquetError> {
+    let fields = columns
+        .iter()
+        .map(|column| Arc::new(column.types[0].clone()))
+        .collect();
+    let schema = Type::group_type_builder("schema")
+        .with_fields(fields)
+        .build()?;
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_column_statistics_enabled(geometry.into(), EnabledStatistics::None);
     // Such values seldom repeat, so a dictionary of them would be built only to be given up.
-    for column in columns.iter().filter(|column| matches!(column.node.kind(), FieldKind::Real | FieldKind::Int64 | FieldKind::Bytes)) {
+    for column in columns.iter().filter(|column| {
+        matches!(
+            column.node.kind(),
+            FieldKind::Real | FieldKind::Int64 | FieldKind::Bytes
+        )
+    }) {
         properties = properties.set_column_dictionary_enabled(column.types[0].name().into(), false);
     }
     SerializedFileWriter::new(file, schema.into(), properties.build().into())
@@ -159,7 +214,9 @@ fn begin(file: BufWriter<File>, columns: &[Column], geometry: &str) -> Result<Wr
 fn write_group(file: &mut Writer, columns: &mut [Column]) -> Result<(), ParquetError> {
     let mut group = file.next_row_group()?;
     for leaf in columns.iter_mut().flat_map(|column| &mut column.leaves) {
-        let mut writer = group.next_column()?.ok_or_else(|| ParquetError::General("a column is missing".into()))?;
+        let mut writer = group
+            .next_column()?
+            .ok_or_else(|| ParquetError::General("a column is missing".into()))?;
         leaf.drain(writer.untyped())?;
         writer.close()?;
     }
