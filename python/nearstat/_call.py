@@ -64,7 +64,9 @@ class Call:
                 given[name] = drained[id(value)]
         call = cls(command, given, kinds)
         if command == "batch" and (in_memory := list(filter(call.is_in_memory, given))):
-            raise UsageError(f"`{in_memory[0]}` is in memory, and a batch reads only files. Save it, and give its path.")
+            raise UsageError(
+                f"`{in_memory[0]}` is in memory, and a batch reads only files. Save it, and give its path."
+            )
         return call
 
     def run(self, keeps_layer: bool = False) -> tuple[Result, Any]:

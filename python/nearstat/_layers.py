@@ -151,7 +151,9 @@ def from_array(layer: Any, name: str) -> Layer:
     if items.ndim == 2:
         shape = " × ".join(map(str, items.shape))
         cells = " For cells, give nearstat.Raster(values, transform, crs)." if name == "[baseline]" else ""
-        raise InputError(f"{name}: it is {shape}, of {items.dtype}. Give numbers, as one row of x and y a point.{cells}")
+        raise InputError(
+            f"{name}: it is {shape}, of {items.dtype}. Give numbers, as one row of x and y a point.{cells}"
+        )
     raise unusable
 
 

@@ -307,7 +307,9 @@ class HotSpots(Algorithm):
         self.add_distance("MAX_RADIUS", "Largest radius of a circle", advanced=True)
         self.add_time("Field of dates (to scan in space and time)", optional=True)
         self.add_text("MAX_DURATION", "Longest period (as 7d or 2w)", advanced=True)
-        self.add(QgsProcessingParameterBoolean("ONGOING", "Only hot spots that reach the last day", False), advanced=True)
+        self.add(
+            QgsProcessingParameterBoolean("ONGOING", "Only hot spots that reach the last day", False), advanced=True
+        )
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots"))
         self.add_extra_layer("OUTPUT_AREAS", "Areas of the baseline with their relative risk")

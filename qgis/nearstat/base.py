@@ -134,7 +134,11 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterNumber(name, title, DOUBLE, optional=True, minValue=0), advanced)
 
     def add_network(self, weighted: bool = True) -> None:
-        self.add(QgsProcessingParameterFeatureSource("NETWORK", "Network (measure along these lines)", [LINES], optional=True))
+        self.add(
+            QgsProcessingParameterFeatureSource(
+                "NETWORK", "Network (measure along these lines)", [LINES], optional=True
+            )
+        )
         if weighted:
             self.add_field(
                 "NETWORK_WEIGHT", "Weights of the lines (such as kilometres driven)", "NETWORK", advanced=True
@@ -193,7 +197,9 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_text("TIME_FORMAT", "Format of the dates (as %d/%m/%Y)", advanced=True)
 
     def add_extra_layer(self, name: str, title: str) -> None:
-        self.add(QgsProcessingParameterVectorDestination(name, title, optional=True, createByDefault=False), advanced=True)
+        self.add(
+            QgsProcessingParameterVectorDestination(name, title, optional=True, createByDefault=False), advanced=True
+        )
 
     def add_report(self) -> None:
         self.add(

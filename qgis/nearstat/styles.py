@@ -76,7 +76,11 @@ def by_ratio(layer: QgsVectorLayer) -> None:
 def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:
     """From blue to red, in the five classes that four limits make."""
     colours = ["#4393c3", "#d1e5f0", "#f7f7f7", "#f4a582", "#d6604d"]
-    labels = [f"Under {limits[0]:g}", *(f"{low:g} to {high:g}" for low, high in zip(limits, limits[1:])), f"Over {limits[-1]:g}"]
+    labels = [
+        f"Under {limits[0]:g}",
+        *(f"{low:g} to {high:g}" for low, high in zip(limits, limits[1:])),
+        f"Over {limits[-1]:g}",
+    ]
     by_ranges(layer, own_field(layer, field), list(zip([-1e30, *limits], [*limits, 1e30], labels, colours)))
 
 

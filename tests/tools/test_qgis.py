@@ -426,5 +426,7 @@ def test_the_layers_of_a_network_and_chains_load_styled(qgis):
         results = process(f"nearstat:{name}", {**inputs, **outputs}, context=context, is_child_algorithm=True)
         for path in map(results.get, names):
             layer = opened(qgis, path)
-            context.layerToLoadOnCompletionDetails(path).postProcessor().postProcessLayer(layer, context, listener(qgis))
+            context.layerToLoadOnCompletionDetails(path).postProcessor().postProcessLayer(
+                layer, context, listener(qgis)
+            )
             assert layer.renderer().type() == "graduatedSymbol" and len(layer.renderer().ranges()) >= 2

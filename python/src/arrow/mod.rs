@@ -3,7 +3,7 @@
 mod geometry;
 mod values;
 
-use arrow_array::ffi_stream::{ArrowArrayStreamReader, FFI_ArrowArrayStream};
+use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{Array, RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
 use nearstat::command::python::layers::{add_column, from_wkb, input_error, names_a_location};
@@ -38,7 +38,7 @@ impl ArrowTable {
         // leaves one that is marked as released, which the capsule's destructor then ignores.
         let stream = unsafe { FFI_ArrowArrayStream::from_raw(pointer.as_ptr().cast()) };
         let read = || {
-            let reader = ArrowArrayStreamReader::try_new(stream)?;
+            let reader = RecordBatchStreamReader::try_new(stream)?;
             Ok(Self {
                 schema: reader.schema(),
                 batches: reader.collect::<Result<_, _>>()?,

@@ -43,7 +43,7 @@ impl GroupedStudy {
         )
     }
 
-    /// As [`Study::write`], with each point's neighbours within its group, and `zones_output`.
+    /// As [`Study::write`](crate::Study::write), with each point's neighbours within its group, and `zones_output`.
     pub fn write(&self, outcome: &Outcome<Groups>, outputs: &Outputs) -> Result<Vec<Warning>> {
         self.check_own(outcome)?;
         let targets = outputs.targets_among(&[
@@ -66,7 +66,7 @@ impl GroupedStudy {
         Staged::commit_all(staged)
     }
 
-    /// As [`Study::report`]: the groups ranked, with a map of any zones.
+    /// As [`Study::report`](crate::Study::report): the groups ranked, with a map of any zones.
     pub fn report(&self, outcome: &Outcome<Groups>, command: &str) -> Result<String> {
         self.check_own(outcome)?;
         let provenance = Provenance::of(&self.inputs, command, outcome.result.seed)?;

@@ -35,7 +35,7 @@ pub struct Order {
     pub index: f64,
 }
 
-/// The result of [`Pattern::analyze`].
+/// The result of [`Pattern::analyze`](crate::Pattern::analyze).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]

@@ -15,12 +15,12 @@ use crate::stats::hypothesis::TestOptions;
 use crate::stats::rescale::multiply;
 
 impl Study {
-    /// As [`Pattern::analyze`], in the unit that the options name.
+    /// As [`Pattern::analyze`](crate::Pattern::analyze), in the unit that the options name.
     pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Analysis>> {
         self.analyze_orders(1, options)
     }
 
-    /// As [`Pattern::analyze_orders`], in the unit that the options name.
+    /// As [`Pattern::analyze_orders`](crate::Pattern::analyze_orders), in the unit that the options name.
     pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Analysis>> {
         let mut analysis = self.pattern.analyze_orders(k, options)?;
         analysis.rescale(self.inputs.frame.factor());

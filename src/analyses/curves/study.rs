@@ -12,7 +12,7 @@ use crate::render::finding::Render;
 use crate::stats::rescale::multiply;
 
 impl Study {
-    /// As [`Pattern::curves`], or [`Pattern::curves_to`] if the options name a layer as `to`.
+    /// As [`Pattern::curves`](crate::Pattern::curves), or [`Pattern::curves_to`](crate::Pattern::curves_to) if the options name a layer as `to`.
     /// Distances, given and returned, are in the unit that the options name.
     ///
     /// ```

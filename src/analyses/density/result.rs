@@ -18,7 +18,7 @@ pub struct DensityOptions {
     pub cell: Option<f64>,
 }
 
-/// The result of [`Pattern::density`]: points per unit area, or with a baseline the observed
+/// The result of [`Pattern::density`](crate::Pattern::density): points per unit area, or with a baseline the observed
 /// density over the expected one.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]

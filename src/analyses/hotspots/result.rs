@@ -86,7 +86,7 @@ pub struct HotSpot {
     pub recurrence_days: Option<f64>,
 }
 
-/// The result of [`Pattern::hot_spots`].
+/// The result of [`Pattern::hot_spots`](crate::Pattern::hot_spots).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]

@@ -9,7 +9,7 @@ use crate::stats::pattern::routes::null_as_nan;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::summary::Distances;
 
-/// The result of [`Pattern::near`].
+/// The result of [`Pattern::near`](crate::Pattern::near).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]

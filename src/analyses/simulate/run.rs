@@ -23,7 +23,7 @@ use crate::load::options::{StudyOptions, WindowSource};
 use crate::load::outline::{Outline, rectangle_crs};
 use crate::null::processes::Process;
 
-/// A pattern for [`simulate`](crate::null::processes) to write.
+/// A pattern for [`simulate`](crate::simulate) to write.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Simulation {

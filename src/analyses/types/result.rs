@@ -60,7 +60,7 @@ pub struct TypeCount {
     pub n: usize,
 }
 
-/// The result of [`colocation`].
+/// The result of [`colocation`](crate::colocation).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]

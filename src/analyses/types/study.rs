@@ -167,7 +167,7 @@ impl TypeStudy {
 }
 
 impl TypeStudy {
-    /// As [`Study::report`]: a map of the types, and the table of pairs.
+    /// As [`Study::report`](crate::Study::report): a map of the types, and the table of pairs.
     pub fn report(&self, outcome: &Outcome<Types>, command: &str) -> Result<String> {
         let seed = outcome.result.colocation.test.seed;
         super::report::page(self, outcome, &Provenance::of(&self.inputs, command, seed)?)
