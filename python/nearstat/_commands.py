@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, overload
 
-from ._call import Call, layer_of, result_of
+from ._call import Call, layer_of, raster_of, result_of
+from ._raster import Raster
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     by: Test the points of each value of this field apart
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window
-    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     links: Also write a line from each point to each of its neighbours. On a network it is the route
     zones_output: Write the zones with their results
@@ -86,7 +87,7 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
-    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv
     by: Find the neighbours only among those with the same value of this field
     max_distance: Leave the fields null where the neighbour is further than this
     count_within: Also count the neighbours within this distance, as n_within
@@ -329,8 +330,14 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     return layer_of(Call.of("hotspots", {"points": points, **options, "output": output}))
 
 
-def density(points: Layer, output: File, **options: Unpack[_options.Density]) -> Result:
+@overload
+def density(points: Layer, output: None = None, **options: Unpack[_options.Density]) -> Raster: ...
+@overload
+def density(points: Layer, output: File, **options: Unpack[_options.Density]) -> Result: ...
+def density(points: Layer, output: File | None = None, **options: Unpack[_options.Density]) -> Raster | Result:
     """Write a kernel surface of density or of relative risk, corrected for the edge.
+
+    It gives a Raster, whose `result` is the Result. With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
     output: Write the surface to this GeoTIFF
@@ -364,7 +371,7 @@ def density(points: Layer, output: File, **options: Unpack[_options.Density]) ->
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
     """
-    return result_of(Call.of("density", {"points": points, "output": output, **options}))
+    return raster_of(Call.of("density", {"points": points, **options, "output": output}))
 
 
 @overload
@@ -484,7 +491,7 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
 
     kind: The kind of pattern
     n: The number of points
-    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb or .csv
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv
     clusters: Clustered: the mean number of clusters in the window [default: √n]
     spread: Clustered: the standard deviation about a centre [default: 0.1·√(area/clusters)]
     min_distance: Regular: the least distance between points [default: 0.65·√(area/n)]
@@ -505,3 +512,70 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     threads: Use this many threads [default: one for each core]
     """
     return layer_of(Call.of("simulate", {"kind": kind, "n": n, **options, "output": output}))
+
+
+def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
+    """Run many analyses from one file.
+
+    jobs: The table of jobs, or a QGIS batch file
+    resume: Keep the results of an earlier run, and run only the jobs that are unfinished or changed
+    shard: Run only every Nth job, starting with the Ith (I from 1 to N)
+    journal: Where to record progress for --resume [default: in the user's state folder]
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    crs: The projected CRS to measure in, instead of the automatic choice
+    guard: Average only over points at least this far inside the boundary; all still serve as neighbours
+    guard_region: Average only over points in these polygons; all still serve as neighbours
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
+    weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    negative: What to do with a weight or a cell below 0, such as a census code for no data
+    controls: Test the points as cases among these controls
+    control_count: The controls' field that says how many of them a row stands for
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
+    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    to: A second layer of points, lines or polygons to measure to; it may lie outside the window
+    id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    alternative: The departure from chance to look for. Envelopes are always two-sided
+    test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
+    by: Test the points of each value of this field apart
+    zones: Test each value of this field of the window's layer as a zone of its own
+    per: Test the points of each period apart, by their dates, in one window
+    output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    links: Also write a line from each point to each of its neighbours. On a network it is the route
+    zones_output: Write the zones with their results
+    areas_output: Write the baseline's areas or points, each with the rank of its hot spot and its relative risk
+    parts_output: Write the lines of the network as they were joined, each with the part that it is in
+    loose_ends_output: Write the ends of the network that meet no line, each with its gap to another
+    report: Write a report with a map, plots and methods, as one HTML page
+    plot: Draw the curves in this picture
+    table: Write the curves as a table
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    k: Find the neighbours of orders 1 to K
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("batch", {"jobs": jobs, **options}))

@@ -9,7 +9,8 @@ import os
 from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias, TypedDict
 
-# A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, or an n × 2 array.
+# A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, an Arrow stream,
+# or an n × 2 array. A baseline may also be a Raster.
 Layer: TypeAlias = Any
 File: TypeAlias = str | os.PathLike[str]
 # Text such as "EPSG:27700", an EPSG number, or a CRS of pyproj.
@@ -413,5 +414,67 @@ class Simulate(TypedDict, total=False):
     window: Layer | None
     window_crs: Crs | None
     seed: int | None
+    precision: int | None
+    threads: int | None
+
+
+class Batch(TypedDict, total=False):
+    resume: bool | None
+    shard: float | str | None
+    journal: File | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    crs: Crs | None
+    guard: Distance | None
+    guard_region: Layer | None
+    layer: str | None
+    where: str | None
+    count: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    baseline: Layer | None
+    weight: str | None
+    negative: Literal["error", "zero"] | None
+    controls: Layer | None
+    control_count: str | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
+    time: str | None
+    time_format: str | None
+    to: Layer | None
+    id_field: str | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
+    alternative: Literal["two-sided", "clustered", "regular", "near", "far"] | None
+    test: Literal["auto", "mean-distance"] | None
+    by: str | None
+    zones: str | None
+    per: Literal["week", "month", "quarter", "year"] | None
+    output: File | None
+    output_layer: str | None
+    links: File | None
+    zones_output: File | None
+    areas_output: File | None
+    parts_output: File | None
+    loose_ends_output: File | None
+    report: File | None
+    plot: File | None
+    table: File | None
+    overwrite: bool | None
+    k: int | None
     precision: int | None
     threads: int | None

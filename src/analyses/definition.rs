@@ -14,6 +14,8 @@ use crate::base::error::{Error, Result};
 
 /// An analysis as a command. The type holds the options that are its own, and its comment is its help.
 pub(crate) trait Command: Args {
+    /// The few options that its help shows first, by their fields.
+    const MAIN: &[&str];
     /// The options of [`Call`] that it takes: single ones by their field, and sets by their heading.
     const TAKES: &[&str];
     const PRODUCT: Product = Product::Figures;
@@ -47,6 +49,7 @@ pub(crate) struct Definition {
     pub name: &'static str,
     pub product: Product,
     pub schemas: fn(&mut SchemaGenerator) -> Vec<(&'static str, Schema)>,
+    pub main: &'static [&'static str],
     takes: &'static [&'static str],
     add_own_options: fn(clap::Command) -> clap::Command,
     adjust: fn(clap::Command) -> clap::Command,
@@ -70,6 +73,7 @@ impl Definition {
             name,
             product: C::PRODUCT,
             schemas: C::schemas,
+            main: C::MAIN,
             takes: C::TAKES,
             add_own_options: C::augment_args,
             adjust: C::adjust,

@@ -5,25 +5,20 @@ use clap::{CommandFactory, Parser, Subcommand};
 use super::batch::{Jobs, default_options};
 use super::console::Console;
 use super::describe::Describe;
+use super::help::{QUESTIONS, QUESTIONS_FIRST, with_main_options_first};
 use super::manual::{Completions, Manpages};
 use crate::analyses::ANALYSES;
-use crate::analyses::definition::Definition;
 use crate::load::provenance::library_versions;
 
-const EXAMPLES: &str = "\
-Examples:
-  nearstat analyze crimes.shp --window town.shp
-  nearstat analyze trees.csv --window plot.gpkg -o nn.gpkg --report report.html
-  nearstat curves trees.csv --window plot.gpkg --functions G,L --plot curves.svg
-  nearstat near nests.csv --to roads.shp --window reserve.shp
-  nearstat calc --n 120 --area 16km2 --mean-distance 140m
+const CLOSING: &str = "\
+nearstat COMMAND --help gives examples and options.
 
 Exit status: 0 done, 1 unusable input or output, 2 wrong usage, 3 some jobs of a
 batch failed, 130 interrupted.";
 
 /// Are these points clustered, random or evenly spaced, in this study area?
 #[derive(Parser)]
-#[command(name = "nearstat", after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "nearstat", before_help = QUESTIONS, after_help = CLOSING, help_template = QUESTIONS_FIRST, max_term_width = 100)]
 pub struct Cli {
     #[command(flatten)]
     pub console: Console,
@@ -55,7 +50,7 @@ pub(crate) fn definition() -> clap::Command {
         .help_heading("General")
         .action(clap::ArgAction::HelpShort)
         .global(true);
-    let analyses = Cli::command().subcommands(ANALYSES.iter().map(Definition::parser));
+    let analyses = Cli::command().subcommands(ANALYSES.iter().map(with_main_options_first));
 
     Utility::augment_subcommands(analyses)
         .mut_subcommand("batch", |batch| batch.args(default_options()))

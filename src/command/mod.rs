@@ -8,6 +8,7 @@ mod console;
 mod describe;
 #[allow(unsafe_code)]
 mod environment;
+mod help;
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 mod huge_pages;

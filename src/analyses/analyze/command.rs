@@ -15,11 +15,7 @@ use crate::load::study::Study;
 const EXAMPLES: &str = "\
 Examples:
   nearstat analyze crimes.shp --window town.shp
-  nearstat analyze crimes.shp --baseline blocks.shp --weight population
-  nearstat analyze crashes.gpkg --network streets.shp
-  nearstat analyze trees.csv --window plot.gpkg --guard 20m --report report.html
-  nearstat analyze city.gpkg --layer crimes --window city.gpkg --by kind
-  nearstat analyze crimes.shp --window wards.shp --zones name --zones-output wards.gpkg";
+  nearstat analyze crimes.shp --baseline blocks.shp --weight population";
 
 /// Test whether points are clustered, random or evenly spaced (Clark-Evans)
 #[derive(Args)]
@@ -27,6 +23,9 @@ Examples:
 pub(crate) struct Flags {}
 
 impl Command for Flags {
+    const MAIN: &[&str] = &[
+        "window", "baseline", "weight", "network", "output", "report",
+    ];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

@@ -23,6 +23,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["output", "to", "k", "id_field", "network"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

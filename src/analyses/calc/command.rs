@@ -37,6 +37,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["n", "area", "mean_distance", "perimeter"];
     const TAKES: &[&str] = &["alpha", "alternative"];
 
     fn adjust(parser: clap::Command) -> clap::Command {

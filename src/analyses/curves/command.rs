@@ -51,6 +51,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["window", "functions", "baseline", "weight", "plot"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

@@ -29,6 +29,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["output", "window", "bandwidth", "baseline", "weight"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

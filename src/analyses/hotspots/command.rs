@@ -14,9 +14,7 @@ use crate::load::study::Study;
 const EXAMPLES: &str = "\
 Examples:
   nearstat hotspots tracts.gpkg --count cases --weight people -o spots.gpkg
-  nearstat hotspots cases.shp --baseline blocks.shp --weight population --report map.html
-  nearstat hotspots visits.csv --time date --ongoing
-  nearstat hotspots cases.csv --controls controls.csv -o hotspots.gpkg";
+  nearstat hotspots visits.csv --time date --ongoing";
 
 /// Find where the clusters are, with a test that allows for the search (Kulldorff's scan)
 #[derive(Args)]
@@ -30,6 +28,9 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &[
+        "window", "baseline", "weight", "count", "time", "output", "report",
+    ];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

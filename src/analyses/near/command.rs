@@ -23,6 +23,7 @@ Examples:
 pub(crate) struct Flags {}
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["to", "window", "baseline", "weight", "report"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

@@ -40,6 +40,7 @@ fn columns_and_rows(text: &str) -> Result<Cells, &'static str> {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["window", "cells", "cell", "output", "report"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

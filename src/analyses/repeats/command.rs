@@ -30,6 +30,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["time", "r", "lags", "output", "report"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

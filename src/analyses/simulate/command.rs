@@ -14,8 +14,7 @@ use crate::null::processes::Process;
 const EXAMPLES: &str = "\
 Examples:
   nearstat simulate random --n 500 --window town.shp -o random.gpkg
-  nearstat simulate clustered --n 500 --clusters 12 --spread 80m --window town.shp -o hot.shp
-  nearstat simulate regular --n 100 --min-distance 0.06 --window 0,0,1,1 -o even.csv";
+  nearstat simulate clustered --n 500 --clusters 12 --spread 80m --window town.shp -o hot.shp";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Arrangement {
@@ -51,6 +50,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["n", "window", "output"];
     const TAKES: &[&str] = &[
         "Study area",
         "Baseline",

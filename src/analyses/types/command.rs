@@ -24,6 +24,7 @@ pub(crate) struct Flags {
 }
 
 impl Command for Flags {
+    const MAIN: &[&str] = &["by", "window", "report"];
     const TAKES: &[&str] = &[
         "points",
         "Study area",

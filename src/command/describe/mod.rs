@@ -69,6 +69,9 @@ pub(crate) fn python_options(parser: &clap::Command) -> Vec<Arg> {
 }
 
 fn choices(option: &Arg) -> Vec<String> {
+    if !option.get_action().takes_values() {
+        return Vec::new();
+    }
     let values = option.get_possible_values();
     values.iter().map(|value| value.get_name().into()).collect()
 }
