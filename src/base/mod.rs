@@ -1,5 +1,7 @@
 //! What everything else stands on: errors, warnings, limits, progress, seeded streams and units.
 
+#[cfg(feature = "formats")]
+pub(crate) mod contained;
 pub(crate) mod day;
 pub(crate) mod error;
 pub(crate) mod limits;

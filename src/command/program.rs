@@ -9,6 +9,7 @@ use super::spelling::with_flags;
 use super::{console, environment, shell, signals};
 use crate::analyses::definition::complaint;
 use crate::analyses::named;
+use crate::base::contained::silence_contained_panics;
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// The whole program, which owns its process and must be called before any thread is started.
@@ -19,6 +20,7 @@ pub fn run_program(arguments: &[OsString]) -> u8 {
     unsafe {
         environment::prepare()
     };
+    silence_contained_panics();
     let matches = cli::definition().get_matches_from(arguments);
     run(&matches, &arguments[1..]).unwrap_or_else(|error| {
         console::complain(&console::notice("error: ", &with_flags(&error.to_string())));

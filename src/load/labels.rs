@@ -10,8 +10,9 @@ use crate::io::feature::{Field, Value};
 /// Takes away what cannot be seen: space around it, and the choice between é and e with an accent.
 pub(super) fn tidy(label: &mut Value) {
     if let Value::Text(text) = label {
-        let trimmed =
-            text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}' || c == '\u{feff}');
+        let trimmed = text.trim_matches(|c: char| {
+            c.is_whitespace() || ['\0', '\u{200b}', '\u{feff}'].contains(&c)
+        });
         if trimmed.len() != text.len() || !text.is_ascii() && !is_nfc(text) {
             *text = trimmed.nfc().collect();
         }

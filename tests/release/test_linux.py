@@ -1,6 +1,5 @@
 """The downloads as a whole, the self-contained Linux program, and the wheel."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -82,5 +81,5 @@ def test_the_wheel_works_with_numpy_alone(python):
 
 def test_the_wheel_passes_the_tests_of_the_module(tmp_path):
     python = ROOT / "target/python-tests/bin/python"
-    run(python, "-m", "pip", "install", "--no-deps", "--target", tmp_path, released("*.whl"))
-    run(python, "-m", "pytest", ROOT / "python/tests", cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    run(python, "-m", "pip", "install", "--no-deps", "--force-reinstall", released("*.whl"))
+    run(python, "-m", "pytest", ROOT / "python/tests", cwd=tmp_path)

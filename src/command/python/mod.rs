@@ -16,6 +16,7 @@ use super::spelling::{complaint_with_keywords, keyword, with_keywords};
 use crate::analyses::call::{Answer, Caller, Page, Printable};
 use crate::analyses::definition::{Kind, arguments};
 use crate::analyses::named;
+use crate::base::contained::silence_contained_panics;
 use crate::base::error::{Error, Result};
 use crate::base::pool::Pool;
 use crate::base::progress::Progress;
@@ -99,6 +100,7 @@ pub struct Report {
 impl FunctionCall {
     /// Does the work, until `progress` is cancelled. Messages name options by their keywords.
     pub fn run(self, progress: &Progress) -> Result<Reply> {
+        silence_contained_panics();
         self.work(progress)
             .map_err(|error| error.reworded(with_keywords))
     }

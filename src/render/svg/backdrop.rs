@@ -116,7 +116,7 @@ impl Canvas {
         if !moves.is_empty() {
             self.segments(
                 moves.iter(),
-                super::VERMILION,
+                super::BLUE,
                 "Move of a point onto the network",
             );
         }

@@ -2,6 +2,7 @@
 
 mod folder;
 mod location;
+mod pages;
 mod part;
 mod shapes;
 

@@ -11,6 +11,8 @@ use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaD
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::TypePtr;
 
+use super::pages::CheckedPages;
+use crate::base::contained::contained;
 use crate::base::error::{Error, Result};
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::Value;
@@ -34,6 +36,12 @@ pub(super) struct Column {
     pub node: Node,
     /// The position of its first leaf among all those of the file.
     pub first_leaf: usize,
+}
+
+/// Runs a step of the parquet crate, which trusts some of the lengths in a file.
+fn decoding<T>(step: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
+    let outcome = contained(step).ok_or_else(|| damaged("its Parquet data cannot be decoded"))?;
+    outcome.map_err(undecodable)
 }
 
 fn undecodable(error: ParquetError) -> Error {
@@ -65,9 +73,7 @@ impl Part {
                 "it is cut short, or is not Parquet: the footer is missing",
             ));
         }
-        let metadata = ParquetMetaDataReader::new()
-            .parse_and_finish(&file)
-            .map_err(undecodable)?;
+        let metadata = decoding(|| ParquetMetaDataReader::new().parse_and_finish(&file))?;
         if metadata
             .row_groups()
             .iter()
@@ -170,8 +176,11 @@ impl<'a> OpenGroup<'a> {
             .filter(is_in_file);
         let chunk = chunk.ok_or_else(|| damaged("its footer points beyond the file"))?;
         let rows = self.part.rows_in(self.group);
-        let pages =
-            SerializedPageReader::new(self.file.clone(), chunk, rows, None).map_err(undecodable)?;
+        let pages = decoding(|| SerializedPageReader::new(self.file.clone(), chunk, rows, None))?;
+        let pages = CheckedPages {
+            pages,
+            entries: chunk.num_values(),
+        };
         Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
     }
 }
@@ -192,7 +201,7 @@ impl Cursor<'_> {
             self.decoded = self.undecoded.min(BATCH);
             self.undecoded -= self.decoded;
             for (leaf, reader) in self.leaves.iter_mut().zip(&mut self.readers) {
-                leaf.fill(reader, self.decoded).map_err(undecodable)?;
+                decoding(|| leaf.fill(reader, self.decoded))?;
             }
         }
         self.decoded = self.decoded.saturating_sub(1);
