@@ -61,6 +61,12 @@ def option_of(parameter: str) -> str:
     return OPTIONS.get(parameter, parameter.lower().replace("_", "-"))
 
 
+class FieldParameter(QgsProcessingParameterField):
+    def valueAsJsonObject(self, value: Any, context: QgsProcessingContext) -> Any:
+        """QGIS 3.44 gives a null of Qt's for a field that is not set, which its batch dialog then cannot save."""
+        return super().valueAsJsonObject(value, context) if value else None
+
+
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass declares parameters, and picks its results out of the command's JSON."""
 
@@ -187,7 +193,7 @@ class Algorithm(QgsProcessingAlgorithm):
         )
 
     def add_field(self, name: str, title: str, layer: str, optional: bool = True, advanced: bool = False) -> None:
-        self.add(QgsProcessingParameterField(name, title, parentLayerParameterName=layer, optional=optional), advanced)
+        self.add(FieldParameter(name, title, parentLayerParameterName=layer, optional=optional), advanced)
 
     def add_text(self, name: str, title: str, default: str | None = None, advanced: bool = False) -> None:
         self.add(QgsProcessingParameterString(name, title, default, optional=default is None), advanced)

@@ -9,7 +9,7 @@ use super::literal;
 use crate::base::error::{Error, Result};
 
 /// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 44] = [
+const OPTIONS: [(&str, &str); 45] = [
     ("INPUT", "points"),
     ("WINDOW", "window"),
     ("ESTIMATE", "estimate"),
@@ -18,6 +18,7 @@ const OPTIONS: [(&str, &str); 44] = [
     ("GUARD_REGION", "guard-region"),
     ("BASELINE", "baseline"),
     ("BASELINE_RASTER", "baseline"),
+    ("BASELINE_BAND", "band"),
     ("WEIGHT", "weight"),
     ("NEGATIVE", "negative"),
     ("CONTROLS", "controls"),
@@ -160,6 +161,13 @@ fn options(cells: &[Cell]) -> Result<Options> {
             _ => text,
         };
         options.insert(cell.option.into(), value);
+    }
+    // A band that is not set is saved as -1.
+    let band = options
+        .remove("band")
+        .filter(|band| band.parse().is_ok_and(|band: i64| band > 0));
+    if let Some((band, baseline)) = band.zip(options.get_mut("baseline")) {
+        *baseline += &format!("|band={band}");
     }
     // The plugin's estimate applies only where no window layer is chosen.
     // The default is left unsaid, so that the polygons of a baseline can be the window.

@@ -12,7 +12,7 @@ from conftest import ROOT, does_the_main_job, released, run
 # One folder for all these builds, so that the dependencies are compiled once.
 BUILDS = {**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target/installs")}
 # An unoptimised build proves the same, in a fraction of the time.
-QUICK = ["--config", "profile.dev.opt-level=0", "--config", 'profile.dev.package."*".opt-level=0']
+QUICK = ["--config", "profile.dev.opt-level=0", "--config", "profile.dev.package.nearstat.opt-level=0"]
 
 
 def install(*source):

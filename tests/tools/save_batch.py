@@ -42,7 +42,7 @@ def save():
         panel.btnSave.click()
     print(*(message.text() for message in dialog.messageBar().items()), flush=True)
     # QGIS can crash while its widgets are torn down.
-    os._exit(0 if Path(file).exists() else 1)
+    os._exit(0 if list(Path().glob(f"{file}*")) else 1)
 
 
 save()

@@ -52,6 +52,10 @@ fn effect(index: f64) -> String {
 pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Option<String> {
     let is_clustered = test.verdict == Verdict::Clustered;
     let Some(baseline) = baseline else {
+        // On lines a few points far from the rest outweigh many that are close together.
+        if test.distance == Distance::Network && test.verdict == Verdict::Random {
+            return Some("The mean distance easily misses a few busy stretches; the command hotspots finds them.".into());
+        }
         let hint = match test.distance {
             Distance::Network => {
                 "Points that only follow traffic or people are clustered too; to allow for that, add `weight` or `controls`."

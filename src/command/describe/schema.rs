@@ -24,7 +24,11 @@ pub(super) fn document() -> String {
             }
         }
     }
-    let of_one_job = any_of(forms.keys().copied());
+    // Only a job that names its command may have another form than those of `analyze`.
+    let mut of_another = any_of(forms.keys().copied());
+    of_another.insert("required".into(), json!(["command"]));
+    let of_one_job =
+        json_schema!({"anyOf": [any_of(["analyze", "groups"].into_iter()), of_another]});
     forms.insert("batch", vec![batch(of_one_job)]);
     let all = any_of(forms.keys().copied());
     for (name, mut variants) in forms {
