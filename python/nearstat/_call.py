@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from ._frames import Frame
 
 ERRORS = {"usage": UsageError, "input": InputError, "output": OutputError}
+# The first argument of the commands that take no points, and its kind.
+SUBJECTS = {"simulate": ("kind", "other"), "batch": ("jobs", "layer")}
 # The options with which the work may read any attribute of a layer.
 READS_ALL_FIELDS = {"where", "output", "zones_output"}
 
@@ -48,6 +50,9 @@ class Call:
     @classmethod
     def of(cls, command: str, options: Mapping[str, Any]) -> Call:
         kinds = _native.keywords(command)
+        if command != "calc":
+            subject, kind = SUBJECTS.get(command, ("points", "layer"))
+            kinds[subject] = kind
         for name in options:
             if name not in kinds:
                 similar = difflib.get_close_matches(name, kinds, n=1)

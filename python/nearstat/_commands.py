@@ -424,8 +424,14 @@ def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_op
     return layer_of(Call.of("quadrats", {"points": points, **options, "output": output}))
 
 
-def repeats(points: Layer, time: str, **options: Unpack[_options.Repeats]) -> Result:
+@overload
+def repeats(points: Layer, time: str, *, output: None = None, **options: Unpack[_options.Repeats]) -> Frame: ...
+@overload
+def repeats(points: Layer, time: str, *, output: File, **options: Unpack[_options.Repeats]) -> Result: ...
+def repeats(points: Layer, time: str, *, output: File | None = None, **options: Unpack[_options.Repeats]) -> Frame | Result:
     """Test whether one event is followed by others nearby (Knox; near repeats).
+
+    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
     time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
@@ -461,7 +467,7 @@ def repeats(points: Layer, time: str, **options: Unpack[_options.Repeats]) -> Re
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
     """
-    return result_of(Call.of("repeats", {"points": points, "time": time, **options}))
+    return layer_of(Call.of("repeats", {"points": points, "time": time, **options, "output": output}))
 
 
 def calc(n: int, area: float | str, mean_distance: Distance, **options: Unpack[_options.Calc]) -> Result:

@@ -383,7 +383,6 @@ class Repeats(TypedDict, total=False):
     report: File | None
     overwrite: bool | None
     window: Layer | None
-    output: File | None
     precision: int | None
     threads: int | None
 

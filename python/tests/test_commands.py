@@ -61,7 +61,10 @@ def without_messages(text):
         ("analyze crashes.csv --network streets.geojson --nsim 39", {"network": "streets.geojson", "nsim": 39}),
         ("types burglaries.csv --by kind --precision 3", {"by": "kind", "precision": 3}),
         ("hotspots nests.csv --nsim 19 -o a.gpkg --overwrite", {"nsim": 19, "output": "a.gpkg", "overwrite": True}),
-        ("quadrats nests.csv --cells 4x3 -o a.csv --overwrite", {"cells": "4x3", "output": "a.csv", "overwrite": True}),
+        (
+            "quadrats lightning.csv --window town.geojson --nsim 39 --cells 4x3 -o a.csv --overwrite",
+            {"cells": "4x3", "output": "a.csv", "overwrite": True, **TOWN},
+        ),
         (
             "repeats burglaries.csv --time date --lags 1w,2w -o a.csv --overwrite",
             {"time": "date", "lags": ["1w", 14], "output": "a.csv", "overwrite": True},

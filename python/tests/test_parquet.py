@@ -69,7 +69,7 @@ def test_what_is_written_opens_in_geopandas_and_duckdb(burglaries, crs):
     read = geopandas.read_parquet("out.parquet")
     assert read.crs == points.crs and read.geometry.geom_equals(points.geometry).all()
     assert list(read.nn_dist) == list(nearstat.annotate(points).nn_dist)
-    rows, kind = duckdb.sql("select count(*), any_value(typeof(geometry)) from 'out.parquet'").fetchone()
+    [(rows, kind)] = duckdb.sql("select count(*), any_value(typeof(geometry)) from 'out.parquet'").fetchall()
     assert rows == len(points) and kind.startswith("GEOMETRY")
     geo = json.loads(pq.read_metadata("out.parquet").metadata[b"geo"])
     about = geo["columns"][geo["primary_column"]]

@@ -5,7 +5,7 @@ use schemars::{Schema, SchemaGenerator};
 
 use super::result::{RepeatOptions, Repeats};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::Command;
+use crate::analyses::definition::{Command, Product};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::dates::parse_days;
@@ -44,6 +44,7 @@ impl Command for Flags {
         "overwrite",
         "report",
     ];
+    const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser

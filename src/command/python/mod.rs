@@ -55,6 +55,7 @@ pub fn keywords(command: &str) -> BTreeMap<String, &'static str> {
     };
     options
         .iter()
+        .filter(|option| !option.is_positional())
         .map(|option| (keyword(option), kind(option)))
         .collect()
 }
