@@ -6,6 +6,7 @@ use geo::{Coord, LineString};
 use rayon::prelude::*;
 
 use super::joins::{Drawn, Joining, Joins};
+use super::shortcuts::LazyShortcuts;
 use super::{Edge, Link, Network};
 use crate::geometry::planar::{location_key, norm2};
 use crate::geometry::segments::{Segment, SegmentTree};
@@ -44,7 +45,8 @@ impl Network {
                     weight: density.map(|density| density * length),
                 }
             });
-        let edges = once_each(edges.filter(|edge| edge.length > 0.0).collect());
+        let mut edges = once_each(edges.filter(|edge| edge.length > 0.0).collect());
+        let grain = round_lengths(&mut edges);
         let (first_link, links) = link(nodes.len(), &edges);
         let tree = SegmentTree::new(edges.iter().map(|edge| {
             let [a, b] = edge.ends.map(|node| nodes[node as usize]);
@@ -61,6 +63,8 @@ impl Network {
             joined: joins.joined,
             bare_crossings: joins.bare_crossings,
             spare_walks: Mutex::default(),
+            grain,
+            shortcuts: LazyShortcuts::default(),
         };
         network.find_parts();
         Some(network).filter(|network| !network.edges.is_empty())
@@ -100,6 +104,16 @@ impl Network {
             .collect();
         self.part_lengths = by_length.into_iter().map(|part| lengths[part]).collect();
     }
+}
+
+/// Rounds the lengths to the finest power of two in whose multiples any route is exact, and returns that.
+fn round_lengths(edges: &mut [Edge]) -> f64 {
+    let total: f64 = edges.iter().map(|edge| edge.length).sum();
+    let grain = (2.0 * total * f64::EPSILON).log2().ceil().exp2();
+    for edge in edges {
+        edge.length = (edge.length / grain).round().max(1.0) * grain;
+    }
+    grain
 }
 
 fn segments_of(lines: &[Line]) -> Vec<Drawn> {

@@ -4,9 +4,12 @@
 //! is ever made: every search walks outwards only as far as it must.
 
 pub(crate) mod build;
+mod edge_grid;
+mod exits;
 pub(crate) mod joins;
 mod labels;
 pub(crate) mod reach;
+mod shortcuts;
 pub(crate) mod sites;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -18,6 +21,7 @@ use std::sync::Mutex;
 use geo::Coord;
 
 pub(crate) use self::labels::Labels;
+use self::shortcuts::LazyShortcuts;
 use self::walk::Walk;
 use crate::geometry::planar::{Bounds, norm2};
 use crate::geometry::segments::{Segment, SegmentTree};
@@ -63,6 +67,10 @@ pub(crate) struct Network {
     pub bare_crossings: usize,
     /// Room for searches, since making it anew would cost more than a short one does.
     spare_walks: Mutex<Vec<Walk>>,
+    /// Every length, and every distance along an edge, is a multiple of this. Their sums are then
+    /// exact, so each kind of search finds the same distance to the last digit.
+    grain: f64,
+    shortcuts: LazyShortcuts,
 }
 
 impl fmt::Debug for Network {
@@ -104,6 +112,20 @@ impl Network {
 
     /// The nearest place on any edge. A tie goes to the earlier edge.
     pub(crate) fn locate(&self, p: Coord) -> Place {
+        self.place_on(self.nearest_edge(p))
+    }
+
+    #[inline]
+    fn place_on(&self, (edge, share): (u32, f64)) -> Place {
+        let along = share.clamp(0.0, 1.0) * self.edges[edge as usize].length;
+        Place {
+            edge,
+            along: (along / self.grain).round() * self.grain,
+        }
+    }
+
+    /// With the share of the way along it.
+    fn nearest_edge(&self, p: Coord) -> (u32, f64) {
         let mut best = (f64::INFINITY, 0);
         self.tree
             .search(p, f64::INFINITY, &mut |_, edge, distance2| {
@@ -113,10 +135,7 @@ impl Network {
                 best.0
             });
         let edge = best.1 as u32;
-        Place {
-            edge,
-            along: self.segment(edge).position(p).clamp(0.0, 1.0) * self.edges[best.1].length,
-        }
+        (edge, self.segment(edge).position(p))
     }
 
     pub(crate) fn coordinates(&self, Place { edge, along }: Place) -> Coord {

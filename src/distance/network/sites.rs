@@ -8,8 +8,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use geo::Coord;
 use rayon::prelude::*;
 
+use super::exits::Exits;
 use super::labels::Labels;
 use super::reach::Piece;
+use super::shortcuts::Shortcuts;
 use super::walk::Walk;
 use super::{Network, Place};
 use crate::distance::neighbours::Neighbours;
@@ -36,6 +38,19 @@ pub(crate) struct NetworkSites {
 
 impl Network {
     pub(crate) fn locate_all(&self, points: &[Coord]) -> Vec<Place> {
+        if let Some(shortcuts) = self.shortcuts.get() {
+            let on_edge = |p: Coord| {
+                shortcuts
+                    .nearest_edge(p)
+                    .unwrap_or_else(|| self.nearest_edge(p))
+            };
+            return points
+                .par_iter()
+                .with_min_len(AT_ONCE)
+                .map(|&p| self.place_on(on_edge(p)))
+                .collect();
+        }
+        // In this order, one search of the tree finds in the cache what the last one read.
         let order = in_strips(points);
         let located: Vec<Place> = order
             .par_iter()
@@ -224,7 +239,7 @@ impl NetworkSites {
         } else {
             usize::MAX
         };
-        self.by_walks(askers, k, budget)
+        self.by_walks(askers, k, budget, self.network.shortcuts.get())
             .unwrap_or_else(|| self.by_labels(askers, k))
     }
 
@@ -234,7 +249,11 @@ impl NetworkSites {
         askers: &[(Place, Option<u32>)],
         k: usize,
         budget: usize,
+        shortcuts: Option<&Shortcuts>,
     ) -> Option<Neighbours> {
+        let exits = shortcuts
+            .filter(|_| k == 1)
+            .map(|shortcuts| Exits::new(self, shortcuts));
         let steps = AtomicUsize::new(0);
         let neighbours = collect(askers, k, |askers, record| {
             self.network.with_walk(self.places.len(), |walk| {
@@ -244,6 +263,12 @@ impl NetworkSites {
                         break;
                     }
                     record(row, &mut |nearest| {
+                        if exits
+                            .as_ref()
+                            .is_some_and(|exits| exits.offer_nearest(from, nearest))
+                        {
+                            return;
+                        }
                         own_steps += self.walk_from(walk, from, f64::INFINITY, |site, distance| {
                             nearest.offer(distance, self.rows_at(site).iter().copied());
                             nearest.bound2()
@@ -253,7 +278,13 @@ impl NetworkSites {
                 steps.fetch_add(own_steps, Ordering::Relaxed);
             });
         });
-        Some(neighbours).filter(|_| steps.into_inner() <= budget)
+        let steps = steps.into_inner();
+        if k == 1 && steps <= budget {
+            self.network
+                .shortcuts
+                .note_walks(&self.network, self.places.len(), steps);
+        }
+        Some(neighbours).filter(|_| steps <= budget)
     }
 
     pub(super) fn by_labels(&self, askers: &[(Place, Option<u32>)], k: usize) -> Neighbours {

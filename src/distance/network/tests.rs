@@ -7,6 +7,7 @@ use proptest::prelude::*;
 
 use super::build::Line;
 use super::joins::Joining;
+use super::shortcuts::Shortcuts;
 use super::sites::NetworkSites;
 use super::{Network, Place};
 use crate::geometry::planar::norm2;
@@ -73,6 +74,7 @@ proptest! {
         points in prop::collection::vec((0..14, 0..14), 4..30),
         k in 1..4_usize,
         limit in 0.1..9.0,
+        listed in 1..20_usize,
     ) {
         let mut paths: Vec<Vec<(f64, f64)>> = paths.iter().map(|path| path.iter().map(|&(x, y)| (f64::from(x), f64::from(y))).collect()).collect();
         paths.push(vec![(0.0, 0.0), (1.0, 0.0)]);
@@ -84,7 +86,15 @@ proptest! {
         let askers: Vec<_> = places.iter().copied().zip((0..).map(Some)).collect();
         let is_near = |found: f64, wanted: f64| (found - wanted).abs() < 1e-9 || found.is_nan() && wanted.is_infinite();
 
-        for found in [sites.by_walks(&askers, k, usize::MAX).unwrap(), sites.by_labels(&askers, k)] {
+        let shortcuts = Shortcuts::new(&network, listed);
+        let [walked, read] = [None, Some(&shortcuts)].map(|shortcuts| sites.by_walks(&askers, 1, usize::MAX, shortcuts).unwrap());
+        let bits = |distances: &[f64]| distances.iter().map(|distance| distance.to_bits()).collect::<Vec<_>>();
+        prop_assert_eq!((bits(&walked.distances), &walked.rows), (bits(&read.distances), &read.rows));
+        for p in points.iter().copied().chain(places.iter().map(|&place| network.coordinates(place))) {
+            prop_assert!(shortcuts.nearest_edge(p).is_none_or(|found| found == network.nearest_edge(p)));
+        }
+
+        for found in [sites.by_walks(&askers, k, usize::MAX, None).unwrap(), sites.by_labels(&askers, k)] {
             for (own, distances) in table.iter().enumerate() {
                 let mut others = distances.clone();
                 others.remove(own);

@@ -1,0 +1,112 @@
+//! Tables that make many patterns on one network quick: the nearest nodes to each node, and the
+//! edges in each cell of a grid. They give the very results of the searches that they replace.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use super::Network;
+use super::edge_grid::EdgeGrid;
+
+/// A node's list is long enough to pass so many points, on average. One search in a hundred then
+/// runs off its end, and walks instead.
+const POINTS_PASSED: f64 = 4.5;
+const SHORTEST_LIST: usize = 16;
+/// Entries in all lists together, of 12 bytes each.
+const MOST_ENTRIES: usize = 16_000_000;
+/// The tables are made once the walks have cost this share of what making them does.
+const PATIENCE: f64 = 0.05;
+/// A single analysis or annotation never needs them.
+const LEAST_PATTERNS: usize = 4;
+
+#[derive(Default)]
+pub(super) struct LazyShortcuts {
+    made: OnceLock<Shortcuts>,
+    is_begun: AtomicBool,
+    patterns: AtomicUsize,
+    steps: AtomicUsize,
+}
+
+pub(super) struct Shortcuts {
+    /// For each node, so many of its nearest in order, itself first. A list that has all the nodes
+    /// of its part is filled up with infinite distances.
+    listed: usize,
+    nodes: Vec<u32>,
+    distances: Vec<f64>,
+    grid: Option<EdgeGrid>,
+}
+
+impl LazyShortcuts {
+    pub(super) fn get(&self) -> Option<&Shortcuts> {
+        self.made.get()
+    }
+
+    /// Notes that the walks among a pattern of so many `sites` took so many `steps`.
+    pub(super) fn note_walks(&self, network: &Network, sites: usize, steps: usize) {
+        let nodes = network.nodes.len();
+        let listed = ((POINTS_PASSED * nodes as f64 / sites as f64) as usize).max(SHORTEST_LIST);
+        let entries = listed.saturating_mul(nodes);
+        let patterns = self.patterns.fetch_add(1, Ordering::Relaxed) + 1;
+        let steps = self.steps.fetch_add(steps, Ordering::Relaxed) + steps;
+        let pays = patterns >= LEAST_PATTERNS
+            && entries <= MOST_ENTRIES
+            && steps as f64 >= PATIENCE * entries as f64;
+        // Other threads go on walking meanwhile. To wait could deadlock, since this one may take up their work.
+        if pays && !self.is_begun.swap(true, Ordering::Relaxed) {
+            let _ = self.made.set(Shortcuts::new(network, listed));
+        }
+    }
+}
+
+impl Shortcuts {
+    pub(super) fn new(network: &Network, listed: usize) -> Self {
+        const AT_ONCE: usize = 256;
+        let mut nodes = vec![0; listed * network.nodes.len()];
+        let mut distances = vec![f64::INFINITY; nodes.len()];
+        let blocks = nodes
+            .par_chunks_mut(AT_ONCE * listed)
+            .zip(distances.par_chunks_mut(AT_ONCE * listed));
+        blocks.enumerate().for_each(|(block, (nodes, distances))| {
+            network.with_walk(0, |walk| {
+                let lists = nodes.chunks_mut(listed).zip(distances.chunks_mut(listed));
+                for (from, (nodes, distances)) in ((block * AT_ONCE) as u32..).zip(lists) {
+                    walk.restart();
+                    walk.offer(from, 0.0);
+                    for slot in 0..listed {
+                        let Some((node, distance)) = walk.next_within(f64::INFINITY) else {
+                            break;
+                        };
+                        (nodes[slot], distances[slot]) = (node, distance);
+                        for link in network.links(node) {
+                            walk.offer(link.to, distance + link.length);
+                        }
+                    }
+                }
+            });
+        });
+        Self {
+            listed,
+            nodes,
+            distances,
+            grid: EdgeGrid::new(network),
+        }
+    }
+
+    /// The nearest nodes to one, with their distances.
+    #[inline]
+    pub(super) fn around(&self, node: u32) -> impl Iterator<Item = (u32, f64)> {
+        let list = node as usize * self.listed..(node as usize + 1) * self.listed;
+        self.nodes[list.clone()]
+            .iter()
+            .copied()
+            .zip(self.distances[list].iter().copied())
+    }
+
+    /// The nearest edge and the share of the way along it, if the grid can tell.
+    #[inline]
+    pub(super) fn nearest_edge(&self, p: Coord) -> Option<(u32, f64)> {
+        self.grid.as_ref()?.nearest(p)
+    }
+}
