@@ -59,6 +59,14 @@ impl Calendar {
         self.days[last] - self.days[first] < self.longest
     }
 
+    /// The position of the first day that a period can have.
+    fn earliest(&self) -> u32 {
+        let last = self.days.len() - 1;
+        (0..last)
+            .take_while(|&first| self.is_ongoing && !self.allows(first, last))
+            .count() as u32
+    }
+
     /// The fewest and the most events that a period can have.
     fn extremes(&self) -> [f64; 2] {
         let mut extremes = [u32::MAX, 0];
@@ -94,7 +102,8 @@ pub(crate) struct CylinderScan<'a> {
     chords: Vec<OnceLock<Vec<Chords>>>,
 }
 
-/// The events of a circle by day, with a bit for each day that has any.
+/// The events of a circle by day, with a bit for each day that has any. Those that no period can
+/// hold go to a spare day after the last word of bits, and count only in the total.
 struct Tally {
     counts: Vec<u32>,
     occupied: Vec<u64>,
@@ -104,10 +113,14 @@ struct Tally {
 impl Tally {
     fn new(days: usize) -> Self {
         Self {
-            counts: vec![0; days],
-            occupied: vec![0; days.div_ceil(64)],
+            counts: vec![0; Self::spare_day(days) as usize + 1],
+            occupied: vec![0; days.div_ceil(64) + 1],
             total: 0,
         }
+    }
+
+    fn spare_day(days: usize) -> u32 {
+        days.next_multiple_of(64) as u32
     }
 
     #[inline]
@@ -120,7 +133,7 @@ impl Tally {
     /// Visits each day that has events, in order, with their number.
     #[inline(always)]
     fn each(&self, mut visit: impl FnMut(usize, u32)) {
-        for (word, &(mut bits)) in self.occupied.iter().enumerate() {
+        for (word, &(mut bits)) in self.occupied[..self.occupied.len() - 1].iter().enumerate() {
             while bits != 0 {
                 let day = 64 * word + bits.trailing_zeros() as usize;
                 visit(day, self.counts[day]);
@@ -221,14 +234,20 @@ impl<'a> CylinderScan<'a> {
     fn by_site(&self, days: &[u32]) -> (Vec<(u32, u32)>, Vec<Range<usize>>) {
         let mut entries = Vec::with_capacity(days.len());
         let mut tally = Tally::new(self.calendar.days.len());
+        let (earliest, spare) = (
+            self.calendar.earliest(),
+            Tally::spare_day(self.calendar.days.len()),
+        );
+        let in_tally = |&day: &u32| if day < earliest { spare } else { day };
         let of_site = (0..self.events.sites.len()).map(|site| {
             let first = entries.len();
-            let own = &days[self.events.at(site)];
+            let own = days[self.events.at(site)].iter().map(in_tally);
             if own.len() <= MOST_SINGLY {
-                entries.extend(own.iter().map(|&day| (day, 1)));
+                entries.extend(own.map(|day| (day, 1)));
             } else {
-                own.iter().for_each(|&day| tally.add(day, 1));
+                own.for_each(|day| tally.add(day, 1));
                 tally.each(|day, count| entries.push((day as u32, count)));
+                entries.push((spare, tally.counts[spare as usize]));
                 tally.clear();
             }
             first..entries.len()
@@ -255,6 +274,8 @@ impl<'a> CylinderScan<'a> {
         if self.calendar.is_ongoing {
             highest = passed - slopes - lowest;
         }
+        // A period in which the circle has no event yet may gain some too.
+        highest = highest.fast_max(f32x8::ZERO);
         // Sums lose digits in proportion to their size.
         let margins = starts - highest - slopes * f32x8::splat(1e-6);
         margins.to_array().into_iter().fold(f32::MAX, f32::min)
