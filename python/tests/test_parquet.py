@@ -114,3 +114,13 @@ def test_row_groups_far_from_the_window_are_not_read():
     written = geopandas.read_parquet("all.parquet")
     assert len(written) == len(country) and written.nn_dist.count() == ours.points.used
     assert nearstat.analyze("country.parquet", window=window, nsim=0, outside="neighbours").points.read == 150_000
+
+
+@pytest.mark.parametrize("options", [{}, {"geometry_encoding": "geoarrow"}, {"data_page_version": "2.0"}])
+def test_a_large_row_group_is_read_in_pieces(options):
+    xy = numpy.random.default_rng(1).uniform(0, 1000, (260_000, 2))
+    rows = numpy.arange(len(xy))
+    frame = geopandas.GeoDataFrame({"row": rows}, geometry=shapely.points(xy))
+    frame.to_parquet("large.parquet", row_group_size=len(xy), **options)
+    assert mean("large.parquet") == mean(xy)
+    assert mean("large.parquet", where="row > 249900") == mean(xy[rows > 249_900])

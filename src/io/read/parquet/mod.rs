@@ -6,6 +6,7 @@ mod pages;
 mod part;
 mod shapes;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use geo::Coord;
@@ -55,12 +56,16 @@ enum FieldSource {
     Folder(Value),
 }
 
-/// A row group. A row's id is its position in the whole layer, from 0.
+/// A large row group is read in pieces of so many rows, so that threads can share it.
+const PIECE: usize = 250_000;
+
+/// A row group, or a piece of one. A row's id is its position in the whole layer, from 0.
 struct Group {
     member: usize,
     index: usize,
+    /// Its rows among those of the whole row group.
+    rows: Range<usize>,
     first_id: usize,
-    rows: usize,
     is_passed_over: bool,
 }
 
@@ -105,15 +110,15 @@ impl Parquet {
         let mut first_id = 0;
         for (member, Member { part, .. }) in parts.iter().enumerate() {
             for index in 0..part.metadata.num_row_groups() {
-                let rows = part.rows_in(index);
-                groups.push(Group {
+                let all = part.rows_in(index);
+                groups.extend((0..all).step_by(PIECE).map(|start| Group {
                     member,
                     index,
-                    first_id,
-                    rows,
+                    rows: start..all.min(start + PIECE),
+                    first_id: first_id + start,
                     is_passed_over: false,
-                });
-                first_id += rows;
+                }));
+                first_id += all;
             }
         }
         let mut layer = Self {
@@ -169,12 +174,12 @@ impl Parquet {
         wanted: &[usize],
         mut visit: impl FnMut(&mut Feature) -> Result<()>,
     ) -> Result<()> {
-        if group.rows == 0 {
-            return Ok(());
-        }
         let member = &self.parts[group.member];
         let blame = |error| in_part(error, member.label.as_deref());
-        let open = member.part.group(group.index).map_err(blame)?;
+        let open = member
+            .part
+            .group(group.index, group.rows.clone())
+            .map_err(blame)?;
         let for_condition = self.condition.as_ref().map_or(&[][..], |(_, named)| named);
         let mut cursors: Vec<(usize, Cursor)> = Vec::new();
         let mut constants = Vec::new();
@@ -195,7 +200,7 @@ impl Parquet {
         let mut shapes = Shapes::open(&open, member.location.encoding, known).map_err(blame)?;
         let needs_values = !wanted.is_empty() || self.condition.is_some();
         let mut feature = Feature::default();
-        for id in group.first_id..group.first_id + group.rows {
+        for id in group.first_id..group.first_id + group.rows.len() {
             feature.id = id as i64;
             feature.values.clear();
             if needs_values {
@@ -384,7 +389,7 @@ impl Reader for Parquet {
         self.groups
             .iter()
             .filter(|group| self.bounds_of(group).is_some())
-            .map(|group| group.rows)
+            .map(|group| group.rows.len())
             .sum()
     }
 
@@ -396,7 +401,7 @@ impl Reader for Parquet {
             .iter()
             .zip(&far)
             .filter(|(_, far)| **far)
-            .map(|(group, _)| group.rows)
+            .map(|(group, _)| group.rows.len())
             .sum();
         // If all are far, the points are needed to say why they miss the window.
         if rows < least_rows || !far.contains(&false) {

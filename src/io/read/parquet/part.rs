@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ use crate::base::error::{Error, Result};
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::Value;
 use crate::io::parquet::MAGIC;
-use crate::io::parquet::leaf::{Leaf, Stored};
+use crate::io::parquet::leaf::{Leaf, Stored, skip_rows};
 use crate::io::parquet::nesting::Node;
 
 /// How many rows are decoded at once.
@@ -124,12 +125,13 @@ impl Part {
             .find(|chunk| chunk.column_path().parts() == path)
     }
 
-    /// Opens a row group. Each has its own handle, so that threads share no position in the file.
-    pub(super) fn group(&self, group: usize) -> Result<OpenGroup<'_>> {
+    /// Opens some rows of a row group. Each has its own handle, so that threads share no position in the file.
+    pub(super) fn group(&self, group: usize, rows: Range<usize>) -> Result<OpenGroup<'_>> {
         let file = Arc::new(File::open(&self.path).map_err(unreadable)?);
         Ok(OpenGroup {
             part: self,
             group,
+            rows,
             file,
         })
     }
@@ -138,6 +140,7 @@ impl Part {
 pub(super) struct OpenGroup<'a> {
     part: &'a Part,
     group: usize,
+    rows: Range<usize>,
     file: Arc<File>,
 }
 
@@ -153,7 +156,7 @@ impl<'a> OpenGroup<'a> {
             node,
             leaves: readers.iter().map(|_| Leaf::default()).collect(),
             readers,
-            undecoded: self.part.rows_in(self.group),
+            undecoded: self.rows.len(),
             decoded: 0,
         })
     }
@@ -181,7 +184,9 @@ impl<'a> OpenGroup<'a> {
             pages,
             entries: chunk.num_values(),
         };
-        Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
+        let mut reader = get_column_reader(chunk.column_descr_ptr(), Box::new(pages));
+        decoding(|| skip_rows(&mut reader, self.rows.start))?;
+        Ok(reader)
     }
 }
 
