@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -84,7 +84,7 @@ def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:
     by_ranges(layer, own_field(layer, field), list(zip([-1e30, *limits], [*limits, 1e30], labels, colours)))
 
 
-def by_ranges(layer: QgsVectorLayer, expression: str, classes: list[tuple[float, float, str, str]]) -> None:
+def by_ranges(layer: QgsVectorLayer, expression: str, classes: Sequence[tuple[float, float, str, str]]) -> None:
     """Each class is its least and greatest value, its label and its colour."""
     ranges = []
     for low, high, label, colour in classes:
