@@ -1,5 +1,7 @@
 //! The program's commands, and the flags that all of them take.
 
+use std::ffi::OsString;
+
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::batch::{Jobs, default_options};
@@ -58,9 +60,18 @@ pub(crate) fn definition() -> clap::Command {
         .arg_required_else_help(true)
         .disable_help_flag(true)
         .arg(help)
-        .version(format!(
-            "{} ({})",
-            env!("CARGO_PKG_VERSION"),
-            library_versions()
-        ))
+        .version(env!("CARGO_PKG_VERSION"))
+}
+
+/// Exits if the arguments are wrong, or ask for help or the version.
+pub(crate) fn parse(arguments: &[OsString]) -> clap::ArgMatches {
+    match definition().try_get_matches_from(arguments) {
+        Ok(matches) => matches,
+        // To learn GDAL's version loads it, so that waits until it is asked for.
+        Err(stop) if stop.kind() == clap::error::ErrorKind::DisplayVersion => {
+            let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), library_versions());
+            definition().version(version).get_matches_from(arguments)
+        }
+        Err(stop) => stop.exit(),
+    }
 }

@@ -36,11 +36,7 @@ pub struct Manpages {
 
 impl Manpages {
     pub fn run(self) -> Result<()> {
-        clap_mangen::generate_to(
-            definition().version(env!("CARGO_PKG_VERSION")),
-            &self.folder,
-        )
-        .map_err(|error| {
+        clap_mangen::generate_to(definition(), &self.folder).map_err(|error| {
             Error::new(
                 ErrorKind::Output,
                 format!("the pages cannot be written ({error})"),

@@ -21,7 +21,7 @@ pub fn run_program(arguments: &[OsString]) -> u8 {
         environment::prepare()
     };
     silence_contained_panics();
-    let matches = cli::definition().get_matches_from(arguments);
+    let matches = cli::parse(arguments);
     run(&matches, &arguments[1..]).unwrap_or_else(|error| {
         console::complain(&console::notice("error: ", &with_flags(&error.to_string())));
         if error.kind() == ErrorKind::Usage {

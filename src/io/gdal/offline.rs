@@ -3,12 +3,13 @@
 //! A local file can point elsewhere: a VRT to a URL or a database, GML to a remote schema, and a
 //! few lines of XML to a web service. None of these is followed.
 
+use std::ffi::CStr;
 use std::path::Path;
 
-use gdal::config::{clear_thread_local_config_option, set_thread_local_config_option};
-use gdal::{DriverManager, Metadata};
-
-use super::ffi::{self, Quiet, RequestsRefused, XmlNode};
+use super::library::Gdal;
+use super::messages::Quiet;
+use super::requests::RequestsRefused;
+use super::xml::{self, XmlNode};
 use crate::base::error::{Error, Result};
 
 /// How many virtual layers may stand one on another.
@@ -46,29 +47,31 @@ const REMOTE: [&str; 27] = [
 ];
 
 /// Set for this thread only. They also stop GDAL from leaving files beside the user's.
-const SETTINGS: [(&str, &str); 7] = [
+const SETTINGS: [(&CStr, &CStr); 7] = [
     // libcurl refuses an unknown proxy scheme before it connects to anything.
-    ("GDAL_HTTP_PROXY", "offline://offline"),
-    ("GDAL_HTTPS_PROXY", "offline://offline"),
-    ("CPL_VSIL_CURL_ALLOWED_FILENAME", "none"),
-    ("GML_DOWNLOAD_WFS_SCHEMA", "NO"),
-    ("GML_DOWNLOAD_SCHEMA", "NO"),
-    ("OGR_SQLITE_STATIC_VIRTUAL_OGR", "NO"),
-    ("GDAL_PAM_ENABLED", "NO"),
+    (c"GDAL_HTTP_PROXY", c"offline://offline"),
+    (c"GDAL_HTTPS_PROXY", c"offline://offline"),
+    (c"CPL_VSIL_CURL_ALLOWED_FILENAME", c"none"),
+    (c"GML_DOWNLOAD_WFS_SCHEMA", c"NO"),
+    (c"GML_DOWNLOAD_SCHEMA", c"NO"),
+    (c"OGR_SQLITE_STATIC_VIRTUAL_OGR", c"NO"),
+    (c"GDAL_PAM_ENABLED", c"NO"),
 ];
 
 /// While it lives, GDAL makes no request from this thread.
 pub(in crate::io) struct Offline {
+    gdal: &'static Gdal,
     _requests: RequestsRefused,
 }
 
 impl Offline {
-    pub(in crate::io) fn new() -> Self {
+    pub(in crate::io) fn new(gdal: &'static Gdal) -> Self {
         for (key, value) in SETTINGS {
-            let _ = set_thread_local_config_option(key, value);
+            gdal.configure(key, Some(value));
         }
         Self {
-            _requests: RequestsRefused::new(),
+            gdal,
+            _requests: RequestsRefused::new(gdal),
         }
     }
 }
@@ -76,26 +79,24 @@ impl Offline {
 impl Drop for Offline {
     fn drop(&mut self) {
         for (key, _) in SETTINGS {
-            let _ = clear_thread_local_config_option(key);
+            self.gdal.configure(key, None);
         }
     }
 }
 
 /// The name of the driver that claims a file, judging by its name and first bytes.
 pub(in crate::io) fn driver_for(path: &Path) -> Option<String> {
-    let _quiet = Quiet::new();
-    let _offline = Offline::new();
-    ffi::identify_driver(path, &local_drivers())
+    let gdal = Gdal::loaded().ok()?;
+    let _quiet = Quiet::new(gdal);
+    let _offline = Offline::new(gdal);
+    gdal.identify(path, &local_drivers(gdal))
 }
 
 /// The vector drivers that read files.
-pub(in crate::io) fn local_drivers() -> Vec<String> {
-    let vector =
-        DriverManager::all().filter(|driver| driver.metadata_item("DCAP_VECTOR", "").is_some());
-    vector
-        .map(|driver| driver.short_name())
-        .filter(|name| !REMOTE.contains(&name.as_str()))
-        .collect()
+pub(in crate::io) fn local_drivers(gdal: &Gdal) -> Vec<String> {
+    let mut drivers = gdal.vector_drivers();
+    drivers.retain(|name| !REMOTE.contains(&name.as_str()));
+    drivers
 }
 
 fn refuse(cause: impl Into<String>) -> Error {
@@ -109,8 +110,9 @@ fn refuse(cause: impl Into<String>) -> Error {
 pub(in crate::io) fn check_virtual(path: &Path, depth: usize) -> Result<()> {
     match driver_for(path).as_deref() {
         Some("OGR_VRT" | "VRT") if depth < DEEPEST => {
-            let _quiet = Quiet::new();
-            check_nodes(&ffi::parse_xml(path), path, depth)
+            let gdal = Gdal::loaded()?;
+            let _quiet = Quiet::new(gdal);
+            check_nodes(&xml::parse(gdal, path), path, depth)
         }
         Some("OGR_VRT" | "VRT") => Err(refuse(
             "its virtual layers refer to one another without end",

@@ -2,22 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use gdal::vector::{FieldValue, Layer, LayerAccess};
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
-use gdal_sys::{OGRFieldSubType as Sub, OGRFieldType as Type};
-use serde_json::json;
-
 use super::text::utf8_or_western;
 use super::{archive, filter};
 use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, PEEKED_FEATURES, choose, suitable};
-use crate::io::errors::{damaged, unreadable};
+use crate::io::errors::unreadable;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
-pub(super) use crate::io::gdal::ffi::arc_info_as_wkt;
-use crate::io::gdal::ffi::{self, Quiet};
+use crate::io::gdal::broken;
+use crate::io::gdal::dataset::{Content, Dataset};
+use crate::io::gdal::library::Gdal;
+use crate::io::gdal::messages::Quiet;
 use crate::io::gdal::offline::{self, Offline};
-use crate::io::gdal::{broken, reason};
+pub(super) use crate::io::gdal::srs::arc_info_as_wkt;
+use crate::io::gdal::vector::{self, Layer};
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::paths::{extension, is_url};
 use crate::io::reader::{Reader, Request};
@@ -40,53 +38,51 @@ struct Ogr {
 
 /// Runs `work` on the data set. GDAL's handles belong to one thread, so none is kept.
 fn with_dataset<T>(path: &Path, work: impl FnOnce(&Dataset, &Quiet) -> Result<T>) -> Result<T> {
+    let gdal = Gdal::loaded()?;
     let driver = if is_url(path) {
         None
     } else {
         offline::driver_for(path)
     };
-    let quiet = Quiet::new();
-    let _offline = (!is_url(path)).then(Offline::new);
+    let quiet = Quiet::new(gdal);
+    let _offline = (!is_url(path)).then(|| Offline::new(gdal));
     // An absolute path cannot be mistaken for a connection string.
-    let name = if is_url(path) {
+    let name: PathBuf = if is_url(path) {
         format!("/vsicurl/{}", path.display()).into()
     } else {
         std::path::absolute(path).map_err(unreadable)?
     };
-    let drivers = offline::local_drivers();
+    let drivers = offline::local_drivers(gdal);
     let open_options: &[&str] = match driver.as_deref() {
         Some("GPKG") if sqlite::is_idle_with_log(path) => &["IMMUTABLE=YES"],
         Some("GML") => &["WRITE_GFS=NO", "DOWNLOAD_SCHEMA=NO"],
         _ => &[],
     };
-    let options = DatasetOptions {
-        open_flags: GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_READONLY,
-        allowed_drivers: Some(&drivers.iter().map(String::as_str).collect::<Vec<_>>()),
-        open_options: Some(open_options),
-        sibling_files: None,
-    };
-    let dataset = Dataset::open_ex(name, options).map_err(|error| match driver {
-        Some(_) => broken(error),
-        None if is_url(path) => Error::input(
-            "no layer can be read from that address",
-            "Check it, or download the file.",
-        ),
-        None => Error::input(
-            "it is not in a vector format that nearstat or GDAL reads",
-            "Save it as GeoPackage, Shapefile, GeoJSON or CSV.",
-        ),
-    })?;
+    let dataset =
+        Dataset::open(gdal, &name, Content::Vector, &drivers, open_options).map_err(|error| {
+            match driver {
+                Some(_) => broken(error),
+                None if is_url(path) => Error::input(
+                    "no layer can be read from that address",
+                    "Check it, or download the file.",
+                ),
+                None => Error::input(
+                    "it is not in a vector format that nearstat or GDAL reads",
+                    "Save it as GeoPackage, Shapefile, GeoJSON or CSV.",
+                ),
+            }
+        })?;
     let _ = quiet.failure();
     work(&dataset, &quiet)
 }
 
-fn geometry_of(feature: &gdal::vector::Feature) -> Result<Option<Geometry>> {
-    ffi::geometry_wkb(feature).map_or(Ok(None), |bytes| wkb::decode(&bytes))
+fn geometry_of(feature: &vector::Feature) -> Result<Option<Geometry>> {
+    feature.wkb().map_or(Ok(None), |bytes| wkb::decode(&bytes))
 }
 
 /// What a layer holds, from its first features, since many formats declare nothing or list
 /// layers that are empty.
-fn holds(layer: &mut Layer) -> Holds {
+fn holds(layer: &Layer) -> Holds {
     let mut holds = Holds::default();
     for feature in layer.features().take(PEEKED_FEATURES) {
         holds.include(geometry_of(&feature).ok().flatten().as_ref());
@@ -105,9 +101,10 @@ impl Ogr {
         with_dataset(path, |dataset, _| {
             let must_peek = request.source.layer.is_none() && dataset.layer_count() > 1;
             let mut layers = Vec::new();
-            for mut layer in dataset.layers() {
+            for position in 0..dataset.layer_count() {
+                let layer = dataset.layer(position).map_err(broken)?;
                 let holds = if must_peek {
-                    holds(&mut layer)
+                    holds(&layer)
                 } else {
                     Holds::ANYTHING
                 };
@@ -117,10 +114,7 @@ impl Ogr {
                 });
             }
             let mut positions = Vec::new();
-            if must_peek
-                && request.source.layer_id.is_none()
-                && dataset.driver().short_name().ends_with("KML")
-            {
+            if must_peek && request.source.layer_id.is_none() && dataset.driver().ends_with("KML") {
                 positions = suitable(&layers, request);
             }
             if positions.is_empty() {
@@ -129,13 +123,14 @@ impl Ogr {
             let layer = dataset.layer(positions[0]).map_err(broken)?;
             let mut all_fields: Vec<Field> = Vec::new();
             for &position in &positions {
-                for field in fields(&dataset.layer(position).map_err(broken)?) {
+                for field in dataset.layer(position).map_err(broken)?.fields() {
                     if all_fields.iter().all(|known| known.name != field.name) {
                         all_fields.push(field);
                     }
                 }
             }
-            let key = ffi::id_column(&layer);
+            let key = layer.id_column();
+            let own_ids = !key.is_empty();
             let has_key = is_named_key(&key)
                 && all_fields
                     .iter()
@@ -149,33 +144,28 @@ impl Ogr {
                 has_key,
                 filter: request.source.subset.clone(),
                 fields: all_fields,
-                crs: layer
-                    .spatial_ref()
-                    .map_or(Ok(None), |srs| Crs::parse(&ffi::wkt2(&srs))),
-                own_ids: !ffi::id_column(&layer).is_empty(),
+                crs: layer.crs(),
+                own_ids,
             })
         })
     }
 
     fn scan_layer(
         &self,
-        mut layer: Layer,
+        layer: Layer,
         fields: &[Field],
         quiet: &Quiet,
         visit: Visitor,
     ) -> Result<()> {
         if let Some(condition) = &self.filter
-            && let Err(error) = layer.set_attribute_filter(condition)
+            && let Err(reason) = layer.select(condition)
         {
-            return Err(self.rejected(
-                condition,
-                &quiet.failure().unwrap_or_else(|| reason(&error)),
-            ));
+            return Err(self.rejected(condition, &reason));
         }
-        let own: Vec<String> = layer.defn().fields().map(|field| field.name()).collect();
+        let own = layer.fields();
         let columns: Vec<Option<usize>> = fields
             .iter()
-            .map(|field| own.iter().position(|name| *name == field.name))
+            .map(|field| own.iter().position(|own| own.name == field.name))
             .collect();
         let mut features = layer.features();
         for position in 0_i64.. {
@@ -187,12 +177,11 @@ impl Ogr {
             {
                 return Err(match &self.filter {
                     Some(condition) if position == 0 => self.rejected(condition, &message),
-                    _ => damaged(format!("GDAL cannot read it ({message})"))
-                        .at(format!("after {position} features")),
+                    _ => broken(message).at(format!("after {position} features")),
                 });
             }
             let Some(feature) = next else { break };
-            let id = feature.fid().map_or(position, |id| id as i64);
+            let id = feature.id().unwrap_or(position);
             let mut values = Vec::new();
             for (field, column) in fields.iter().zip(&columns) {
                 values.push(match column {
@@ -221,64 +210,24 @@ impl Ogr {
     }
 }
 
-fn fields(layer: &Layer) -> Vec<Field> {
-    let mut fields = Vec::new();
-    for (field, subtype) in layer.defn().fields().zip(ffi::subtypes(layer)) {
-        let kind = match (field.field_type(), subtype) {
-            (Type::OFTInteger, Sub::OFSTBoolean) => FieldKind::Bool,
-            (Type::OFTInteger, Sub::OFSTInt16) => FieldKind::Int16,
-            (Type::OFTInteger, _) => FieldKind::Int32,
-            (Type::OFTInteger64, _) => FieldKind::Int64,
-            (Type::OFTReal, Sub::OFSTFloat32) => FieldKind::Float32,
-            (Type::OFTReal, _) => FieldKind::Real,
-            (Type::OFTDate, _) => FieldKind::Date,
-            (Type::OFTTime, _) => FieldKind::Time,
-            (Type::OFTDateTime, _) => FieldKind::DateTime,
-            (Type::OFTBinary, _) => FieldKind::Bytes,
-            (Type::OFTIntegerList | Type::OFTInteger64List | Type::OFTRealList, _) => {
-                FieldKind::Json
-            }
-            (Type::OFTStringList, _) | (_, Sub::OFSTJSON) => FieldKind::Json,
-            _ => FieldKind::Text,
-        };
-        let mut field =
-            Field::new(field.name(), kind).with_width(usize::try_from(field.width()).ok());
-        field.has_domain = ffi::has_domain(layer, fields.len());
-        fields.push(field);
-    }
-    fields
-}
-
-fn value(feature: &gdal::vector::Feature, position: usize, kind: FieldKind) -> Value {
-    let Some(bytes) = ffi::field_text(feature, position) else {
+fn value(feature: &vector::Feature, position: usize, kind: FieldKind) -> Value {
+    let Some(bytes) = feature.printed(position) else {
         return Value::Null;
     };
     let text = utf8_or_western(&bytes);
-    let whole = || {
-        feature
-            .field_as_integer64(position)
-            .ok()
-            .flatten()
-            .unwrap_or_default()
-    };
     match kind {
-        FieldKind::Bool => Value::Bool(whole() != 0),
-        FieldKind::Int16 | FieldKind::Int32 | FieldKind::Int64 => Value::Int(whole()),
-        FieldKind::Float32 | FieldKind::Real => feature
-            .field_as_double(position)
-            .ok()
-            .flatten()
-            .map_or(Value::Null, Value::number),
+        FieldKind::Bool => Value::Bool(feature.whole(position) != 0),
+        FieldKind::Int16 | FieldKind::Int32 | FieldKind::Int64 => {
+            Value::Int(feature.whole(position))
+        }
+        FieldKind::Float32 | FieldKind::Real => Value::number(feature.real(position)),
         FieldKind::Text | FieldKind::Time => Value::Text(text.into()),
         FieldKind::Date | FieldKind::DateTime => Value::Text(iso_8601(&text)),
-        FieldKind::Bytes => Value::Bytes(ffi::field_bytes(feature, position)),
-        FieldKind::Json => Value::json(&match feature.field(position) {
-            Ok(Some(FieldValue::IntegerListValue(list))) => json!(list).to_string(),
-            Ok(Some(FieldValue::Integer64ListValue(list))) => json!(list).to_string(),
-            Ok(Some(FieldValue::RealListValue(list))) => json!(list).to_string(),
-            Ok(Some(FieldValue::StringListValue(list))) => json!(list).to_string(),
-            _ => text.into(),
-        }),
+        FieldKind::Bytes => Value::Bytes(feature.binary(position)),
+        FieldKind::Json => match feature.list(position) {
+            Some(list) => Value::json(&list.to_string()),
+            None => Value::json(&text),
+        },
     }
 }
 
