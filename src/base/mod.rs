@@ -13,5 +13,6 @@ pub(crate) mod random;
 pub(crate) mod spelling;
 #[cfg(feature = "formats")]
 pub(crate) mod units;
+pub(crate) mod vectors;
 pub(crate) mod warning;
 pub(crate) mod words;

@@ -60,10 +60,7 @@ impl<'a> Index<'a> {
         if let Some(grid) = &self.grid
             && (self.is_even || self.points.len() <= FEW)
         {
-            let quick = locations
-                .iter()
-                .map(|&location| grid.nearest_to(location))
-                .collect();
+            let quick = grid.nearest_to(locations);
             if let Some(distances) = self.complete(quick, locations, false) {
                 return Ok(distances);
             }

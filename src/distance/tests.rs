@@ -106,7 +106,7 @@ proptest! {
         prop_assert!(index.among_themselves(counted.len()).unwrap() == grid.among_themselves(counted.len()));
         prop_assert!(index.nearest_to(&queries).unwrap() == brute_force(&points, &queries, 1, false).distances);
         for (&query, plain) in queries.iter().zip(brute_force(&points, &queries, 1, false).distances) {
-            prop_assert_eq!(grid.nearest_to(query), plain);
+            prop_assert_eq!(grid.nearest_to(&[query])[0], plain);
             let radius = plain * 2.345_678_9;
             let mut found = Vec::new();
             grid.within(query, radius, &mut found, |index, _| index);

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use geo::Coord;
 
+use crate::base::vectors::with_wide_vectors;
 use crate::geometry::planar::{Bounds, lesser, norm2};
 
 /// Candidates compared at once. Reading past the end of a cell is harmless, since what follows
@@ -180,20 +181,34 @@ impl Grid {
     /// The distance from each of the first `count` points to its nearest other point.
     pub(crate) fn among_themselves(&self, count: usize) -> Vec<f64> {
         let mut distances = vec![0.0; count];
-        for (slot, &index) in self.indices.iter().enumerate() {
-            if let Some(distance) = distances.get_mut(index as usize) {
-                *distance = self.nearest_except(self.at(slot), slot);
-            }
-        }
+        with_wide_vectors(
+            #[inline(always)]
+            || {
+                for (slot, &index) in self.indices.iter().enumerate() {
+                    if let Some(distance) = distances.get_mut(index as usize) {
+                        *distance = self.nearest_except(self.at(slot), slot);
+                    }
+                }
+            },
+        );
         distances
     }
 
-    /// The distance from a location to the nearest point.
-    pub(crate) fn nearest_to(&self, p: Coord) -> f64 {
-        self.nearest_except(p, usize::MAX)
+    /// The distance from each location to the nearest point.
+    pub(crate) fn nearest_to(&self, locations: &[Coord]) -> Vec<f64> {
+        let mut distances = vec![0.0; locations.len()];
+        with_wide_vectors(
+            #[inline(always)]
+            || {
+                for (distance, &p) in distances.iter_mut().zip(locations) {
+                    *distance = self.nearest_except(p, usize::MAX);
+                }
+            },
+        );
+        distances
     }
 
-    #[inline]
+    #[inline(always)]
     fn nearest_except(&self, p: Coord, own: usize) -> f64 {
         /// Row `i` pushes lane `i` out of reach; the last row leaves all lanes in.
         const EXCLUDE: [[f64; LANES]; LANES + 1] = {
@@ -224,7 +239,9 @@ impl Grid {
                 }
             }
         }
-        let best2 = best.into_iter().fold(f64::INFINITY, lesser);
+        // Halving takes three steps of vector instructions, where a fold takes eight.
+        let four: [f64; 4] = std::array::from_fn(|lane| lesser(best[lane], best[lane + 4]));
+        let best2 = lesser(lesser(four[0], four[2]), lesser(four[1], four[3]));
         if best2 <= (0.99 * self.side).powi(2) {
             best2.sqrt()
         } else {

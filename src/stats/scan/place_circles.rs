@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use geo::Coord;
 use rayon::prelude::*;
-use wide::i32x4;
 
 use super::likelihood::Likelihood;
 use super::thresholds::Thresholds;
 use super::{Candidate, Largest};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::vectors::with_wide_vectors;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::network::Network;
 use crate::distance::network::sites::NetworkSites;
@@ -34,10 +34,9 @@ const SAMPLE: usize = 50;
 
 /// Circles that are ruled out together, with one comparison.
 const STEPS_UNCHECKED: usize = 4;
-const REGISTERS: usize = 8;
-const AT_ONCE: usize = 4 * REGISTERS;
+const AT_ONCE: usize = 32;
 /// A count for each of the patterns that are scanned together.
-type Lanes = [i32x4; REGISTERS];
+type Lanes = [i32; AT_ONCE];
 
 /// One more place that a growing circle takes in.
 #[derive(Clone, Copy)]
@@ -249,16 +248,13 @@ impl PlaceCircles {
         numbers: &[usize],
         draw: impl Fn(usize) -> Result<Drawn>,
     ) -> Result<Vec<Lanes>> {
-        let mut counts = vec![[[0; 4]; REGISTERS]; self.places.len()];
+        let mut counts = vec![[0; AT_ONCE]; self.places.len()];
         for (lane, &number) in numbers.iter().enumerate() {
             for (site, count) in draw(number)? {
-                counts[site as usize][lane / 4][lane % 4] += count as i32;
+                counts[site as usize][lane] += count as i32;
             }
         }
-        Ok(counts
-            .into_iter()
-            .map(|lanes| lanes.map(i32x4::from))
-            .collect())
+        Ok(counts)
     }
 
     /// The best score in each lane, or the floor of the thresholds if that is higher.
@@ -270,29 +266,10 @@ impl PlaceCircles {
     ) -> [f64; AT_ONCE] {
         let lowest = [thresholds.floor; AT_ONCE];
         let best_about = |mut best: [f64; AT_ONCE], steps: &Vec<Step>| {
-            let mut inside = [i32x4::ZERO; REGISTERS];
-            let mut reference = 0.0;
-            for group in steps.chunks(STEPS_UNCHECKED) {
-                let before = reference;
-                for step in group {
-                    reference += self.weights[step.site()];
-                    for (sum, &count) in inside.iter_mut().zip(&counts[step.site()]) {
-                        *sum += count;
-                    }
-                }
-                // No circle of the group has more points than its last, or less weight than its first.
-                let threshold = thresholds.at(before + self.weights[group[0].site()]);
-                if is_any_above(&inside, threshold) {
-                    self.score_each(
-                        group,
-                        inside,
-                        before,
-                        counts,
-                        (likelihood, thresholds),
-                        &mut best,
-                    );
-                }
-            }
+            with_wide_vectors(
+                #[inline(always)]
+                || self.walk(steps, counts, (likelihood, thresholds), &mut best),
+            );
             best
         };
         let higher =
@@ -302,6 +279,41 @@ impl PlaceCircles {
             .fold(|| lowest, best_about)
             .reduce(|| lowest, higher)
     }
+
+    /// Raises the `best` of each lane in which a circle about one centre scores higher.
+    #[inline(always)]
+    fn walk(
+        &self,
+        steps: &[Step],
+        counts: &[Lanes],
+        (likelihood, thresholds): (Likelihood, &Thresholds),
+        best: &mut [f64; AT_ONCE],
+    ) {
+        let mut inside = [0; AT_ONCE];
+        let mut reference = 0.0;
+        for group in steps.chunks(STEPS_UNCHECKED) {
+            let before = reference;
+            for step in group {
+                reference += self.weights[step.site()];
+                for (sum, &count) in inside.iter_mut().zip(&counts[step.site()]) {
+                    *sum += count;
+                }
+            }
+            // No circle of the group has more points than its last, or less weight than its first.
+            let threshold = thresholds.at(before + self.weights[group[0].site()]);
+            if is_any_above(&inside, threshold) {
+                self.score_each(
+                    group,
+                    inside,
+                    before,
+                    counts,
+                    (likelihood, thresholds),
+                    best,
+                );
+            }
+        }
+    }
+
     /// Raises the `best` of each lane in which a circle of the `group` scores higher, given the points
     /// `inside` its last and the weight before its first. This is kept out of the loop over the
     /// groups, whose counts can then stay in registers.
@@ -332,7 +344,7 @@ impl PlaceCircles {
             if !step.ends_a_circle() || !is_any_above(&inside, threshold) {
                 continue;
             }
-            let lanes = inside.into_iter().flat_map(i32x4::to_array).zip(&mut *best);
+            let lanes = inside.into_iter().zip(&mut *best);
             for (observed, best) in lanes.filter(|&(observed, _)| observed > threshold) {
                 if let Some(llr) = likelihood.above(*best, observed as u32, reference) {
                     *best = llr;
@@ -344,12 +356,12 @@ impl PlaceCircles {
 
 #[inline(always)]
 fn is_any_above(counts: &Lanes, threshold: i32) -> bool {
-    let threshold = i32x4::splat(threshold);
-    let mut is_above = i32x4::ZERO;
-    for count in counts {
-        is_above |= count.simd_gt(threshold);
+    // Unlike `any`, this looks at every lane, and so needs no branch.
+    let mut differences = 0;
+    for &count in counts {
+        differences |= threshold.wrapping_sub(count);
     }
-    is_above.any()
+    differences < 0
 }
 
 /// From places with their squared distances, as far as they weigh at `most` so much together.
