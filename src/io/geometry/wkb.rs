@@ -1,5 +1,6 @@
 //! Well-known binary, in which GeoPackage stores geometry and GDAL hands it over.
 
+use geo::Coord;
 use geozero::wkb::{WkbDialect, WkbWriter, process_ewkb_geom, process_wkb_geom};
 use geozero::{CoordDimensions, GeomProcessor};
 
@@ -23,6 +24,17 @@ pub(crate) fn decode(mut wkb: &[u8]) -> Result<Option<Geometry>> {
         damaged(format!("a geometry is not valid WKB ({error})")).caused_by(error)
     })?;
     Ok(builder.finish())
+}
+
+/// What nearly every point is, which needs no parser: little-endian, with x and y alone. An empty
+/// one is stored as NaN.
+#[inline]
+pub(in crate::io) fn plain_point(wkb: &[u8]) -> Option<Coord> {
+    let (x, y) = wkb.strip_prefix(&[1, 1, 0, 0, 0])?.split_first_chunk()?;
+    Some(Coord {
+        x: f64::from_le_bytes(*x),
+        y: f64::from_le_bytes(y.try_into().ok()?),
+    })
 }
 
 /// The code of the CRS, which extended WKB may give after the type.

@@ -37,18 +37,10 @@ pub(super) fn decode(value: ValueRef) -> Result<Option<Geometry>> {
 /// The shortcut for what nearly every point is: little-endian, flat and without an envelope.
 #[inline]
 pub(super) fn plain_point(value: ValueRef) -> Option<Coord> {
-    let ValueRef::Blob([b'G', b'P', _, 1, _, _, _, _, 1, 1, 0, 0, 0, place @ ..]) = value else {
+    let ValueRef::Blob([b'G', b'P', _, 1, _, _, _, _, body @ ..]) = value else {
         return None;
     };
-    let ([x, y], []) = place.as_chunks() else {
-        return None;
-    };
-    let point = Coord {
-        x: f64::from_le_bytes(*x),
-        y: f64::from_le_bytes(*y),
-    };
-    // An empty point is stored as NaN.
-    Some(point).filter(|point| !point.x.is_nan())
+    wkb::plain_point(body).filter(|point| !point.x.is_nan())
 }
 
 /// Adds the functions that the GeoPackage standard names.

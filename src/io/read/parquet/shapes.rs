@@ -35,7 +35,7 @@ impl<'a> Shapes<'a> {
     pub(super) fn next(&mut self) -> Result<Option<Geometry>> {
         match self {
             Self::Wkb(cursor) => match cursor.stored()? {
-                Some(Stored::Bytes(bytes)) => match plain_point(bytes.data()) {
+                Some(Stored::Bytes(bytes)) => match wkb::plain_point(bytes.data()) {
                     Some(p) => Ok(Geometry::flat(Shape::Point(vertex(p)))),
                     None if bytes.data().is_empty() => Ok(None),
                     None => wkb::decode(bytes.data()),
@@ -62,15 +62,6 @@ fn coordinate(cursor: &mut Cursor) -> Result<f64> {
         .as_number()
         .or_else(|| value.text().parse().ok())
         .unwrap_or(f64::NAN))
-}
-
-/// The usual WKB of a point, which needs no parser: little-endian, with x and y alone.
-fn plain_point(wkb: &[u8]) -> Option<Coord> {
-    let (x, y) = wkb.strip_prefix(&[1, 1, 0, 0, 0])?.split_first_chunk()?;
-    Some(Coord {
-        x: f64::from_le_bytes(*x),
-        y: f64::from_le_bytes(y.try_into().ok()?),
-    })
 }
 
 fn native(json: &Json, kind: GeometryType) -> Result<Option<Geometry>> {
