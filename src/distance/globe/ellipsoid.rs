@@ -98,6 +98,16 @@ impl Ellipsoid {
         with_slack.min(across.hypot(self.semi_major - self.semi_minor))
     }
 
+    /// No two positions with this chord are further apart on the ground.
+    pub(crate) fn longest_way(&self, chord: f64) -> f64 {
+        // An arc of a fifteenth of a radian is longer than its chord by a part in 5,400.
+        if chord < self.least_radius() / 15.0 {
+            1.001 * chord
+        } else {
+            f64::INFINITY
+        }
+    }
+
     /// Any two positions with a chord up to this are within a `distance` on the ground.
     pub(crate) fn safe_chord(&self, distance: f64) -> f64 {
         let diameter = 2.0 * self.least_radius();

@@ -10,6 +10,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::distance::neighbours::Neighbours;
 use crate::distance::shortlist::Shortlist;
+use crate::geometry::planar::lesser;
 
 /// Searches in one piece of work.
 const CHUNK: usize = 4096;
@@ -117,7 +118,17 @@ impl GlobeSites {
     fn search(&self, cursor: &Cursor<Site>, at: Vector, asker: Option<u32>, best: &mut Shortlist) {
         let ellipsoid = &self.globe.ellipsoid;
         best.restart(asker);
-        cursor.search(at, best.k() + 1, &mut |site, limit2| {
+        // Chords are cheap, so they first rule out what they can.
+        let mut limit2 = f64::INFINITY;
+        if best.k() == 1 {
+            let others = cursor
+                .companions()
+                .iter()
+                .filter(|site| Some(site.row) != asker);
+            let shortest2 = others.map(|site| chord2(at, site.at)).fold(limit2, lesser);
+            limit2 = ellipsoid.longest_way(shortest2.sqrt()).powi(2);
+        }
+        cursor.search(at, limit2, best.k() + 1, &mut |site, limit2| {
             if chord2(at, site.at) <= *limit2 && Some(site.row) != asker {
                 best.offer(
                     ellipsoid.distance(at, site.at).powi(2),

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::vector::{Cuboid, Vector};
+use crate::base::partition::split_at_median;
 
 const LEAF: usize = 10;
 /// With more items than this, the two halves of a node are built side by side.
@@ -141,9 +142,23 @@ impl<T: Item> Cursor<'_, T> {
         self.leaf = node;
     }
 
-    /// As [`Tree::search`] without a limit, and quicker if `at` is near the cursor's item.
-    pub(crate) fn search(&self, at: Vector, most: usize, offer: &mut impl FnMut(&T, &mut f64)) {
-        let mut limit2 = f64::INFINITY;
+    /// The items that share a small leaf with the cursor's, which is among them.
+    pub(crate) fn companions(&self) -> &[T] {
+        if self.leaf.items.len() <= LEAF {
+            self.leaf.items
+        } else {
+            &[]
+        }
+    }
+
+    /// As [`Tree::search`], and quicker if `at` is near the cursor's item.
+    pub(crate) fn search(
+        &self,
+        at: Vector,
+        mut limit2: f64,
+        most: usize,
+        offer: &mut impl FnMut(&T, &mut f64),
+    ) {
         search(&self.leaf, at, &mut limit2, most, offer);
         for branch in self.branches.iter().rev() {
             if branch.boxes[0].gap2(at) <= limit2 {
@@ -166,9 +181,7 @@ fn build<T: Item>(items: &mut [T], boxes: &mut [Cuboid]) {
     }
     let axis = bounds.longest_axis();
     let half = items.len() / 2;
-    items.select_nth_unstable_by(half, |a, b| {
-        a.bounds().min[axis].total_cmp(&b.bounds().min[axis])
-    });
+    split_at_median(items, |item| item.bounds().min[axis]);
     let (low, high) = items.split_at_mut(half);
     let half_of_boxes = boxes.len() / 2;
     let (low_boxes, high_boxes) = boxes[1..].split_at_mut(half_of_boxes);
