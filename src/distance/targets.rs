@@ -11,6 +11,7 @@ use super::network::sites::NetworkSites;
 use super::space::Space;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::geometry::boxes::BoxTree;
+use crate::geometry::nearby_edges::NearbyEdges;
 use crate::geometry::parts::Parts;
 use crate::geometry::planar::Bounds;
 #[cfg(feature = "formats")]
@@ -33,7 +34,7 @@ const DETAILED: usize = 200;
 /// # Ok::<(), nearstat::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Targets(Arc<Indexed>);
+pub struct Targets(Arc<Indexed>, Option<Arc<NearbyEdges>>);
 
 #[derive(Debug)]
 struct Indexed {
@@ -142,14 +143,28 @@ impl Targets {
             }
             None => None,
         };
-        Ok(Self(Arc::new(Indexed {
-            routes,
-            edges,
-            owners,
-            areas,
-            boxes: BoxTree::new(boxes),
-            are_points,
-        })))
+        Ok(Self(
+            Arc::new(Indexed {
+                routes,
+                edges,
+                owners,
+                areas,
+                boxes: BoxTree::new(boxes),
+                are_points,
+            }),
+            None,
+        ))
+    }
+
+    /// The same targets, made quicker for measuring about so many `places` in a window.
+    pub(crate) fn ready_for(&self, places: usize, window: &Window) -> Self {
+        let nearby = match &self.0.edges {
+            EdgeIndex::Plane(tree) if self.0.routes.is_none() => {
+                NearbyEdges::new(tree, window.bounds(), places)
+            }
+            _ => None,
+        };
+        Self(Arc::clone(&self.0), nearby.map(Arc::new))
     }
 
     /// The distance from each place to the nearest target.
@@ -164,10 +179,10 @@ impl Targets {
         let mut is_inside = false;
         self.each_around(p, |_| is_inside = true);
         if is_inside {
-            0.0
-        } else {
-            self.0.edges.distance2(p).sqrt()
+            return 0.0;
         }
+        let listed = self.1.as_ref().and_then(|nearby| nearby.distance2(p));
+        listed.unwrap_or_else(|| self.0.edges.distance2(p)).sqrt()
     }
 
     /// Visits the feature of each polygon that a place is in.

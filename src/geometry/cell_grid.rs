@@ -47,7 +47,9 @@ impl CellGrid {
     /// A place on a line between cells is in the one to its right, or above it.
     fn column_and_row(&self, p: Coord) -> [usize; 2] {
         let column = ((p.x - self.top_left.x) / self.width) as usize;
-        let row = (((self.top_left.y - p.y) / self.height).ceil() as usize).saturating_sub(1);
+        // Rounding up is a slow call of the C library on most processors.
+        let down = (self.top_left.y - p.y) / self.height;
+        let row = (down as usize).saturating_sub(usize::from(down as usize as f64 == down));
         [column.min(self.columns - 1), row.min(self.rows - 1)]
     }
 
@@ -70,13 +72,7 @@ impl CellGrid {
     }
 
     pub(crate) fn corners(&self, cell: usize) -> [Coord; 4] {
-        let Bounds { min, max } = self.bounds(cell);
-        [
-            min,
-            Coord { x: max.x, y: min.y },
-            max,
-            Coord { x: min.x, y: max.y },
-        ]
+        self.bounds(cell).corners()
     }
 
     /// The cells that a box reaches into.

@@ -2,6 +2,7 @@
 
 pub(crate) mod boxes;
 pub(crate) mod cell_grid;
+pub(crate) mod nearby_edges;
 pub(crate) mod parts;
 pub(crate) mod planar;
 pub(crate) mod rings;

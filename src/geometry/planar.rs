@@ -127,6 +127,17 @@ impl Bounds {
         self.width().hypot(self.height())
     }
 
+    /// Counter-clockwise from the lower left.
+    pub(crate) fn corners(&self) -> [Coord; 4] {
+        let Self { min, max } = *self;
+        [
+            min,
+            Coord { x: max.x, y: min.y },
+            max,
+            Coord { x: min.x, y: max.y },
+        ]
+    }
+
     pub(crate) fn centre(&self) -> Coord {
         (self.min + self.max) / 2.0
     }

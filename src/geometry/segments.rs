@@ -104,27 +104,48 @@ impl SegmentTree {
         self.edges.iter().map(|(segment, _)| segment)
     }
 
+    pub(crate) fn in_given_order(&self) -> Vec<Segment> {
+        let mut ordered = vec![Segment::point(Coord::zero()); self.edges.len()];
+        for &(edge, position) in &self.edges {
+            ordered[position] = edge;
+        }
+        ordered
+    }
+
     /// Visits at least the edges that meet `area`, each with its position in the input.
     pub(crate) fn visit(&self, area: &Bounds, visit: &mut impl FnMut(&Segment, usize)) {
-        self.visit_node(0, &self.edges, area, visit);
+        self.visit_while(&|bounds| bounds.meets(area), &mut |edge, position| {
+            visit(edge, position);
+            true
+        });
+    }
+
+    /// Visits the edges in the boxes that are wanted, while `visit` answers true. Returns whether
+    /// it came to the end.
+    pub(crate) fn visit_while(
+        &self,
+        is_wanted: &impl Fn(&Bounds) -> bool,
+        visit: &mut impl FnMut(&Segment, usize) -> bool,
+    ) -> bool {
+        self.visit_node(0, &self.edges, is_wanted, visit)
     }
 
     fn visit_node(
         &self,
         node: usize,
         edges: &Edges,
-        area: &Bounds,
-        visit: &mut impl FnMut(&Segment, usize),
-    ) {
-        if !self.boxes[node].meets(area) {
-            return;
+        is_wanted: &impl Fn(&Bounds) -> bool,
+        visit: &mut impl FnMut(&Segment, usize) -> bool,
+    ) -> bool {
+        if !is_wanted(&self.boxes[node]) {
+            return true;
         }
         if edges.len() <= LEAF {
-            return edges.iter().for_each(|(segment, id)| visit(segment, *id));
+            return edges.iter().all(|(segment, id)| visit(segment, *id));
         }
         let (low, high) = edges.split_at(edges.len() / 2);
-        self.visit_node(2 * node + 1, low, area, visit);
-        self.visit_node(2 * node + 2, high, area, visit);
+        self.visit_node(2 * node + 1, low, is_wanted, visit)
+            && self.visit_node(2 * node + 2, high, is_wanted, visit)
     }
 
     /// Whether the boundary is crossed an odd number of times going right from `p` to `x`.

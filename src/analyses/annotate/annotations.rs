@@ -3,7 +3,6 @@
 use geo::Coord;
 
 use crate::distance::neighbours::Neighbours;
-use crate::geometry::strips::measure_each;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Selection;
 
@@ -124,13 +123,11 @@ impl Annotations {
             self.places[row_of(row) as usize].in_window |= outside.next_if_eq(&row).is_none();
         }
         // A straight line to the boundary says nothing of a route.
-        let edges = measure_each(pattern.points(), |p| {
-            if pattern.is_on_network() {
-                f64::INFINITY
-            } else {
-                pattern.window.boundary_distance(p)
-            }
-        });
+        let edges = if pattern.is_on_network() {
+            vec![f64::INFINITY; selection.used]
+        } else {
+            pattern.window.boundary_distances(pattern.points())
+        };
         for (used, (&row, edge)) in selection.rows.iter().zip(edges).enumerate() {
             let place = &mut self.places[row_of(row) as usize];
             if place.edge.is_nan() {

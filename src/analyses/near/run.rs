@@ -47,6 +47,9 @@ impl Pattern {
         if options.nsim == Some(0) {
             return Err(needs_simulations("a test of nearness"));
         }
+        let simulated =
+            self.selection.used.min(LARGE) * options.nsim.unwrap_or(DEFAULT_SIMULATIONS);
+        let targets = &targets.ready_for(self.selection.used + simulated, &self.window);
         let distances = targets.distances(self.points());
         require_a_route(distances.iter().copied(), "a target")?;
         let in_place = MeanDistance::of(distances.iter().copied(), self.guarded.as_deref());

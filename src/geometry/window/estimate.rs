@@ -109,11 +109,5 @@ impl Estimate {
 }
 
 pub(super) fn corners(bounds: &Bounds) -> Ring {
-    let Bounds { min, max } = *bounds;
-    vec![
-        min,
-        Coord { x: max.x, y: min.y },
-        max,
-        Coord { x: min.x, y: max.y },
-    ]
+    bounds.corners().into()
 }

@@ -11,6 +11,7 @@ pub(crate) mod hull;
 pub(crate) mod measure;
 pub(crate) mod overlap;
 pub(crate) mod seal;
+pub(crate) mod share_table;
 pub(crate) mod square_edges;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -211,6 +212,25 @@ impl Window {
             None => self.0.boundary.distance2(point.into(), f64::INFINITY),
         };
         distance2.sqrt()
+    }
+
+    /// [`Window::boundary_distance`] for many points.
+    #[cfg(feature = "formats")]
+    pub(crate) fn boundary_distances(&self, points: &[Coord]) -> Vec<f64> {
+        use rayon::prelude::*;
+
+        let nearby = match self.1 {
+            None => {
+                super::nearby_edges::NearbyEdges::new(&self.0.boundary, self.bounds(), points.len())
+            }
+            Some(_) => None,
+        };
+        let searched = |p: Coord| self.boundary_distance(p);
+        let Some(nearby) = nearby else {
+            return super::strips::measure_each(points, searched);
+        };
+        let listed = |&p: &Coord| nearby.distance2(p).map_or_else(|| searched(p), f64::sqrt);
+        points.par_iter().map(listed).collect()
     }
 
     /// The boundary distance in the plane, if it is below `limit`. Far from the boundary this costs

@@ -1,0 +1,125 @@
+//! The shares of circles that lie inside a window, worked out once for a lattice of centres and
+//! radii. Those of other circles are read off between them.
+
+use geo::Coord;
+use rayon::prelude::*;
+
+use super::Window;
+
+/// The radii of the table run in equal steps from 0 to its reach.
+pub(crate) const RADII: usize = 32;
+/// Steps between centres in that reach.
+const STEPS: f64 = 24.0;
+/// With 128 bytes each.
+const MOST_CENTRES: f64 = 500_000.0;
+
+pub(crate) type Shares = [f32; RADII];
+
+pub(crate) struct ShareTable {
+    origin: Coord,
+    step: f64,
+    columns: usize,
+    /// For each centre, row by row.
+    shares: Vec<Shares>,
+}
+
+impl ShareTable {
+    /// `None` if it would be too large, or have more centres in the window than `most`.
+    pub(crate) fn new(window: &Window, reach: f64, most: f64) -> Option<Self> {
+        let bounds = window.bounds();
+        let step = reach / STEPS;
+        let [columns, rows] =
+            [bounds.width(), bounds.height()].map(|span| (span / step).floor() + 2.0);
+        if columns * rows > MOST_CENTRES || window.area() / (step * step) > most {
+            return None;
+        }
+        let [columns, rows] = [columns as usize, rows as usize];
+        let radii: [f64; RADII] = std::array::from_fn(|k| reach * k as f64 / (RADII - 1) as f64);
+        let shares_about = |position: usize| {
+            let place = Coord {
+                x: (position % columns) as f64,
+                y: (position / columns) as f64,
+            };
+            let centre = bounds.min + place * step;
+            // The circles of a centre far inside are whole, and one far outside is never read.
+            let matters_within = if window.contains(centre) {
+                reach
+            } else {
+                1.5 * step
+            };
+            let mut shares = [1.0; RADII];
+            if window.boundary_within(centre, matters_within).is_some() {
+                let exact = window.circle_shares(centre, &radii[1..]);
+                for (share, exact) in shares[1..].iter_mut().zip(exact) {
+                    *share = exact as f32;
+                }
+            }
+            shares
+        };
+        Some(Self {
+            origin: bounds.min,
+            step,
+            columns,
+            shares: (0..columns * rows)
+                .into_par_iter()
+                .map(shares_about)
+                .collect(),
+        })
+    }
+
+    pub(crate) fn radius_step(&self) -> f64 {
+        self.step * STEPS / (RADII - 1) as f64
+    }
+
+    /// The share of a smaller circle changes too quickly between the centres to be read off.
+    pub(crate) fn least_radius(&self) -> f64 {
+        3.0 * self.step
+    }
+
+    /// The shares at the table's radii, for a centre in the window.
+    #[inline]
+    pub(crate) fn about(&self, centre: Coord) -> Shares {
+        let at = (centre - self.origin) / self.step;
+        let column = (at.x as usize).min(self.columns - 2);
+        let row = (at.y as usize).min(self.shares.len() / self.columns - 2);
+        let between = |from: &Shares, to: &Shares, part: f64| -> Shares {
+            std::array::from_fn(|k| from[k] + (to[k] - from[k]) * part as f32)
+        };
+        let [below, above] = [row, row + 1].map(|row| {
+            let left = row * self.columns + column;
+            between(
+                &self.shares[left],
+                &self.shares[left + 1],
+                at.x - column as f64,
+            )
+        });
+        between(&below, &above, at.y - row as f64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::Process;
+    use crate::geometry::window::tests::{islands, seeded};
+
+    proptest! {
+        #![proptest_config(seeded(10))]
+
+        #[test]
+        fn a_share_from_the_table_is_near_the_exact_one(polygons in islands()) {
+            let window = Window::new(polygons).unwrap();
+            let table = ShareTable::new(&window, 60.0, f64::INFINITY).unwrap();
+            let radii: Vec<f64> = (4..RADII).map(|k| k as f64 * table.radius_step()).collect();
+            let mut errors = Vec::new();
+            for centre in Process::Random.simulate(&window, 200, 1).unwrap() {
+                let both = window.circle_shares(centre, &radii).zip(table.about(centre).into_iter().skip(4));
+                errors.extend(both.map(|(exact, read)| f64::from(read) - exact));
+            }
+            prop_assert!(errors.iter().all(|error| error.abs() < 0.1));
+            prop_assert!((errors.iter().sum::<f64>() / errors.len() as f64).abs() < 0.001);
+        }
+    }
+}
