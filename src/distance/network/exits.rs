@@ -1,13 +1,16 @@
-//! The nearest site to a place, read from the lists of the nodes at the ends of its edge.
+//! The nearest point to a place, read from the lists of the nodes at the ends of its edge.
 
 use super::Place;
 use super::shortcuts::Shortcuts;
 use super::sites::NetworkSites;
-use crate::distance::shortlist::Shortlist;
+
+/// In place of a row, where there is none.
+const NOBODY: u32 = u32::MAX;
 
 /// The first site along an edge from one of its nodes.
 struct Exit {
-    site: u32,
+    /// Its first two rows. The second counts only if the first is the asker.
+    rows: [u32; 2],
     gap: f64,
     /// The next of the same node, counted from 1.
     next: u32,
@@ -20,6 +23,37 @@ pub(super) struct Exits<'a> {
     /// For each node its first exit, counted from 1, or else 0.
     first: Vec<u32>,
     exits: Vec<Exit>,
+}
+
+/// The best so far for one asker.
+struct Nearest {
+    asker: u32,
+    /// The bits of the distance and then the row, so that one comparison also breaks ties.
+    rank: u128,
+}
+
+impl Nearest {
+    const NONE: u128 = (f64::INFINITY.to_bits() as u128) << 64;
+
+    #[inline]
+    fn offer(&mut self, distance: f64, [first, second]: [u32; 2]) {
+        let row = if first == self.asker { second } else { first };
+        let bits = if row == NOBODY {
+            u64::MAX
+        } else {
+            distance.to_bits()
+        };
+        self.rank = self.rank.min(u128::from(bits) << 64 | u128::from(row));
+    }
+
+    #[inline]
+    fn distance(&self) -> f64 {
+        f64::from_bits((self.rank >> 64) as u64)
+    }
+}
+
+fn first_two(rows: &[u32]) -> [u32; 2] {
+    [rows[0], rows.get(1).copied().unwrap_or(NOBODY)]
 }
 
 impl<'a> Exits<'a> {
@@ -36,7 +70,7 @@ impl<'a> Exits<'a> {
             ];
             for (node, (site, gap)) in edge.ends.into_iter().zip(from_ends) {
                 exits.push(Exit {
-                    site,
+                    rows: first_two(sites.rows_at(site)),
                     gap,
                     next: first[node as usize],
                 });
@@ -52,47 +86,50 @@ impl<'a> Exits<'a> {
         }
     }
 
-    /// Offers the nearest site to a shortlist of one, with some that are not, and some twice.
-    /// Returns false if a list of nodes ended too soon to be sure.
+    /// The distance and the row of the nearest point but the `asker`. `None` if there is none, or a
+    /// list of nodes ended too soon to be sure.
     #[inline]
-    pub(super) fn offer_nearest(&self, from: Place, nearest: &mut Shortlist) -> bool {
+    pub(super) fn nearest(&self, from: Place, asker: Option<u32>) -> Option<(f64, u32)> {
         let sites = self.sites;
+        let mut nearest = Nearest {
+            asker: asker.unwrap_or(NOBODY),
+            rank: Nearest::NONE,
+        };
         let (on_edge, next) = (sites.on(from.edge), sites.first_from(from));
         // The next site may be the asker's own, so the one after it counts too.
         for site in next.saturating_sub(1).max(on_edge.start)..(next + 2).min(on_edge.end) {
             let distance = (sites.places[site as usize].along - from.along).abs();
-            nearest.offer(distance, sites.rows_at(site).iter().copied());
+            nearest.offer(distance, first_two(sites.rows_at(site)));
         }
         let edge = sites.network.edges[from.edge as usize];
-        let ends = edge
-            .ends
-            .into_iter()
-            .zip([from.along, edge.length - from.along]);
+        let mut ends = [
+            (edge.ends[0], from.along),
+            (edge.ends[1], edge.length - from.along),
+        ];
+        // The nearer end more often leads to the nearest point, which then cuts the other list short.
+        if ends[1].1 < ends[0].1 {
+            ends.swap(0, 1);
+        }
         let mut reached = f64::INFINITY;
         for (end, to_end) in ends {
-            reached = reached.min(self.offer_beyond(end, to_end, nearest));
+            reached = reached.min(self.offer_beyond(end, to_end, &mut nearest));
         }
-        nearest.bound2() < reached || reached.is_infinite()
+        (nearest.distance() < reached).then(|| (nearest.distance(), nearest.rank as u32))
     }
 
     /// Returns the distance below which every node has been seen.
     #[inline]
-    fn offer_beyond(&self, end: u32, to_end: f64, nearest: &mut Shortlist) -> f64 {
-        let mut bound = nearest.bound2();
+    fn offer_beyond(&self, end: u32, to_end: f64, nearest: &mut Nearest) -> f64 {
         let mut reached = to_end;
         for (node, distance) in self.shortcuts.around(end) {
             reached = to_end + distance;
-            if reached > bound || reached.is_infinite() {
+            if reached > nearest.distance() || reached.is_infinite() {
                 break;
             }
             let mut next = self.first[node as usize];
             while next != 0 {
                 let exit = &self.exits[next as usize - 1];
-                nearest.offer(
-                    reached + exit.gap,
-                    self.sites.rows_at(exit.site).iter().copied(),
-                );
-                bound = nearest.bound2();
+                nearest.offer(reached + exit.gap, exit.rows);
                 next = exit.next;
             }
         }

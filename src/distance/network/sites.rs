@@ -20,6 +20,8 @@ use crate::geometry::strips::in_strips;
 
 /// Searches that share one walk.
 const AT_ONCE: usize = 512;
+/// Searches whose lists of nodes are fetched from memory together.
+const FETCHED_TOGETHER: usize = 16;
 /// The labels that may be held for all nodes together.
 const MOST_LABELS: usize = 50_000_000;
 
@@ -258,16 +260,24 @@ impl NetworkSites {
         let neighbours = collect(askers, k, |askers, record| {
             self.network.with_walk(self.places.len(), |walk| {
                 let mut own_steps = 0;
-                for &(from, row) in askers {
+                for (position, &(from, row)) in askers.iter().enumerate() {
                     if own_steps + steps.load(Ordering::Relaxed) > budget {
                         break;
                     }
+                    if let Some(shortcuts) = shortcuts
+                        && position % FETCHED_TOGETHER == 0
+                    {
+                        let coming = askers[position..].iter().take(FETCHED_TOGETHER);
+                        shortcuts.fetch(
+                            coming.flat_map(|(place, _)| {
+                                self.network.edges[place.edge as usize].ends
+                            }),
+                        );
+                    }
+                    let listed = exits.as_ref().and_then(|exits| exits.nearest(from, row));
                     record(row, &mut |nearest| {
-                        if exits
-                            .as_ref()
-                            .is_some_and(|exits| exits.offer_nearest(from, nearest))
-                        {
-                            return;
+                        if let Some((distance, other)) = listed {
+                            return nearest.offer(distance, std::iter::once(other));
                         }
                         own_steps += self.walk_from(walk, from, f64::INFINITY, |site, distance| {
                             nearest.offer(distance, self.rows_at(site).iter().copied());
