@@ -15,8 +15,8 @@ use crate::distance::space::Space;
 use crate::null::Null;
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::{
-    Alternative, DEFAULT_SIMULATIONS, Expectation, Method, Tails, Test, TestOptions, Verdict,
-    needs_simulations,
+    Alternative, DEFAULT_SIMULATIONS, Expectation, FEWER_SIMULATIONS, LARGE, Method, Tails, Test,
+    TestOptions, Verdict, needs_simulations,
 };
 use crate::stats::pattern::selection::Selection;
 use crate::stats::statistic::Statistic;
@@ -84,7 +84,12 @@ pub(crate) fn of_numbered(
     let all = Shuffler::new(&points, types, names.len(), &selection.space, progress)?;
     let mut tally = Tally::new(names.len());
     let mut two_alone = Pairs::new(selection, types, names.len(), options.seed, progress);
-    let mut nsim = options.nsim.unwrap_or(DEFAULT_SIMULATIONS);
+    let usual = if points.len() > LARGE {
+        FEWER_SIMULATIONS
+    } else {
+        DEFAULT_SIMULATIONS
+    };
+    let mut nsim = options.nsim.unwrap_or(usual);
     loop {
         tally = all.complete(tally, nsim, options.seed, progress)?;
         two_alone.judge(nsim)?;

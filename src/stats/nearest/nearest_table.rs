@@ -18,7 +18,9 @@ pub(crate) struct Links {
     pub order: Vec<u32>,
     /// The locations that hold several points. Each of those has the others as its neighbours.
     stacks: Vec<Range<u32>>,
-    /// The points that stand alone, once for each location that is nearest.
+    /// Each point that stands alone and has a single nearest point, with that one. Nearly all do.
+    plain: Vec<[u32; 2]>,
+    /// The other points that stand alone, once for each location that is nearest.
     singles: Vec<Single>,
 }
 
@@ -31,30 +33,34 @@ struct Single {
 
 impl Links {
     pub(crate) fn of(points: &[Coord], space: &Space, progress: &Progress) -> Result<Self> {
-        let place = |position: &u32| points[*position as usize] + Coord::zero();
-        let mut order: Vec<u32> = (0..points.len() as u32).collect();
-        order.par_sort_by(|a, b| {
-            place(a)
-                .y
-                .total_cmp(&place(b).y)
-                .then(place(a).x.total_cmp(&place(b).x))
+        let mut sorted: Vec<(Coord, u32)> =
+            points.iter().map(|&p| p + Coord::zero()).zip(0..).collect();
+        sorted.par_sort_unstable_by(|(a, first), (b, second)| {
+            a.y.total_cmp(&b.y)
+                .then_with(|| a.x.total_cmp(&b.x).then(first.cmp(second)))
         });
         let mut sites = Vec::new();
         let mut members: Vec<Range<u32>> = Vec::new();
-        for run in order.chunk_by(|a, b| place(a) == place(b)) {
+        for run in sorted.chunk_by(|a, b| a.0 == b.0) {
             let start = members.last().map_or(0, |last| last.end);
-            sites.push(place(&run[0]));
+            sites.push(run[0].0);
             members.push(start..start + run.len() as u32);
         }
-        let singles = if sites.len() > 1 {
+        let order = sorted.iter().map(|&(_, position)| position).collect();
+        drop(sorted);
+        let mut singles = if sites.len() > 1 {
             singles(&sites, &members, space, progress)?
         } else {
             Vec::new()
         };
         members.retain(|run| run.len() > 1);
+        let plain = singles.extract_if(.., |single| single.share == 1.0);
+        let plain = plain.map(|single| [single.from, single.to.start]).collect();
+        singles.shrink_to_fit();
         Ok(Self {
             order,
             stacks: members,
+            plain,
             singles,
         })
     }
@@ -62,7 +68,12 @@ impl Links {
     /// For each type and then each type, the points of the first whose neighbour is of the second.
     pub(crate) fn table(&self, types: &[u16], count: usize) -> Vec<f64> {
         let of = |run: &Range<u32>| &types[run.start as usize..run.end as usize];
-        let mut table = vec![0.0; count * count];
+        let mut whole = vec![0_u32; count * count];
+        for link in &self.plain {
+            let [from, to] = link.map(|point| usize::from(types[point as usize]));
+            whole[from * count + to] += 1;
+        }
+        let mut table: Vec<f64> = whole.into_iter().map(f64::from).collect();
         for Single { from, to, share } in &self.singles {
             let row = usize::from(types[*from as usize]) * count;
             for &other in of(to) {
@@ -121,20 +132,28 @@ fn singles(
     space: &Space,
     progress: &Progress,
 ) -> Result<Vec<Single>> {
-    let nearest = Finder::numbered(sites, space, progress)?.among_themselves(sites.len(), 1)?;
-    let tree = EdgeIndex::of_points(sites, space);
+    let k = 2.min(sites.len() - 1);
+    let nearest = Finder::numbered(sites, space, progress)?.among_themselves(sites.len(), k)?;
+    let limit = |site: usize| nearest.distances[site * k] * (1.0 + TIE);
+    let has_tie = |site: usize| k > 1 && nearest.distances[site * k + 1] <= limit(site);
+    let tree = (0..sites.len())
+        .any(has_tie)
+        .then(|| EdgeIndex::of_points(sites, space));
     let alone = (0..sites.len())
         .into_par_iter()
         .filter(|&site| members[site].len() == 1);
     let singles = alone.flat_map_iter(|site| {
-        let limit2 = (nearest.distances[site] * (1.0 + TIE)).powi(2);
+        let limit2 = limit(site).powi(2);
         let mut tied = Vec::new();
-        tree.search(sites[site], limit2, usize::MAX, &mut |_, other, _| {
-            if other != site {
-                tied.push(members[other].clone());
-            }
-            limit2
-        });
+        match tree.as_ref().filter(|_| has_tie(site)) {
+            Some(tree) => tree.search(sites[site], limit2, usize::MAX, &mut |_, other, _| {
+                if other != site {
+                    tied.push(members[other].clone());
+                }
+                limit2
+            }),
+            None => tied.push(members[nearest.rows[site * k] as usize].clone()),
+        }
         let share = 1.0 / tied.iter().map(Range::len).sum::<usize>() as f64;
         tied.into_iter().map(move |to| Single {
             from: members[site].start,
