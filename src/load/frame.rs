@@ -193,10 +193,7 @@ impl Frame {
 
     /// The geometry of each row of a layer, in the plane of a study area `extent` wide.
     pub(crate) fn shapes(&self, layer: &PointLayer, extent: f64) -> Result<Vec<Parts>> {
-        let mut shapes = layer.layer.shapes()?;
-        if shapes.len() != layer.rows {
-            return Err(layer.changed());
-        }
+        let mut shapes = layer.shapes()?;
         if let (Some(plane), Some(crs)) = (self.plane(), &layer.crs) {
             transform_parts(&mut shapes, crs, &plane.crs, extent)
                 .map_err(|error| layer.layer.blame(error))?;

@@ -314,7 +314,9 @@ fn choose_frame(layers: &Layers, options: &StudyOptions) -> Result<Frame> {
             point_sample(&to.originals()?.coords),
             to.crs.as_ref(),
         )),
-        Some(to) if crs.is_some() => Some(Sample::of_shapes(&to.layer.shapes()?, to.crs.as_ref())),
+        Some(to) if crs.is_some() => {
+            Some(to.look_at_shapes(|shapes| Sample::of_shapes(shapes, to.crs.as_ref()))?)
+        }
         _ => None,
     };
     match &layers.window {

@@ -1,7 +1,7 @@
 //! A layer of points, as read. A row is a position among its located points.
 
 use std::collections::HashSet;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use geo::Coord;
 
@@ -15,6 +15,7 @@ use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, count, counted, listed};
 use crate::crs::system::Crs;
+use crate::geometry::parts::Parts;
 use crate::geometry::planar::location_key;
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
@@ -75,6 +76,8 @@ pub(crate) struct PointLayer {
     /// again if they are asked for, and the checksum tells whether the file is still the same.
     originals: OnceLock<Originals>,
     checksum: u64,
+    /// Shapes that were read and only looked at, for the next who wants them.
+    spare_shapes: Mutex<Option<Vec<Parts>>>,
 }
 
 fn checksum(coords: &[Coord]) -> u64 {
@@ -184,6 +187,7 @@ impl PointLayer {
             left_out: undated,
             originals,
             checksum: checksum(&points.coords),
+            spare_shapes: Mutex::default(),
         };
         Ok((read, points.coords))
     }
@@ -200,6 +204,31 @@ impl PointLayer {
             coords: points.coords,
             ids: points.ids,
         }))
+    }
+
+    /// The geometry of each row.
+    pub(crate) fn shapes(&self) -> Result<Vec<Parts>> {
+        let spare = self
+            .spare_shapes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take();
+        let shapes = spare.map_or_else(|| self.layer.shapes(), Ok)?;
+        if shapes.len() != self.rows {
+            return Err(self.changed());
+        }
+        Ok(shapes)
+    }
+
+    /// Shows the shapes to `look`, and keeps them so that they need not be read again.
+    pub(crate) fn look_at_shapes<T>(&self, look: impl FnOnce(&[Parts]) -> T) -> Result<T> {
+        let shapes = self.shapes()?;
+        let seen = look(&shapes);
+        *self
+            .spare_shapes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = Some(shapes);
+        Ok(seen)
     }
 
     /// Names the first few features at these places, as in "rows 7, 31 and 40". Also counts them.
