@@ -45,6 +45,10 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
             Verdict::Regular if curve.function == Function::Pcf && follows_clusters => {
                 "gaps between the clusters"
             }
+            // A clump within one area, which is not tested, leaves too few pairs further apart.
+            Verdict::Regular if curve.function.counts_pairs() && curves.tested_from.is_some() => {
+                "fewer pairs than by chance"
+            }
             Verdict::Near => "nearer than chance",
             Verdict::Far => "further than chance",
             verdict => verdict.name(),
