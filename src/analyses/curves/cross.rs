@@ -59,6 +59,7 @@ impl Pattern {
             needs,
             pattern.reach_for(targets, &distances, options.test.seed)?,
         );
+        let simulated = pattern.points().len() * pattern.first_simulations(options);
         let plan = Plan {
             functions,
             needs,
@@ -66,7 +67,7 @@ impl Pattern {
             grid: 0,
             locations: Vec::new(),
             boundaries: Vec::new(),
-            targets: Some(targets.clone()),
+            targets: Some(targets.ready_for(simulated, &self.window)),
             ends,
             lines: lines_of(pattern),
         };

@@ -9,6 +9,7 @@ use super::result::{Estimator, Function};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::geometry::window::Window;
+use crate::geometry::window::share_table::ShareTable;
 use crate::stats::functions::distance_distribution::{Sample, boundaries};
 use crate::stats::functions::ripley_k::{self, Pairs, RipleyK};
 use crate::stats::pattern::only_guarded;
@@ -93,7 +94,12 @@ impl<'a> Measured<'a> {
     }
 
     /// Adds K and L, and the pair correlation if the plan has it.
-    pub(crate) fn add_pairs(&mut self, plan: &Plan, progress: &Progress) -> Result<()> {
+    pub(crate) fn add_pairs(
+        &mut self,
+        plan: &Plan,
+        table: Option<&ShareTable>,
+        progress: &Progress,
+    ) -> Result<()> {
         let Subject {
             points,
             guarded,
@@ -110,6 +116,7 @@ impl<'a> Measured<'a> {
                 guarded,
                 targets: plan.ends.as_deref(),
                 with_correlation: plan.needs.correlation,
+                table,
             },
             window,
             &self.r,
@@ -163,7 +170,7 @@ impl<'a> Measured<'a> {
 
     fn ripley_k(&self, estimator: Estimator) -> Option<Vec<f64>> {
         let values = match estimator {
-            Estimator::Border => &self.k.as_ref()?.border,
+            Estimator::Border => self.k.as_ref()?.border.as_ref()?,
             Estimator::Isotropic => &self.k.as_ref()?.isotropic,
             Estimator::Raw | Estimator::Km | Estimator::Network => return None,
         };

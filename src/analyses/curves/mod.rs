@@ -10,9 +10,11 @@ pub(crate) mod measured;
 pub(crate) mod plan;
 #[cfg(feature = "formats")]
 pub(crate) mod plot;
+mod range;
 pub(crate) mod result;
 pub(crate) mod run;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
 #[cfg(feature = "formats")]
 pub(crate) mod text;
+mod weights;

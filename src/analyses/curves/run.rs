@@ -5,24 +5,23 @@ use std::f64::consts::PI;
 
 use super::enclose::{enclose, finer_warning};
 use super::measured::{Measured, Subject};
-use super::plan::{Needs, Plan, checked_functions, lines_of, steps};
+use super::plan::{Needs, Plan, checked_functions, lines_of};
 use super::result::{Curve, CurveOptions, Curves, Estimator, Function};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::random::{Stream, random};
+use crate::geometry::window::share_table::ShareTable;
 use crate::stats::functions::distance_distribution::{
     Sample, boundaries, choose_grid, test_locations,
 };
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE};
 use crate::stats::nearest::clark_evans;
-use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::statistic::StatisticChoice;
-use crate::stats::summary::{mean, quantile};
 
 /// Simulations for a large pattern, unless a number is given.
 const FEWER_SIMULATIONS: usize = 99;
@@ -150,13 +149,17 @@ impl Pattern {
         Some(self.area_baseline().filter(|_| applies)?.areas().spacing)
     }
 
-    fn simulations_for_curves(&self, options: &CurveOptions, plan: &Plan) -> Result<usize> {
+    pub(super) fn first_simulations(&self, options: &CurveOptions) -> usize {
         let usual = if self.selection.used > LARGE {
             FEWER_SIMULATIONS
         } else {
             DEFAULT_SIMULATIONS
         };
-        let nsim = options.test.nsim.unwrap_or(usual);
+        options.test.nsim.unwrap_or(usual)
+    }
+
+    fn simulations_for_curves(&self, options: &CurveOptions, plan: &Plan) -> Result<usize> {
+        let nsim = self.first_simulations(options);
         let values = nsim.saturating_mul(plan.r.len() * plan.functions.len());
         limits::check(
             "`nsim` times the values of all curves",
@@ -189,7 +192,7 @@ impl Pattern {
             });
         }
         if plan.needs.pairs {
-            measured.add_pairs(plan, &self.progress)?;
+            measured.add_pairs(plan, None, &self.progress)?;
         }
         Ok(measured)
     }
@@ -205,10 +208,11 @@ impl Pattern {
         options: &CurveOptions,
     ) -> Result<usize> {
         let scattered = self.scattered_curves(simulator, plan, options)?;
+        let table = self.share_table(simulator, nsim, plan)?;
         let mut made = 0;
         loop {
             let mut patterns = simulator.run(made..nsim, |simulated| {
-                self.measure_simulated(plan, simulated)
+                self.measure_simulated(plan, simulated, table.as_ref())
             })?;
             made = nsim;
             for (position, curve) in curves.iter_mut().enumerate() {
@@ -261,12 +265,17 @@ impl Pattern {
         };
         let random = &mut random(options.test.seed, Stream::Locating);
         match simulator.treat(patches.scattered_in_areas(self.points(), random)) {
-            Some(scattered) => self.measure_simulated(plan, &scattered),
+            Some(scattered) => self.measure_simulated(plan, &scattered, None),
             None => Ok(Vec::new()),
         }
     }
 
-    fn measure_simulated(&self, plan: &Plan, simulated: &Simulated) -> Result<Vec<Vec<f64>>> {
+    pub(super) fn measure_simulated(
+        &self,
+        plan: &Plan,
+        simulated: &Simulated,
+        table: Option<&ShareTable>,
+    ) -> Result<Vec<Vec<f64>>> {
         let subject = Subject {
             points: &simulated.points[..simulated.used],
             guarded: simulated.guarded.as_deref(),
@@ -298,7 +307,7 @@ impl Pattern {
             measured.add_empty_space(sample);
         }
         if plan.needs.pairs {
-            measured.add_pairs(plan, &self.progress)?;
+            measured.add_pairs(plan, table, &self.progress)?;
         }
         Ok(plan
             .functions
@@ -333,66 +342,6 @@ impl Pattern {
             network: values(Estimator::Network),
             envelope: None,
         }
-    }
-
-    /// The same along a network, where only a simulation can tell how far apart points usually are.
-    fn distances_along(
-        &self,
-        options: &CurveOptions,
-        needs: Needs,
-        reach: f64,
-    ) -> Result<Vec<f64>> {
-        let simulator = Simulator::new(self, None, options.test.seed)?;
-        let means = simulator.run(0..5, |simulated| {
-            Ok(MeanDistance::simulated(simulated, &to_nearest_neighbour)?.mean)
-        })?;
-        // Where chance stacks the points, their spacing is 0.
-        let spacing = mean(means.into_iter()).max(1e-4 * self.window.bounds().diagonal());
-        // A circle of r spacings holds about 0.8 r² points.
-        let spacings = if needs.pairs { reach.sqrt() } else { 4.0 };
-        Ok(steps(
-            options,
-            needs,
-            (spacings * spacing).min(self.window.bounds().diagonal() / 3.0),
-        ))
-    }
-
-    /// The distances asked for, or a range that covers the informative part of each curve.
-    fn distances(
-        &self,
-        options: &CurveOptions,
-        needs: Needs,
-        reach: f64,
-        nearest: &[f64],
-        empty_space: &[f64],
-    ) -> Vec<f64> {
-        let mut area_each = self.intensity().recip();
-        if self.baseline.is_some() {
-            // Points crowd where the baseline does, and a range for the whole window would hold all pairs.
-            let mut apart: Vec<f64> = nearest
-                .iter()
-                .copied()
-                .filter(|&distance| distance > 0.0)
-                .collect();
-            if !apart.is_empty() {
-                area_each = area_each.min((4.0 * quantile(&mut apart, 0.5)).powi(2));
-            }
-        }
-        let holding = |points: f64| (points * area_each / PI).sqrt();
-        // Random G and F have reached 0.999 here. Between clusters, F rises more slowly.
-        let mut rmax = holding(1000.0_f64.ln());
-        if needs.empty_space {
-            rmax = quantile(&mut empty_space.to_vec(), 0.9).clamp(rmax, 3.0 * rmax);
-        }
-        if needs.pairs {
-            rmax = rmax.max(holding(reach).min(self.window.area().sqrt() / 4.0));
-        }
-        if let Some(patches) = self.area_baseline().filter(|_| needs.pairs) {
-            // Only distances beyond the size of the areas are tested. Further than this holds too many pairs.
-            let most = holding(10.0 * reach).min(self.window.area().sqrt() / 4.0);
-            rmax = rmax.max((3.0 * patches.areas().spacing).min(most));
-        }
-        steps(options, needs, rmax)
     }
 }
 

@@ -10,6 +10,7 @@ use crate::base::partition::partition;
 use crate::base::progress::Progress;
 use crate::distance::plane::grid::Grid;
 use crate::geometry::window::Window;
+use crate::geometry::window::share_table::{RADII, ShareTable};
 use crate::stats::pattern::only_guarded;
 use crate::stats::sites::Sites;
 
@@ -20,8 +21,8 @@ const HEAVIEST: f64 = 100.0;
 const CHUNK: usize = 2048;
 
 pub(crate) struct RipleyK {
-    /// NaN where no point is r from the boundary.
-    pub border: Vec<f64>,
+    /// NaN where no point is r from the boundary. With a table it is not worked out.
+    pub border: Option<Vec<f64>>,
     pub isotropic: Vec<f64>,
     /// The pair correlation, if it was asked for.
     pub correlation: Option<Vec<f64>>,
@@ -56,6 +57,18 @@ pub(crate) struct Pairs<'a> {
     pub targets: Option<&'a [Coord]>,
     /// Whether to work out the pair correlation from them too.
     pub with_correlation: bool,
+    /// Where to read off the isotropic weights, if they need not be exact. It reaches as far as
+    /// [`longest_pair`].
+    pub table: Option<&'a ShareTable>,
+}
+
+/// The longest pair that counts for curves up to `rmax`, with the pair correlation or without.
+pub(crate) fn longest_pair(rmax: f64, intensity: f64, with_correlation: bool) -> f64 {
+    if with_correlation {
+        PairDistances::new(intensity, rmax).reach(rmax)
+    } else {
+        rmax
+    }
 }
 
 /// Both estimates at the ascending distances `r`. Pairs are counted as they are found.
@@ -71,7 +84,7 @@ pub(crate) fn estimate(
     let mut by_distance = pairs
         .with_correlation
         .then(|| PairDistances::new(intensity, rmax));
-    let reach = by_distance.as_ref().map_or(rmax, |pairs| pairs.reach(rmax));
+    let reach = longest_pair(rmax, intensity, pairs.with_correlation);
     let itself = if pairs.targets.is_none() { 1.0 } else { 0.0 };
     let starts = Sites::of(only_guarded(pairs.points.iter().copied(), pairs.guarded).collect());
     let pair_count = f64::from(starts.counts.iter().sum::<u32>()) * (ends.len() as f64 - itself);
@@ -92,12 +105,12 @@ pub(crate) fn estimate(
         .map(|centres| {
             let mut tally = Tally::new(r, by_distance.clone());
             for &centre in centres {
-                tally.add_pairs_of(
-                    starts.places[centre],
-                    starts.counts[centre].into(),
-                    &ends,
-                    window,
-                );
+                let count = starts.counts[centre].into();
+                let centre = starts.places[centre];
+                match pairs.table {
+                    Some(table) => tally.add_pairs_by_table(centre, count, &ends, window, table),
+                    None => tally.add_pairs_of(centre, count, &ends, window),
+                }
             }
             task.advance(centres.len())?;
             Ok(tally)
@@ -130,11 +143,11 @@ pub(crate) fn estimate(
                 .map(|&r| window.area() * pairs.density_at(r) / pair_count)
                 .collect()
         }),
-        border: border
-            .iter()
-            .zip(eligible)
-            .map(|(close, eligible)| close / (intensity * eligible))
-            .collect(),
+        border: pairs.table.is_none().then(|| {
+            let both = border.iter().zip(eligible);
+            both.map(|(close, eligible)| close / (intensity * eligible))
+                .collect()
+        }),
         isotropic: isotropic
             .iter()
             .map(|weight| window.area() * weight / pair_count)
@@ -211,9 +224,8 @@ impl<'a> Tally<'a> {
             if outer.is_empty() {
                 continue;
             }
-            outer.sort_unstable_by_key(|distance| distance.to_bits());
-            for (&distance, share) in outer.iter().zip(window.circle_shares(centre, outer)) {
-                let weight = share.recip().min(HEAVIEST);
+            let weights = exact_weights(centre, outer, window);
+            for (&distance, weight) in outer.iter().zip(weights) {
                 self.outer
                     .add_from(self.outer.first(distance), pairs_each * weight);
                 if let Some(by_distance) = &mut self.by_distance {
@@ -223,6 +235,71 @@ impl<'a> Tally<'a> {
         }
         self.expired.add_from(end, -inner_pairs);
     }
+
+    /// Adds the isotropic weights alone, all as if the circles left the window.
+    fn add_pairs_by_table(
+        &mut self,
+        centre: Coord,
+        count: f64,
+        ends: &Ends,
+        window: &Window,
+        table: &ShareTable,
+    ) {
+        let mut add = |distance: f64, weight: f64| {
+            self.outer.add_from(self.outer.first(distance), weight);
+            if let Some(by_distance) = &mut self.by_distance {
+                by_distance.add(&[distance], weight);
+            }
+        };
+        // The search finds each point paired with itself.
+        add(0.0, -count * ends.itself);
+        let weights = table
+            .about(centre)
+            .map(|share| share.max(HEAVIEST.recip() as f32).recip());
+        let steps_per_unit = table.radius_step().recip();
+        let least_radius = table.least_radius();
+        let boundary = window
+            .boundary_within(centre, least_radius)
+            .unwrap_or(least_radius);
+        let mut small_circles = Vec::new();
+        for (grid, ends_each) in &ends.grids {
+            let pairs_each = count * ends_each;
+            grid.within(centre, ends.reach, &mut self.distances, |_, distance2| {
+                distance2
+            });
+            self.distances
+                .iter_mut()
+                .for_each(|distance| *distance = distance.sqrt());
+            for &distance in &self.distances {
+                if distance > least_radius {
+                    let steps = distance * steps_per_unit;
+                    let step = (steps as u32 as usize).min(RADII - 2);
+                    let [below, above] = [weights[step], weights[step + 1]].map(f64::from);
+                    add(
+                        distance,
+                        pairs_each * (below + (above - below) * (steps - step as f64)),
+                    );
+                } else if distance > boundary {
+                    small_circles.push(distance);
+                } else {
+                    add(distance, pairs_each);
+                }
+            }
+            if !small_circles.is_empty() {
+                let weights = exact_weights(centre, &mut small_circles, window);
+                for (distance, weight) in small_circles.drain(..).zip(weights) {
+                    add(distance, pairs_each * weight);
+                }
+            }
+        }
+    }
+}
+
+/// Sorts the radii of some circles about a centre, and gives the isotropic weight of each.
+fn exact_weights(centre: Coord, radii: &mut [f64], window: &Window) -> Vec<f64> {
+    radii.sort_unstable_by_key(|radius| radius.to_bits());
+    let shares = window.circle_shares(centre, radii);
+    shares.map(|share| share.recip().min(HEAVIEST)).collect()
 }
 
 fn total<'a>(parts: impl Iterator<Item = &'a Spans<'a>>, steps: usize) -> Vec<f64> {
