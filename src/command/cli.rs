@@ -9,6 +9,7 @@ use super::console::Console;
 use super::describe::Describe;
 use super::help::{QUESTIONS, QUESTIONS_FIRST, with_main_options_first};
 use super::manual::{Completions, Manpages};
+use super::sample::Sample;
 use crate::analyses::ANALYSES;
 use crate::load::provenance::library_versions;
 
@@ -36,6 +37,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub(crate) enum Utility {
     Batch(Jobs),
+    Sample(Sample),
     Completions(Completions),
     #[command(hide = true)]
     Manpages(Manpages),

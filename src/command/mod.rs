@@ -16,6 +16,7 @@ mod manual;
 mod meter;
 mod program;
 pub mod python;
+mod sample;
 mod shell;
 #[allow(unsafe_code)]
 mod signals;

@@ -56,6 +56,7 @@ fn run(matches: &ArgMatches, arguments: &[OsString]) -> Result<u8> {
     }
     match Utility::from_arg_matches(matches).map_err(complaint)? {
         Utility::Batch(jobs) => return jobs.run(console, own),
+        Utility::Sample(command) => command.run()?,
         Utility::Completions(command) => command.run()?,
         Utility::Manpages(command) => command.run()?,
         Utility::Describe(command) => command.run()?,
