@@ -413,3 +413,55 @@ fn mutated_files_are_read_or_refused_without_a_panic() {
         "{accepted} accepted and {refused} refused"
     );
 }
+
+#[test]
+fn a_large_geopackage_gives_its_points_whatever_another_program_does_to_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("many.gpkg");
+    let point = |id: i64| Feature {
+        id: 3 * id,
+        geometry: Geometry::flat(Shape::Point([id as f64 / 1000.0, 1.0, 0.0, 0.0])),
+        values: vec![Value::Text("x".repeat(if id % 5000 == 0 {
+            9000
+        } else {
+            3
+        }))],
+    };
+    let features: Vec<Feature> = (1..=20_000).map(point).collect();
+    write(&path, &[Field::new("note", FieldKind::Text)], &features);
+    let db = rusqlite::Connection::open(&path).unwrap();
+    let index: String = db
+        .query_row("SELECT rtreecheck('rtree_many_geom')", [], |row| row.get(0))
+        .unwrap();
+    assert_eq!(index, "ok");
+    // The last change stays in the log, since the database stays open.
+    for change in [
+        "",
+        "DELETE FROM many WHERE fid % 7 = 0",
+        "PRAGMA journal_mode = WAL; DELETE FROM many WHERE fid % 5 = 0",
+    ] {
+        db.execute_batch(change).unwrap();
+        let reader = ours(&path);
+        let mut wanted = Vec::new();
+        reader
+            .scan(false, &mut |feature| {
+                wanted.push((
+                    feature.id,
+                    feature
+                        .geometry
+                        .as_ref()
+                        .and_then(|geometry| geometry.shape.first_vertex()),
+                ));
+                Ok(())
+            })
+            .unwrap();
+        let plain = reader.plain_points(true).unwrap();
+        assert!(
+            plain
+                .ids
+                .into_iter()
+                .zip(plain.coords.into_iter().map(Some))
+                .eq(wanted)
+        );
+    }
+}

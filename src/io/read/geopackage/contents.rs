@@ -10,6 +10,7 @@ use crate::io::feature::{Field, FieldKind};
 use crate::io::sqlite::{COLUMN_TYPES, quoted};
 
 /// A table or view with geometry.
+#[derive(Clone)]
 pub(super) struct Entry {
     pub table: String,
     pub geometry: String,

@@ -2,10 +2,10 @@
 
 mod blob;
 mod contents;
+mod points;
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode};
 
@@ -15,16 +15,12 @@ use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::damaged;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
-use crate::io::geometry::{Shape, xy};
 use crate::io::reader::{PlainPoints, Reader, Request};
 use crate::io::sqlite::{has_table, open_read_only, quoted, with_strict_names};
 
-/// The least span of keys that is worth a connection and a thread of its own.
-const LEAST_SHARE: i64 = 50_000;
-const MOST_SHARES: i64 = 64;
-
 pub(super) struct GeoPackage {
     path: PathBuf,
+    entry: contents::Entry,
     /// These three are quoted for SQL. Without a key, the features are numbered from 0.
     table: String,
     key: Option<String>,
@@ -125,6 +121,7 @@ impl GeoPackage {
         let has_rowid = !is_view && db.prepare(&format!("SELECT _rowid_ FROM {table}")).is_ok();
         Ok(Self {
             path: path.into(),
+            entry: entry.clone(),
             table,
             key: key
                 .as_deref()
@@ -157,49 +154,6 @@ impl GeoPackage {
             query += &format!(" ORDER BY {key}");
         }
         query
-    }
-
-    /// The points with keys in a range, or `None` if some feature there is not a point.
-    fn points_between(
-        &self,
-        key: &str,
-        first: i64,
-        last: i64,
-        with_ids: bool,
-    ) -> Option<PlainPoints> {
-        let Self {
-            table, geometry, ..
-        } = self;
-        let db = open_read_only(&self.path).ok()?;
-        // Each share has its own connection, so little of the file is mapped at a time.
-        db.execute_batch("PRAGMA mmap_size = 2000000000").ok()?;
-        let columns = if with_ids {
-            format!("{geometry}, {key}")
-        } else {
-            geometry.clone()
-        };
-        let query =
-            format!("SELECT {columns} FROM {table} WHERE {key} BETWEEN ? AND ? ORDER BY {key}");
-        let mut query = db.prepare(&query).ok()?;
-        let mut rows = query.query([first, last]).ok()?;
-        let mut points = PlainPoints::new(Vec::new());
-        while let Some(row) = rows.next().ok()? {
-            let value = row.get_ref(0).ok()?;
-            if let Some(point) = blob::plain_point(value) {
-                points.coords.push(point);
-            } else {
-                let geometry = blob::decode(value).ok()??;
-                let Shape::Point(vertex) = &geometry.shape else {
-                    return None;
-                };
-                points.coords.push(xy(vertex));
-                points.census.count(&geometry);
-            }
-            if with_ids {
-                points.ids.push(row.get(1).ok()?);
-            }
-        }
-        Some(points)
     }
 }
 
@@ -253,32 +207,7 @@ impl Reader for GeoPackage {
     }
 
     fn plain_points(&self, with_ids: bool) -> Option<PlainPoints> {
-        let key = self
-            .key
-            .as_ref()
-            .filter(|_| !self.is_view && self.subset.is_none())?;
-        let table = &self.table;
-        let range =
-            format!("SELECT (SELECT min({key}) FROM {table}), (SELECT max({key}) FROM {table})");
-        let db = open_read_only(&self.path).ok()?;
-        let (first, last): (i64, i64) = db.query_row(&range, [], |row| row.try_into()).ok()?;
-        let span = last.checked_sub(first)?;
-        let share = (span / MOST_SHARES + 1).max(LEAST_SHARE);
-        let shares = (0..=span / share).into_par_iter().map(|number| {
-            let start = first + number * share;
-            self.points_between(key, start, start.saturating_add(share - 1), with_ids)
-        });
-        let shares: Vec<PlainPoints> = shares.collect::<Option<_>>()?;
-
-        let total = shares.iter().map(|share| share.coords.len()).sum();
-        let mut all = PlainPoints::new(Vec::with_capacity(total));
-        for share in shares {
-            all.coords.extend(share.coords);
-            all.ids.extend(share.ids);
-            all.census.z |= share.census.z;
-            all.census.m |= share.census.m;
-        }
-        Some(all)
+        points::read(self, with_ids)
     }
 
     fn has_own_ids(&self) -> bool {

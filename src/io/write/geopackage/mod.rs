@@ -1,23 +1,20 @@
-//! Writes a layer as a new GeoPackage, straight through SQLite.
+//! Writes a layer as a new GeoPackage. SQLite makes the tables, and the long ones are filled directly.
 
 mod merge;
+mod rows;
 mod rtree;
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Connection, OpenFlags, Statement, params};
+use rusqlite::{Connection, OpenFlags, params};
 use sha2::{Digest, Sha256};
 
 use super::{Contents, Losses, unwritable};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::crs::system::Crs;
-use crate::geometry::planar::Bounds;
-use crate::io::dates::Moment;
-use crate::io::feature::{Feature, Field, FieldKind, Names, Value};
-use crate::io::geometry::{Geometry, GeometryType, wkb};
+use crate::io::feature::{Field, FieldKind, Names};
+use crate::io::pages::root_of;
 use crate::io::sqlite::{COLUMN_TYPES, open_for_writing, open_read_only, quoted};
 
 pub(in crate::io) use self::merge::{check_name, check_room, commit, is_database};
@@ -51,14 +48,8 @@ pub(super) fn write(
         .map_or(-1, |crs| srs_id(crs, destination));
     let wgs84 = Crs::wgs84()?;
 
-    let db = open_for_writing(path, OpenFlags::default()).map_err(unwritable)?;
-    let begin = || {
-        // Large pages are quicker to fill, but every table takes at least one.
-        if contents.count > 100_000 {
-            db.execute_batch("PRAGMA page_size = 32768")?;
-        }
-        // The file is thrown away on any failure, so it needs no journal.
-        db.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10300; BEGIN")?;
+    let begin = |db: &Connection| {
+        db.execute_batch("PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10300")?;
         db.execute_batch(SCHEMA)?;
         let mut register =
             db.prepare("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)")?;
@@ -84,11 +75,18 @@ pub(super) fn write(
         let column = quoted(&column);
         db.execute_batch(&format!(
             "CREATE TABLE {table} ({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {column} {kind}{columns})"
-        ))
+        ))?;
+        root_of(db, layer)
     };
-    begin().map_err(unwritable)?;
-    let rows = insert_rows(&db, layer, srs_id, contents)?;
-    let finish = || {
+    let root = in_transaction(path, contents.count, begin)?;
+    let rows = rows::write(path, root, srs_id, contents)?;
+    let finish = |db: &Connection| {
+        if let Some(id) = rows.last_id {
+            db.execute(
+                "INSERT INTO sqlite_sequence VALUES (?, ?)",
+                params![layer, id],
+            )?;
+        }
         let extent = [rows.extent.min, rows.extent.max]
             .map(|corner| [corner.x, corner.y].map(|value| value.is_finite().then_some(value)));
         let listing = params![
@@ -121,19 +119,42 @@ pub(super) fn write(
                 .filter(move |(_, field)| field.kind == kind)
                 .map(|(name, _)| name)
         };
-        of_kind(FieldKind::Json).try_for_each(|name| mark_json(&db, layer, name))?;
+        of_kind(FieldKind::Json).try_for_each(|name| mark_json(db, layer, name))?;
         of_kind(FieldKind::Time).for_each(|name| {
             losses.note(
                 "a GeoPackage has no times of day, so these became text",
                 name,
             );
         });
-        rtree::create(&db, layer, &key, &column)?;
-        rtree::pack(&db, &rtree::name(layer, &column), rows.cells)?;
-        db.execute_batch("COMMIT")
+        rtree::create(db, layer, &key, &column)?;
+        rtree::pack(db, &rtree::name(layer, &column), &rows.cells)
     };
-    finish().map_err(unwritable)?;
+    let owners = in_transaction(path, contents.count, finish)?;
+    owners.write(path, &rows.cells).map_err(unwritable)?;
     Ok(rows.count)
+}
+
+/// Opens the new database for a layer of about so many `features`, does the `work`, and closes it.
+fn in_transaction<T>(
+    path: &Path,
+    features: usize,
+    work: impl FnOnce(&Connection) -> rusqlite::Result<T>,
+) -> Result<T> {
+    let run = || {
+        let db = open_for_writing(path, OpenFlags::default())?;
+        // Large pages are quicker to fill, but every table takes at least one.
+        if features > 100_000 {
+            db.execute_batch("PRAGMA page_size = 32768")?;
+        }
+        // The file is thrown away on any failure, so it needs no journal.
+        db.execute_batch(
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA auto_vacuum = NONE; BEGIN",
+        )?;
+        let result = work(&db)?;
+        db.execute_batch("COMMIT")?;
+        db.close().map(|()| result).map_err(|(_, error)| error)
+    };
+    run().map_err(unwritable)
 }
 
 fn mark_json(db: &Connection, layer: &str, column: &str) -> rusqlite::Result<()> {
@@ -175,119 +196,4 @@ fn column_type(field: &Field) -> String {
         .width
         .filter(|_| field.kind == FieldKind::Text)
         .map_or(name.into(), |width| format!("{name}({width})"))
-}
-
-struct Inserted {
-    count: usize,
-    cells: Vec<rtree::Cell>,
-    extent: Bounds,
-    all_z: bool,
-    all_m: bool,
-}
-
-/// Inserts many rows with each statement, since each statement has a cost of its own.
-fn insert_rows(db: &Connection, layer: &str, srs_id: i32, contents: &Contents) -> Result<Inserted> {
-    let columns = 2 + contents.fields.len();
-    let row = format!("(?{})", ",?".repeat(columns - 1));
-    let statement = |rows: usize| {
-        db.prepare(&format!(
-            "INSERT INTO {} VALUES {}",
-            quoted(layer),
-            vec![&*row; rows].join(",")
-        ))
-        .map_err(unwritable)
-    };
-    let together = if columns <= 100 { 128 } else { 1 };
-    let mut many = statement(together)?;
-    let mut single = statement(1)?;
-    let mut rows = Inserted {
-        count: 0,
-        cells: Vec::with_capacity(contents.count),
-        extent: Bounds::EMPTY,
-        all_z: true,
-        all_m: true,
-    };
-    let mut blob = Vec::new();
-    let mut last = None;
-    let mut insert = |statement: &mut Statement, features: &[Feature]| {
-        for (feature, before) in features.iter().zip((0..).step_by(columns)) {
-            let id = if contents.ids_ascend && Some(feature.id) > last {
-                feature.id
-            } else {
-                last.unwrap_or(0) + 1
-            };
-            last = Some(id);
-            if let Some(geometry) = &feature.geometry {
-                let bounds = encode(geometry, srs_id, &mut blob);
-                rows.cells.push(rtree::Cell::new(id, &bounds));
-                rows.extent = rows.extent.joined(&bounds);
-                rows.all_z &= geometry.z;
-                rows.all_m &= geometry.m;
-            }
-            statement.raw_bind_parameter(before + 1, id)?;
-            statement
-                .raw_bind_parameter(before + 2, feature.geometry.is_some().then_some(&blob))?;
-            for (at, (field, value)) in contents.fields.iter().zip(&feature.values).enumerate() {
-                statement.raw_bind_parameter(before + 3 + at, stored(value, field.kind))?;
-            }
-        }
-        statement.raw_execute().map(drop)
-    };
-    let count = contents.each_batch(|batch| {
-        let mut full = batch.chunks_exact(together);
-        full.try_for_each(|features| insert(&mut many, features))
-            .map_err(unwritable)?;
-        full.remainder()
-            .chunks(1)
-            .try_for_each(|feature| insert(&mut single, feature))
-            .map_err(unwritable)
-    })?;
-    Ok(Inserted { count, ..rows })
-}
-
-/// Makes `blob` the stored form of a geometry, and returns its extent.
-fn encode(geometry: &Geometry, srs_id: i32, blob: &mut Vec<u8>) -> Bounds {
-    let bounds = geometry.shape.bounds();
-    // The flags say little-endian, and whether an envelope follows. A point is its own.
-    let has_envelope = geometry.shape.kind() != GeometryType::Point;
-    blob.clear();
-    blob.extend([b'G', b'P', 0, 1 | u8::from(has_envelope) << 1]);
-    blob.extend(srs_id.to_le_bytes());
-    if has_envelope {
-        blob.extend(
-            [bounds.min.x, bounds.max.x, bounds.min.y, bounds.max.y]
-                .map(f64::to_le_bytes)
-                .as_flattened(),
-        );
-    }
-    wkb::encode(geometry, blob);
-    bounds
-}
-
-fn stored(value: &Value, kind: FieldKind) -> ToSqlOutput<'_> {
-    let text = match value {
-        Value::Null => return ToSqlOutput::Borrowed(ValueRef::Null),
-        Value::Bytes(bytes) => return ToSqlOutput::Borrowed(ValueRef::Blob(bytes)),
-        Value::Bool(truth) if kind == FieldKind::Bool => {
-            return ToSqlOutput::Borrowed(ValueRef::Integer(i64::from(*truth)));
-        }
-        Value::Int(number) => return ToSqlOutput::Borrowed(ValueRef::Integer(*number)),
-        Value::Real(number) if kind.is_number() => {
-            return ToSqlOutput::Borrowed(ValueRef::Real(*number));
-        }
-        // The standard wants milliseconds.
-        Value::Text(text) if kind == FieldKind::DateTime => match Moment::parse(text) {
-            Some(Moment {
-                start,
-                fraction,
-                zone,
-            }) => format!("{start}.{fraction:0<3}{zone}").into(),
-            None => text.into(),
-        },
-        other => other.text(),
-    };
-    match text {
-        Cow::Borrowed(text) => text.into(),
-        Cow::Owned(text) => text.into(),
-    }
 }

@@ -4,10 +4,16 @@
 //! tree is packed here (sort-tile-recursive) and written to the three tables in which SQLite keeps
 //! it. A node is a depth, a count, and cells of an id and four 32-bit floats, all big-endian.
 
+use std::io;
+use std::path::Path;
+
 use rayon::prelude::*;
-use rusqlite::{Connection, params, params_from_iter};
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, params};
 
 use crate::geometry::planar::Bounds;
+use crate::io::pages::root_of;
+use crate::io::pages::write::{Record, TableWriter};
 use crate::io::sqlite::quoted;
 
 /// An id with its least and greatest x, then y.
@@ -157,19 +163,47 @@ pub(super) fn create(
     db.execute(register, [table, column]).map(drop)
 }
 
-/// Fills the empty index called `name` with cells whose ids ascend.
-pub(super) fn pack(db: &Connection, name: &str, mut cells: Vec<Cell>) -> rusqlite::Result<()> {
-    let [nodes, rows, parents] = SHADOWS.map(|suffix| quoted(&format!("{name}{suffix}")));
-    let root_size = format!("SELECT length(data) FROM {nodes} WHERE nodeno = 1");
+/// Which node holds each feature's cell, and the root of the table that is to list this.
+pub(super) struct Owners {
+    nodes: Vec<i64>,
+    root: u32,
+}
+
+impl Owners {
+    /// Completes the index of these `cells`, once the database is closed.
+    pub(super) fn write(self, path: &Path, cells: &[Cell]) -> io::Result<()> {
+        let mut table = TableWriter::open(path, self.root)?;
+        let mut record = Record::default();
+        for (&Cell(id, _), node) in cells.iter().zip(self.nodes) {
+            record.push(ValueRef::Null);
+            record.push(ValueRef::Integer(node));
+            table.push(id, &mut record)?;
+        }
+        table.finish()
+    }
+}
+
+/// Fills the empty index called `name` with cells whose ids ascend, but for its longest table.
+pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Result<Owners> {
+    let [nodes, rows, parents] = SHADOWS.map(|suffix| format!("{name}{suffix}"));
+    let root_size = format!(
+        "SELECT length(data) FROM {} WHERE nodeno = 1",
+        quoted(&nodes)
+    );
     let size = db.query_row(&root_size, [], |row| row.get::<_, u32>(0))? as usize;
     let capacity = (size - 4) / 24;
-    let mut put_node = db.prepare(&format!("INSERT OR REPLACE INTO {nodes} VALUES (?, ?)"))?;
+    let mut put_node = db.prepare(&format!(
+        "INSERT OR REPLACE INTO {} VALUES (?, ?)",
+        quoted(&nodes)
+    ))?;
+    let mut put_parent = db.prepare(&format!("INSERT INTO {} VALUES (?, ?)", quoted(&parents)))?;
     let mut next = 2;
-    for depth in 0_u16.. {
+    // Gives the cells of the level above, and the node that holds each of these.
+    let mut pack_level = |cells: &[Cell], depth: u16| -> rusqlite::Result<_> {
         let is_root = cells.len() <= capacity;
         let mut above = Vec::new();
         let mut owners = vec![0; cells.len()];
-        for positions in in_tiles(&cells, capacity).chunks(capacity) {
+        for positions in in_tiles(cells, capacity).chunks(capacity) {
             let number = if is_root { 1 } else { next };
             next += 1;
             let members: Vec<Cell> = positions.iter().map(|&at| cells[at as usize]).collect();
@@ -180,18 +214,22 @@ pub(super) fn pack(db: &Connection, name: &str, mut cells: Vec<Cell>) -> rusqlit
             put_node.execute(params![number, encode(stored_depth, &members, size)])?;
             above.push(Cell::around(number, &members));
         }
-        list_owners(
-            db,
-            if depth == 0 { &rows } else { &parents },
-            &cells,
-            &owners,
-        )?;
-        if is_root {
-            break;
+        Ok((above, owners))
+    };
+    let (mut level, of_features) = pack_level(cells, 0)?;
+    let mut depth = 0;
+    while level.len() > 1 {
+        depth += 1;
+        let (above, owners) = pack_level(&level, depth)?;
+        for (Cell(node, _), parent) in level.into_iter().zip(owners) {
+            put_parent.execute([node, parent])?;
         }
-        cells = above;
+        level = above;
     }
-    Ok(())
+    Ok(Owners {
+        nodes: of_features,
+        root: root_of(db, &rows)?,
+    })
 }
 
 /// The positions of the cells, in upright strips, and from the bottom within each.
@@ -228,27 +266,4 @@ fn encode(depth: u16, members: &[Cell], size: usize) -> Vec<u8> {
     }
     data.resize(size, 0);
     data
-}
-
-/// Records in `table` which node holds each cell.
-fn list_owners(
-    db: &Connection,
-    table: &str,
-    cells: &[Cell],
-    owners: &[i64],
-) -> rusqlite::Result<()> {
-    const TOGETHER: usize = 256;
-    for (cells, owners) in cells.chunks(TOGETHER).zip(owners.chunks(TOGETHER)) {
-        let insert = format!(
-            "INSERT INTO {table} VALUES (?,?){}",
-            ",(?,?)".repeat(cells.len() - 1)
-        );
-        let values = cells
-            .iter()
-            .zip(owners)
-            .flat_map(|(cell, &owner)| [cell.0, owner]);
-        db.prepare_cached(&insert)?
-            .execute(params_from_iter(values))?;
-    }
-    Ok(())
 }
