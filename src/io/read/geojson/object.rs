@@ -56,6 +56,15 @@ struct Position(f64, f64, #[serde(default)] Option<f64>);
 
 /// Parses a feature. The offset of a fault is that in `text`.
 pub(super) fn parse(text: &str, with_properties: bool) -> Result<Parsed, Fault> {
+    if let Some((rest, [x, y])) = without_last_point(text)
+        && let Ok(object) = serde_json::from_str::<Object<()>>(&rest)
+        && object.geometry.is_some()
+    {
+        let point = Geometry::flat(Shape::Point([x, y, 0.0, 0.0]));
+        return object
+            .complete(point, with_properties)
+            .map_err(|error| fault(&error, ""));
+    }
     if let Ok(object) = serde_json::from_str::<Object<PlainPoint>>(text)
         && let Some(Some(PlainPoint {
             coordinates: Position(x, y, z),
@@ -75,6 +84,39 @@ pub(super) fn parse(text: &str, with_properties: bool) -> Result<Parsed, Fault> 
         let mended = without_nan(text.as_bytes());
         parse_any(&String::from_utf8_lossy(&mended), with_properties).map_err(|_| fault)
     })
+}
+
+/// If a feature ends in a flat point, as those from GDAL and QGIS do: its text with a null for that
+/// geometry, and the coordinates. The standard library reads their twenty digits far quicker.
+fn without_last_point(text: &str) -> Option<(String, [f64; 2])> {
+    fn without<'a>(mut text: &'a str, ending: &[&str]) -> Option<&'a str> {
+        for token in ending.iter().rev() {
+            text = text.trim_ascii_end().strip_suffix(token)?;
+        }
+        Some(text)
+    }
+    let (before, numbers) = without(text, &["]", "}", "}"])?.rsplit_once('[')?;
+    let before = without(
+        before,
+        &[
+            "{",
+            "\"type\"",
+            ":",
+            "\"Point\"",
+            ",",
+            "\"coordinates\"",
+            ":",
+        ],
+    )?;
+    without(before, &[",", "\"geometry\"", ":"])?;
+    let (x, y) = numbers.split_once(',')?;
+    let number = |text: &str| {
+        text.trim_ascii()
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+    };
+    Some(([before, "null}"].concat(), [number(x)?, number(y)?]))
 }
 
 pub(super) fn parse_any(text: &str, with_properties: bool) -> Result<Parsed, Fault> {
@@ -254,10 +296,16 @@ mod tests {
 
         #[test]
         fn the_shortcut_for_points_equals_the_crate(at in prop::collection::vec(-1e7..1e7, 2..5)) {
-            let text = json!({"geometry": {"coordinates": at, "type": "Point"}}).to_string();
-            let quick = super::parse(&text, true).ok().unwrap().geometry;
-            prop_assert!(quick.is_some());
-            prop_assert_eq!(quick, super::parse_any(&text, true).ok().unwrap().geometry);
+            let first = json!({"geometry": {"coordinates": at, "type": "Point"}, "id": 7});
+            let last = json!({"id": 7, "geometry": {"type": "Point", "coordinates": at}});
+            let other = json!({"geometry": {"type": "Point", "coordinates": at}, "mark": {"type": "Point", "coordinates": [1, 2]}});
+            prop_assert_eq!(super::without_last_point(&last.to_string()).is_some(), at.len() == 2);
+            for text in [first.to_string(), last.to_string(), format!("{last:#}"), other.to_string()] {
+                let quick = super::parse(&text, true).ok().unwrap();
+                let plain = super::parse_any(&text, true).ok().unwrap();
+                prop_assert!(quick.geometry.is_some());
+                prop_assert_eq!((quick.geometry, quick.id), (plain.geometry, plain.id));
+            }
         }
     }
 }

@@ -4,6 +4,8 @@
 use std::io::Read;
 use std::ops::Range;
 
+use wide::u8x16;
+
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::io::errors::unreadable;
@@ -42,6 +44,24 @@ pub(super) fn invalid(cause: impl Into<String>) -> Error {
         cause,
         "The file is damaged or is not GeoJSON: mend it there, or export it again.",
     )
+}
+
+/// Passes over bytes that cannot matter within brackets, sixteen at a time. It may stop early.
+#[inline]
+fn next_quote_or_bracket(text: &[u8], mut at: usize) -> usize {
+    while let Some(&bytes) = text.get(at..).and_then(<[u8]>::first_chunk::<16>) {
+        let bytes = u8x16::from(bytes);
+        // With this bit set, square brackets become curly ones and the backslash becomes a bar.
+        let folded = bytes | u8x16::splat(0x20);
+        let is = |bytes: u8x16, wanted: u8| bytes.simd_eq(u8x16::splat(wanted));
+        let found =
+            (is(bytes, b'"') | is(folded, b'{') | is(folded, b'|') | is(folded, b'}')).to_bitmask();
+        if found != 0 {
+            return at + found.trailing_zeros() as usize;
+        }
+        at += 16;
+    }
+    at
 }
 
 type Emit<'a> = &'a mut dyn FnMut(Batch) -> Result<Option<Batch>, Stopped>;
@@ -171,7 +191,11 @@ impl<R: Read> Splitter<'_, R> {
         let mut in_string = false;
         loop {
             let text = &self.batch.text[..];
-            while let Some(&byte) = text.get(at) {
+            loop {
+                if depth > 0 {
+                    at = next_quote_or_bracket(text, at);
+                }
+                let Some(&byte) = text.get(at) else { break };
                 at += 1;
                 if !MATTERS[usize::from(byte)] {
                     continue;
