@@ -179,6 +179,9 @@ impl GlobeEdges {
         most: usize,
         offer: &mut impl FnMut(Coord, usize, f64) -> f64,
     ) {
+        if self.pieces().is_empty() {
+            return;
+        }
         let ellipsoid = &self.globe.ellipsoid;
         let as_chord2 = |distance2: f64| {
             if distance2 < 0.0 {

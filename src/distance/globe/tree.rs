@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::vector::{Cuboid, Vector};
 use crate::base::partition::split_at_median;
 
-const LEAF: usize = 10;
+const LEAF: usize = 16;
 /// With more items than this, the two halves of a node are built side by side.
 const PARALLEL: usize = 50_000;
 
@@ -114,8 +114,8 @@ pub(crate) struct Cursor<'a, T> {
     positions: Range<usize>,
     /// The whole tree, until the cursor is moved.
     leaf: Node<'a, T>,
-    /// The rest of the tree: what branches off on the way down.
-    branches: Vec<Node<'a, T>>,
+    /// The rest of the tree: what branches off on the way down, each with its squared gap to the leaf.
+    branches: Vec<(Node<'a, T>, f64)>,
 }
 
 impl<T: Item> Cursor<'_, T> {
@@ -130,13 +130,16 @@ impl<T: Item> Cursor<'_, T> {
         while !node.is_leaf() {
             let [low, high] = node.children();
             if position < first + low.items.len() {
-                self.branches.push(high);
+                self.branches.push((high, 0.0));
                 node = low;
             } else {
                 first += low.items.len();
-                self.branches.push(low);
+                self.branches.push((low, 0.0));
                 node = high;
             }
+        }
+        for (branch, gap2) in &mut self.branches {
+            *gap2 = branch.boxes[0].gap2_to(node.boxes[0]);
         }
         self.positions = first..first + node.items.len();
         self.leaf = node;
@@ -151,7 +154,7 @@ impl<T: Item> Cursor<'_, T> {
         }
     }
 
-    /// As [`Tree::search`], and quicker if `at` is near the cursor's item.
+    /// As [`Tree::search`], and quicker. Once the cursor has moved, `at` must be its item's place.
     pub(crate) fn search(
         &self,
         at: Vector,
@@ -160,8 +163,8 @@ impl<T: Item> Cursor<'_, T> {
         offer: &mut impl FnMut(&T, &mut f64),
     ) {
         search(&self.leaf, at, &mut limit2, most, offer);
-        for branch in self.branches.iter().rev() {
-            if branch.boxes[0].gap2(at) <= limit2 {
+        for (branch, least2) in self.branches.iter().rev() {
+            if *least2 <= limit2 && branch.boxes[0].gap2(at) <= limit2 {
                 search(branch, at, &mut limit2, most, offer);
             }
         }

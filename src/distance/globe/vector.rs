@@ -72,8 +72,16 @@ impl Cuboid {
     /// The squared distance to its nearest place.
     #[inline]
     pub(crate) fn gap2(&self, p: Vector) -> f64 {
+        self.gap2_to(Self::at(p))
+    }
+
+    #[inline]
+    pub(crate) fn gap2_to(&self, other: Self) -> f64 {
         let gap = std::array::from_fn(|axis| {
-            let beyond = greater(self.min[axis] - p[axis], p[axis] - self.max[axis]);
+            let beyond = greater(
+                self.min[axis] - other.max[axis],
+                other.min[axis] - self.max[axis],
+            );
             greater(0.0, beyond)
         });
         dot(gap, gap)
