@@ -92,22 +92,34 @@ fn merge_vertices(
     vertices: &mut [Coord],
     edges: &SegmentTree,
     reach: f64,
-    allowed2: impl Fn(usize, usize) -> f64,
+    allowed2: impl Fn(usize, usize) -> f64 + Sync,
 ) -> Option<f64> {
-    let mut longest2 = 0.0_f64;
-    for vertex in 0..vertices.len() {
-        let p = vertices[vertex];
-        // A twin at the very same place comes first: the two must stay together.
-        let mut leader: Option<(bool, usize)> = None;
+    // The first earlier vertex at the very same place, and the others in reach with their places.
+    let earlier = |(vertex, &p): (usize, &Coord)| {
+        let mut twin: Option<usize> = None;
+        let mut near = Vec::new();
         edges.visit(&Bounds::of([p]).grown(reach), &mut |edge, other| {
-            let attracts =
-                || norm2(edge.a - p) <= allowed2(vertex, other) && vertices[other] == edge.a;
-            if other < vertex && (edge.a == p || attracts()) {
-                let candidate = (edge.a != p, other);
-                leader = Some(leader.map_or(candidate, |best| best.min(candidate)));
+            if other < vertex && edge.a == p {
+                twin = Some(twin.map_or(other, |first| first.min(other)));
+            } else if other < vertex && norm2(edge.a - p) <= allowed2(vertex, other) {
+                near.push((other, edge.a));
             }
         });
-        if let Some((_, other)) = leader {
+        (twin.is_some() || !near.is_empty()).then_some((vertex, twin, near))
+    };
+    let drawn: Vec<_> = vertices
+        .par_iter()
+        .enumerate()
+        .filter_map(earlier)
+        .collect();
+    let mut longest2 = 0.0_f64;
+    for (vertex, twin, near) in drawn {
+        let p = vertices[vertex];
+        let stayed = near
+            .into_iter()
+            .filter(|&(other, place)| vertices[other] == place);
+        // A twin comes first: the two must stay together.
+        if let Some(other) = twin.or(stayed.map(|(other, _)| other).min()) {
             vertices[vertex] = vertices[other];
             longest2 = longest2.max(norm2(vertices[vertex] - p));
         }
