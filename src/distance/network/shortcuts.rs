@@ -111,7 +111,7 @@ impl Shortcuts {
         let mut sum = 0;
         for node in nodes {
             let first = node as usize * self.listed;
-            let usual = first..first + self.listed / 3;
+            let usual = first..first + self.listed / 6;
             for &other in self.nodes[usual.clone()]
                 .iter()
                 .step_by(CACHE_LINE / size_of::<u32>())

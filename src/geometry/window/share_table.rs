@@ -82,18 +82,16 @@ impl ShareTable {
         let at = (centre - self.origin) / self.step;
         let column = (at.x as usize).min(self.columns - 2);
         let row = (at.y as usize).min(self.shares.len() / self.columns - 2);
-        let between = |from: &Shares, to: &Shares, part: f64| -> Shares {
-            std::array::from_fn(|k| from[k] + (to[k] - from[k]) * part as f32)
-        };
-        let [below, above] = [row, row + 1].map(|row| {
-            let left = row * self.columns + column;
-            between(
-                &self.shares[left],
-                &self.shares[left + 1],
-                at.x - column as f64,
-            )
-        });
-        between(&below, &above, at.y - row as f64)
+        let [right, up] = [at.x - column as f64, at.y - row as f64].map(|part| part as f32);
+        let below = &self.shares[row * self.columns + column..][..2];
+        let above = &self.shares[(row + 1) * self.columns + column..][..2];
+        let between = |from: f32, to: f32, part: f32| from + (to - from) * part;
+        let mut shares = [0.0; RADII];
+        for (k, share) in shares.iter_mut().enumerate() {
+            let low = between(below[0][k], below[1][k], right);
+            *share = between(low, between(above[0][k], above[1][k], right), up);
+        }
+        shares
     }
 }
 
@@ -118,7 +116,9 @@ mod tests {
                 let both = window.circle_shares(centre, &radii).zip(table.about(centre).into_iter().skip(4));
                 errors.extend(both.map(|(exact, read)| f64::from(read) - exact));
             }
-            prop_assert!(errors.iter().all(|error| error.abs() < 0.1));
+            // A small circle that just touches an edge loses a quarter of itself within one step.
+            prop_assert!(errors.iter().all(|error| error.abs() < 0.25));
+            prop_assert!(errors.iter().map(|error| error.abs()).sum::<f64>() / (errors.len() as f64) < 0.003);
             prop_assert!((errors.iter().sum::<f64>() / errors.len() as f64).abs() < 0.001);
         }
     }

@@ -114,11 +114,11 @@ impl<'a> Spans<'a> {
         self.changes[first] += weight;
     }
 
-    /// Adds `weight` to every r that is at least the distance, for each distance.
-    pub(crate) fn add_each(&mut self, distances: &[f64], weight: f64) {
+    /// For each distance, adds its weight to every r that is at least as long.
+    pub(crate) fn add_each(&mut self, distances: &[f64], weights: impl Iterator<Item = f64>) {
         // Held apart from `self`, which the compiler would otherwise read again after each write.
         let mut changes = std::mem::take(&mut self.changes);
-        for &distance in distances {
+        for (&distance, weight) in distances.iter().zip(weights) {
             changes[self.first(distance)] += weight;
         }
         self.changes = changes;

@@ -175,8 +175,9 @@ struct Tally<'a> {
     outer: Spans<'a>,
     /// The weights of all pairs, for the pair correlation.
     by_distance: Option<PairDistances>,
-    /// Room for the distances of one site's pairs.
+    /// Room for the distances and the weights of one site's pairs.
     distances: Vec<f64>,
+    weights: Vec<f64>,
 }
 
 impl<'a> Tally<'a> {
@@ -189,6 +190,7 @@ impl<'a> Tally<'a> {
             outer: empty(),
             by_distance,
             distances: Vec::new(),
+            weights: Vec::new(),
         }
     }
 
@@ -205,19 +207,20 @@ impl<'a> Tally<'a> {
         if let Some(by_distance) = &mut self.by_distance {
             by_distance.add(&[0.0], inner_pairs);
         }
+        let mut distances = std::mem::take(&mut self.distances);
         for (grid, ends_each) in &ends.grids {
             let pairs_each = count * ends_each;
-            grid.within(centre, reach, &mut self.distances, |_, distance2| distance2);
-            self.distances
+            grid.within(centre, reach, &mut distances, |_, distance2| distance2);
+            distances
                 .iter_mut()
                 .for_each(|distance| *distance = distance.sqrt());
-            let mut middle = self.distances.len();
+            let mut middle = distances.len();
             if boundary.is_finite() {
-                middle = partition(&mut self.distances, |&distance| distance <= boundary);
+                middle = partition(&mut distances, |&distance| distance <= boundary);
             }
-            let (inner, outer) = self.distances.split_at_mut(middle);
+            let (inner, outer) = distances.split_at_mut(middle);
             inner_pairs += pairs_each * inner.len() as f64;
-            self.inner.add_each(inner, pairs_each);
+            self.inner.add_each(inner, std::iter::repeat(pairs_each));
             if let Some(by_distance) = &mut self.by_distance {
                 by_distance.add(inner, pairs_each);
             }
@@ -225,14 +228,9 @@ impl<'a> Tally<'a> {
                 continue;
             }
             let weights = exact_weights(centre, outer, window);
-            for (&distance, weight) in outer.iter().zip(weights) {
-                self.outer
-                    .add_from(self.outer.first(distance), pairs_each * weight);
-                if let Some(by_distance) = &mut self.by_distance {
-                    by_distance.add(&[distance], pairs_each * weight);
-                }
-            }
+            self.add_weighted(outer, &weights, pairs_each);
         }
+        self.distances = distances;
         self.expired.add_from(end, -inner_pairs);
     }
 
@@ -245,51 +243,46 @@ impl<'a> Tally<'a> {
         window: &Window,
         table: &ShareTable,
     ) {
-        let mut add = |distance: f64, weight: f64| {
-            self.outer.add_from(self.outer.first(distance), weight);
-            if let Some(by_distance) = &mut self.by_distance {
-                by_distance.add(&[distance], weight);
-            }
-        };
         // The search finds each point paired with itself.
-        add(0.0, -count * ends.itself);
-        let weights = table
-            .about(centre)
-            .map(|share| share.max(HEAVIEST.recip() as f32).recip());
+        self.add_weighted(&[0.0], &[1.0], -count * ends.itself);
+        let mut at_radii = table.about(centre);
+        for weight in &mut at_radii {
+            *weight = weight.max(HEAVIEST.recip() as f32).recip();
+        }
         let steps_per_unit = table.radius_step().recip();
         let least_radius = table.least_radius();
-        let boundary = window
-            .boundary_within(centre, least_radius)
-            .unwrap_or(least_radius);
-        let mut small_circles = Vec::new();
+        let mut distances = std::mem::take(&mut self.distances);
+        let mut weights = std::mem::take(&mut self.weights);
         for (grid, ends_each) in &ends.grids {
-            let pairs_each = count * ends_each;
-            grid.within(centre, ends.reach, &mut self.distances, |_, distance2| {
-                distance2
-            });
-            self.distances
+            grid.within(centre, ends.reach, &mut distances, |_, distance2| distance2);
+            distances
                 .iter_mut()
                 .for_each(|distance| *distance = distance.sqrt());
-            for &distance in &self.distances {
+            weights.clear();
+            weights.extend(distances.iter().map(|&distance| {
                 if distance > least_radius {
-                    let steps = distance * steps_per_unit;
-                    let step = (steps as u32 as usize).min(RADII - 2);
-                    let [below, above] = [weights[step], weights[step + 1]].map(f64::from);
-                    add(
-                        distance,
-                        pairs_each * (below + (above - below) * (steps - step as f64)),
-                    );
-                } else if distance > boundary {
-                    small_circles.push(distance);
+                    let steps = (distance * steps_per_unit) as f32;
+                    let step = usize::from(steps as u8).min(RADII - 2);
+                    let [below, above] = [at_radii[step], at_radii[step + 1]];
+                    f64::from(below + (above - below) * (steps - step as f32))
+                } else if distance > 0.0 && window.boundary_within(centre, distance).is_some() {
+                    exact_weights(centre, &mut [distance], window)[0]
                 } else {
-                    add(distance, pairs_each);
+                    1.0
                 }
-            }
-            if !small_circles.is_empty() {
-                let weights = exact_weights(centre, &mut small_circles, window);
-                for (distance, weight) in small_circles.drain(..).zip(weights) {
-                    add(distance, pairs_each * weight);
-                }
+            }));
+            self.add_weighted(&distances, &weights, count * ends_each);
+        }
+        (self.distances, self.weights) = (distances, weights);
+    }
+
+    /// Adds so many `pairs` at each distance, with its weight.
+    fn add_weighted(&mut self, distances: &[f64], weights: &[f64], pairs: f64) {
+        self.outer
+            .add_each(distances, weights.iter().map(|weight| pairs * weight));
+        if let Some(by_distance) = &mut self.by_distance {
+            for (&distance, weight) in distances.iter().zip(weights) {
+                by_distance.add(&[distance], pairs * weight);
             }
         }
     }

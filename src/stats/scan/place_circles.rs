@@ -344,7 +344,7 @@ impl PlaceCircles {
             if !step.ends_a_circle() || !is_any_above(&inside, threshold) {
                 continue;
             }
-            let lanes = inside.into_iter().zip(&mut *best);
+            let lanes = inside.iter().copied().zip(&mut *best);
             for (observed, best) in lanes.filter(|&(observed, _)| observed > threshold) {
                 if let Some(llr) = likelihood.above(*best, observed as u32, reference) {
                     *best = llr;
