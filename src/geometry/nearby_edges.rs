@@ -9,11 +9,13 @@ use super::planar::{Bounds, lesser, norm2};
 use super::segments::{Segment, SegmentTree};
 
 /// Listing a cell costs a few searches, so it must stand in for many.
-const PLACES_PER_CELL: usize = 48;
+const PLACES_PER_CELL: usize = 80;
 const FEWEST_CELLS: usize = 100;
 const MOST_CELLS: usize = 1 << 18;
 /// With more edges than this in a cell, the tree is as quick.
-const LONGEST_LIST: usize = 48;
+const LONGEST_LIST: usize = 40;
+/// Cells that are tried first, to see whether most would have a list.
+const TRIED: usize = 100;
 
 #[derive(Debug)]
 pub(crate) struct NearbyEdges {
@@ -28,7 +30,7 @@ pub(crate) struct NearbyEdges {
 }
 
 impl NearbyEdges {
-    /// For measuring about so many `places` in an `area`. `None` if they are too few for it to pay.
+    /// For measuring about so many `places` in an `area`. `None` if that would not pay.
     pub(crate) fn new(tree: &SegmentTree, area: Bounds, places: usize) -> Option<Self> {
         let cells = (places / PLACES_PER_CELL)
             .min(MOST_CELLS)
@@ -41,6 +43,15 @@ impl NearbyEdges {
         let grid = CellGrid::of_squares(area, side);
         let margin = 1e-6 * side + area.joined(&tree.bounds()).rounding();
         let list_of = |cell: usize| candidates(tree, grid.bounds(cell).grown(margin), margin);
+        let tried = (0..grid.len()).step_by(grid.len().div_ceil(TRIED) | 1);
+        if 2 * tried
+            .clone()
+            .filter(|&cell| list_of(cell).is_empty())
+            .count()
+            > tried.len()
+        {
+            return None;
+        }
         let all: Vec<Vec<u32>> = (0..grid.len()).into_par_iter().map(list_of).collect();
         let mut starts = vec![0];
         let mut lists = Vec::new();
@@ -75,29 +86,26 @@ impl NearbyEdges {
 /// The edges that can be the nearest to some place in a cell, or none if they are too many.
 ///
 /// What is further than some place on an edge from all four corners is so from the whole cell. The
-/// place taken is the nearest to the centre.
+/// places tried are the nearest to each corner.
 fn candidates(tree: &SegmentTree, cell: Bounds, margin: f64) -> Vec<u32> {
-    let centre = cell.centre();
-    let mut anchor = centre;
-    tree.search(centre, f64::INFINITY, &mut |edge, _, distance2| {
-        anchor = edge.nearest(centre);
-        distance2
+    let corners = cell.corners();
+    let rivals = corners.map(|corner| {
+        let mut nearest = corner;
+        tree.search(corner, f64::INFINITY, &mut |edge, _, distance2| {
+            nearest = edge.nearest(corner);
+            distance2
+        });
+        corners.map(|corner| (norm2(nearest - corner).sqrt() + margin).powi(2))
     });
-    let discs = cell
-        .corners()
-        .map(|corner| (corner, (norm2(anchor - corner).sqrt() + margin).powi(2)));
+    // Both hold squared distances from the corners.
+    let beats =
+        |own: [f64; 4], rival: &[f64; 4]| own.iter().zip(rival).any(|(own, rival)| own <= rival);
+    let may_be_nearest = |own: [f64; 4]| rivals.iter().all(|rival| beats(own, rival));
     let mut list = Vec::new();
     let is_whole = tree.visit_while(
-        &|bounds| {
-            discs
-                .iter()
-                .any(|&(corner, radius2)| bounds.distance2(corner) <= radius2)
-        },
+        &|bounds| may_be_nearest(corners.map(|corner| bounds.distance2(corner))),
         &mut |edge, position| {
-            if discs
-                .iter()
-                .any(|&(corner, radius2)| edge.distance2(corner) <= radius2)
-            {
+            if may_be_nearest(corners.map(|corner| edge.distance2(corner))) {
                 list.push(position as u32);
             }
             list.len() <= LONGEST_LIST

@@ -18,6 +18,8 @@ use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::statistic::{Statistic, StatisticChoice};
 use crate::stats::summary::Distances;
 
+const NORMAL_MEAN: usize = 1000;
+
 impl Pattern {
     /// Tests whether the points are close to the targets. The targets stay where they are, and may lie
     /// outside the window.
@@ -144,7 +146,11 @@ impl Pattern {
 
     fn test_nearness(&self, comparison: &Comparison, level: f64) -> Result<Test> {
         let n = self.selection.used;
-        if comparison.options.nsim.is_some() || n <= LARGE {
+        // Where closeness gives the verdict, the mean needs no exact test, and that of so many is normal.
+        let is_decisive = comparison.options.statistic != StatisticChoice::Auto
+            || matches!(self.null(), Null::Controls | Null::Points);
+        let most_by_rank = if is_decisive { LARGE } else { NORMAL_MEAN };
+        if comparison.options.nsim.is_some() || n <= most_by_rank {
             return comparison.rank_test(
                 comparison.options.nsim.unwrap_or(DEFAULT_SIMULATIONS),
                 level,
@@ -153,7 +159,7 @@ impl Pattern {
         // Controls are drawn without replacement, so their distances are not independent.
         let shortcut = match self.null() {
             Null::Controls => comparison.t_test(n)?,
-            _ => comparison.z_test(only_guarded(0..n, self.guarded.as_deref()).count())?,
+            _ => comparison.z_test(only_guarded(0..n, self.guarded.as_deref()).count(), n)?,
         };
         match shortcut.filter(|test| !comparison.observed.may_mislead(test)) {
             Some(test) => Ok(test),

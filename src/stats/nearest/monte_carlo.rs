@@ -94,9 +94,10 @@ impl Comparison<'_> {
 
     /// For `n` distances that are independent, each simulated point is a draw of its own. So a
     /// pattern or a few give their mean and spread. `None` if a few long distances rule the mean.
-    pub(crate) fn z_test(&self, n: usize) -> Result<Option<Test>> {
+    pub(crate) fn z_test(&self, n: usize, unguarded: usize) -> Result<Option<Test>> {
         const DRAWS: usize = 400_000;
-        let nsim = DRAWS.div_ceil(n).min(20);
+        // A narrow guard must not call for very many large patterns.
+        let nsim = DRAWS.div_ceil(n).min(20.max(DRAWS / unguarded));
         let patterns = self.simulator.run(0..nsim, |simulated| {
             Ok(
                 only_guarded((self.distances)(simulated)?, simulated.guarded.as_deref())
