@@ -1,6 +1,7 @@
 //! The table of whose neighbour is whose, against the same table with the types shuffled.
 
 use geo::Coord;
+use rand::Rng;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
@@ -10,6 +11,7 @@ use crate::base::progress::Progress;
 use crate::base::random::{Random, Stream, random};
 use crate::distance::space::Space;
 use crate::null::Weighted;
+use crate::stats::hypothesis::LARGE;
 use crate::stats::nearest::nearest_table::Links;
 
 /// Points with their types, ready to be shuffled.
@@ -30,11 +32,22 @@ impl Typed {
         match self {
             Self::Points(links, types) => {
                 let mut types = types.clone();
-                types.shuffle(random);
+                shuffle(&mut types, random);
                 links.table(&types, count)
             }
             Self::Counts(counts) => counts.shuffled_table(random),
         }
+    }
+}
+
+fn shuffle(types: &mut [u16], random: &mut Random) {
+    if types.len() <= LARGE {
+        return types.shuffle(random);
+    }
+    // The crate saves random bits by dividing, which takes longer than making new ones.
+    for last in (1..types.len()).rev() {
+        let other = (u128::from(random.next_u64()) * (last as u128 + 1)) >> 64;
+        types.swap(last, other as usize);
     }
 }
 
