@@ -131,10 +131,13 @@ pub(super) fn figure<T: Tested>(groups: &[Group<T>]) -> Figure {
     chart.dots(BLUE, &observed);
     chart.dots(VERMILION, &significant);
     let thin = groups.iter().filter(|group| group.n < FEW_POINTS).count();
-    let caption = format!(
-        "An orange dot is significant after allowing for all the periods. The band is wider where points are few, and {thin} of the {} periods have fewer than {FEW_POINTS}. A gap is a period with too few to test.",
-        groups.len()
-    );
+    let mut caption = "An orange dot is significant after allowing for all the periods. The band is wider where points are few.".to_string();
+    if thin > 0 {
+        caption += &format!(
+            " There are fewer than {FEW_POINTS} in {thin} of the {} periods, and a gap is one with too few to test.",
+            groups.len()
+        );
+    }
     Figure {
         svg: chart.finish(&caption),
         caption,

@@ -20,6 +20,9 @@ use crate::render::prose;
 use crate::render::svg::canvas::{Map, Scale};
 use crate::stats::hypothesis::Test;
 
+/// The headings of a line's figures.
+const FIGURE_NAMES: [&str; 5] = ["n", "R", "z", "p", "Adjusted"];
+
 const MOST_MAPS: usize = 12;
 const MOST_ROWS: usize = 2000;
 

@@ -78,6 +78,8 @@ class Browser:
             self.load(page, width)
             assert self.problems() == []
             assert self.evaluate("document.documentElement.scrollWidth") <= width
+            is_cut = "[...document.querySelectorAll('.scroll')].some(box => box.scrollWidth > box.clientWidth)"
+            assert not self.evaluate(is_cut)
         assert self.evaluate("[...document.querySelectorAll('figure > svg')].every(svg => svg.ariaLabel.length > 20)")
         assert self.evaluate("document.querySelectorAll('img, script').length") == 0
         return self.evaluate("document.body.innerText")

@@ -64,7 +64,7 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
     let said = said.join("; ");
     match envelope.p.map(p_equals) {
         Some(p) if envelope.undecided => format!("too few simulations to decide ({p})"),
-        Some(p) if envelope.is_finer_than_areas => {
+        Some(p) if said.is_empty() && curves.tested_from.is_some() => {
             format!("no evidence of any pattern wider than the baseline's areas ({p})")
         }
         Some(p) if said.is_empty() => format!("no evidence against randomness ({p})"),

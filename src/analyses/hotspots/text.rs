@@ -1,6 +1,7 @@
 //! Hot spots in words, as a table and as text.
 
 use super::result::{HotSpot, HotSpots};
+use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
 use crate::load::outcome::Outcome;
@@ -79,8 +80,7 @@ pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String
         None => format!("within {}", distance(spot.radius, units, 2)),
     };
     let place = match spot.start.zip(spot.end) {
-        Some((start, end)) if start == end => format!("{place} on {start}"),
-        Some((start, end)) => format!("{place} from {start} to {end}"),
+        Some((start, end)) => format!("{place} {}", period(start, end)),
         None => place,
     };
     format!(
@@ -137,7 +137,7 @@ pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
             distance(spot.radius, units, 2),
             p_value(spot.p),
             match spot.start.zip(spot.end) {
-                Some((start, end)) => format!("{}, from {start} to {end}", centre(spot)),
+                Some((start, end)) => format!("{}, {}", centre(spot), period(start, end)),
                 None => areas(spot, result).unwrap_or_else(|| centre(spot)),
             },
         ]);
@@ -217,5 +217,13 @@ impl Finding for HotSpots {
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
+    }
+}
+
+pub(super) fn period(start: Day, end: Day) -> String {
+    if start == end {
+        format!("on {start}")
+    } else {
+        format!("from {start} to {end}")
     }
 }

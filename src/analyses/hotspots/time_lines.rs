@@ -77,13 +77,9 @@ fn figure(study: &Study, times: &[When], spot: &HotSpot, circle: &Candidate) -> 
         &bars[bar(start.number)..=bar(end.number)],
     );
     chart.line("Expected", INK, true, &expected);
-    let days = if start.number == end.number {
-        format!("falls on {start}")
-    } else {
-        format!("lasts from {start} to {end}")
-    };
+    let days = super::text::period(start, end);
     let caption = format!(
-        "The points in the circle of hot spot {}, which {days}. What is expected rises and falls with the points of the whole map.",
+        "The points in the circle of hot spot {}, which is {days}. What is expected rises and falls with the points of the whole map.",
         spot.rank
     );
     Some(Figure {
