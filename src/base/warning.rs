@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum WarningCode {
-    /// Some points lie outside the window.
+    /// Some points lie outside the window, or outside every zone.
     PointsOutside,
     /// Some points repeat an earlier location.
     CoincidentPoints,
@@ -28,15 +28,16 @@ pub enum WarningCode {
     AssumedCrs,
     /// The plane distorts ground distances by more than 1%.
     ScaleError,
-    /// There are too few points for the test to have much power.
+    /// Fewer than 30 points are averaged, so the test has little power.
     SmallSample,
-    /// The index exceeds that of a hexagonal lattice.
+    /// The index exceeds that of a hexagonal lattice, usually from an area in the wrong unit.
     ImpossibleIndex,
     /// The guard excludes no point.
     GuardExcludesNothing,
     /// With so few simulations no p-value can fall below alpha.
     TooFewSimulations,
-    /// The verdict comes from a formula that is only approximate in this window.
+    /// The verdict comes from a formula that is only approximate: with a guard, outside neighbours,
+    /// rounding, a remote part, a fitted box or hull, or a perimeter above 15·√area.
     ApproximateTest,
     /// The file does not say how its text is encoded.
     AssumedEncoding,
@@ -64,7 +65,7 @@ pub enum WarningCode {
     BaselineGaps,
     /// The points are clustered, so a test that takes them for independent is too sure.
     DependentPoints,
-    /// A scan among very many places tried circles on a lattice, and not all.
+    /// A scan among very many places tried only some of the circles.
     FewerCircles,
     /// The points are clustered within the baseline's areas, of which it knows nothing.
     FinerThanBaseline,
@@ -90,7 +91,7 @@ pub enum WarningCode {
     NetworkParts,
     /// Most crossings of the network's lines have no junction.
     UnjoinedCrossings,
-    /// Some lines end just short of another, and were not joined to it.
+    /// Some lines end within 2.5 m of another, and were not joined to it.
     NetworkGaps,
     /// Some points lie too far from the network, and were left out.
     PointsOffNetwork,

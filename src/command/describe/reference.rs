@@ -1,10 +1,11 @@
-//! The manual's page of every command and option.
+//! The manual's page of every command, option and warning.
 
 use clap::{Arg, CommandFactory};
 
 use super::{choices, default, help, visible_options};
 use crate::analyses::ANALYSES;
 use crate::analyses::definition::{SHARED, name_of};
+use crate::base::warning::WarningCode;
 use crate::base::words::listed;
 use crate::command::cli::Cli;
 
@@ -46,7 +47,24 @@ pub(super) fn page() -> String {
         page += &table(&under.cloned().collect::<Vec<Arg>>());
     }
     let general: Vec<Arg> = Cli::command().get_arguments().cloned().collect();
-    page + "\n### Every command\n" + &table(&general)
+    page + "\n### Every command\n" + &table(&general) + &warnings()
+}
+
+fn warnings() -> String {
+    let mut section =
+        "\n## Warnings\n\nEach message says what to do. In JSON and CSV they have these codes.\n\n\
+                       | code | meaning |\n|---|---|\n"
+            .to_string();
+    let schema = schemars::schema_for!(WarningCode).to_value();
+    for code in schema["oneOf"].as_array().into_iter().flatten() {
+        let [name, meaning] =
+            ["const", "description"].map(|key| code[key].as_str().unwrap_or_default());
+        section += &format!(
+            "| `{name}` | {} |\n",
+            meaning.replace('\n', " ").trim_end_matches('.')
+        );
+    }
+    section
 }
 
 /// Whether it is a shared option that the command has left as it is.
