@@ -3,7 +3,7 @@
 //! A line `...` stands for any lines. To rewrite the other blocks from what the commands print now,
 //! and the files that `nearstat describe` makes, set `NEARSTAT_UPDATE_DOCS`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Desk;
 
@@ -23,7 +23,10 @@ fn matches(shown: &str, printed: &str) -> bool {
 /// The page with its output brought up to date, and the number of commands in it.
 fn refreshed(page: &str) -> (String, usize) {
     let desk = Desk::new();
-    desk.copy_testdata("testdata");
+    // The tutorial gets its files by itself.
+    if !page.contains("$ nearstat sample\n") {
+        desk.copy_testdata("testdata");
+    }
     let mut parts = page.split("```console\n");
     let mut count = 0;
     let mut text = parts.next().unwrap().to_string();
@@ -58,12 +61,8 @@ fn refreshed(page: &str) -> (String, usize) {
 #[test]
 fn the_manual_shows_what_the_commands_print() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = std::fs::read_dir(root.join("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([root.join("README.md")]);
     let mut commands = 0;
-    for path in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
+    for path in pages(root) {
         let page = std::fs::read_to_string(&path).unwrap();
         let (fresh, count) = refreshed(&page);
         commands += count;
@@ -85,6 +84,71 @@ fn what_is_made_from_the_declarations_is_current() {
         let fresh = desk.run(&format!("describe {part}"), 0).0;
         compare_or_update(&Path::new(env!("CARGO_MANIFEST_DIR")).join(file), &fresh);
     }
+}
+
+#[test]
+fn every_link_of_the_manual_leads_somewhere() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    for path in pages(root) {
+        let page = std::fs::read_to_string(&path).unwrap();
+        let links = page
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.starts_with("https://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() {
+                path.clone()
+            } else {
+                path.with_file_name(file)
+            };
+            assert!(target.exists(), "{link} in {}", path.display());
+            assert!(
+                anchor.is_empty() || anchors(&target).contains(&anchor.into()),
+                "{link} in {}",
+                path.display()
+            );
+        }
+    }
+}
+
+fn anchors(page: &Path) -> Vec<String> {
+    let text = std::fs::read_to_string(page).unwrap();
+    let headings = text.lines().filter(|line| line.starts_with('#'));
+    let anchor = |line: &str| {
+        line.to_lowercase()
+            .replace(['#', '?', ',', ':'], "")
+            .trim()
+            .replace(' ', "-")
+    };
+    headings.map(anchor).collect()
+}
+
+#[test]
+fn the_sample_town_is_written_whole_and_replaces_nothing() {
+    let desk = Desk::new();
+    desk.run("sample town", 0);
+    desk.run("sample town", 0);
+    desk.run(
+        "batch town/questions.csv --window town/town.geojson --nsim 19",
+        0,
+    );
+    desk.write("town/nests.csv", "my own");
+    std::fs::remove_file(desk.path("town/flu.csv")).unwrap();
+    assert!(desk.run("sample town", 1).1.contains("nests.csv"));
+    assert_eq!(
+        std::fs::read(desk.path("town/nests.csv")).unwrap(),
+        b"my own"
+    );
+    assert!(!desk.path("town/flu.csv").exists());
+}
+
+fn pages(root: &Path) -> impl Iterator<Item = PathBuf> {
+    let entries = std::fs::read_dir(root.join("docs")).unwrap();
+    let paths = entries
+        .map(|entry| entry.unwrap().path())
+        .chain([root.join("README.md")]);
+    paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
 }
 
 fn compare_or_update(path: &Path, fresh: &str) {
