@@ -98,6 +98,7 @@ def layout(name: str, count: int) -> Points:
         "decimal_lattice": lambda: np.c_[step % side, step // side] * 0.1,
         "ring_and_centre": lambda: 2000 + np.c_[np.cos(turn), np.sin(turn)] * np.where(step == 0, 0, 2000.0)[:, None],
         "few_addresses": lambda: random.uniform(0, 4000, (7, 2))[step % 7],
+        "crowded_block": lambda: random.uniform(0, 1, (count, 2)) * np.where(step % 20 < 9, 100, 4000)[:, None],
         "dense_spot": lambda: random.uniform(0, 1, (count, 2)) * np.where(step % 20 == 0, 4000, 0.01)[:, None],
     }
     return np.asarray(random.permutation(shapes[name]()) + CENTRE - 6000)

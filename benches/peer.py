@@ -1,4 +1,4 @@
-"""The fastest script that we found for the same jobs: pyogrio with Arrow, GEOS, and SciPy on every core.
+"""The fastest script that we found for the same jobs: pyogrio with Arrow, GEOS, pykdtree on every core, and SciPy.
 
 Usage: peer.py POINTS WINDOW index | annotate OUTPUT | test NSIM | baseline NSIM | pairs NSIM | globe
 Prints the uncorrected index, and for a test the share of simulated means at most the observed one.
@@ -13,6 +13,7 @@ import numpy as np
 import pyproj
 import shapely
 from inputs import Points
+from pykdtree.kdtree import KDTree
 from scipy.spatial import cKDTree
 
 # In metres and square metres.
@@ -21,7 +22,7 @@ WGS_84_AREA = 5.10065621724e14
 
 
 def neighbours(points: Points) -> tuple[Points, Any]:
-    distances, rows = cKDTree(points, balanced_tree=False).query(points, k=2, workers=-1)
+    distances, rows = KDTree(points).query(points, k=2)
     return distances[:, 1], rows[:, 1]
 
 

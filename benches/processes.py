@@ -27,7 +27,7 @@ LAYOUTS = [
 ]  # fmt: skip
 
 USUAL = ["peers", "scale", "growth", "reports", "layouts", "windows", "zones", "defaults", "baselines"]
-USUAL += ["networks", "dates"]
+USUAL += ["crowds", "networks", "dates"]
 COAST = "coast-5000.gpkg"
 WORLD = "-180,-90,180,90"
 
@@ -160,6 +160,7 @@ class Bench:
             ("`near`, a shore of 500,000 vertices", f"near --to {self.layer('shore-500000.gpkg')}"),
             ("`near`, 100,000 roads", f"near --to {roads}"),
             ("`annotate`, the same roads", f"annotate --to {roads} --overwrite -o {self.cache}/roads.gpkg"),
+            ("L, with 19 simulations", "curves --functions L --nsim 19"),
             ("`types`", "types --by kind"),
             ("`hotspots`", "hotspots"),
             ("`quadrats`", "quadrats"),
@@ -188,6 +189,12 @@ class Bench:
                 name.replace("_", " "),
                 *(f"{own / plain:.1f}" for own, plain in zip(seconds(name), uniform, strict=True)),
             )
+
+    def crowds(self) -> None:
+        header("L of points of which 45% share a block, `--nsim 0`", "time")
+        for count in (100_000, MILLION):
+            result = self.median("curves --functions L --nsim 0", f"crowded_block-{count}.gpkg")
+            row(f"{count:,}", f"{result.seconds:.2f} s")
 
     def windows(self) -> None:
         header("window, with 2,000 points and the default test", "time")
@@ -244,7 +251,8 @@ class Bench:
 
     def dates(self) -> None:
         header("a year of events, 999 shuffles", "time", "peak memory")
-        for words, count in [("repeats", MILLION), ("hotspots", 10_000), ("hotspots --ongoing", 10_000)]:
+        jobs = [("repeats", 100_000), ("repeats", MILLION), ("hotspots", 10_000), ("hotspots --ongoing", 10_000)]
+        for words, count in jobs:
             self.row_with_memory(
                 f"`{words}`, {count:,} events", f"{words} --time day --nsim 999", f"dated-{count}.gpkg"
             )
