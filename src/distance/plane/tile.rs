@@ -237,7 +237,10 @@ impl Tile {
         let rank = |site: usize| {
             u128::from(self.distance2(entries, site, query).to_bits()) << 64 | site as u128
         };
-        let sample = (0..self.sites()).step_by(self.sites().div_ceil(24));
+        // A search from another tile ends on this one's rim, where the last sites are.
+        let is_outside = self.cell.distance2(query) > 0.0;
+        let first = if is_outside { self.sites() * 3 / 5 } else { 0 };
+        let sample = (first..self.sites()).step_by((self.sites() - first).div_ceil(20));
         let mut here = sample.map(rank).fold(u128::MAX, u128::min);
         loop {
             let site = here as usize;

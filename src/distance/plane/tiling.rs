@@ -33,8 +33,8 @@ impl Node {
         cell: Bounds,
         task: &Task,
     ) -> Result<Self> {
-        let bounds = Bounds::of(entries.iter().map(|entry| entry.at));
         let count = entries.len();
+        let bounds = rough_bounds(entries);
         if count <= CAPACITY || bounds.min == bounds.max {
             sort_outwards(entries);
             if count <= COLLINEAR_CAPACITY || !starts_collinear(entries) {
@@ -63,9 +63,10 @@ impl Node {
             || Self::build(low, start, low_cell, task),
             || Self::build(high, start + middle, high_cell, task),
         );
+        let [low, high] = [low?, high?];
         Ok(Self {
-            bounds,
-            branch: Branch::Split(Box::new([low?, high?])),
+            bounds: low.bounds.joined(&high.bounds),
+            branch: Branch::Split(Box::new([low, high])),
         })
     }
 
@@ -77,12 +78,28 @@ impl Node {
     }
 }
 
+/// Places from all through the list. Golden-ratio steps cannot fall into step with the rows of a lattice.
+fn sample_of(entries: &[Entry]) -> [Coord; SAMPLE] {
+    // As a fraction of 2⁶⁴.
+    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+    let pick = |i: usize| (u128::from(GOLDEN.wrapping_mul(i as u64)) * entries.len() as u128) >> 64;
+    std::array::from_fn(|i| entries[pick(i) as usize].at)
+}
+
+/// To choose a cut, the extent of the sample serves if it has any. That of a tile is exact.
+fn rough_bounds(entries: &[Entry]) -> Bounds {
+    if entries.len() > CAPACITY {
+        let bounds = Bounds::of(sample_of(entries));
+        if bounds.min != bounds.max {
+            return bounds;
+        }
+    }
+    Bounds::of(entries.iter().map(|entry| entry.at))
+}
+
 /// Moves the entries below about the median to the front. Returns their number and the cut line.
 fn cut(entries: &mut [Entry], least: f64, key: impl Fn(Coord) -> f64) -> (usize, f64) {
-    // Golden-ratio steps cannot fall into step with the rows of a lattice.
-    let pick =
-        |i: usize| ((i as f64 * 0.618_033_988_749_895).fract() * entries.len() as f64) as usize;
-    let mut sample: [f64; SAMPLE] = std::array::from_fn(|i| key(entries[pick(i)].at));
+    let mut sample = sample_of(entries).map(&key);
     let line = *sample.select_nth_unstable_by(SAMPLE / 2, f64::total_cmp).1;
     let limit = if line == least { line.next_up() } else { line };
     (partition(entries, |entry| key(entry.at) < limit), line)
