@@ -1,40 +1,27 @@
 //! A few hundred places that stand for a layer when a plane is chosen or a CRS is questioned.
 
 use geo::{Coord, Intersects, LineString, Polygon};
+use rayon::prelude::*;
 
 use super::system::{Axes, Crs};
 use crate::geometry::parts::Parts;
-use crate::geometry::planar::{Bounds, dot};
+use crate::geometry::planar::Bounds;
 
 const SAMPLE: usize = 200;
 
 /// A few hundred of the points, among them the outermost in eight directions. Longitudes that
 /// straddle the end of their range have their outermost in its middle.
 pub(crate) fn point_sample(points: &[Coord]) -> Vec<Coord> {
-    let Some(&first) = points.first() else {
+    let pieces = points.par_chunks(1 << 16).map(outermost);
+    let candidates: Vec<Coord> = pieces.flatten_iter().collect();
+    if candidates.is_empty() {
         return Vec::new();
-    };
-    let directions = [(1.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, -1.0)].map(Coord::from);
-    let mut extremes = directions.map(|direction| {
-        [Extreme {
-            reach: dot(first, direction),
-            point: first,
-        }; 2]
-    });
-    for &point in points {
-        for (&direction, [least, most]) in directions.iter().zip(&mut extremes) {
-            let reach = dot(point, direction);
-            if reach < least.reach {
-                *least = Extreme { reach, point };
-            } else if reach > most.reach {
-                *most = Extreme { reach, point };
-            }
-        }
     }
+    let extremes = outermost(&candidates);
     let stride = points.len().div_ceil(SAMPLE);
     let mut sample: Vec<Coord> = points.iter().step_by(stride).copied().collect();
-    sample.extend(extremes.as_flattened().iter().map(|extreme| extreme.point));
-    let [least, most] = extremes[0].map(|extreme| extreme.reach);
+    sample.extend(extremes);
+    let [least, most] = [extremes[0].x, extremes[1].x];
     if (180.0..=360.0).contains(&(most - least)) {
         let off_middle = |p: &&Coord| (p.x - (least + most) / 2.0).abs();
         sample.extend(
@@ -46,11 +33,20 @@ pub(crate) fn point_sample(points: &[Coord]) -> Vec<Coord> {
     sample
 }
 
-/// The point that lies furthest along a direction so far.
-#[derive(Clone, Copy)]
-struct Extreme {
-    reach: f64,
-    point: Coord,
+/// Of at least one point, the first that lies furthest in each of eight directions: west, east, and others.
+fn outermost(points: &[Coord]) -> [Coord; 8] {
+    let reaches = |Coord { x, y }: Coord| [-x, x, -y, y, -x - y, x + y, y - x, x - y];
+    let mut furthest = reaches(points[0]);
+    let mut found = [points[0]; 8];
+    for &p in points {
+        for (direction, reach) in reaches(p).into_iter().enumerate() {
+            if reach > furthest[direction] {
+                furthest[direction] = reach;
+                found[direction] = p;
+            }
+        }
+    }
+    found
 }
 
 /// A few hundred places along the outlines, within long edges as well as at vertices.

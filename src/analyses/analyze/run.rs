@@ -40,10 +40,19 @@ impl Pattern {
         let neighbours = &*self.find_neighbours(k)?;
         require_a_route(neighbours.order(1), "another")?;
         let intensity = self.only_in_areas(self.intensity());
-        let (distances, cdf) = rayon::join(
-            || Distances::of(neighbours.order(1).collect()),
-            || self.censored_mean(neighbours),
-        );
+        let summarise = || {
+            let distances = Distances::of(neighbours.order(1).collect());
+            let observed = MeanDistance::of(neighbours.order(1), self.guarded.as_deref());
+            let points = self.selection.counts(self.selection.coincident(neighbours));
+            (
+                distances,
+                observed,
+                points,
+                self.rounding_for(Sensitivity::Mean),
+            )
+        };
+        let ((distances, observed, points, rounding), cdf) =
+            rayon::join(summarise, || self.censored_mean(neighbours));
         let clark_evans = self.clark_evans(neighbours, distances.mean, cdf, options.alternative);
         let order = |k: usize| {
             let observed = mean(neighbours.reached(k));
@@ -55,8 +64,6 @@ impl Pattern {
                 index: observed / expected,
             }
         };
-        let rounding = self.rounding_for(Sensitivity::Mean);
-        let observed = MeanDistance::of(neighbours.order(1), self.guarded.as_deref());
         let mut baseline = None;
         let mut tested = observed;
         if self.baseline.is_some() {
@@ -72,7 +79,6 @@ impl Pattern {
             level,
         };
         let (test, weaknesses) = headline.test(tested, &clark_evans)?;
-        let points = self.selection.counts(self.selection.coincident(neighbours));
 
         let mut warnings = self.warnings(points.coincident, rounding);
         let averaged = clark_evans

@@ -19,6 +19,7 @@ use std::fmt;
 use std::sync::Mutex;
 
 use geo::Coord;
+use rayon::prelude::*;
 
 pub(crate) use self::labels::Labels;
 use self::shortcuts::LazyShortcuts;
@@ -167,7 +168,9 @@ impl Network {
                 });
             gap
         };
-        let loose = (0..self.nodes.len() as u32).filter(|&node| self.degree(node) == 1);
+        let loose = (0..self.nodes.len() as u32)
+            .into_par_iter()
+            .filter(|&node| self.degree(node) == 1);
         loose.map(|node| (node, gap(node))).collect()
     }
 }
