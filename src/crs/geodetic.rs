@@ -7,7 +7,7 @@ use super::transform::{Transform, transform_points};
 use crate::base::error::Result;
 use crate::distance::globe::cap::Cap;
 use crate::distance::globe::ellipsoid::Ellipsoid;
-use crate::distance::globe::vector::{Vector, dot, minus};
+use crate::distance::globe::vector::{Vector, dot, minus, sin_cos};
 use crate::geometry::planar::norm2;
 
 /// The upward direction at a longitude and latitude in radians.
@@ -140,11 +140,15 @@ impl Geodetic {
     /// From −180° to 180°, between longitudes and latitudes in radians.
     fn bearing(&self, from: Coord, to: Coord) -> f64 {
         // Turning the Earth to put `from` on the prime meridian makes east the second axis.
-        let up = normal(Coord { x: 0.0, ..from });
-        let target = self.ellipsoid.position(normal(Coord {
-            x: to.x - from.x,
-            ..to
-        }));
+        let (sin, cos) = from.y.sin_cos();
+        let up = [cos, 0.0, sin];
+        let (east_sin, east_cos) = sin_cos(to.x - from.x);
+        let (north_sin, north_cos) = sin_cos(to.y - from.y);
+        let to_sin = sin * north_cos + cos * north_sin;
+        let to_cos = cos * north_cos - sin * north_sin;
+        let target = self
+            .ellipsoid
+            .position([to_cos * east_cos, to_cos * east_sin, to_sin]);
         let chord = minus(target, self.ellipsoid.position(up));
         // Over a short way, the chord starts as the geodesic does.
         if dot(chord, chord).sqrt() > 40_000.0 {

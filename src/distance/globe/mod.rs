@@ -145,10 +145,7 @@ impl Globe {
         let cos2 = cos * cos - sin * sin;
         let [first, second, third] = self.series;
         let rise = sin2 * (first + 2.0 * cos2 * second + (4.0 * cos2 * cos2 - 1.0) * third);
-        // The rise is a few thousandths, so these series are true to the last digit.
-        let rise2 = rise * rise;
-        let rise_sin = rise * (1.0 - rise2 * (1.0 / 6.0 - rise2 * (1.0 / 120.0)));
-        let rise_cos = 1.0 - rise2 * (0.5 - rise2 * (1.0 / 24.0));
+        let (rise_sin, rise_cos) = vector::sin_cos(rise);
         let narrowing = (cos * rise_cos - sin * rise_sin) / cos;
         self.ellipsoid.position([
             x * narrowing,

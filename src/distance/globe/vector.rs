@@ -29,6 +29,19 @@ pub(crate) fn unit(a: Vector) -> Vector {
     a.map(|value| value * shrink)
 }
 
+/// The sine and the cosine. For an angle of a few thousandths, short series give every digit.
+#[inline]
+pub(crate) fn sin_cos(angle: f64) -> (f64, f64) {
+    if angle.abs() > 0.005 {
+        return angle.sin_cos();
+    }
+    let square = angle * angle;
+    (
+        angle * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0))),
+        1.0 - square * (0.5 - square * (1.0 / 24.0)),
+    )
+}
+
 /// An axis-parallel box.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cuboid {

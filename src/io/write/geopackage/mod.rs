@@ -4,6 +4,7 @@ mod merge;
 mod rows;
 mod rtree;
 
+use std::fs::File;
 use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, params};
@@ -22,6 +23,7 @@ pub(in crate::io) use self::merge::{check_name, check_room, commit, is_database}
 const SCHEMA: &str = include_str!("schema.sql");
 /// SQLite's limit is 2,000 columns.
 const MOST_FIELDS: usize = 1998;
+const MANY_FEATURES: usize = 100_000;
 /// A fixed time of last change, so that the same input gives the same bytes.
 const LAST_CHANGE: &str = "1970-01-01T00:00:00.000Z";
 
@@ -129,7 +131,16 @@ pub(super) fn write(
         rtree::create(db, layer, &key, &column)?;
         rtree::pack(db, &rtree::name(layer, &column), &rows.cells)
     };
-    let owners = in_transaction(path, contents.count, finish)?;
+    // The rows must reach the disk in the end, and can do so while the index is made.
+    let flush = || File::options().write(true).open(path)?.sync_data();
+    let owners = std::thread::scope(|scope| {
+        let flushing = (rows.count > MANY_FEATURES).then(|| scope.spawn(flush));
+        let owners = in_transaction(path, contents.count, finish);
+        if let Some(Ok(Err(error))) = flushing.map(|thread| thread.join()) {
+            return Err(unwritable(error));
+        }
+        owners
+    })?;
     owners.write(path, &rows.cells).map_err(unwritable)?;
     Ok(rows.count)
 }
@@ -143,7 +154,7 @@ fn in_transaction<T>(
     let run = || {
         let db = open_for_writing(path, OpenFlags::default())?;
         // Large pages are quicker to fill, but every table takes at least one.
-        if features > 100_000 {
+        if features > MANY_FEATURES {
             db.execute_batch("PRAGMA page_size = 32768")?;
         }
         // The file is thrown away on any failure, so it needs no journal.
