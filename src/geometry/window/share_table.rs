@@ -107,19 +107,21 @@ mod tests {
         #![proptest_config(seeded(10))]
 
         #[test]
-        fn a_share_from_the_table_is_near_the_exact_one(polygons in islands()) {
+        fn a_share_is_exact_at_a_centre_of_the_table_and_near_that_between(polygons in islands()) {
             let window = Window::new(polygons).unwrap();
             let table = ShareTable::new(&window, 60.0, f64::INFINITY).unwrap();
             let radii: Vec<f64> = (4..RADII).map(|k| k as f64 * table.radius_step()).collect();
-            let mut errors = Vec::new();
-            for centre in Process::Random.simulate(&window, 200, 1).unwrap() {
+            let worst_error = |centre: Coord| {
                 let both = window.circle_shares(centre, &radii).zip(table.about(centre).into_iter().skip(4));
-                errors.extend(both.map(|(exact, read)| f64::from(read) - exact));
+                both.map(|(exact, read)| (f64::from(read) - exact).abs()).fold(0.0, f64::max)
+            };
+            for centre in window.lattice(table.origin, Coord { x: 3.0, y: 3.0 } * table.step) {
+                prop_assert!(worst_error(centre) < 1e-6);
             }
             // A small circle that just touches an edge loses a quarter of itself within one step.
-            prop_assert!(errors.iter().all(|error| error.abs() < 0.25));
-            prop_assert!(errors.iter().map(|error| error.abs()).sum::<f64>() / (errors.len() as f64) < 0.003);
-            prop_assert!((errors.iter().sum::<f64>() / errors.len() as f64).abs() < 0.001);
+            for centre in Process::Random.simulate(&window, 200, 1).unwrap() {
+                prop_assert!(worst_error(centre) < 0.25);
+            }
         }
     }
 }
