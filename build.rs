@@ -21,6 +21,7 @@ fn main() {
 mod system {
     use std::env;
     use std::path::{Path, PathBuf};
+    use std::process::Command;
 
     pub fn find_libraries() {
         if env::var_os("DOCS_RS").is_some() {
@@ -50,9 +51,26 @@ mod system {
             }
         }
         if cfg!(feature = "gdal") {
-            let folder = pkg_config::get_variable("gdal", "libdir").unwrap_or_default();
-            note_gdal(Path::new(&folder));
+            note_gdal(&gdal_folder());
         }
+    }
+
+    /// Debian's pkg-config file names a folder that GDAL is not in, so the linker is asked too.
+    fn gdal_folder() -> PathBuf {
+        let named = PathBuf::from(pkg_config::get_variable("gdal", "libdir").unwrap_or_default());
+        if named.join("libgdal.so").exists() {
+            return named;
+        }
+        let linker = env::var_os("RUSTC_LINKER").unwrap_or("cc".into());
+        let answer = Command::new(linker)
+            .arg("-print-file-name=libgdal.so")
+            .output();
+        let printed = answer.map(|answer| answer.stdout).unwrap_or_default();
+        let found = Path::new(String::from_utf8_lossy(&printed).trim()).canonicalize();
+        found
+            .ok()
+            .and_then(|file| Some(file.parent()?.into()))
+            .unwrap_or(named)
     }
 
     fn named_gdal_folder() -> Option<PathBuf> {

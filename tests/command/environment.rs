@@ -55,7 +55,10 @@ fn gdal_is_loaded_only_for_a_file_that_needs_it() {
     for (points, is_needed) in [("burglaries.csv", false), ("burglaries.kml", true)] {
         let mut command = desk.command(&format!("analyze {points} --nsim 0"));
         let output = command.env("LD_DEBUG", "files").output().unwrap();
-        assert_eq!(finished(output, 0, points).1.contains("libgdal"), is_needed);
+        let loaded = finished(output, 0, points).1;
+        assert_eq!(loaded.contains("libgdal"), is_needed);
+        // The name without a number is there only with the development files.
+        assert!(!loaded.contains("libgdal.so "));
     }
 }
 
