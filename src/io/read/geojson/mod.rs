@@ -6,6 +6,7 @@
 mod geometry;
 mod ids;
 mod object;
+mod plain_point;
 mod splitter;
 
 use std::collections::HashMap;

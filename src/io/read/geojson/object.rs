@@ -7,12 +7,13 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess};
 use serde_json::value::RawValue;
 
-use super::geometry;
 use super::splitter::{Fault, invalid};
+use super::{geometry, plain_point};
 use crate::io::feature::Value;
-use crate::io::geometry::{Geometry, Shape};
+use crate::io::geometry::Geometry;
 
 /// A feature as the file has it, before its properties are matched to fields.
+#[derive(Debug)]
 pub(super) struct Parsed {
     pub id: Value,
     /// A property `id` that is a whole number.
@@ -21,64 +22,29 @@ pub(super) struct Parsed {
     pub properties: Vec<(String, Value)>,
 }
 
-/// A feature whose geometry is read as a `G`, or a bare geometry.
+/// A feature, or a bare geometry.
 #[derive(Deserialize)]
-#[serde(
-    expecting = "a GeoJSON feature or geometry",
-    bound = "G: Deserialize<'de>"
-)]
-struct Object<'a, G> {
+#[serde(expecting = "a GeoJSON feature or geometry")]
+struct Object<'a> {
     #[serde(rename = "type", borrow, default)]
     kind: Cow<'a, str>,
     #[serde(borrow)]
     id: Option<&'a RawValue>,
     #[serde(borrow)]
     properties: Option<&'a RawValue>,
-    #[serde(default, deserialize_with = "present")]
-    geometry: Option<Option<G>>,
+    #[serde(borrow, default, deserialize_with = "present")]
+    geometry: Option<Option<&'a RawValue>>,
 }
-
-/// The shortcut for a well-formed point, which makes a file of them twice as quick to read.
-#[derive(Deserialize)]
-struct PlainPoint {
-    #[serde(rename = "type")]
-    _kind: PointType,
-    coordinates: Position,
-}
-
-#[derive(Deserialize)]
-enum PointType {
-    Point,
-}
-
-#[derive(Deserialize)]
-struct Position(f64, f64, #[serde(default)] Option<f64>);
 
 /// Parses a feature. The offset of a fault is that in `text`.
 pub(super) fn parse(text: &str, with_properties: bool) -> Result<Parsed, Fault> {
-    if let Some((rest, [x, y])) = without_last_point(text)
-        && let Ok(object) = serde_json::from_str::<Object<()>>(&rest)
-        && object.geometry.is_some()
-    {
-        let point = Geometry::flat(Shape::Point([x, y, 0.0, 0.0]));
-        return object
-            .complete(point, with_properties)
-            .map_err(|error| fault(&error, ""));
-    }
-    if let Ok(object) = serde_json::from_str::<Object<PlainPoint>>(text)
-        && let Some(Some(PlainPoint {
-            coordinates: Position(x, y, z),
-            ..
-        })) = object.geometry
-    {
-        let point = Geometry::new(
-            Shape::Point([x, y, z.unwrap_or(0.0), 0.0]),
-            z.is_some(),
-            false,
+    if let Some(feature) = plain_point::read(text) {
+        return Parsed::new(
+            feature.id,
+            feature.properties,
+            Some(feature.point),
+            with_properties,
         );
-        return object
-            .complete(point, with_properties)
-            .map_err(|error| fault(&error, ""));
     }
     parse_any(text, with_properties).or_else(|fault| {
         let mended = without_nan(text.as_bytes());
@@ -86,42 +52,8 @@ pub(super) fn parse(text: &str, with_properties: bool) -> Result<Parsed, Fault> 
     })
 }
 
-/// If a feature ends in a flat point, as those from GDAL and QGIS do: its text with a null for that
-/// geometry, and the coordinates. The standard library reads their twenty digits far quicker.
-fn without_last_point(text: &str) -> Option<(String, [f64; 2])> {
-    fn without<'a>(mut text: &'a str, ending: &[&str]) -> Option<&'a str> {
-        for token in ending.iter().rev() {
-            text = text.trim_ascii_end().strip_suffix(token)?;
-        }
-        Some(text)
-    }
-    let (before, numbers) = without(text, &["]", "}", "}"])?.rsplit_once('[')?;
-    let before = without(
-        before,
-        &[
-            "{",
-            "\"type\"",
-            ":",
-            "\"Point\"",
-            ",",
-            "\"coordinates\"",
-            ":",
-        ],
-    )?;
-    without(before, &[",", "\"geometry\"", ":"])?;
-    let (x, y) = numbers.split_once(',')?;
-    let number = |text: &str| {
-        text.trim_ascii()
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite())
-    };
-    Some(([before, "null}"].concat(), [number(x)?, number(y)?]))
-}
-
 pub(super) fn parse_any(text: &str, with_properties: bool) -> Result<Parsed, Fault> {
-    let object: Option<Object<&RawValue>> =
-        serde_json::from_str(text).map_err(|error| fault(&error, text))?;
+    let object: Option<Object> = serde_json::from_str(text).map_err(|error| fault(&error, text))?;
     let Some(object) = object else {
         return Ok(Parsed {
             id: Value::Null,
@@ -138,28 +70,32 @@ pub(super) fn parse_any(text: &str, with_properties: bool) -> Result<Parsed, Fau
         _ => Ok(None),
     };
     let geometry = geometry.map_err(|error| Fault { error, offset: 0 })?;
-    object
-        .complete(geometry, with_properties)
-        .map_err(|error| fault(&error, ""))
+    let [id, properties] = [object.id, object.properties].map(|member| member.map(RawValue::get));
+    Parsed::new(id, properties, geometry, with_properties)
 }
 
-impl<G> Object<'_, G> {
-    fn complete(
-        &self,
+impl Parsed {
+    /// `id` and `properties` are the JSON of those members.
+    fn new(
+        id: Option<&str>,
+        properties: Option<&str>,
         geometry: Option<Geometry>,
         with_properties: bool,
-    ) -> serde_json::Result<Parsed> {
-        let properties = match self.properties {
-            Some(raw) if with_properties && raw.get().starts_with('{') => {
-                serde_json::from_str::<Properties>(raw.get())?.0
+    ) -> Result<Self, Fault> {
+        let unplaced = |error| fault(&error, "");
+        let listed = match properties {
+            Some(json) if with_properties && json.starts_with('{') => {
+                serde_json::from_str::<Properties>(json)
+                    .map_err(unplaced)?
+                    .0
             }
             _ => Vec::new(),
         };
-        Ok(Parsed {
-            id: self.id.map_or(Ok(Value::Null), value)?,
-            id_property: self.properties.and_then(id_property),
+        Ok(Self {
+            id: id.map_or(Ok(Value::Null), value).map_err(unplaced)?,
+            id_property: properties.and_then(id_property),
             geometry,
-            properties,
+            properties: listed,
         })
     }
 }
@@ -227,15 +163,15 @@ impl<'de> de::Visitor<'de> for Properties {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut members: A) -> Result<Self, A::Error> {
-        while let Some((name, raw)) = members.next_entry()? {
-            self.0.push((name, value(raw).map_err(de::Error::custom)?));
+        while let Some((name, raw)) = members.next_entry::<_, &RawValue>()? {
+            self.0
+                .push((name, value(raw.get()).map_err(de::Error::custom)?));
         }
         Ok(self)
     }
 }
 
-fn value(raw: &RawValue) -> serde_json::Result<Value> {
-    let text = raw.get();
+fn value(text: &str) -> serde_json::Result<Value> {
     let parsed = match text {
         "null" => Some(Value::Null),
         "true" | "false" => Some(Value::Bool(text == "true")),
@@ -251,16 +187,16 @@ fn value(raw: &RawValue) -> serde_json::Result<Value> {
     Ok(parsed.unwrap_or_else(|| Value::Json(text.into())))
 }
 
-fn id_property(properties: &RawValue) -> Option<i64> {
+fn id_property(properties: &str) -> Option<i64> {
     #[derive(Deserialize)]
     struct Named {
         id: i64,
     }
 
-    if !properties.get().contains("\"id\"") {
+    if !properties.contains("\"id\"") {
         return None;
     }
-    serde_json::from_str::<Named>(properties.get())
+    serde_json::from_str::<Named>(properties)
         .ok()
         .map(|named| named.id)
 }
@@ -284,28 +220,4 @@ fn string(json: &str) -> serde_json::Result<String> {
 
     serde_json::from_str(json)
         .or_else(|_| serde_json::Deserializer::from_str(json).deserialize_bytes(Lossy))
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use serde_json::json;
-
-    proptest! {
-        #![proptest_config(crate::geometry::window::tests::seeded(200))]
-
-        #[test]
-        fn the_shortcut_for_points_equals_the_crate(at in prop::collection::vec(-1e7..1e7, 2..5)) {
-            let first = json!({"geometry": {"coordinates": at, "type": "Point"}, "id": 7});
-            let last = json!({"id": 7, "geometry": {"type": "Point", "coordinates": at}});
-            let other = json!({"geometry": {"type": "Point", "coordinates": at}, "mark": {"type": "Point", "coordinates": [1, 2]}});
-            prop_assert_eq!(super::without_last_point(&last.to_string()).is_some(), at.len() == 2);
-            for text in [first.to_string(), last.to_string(), format!("{last:#}"), other.to_string()] {
-                let quick = super::parse(&text, true).ok().unwrap();
-                let plain = super::parse_any(&text, true).ok().unwrap();
-                prop_assert!(quick.geometry.is_some());
-                prop_assert_eq!((quick.geometry, quick.id), (plain.geometry, plain.id));
-            }
-        }
-    }
 }
