@@ -226,7 +226,7 @@ proptest! {
             Feature { id, geometry: Geometry::new(Shape::Point([x, y, 0.0, 0.0]), z, false), values: vec![Value::Int(id)] }
         };
         let (features, folder): (Vec<Feature>, _) = (places.into_iter().map(point).collect(), tempfile::tempdir().unwrap());
-        for extension in if z { &["gpkg"][..] } else { &["gpkg", "shp"] } {
+        for extension in if z { &["gpkg"][..] } else { &["gpkg", "shp", "parquet"] } {
             let path = folder.path().join(format!("layer.{extension}"));
             write(&path, &[Field::new("n", FieldKind::Int64)], &features);
             let quick = ours(&path).plain_points(true).unwrap();

@@ -233,6 +233,16 @@ impl Parquet {
 
     /// The points of a row group and their ids, unless a row has anything else.
     fn points_of(&self, group: &Group, with_ids: bool) -> Option<(Vec<Coord>, Vec<i64>)> {
+        let Member { part, location, .. } = &self.parts[group.member];
+        if let (Encoding::Wkb(column), None) = (location.encoding, &self.condition)
+            && let Some(coords) = part
+                .group(group.index, group.rows.clone())
+                .ok()?
+                .plain_points(column)
+        {
+            let count = if with_ids { coords.len() } else { 0 };
+            return Some((coords, (group.first_id as i64..).take(count).collect()));
+        }
         let (mut coords, mut ids) = (Vec::new(), Vec::new());
         let scanned = self.scan_group(group, &[], |feature| {
             let Some(Geometry {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use geo::Coord;
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
@@ -17,6 +18,7 @@ use crate::base::contained::contained;
 use crate::base::error::{Error, Result};
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::Value;
+use crate::io::geometry::wkb;
 use crate::io::parquet::MAGIC;
 use crate::io::parquet::leaf::{Leaf, Stored, skip_rows};
 use crate::io::parquet::nesting::Node;
@@ -159,6 +161,29 @@ impl<'a> OpenGroup<'a> {
             undecoded: self.rows.len(),
             decoded: 0,
         })
+    }
+
+    /// The rows of a column of WKB, unless one of them is anything but a flat point.
+    pub(super) fn plain_points(&self, column: usize) -> Option<Vec<Coord>> {
+        let reader = self.reader(self.part.columns[column].first_leaf).ok()?;
+        let ColumnReader::ByteArrayColumnReader(mut reader) = reader else {
+            return None;
+        };
+        let mut points = Vec::with_capacity(self.rows.len());
+        let (mut levels, mut blobs) = (Vec::new(), Vec::new());
+        while points.len() < self.rows.len() {
+            let rows = (self.rows.len() - points.len()).min(BATCH);
+            levels.clear();
+            decoding(|| reader.read_records(rows, Some(&mut levels), None, &mut blobs)).ok()?;
+            // A null has no blob.
+            if blobs.len() != rows {
+                return None;
+            }
+            for blob in blobs.drain(..) {
+                points.push(wkb::plain_point(blob.data())?);
+            }
+        }
+        Some(points)
     }
 
     fn reader(&self, leaf: usize) -> Result<ColumnReader> {
