@@ -10,12 +10,12 @@ use rayon::prelude::*;
 use super::Network;
 use super::edge_grid::EdgeGrid;
 
-/// A node's list is long enough to pass so many points, on average. One search in a hundred then
-/// runs off its end, and walks instead.
-const POINTS_PASSED: f64 = 4.5;
+/// A node's list is long enough to pass so many points, on average. One search in 250 then runs
+/// off its end, and walks instead.
+const POINTS_PASSED: f64 = 5.5;
 const SHORTEST_LIST: usize = 16;
 /// Entries in all lists together, of 12 bytes each.
-const MOST_ENTRIES: usize = 16_000_000;
+const MOST_ENTRIES: usize = 20_000_000;
 /// The tables are made once the walks have cost this share of what making them does.
 const PATIENCE: f64 = 0.05;
 /// A single analysis or annotation never needs them.
@@ -111,7 +111,7 @@ impl Shortcuts {
         let mut sum = 0;
         for node in nodes {
             let first = node as usize * self.listed;
-            let usual = first..first + self.listed / 6;
+            let usual = first..first + self.listed / 7;
             for &other in self.nodes[usual.clone()]
                 .iter()
                 .step_by(CACHE_LINE / size_of::<u32>())

@@ -46,10 +46,15 @@ impl Network {
                     .nearest_edge(p)
                     .unwrap_or_else(|| self.nearest_edge(p))
             };
-            return points
+            let found: Vec<_> = points
                 .par_iter()
                 .with_min_len(AT_ONCE)
-                .map(|&p| self.place_on(on_edge(p)))
+                .map(|&p| on_edge(p))
+                .collect();
+            // In a loop of their own, the waits for the edges to come from memory overlap.
+            return found
+                .into_iter()
+                .map(|found| self.place_on(found))
                 .collect();
         }
         // In this order, one search of the tree finds in the cache what the last one read.
@@ -253,9 +258,8 @@ impl NetworkSites {
         budget: usize,
         shortcuts: Option<&Shortcuts>,
     ) -> Option<Neighbours> {
-        let exits = shortcuts
-            .filter(|_| k == 1)
-            .map(|shortcuts| Exits::new(self, shortcuts));
+        let shortcuts = shortcuts.filter(|_| k == 1);
+        let exits = shortcuts.map(|shortcuts| Exits::new(self, shortcuts));
         let steps = AtomicUsize::new(0);
         let neighbours = collect(askers, k, |askers, record| {
             self.network.with_walk(self.places.len(), |walk| {
