@@ -39,6 +39,11 @@ fn outermost(points: &[Coord]) -> [Coord; 8] {
     let mut furthest = reaches(points[0]);
     let mut found = [points[0]; 8];
     for &p in points {
+        // Few points go further in any direction, and one branch for all eight is quicker.
+        let both = reaches(p).into_iter().zip(furthest);
+        if !both.fold(false, |any, (reach, furthest)| any | (reach > furthest)) {
+            continue;
+        }
         for (direction, reach) in reaches(p).into_iter().enumerate() {
             if reach > furthest[direction] {
                 furthest[direction] = reach;

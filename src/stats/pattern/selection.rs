@@ -198,8 +198,8 @@ impl Selection {
     /// Keeps the flagged points in order, and returns the others with their rows.
     fn keep(&mut self, flags: &[bool]) -> Vec<(u32, Coord)> {
         let mut gone = Vec::new();
-        let mut kept = 0;
-        for (at, &flag) in flags.iter().enumerate() {
+        let mut kept = flags.iter().take_while(|&&flag| flag).count();
+        for (at, &flag) in flags.iter().enumerate().skip(kept) {
             if flag {
                 self.points[kept] = self.points[at];
                 self.rows[kept] = self.rows[at];
