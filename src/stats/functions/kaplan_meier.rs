@@ -3,6 +3,9 @@
 
 use rayon::prelude::*;
 
+/// Observations that are worth sharing among threads.
+const MANY: usize = 100_000;
+
 /// A time, with the lowest bit set if it is censored. Sorting the integers sorts by time and
 /// puts an event before a censoring at the same time, as the estimator requires.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +28,7 @@ impl Observation {
 
 /// Each event's time, with the estimated share of distances up to and including it.
 fn steps(observations: &mut [Observation]) -> impl Iterator<Item = (f64, f64)> {
-    if observations.len() > 100_000 {
+    if observations.len() > MANY {
         observations.par_sort_unstable();
     } else {
         observations.sort_unstable();
@@ -61,8 +64,14 @@ pub(crate) fn mean(observations: &[Observation]) -> Option<f64> {
     let censorings = Censorings::among(observations);
     // Before each censoring and after the last: the number of events, and the sum of their times.
     let mut spells = vec![(0_usize, 0.0); censorings.sorted.len() + 1];
-    for &event in observations.iter().filter(|one| one.is_event()) {
-        let (events, times) = &mut spells[censorings.before(event)];
+    let all = observations.par_iter().with_min_len(MANY);
+    let own_spells: Vec<u32> = all.map(|&one| censorings.before(one) as u32).collect();
+    for (event, spell) in observations
+        .iter()
+        .zip(own_spells)
+        .filter(|(one, _)| one.is_event())
+    {
+        let (events, times) = &mut spells[spell as usize];
         *events += 1;
         *times += event.time();
     }
