@@ -7,6 +7,7 @@ use geo::Coord;
 use super::plan::{Needs, steps};
 use super::result::CurveOptions;
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::base::random::DEFAULT_SEED;
 use crate::geometry::planar::norm2;
 use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
@@ -79,15 +80,29 @@ impl Pattern {
             let most = holding(10.0 * reach).min(self.window.area().sqrt() / 4.0);
             rmax = rmax.max((3.0 * patches.areas().spacing).min(most));
         }
-        if needs.pairs {
-            let mut most = CROWDED_CIRCLE * reach;
-            // Without a baseline, only the data can be crowded, and their pairs are counted once.
-            if self.baseline.is_none() {
-                most = most.max(PAIRS_AT_ONCE / self.points().len() as f64);
-            }
-            rmax = rmax.min(radius_holding(most, self.points()));
+        if needs.pairs && options.r.is_empty() && options.rmax.is_none() {
+            rmax = rmax.min(self.affordable_radius(CROWDED_CIRCLE * reach));
         }
         steps(options, needs, rmax)
+    }
+
+    /// How far pairs can be counted, if the circle about an average point may hold so many `others`.
+    fn affordable_radius(&self, others: f64) -> f64 {
+        let points = self.points();
+        if points.len() as f64 <= others {
+            return f64::INFINITY;
+        }
+        if self.baseline.is_none() {
+            // Only the data can be crowded, and their pairs are counted once.
+            return radius_holding(others.max(PAIRS_AT_ONCE / points.len() as f64), points);
+        }
+        // No test draws a pattern of this number. If there can be none, the test says why.
+        let simulated = Simulator::new(self, None, DEFAULT_SEED)
+            .and_then(|simulator| simulator.pattern(limits::SIMULATIONS));
+        let by_chance = simulated.map_or(f64::INFINITY, |simulated| {
+            radius_holding(others, &simulated.points)
+        });
+        radius_holding(others, points).min(by_chance)
     }
 }
 
@@ -95,9 +110,6 @@ impl Pattern {
 /// at one place count as one, as they do in the work of K.
 fn radius_holding(others: f64, points: &[Coord]) -> f64 {
     const SAMPLE: usize = 1500;
-    if points.len() as f64 <= others {
-        return f64::INFINITY;
-    }
     let places = Sites::of(points.to_vec()).places;
     let share = others / places.len() as f64;
     if share >= 1.0 {
@@ -113,29 +125,57 @@ fn radius_holding(others: f64, points: &[Coord]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use crate::{CurveOptions, Function, Pattern, Process, Window};
+    use geo::{Coord, Rect};
+
+    use crate::{Baseline, CurveOptions, Function, Pattern, Process, Rules, Window};
+
+    fn town() -> Rect {
+        Rect::new((0.0, 0.0), (10_000.0, 10_000.0))
+    }
+
+    fn block() -> Rect {
+        Rect::new((500.0, 500.0), (600.0, 600.0))
+    }
+
+    fn scattered(area: Rect, n: usize) -> Vec<Coord> {
+        Process::Random
+            .simulate(&Window::new(area).unwrap(), n, 1)
+            .unwrap()
+    }
+
+    fn range_of_k(points: Vec<Coord>, baseline: Option<Baseline>) -> f64 {
+        let mut options = CurveOptions {
+            functions: vec![Function::K],
+            ..CurveOptions::default()
+        };
+        options.test.nsim = Some(0);
+        let rules = Rules {
+            baseline,
+            ..Rules::default()
+        };
+        let pattern = Pattern::with_rules(points, Window::new(town()).unwrap(), rules).unwrap();
+        let curves = pattern.curves(&options).unwrap();
+        curves.r[curves.r.len() - 1]
+    }
 
     #[test]
     fn the_range_of_k_shrinks_where_nearly_half_the_points_share_a_block() {
-        let town = Window::rectangle(0.0, 0.0, 10_000.0, 10_000.0).unwrap();
-        let block = Window::rectangle(500.0, 500.0, 600.0, 600.0).unwrap();
-        let rmax = |in_block: usize| {
-            let mut points = Process::Random
-                .simulate(&town, 50_000 - in_block, 1)
-                .unwrap();
-            points.extend(Process::Random.simulate(&block, in_block, 2).unwrap());
-            let mut options = CurveOptions {
-                functions: vec![Function::K],
-                ..CurveOptions::default()
-            };
-            options.test.nsim = Some(0);
-            let curves = Pattern::new(points, &town)
-                .unwrap()
-                .curves(&options)
-                .unwrap();
-            curves.r[curves.r.len() - 1]
+        let points = |in_block: usize| {
+            [
+                scattered(town(), 50_000 - in_block),
+                scattered(block(), in_block),
+            ]
+            .concat()
         };
-        assert!((250.0..255.0).contains(&rmax(100)));
-        assert!((10.0..50.0).contains(&rmax(24_000)));
+        assert!((250.0..255.0).contains(&range_of_k(points(100), None)));
+        assert!((10.0..50.0).contains(&range_of_k(points(24_000), None)));
+    }
+
+    #[test]
+    fn it_shrinks_too_where_only_the_baseline_would_put_them_there() {
+        let people =
+            |in_block: f64| Baseline::new([(town(), Some(100.0)), (block(), Some(in_block))]).ok();
+        assert!(range_of_k(scattered(town(), 20_000), people(0.01)) > 350.0);
+        assert!((10.0..60.0).contains(&range_of_k(scattered(town(), 20_000), people(100.0))));
     }
 }
