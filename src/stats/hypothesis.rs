@@ -294,6 +294,17 @@ impl TestOptions {
         Some(Warning::new(WarningCode::TooFewSimulations, message))
     }
 
+    /// The number of simulations to start with: the one given, or else the usual one, or so many
+    /// `fewer` if the `points` are many.
+    pub(crate) fn first_simulations(&self, points: usize, fewer: usize) -> usize {
+        let usual = if points > LARGE {
+            fewer
+        } else {
+            DEFAULT_SIMULATIONS
+        };
+        self.nsim.unwrap_or(usual)
+    }
+
     /// A larger number of simulations, for a p-value that stands at its `least` and must be able to
     /// fall below `level`. `None` if it can already, if the number was given, or past the limit.
     pub(crate) fn more_simulations(&self, nsim: usize, least: f64, level: f64) -> Option<usize> {

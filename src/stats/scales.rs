@@ -6,8 +6,7 @@
 use rayon::prelude::*;
 
 use super::hypothesis::{
-    Alternative, DEFAULT_SIMULATIONS, Expectation, FEWER_SIMULATIONS, LARGE, Method, Tails, Test,
-    TestOptions, Verdict,
+    Alternative, Expectation, FEWER_SIMULATIONS, Method, Tails, Test, TestOptions, Verdict,
 };
 use super::pattern::Pattern;
 use super::statistic::{Effect, ScaleScore, Statistic};
@@ -105,12 +104,7 @@ impl Test {
         options: &TestOptions,
         level: f64,
     ) -> Result<Self> {
-        let usual = if pattern.points().len() > LARGE {
-            FEWER_SIMULATIONS
-        } else {
-            DEFAULT_SIMULATIONS
-        };
-        let mut nsim = options.nsim.unwrap_or(usual);
+        let mut nsim = options.first_simulations(pattern.points().len(), FEWER_SIMULATIONS);
         let mut rows = vec![statistic.observed()];
         let (mut scores, tails) = loop {
             let task = pattern.progress.start("Simulating", nsim + 1 - rows.len());

@@ -14,7 +14,6 @@ use crate::geometry::window::share_table::ShareTable;
 use crate::stats::functions::distance_distribution::{
     Sample, boundaries, choose_grid, test_locations,
 };
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE};
 use crate::stats::nearest::clark_evans;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
@@ -150,12 +149,9 @@ impl Pattern {
     }
 
     pub(super) fn first_simulations(&self, options: &CurveOptions) -> usize {
-        let usual = if self.selection.used > LARGE {
-            FEWER_SIMULATIONS
-        } else {
-            DEFAULT_SIMULATIONS
-        };
-        options.test.nsim.unwrap_or(usual)
+        options
+            .test
+            .first_simulations(self.selection.used, FEWER_SIMULATIONS)
     }
 
     fn simulations_for_curves(&self, options: &CurveOptions, plan: &Plan) -> Result<usize> {

@@ -11,8 +11,7 @@ use crate::base::words::count;
 use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::window::Window;
 use crate::stats::hypothesis::{
-    DEFAULT_SIMULATIONS, Expectation, LARGE, Method, Tails, Test, TestOptions, Verdict,
-    needs_simulations,
+    Expectation, Method, Tails, Test, TestOptions, Verdict, needs_simulations,
 };
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
@@ -167,12 +166,12 @@ impl Pattern {
         options: &TestOptions,
     ) -> Result<Test> {
         let observed = comparison.weights.chi_square(&comparison.observed);
-        let usual = if comparison.draws_points() && self.selection.used > LARGE {
-            FEWER_SIMULATIONS
+        let drawn = if comparison.draws_points() {
+            self.selection.used
         } else {
-            DEFAULT_SIMULATIONS
+            0
         };
-        let mut nsim = options.nsim.unwrap_or(usual);
+        let mut nsim = options.first_simulations(drawn, FEWER_SIMULATIONS);
         let mut simulated = Vec::new();
         loop {
             simulated.extend(comparison.simulate(simulated.len()..nsim)?);

@@ -15,8 +15,8 @@ use crate::distance::space::Space;
 use crate::null::Null;
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::{
-    Alternative, DEFAULT_SIMULATIONS, Expectation, FEWER_SIMULATIONS, LARGE, Method, Tails, Test,
-    TestOptions, Verdict, needs_simulations,
+    Alternative, Expectation, FEWER_SIMULATIONS, Method, Tails, Test, TestOptions, Verdict,
+    needs_simulations,
 };
 use crate::stats::pattern::selection::Selection;
 use crate::stats::statistic::Statistic;
@@ -84,12 +84,7 @@ pub(crate) fn of_numbered(
     let all = Shuffler::new(&points, types, names.len(), &selection.space, progress)?;
     let mut tally = Tally::new(names.len());
     let mut two_alone = Pairs::new(selection, types, names.len(), options.seed, progress);
-    let usual = if points.len() > LARGE {
-        FEWER_SIMULATIONS
-    } else {
-        DEFAULT_SIMULATIONS
-    };
-    let mut nsim = options.nsim.unwrap_or(usual);
+    let mut nsim = options.first_simulations(points.len(), FEWER_SIMULATIONS);
     loop {
         tally = all.complete(tally, nsim, options.seed, progress)?;
         two_alone.judge(nsim)?;
