@@ -178,6 +178,14 @@ impl Grid {
         found.truncate(kept);
     }
 
+    /// Fills `distances` with those of the points within `radius` of `p`.
+    pub(crate) fn distances_within(&self, p: Coord, radius: f64, distances: &mut Vec<f64>) {
+        self.within(p, radius, distances, |_, distance2| distance2);
+        distances
+            .iter_mut()
+            .for_each(|distance| *distance = distance.sqrt());
+    }
+
     /// The distance from each of the first `count` points to its nearest other point.
     pub(crate) fn among_themselves(&self, count: usize) -> Vec<f64> {
         let mut distances = vec![0.0; count];

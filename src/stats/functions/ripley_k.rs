@@ -210,10 +210,7 @@ impl<'a> Tally<'a> {
         let mut distances = std::mem::take(&mut self.distances);
         for (grid, ends_each) in &ends.grids {
             let pairs_each = count * ends_each;
-            grid.within(centre, reach, &mut distances, |_, distance2| distance2);
-            distances
-                .iter_mut()
-                .for_each(|distance| *distance = distance.sqrt());
+            grid.distances_within(centre, reach, &mut distances);
             let mut middle = distances.len();
             if boundary.is_finite() {
                 middle = partition(&mut distances, |&distance| distance <= boundary);
@@ -254,10 +251,7 @@ impl<'a> Tally<'a> {
         let mut distances = std::mem::take(&mut self.distances);
         let mut weights = std::mem::take(&mut self.weights);
         for (grid, ends_each) in &ends.grids {
-            grid.within(centre, ends.reach, &mut distances, |_, distance2| distance2);
-            distances
-                .iter_mut()
-                .for_each(|distance| *distance = distance.sqrt());
+            grid.distances_within(centre, ends.reach, &mut distances);
             weights.clear();
             weights.extend(distances.iter().map(|&distance| {
                 if distance > least_radius {
