@@ -42,10 +42,10 @@ impl Dataset {
                 null(),
             )
         };
-        if handle.is_null() {
-            return Err(gdal.last_message());
-        }
-        Ok(Self { gdal, handle })
+        Ok(Self {
+            gdal,
+            handle: gdal.checked(handle)?,
+        })
     }
 
     pub(in crate::io) fn driver(&self) -> String {

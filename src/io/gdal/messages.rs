@@ -3,7 +3,7 @@
 use std::ffi::c_uint;
 use std::marker::PhantomData;
 
-use super::library::Gdal;
+use super::library::{Gdal, Handle};
 use super::strings::text;
 
 /// `CE_Failure`. Below it are warnings.
@@ -38,6 +38,15 @@ impl Drop for Quiet {
 }
 
 impl Gdal {
+    /// What a call gave, or else why it gave nothing.
+    pub(super) fn checked(&self, handle: Handle) -> Result<Handle, String> {
+        if handle.is_null() {
+            Err(self.last_message())
+        } else {
+            Ok(handle)
+        }
+    }
+
     /// Takes the last message of this thread, to say why a call failed.
     pub(super) fn last_message(&self) -> String {
         // SAFETY: the message belongs to this thread, and is copied before the reset.

@@ -58,12 +58,9 @@ impl Dataset {
     }
 
     fn as_band(&self, handle: Handle) -> Result<Band<'_>, String> {
-        if handle.is_null() {
-            return Err(self.gdal.last_message());
-        }
         Ok(Band {
             dataset: self,
-            handle,
+            handle: self.gdal.checked(handle)?,
         })
     }
 }

@@ -51,12 +51,9 @@ impl Dataset {
 
     pub(in crate::io) fn layer(&self, position: usize) -> Result<Layer<'_>, String> {
         let handle = unsafe { (self.gdal.GDALDatasetGetLayer)(self.handle, position as c_int) };
-        if handle.is_null() {
-            return Err(self.gdal.last_message());
-        }
         Ok(Layer {
             dataset: self,
-            handle,
+            handle: self.gdal.checked(handle)?,
         })
     }
 }
