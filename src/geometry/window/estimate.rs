@@ -55,7 +55,7 @@ impl Estimate {
         let refuse = |cause: &str| Error::window(cause, "Give the study area with `window`.");
         let bounds = Bounds::of(points.iter().copied());
         let mut ring = if self == Self::Bbox {
-            corners(&bounds)
+            bounds.corners().into()
         } else {
             hull(points)
         };
@@ -106,8 +106,4 @@ impl Estimate {
         }
         Ok(ring)
     }
-}
-
-pub(super) fn corners(bounds: &Bounds) -> Ring {
-    bounds.corners().into()
 }

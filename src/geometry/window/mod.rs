@@ -96,7 +96,7 @@ impl Window {
                 "Give XMIN,YMIN,XMAX,YMAX, each minimum below its maximum.",
             ));
         }
-        Self::convex(estimate::corners(&bounds))
+        Self::convex(bounds.corners().into())
     }
 
     /// A convex counter-clockwise ring, which needs no repair.
