@@ -40,6 +40,12 @@ impl CellGrid {
         }
     }
 
+    /// About so many squares, even over a box with no width or no height.
+    pub(crate) fn of_about(squares: usize, bounds: Bounds) -> Self {
+        let side = (bounds.width() * bounds.height() / squares as f64).sqrt();
+        Self::of_squares(bounds, side.max(bounds.diagonal() / squares as f64))
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.columns.saturating_mul(self.rows)
     }

@@ -35,13 +35,11 @@ impl NearbyEdges {
         let cells = (places / PLACES_PER_CELL)
             .min(MOST_CELLS)
             .min(FEWEST_CELLS * tree.iter().len());
-        let side = (area.width() * area.height() / cells as f64).sqrt();
-        let side = side.max(area.diagonal() / cells as f64);
-        if cells < FEWEST_CELLS || !side.is_normal() {
+        if cells < FEWEST_CELLS || !area.diagonal().is_normal() {
             return None;
         }
-        let grid = CellGrid::of_squares(area, side);
-        let margin = 1e-6 * side + area.joined(&tree.bounds()).rounding();
+        let grid = CellGrid::of_about(cells, area);
+        let margin = 1e-6 * grid.width + area.joined(&tree.bounds()).rounding();
         let list_of = |cell: usize| candidates(tree, grid.bounds(cell).grown(margin), margin);
         let tried = (0..grid.len()).step_by(grid.len().div_ceil(TRIED) | 1);
         if 2 * tried

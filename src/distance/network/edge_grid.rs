@@ -26,11 +26,8 @@ impl EdgeGrid {
     pub(super) fn new(network: &Network) -> Option<Self> {
         let bounds = network.bounds();
         let count = network.edges.len();
-        let side = (bounds.width() * bounds.height() / count as f64)
-            .sqrt()
-            .max(bounds.diagonal() / count as f64);
         let mut grid = Self {
-            cells: CellGrid::of_squares(bounds, side),
+            cells: CellGrid::of_about(count, bounds),
             first: Vec::new(),
             edges: Vec::new(),
             slack: bounds.rounding(),
