@@ -114,8 +114,8 @@ impl Tables {
         for (name, finds, follows_traffic) in streets::TESTS {
             if self.wants(&format!("network {name}")) {
                 let alarms = self.rate(
-                    streets::rate(finds, follows_traffic, false, 500, 199),
-                    &(2.0..=8.0),
+                    streets::rate(finds, follows_traffic, false, 2000, 199),
+                    &(3.5..=6.5),
                 );
                 let found = self.rate(
                     streets::rate(finds, follows_traffic, true, 100, 199),
@@ -195,26 +195,38 @@ impl Tables {
     }
 
     fn envelopes(&mut self) {
-        heading(&["pattern", "patterns", "G", "F", "J", "K", "L", "pcf"]);
-        for (name, process, patterns, bounds) in [
-            ("random (false alarms)", Process::Random, 1000, 3.0..=7.0),
+        heading(&["pattern", "n", "patterns", "G", "F", "J", "K", "L", "pcf"]);
+        let clusters = Process::clustered(None, None);
+        let inhibition = Process::regular(None);
+        for (name, process, n, patterns, bounds) in [
             (
-                "Thomas clusters (found)",
-                Process::clustered(None, None),
-                200,
-                80.0..=100.0,
+                "random (false alarms)",
+                Process::Random,
+                100,
+                1000,
+                3.0..=7.0,
             ),
+            // With so many points, the weights of simulated pairs come from a table.
+            (
+                "random (false alarms)",
+                Process::Random,
+                600,
+                1000,
+                3.0..=7.0,
+            ),
+            ("Thomas clusters (found)", clusters, 100, 200, 80.0..=100.0),
             (
                 "sequential inhibition (found)",
-                Process::regular(None),
+                inhibition,
+                100,
                 200,
                 80.0..=100.0,
             ),
         ] {
-            if self.wants(name) {
-                let rates = calibration::envelope_alarms(process, patterns, 199, None);
+            if self.wants(&format!("envelopes {name} {n}")) {
+                let rates = calibration::envelope_alarms(process, n, patterns, 199, None);
                 let rates = rates.map(|rate| self.rate(rate, &bounds));
-                println!("| {name} | {patterns} | {} |", rates.join(" | "));
+                println!("| {name} | {n} | {patterns} | {} |", rates.join(" | "));
             }
         }
     }

@@ -196,10 +196,11 @@ pub fn false_alarms(
     )
 }
 
-/// For each of [`FUNCTIONS`], the percentage of patterns of 100 points in the L with a hole that
+/// For each of [`FUNCTIONS`], the percentage of patterns of `n` points in the L with a hole that
 /// leave the global envelope. A pattern that is not random counts only if it leaves on the right side.
 pub fn envelope_alarms(
     process: Process,
+    n: usize,
     patterns: u64,
     nsim: usize,
     grid: Option<usize>,
@@ -207,13 +208,13 @@ pub fn envelope_alarms(
     let window = l_with_a_hole();
     let trial = |seed: u64| {
         let (points, wanted) = match process {
-            Process::Random => (random_points(&window, 100, seed), None),
+            Process::Random => (random_points(&window, n, seed), None),
             Process::Clustered { .. } => (
-                process.simulate(&window, 100, seed).unwrap(),
+                process.simulate(&window, n, seed).unwrap(),
                 Some(Verdict::Clustered),
             ),
             _ => (
-                process.simulate(&window, 100, seed).unwrap(),
+                process.simulate(&window, n, seed).unwrap(),
                 Some(Verdict::Regular),
             ),
         };

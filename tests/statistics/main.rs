@@ -142,13 +142,13 @@ fn the_tests_for_large_patterns_raise_few_false_alarms() {
 
 #[test]
 fn envelopes_are_tests_with_power() {
-    let rates = calibration::envelope_alarms(Process::Random, 200, 99, Some(30));
+    let rates = calibration::envelope_alarms(Process::Random, 100, 200, 99, Some(30));
     assert!(
         rates.iter().all(|rate| (1.0..=8.5).contains(rate)),
         "{rates:?}"
     );
     for process in [Process::clustered(None, None), Process::regular(None)] {
-        let rates = calibration::envelope_alarms(process, 10, 99, None);
+        let rates = calibration::envelope_alarms(process, 100, 10, 99, None);
         assert!(
             rates.iter().all(|&rate| rate >= 80.0),
             "{process:?}: {rates:?}"
