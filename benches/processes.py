@@ -250,12 +250,14 @@ class Bench:
             self.row_with_memory(f"{title}, {points:,} points, {segments:,} segments", words, f"{layout}-{points}.gpkg")
 
     def dates(self) -> None:
-        header("a year of events, 999 shuffles", "time", "peak memory")
-        jobs = [("repeats", 100_000), ("repeats", MILLION), ("hotspots", 10_000), ("hotspots --ongoing", 10_000)]
-        for words, count in jobs:
-            self.row_with_memory(
-                f"`{words}`, {count:,} events", f"{words} --time day --nsim 999", f"dated-{count}.gpkg"
-            )
+        header("a year of events", "time", "peak memory")
+        for words, counts in [
+            ("repeats --nsim 999", (100_000, MILLION)),
+            ("hotspots --nsim 99", (10_000, 100_000)),
+            ("hotspots --ongoing --nsim 99", (10_000, 100_000)),
+        ]:
+            for count in counts:
+                self.row_with_memory(f"`{words}`, {count:,} events", f"{words} --time day", f"dated-{count}.gpkg")
 
 
 def main(binary: str, cache: str, *suites: str) -> None:
