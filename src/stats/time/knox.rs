@@ -59,6 +59,35 @@ fn pairs_within<T: Time>(times: &[T], lag: T) -> u64 {
     each.sum()
 }
 
+fn narrowed<T: Time>(steps: &[i32]) -> Vec<T> {
+    steps
+        .iter()
+        .map(|&step| step.try_into().unwrap_or_default())
+        .collect()
+}
+
+/// Writes the shuffles of the `own` times with these `numbers` into the first lanes of `times`.
+fn shuffle_into<T: Time>(times: &mut [[T; LANES]], own: &[T], numbers: &[usize], seed: u64) {
+    // Writing a few lanes of each event at a time spares most passes over all the memory.
+    for (part, numbers) in numbers.chunks(16).enumerate() {
+        let shuffles: Vec<Vec<T>> = numbers
+            .iter()
+            .map(|&number| {
+                if number == 0 {
+                    own.to_vec()
+                } else {
+                    shuffled(own, seed, number)
+                }
+            })
+            .collect();
+        for (event, lanes) in times.iter_mut().enumerate() {
+            for (lane, shuffle) in lanes[16 * part..].iter_mut().zip(&shuffles) {
+                *lane = shuffle[event];
+            }
+        }
+    }
+}
+
 impl<'a> Knox<'a> {
     /// Every lag must be above 0.
     pub(crate) fn new(pairs: &'a ClosePairs<'a>, times: Vec<i32>, lags: &[i32]) -> Self {
@@ -86,55 +115,46 @@ impl<'a> Knox<'a> {
         seed: u64,
         progress: &Progress,
     ) -> Result<Vec<Table>> {
-        let task = progress.start("Shuffling", numbers.len());
-        let numbers: Vec<usize> = numbers.collect();
-        let are_short = self.times.iter().all(|&time| time < i16::MAX.into());
-        let running =
-            (MOST_BYTES / (self.times.len() * LANES * if are_short { 2 } else { 4 })).max(1);
-        let mut tables = Vec::new();
-        for wave in numbers.chunks(running * LANES) {
-            let counted = wave.par_chunks(LANES).map(|numbers| {
-                let tables = if are_short {
-                    self.count::<i16>(numbers, seed, progress)
-                } else {
-                    self.count::<i32>(numbers, seed, progress)
-                };
-                task.advance(numbers.len())?;
-                Ok(tables)
-            });
-            tables.extend(counted.collect::<Result<Vec<_>>>()?.concat());
+        if self.times.iter().all(|&time| time < i16::MAX.into()) {
+            self.tables_in::<i16>(numbers, seed, progress)
+        } else {
+            self.tables_in::<i32>(numbers, seed, progress)
         }
-        Ok(tables)
     }
 
-    fn count<T: Time>(&self, numbers: &[usize], seed: u64, progress: &Progress) -> Vec<Table> {
-        let narrowed = |values: &[i32]| -> Vec<T> {
-            values
-                .iter()
-                .map(|&value| value.try_into().unwrap_or_default())
-                .collect()
-        };
-        let own = narrowed(&self.times);
-        let mut times = vec![[T::default(); LANES]; own.len()];
-        // Writing a few lanes of each event at a time spares most passes over all the memory.
-        for (part, numbers) in numbers.chunks(16).enumerate() {
-            let shuffles: Vec<Vec<T>> = numbers
-                .iter()
-                .map(|&number| {
-                    if number == 0 {
-                        own.clone()
-                    } else {
-                        shuffled(&own, seed, number)
-                    }
-                })
-                .collect();
-            for (event, lanes) in times.iter_mut().enumerate() {
-                for (lane, shuffle) in lanes[16 * part..].iter_mut().zip(&shuffles) {
-                    *lane = shuffle[event];
-                }
+    fn tables_in<T: Time>(
+        &self,
+        numbers: Range<usize>,
+        seed: u64,
+        progress: &Progress,
+    ) -> Result<Vec<Table>> {
+        let task = progress.start("Shuffling", numbers.len());
+        let numbers: Vec<usize> = numbers.collect();
+        let own: Vec<T> = narrowed(&self.times);
+        let fit_in_memory = MOST_BYTES / (own.len() * size_of::<[T; LANES]>());
+        let workers = fit_in_memory.clamp(1, rayon::current_num_threads());
+        let share = numbers.len().div_ceil(workers * LANES).max(1) * LANES;
+        let counted = numbers.par_chunks(share).map(|numbers| {
+            // A worker keeps its array, since the system must clear every page of a new one.
+            let mut times = vec![[T::default(); LANES]; own.len()];
+            let mut tables = Vec::new();
+            for numbers in numbers.chunks(LANES) {
+                shuffle_into(&mut times, &own, numbers, seed);
+                tables.extend(self.count(&times, numbers.len(), progress));
+                task.advance(numbers.len())?;
             }
-        }
+            Ok(tables)
+        });
+        Ok(counted.collect::<Result<Vec<_>>>()?.concat())
+    }
 
+    /// The tables of the first so many `lanes`.
+    fn count<T: Time>(
+        &self,
+        times: &[[T; LANES]],
+        lanes: usize,
+        progress: &Progress,
+    ) -> Vec<Table> {
         let lags = narrowed(&self.lags);
         let mut rows: Vec<Row<T>> = (0..=self.pairs.bands()).map(|_| Row::new(&lags)).collect();
         let events = self.pairs.events;
@@ -155,9 +175,7 @@ impl<'a> Knox<'a> {
             }
         });
         rows.iter_mut().for_each(Row::carry);
-        (0..numbers.len())
-            .map(|lane| self.table(&rows, lane))
-            .collect()
+        (0..lanes).map(|lane| self.table(&rows, lane)).collect()
     }
 
     /// The last row and the last column hold the rest.
