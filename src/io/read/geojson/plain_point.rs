@@ -1,5 +1,5 @@
 //! The shortcut for a well-formed feature that is one point, as nearly all in a large file are. It
-//! takes a third of the time that serde does. Anything unusual gives `None`.
+//! passes over the text once, which is quicker than serde. Anything unusual gives `None`.
 
 use serde::de::IgnoredAny;
 
