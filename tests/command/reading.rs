@@ -159,6 +159,20 @@ fn geojson_in_all_its_forms() {
 }
 
 #[test]
+fn geojson_below_a_comment_is_not_taken_for_a_table() {
+    let desk = Desk::new();
+    let feature = json!({"type": "Feature", "properties": {"x": 1, "y": 2}, "geometry": null});
+    for above in ["// exported on Monday", "```json", "Nests\r\n\r"] {
+        desk.write("nests.geojson", format!("{above}\n{feature}\n"));
+        desk.refuses(
+            "analyze nests.geojson",
+            1,
+            &["nests.geojson", "above its GeoJSON", "Remove the lines"],
+        );
+    }
+}
+
+#[test]
 fn every_format_gives_the_result_of_the_table() {
     let desk = Desk::new();
     let wanted = desk.json(&format!("analyze {TOWN} --nsim 0"))["distances"]["mean"]

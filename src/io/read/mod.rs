@@ -153,6 +153,7 @@ fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
         "csv" | "tsv" | "txt" | "psv" => Box::new(Table::from_text(path, request)?),
         _ => match through_gdal(path, request) {
             Err(_) if could_be_table(&glimpse) && !gdal::recognises(path) => {
+                geojson::check_nothing_above(&glimpse)?;
                 Box::new(Table::from_text(path, request)?)
             }
             other => return other,

@@ -21,7 +21,7 @@ use self::ids::Ids;
 use self::object::Parsed;
 use self::splitter::{Batch, Fault, invalid};
 use super::text::{self, TextFile};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::Warning;
 use crate::crs::system::{Crs, fits_among_degrees};
@@ -66,6 +66,18 @@ pub(super) fn recognises(glimpse: &str) -> bool {
         || has("\"esriGeometry")
         || has("\"attributes\"") && has("\"spatialReference\"");
     is_json && (!is_other || has_geojson_type(glimpse))
+}
+
+/// Refuses GeoJSON that starts below a comment or a title, and so could be taken for a table.
+pub(super) fn check_nothing_above(glimpse: &str) -> Result<()> {
+    let mut later_lines = glimpse.match_indices('\n').map(|(end, _)| &glimpse[end..]);
+    if later_lines.any(|rest| recognises(rest) && has_geojson_type(rest)) {
+        return Err(Error::input(
+            "other text stands above its GeoJSON",
+            "Remove the lines before the first `{`.",
+        ));
+    }
+    Ok(())
 }
 
 fn has_geojson_type(glimpse: &str) -> bool {
