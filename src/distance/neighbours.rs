@@ -1,5 +1,10 @@
 //! The nearest neighbours of some points, however they were found.
 
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use rayon::prelude::*;
+
 /// The neighbours of orders 1 to k of a list of points.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Neighbours {
@@ -39,5 +44,42 @@ impl Neighbours {
         self.distances
             .chunks_exact(self.k)
             .map(move |distances| distances[order - 1])
+    }
+}
+
+/// Neighbours that are still being found. A search goes by place and not by position, so each
+/// thread writes all over the list.
+pub(super) struct SharedNeighbours {
+    k: usize,
+    distances: Vec<AtomicU64>,
+    rows: Vec<AtomicU32>,
+}
+
+impl SharedNeighbours {
+    pub(super) fn blank(count: usize, k: usize) -> Self {
+        let slots = || (0..count * k).into_par_iter();
+        Self {
+            k,
+            distances: slots().map(|_| AtomicU64::new(0)).collect(),
+            rows: slots().map(|_| AtomicU32::new(0)).collect(),
+        }
+    }
+
+    /// Records the squared distances and the rows that were `found` for the point at `index`.
+    #[inline]
+    pub(super) fn record(&self, index: u32, found: &[(f64, u32)]) {
+        for (slot, &(distance2, row)) in (index as usize * self.k..).zip(found) {
+            self.distances[slot].store(distance2.sqrt().to_bits(), Relaxed);
+            self.rows[slot].store(row, Relaxed);
+        }
+    }
+
+    pub(super) fn finish(self) -> Neighbours {
+        let bits = self.distances.into_iter().map(AtomicU64::into_inner);
+        Neighbours {
+            k: self.k,
+            distances: bits.map(f64::from_bits).collect(),
+            rows: self.rows.into_iter().map(AtomicU32::into_inner).collect(),
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::tree::{Cursor, Item, Tree};
 use super::vector::{Cuboid, Vector, chord2};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::distance::neighbours::Neighbours;
+use crate::distance::neighbours::{Neighbours, SharedNeighbours};
 use crate::distance::shortlist::Shortlist;
 use crate::geometry::planar::lesser;
 
@@ -32,6 +32,14 @@ impl Item for Site {
     fn id(&self) -> u32 {
         self.row
     }
+}
+
+struct Query {
+    at: Vector,
+    /// Its position in the result.
+    index: u32,
+    /// The row that is not its own neighbour.
+    asker: Option<u32>,
 }
 
 pub(crate) struct GlobeSites {
@@ -58,61 +66,53 @@ impl GlobeSites {
     pub(crate) fn among_themselves(&self, count: usize, k: usize) -> Result<Neighbours> {
         // In the tree's order, each search finds what the last one used in the processor's cache.
         let sites = self.tree.items();
-        let askers: Vec<usize> = (0..sites.len())
-            .filter(|&position| (sites[position].index as usize) < count)
-            .collect();
-        let found = self.search_all(count, k, |number, cursor| {
-            let position = askers[number];
+        self.search_all(sites.len(), count, k, |position, cursor| {
+            let site = sites[position];
             cursor.move_to(position);
-            (sites[position].at, Some(sites[position].row))
-        })?;
-        let mut result = Neighbours::blank(count, k);
-        for (number, &position) in askers.iter().enumerate() {
-            let from = number * k..(number + 1) * k;
-            let to = sites[position].index as usize * k;
-            result.distances[to..to + k].copy_from_slice(&found.distances[from.clone()]);
-            result.rows[to..to + k].copy_from_slice(&found.rows[from]);
-        }
-        Ok(result)
-    }
-
-    pub(crate) fn nearest_to(&self, locations: &[Coord], k: usize) -> Result<Neighbours> {
-        self.search_all(locations.len(), k, |number, _| {
-            (self.globe.position(locations[number]), None)
+            ((site.index as usize) < count).then_some(Query {
+                at: site.at,
+                index: site.index,
+                asker: Some(site.row),
+            })
         })
     }
 
-    /// `query` gives the place of each search, and the row that is not its own neighbour. It may
+    pub(crate) fn nearest_to(&self, locations: &[Coord], k: usize) -> Result<Neighbours> {
+        self.search_all(locations.len(), locations.len(), k, |index, _| {
+            Some(Query {
+                at: self.globe.position(locations[index]),
+                index: index as u32,
+                asker: None,
+            })
+        })
+    }
+
+    /// `query` is called with each number below `turns`, and gives `count` queries in all. It may
     /// move the cursor, which starts at the root.
     fn search_all(
         &self,
+        turns: usize,
         count: usize,
         k: usize,
-        query: impl Fn(usize, &mut Cursor<Site>) -> (Vector, Option<u32>) + Sync,
+        query: impl Fn(usize, &mut Cursor<Site>) -> Option<Query> + Sync,
     ) -> Result<Neighbours> {
-        let task = self.progress.start("Finding neighbours", count);
-        let mut result = Neighbours::blank(count, k);
-        let chunks = result
-            .distances
-            .par_chunks_mut(CHUNK * k)
-            .zip(result.rows.par_chunks_mut(CHUNK * k));
-        chunks
-            .enumerate()
-            .try_for_each(|(chunk, (distances, rows))| {
+        let task = self.progress.start("Finding neighbours", turns);
+        let found = SharedNeighbours::blank(count, k);
+        (0..turns.div_ceil(CHUNK))
+            .into_par_iter()
+            .try_for_each(|chunk| {
+                let numbers = chunk * CHUNK..turns.min((chunk + 1) * CHUNK);
                 let mut best = Shortlist::new(k);
                 let mut cursor = self.tree.cursor();
-                let searches = distances.len() / k;
-                for offset in 0..searches {
-                    let (at, asker) = query(chunk * CHUNK + offset, &mut cursor);
-                    self.search(&cursor, at, asker, &mut best);
-                    for (slot, &(distance2, row)) in (offset * k..).zip(best.found()) {
-                        distances[slot] = distance2.sqrt();
-                        rows[slot] = row;
+                for number in numbers.clone() {
+                    if let Some(Query { at, index, asker }) = query(number, &mut cursor) {
+                        self.search(&cursor, at, asker, &mut best);
+                        found.record(index, best.found());
                     }
                 }
-                task.advance(searches)
+                task.advance(numbers.len())
             })?;
-        Ok(result)
+        Ok(found.finish())
     }
 
     fn search(&self, cursor: &Cursor<Site>, at: Vector, asker: Option<u32>, best: &mut Shortlist) {

@@ -3,9 +3,6 @@
 //! Each tile is triangulated alone. A point first finds its neighbours in its own tile; if the
 //! circle through the farthest of them leaves the tile, the tiles that it reaches are searched too.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
-
 use geo::Coord;
 use rayon::prelude::*;
 
@@ -13,7 +10,7 @@ use super::tile::{Entry, Frontier, Tile};
 use super::tiling::{Branch, Node};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::distance::neighbours::Neighbours;
+use crate::distance::neighbours::{Neighbours, SharedNeighbours};
 use crate::distance::shortlist::Shortlist;
 use crate::geometry::planar::Bounds;
 
@@ -58,15 +55,7 @@ impl Triangulation {
         let task = self
             .progress
             .start("Finding neighbours", self.entries.len());
-        // Tiles write all over the result, each slot once.
-        let distances: Vec<AtomicU64> = (0..count * k)
-            .into_par_iter()
-            .map(|_| AtomicU64::new(0))
-            .collect();
-        let rows: Vec<AtomicU32> = (0..count * k)
-            .into_par_iter()
-            .map(|_| AtomicU32::new(0))
-            .collect();
+        let found = SharedNeighbours::blank(count, k);
         let mut tiles = Vec::new();
         self.root.collect_tiles(&mut tiles);
         let scratch = || (Shortlist::new(k), Frontier::new());
@@ -86,24 +75,12 @@ impl Triangulation {
                         if reaches_beyond(&tile.cell, entry.at, best.bound2()) {
                             self.search(&self.root, entry.at, Some(tile), best, frontier);
                         }
-                        for (slot, &(distance2, row)) in
-                            (entry.index as usize * k..).zip(best.found())
-                        {
-                            distances[slot].store(distance2.sqrt().to_bits(), Relaxed);
-                            rows[slot].store(row, Relaxed);
-                        }
+                        found.record(entry.index, best.found());
                     }
                 }
                 task.advance(done)
             })?;
-        Ok(Neighbours {
-            k,
-            distances: distances
-                .into_iter()
-                .map(|bits| f64::from_bits(bits.into_inner()))
-                .collect(),
-            rows: rows.into_iter().map(AtomicU32::into_inner).collect(),
-        })
+        Ok(found.finish())
     }
 
     /// The `k` points nearest to each location. There must be at least `k`.
