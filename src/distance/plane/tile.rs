@@ -43,7 +43,7 @@ pub(crate) struct Tile {
     pub cell: Bounds,
     /// Where its entries start in the triangulation's list.
     pub start: usize,
-    /// Site `s` is entries `runs[s]..runs[s + 1]`.
+    /// Site `s` is entries `runs[s]..runs[s + 1]`. It is empty if each site is one entry.
     runs: Box<[u32]>,
     /// Site `s` is joined to `links[offsets[s]..offsets[s + 1]]`.
     offsets: Box<[u16]>,
@@ -134,6 +134,9 @@ impl Tile {
         }
         let sites = runs.len();
         runs.push(entries.len() as u32);
+        if sites == entries.len() {
+            runs = Vec::new();
+        }
 
         let vertices = (0..)
             .zip(&firsts)
@@ -168,18 +171,24 @@ impl Tile {
     }
 
     pub(crate) fn sites(&self) -> usize {
-        self.runs.len() - 1
+        self.offsets.len() - 1
+    }
+
+    /// Where the points at a site start in the triangulation's list.
+    #[inline]
+    fn start_of(&self, site: usize) -> usize {
+        self.start + self.runs.get(site).map_or(site, |&run| run as usize)
     }
 
     /// The points at a site, in order of row.
     #[inline]
     pub(crate) fn members<'a>(&self, entries: &'a [Entry], site: usize) -> &'a [Entry] {
-        &entries[self.start + self.runs[site] as usize..self.start + self.runs[site + 1] as usize]
+        &entries[self.start_of(site)..self.start_of(site + 1)]
     }
 
     #[inline]
     fn distance2(&self, entries: &[Entry], site: usize, query: Coord) -> f64 {
-        norm2(entries[self.start + self.runs[site] as usize].at - query)
+        norm2(entries[self.start_of(site)].at - query)
     }
 
     #[inline]
