@@ -87,12 +87,12 @@ impl Grid {
             indices: vec![0; n],
             crowding: 0.0,
         };
-        let cell = |grid: &Self, p: Coord| {
+        let cell_of = |&p: &Coord| {
             let (column, row) = grid.locate(p);
             grid.row_starts[row] + column
         };
-        for &p in points {
-            let cell = cell(&grid, p);
+        let own_cells: Vec<usize> = points.iter().map(cell_of).collect();
+        for &cell in &own_cells {
             grid.starts[cell] += 1;
         }
         let mut total = 0;
@@ -103,8 +103,7 @@ impl Grid {
             *start = total;
         }
         grid.crowding = squares as f64 / n as f64;
-        for (index, &p) in points.iter().enumerate() {
-            let cell = cell(&grid, p);
+        for (index, (&p, cell)) in points.iter().zip(own_cells).enumerate() {
             grid.starts[cell] -= 1;
             let slot = grid.starts[cell] as usize;
             grid.xs[slot] = p.x;

@@ -206,6 +206,19 @@ impl Tile {
         );
     }
 
+    /// For a point that is alone at its `site`, the squared distance and the row of the nearest
+    /// other in this tile.
+    #[inline]
+    pub(crate) fn nearest_to_lone(&self, entries: &[Entry], site: usize) -> Option<(f64, u32)> {
+        let [lone] = self.members(entries, site) else {
+            return None;
+        };
+        (self.sites() > 1).then(|| {
+            let nearest = entries[self.start_of(self.nearest[site].into())];
+            (norm2(nearest.at - lone.at), nearest.row)
+        })
+    }
+
     /// Finds the neighbours of a point of this tile, which stands at `site`.
     #[inline]
     pub(crate) fn search_from(
@@ -216,21 +229,12 @@ impl Tile {
         frontier: &mut Frontier,
     ) {
         let members = self.members(entries, site);
-        let query = members[0].at;
         if members.len() > best.k() {
-            return self.offer(entries, site, 0.0, best);
-        }
-        if best.k() > 1 {
-            return self.spread(entries, site, query, best, frontier);
-        }
-        if self.sites() > 1 {
-            let nearest = usize::from(self.nearest[site]);
-            self.offer(
-                entries,
-                nearest,
-                self.distance2(entries, nearest, query),
-                best,
-            );
+            self.offer(entries, site, 0.0, best);
+        } else if best.k() > 1 {
+            self.spread(entries, site, members[0].at, best, frontier);
+        } else if let Some((distance2, row)) = self.nearest_to_lone(entries, site) {
+            best.offer(distance2, std::iter::once(row));
         }
     }
 
