@@ -148,20 +148,25 @@ impl Mapping for Direction {
 
 /// The `most` distinct places that are nearest to `centre`, in order.
 fn nearest_places(points: &[Coord], centre: Coord, most: usize) -> Vec<Coord> {
-    let order = |a: &Coord, b: &Coord| {
-        let by_distance = norm2(*a - centre).total_cmp(&norm2(*b - centre));
-        by_distance.then_with(|| location_key(*a).cmp(&location_key(*b)))
+    let distance2 = |p: Coord| norm2(p - centre);
+    let keep_nearest = |places: &mut Vec<Coord>| {
+        places.sort_unstable_by_key(|&p| (distance2(p).to_bits(), location_key(p)));
+        places.dedup();
+        places.truncate(most);
     };
-    let mut places = points.to_vec();
-    // Even where each place holds many records, this leaves enough of them.
-    let kept = most.saturating_mul(100);
-    if kept < places.len() {
-        places.select_nth_unstable_by(kept, order);
-        places.truncate(kept);
+    // Once enough places are known, most points are too far to be worth keeping.
+    let mut limit2 = f64::INFINITY;
+    let mut places = Vec::new();
+    for &p in points {
+        if distance2(p) <= limit2 {
+            places.push(p);
+            if places.len() / 4 >= most {
+                keep_nearest(&mut places);
+                limit2 = places.get(most - 1).map_or(limit2, |&last| distance2(last));
+            }
+        }
     }
-    places.sort_unstable_by(order);
-    places.dedup();
-    places.truncate(most);
+    keep_nearest(&mut places);
     places
 }
 
@@ -207,6 +212,21 @@ pub(crate) fn rounding_of(points: &[Coord]) -> Option<Rounding> {
 mod tests {
     use super::*;
     use crate::{Process, Window};
+
+    #[test]
+    fn the_nearest_places_are_those_of_a_full_sort_however_often_they_repeat() {
+        for (side, n) in [(1000.0, 3000), (10.0, 30_000), (3.0, 500)] {
+            let window = Window::rectangle(0.0, 0.0, side, side).unwrap();
+            let drawn = Process::Random.simulate(&window, n, 1).unwrap();
+            let whole = |p: &Coord| Coord::from((p.x.round(), p.y.round()));
+            let points: Vec<Coord> = drawn.iter().map(whole).collect();
+            let mut sorted = points.clone();
+            sorted.sort_by_key(|&p| (norm2(p - points[0]) as u64, location_key(p)));
+            sorted.dedup();
+            sorted.truncate(50);
+            assert_eq!(nearest_places(&points, points[0], 50), sorted);
+        }
+    }
 
     #[test]
     fn a_bent_grid_is_found_through_the_noise_and_random_points_have_none() {
