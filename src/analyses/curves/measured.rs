@@ -21,6 +21,8 @@ pub(crate) struct Subject<'a> {
     pub window: &'a Window,
     /// Multiplies its distances to those of the data.
     pub scale: f64,
+    /// Of a simulated pattern, only the tested estimators are asked for.
+    pub is_simulated: bool,
 }
 
 /// G or F: distances with their Kaplan-Meier estimate, which J needs too.
@@ -56,7 +58,7 @@ impl<'a> Measured<'a> {
     }
 
     /// The largest r.
-    pub(crate) fn reach(&self) -> f64 {
+    fn reach(&self) -> f64 {
         self.r[self.r.len() - 1]
     }
 
@@ -82,10 +84,24 @@ impl<'a> Measured<'a> {
             ..
         } = self.subject;
         let centres: Vec<Coord> = only_guarded(points.iter().copied(), guarded).collect();
-        self.g = Some(self.distribution(Sample {
-            distances: only_guarded(distances, guarded).collect(),
-            boundaries: boundaries(window, &centres, self.reach()),
-        }));
+        let distances = only_guarded(distances, guarded).collect();
+        self.g = Some(self.distribution(self.sample(window, &centres, distances)));
+    }
+
+    /// The `distances` from some locations, with as much of the boundary as the estimators need.
+    pub(crate) fn sample(&self, window: &Window, from: &[Coord], distances: Vec<f64>) -> Sample {
+        let reach = |&distance: &f64| {
+            if self.subject.is_simulated {
+                // A boundary beyond the nearest point censors nothing.
+                distance.min(self.reach())
+            } else {
+                self.reach()
+            }
+        };
+        Sample {
+            boundaries: boundaries(window, from, distances.iter().map(reach)),
+            distances,
+        }
     }
 
     /// Adds F, from the test locations' distances.

@@ -74,7 +74,7 @@ impl Pattern {
         } else {
             self.distances(options, needs, reach, &neighbours.distances, &empty_space)
         };
-        let boundaries = boundaries(&self.window, &locations, r[r.len() - 1]);
+        let boundaries = boundaries(&self.window, &locations, std::iter::repeat(r[r.len() - 1]));
         let plan = Plan {
             functions,
             needs,
@@ -176,6 +176,7 @@ impl Pattern {
             guarded: self.guarded.as_deref(),
             window: &self.window,
             scale: 1.0,
+            is_simulated: false,
         };
         let mut measured = Measured::new(subject, plan);
         if plan.needs.neighbours {
@@ -277,6 +278,7 @@ impl Pattern {
             guarded: simulated.guarded.as_deref(),
             window: simulated.window.as_ref().unwrap_or(&self.window),
             scale: simulated.scale,
+            is_simulated: true,
         };
         let mut measured = Measured::new(subject, plan);
         let index = LazyCell::new(|| simulated.index());
@@ -290,10 +292,7 @@ impl Pattern {
             let sample = match &simulated.window {
                 Some(own) => {
                     let locations = test_locations(own, self.rules.guard.as_ref(), plan.grid);
-                    Sample {
-                        distances: index.nearest_to(&locations)?,
-                        boundaries: boundaries(own, &locations, measured.reach()),
-                    }
+                    measured.sample(own, &locations, index.nearest_to(&locations)?)
                 }
                 None => Sample {
                     distances: index.nearest_to(&plan.locations)?,

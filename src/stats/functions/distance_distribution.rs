@@ -94,6 +94,10 @@ impl<'a> Spans<'a> {
         if from <= self.r[0] {
             return 0;
         }
+        // The pair correlation brings many pairs that are longer than the last r.
+        if from > self.r[self.r.len() - 1] {
+            return self.r.len();
+        }
         self.r.partition_point(|&r| r < from)
     }
 
@@ -134,11 +138,16 @@ impl<'a> Spans<'a> {
     }
 }
 
-/// The distance from each location to the boundary, or infinity where it is above `reach`.
-pub(crate) fn boundaries(window: &Window, locations: &[Coord], reach: f64) -> Vec<f64> {
+/// The distance from each location to the boundary, or infinity where it is above its own reach.
+pub(crate) fn boundaries(
+    window: &Window,
+    locations: &[Coord],
+    reaches: impl IntoIterator<Item = f64>,
+) -> Vec<f64> {
     locations
         .iter()
-        .map(|&p| {
+        .zip(reaches)
+        .map(|(&p, reach)| {
             window
                 .measured_boundary_within(p, reach.next_up())
                 .unwrap_or(f64::INFINITY)

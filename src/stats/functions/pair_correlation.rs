@@ -35,9 +35,9 @@ impl PairDistances {
         rmax + self.half_width
     }
 
-    pub(super) fn add(&mut self, distances: &[f64], weight: f64) {
+    pub(super) fn add(&mut self, distances: &[f64], weights: impl Iterator<Item = f64>) {
         let per_bin = self.bin.recip();
-        for distance in distances {
+        for (distance, weight) in distances.iter().zip(weights) {
             self.weights[(distance * per_bin) as u32 as usize] += weight;
         }
     }

@@ -205,7 +205,7 @@ impl<'a> Tally<'a> {
         let mut inner_pairs = -count * ends.itself;
         self.inner.add_from(0, inner_pairs);
         if let Some(by_distance) = &mut self.by_distance {
-            by_distance.add(&[0.0], inner_pairs);
+            by_distance.add(&[0.0], std::iter::once(inner_pairs));
         }
         let mut distances = std::mem::take(&mut self.distances);
         for (grid, ends_each) in &ends.grids {
@@ -219,7 +219,7 @@ impl<'a> Tally<'a> {
             inner_pairs += pairs_each * inner.len() as f64;
             self.inner.add_each(inner, std::iter::repeat(pairs_each));
             if let Some(by_distance) = &mut self.by_distance {
-                by_distance.add(inner, pairs_each);
+                by_distance.add(inner, std::iter::repeat(pairs_each));
             }
             if outer.is_empty() {
                 continue;
@@ -272,12 +272,10 @@ impl<'a> Tally<'a> {
 
     /// Adds so many `pairs` at each distance, with its weight.
     fn add_weighted(&mut self, distances: &[f64], weights: &[f64], pairs: f64) {
-        self.outer
-            .add_each(distances, weights.iter().map(|weight| pairs * weight));
+        let weights = weights.iter().map(|weight| pairs * weight);
+        self.outer.add_each(distances, weights.clone());
         if let Some(by_distance) = &mut self.by_distance {
-            for (&distance, weight) in distances.iter().zip(weights) {
-                by_distance.add(&[distance], pairs * weight);
-            }
+            by_distance.add(distances, weights);
         }
     }
 }
