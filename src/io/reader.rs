@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use geo::Coord;
+use rayon::prelude::*;
 
 use super::feature::{Feature, Field, Visitor};
 use super::geometry::{Census, GeometryType};
@@ -134,6 +135,27 @@ impl PlainPoints {
             ids: Vec::new(),
             census: Census::of(GeometryType::Point),
         }
+    }
+
+    /// The points of several pieces, one after the other.
+    pub(crate) fn joined(pieces: Vec<Self>) -> Self {
+        let total = pieces.iter().map(|piece| piece.coords.len()).sum();
+        // New memory is slow when it is first touched, so all threads share that.
+        let mut all = Self::new(rayon::iter::repeat_n(Coord::zero(), total).collect());
+        let mut rest = &mut all.coords[..];
+        let mut copies = Vec::new();
+        for piece in &pieces {
+            let (room, after) = rest.split_at_mut(piece.coords.len());
+            copies.push((room, &piece.coords));
+            rest = after;
+            all.ids.extend(&piece.ids);
+            all.census.z |= piece.census.z;
+            all.census.m |= piece.census.m;
+        }
+        copies
+            .into_par_iter()
+            .for_each(|(room, coords)| room.copy_from_slice(coords));
+        all
     }
 }
 

@@ -21,7 +21,7 @@ pub(super) fn put_varint(out: &mut Vec<u8>, number: u64) {
     out.push(last);
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
     let mut number = 0;
     for _ in 0..8 {

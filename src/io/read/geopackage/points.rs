@@ -42,16 +42,7 @@ pub(super) fn read(layer: &GeoPackage, with_ids: bool) -> Option<PlainPoints> {
         });
         shares.collect()
     })?;
-
-    let total = shares.iter().map(|share| share.coords.len()).sum();
-    let mut all = PlainPoints::new(Vec::with_capacity(total));
-    for share in shares {
-        all.coords.extend(share.coords);
-        all.ids.extend(share.ids);
-        all.census.z |= share.census.z;
-        all.census.m |= share.census.m;
-    }
-    Some(all)
+    Some(PlainPoints::joined(shares))
 }
 
 fn from_pages(layer: &GeoPackage, db: &Connection, with_ids: bool) -> Option<Vec<PlainPoints>> {

@@ -9,7 +9,6 @@ mod shapes;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use geo::Coord;
 use parquet::basic::LogicalType;
 use rayon::prelude::*;
 
@@ -232,7 +231,7 @@ impl Parquet {
     }
 
     /// The points of a row group and their ids, unless a row has anything else.
-    fn points_of(&self, group: &Group, with_ids: bool) -> Option<(Vec<Coord>, Vec<i64>)> {
+    fn points_of(&self, group: &Group, with_ids: bool) -> Option<PlainPoints> {
         let Member { part, location, .. } = &self.parts[group.member];
         if let (Encoding::Wkb(column), None) = (location.encoding, &self.condition)
             && let Some(coords) = part
@@ -241,9 +240,12 @@ impl Parquet {
                 .plain_points(column)
         {
             let count = if with_ids { coords.len() } else { 0 };
-            return Some((coords, (group.first_id as i64..).take(count).collect()));
+            return Some(PlainPoints {
+                ids: (group.first_id as i64..).take(count).collect(),
+                ..PlainPoints::new(coords)
+            });
         }
-        let (mut coords, mut ids) = (Vec::new(), Vec::new());
+        let mut points = PlainPoints::new(Vec::new());
         let scanned = self.scan_group(group, &[], |feature| {
             let Some(Geometry {
                 shape: Shape::Point(vertex),
@@ -254,13 +256,13 @@ impl Parquet {
             else {
                 return Err(Error::input("it is not a plain point", "Read it in full."));
             };
-            coords.push(xy(vertex));
+            points.coords.push(xy(vertex));
             if with_ids {
-                ids.push(feature.id);
+                points.ids.push(feature.id);
             }
             Ok(())
         });
-        scanned.ok().map(|()| (coords, ids))
+        scanned.ok().map(|()| points)
     }
 }
 
@@ -379,19 +381,8 @@ impl Reader for Parquet {
 
     fn plain_points(&self, ids: bool) -> Option<PlainPoints> {
         let groups = self.groups.par_iter().filter(|group| !group.is_passed_over);
-        let mut read = groups
-            .map(|group| self.points_of(group, ids))
-            .collect::<Option<Vec<_>>>()?
-            .into_iter();
-        let (coords, ids) = read.next()?;
-        let mut points = PlainPoints {
-            ids,
-            ..PlainPoints::new(coords)
-        };
-        for (coords, ids) in read {
-            points.coords.extend(coords);
-            points.ids.extend(ids);
-        }
+        let pieces = groups.map(|group| self.points_of(group, ids));
+        let points = PlainPoints::joined(pieces.collect::<Option<_>>()?);
         Some(points).filter(|points| !points.coords.is_empty())
     }
 
