@@ -132,6 +132,29 @@ def test_every_command_makes_a_sound_page(browser, nearstat, command, part):
     assert part in browser.check("report.html")
 
 
+def test_no_line_breaks_inside_a_flag(browser, nearstat):
+    command = "analyze burglaries.csv --window town.geojson --nsim 19 --report report.html"
+    nearstat(command)
+    lines_of_each_flag = """(() => {
+        const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), lines = [];
+        while (texts.nextNode()) {
+            for (const flag of texts.currentNode.data.matchAll(/--[a-z]+/g)) {
+                const range = new Range();
+                range.setStart(texts.currentNode, flag.index);
+                range.setEnd(texts.currentNode, flag.index + flag[0].length);
+                lines.push(range.getClientRects().length);
+            }
+        }
+        return lines;
+    })()"""
+    for width in range(320, 480, 16):
+        browser.load("report.html", width)
+        lines = browser.evaluate(lines_of_each_flag)
+        assert len(lines) >= 6
+        assert set(lines) == {1}
+    assert f"nearstat {command}" in browser.evaluate("document.querySelector('pre').innerText")
+
+
 def test_the_report_says_when_choices_disagree(browser, nearstat):
     nearstat("analyze lightning.csv --window town.geojson --nsim 99 --report report.html")
     assert "The choices disagree" in browser.check("report.html")
