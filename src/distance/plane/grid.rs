@@ -12,6 +12,8 @@ use crate::geometry::planar::{Bounds, lesser, norm2};
 /// Candidates compared at once. Reading past the end of a cell is harmless, since what follows
 /// is other points or padding, and it saves a branch that cannot be predicted.
 const LANES: usize = 8;
+/// Searches that are made together.
+const BLOCK: usize = 64;
 /// Points in a typical occupied cell.
 const OCCUPANCY: f64 = 1.3;
 /// The most cells for each point, where the points fill little of their bounding box.
@@ -187,13 +189,54 @@ impl Grid {
 
     /// The distance from each of the first `count` points to its nearest other point.
     pub(crate) fn among_themselves(&self, count: usize) -> Vec<f64> {
+        let by_slot = self.nearest_to_each(self.indices.len(), |slot| (self.at(slot), slot));
+        let mut distances = vec![0.0; self.indices.len()];
+        for (&index, distance) in self.indices.iter().zip(by_slot) {
+            distances[index as usize] = distance;
+        }
+        distances.truncate(count);
+        distances
+    }
+
+    /// The distance from each location to the nearest point.
+    pub(crate) fn nearest_to(&self, locations: &[Coord]) -> Vec<f64> {
+        self.nearest_to_each(locations.len(), |position| {
+            (locations[position], usize::MAX)
+        })
+    }
+
+    /// `query` gives each of so many places, with the slot that is not its neighbour.
+    ///
+    /// Each step of a search waits for the one before. So a block of searches takes each step
+    /// together, and the processor works on several at once.
+    #[inline(always)]
+    fn nearest_to_each(&self, count: usize, query: impl Fn(usize) -> (Coord, usize)) -> Vec<f64> {
         let mut distances = vec![0.0; count];
+        let mut rows = [[[0; 2]; 3]; BLOCK];
+        let mut least = [[0.0; 4]; BLOCK];
+        let sure2 = (0.99 * self.side).powi(2);
         with_wide_vectors(
             #[inline(always)]
             || {
-                for (slot, &index) in self.indices.iter().enumerate() {
-                    if let Some(distance) = distances.get_mut(index as usize) {
-                        *distance = self.nearest_except(self.at(slot), slot);
+                for (first, distances) in (0..).step_by(BLOCK).zip(distances.chunks_mut(BLOCK)) {
+                    let positions = first..first + distances.len();
+                    for (position, rows) in positions.clone().zip(&mut rows) {
+                        *rows = self.rows_about(query(position).0);
+                    }
+                    for ((position, rows), least) in positions.clone().zip(&rows).zip(&mut least) {
+                        let (p, own) = query(position);
+                        *least = self.least_in(rows, p, own);
+                    }
+                    for ((position, &[a, b, c, d]), distance) in
+                        positions.zip(&least).zip(distances)
+                    {
+                        let best2 = lesser(lesser(a, b), lesser(c, d));
+                        *distance = if best2 <= sure2 {
+                            best2.sqrt()
+                        } else {
+                            let (p, own) = query(position);
+                            self.widen(p, own, best2)
+                        };
                     }
                 }
             },
@@ -201,22 +244,20 @@ impl Grid {
         distances
     }
 
-    /// The distance from each location to the nearest point.
-    pub(crate) fn nearest_to(&self, locations: &[Coord]) -> Vec<f64> {
-        let mut distances = vec![0.0; locations.len()];
-        with_wide_vectors(
-            #[inline(always)]
-            || {
-                for (distance, &p) in distances.iter_mut().zip(locations) {
-                    *distance = self.nearest_except(p, usize::MAX);
-                }
-            },
-        );
-        distances
+    /// Where the slots start and end in each row of the nine cells about `p`.
+    #[inline(always)]
+    fn rows_about(&self, p: Coord) -> [[u32; 2]; 3] {
+        let (column, row) = self.locate(p);
+        let firsts = &self.row_starts[row - 1..row + 2];
+        std::array::from_fn(|row| {
+            let starts = &self.starts[firsts[row] + column - 1..][..4];
+            [starts[0], starts[3]]
+        })
     }
 
+    /// Four squared distances from `p`, whose least is that of the nearest slot but its `own`.
     #[inline(always)]
-    fn nearest_except(&self, p: Coord, own: usize) -> f64 {
+    fn least_in(&self, rows: &[[u32; 2]; 3], p: Coord, own: usize) -> [f64; 4] {
         /// Row `i` pushes lane `i` out of reach; the last row leaves all lanes in.
         const EXCLUDE: [[f64; LANES]; LANES + 1] = {
             let mut table = [[0.0; LANES]; LANES + 1];
@@ -227,33 +268,27 @@ impl Grid {
             }
             table
         };
-        let (column, row) = self.locate(p);
-        let mut best = [f64::INFINITY; LANES];
-        for row in [row - 1, row, row + 1] {
-            let mut slots = self.slots(row, column - 1, column + 1);
+        let mut least = [f64::INFINITY; 4];
+        for &[start, end] in rows {
+            let mut start = start as usize;
             loop {
-                let xs = &self.xs[slots.start..][..LANES];
-                let ys = &self.ys[slots.start..][..LANES];
-                let exclude = &EXCLUDE[own.wrapping_sub(slots.start).min(LANES)];
-                for lane in 0..LANES {
-                    let dx = xs[lane] - p.x;
-                    let dy = ys[lane] - p.y;
-                    best[lane] = lesser(dx * dx + dy * dy + exclude[lane], best[lane]);
+                let xs = &self.xs[start..start + LANES];
+                let ys = &self.ys[start..start + LANES];
+                let exclude = &EXCLUDE[own.wrapping_sub(start).min(LANES)];
+                let distance2 = |lane: usize| {
+                    let [dx, dy] = [xs[lane] - p.x, ys[lane] - p.y];
+                    dx * dx + dy * dy + exclude[lane]
+                };
+                for (lane, least) in least.iter_mut().enumerate() {
+                    *least = lesser(lesser(distance2(lane), distance2(lane + 4)), *least);
                 }
-                slots.start += LANES;
-                if slots.is_empty() {
+                start += LANES;
+                if start >= end as usize {
                     break;
                 }
             }
         }
-        // Halving takes three steps of vector instructions, where a fold takes eight.
-        let four: [f64; 4] = std::array::from_fn(|lane| lesser(best[lane], best[lane + 4]));
-        let best2 = lesser(lesser(four[0], four[2]), lesser(four[1], four[3]));
-        if best2 <= (0.99 * self.side).powi(2) {
-            best2.sqrt()
-        } else {
-            self.widen(p, own, best2)
-        }
+        least
     }
 
     /// Searches ever wider squares until one surely holds the nearest point.
