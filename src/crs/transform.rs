@@ -140,9 +140,10 @@ pub(crate) fn transform_points(points: &mut [Coord], from: &Crs, to: &Crs) -> Re
     if from.same_as(to) {
         return Ok(());
     }
+    // A thread that must first find PROJ's way starts late, and then takes fewer shares.
     let share = points
         .len()
-        .div_ceil(rayon::current_num_threads())
+        .div_ceil(16 * rayon::current_num_threads())
         .max(50_000);
     points
         .par_chunks_mut(share)
