@@ -1,11 +1,10 @@
 //! Tables that make many patterns on one network quick: the nearest nodes to each node, and the
 //! edges in each cell of a grid. They give the very results of the searches that they replace.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use geo::Coord;
-use rayon::prelude::*;
 
 use super::Network;
 use super::edge_grid::EdgeGrid;
@@ -24,7 +23,6 @@ const LEAST_PATTERNS: usize = 4;
 #[derive(Default)]
 pub(super) struct LazyShortcuts {
     made: OnceLock<Shortcuts>,
-    is_begun: AtomicBool,
     patterns: AtomicUsize,
     steps: AtomicUsize,
 }
@@ -53,44 +51,43 @@ impl LazyShortcuts {
         let pays = patterns >= LEAST_PATTERNS
             && entries <= MOST_ENTRIES
             && steps as f64 >= PATIENCE * entries as f64;
-        // Other threads go on walking meanwhile. To wait could deadlock, since this one may take up their work.
-        if pays && !self.is_begun.swap(true, Ordering::Relaxed) {
-            let _ = self.made.set(Shortcuts::new(network, listed));
+        if pays {
+            self.made.get_or_init(|| Shortcuts::new(network, listed));
         }
     }
 }
 
 impl Shortcuts {
+    /// The pool's other threads wait for this, so it works on threads of its own. A task given to
+    /// the pool could let this thread take up another pattern, and then wait for itself.
     pub(super) fn new(network: &Network, listed: usize) -> Self {
         const AT_ONCE: usize = 256;
         let mut nodes = vec![0; listed * network.nodes.len()];
-        let mut distances = vec![f64::INFINITY; nodes.len()];
+        let mut distances = vec![0.0; nodes.len()];
         let blocks = nodes
-            .par_chunks_mut(AT_ONCE * listed)
-            .zip(distances.par_chunks_mut(AT_ONCE * listed));
-        blocks.enumerate().for_each(|(block, (nodes, distances))| {
-            network.with_walk(0, |walk| {
-                let lists = nodes.chunks_mut(listed).zip(distances.chunks_mut(listed));
-                for (from, (nodes, distances)) in ((block * AT_ONCE) as u32..).zip(lists) {
-                    walk.restart();
-                    walk.offer(from, 0.0);
-                    for slot in 0..listed {
-                        let Some((node, distance)) = walk.next_within(f64::INFINITY) else {
-                            break;
-                        };
-                        (nodes[slot], distances[slot]) = (node, distance);
-                        for link in network.links(node) {
-                            walk.offer(link.to, distance + link.length);
-                        }
-                    }
-                }
-            });
+            .chunks_mut(AT_ONCE * listed)
+            .zip(distances.chunks_mut(AT_ONCE * listed));
+        let blocks = Mutex::new(blocks.enumerate());
+        let next_block = || blocks.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let work = || {
+            while let Some((block, (nodes, distances))) = next_block() {
+                list_nearest(network, (block * AT_ONCE) as u32, listed, nodes, distances);
+            }
+        };
+        let grid = std::thread::scope(|scope| {
+            for _ in 1..rayon::current_num_threads() {
+                // If a thread cannot be started, the others do its share.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, work);
+            }
+            let grid = EdgeGrid::new(network);
+            work();
+            grid
         });
         Self {
             listed,
             nodes,
             distances,
-            grid: EdgeGrid::new(network),
+            grid,
         }
     }
 
@@ -128,9 +125,43 @@ impl Shortcuts {
         std::hint::black_box(sum);
     }
 
+    /// As [`Shortcuts::fetch`], for the edges near some points.
+    pub(super) fn fetch_edges(&self, points: &[Coord]) {
+        if let Some(grid) = &self.grid {
+            grid.fetch(points);
+        }
+    }
+
     /// The nearest edge and the share of the way along it, if the grid can tell.
     #[inline]
     pub(super) fn nearest_edge(&self, p: Coord) -> Option<(u32, f64)> {
         self.grid.as_ref()?.nearest(p)
     }
+}
+
+/// Fills in the lists of the nodes from the `first` on.
+fn list_nearest(
+    network: &Network,
+    first: u32,
+    listed: usize,
+    nodes: &mut [u32],
+    distances: &mut [f64],
+) {
+    distances.fill(f64::INFINITY);
+    network.with_walk(0, |walk| {
+        let lists = nodes.chunks_mut(listed).zip(distances.chunks_mut(listed));
+        for (from, (nodes, distances)) in (first..).zip(lists) {
+            walk.restart();
+            walk.offer(from, 0.0);
+            for slot in 0..listed {
+                let Some((node, distance)) = walk.next_within(f64::INFINITY) else {
+                    break;
+                };
+                (nodes[slot], distances[slot]) = (node, distance);
+                for link in network.links(node) {
+                    walk.offer(link.to, distance + link.length);
+                }
+            }
+        }
+    });
 }

@@ -46,15 +46,15 @@ impl Network {
                     .nearest_edge(p)
                     .unwrap_or_else(|| self.nearest_edge(p))
             };
-            let found: Vec<_> = points
-                .par_iter()
-                .with_min_len(AT_ONCE)
-                .map(|&p| on_edge(p))
-                .collect();
-            // In a loop of their own, the waits for the edges to come from memory overlap.
-            return found
-                .into_iter()
-                .map(|found| self.place_on(found))
+            let places_of = |points: &[Coord]| {
+                shortcuts.fetch_edges(points);
+                let found: Vec<_> = points.iter().map(|&p| on_edge(p)).collect();
+                // In a loop of their own, the waits for the edges to come from memory overlap.
+                found.into_iter().map(|found| self.place_on(found))
+            };
+            return points
+                .par_chunks(AT_ONCE)
+                .flat_map_iter(places_of)
                 .collect();
         }
         // In this order, one search of the tree finds in the cache what the last one read.
