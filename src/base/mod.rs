@@ -5,6 +5,8 @@ pub(crate) mod contained;
 pub(crate) mod day;
 pub(crate) mod error;
 pub(crate) mod limits;
+#[cfg(feature = "formats")]
+pub(crate) mod lists;
 pub(crate) mod partition;
 #[cfg(feature = "formats")]
 pub(crate) mod pool;

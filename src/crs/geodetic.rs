@@ -5,6 +5,7 @@ use geo::Coord;
 use super::system::{Axes, Crs};
 use super::transform::{Transform, transform_points};
 use crate::base::error::Result;
+use crate::base::lists::copy_of;
 use crate::distance::globe::cap::Cap;
 use crate::distance::globe::ellipsoid::Ellipsoid;
 use crate::distance::globe::vector::{Vector, dot, minus, sin_cos};
@@ -114,7 +115,7 @@ impl Compass {
 
     /// Points of `crs` in the form that [`Compass::bearing`] takes.
     pub(crate) fn places(&self, points: &[Coord], crs: Option<&Crs>) -> Result<Vec<Coord>> {
-        let mut places = points.to_vec();
+        let mut places = copy_of(points);
         if let (Some(ground), Some(crs)) = (&self.ground, crs) {
             transform_points(&mut places, crs, &ground.geographic)?;
         }

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use geo::Coord;
-use rayon::prelude::*;
 
 use super::feature::{Feature, Field, Visitor};
 use super::geometry::{Census, GeometryType};
@@ -12,6 +11,7 @@ use super::memory::MemoryLayer;
 use super::raster::memory::MemoryRaster;
 use super::source::{Decimal, Source};
 use crate::base::error::{Error, Result};
+use crate::base::lists;
 use crate::base::spelling::rename_options;
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
@@ -138,23 +138,13 @@ impl PlainPoints {
     }
 
     /// The points of several pieces, one after the other.
-    pub(crate) fn joined(pieces: Vec<Self>) -> Self {
-        let total = pieces.iter().map(|piece| piece.coords.len()).sum();
-        // New memory is slow when it is first touched, so all threads share that.
-        let mut all = Self::new(rayon::iter::repeat_n(Coord::zero(), total).collect());
-        let mut rest = &mut all.coords[..];
-        let mut copies = Vec::new();
-        for piece in &pieces {
-            let (room, after) = rest.split_at_mut(piece.coords.len());
-            copies.push((room, &piece.coords));
-            rest = after;
-            all.ids.extend(&piece.ids);
-            all.census.z |= piece.census.z;
-            all.census.m |= piece.census.m;
-        }
-        copies
-            .into_par_iter()
-            .for_each(|(room, coords)| room.copy_from_slice(coords));
+    pub(crate) fn joined(pieces: &[Self]) -> Self {
+        let coords: Vec<_> = pieces.iter().map(|piece| &piece.coords[..]).collect();
+        let ids: Vec<_> = pieces.iter().map(|piece| &piece.ids[..]).collect();
+        let mut all = Self::new(lists::joined(&coords));
+        all.ids = lists::joined(&ids);
+        all.census.z = pieces.iter().any(|piece| piece.census.z);
+        all.census.m = pieces.iter().any(|piece| piece.census.m);
         all
     }
 }

@@ -11,6 +11,7 @@ use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;
 use crate::base::error::{Error, Result};
+use crate::base::lists::copy_of;
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, count, counted, listed};
@@ -163,7 +164,7 @@ impl PointLayer {
         let mut originals = OnceLock::new();
         if extras.originals {
             originals = Originals {
-                coords: points.coords.clone(),
+                coords: copy_of(&points.coords),
                 ids: points.ids,
             }
             .into();

@@ -2,6 +2,7 @@
 
 use geo::Coord;
 
+use crate::base::lists::filled;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Selection;
@@ -48,8 +49,8 @@ impl Annotations {
         };
         Self {
             k,
-            neighbours: vec![nobody; rows * k],
-            places: vec![outside; if with_window { rows } else { 0 }],
+            neighbours: filled(nobody, rows * k),
+            places: filled(outside, if with_window { rows } else { 0 }),
             ends: Vec::new(),
             counts: Vec::new(),
         }

@@ -42,7 +42,7 @@ pub(super) fn read(layer: &GeoPackage, with_ids: bool) -> Option<PlainPoints> {
         });
         shares.collect()
     })?;
-    Some(PlainPoints::joined(shares))
+    Some(PlainPoints::joined(&shares))
 }
 
 fn from_pages(layer: &GeoPackage, db: &Connection, with_ids: bool) -> Option<Vec<PlainPoints>> {

@@ -382,7 +382,7 @@ impl Reader for Parquet {
     fn plain_points(&self, ids: bool) -> Option<PlainPoints> {
         let groups = self.groups.par_iter().filter(|group| !group.is_passed_over);
         let pieces = groups.map(|group| self.points_of(group, ids));
-        let points = PlainPoints::joined(pieces.collect::<Option<_>>()?);
+        let points = PlainPoints::joined(&pieces.collect::<Option<Vec<_>>>()?);
         Some(points).filter(|points| !points.coords.is_empty())
     }
 
