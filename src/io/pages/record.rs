@@ -64,7 +64,10 @@ impl Record {
             ValueRef::Integer(number) => {
                 let bits = 65 - (number ^ number >> 63).leading_zeros() as usize;
                 let kind = SIZES[..7].partition_point(|&size| 8 * size < bits);
-                self.values.extend(&number.to_be_bytes()[8 - SIZES[kind]..]);
+                // A copy of a fixed size is much the quicker, so the unused bytes are cut off after it.
+                let unused = 8 - SIZES[kind];
+                self.values.extend((number << (8 * unused)).to_be_bytes());
+                self.values.truncate(self.values.len() - unused);
                 kind as u64
             }
             ValueRef::Blob(bytes) => {

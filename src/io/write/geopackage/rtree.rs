@@ -16,6 +16,9 @@ use crate::io::pages::root_of;
 use crate::io::pages::write::{Record, TableWriter};
 use crate::io::sqlite::quoted;
 
+/// Nodes that are made side by side before they are stored.
+const NODES_AT_ONCE: usize = 2048;
+
 /// An id with its least and greatest x, then y.
 #[derive(Clone, Copy)]
 pub(super) struct Cell(i64, [f32; 4]);
@@ -203,17 +206,27 @@ pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Res
         let is_root = cells.len() <= capacity;
         let mut above = Vec::new();
         let mut owners = vec![0; cells.len()];
-        for positions in in_tiles(cells, capacity).chunks(capacity) {
-            let number = if is_root { 1 } else { next };
-            next += 1;
-            let members: Vec<Cell> = positions.iter().map(|&at| cells[at as usize]).collect();
-            for &at in positions {
-                owners[at as usize] = number;
+        let first = if is_root { 1 } else { next };
+        let order = in_tiles(cells, capacity);
+        let stored_depth = if is_root { depth } else { 0 };
+        let node_of = |(position, members): (usize, &[u32])| {
+            let members: Vec<Cell> = members.iter().map(|&at| cells[at as usize]).collect();
+            let around = Cell::around(first + position as i64, &members);
+            (around, encode(stored_depth, &members, size))
+        };
+        let tiles: Vec<_> = order.chunks(capacity).enumerate().collect();
+        for tiles in tiles.chunks(NODES_AT_ONCE) {
+            let nodes: Vec<_> = tiles.par_iter().map(|&tile| node_of(tile)).collect();
+            for ((around, data), (_, members)) in nodes.into_iter().zip(tiles) {
+                let Cell(number, _) = around;
+                for &at in *members {
+                    owners[at as usize] = number;
+                }
+                put_node.execute(params![number, data])?;
+                above.push(around);
             }
-            let stored_depth = if is_root { depth } else { 0 };
-            put_node.execute(params![number, encode(stored_depth, &members, size)])?;
-            above.push(Cell::around(number, &members));
         }
+        next += above.len() as i64;
         Ok((above, owners))
     };
     let (mut level, of_features) = pack_level(cells, 0)?;
@@ -244,16 +257,28 @@ fn in_tiles(cells: &[Cell], capacity: usize) -> Vec<u32> {
         };
         u64::from(rank) << 32 | u64::from(position)
     };
-    let mut keys: Vec<u64> = (0..cells.len() as u32)
-        .map(|position| key(0, position))
-        .collect();
-    keys.par_sort_unstable();
+    let positions = (0..cells.len() as u32).into_par_iter();
+    let mut keys: Vec<u64> = positions.map(|position| key(0, position)).collect();
     let strip = capacity * (cells.len().div_ceil(capacity).isqrt() + 1);
+    sort_into_strips(&mut keys, strip);
     keys.par_chunks_mut(strip).for_each(|strip| {
         strip.iter_mut().for_each(|own| *own = key(2, *own as u32));
         strip.sort_unstable();
     });
     keys.into_iter().map(|key| key as u32).collect()
+}
+
+/// Puts each key into the `strip` of positions that a sort would, but in no order within that.
+fn sort_into_strips(keys: &mut [u64], strip: usize) {
+    let middle = keys.len().div_ceil(strip) / 2 * strip;
+    if middle > 0 {
+        keys.select_nth_unstable(middle);
+        let (low, high) = keys.split_at_mut(middle);
+        rayon::join(
+            || sort_into_strips(low, strip),
+            || sort_into_strips(high, strip),
+        );
+    }
 }
 
 fn encode(depth: u16, members: &[Cell], size: usize) -> Vec<u8> {
@@ -266,4 +291,20 @@ fn encode(depth: u16, members: &[Cell], size: usize) -> Vec<u8> {
     }
     data.resize(size, 0);
     data
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::geometry::window::tests::seeded(200))]
+
+        #[test]
+        fn each_strip_holds_the_keys_that_a_sort_gives_it(mut keys in prop::collection::vec(any::<u64>(), 0..300), strip in 1..40_usize) {
+            super::sort_into_strips(&mut keys, strip);
+            keys.chunks_mut(strip).for_each(<[u64]>::sort_unstable);
+            prop_assert!(keys.is_sorted());
+        }
+    }
 }
