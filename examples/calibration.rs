@@ -147,11 +147,12 @@ impl Tables {
         ] {
             let name = format!("near, {kind:?}").to_lowercase();
             if self.wants(&name) {
-                // With no baseline the points are shifted whole, which errs on the safe side.
-                let least = if matches!(kind, Kind::Uniform) {
-                    0.0
-                } else {
+                // Shifts of a whole pattern err on the safe side. So does the verdict against
+                // polygons, which needs two findings; the first of them has its own row below.
+                let least = if matches!(kind, Kind::Controls) {
                     3.5
+                } else {
+                    0.0
                 };
                 let alarms = self.rate(
                     towns::near_rejections(kind, n, 0.0, 2000, None),
@@ -163,6 +164,11 @@ impl Tables {
                 );
                 println!("| {name} | {n} | **{alarms}** | {found} |");
             }
+        }
+        let name = "near, polygons: a verdict or its warning";
+        if self.wants(name) {
+            let alarms = self.rate(towns::near_first_alarms(200, 2000, None), &(3.5..=6.5));
+            println!("| {name} | 200 | **{alarms}** | |");
         }
         for (name, by_pairs, least) in [
             ("types, the verdict", false, 3.5),

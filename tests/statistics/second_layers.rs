@@ -6,7 +6,7 @@ use nearstat::{
 };
 
 use crate::calibration::l_with_a_hole;
-use crate::towns::{Kind, Town, near_rejections, type_rejections};
+use crate::towns::{Kind, Town, near_first_alarms, near_rejections, type_rejections};
 use crate::with_nsim;
 
 #[test]
@@ -20,6 +20,7 @@ fn near_and_types_raise_few_false_alarms_and_have_power() {
             "{kind:?}"
         );
     }
+    assert!((1.0..=9.0).contains(&near_first_alarms(60, 200, Some(99))));
     for by_pairs in [false, true] {
         assert!(type_rejections(0.0, 200, Some(199), by_pairs) <= 8.0);
         assert!(type_rejections(0.4, 10, None, by_pairs) >= 90.0);

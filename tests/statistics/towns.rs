@@ -2,7 +2,8 @@
 
 use geo::{Coord, LineString, Point, Rect};
 use nearstat::{
-    Baseline, Pattern, Rules, ScanOptions, Targets, TestOptions, Verdict, Window, colocation,
+    Baseline, Nearness, Pattern, Rules, ScanOptions, Targets, TestOptions, Verdict, WarningCode,
+    Window, colocation,
 };
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256StarStar as Random;
@@ -208,6 +209,30 @@ pub fn near_rejections(
     patterns: u64,
     nsim: Option<usize>,
 ) -> f64 {
+    near_rate(kind, n, share, patterns, nsim, |result| {
+        result.test.verdict == Verdict::Near
+            || share == 0.0 && result.test.verdict != Verdict::Random
+    })
+}
+
+/// How often it finds one in points that only follow polygons, before its second test turns some
+/// findings into a warning.
+pub fn near_first_alarms(n: usize, patterns: u64, nsim: Option<usize>) -> f64 {
+    near_rate(Kind::Polygons, n, 0.0, patterns, nsim, |result| {
+        let mut codes = result.warnings.iter().map(|warning| warning.code);
+        result.test.verdict != Verdict::Random
+            || codes.any(|code| code == WarningCode::FinerThanBaseline)
+    })
+}
+
+fn near_rate(
+    kind: Kind,
+    n: usize,
+    share: f64,
+    patterns: u64,
+    nsim: Option<usize>,
+    counts: impl Fn(&Nearness) -> bool + Sync,
+) -> f64 {
     let town = Town::new(kind);
     let wells = [(35.0, 30.0), (20.0, 70.0), (80.0, 20.0), (110.0, 30.0)].map(Point::from);
     let targets = Targets::new(wells).unwrap();
@@ -216,8 +241,7 @@ pub fn near_rejections(
         let pattern = town.pattern(n, options.seed, drawn, 5.0, |points| {
             wells[points.len() % 3].0
         });
-        let verdict = pattern.near(&targets, options).unwrap().test.verdict;
-        verdict == Verdict::Near || drawn == 0 && verdict != Verdict::Random
+        counts(&pattern.near(&targets, options).unwrap())
     })
 }
 
