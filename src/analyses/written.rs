@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
 use crate::base::words::counted;
-use crate::io::target::Staged;
+use crate::io::staged::Staged;
 use crate::load::outcome::SCHEMA;
 use crate::render::csv::{as_json, columns, csv_table};
 use crate::render::finding::{Render, Sealed};

@@ -8,15 +8,18 @@ const INTERRUPTED: i32 = 130;
 pub fn stop_cleanly() {
     // SAFETY: ignoring a signal is always sound.
     #[cfg(unix)]
-    let ignore_hangup = || unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    let ignore = |signal| unsafe { libc::signal(signal, libc::SIG_IGN) };
+    // A write beyond the limit on a file's size then fails as on a full disk, and is cleaned up.
     #[cfg(unix)]
-    let is_under_nohup = ignore_hangup() == libc::SIG_IGN;
+    ignore(libc::SIGXFSZ);
+    #[cfg(unix)]
+    let is_under_nohup = ignore(libc::SIGHUP) == libc::SIG_IGN;
 
     // Without a handler a signal still stops the run; it only leaves the temporary files.
     let _ = ctrlc::set_handler(stop);
     #[cfg(unix)]
     if is_under_nohup {
-        ignore_hangup();
+        ignore(libc::SIGHUP);
     }
 }
 

@@ -278,6 +278,11 @@ impl Crs {
         self.first_possible(&[Dialect::Wkt1, Dialect::Wkt2])
     }
 
+    /// The definition in WKT 1, unless that has no words for it.
+    pub(crate) fn wkt1(&self) -> Option<String> {
+        Some(self.first_possible(&[Dialect::Wkt1])).filter(|wkt| !wkt.is_empty())
+    }
+
     /// The definition for a `.prj` file.
     pub(crate) fn esri_wkt(&self) -> String {
         self.first_possible(&[Dialect::Esri, Dialect::Wkt1, Dialect::Wkt2])

@@ -4,6 +4,9 @@ use std::io;
 
 use crate::base::error::{Error, ErrorKind};
 
+/// How the remedy of a failed write ends, for as long as that is true.
+pub(super) const NOTHING_REPLACED: &str = "Nothing was replaced.";
+
 pub(crate) fn damaged(cause: impl Into<String>) -> Error {
     Error::input(
         cause,
@@ -42,7 +45,7 @@ pub(crate) fn unreadable(source: io::Error) -> Error {
 
 pub(crate) fn unwritable(source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
     let source = source.into();
-    let remedy = "Check the free space and the folder's permissions. Nothing was replaced.";
+    let remedy = format!("Check the free space and the folder's permissions. {NOTHING_REPLACED}");
     Error::new(
         ErrorKind::Output,
         format!("it cannot be written ({source})"),

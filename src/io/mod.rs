@@ -22,6 +22,7 @@ pub(crate) mod scratch;
 pub(crate) mod sidecars;
 pub(crate) mod source;
 pub(crate) mod sqlite;
+pub(crate) mod staged;
 #[cfg(feature = "command")]
 pub(crate) mod stamp;
 pub(crate) mod target;

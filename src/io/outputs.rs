@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::paths::extension;
-use super::target::{Destination, Staged, Target};
+use super::staged::Staged;
+use super::target::{Destination, Target};
 use super::write::memory::KeptOutput;
 use crate::base::error::{Error, Result};
 

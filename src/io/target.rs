@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 
 use super::errors::{already_there, unwritable};
 use super::paths::folder;
-use super::scratch::{Scratch, uninterrupted};
+use super::scratch::Scratch;
 use super::sidecars;
 use super::source::Source;
+use super::staged::Staged;
 use super::write::memory::KeptOutput;
-use super::write::{Contents, Format, geopackage, replace};
+use super::write::{Contents, Format, geopackage};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::Warning;
 
@@ -27,23 +28,13 @@ pub(crate) struct Target {
     /// As the user gave it.
     label: PathBuf,
     /// Absolute, with links followed.
-    path: PathBuf,
+    pub(super) path: PathBuf,
     /// `None` for a page or a picture.
-    format: Option<Format>,
-    layer: String,
-    overwrite: bool,
+    pub(super) format: Option<Format>,
+    pub(super) layer: String,
+    pub(super) overwrite: bool,
     /// Where the layer goes instead, if it is no file.
     kept: Option<KeptOutput>,
-}
-
-/// An output that is complete but not yet in place. Dropping it leaves no trace.
-#[derive(Debug)]
-pub(crate) struct Staged {
-    target: Target,
-    /// `None` for a layer in memory.
-    scratch: Option<Scratch>,
-    pub(crate) features: usize,
-    pub(crate) warnings: Vec<Warning>,
 }
 
 fn refuse(cause: impl Into<String>, remedy: &str) -> Error {
@@ -169,7 +160,7 @@ impl Target {
             .map_err(|error| error.in_file(self.label()))
     }
 
-    fn check_existing(&self) -> Result<()> {
+    pub(super) fn check_existing(&self) -> Result<()> {
         match fs::metadata(&self.path) {
             Ok(found) if !found.is_file() => {
                 return Err(refuse(
@@ -185,13 +176,24 @@ impl Target {
             }
             _ => {}
         }
+        // Another run may make a GeoPackage at any moment, so that is asked after the listing.
+        let mut existing = self.existing();
         if self.format == Some(Format::GeoPackage) {
             geopackage::check_name(&self.layer)?;
             if geopackage::is_database(&self.path)? {
                 return geopackage::check_room(&self.path, &self.layer, self.overwrite);
             }
+            let logs = geopackage::stale_logs(&self.path)?;
+            if let (Some(log), false) = (logs.first(), self.overwrite) {
+                let name = log.file_name().unwrap_or_default().display();
+                return Err(refuse(
+                    format!("{name} lies beside it, with changes to an earlier file of this name"),
+                    "If you moved that file, move this one with it. If you deleted it, add `overwrite`.",
+                ));
+            }
+            existing.extend(logs);
         }
-        for file in self.existing() {
+        for file in existing {
             let name = if file == self.path {
                 "it".into()
             } else {
@@ -213,7 +215,7 @@ impl Target {
     }
 
     /// The files that writing would replace, the main one first.
-    fn existing(&self) -> Vec<PathBuf> {
+    pub(super) fn existing(&self) -> Vec<PathBuf> {
         let mut files = if self.format == Some(Format::Shapefile) {
             sidecars::all(&self.path, &SHAPEFILE_PARTS)
         } else {
@@ -239,13 +241,16 @@ impl Target {
         })
     }
 
+    /// Where it is written, before it is moved into place.
+    pub(super) fn file_in(&self, scratch: &Scratch) -> PathBuf {
+        scratch
+            .path()
+            .join(self.path.file_name().unwrap_or_default())
+    }
+
     fn stage(&self, write: impl FnOnce(&Path) -> Result<(usize, Vec<Warning>)>) -> Result<Staged> {
         let staged = self.scratch().and_then(|scratch| {
-            let (features, warnings) = write(
-                &scratch
-                    .path()
-                    .join(self.path.file_name().unwrap_or_default()),
-            )?;
+            let (features, warnings) = write(&self.file_in(&scratch))?;
             // A full disk may only show when the data are forced out.
             for file in fs::read_dir(scratch.path()).map_err(unwritable)? {
                 file.and_then(|file| File::options().write(true).open(file.path())?.sync_all())
@@ -290,82 +295,5 @@ impl Target {
                 .map(|()| (0, Vec::new()))
                 .map_err(unwritable)
         })
-    }
-}
-
-impl Staged {
-    /// Puts outputs in place, once all of them are complete. Returns the warnings of their writers.
-    pub(crate) fn commit_all(staged: Vec<Self>) -> Result<Vec<Warning>> {
-        // A file may have appeared or been opened during the work, and must stop all the outputs.
-        for Self { target, .. } in &staged {
-            target
-                .check_existing()
-                .map_err(|error| error.in_file(target.label()))?;
-        }
-        staged.iter().try_for_each(Self::commit)?;
-        Ok(staged
-            .into_iter()
-            .flat_map(|staged| staged.warnings)
-            .collect())
-    }
-
-    pub(crate) fn label(&self) -> String {
-        self.target.label()
-    }
-
-    fn commit(&self) -> Result<()> {
-        let Self {
-            target,
-            scratch: Some(scratch),
-            ..
-        } = self
-        else {
-            return Ok(());
-        };
-        let file = scratch
-            .path()
-            .join(target.path.file_name().unwrap_or_default());
-        let outcome = match target.format {
-            Some(Format::GeoPackage) => {
-                geopackage::commit(&file, &target.path, &target.layer, target.overwrite)
-            }
-            Some(Format::Shapefile) => self.swap_parts(&file, scratch).map_err(unwritable),
-            _ => replace(&file, &target.path).map_err(unwritable),
-        };
-        outcome.map_err(|error| error.in_file(target.label()))
-    }
-
-    /// Several files cannot be renamed as one. The old `.shp` leaves first and the new one comes
-    /// last, so no reader ever finds parts of both, and a failure moves everything back.
-    fn swap_parts(&self, shp: &Path, scratch: &Scratch) -> std::io::Result<()> {
-        let folder = self.target.path.parent().unwrap_or(Path::new(""));
-        let backup = scratch.path().join("previous");
-        let mut parts = fs::read_dir(scratch.path())?
-            .map(|part| Ok(part?.path()))
-            .collect::<std::io::Result<Vec<_>>>()?;
-        parts.sort_by_key(|part| part == shp);
-        fs::create_dir(&backup)?;
-        let into = |folder: &Path, file: PathBuf| {
-            (folder.join(file.file_name().unwrap_or_default()), file)
-        };
-        let out = self
-            .target
-            .existing()
-            .into_iter()
-            .map(|old| into(&backup, old));
-        let moves: Vec<(PathBuf, PathBuf)> = out
-            .chain(parts.into_iter().map(|new| into(folder, new)))
-            .collect();
-        let _whole = uninterrupted();
-        for (done, (to, from)) in moves.iter().enumerate() {
-            if let Err(error) = fs::rename(from, to) {
-                moves[..done]
-                    .iter()
-                    .rev()
-                    .for_each(|(to, from)| drop(fs::rename(to, from)));
-                return Err(error);
-            }
-        }
-        Ok(())
     }
 }

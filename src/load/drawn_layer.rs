@@ -11,7 +11,8 @@ use crate::crs::transform::{Transform, transform_polygons};
 use crate::geometry::segments::Segment;
 use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape, vertex};
-use crate::io::target::{Staged, Target};
+use crate::io::staged::Staged;
+use crate::io::target::Target;
 use crate::io::write::Contents;
 
 pub(crate) enum Drawn {

@@ -11,7 +11,7 @@ use crate::base::warning::Warning;
 use crate::groups::tested::{Common, Tested};
 use crate::groups::{GroupPattern, GroupedStudy};
 use crate::io::outputs::{Output, Outputs};
-use crate::io::target::Staged;
+use crate::io::staged::Staged;
 use crate::load::inputs::{Inputs, StudyFacts};
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;

@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::groups::tested::Tested;
 use crate::io::outputs::{Output, Outputs};
-use crate::io::target::Staged;
+use crate::io::staged::Staged;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;

@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result};
 use crate::io::feature::{FieldKind, Value};
 use crate::io::geometry::GeometryType;
 use crate::io::outputs::{Output, OutputFiles};
-use crate::io::target::Staged;
+use crate::io::staged::Staged;
 use crate::load::drawn_layer::Drawn;
 use crate::load::inputs::Inputs;
 use crate::load::network::PlacedNetwork;

@@ -4,7 +4,7 @@ use super::plot::plot_curves;
 use super::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
 use crate::io::outputs::{Output, Outputs};
-use crate::io::target::Staged;
+use crate::io::staged::Staged;
 use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;

@@ -3,7 +3,8 @@
 use super::result::HotSpots;
 use crate::base::error::{Error, Result};
 use crate::io::feature::{FieldKind, Value};
-use crate::io::target::{Staged, Target};
+use crate::io::staged::Staged;
+use crate::io::target::Target;
 use crate::load::baseline::BaselineLayer;
 use crate::load::point_layer::PointLayer;
 use crate::load::study::Study;

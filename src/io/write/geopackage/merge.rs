@@ -1,16 +1,15 @@
-//! Puts a newly written layer into its GeoPackage, leaving the other layers as they are.
+//! Puts newly written layers into their GeoPackage, leaving the other layers as they are.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::{SCHEMA, mark_json, rtree};
+use super::{SCHEMA, mark_json, rtree, systems};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::io::errors::{already_there, unwritable};
 use crate::io::read::text::head;
-use crate::io::scratch::uninterrupted;
-use crate::io::sqlite::{MAGIC, has_table, open_for_writing, quoted, take_turn};
-use crate::io::write::replace;
+use crate::io::sqlite::{MAGIC, companion, has_table, open_for_writing, quoted};
 
 /// The tables that list a layer by name, those that others refer to last.
 const REGISTERS: [&str; 6] = [
@@ -92,63 +91,97 @@ fn check_open(db: &Connection, layer: &str, overwrite: bool) -> Result<()> {
     }
 }
 
-/// Makes the one layer of `staged` a layer of `destination`.
-pub(in crate::io) fn commit(
-    staged: &Path,
-    destination: &Path,
-    layer: &str,
-    overwrite: bool,
-) -> Result<()> {
-    if move_if_free(staged, destination).is_ok() {
-        return Ok(());
+/// The logs that SQLite left beside a database which has since been deleted or moved. It would play
+/// them into a new one of the same name, and so ruin it.
+pub(in crate::io) fn stale_logs(path: &Path) -> Result<Vec<PathBuf>> {
+    if is_database(path)? {
+        return Ok(Vec::new());
     }
-    if !is_database(destination)? {
-        return if destination.exists() && !overwrite {
-            Err(already_there("it"))
-        } else {
-            replace(staged, destination).map_err(unwritable)
+    let mut logs = Vec::from(["-wal", "-journal"].map(|suffix| companion(path, suffix)));
+    logs.retain(|log| log.metadata().is_ok_and(|found| found.len() > 0));
+    // Another run may have made the database, and begun a log of its own, since the first look.
+    if is_database(path)? {
+        logs.clear();
+    }
+    Ok(logs)
+}
+
+/// A layer that was written as a GeoPackage of its own.
+pub(in crate::io) struct NewLayer<'a> {
+    pub file: PathBuf,
+    pub name: &'a str,
+}
+
+/// A transaction that has put layers into a GeoPackage. Unless it is committed, it leaves no trace.
+pub(in crate::io) struct Merge {
+    db: Connection,
+    // Fields are dropped in order, so this comes after the connection has closed.
+    _recovery: Recovery,
+}
+
+/// After a failed write, SQLite leaves the undoing to the next connection. One that only reads
+/// cannot do it, and then finds the file unreadable. So this is that next connection.
+struct Recovery(PathBuf);
+
+impl Drop for Recovery {
+    fn drop(&mut self) {
+        let _ = open_existing(&self.0).and_then(|db| {
+            // A lock shows that another program has already seen to it.
+            db.busy_timeout(std::time::Duration::ZERO)?;
+            has_table(&db, "gpkg_contents")
+        });
+    }
+}
+
+impl Merge {
+    /// Does all of the writing, so that a lack of room shows now and not at the commit.
+    pub(in crate::io) fn prepare(
+        path: &Path,
+        layers: &[NewLayer],
+        overwrite: bool,
+    ) -> Result<Self> {
+        let merge = Self {
+            db: open_existing(path).map_err(failed)?,
+            _recovery: Recovery(path.into()),
         };
+        let db = &merge.db;
+        let schema = |position: usize| format!("staged{position}");
+        for (position, layer) in layers.iter().enumerate() {
+            let file = ValueRef::Text(layer.file.as_os_str().as_encoded_bytes());
+            let attach = format!("ATTACH ? AS {}", schema(position));
+            db.execute(&attach, [ToSqlOutput::Borrowed(file)])
+                .map_err(failed)?;
+        }
+        db.execute_batch("BEGIN EXCLUSIVE").map_err(failed)?;
+        for (position, layer) in layers.iter().enumerate() {
+            check_open(db, layer.name, overwrite)?;
+            db.execute_batch(SCHEMA)
+                .and_then(|()| remove(db, layer.name))
+                .and_then(|()| copy(db, &schema(position), layer.name))
+                .map_err(failed)?;
+        }
+        db.cache_flush().map_err(failed)?;
+        Ok(merge)
     }
-    // Renaming would pull the file from under a program that has it open, so a transaction serves.
-    let _turn = take_turn();
-    let _whole = uninterrupted();
-    merge(destination, staged, layer, overwrite)
+
+    pub(in crate::io) fn commit(self) -> Result<()> {
+        self.db.execute_batch("COMMIT").map_err(failed)
+    }
 }
 
-/// Fails if the name is taken, even by another run an instant ago, or if the file system cannot
-/// promise that.
-fn move_if_free(file: &Path, destination: &Path) -> std::io::Result<()> {
-    let mut file = tempfile::TempPath::try_from_path(file)?;
-    file.disable_cleanup(true);
-    Ok(file.persist_noclobber(destination)?)
-}
-
-fn merge(path: &Path, staged: &Path, layer: &str, overwrite: bool) -> Result<()> {
-    let db = open_existing(path).map_err(failed)?;
-    let name = rusqlite::types::ToSqlOutput::Borrowed(rusqlite::types::ValueRef::Text(
-        staged.as_os_str().as_encoded_bytes(),
-    ));
-    db.execute("ATTACH ? AS staged", [name])
-        .and_then(|_| db.execute_batch("BEGIN IMMEDIATE"))
-        .map_err(failed)?;
-    check_open(&db, layer, overwrite)?;
-    db.execute_batch(SCHEMA)
-        .and_then(|()| remove(&db, layer))
-        .and_then(|()| copy(&db, layer))
-        .and_then(|()| db.execute_batch("COMMIT"))
-        .map_err(failed)
-}
-
+/// Removes what there is of a layer. Its table may have been dropped, and left the rest behind.
 fn remove(db: &Connection, layer: &str) -> rusqlite::Result<()> {
-    let old = "SELECT table_name, column_name, type FROM main.gpkg_geometry_columns JOIN main.sqlite_master \
-               ON lower(name) = lower(table_name) WHERE lower(name) = lower(?) AND type IN ('table', 'view')";
+    let old = "SELECT table_name, column_name, coalesce(type, 'table')
+        FROM main.gpkg_geometry_columns LEFT JOIN main.sqlite_master
+            ON lower(name) = lower(table_name) AND type IN ('table', 'view')
+        WHERE lower(table_name) = lower(?)";
     let old: Vec<(String, String, String)> = db
         .prepare(old)?
         .query_map([layer], |row| row.try_into())?
         .collect::<Result<_, _>>()?;
     for (table, column, kind) in old {
         db.execute_batch(&format!(
-            "DROP {kind} main.{}; DROP TABLE IF EXISTS main.{}",
+            "DROP {kind} IF EXISTS main.{}; DROP TABLE IF EXISTS main.{}",
             quoted(&table),
             quoted(&rtree::name(&table, &column))
         ))?;
@@ -164,44 +197,46 @@ fn remove(db: &Connection, layer: &str) -> rusqlite::Result<()> {
     Ok(())
 }
 
-fn copy(db: &Connection, layer: &str) -> rusqlite::Result<()> {
-    let text = |query: &str| db.query_row(query, [layer], |row| row.get::<_, String>(0));
-    let column = text("SELECT column_name FROM staged.gpkg_geometry_columns WHERE table_name = ?")?;
-    let key = text("SELECT name FROM pragma_table_info(?, 'staged') WHERE pk")?;
+/// Copies a layer from the database that is attached as `staged`.
+fn copy(db: &Connection, staged: &str, layer: &str) -> rusqlite::Result<()> {
+    let text = |query: String| db.query_row(&query, [layer], |row| row.get::<_, String>(0));
+    let column = text(format!(
+        "SELECT column_name FROM {staged}.gpkg_geometry_columns WHERE table_name = ?"
+    ))?;
+    let key = text(format!(
+        "SELECT name FROM pragma_table_info(?, '{staged}') WHERE pk"
+    ))?;
     let copy_rows = |table: &str| {
         db.execute_batch(&format!(
-            "INSERT OR REPLACE INTO main.{0} SELECT * FROM staged.{0}",
+            "INSERT OR REPLACE INTO main.{0} SELECT * FROM {staged}.{0}",
             quoted(table)
         ))
     };
 
-    // With the WKT 2 extension the table of systems has a further column that may not be null.
-    let extended = db
-        .prepare("SELECT 1 FROM pragma_table_info('gpkg_spatial_ref_sys', 'main') WHERE name = 'definition_12_063'")?
-        .exists([])?;
-    let (name, value) = if extended {
-        (", definition_12_063", ", 'undefined'")
-    } else {
-        ("", "")
-    };
-    let system = "srs_name, srs_id, organization, organization_coordsys_id, definition";
+    systems::copy(db, staged)?;
     let extent = "data_type, last_change, min_x, min_y, max_x, max_y, srs_id";
+    let listing = format!(
+        "INSERT INTO main.gpkg_contents (table_name, identifier, {extent})
+         SELECT table_name,
+                CASE WHEN identifier IN (SELECT identifier FROM main.gpkg_contents) THEN NULL ELSE identifier END,
+                {extent}
+         FROM {staged}.gpkg_contents WHERE table_name = ?"
+    );
+    db.execute(&listing, [layer])?;
     let geometry = "table_name, column_name, geometry_type_name, srs_id, z, m";
-    db.execute_batch(&format!(
-        "INSERT INTO main.gpkg_spatial_ref_sys ({system}{name}) SELECT {system}{value} FROM staged.gpkg_spatial_ref_sys
-             WHERE srs_id NOT IN (SELECT srs_id FROM main.gpkg_spatial_ref_sys);
-         INSERT INTO main.gpkg_contents (table_name, identifier, {extent})
-             SELECT table_name, CASE WHEN identifier IN (SELECT identifier FROM main.gpkg_contents) THEN NULL ELSE identifier END, {extent}
-             FROM staged.gpkg_contents;
-         INSERT INTO main.gpkg_geometry_columns ({geometry}) SELECT {geometry} FROM staged.gpkg_geometry_columns;"
-    ))?;
-    db.execute_batch(&text(
-        "SELECT sql FROM staged.sqlite_master WHERE type = 'table' AND name = ?",
-    )?)?;
+    let listing = format!(
+        "INSERT INTO main.gpkg_geometry_columns ({geometry})
+         SELECT {geometry} FROM {staged}.gpkg_geometry_columns WHERE table_name = ?"
+    );
+    db.execute(&listing, [layer])?;
+    db.execute_batch(&text(format!(
+        "SELECT sql FROM {staged}.sqlite_master WHERE type = 'table' AND name = ?"
+    ))?)?;
     copy_rows(layer)?;
-    if let Ok(mut marked) = db.prepare("SELECT column_name FROM staged.gpkg_data_columns") {
+    let marked = format!("SELECT column_name FROM {staged}.gpkg_data_columns WHERE table_name = ?");
+    if let Ok(mut marked) = db.prepare(&marked) {
         let columns: Vec<String> = marked
-            .query_map([], |row| row.get(0))?
+            .query_map([layer], |row| row.get(0))?
             .collect::<Result<_, _>>()?;
         columns
             .iter()

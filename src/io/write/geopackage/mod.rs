@@ -3,12 +3,12 @@
 mod merge;
 mod rows;
 mod rtree;
+mod systems;
 
 use std::fs::File;
 use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, params};
-use sha2::{Digest, Sha256};
 
 use super::{Contents, Losses, unwritable};
 use crate::base::error::Result;
@@ -16,9 +16,11 @@ use crate::base::limits;
 use crate::crs::system::Crs;
 use crate::io::feature::{Field, FieldKind, Names};
 use crate::io::pages::root_of;
-use crate::io::sqlite::{COLUMN_TYPES, open_for_writing, open_read_only, quoted};
+use crate::io::sqlite::{COLUMN_TYPES, open_for_writing, quoted};
 
-pub(in crate::io) use self::merge::{check_name, check_room, commit, is_database};
+pub(in crate::io) use self::merge::{
+    Merge, NewLayer, check_name, check_room, is_database, stale_logs,
+};
 
 const SCHEMA: &str = include_str!("schema.sql");
 /// SQLite's limit is 2,000 columns.
@@ -47,26 +49,14 @@ pub(super) fn write(
     let srs_id = contents
         .crs
         .as_ref()
-        .map_or(-1, |crs| srs_id(crs, destination));
+        .map_or(-1, |crs| systems::id_of(crs, destination));
     let wgs84 = Crs::wgs84()?;
 
     let begin = |db: &Connection| {
         db.execute_batch("PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10300")?;
         db.execute_batch(SCHEMA)?;
-        let mut register =
-            db.prepare("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)")?;
-        for (name, id) in [
-            ("Undefined Cartesian SRS", -1),
-            ("Undefined geographic SRS", 0),
-        ] {
-            register.execute(params![name, id, "NONE", id, "undefined"])?;
-        }
-        for (crs, id) in
-            std::iter::once((&wgs84, 4326)).chain(contents.crs.iter().map(|crs| (crs, srs_id)))
-        {
-            let (organization, code) = crs.authority.clone().unwrap_or(("NONE".into(), id));
-            register.execute(params![crs.name, id, organization, code, crs.wkt()])?;
-        }
+        let own = contents.crs.iter().map(|crs| (crs, srs_id));
+        systems::fill(db, std::iter::once((&wgs84, 4326)).chain(own))?;
         let columns: String = names
             .iter()
             .zip(&contents.fields)
@@ -175,27 +165,6 @@ fn mark_json(db: &Connection, layer: &str, column: &str) -> rusqlite::Result<()>
         [layer, column],
     )
     .map(drop)
-}
-
-/// The EPSG code, unless there is none or `destination` uses that number for something else.
-/// Then it is a hash of the definition, on which layers written at the same time agree.
-fn srs_id(crs: &Crs, destination: &Path) -> i32 {
-    let clash = "SELECT 1 FROM gpkg_spatial_ref_sys WHERE srs_id = ?1 AND NOT (upper(organization) = 'EPSG' AND organization_coordsys_id = ?1)";
-    match &crs.authority {
-        Some((authority, code))
-            if authority == "EPSG"
-                && open_read_only(destination).and_then(|db| db.prepare(clash)?.exists([code]))
-                    != Ok(true) =>
-        {
-            *code
-        }
-        _ => {
-            1_000_000
-                + Sha256::digest(crs.wkt())[..3]
-                    .iter()
-                    .fold(0, |id, &byte| id << 8 | i32::from(byte))
-        }
-    }
 }
 
 fn column_type(field: &Field) -> String {
