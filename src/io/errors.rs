@@ -14,6 +14,10 @@ pub(crate) fn damaged(cause: impl Into<String>) -> Error {
     )
 }
 
+pub(crate) fn changed() -> Error {
+    Error::input("it changed while it was being read", "Try again.")
+}
+
 /// Whether Windows refused a file because another program has opened or locked it.
 pub(crate) fn is_held_elsewhere(error: &io::Error) -> bool {
     const SHARING_VIOLATION: i32 = 32;

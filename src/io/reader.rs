@@ -217,6 +217,11 @@ pub(crate) trait Reader: Send + Sync {
         Vec::new()
     }
 
+    /// The name of its table, if it is in a GeoPackage.
+    fn table_name(&self) -> Option<&str> {
+        None
+    }
+
     /// The files that the layer is read from, if there are more than the one named.
     fn files(&self) -> Vec<PathBuf> {
         Vec::new()

@@ -1,12 +1,13 @@
 //! What reading and writing GeoPackages share.
 
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::config::DbConfig;
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::feature::FieldKind;
 use super::read::text::head;
@@ -56,16 +57,6 @@ pub(crate) fn take_turn() -> MutexGuard<'static, ()> {
     TURN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Whether it is in write-ahead mode, and no program has it open.
-///
-/// The `-journal` of the other mode is never looked at: on Windows even that holds it open, just
-/// when another program may be deleting it.
-pub(crate) fn is_idle_with_log(path: &Path) -> bool {
-    const WRITE_VERSION: usize = 18;
-    head(path).is_ok_and(|head| head.get(WRITE_VERSION) == Some(&2))
-        && !companion(path, "-wal").exists()
-}
-
 /// The condition with backticks for its double quotes. SQLite takes an unknown name in double quotes
 /// for text, so that a mistyped field selects every row.
 pub(crate) fn with_strict_names(condition: &str) -> String {
@@ -93,25 +84,90 @@ pub(crate) fn with_strict_names(condition: &str) -> String {
     strict
 }
 
-/// Opens a database without changing it or creating anything beside it.
-pub(crate) fn open_read_only(path: &Path) -> rusqlite::Result<Connection> {
+/// A connection that changes nothing, and leaves nothing beside the file.
+pub(crate) struct Reading {
+    db: Connection,
+    uri: String,
+    /// If it holds no locks, the file with the time of its last change.
+    unlocked: Option<(PathBuf, Option<SystemTime>)>,
+}
+
+impl Deref for Reading {
+    type Target = Connection;
+
+    fn deref(&self) -> &Connection {
+        &self.db
+    }
+}
+
+impl Reading {
+    fn open(uri: String) -> rusqlite::Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE
+            | OpenFlags::SQLITE_OPEN_URI
+            | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let db = Connection::open_with_flags(&uri, flags)?;
+        db.busy_timeout(PATIENCE)?;
+        Ok(Self {
+            db,
+            uri,
+            unlocked: None,
+        })
+    }
+
+    /// One more connection like it. [`open_read_only`] would look at the file, and so end the locks.
+    pub(crate) fn another(&self) -> rusqlite::Result<Self> {
+        Self::open(self.uri.clone())
+    }
+
+    /// Whether another program may have changed the file in the middle of a statement.
+    pub(crate) fn may_be_torn(&self) -> bool {
+        self.unlocked
+            .as_ref()
+            .is_some_and(|(path, then)| last_change(path) != *then)
+    }
+}
+
+fn last_change(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|found| found.modified()).ok()
+}
+
+/// Whether it is in write-ahead mode, and its log holds nothing.
+///
+/// The `-journal` of the other mode is never looked at: on Windows even that holds it open, just
+/// when another program may be deleting it.
+fn has_empty_log(path: &Path) -> bool {
+    const WRITE_VERSION: usize = 18;
+    let log = || companion(path, "-wal").metadata();
+    head(path).is_ok_and(|head| head.get(WRITE_VERSION) == Some(&2))
+        && !log().is_ok_and(|log| log.len() > 0)
+}
+
+pub(crate) fn open_read_only(path: &Path) -> rusqlite::Result<Reading> {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let mut uri = format!(
-        "file:{}",
-        percent_encode(absolute.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC)
-    );
-    // In write-ahead mode even a reader creates files, unless it is told that nothing changes.
-    uri += if is_idle_with_log(path) {
-        "?immutable=1"
-    } else {
-        "?mode=ro"
-    };
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY
-        | OpenFlags::SQLITE_OPEN_URI
-        | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let db = Connection::open_with_flags(uri, flags)?;
-    db.busy_timeout(PATIENCE)?;
-    Ok(db)
+    let name =
+        percent_encode(absolute.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC).to_string();
+    let open = |setting: &str| Reading::open(format!("file:{name}?{setting}"));
+    if !has_empty_log(path) {
+        return open("mode=ro");
+    }
+    // In write-ahead mode a reader keeps its locks in files of their own, and only a connection that
+    // could write removes those again.
+    let db = open("mode=rw")?;
+    let can_lock = !db.is_readonly(rusqlite::MAIN_DB)?
+        && match has_table(&db, "gpkg_contents") {
+            Err(error) => !matches!(
+                error.sqlite_error_code(),
+                Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)
+            ),
+            Ok(_) => true,
+        };
+    if can_lock {
+        return Ok(db);
+    }
+    Ok(Reading {
+        unlocked: Some((path.into(), last_change(path))),
+        ..open("immutable=1")?
+    })
 }
 
 /// Opens a database for writing, with `flags` such as whether to create it.

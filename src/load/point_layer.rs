@@ -18,6 +18,7 @@ use crate::base::words::{agree, count, counted, listed};
 use crate::crs::system::Crs;
 use crate::geometry::parts::Parts;
 use crate::geometry::planar::location_key;
+use crate::io::errors;
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
 use crate::io::layer::{FoundField, Layer};
@@ -322,10 +323,7 @@ impl PointLayer {
     }
 
     pub(crate) fn changed(&self) -> Error {
-        self.layer.blame(Error::input(
-            "it changed while it was being read",
-            "Try again.",
-        ))
+        self.layer.blame(errors::changed())
     }
 
     /// What a reader would call each row: its name, or else "feature" and its id.

@@ -19,7 +19,6 @@ use crate::io::gdal::vector::{self, Layer};
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::paths::{extension, is_url};
 use crate::io::reader::{Reader, Request};
-use crate::io::sqlite;
 
 /// What GDAL 3.6 says of a null date in a condition, before it passes over the feature.
 const NULL_DATE: &str = "Failed to parse date ''";
@@ -28,6 +27,8 @@ struct Ogr {
     path: PathBuf,
     /// One layer, or the folders of a KML file taken together.
     layers: Vec<usize>,
+    /// The name of the first.
+    name: String,
     /// Whether the first field is the column of ids.
     has_key: bool,
     filter: Option<String>,
@@ -54,7 +55,6 @@ fn with_dataset<T>(path: &Path, work: impl FnOnce(&Dataset, &Quiet) -> Result<T>
     };
     let drivers = offline::local_drivers(gdal);
     let open_options: &[&str] = match driver.as_deref() {
-        Some("GPKG") if sqlite::is_idle_with_log(path) => &["IMMUTABLE=YES"],
         Some("GML") => &["WRITE_GFS=NO", "DOWNLOAD_SCHEMA=NO"],
         _ => &[],
     };
@@ -141,6 +141,7 @@ impl Ogr {
             Ok(Self {
                 path: path.into(),
                 layers: positions,
+                name: layer.name(),
                 has_key,
                 filter: request.source.subset.clone(),
                 fields: all_fields,
@@ -278,6 +279,10 @@ impl Reader for Ogr {
 
     fn has_own_ids(&self) -> bool {
         self.own_ids
+    }
+
+    fn table_name(&self) -> Option<&str> {
+        Some(&self.name)
     }
 }
 

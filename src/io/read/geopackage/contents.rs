@@ -25,10 +25,11 @@ pub(super) struct Column {
     is_key: bool,
 }
 
-/// The layers, in the order in which GDAL numbers them.
+/// The layers, in the order in which GDAL numbers them. A table that was dropped may still be listed.
 pub(super) fn entries(db: &Connection) -> rusqlite::Result<Vec<Entry>> {
     let query = "SELECT table_name, column_name, geometry_type_name, listed.srs_id
         FROM gpkg_geometry_columns AS listed LEFT JOIN gpkg_contents USING (table_name)
+        WHERE lower(table_name) IN (SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view'))
         ORDER BY listed.rowid";
     let mut query = db.prepare(query)?;
     let rows = query.query_map([], |row| {
@@ -83,7 +84,8 @@ impl Entry {
         db.prepare(query)?.exists([&self.table])
     }
 
-    /// The column of feature ids. In a view it is one that has the name of a layer's key.
+    /// The column of feature ids. In a view it is the key of the table that the geometry comes from,
+    /// or one named OGC_FID, unless a join repeats its values.
     pub(super) fn key(
         &self,
         db: &Connection,
@@ -96,11 +98,23 @@ impl Entry {
                 _ => None,
             });
         }
-        let query = "SELECT 1 FROM gpkg_geometry_columns, pragma_table_info(table_name)
-            WHERE pk AND lower(name) = lower(?)";
-        let mut is_a_key = db.prepare(query)?;
-        for column in columns.iter().filter(|column| column.declared == "INTEGER") {
-            if column.name.eq_ignore_ascii_case("OGC_FID") || is_a_key.exists([&column.name])? {
+        let view = quoted(&self.table);
+        let all = db.prepare(&format!("SELECT * FROM {view}"))?;
+        let origins = all.columns_with_metadata();
+        let home = origins
+            .iter()
+            .find(|column| column.name().eq_ignore_ascii_case(&self.geometry))
+            .and_then(|column| column.table_name());
+        let mut is_key = db.prepare("SELECT 1 FROM pragma_table_info(?) WHERE pk AND name = ?")?;
+        for (column, origin) in columns.iter().zip(&origins) {
+            let is_candidate = column.name.eq_ignore_ascii_case("OGC_FID")
+                || origin.table_name() == home && is_key.exists([home, origin.origin_name()])?;
+            let name = quoted(&column.name);
+            let is_unique = format!("SELECT count(*) = count(DISTINCT {name}) FROM {view}");
+            if column.declared == "INTEGER"
+                && is_candidate
+                && db.query_row(&is_unique, [], |row| row.get(0))?
+            {
                 return Ok(Some(column.name.clone()));
             }
         }

@@ -13,10 +13,10 @@ use super::{filter, text};
 use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, choose};
-use crate::io::errors::damaged;
+use crate::io::errors::{changed, damaged};
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
 use crate::io::reader::{PlainPoints, Reader, Request};
-use crate::io::sqlite::{has_table, open_read_only, quoted, with_strict_names};
+use crate::io::sqlite::{Reading, has_table, open_read_only, quoted, with_strict_names};
 
 pub(super) struct GeoPackage {
     path: PathBuf,
@@ -28,7 +28,6 @@ pub(super) struct GeoPackage {
     is_view: bool,
     subset: Option<String>,
     fields: Vec<Field>,
-    srs_id: i64,
 }
 
 pub(super) enum Found {
@@ -50,7 +49,7 @@ fn broken(error: rusqlite::Error) -> Error {
     described.caused_by(error)
 }
 
-fn connect(path: &Path) -> rusqlite::Result<Connection> {
+fn connect(path: &Path) -> rusqlite::Result<Reading> {
     let db = open_read_only(path)?;
     blob::add_functions(&db)?;
     Ok(db)
@@ -134,7 +133,6 @@ impl GeoPackage {
                 .iter()
                 .map(|column| entry.field(db, column))
                 .collect(),
-            srs_id: entry.srs_id,
         })
     }
 
@@ -178,7 +176,8 @@ impl Reader for GeoPackage {
     }
 
     fn crs(&self) -> Result<Option<Crs>> {
-        contents::crs(&open_read_only(&self.path).map_err(broken)?, self.srs_id)
+        let db = open_read_only(&self.path).map_err(broken)?;
+        contents::crs(&db, self.entry.srs_id)
     }
 
     fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
@@ -203,6 +202,9 @@ impl Reader for GeoPackage {
             }
             visit(&mut feature)?;
         }
+        if db.may_be_torn() {
+            return Err(changed());
+        }
         Ok(())
     }
 
@@ -212,5 +214,9 @@ impl Reader for GeoPackage {
 
     fn has_own_ids(&self) -> bool {
         self.key.is_some()
+    }
+
+    fn table_name(&self) -> Option<&str> {
+        Some(&self.entry.table)
     }
 }
