@@ -10,6 +10,7 @@ use super::feature::{Feature, Field, Value, Visitor, field_names, position_named
 use super::geometry::{Census, Geometry, GeometryType, Shape, xy};
 use super::read::{self, Opened};
 use super::reader::{Request, Role};
+use super::sidecars;
 use super::source::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -73,6 +74,8 @@ pub(crate) struct InputFile {
     /// The name by which the user knows it.
     pub name: String,
     pub path: PathBuf,
+    /// The layer that was read, if the file is a GeoPackage.
+    pub table: Option<String>,
 }
 
 impl Layer {
@@ -269,6 +272,7 @@ impl Layer {
             return vec![InputFile {
                 name: self.label.clone(),
                 path: file.clone(),
+                table: None,
             }];
         }
         let mut paths = reader.files();
@@ -276,13 +280,31 @@ impl Layer {
         if paths.is_empty() || !scratch.is_empty() {
             paths = vec![file.clone()];
         }
-        paths
-            .into_iter()
-            .map(|path| InputFile {
+        let table = reader.table_name().map(String::from);
+        let own = paths.into_iter().map(|path| (path, table.clone()));
+        let named = sidecars::virtual_sources(file).into_iter();
+        let named = named.filter(|(path, _)| path.is_file());
+        own.chain(named.map(|(path, layer)| (path, Some(layer))))
+            .map(|(path, table)| InputFile {
                 name: path.display().to_string(),
                 path,
+                table,
             })
             .collect()
+    }
+
+    /// Whether a copy of its features would hold all that is in this file, or this table of it.
+    pub(crate) fn is_all_of(&self, input: &InputFile) -> bool {
+        let source = &self.request.source;
+        // A Shapefile may be named by any of its parts.
+        let stem = |file: &Path| file.with_extension("");
+        source.subset.is_none()
+            && source.geometry_type.is_none()
+            && self.files().iter().any(|own| {
+                stem(&own.path) == stem(&self.opened.file)
+                    && own.table == input.table
+                    && same_file::is_same_file(&own.path, &input.path).unwrap_or(false)
+            })
     }
 
     /// Visits the features of the geometry type that was asked for, or else all of them.

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use super::layer::{InputFile, Layer};
 use super::paths::extension;
 use super::staged::Staged;
 use super::target::{Destination, Target};
 use super::write::memory::KeptOutput;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// Where to write. Start from `Outputs::default()` and set what is wanted.
 ///
@@ -252,6 +253,38 @@ impl OutputFiles {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.0.iter().try_for_each(|(_, target)| target.check())
+    }
+
+    /// Fails if an output would replace one of the run's `inputs`. An `annotated` output is a copy of
+    /// its layer with more fields, and so loses nothing by replacing that.
+    pub(crate) fn spare(
+        &self,
+        inputs: &[InputFile],
+        annotated: Option<(Output, &Layer)>,
+    ) -> Result<()> {
+        for (output, target) in &self.0 {
+            let copied = annotated.filter(|(copy, _)| copy == output);
+            let mut replaced = inputs.iter().filter(|input| target.replaces(input));
+            let is_lost = |input| copied.is_none_or(|(_, layer)| !layer.is_all_of(input));
+            if let Some(input) = replaced.find(|input| is_lost(input)) {
+                let layer = input.table.as_ref();
+                let what = layer.map_or(input.name.clone(), |layer| format!("its layer '{layer}'"));
+                let with = match copied {
+                    Some(_) => "with only some of its features, or with others",
+                    None => "with a result of another kind",
+                };
+                let error = Error::new(
+                    ErrorKind::Output,
+                    format!(
+                        "this run reads {what}, and {} would replace it {with}",
+                        output.option()
+                    ),
+                    "Choose another name. Only a whole layer can be annotated in place.",
+                );
+                return Err(error.in_file(target.label()));
+            }
+        }
+        Ok(())
     }
 }
 

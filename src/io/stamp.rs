@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::paths::{extension, folder};
+use super::paths::extension;
 use super::source::Source;
 use super::{sidecars, sqlite};
 
@@ -60,7 +60,8 @@ fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
     if std::fs::metadata(&log).is_ok_and(|found| found.len() > 0) {
         others.push(log);
     }
-    let mut within = virtual_sources(file);
+    let named = sidecars::virtual_sources(file).into_iter();
+    let mut within: Vec<PathBuf> = named.map(|(file, _)| file).collect();
     within.extend(
         std::fs::read_dir(file)
             .into_iter()
@@ -84,24 +85,6 @@ fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
             }
         }
     }
-}
-
-/// The files that a VRT file names. Each is taken both as it stands and as relative to that file.
-fn virtual_sources(file: &Path) -> Vec<PathBuf> {
-    if extension(file) != "vrt" {
-        return Vec::new();
-    }
-    let text = std::fs::read_to_string(file).unwrap_or_default();
-    let Ok(document) = roxmltree::Document::parse(&text) else {
-        return Vec::new();
-    };
-    let names = document
-        .descendants()
-        .filter(|node| node.has_tag_name("SrcDataSource"))
-        .filter_map(|node| node.text());
-    names
-        .flat_map(|name| [PathBuf::from(name.trim()), folder(file).join(name.trim())])
-        .collect()
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use super::errors::{already_there, unwritable};
+use super::layer::InputFile;
 use super::paths::folder;
 use super::scratch::Scratch;
 use super::sidecars;
@@ -138,6 +139,17 @@ impl Target {
             file: self.path.clone(),
             layer: is_container.then(|| self.layer.to_lowercase()),
         }
+    }
+
+    /// Whether writing it would replace something that was read.
+    pub(super) fn replaces(&self, input: &InputFile) -> bool {
+        let is_same_layer = match (self.destination().layer, &input.table) {
+            (Some(own), Some(table)) => own == table.to_lowercase(),
+            (own, _) => own.is_none(),
+        };
+        self.kept.is_none()
+            && is_same_layer
+            && same_file::is_same_file(&self.path, &input.path).unwrap_or(false)
     }
 
     /// Gives it another layer name if it would replace `other` in the same GeoPackage.

@@ -106,6 +106,7 @@ impl BaselineLayer {
             Self::Raster(raster) => Vec::from_iter(raster.path.clone().map(|path| InputFile {
                 name: raster.label.clone(),
                 path,
+                table: None,
             })),
         }
     }

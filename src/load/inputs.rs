@@ -5,6 +5,7 @@ use std::path::Path;
 
 use geo::Coord;
 
+use super::baseline::BaselineLayer;
 use super::dates::TimeSummary;
 use super::extent::coverage_warning;
 use super::frame::Frame;
@@ -23,6 +24,7 @@ use crate::distance::targets::Targets;
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
+use crate::io::outputs::{Output, OutputFiles, Outputs};
 use crate::null::as_recorded::Rounding;
 use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
@@ -161,6 +163,29 @@ impl Inputs {
         Targets::from_parts(&shapes, &self.rules.space)
             .map(Some)
             .map_err(|error| to.layer.blame(error))
+    }
+
+    /// The outputs, for work that can write only the `possible` ones, and none over an input. Its
+    /// main layer is the points with more fields if it `annotates` them.
+    pub(crate) fn output_files(
+        &self,
+        outputs: &Outputs,
+        possible: &[Output],
+        annotates: bool,
+    ) -> Result<OutputFiles> {
+        let files = outputs.targets_among(possible)?;
+        let annotated = if annotates {
+            Some((Output::Layer, &self.layers.points.layer))
+        } else {
+            let baseline = self
+                .layers
+                .baseline
+                .as_ref()
+                .and_then(BaselineLayer::vector);
+            baseline.map(|areas| (Output::Areas, &areas.layer))
+        };
+        files.spare(&self.layers.files(), annotated)?;
+        Ok(files)
     }
 
     pub(crate) fn targets_label(&self) -> Option<String> {

@@ -46,12 +46,8 @@ impl GroupedStudy {
     /// As [`Study::write`](crate::Study::write), with each point's neighbours within its group, and `zones_output`.
     pub fn write(&self, outcome: &Outcome<Groups>, outputs: &Outputs) -> Result<Vec<Warning>> {
         self.check_own(outcome)?;
-        let targets = outputs.targets_among(&[
-            Output::Layer,
-            Output::Links,
-            Output::Zones,
-            Output::Report,
-        ])?;
+        let possible = [Output::Layer, Output::Links, Output::Zones, Output::Report];
+        let targets = self.inputs.output_files(outputs, &possible, true)?;
         let mut staged = Vec::new();
         if targets.has_point_layers() {
             staged =

@@ -31,7 +31,8 @@ impl Study {
     /// Writes the `output`, `links` and `report` of one of this study's analyses. Returns the
     /// warnings of their formats. [`Outputs`] has an example.
     pub fn write(&self, outcome: &Outcome<Analysis>, outputs: &Outputs) -> Result<Vec<Warning>> {
-        let targets = outputs.targets_among(&[Output::Layer, Output::Links, Output::Report])?;
+        let possible = [Output::Layer, Output::Links, Output::Report];
+        let targets = self.inputs.output_files(outputs, &possible, true)?;
         let mut staged = Vec::new();
         if targets.has_point_layers() {
             let k = outcome.result.orders.len();

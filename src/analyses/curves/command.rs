@@ -8,6 +8,7 @@ use crate::analyses::call::{Answer, Call};
 use crate::analyses::definition::Command;
 use crate::base::error::Result;
 use crate::base::units::Length;
+use crate::io::outputs::Output;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 
@@ -79,6 +80,8 @@ impl Command for Flags {
 
     fn run(self, call: Call) -> Result<Answer> {
         let study = Study::open(call.points(), &call.study)?;
+        let possible = [Output::Plot, Output::Table];
+        study.inputs.output_files(&call.outputs, &possible, false)?;
         let r = self.r.iter().map(|&r| study.in_units(r));
         let options = CurveOptions {
             functions: self.functions,

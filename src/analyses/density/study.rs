@@ -53,7 +53,8 @@ impl Study {
     /// Writes a density as the `raster`: a GeoTIFF in the plane of the analysis.
     pub fn write_density(&self, outcome: &Outcome<Density>, outputs: &Outputs) -> Result<()> {
         let density = &outcome.result;
-        let targets = outputs.targets_among(&[Output::Raster])?;
+        let possible = [Output::Raster];
+        let targets = self.inputs.output_files(outputs, &possible, false)?;
         let band = Band {
             values: &density.values,
             columns: density.columns,

@@ -45,7 +45,8 @@ impl Study {
         outcome: &Outcome<HotSpots>,
         outputs: &Outputs,
     ) -> Result<Vec<Warning>> {
-        let targets = outputs.targets_among(&[Output::Layer, Output::Areas, Output::Report])?;
+        let possible = [Output::Layer, Output::Areas, Output::Report];
+        let targets = self.inputs.output_files(outputs, &possible, false)?;
         let mut staged = Vec::new();
         if let Some(target) = targets.get(Output::Layer) {
             staged.push(self.stage_hot_spots(&outcome.result, target)?);

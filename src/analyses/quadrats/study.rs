@@ -70,7 +70,8 @@ impl Study {
         outcome: &Outcome<Quadrats>,
         outputs: &Outputs,
     ) -> Result<Vec<Warning>> {
-        let targets = outputs.targets_among(&[Output::Layer, Output::Report])?;
+        let possible = [Output::Layer, Output::Report];
+        let targets = self.inputs.output_files(outputs, &possible, false)?;
         let mut staged = Vec::new();
         if let Some(target) = targets.get(Output::Layer) {
             staged.push(self.stage_cells(&outcome.result, target)?);

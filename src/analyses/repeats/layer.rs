@@ -28,7 +28,8 @@ impl Study {
         outcome: &Outcome<Repeats>,
         outputs: &Outputs,
     ) -> Result<Vec<Warning>> {
-        let targets = outputs.targets_among(&[Output::Layer, Output::Report])?;
+        let possible = [Output::Layer, Output::Report];
+        let targets = self.inputs.output_files(outputs, &possible, true)?;
         let mut staged = Vec::new();
         if let Some(target) = targets.get(Output::Layer) {
             let points = &self.inputs.layers.points;

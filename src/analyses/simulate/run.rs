@@ -13,6 +13,7 @@ use crate::crs::system::Crs;
 use crate::crs::transform::transform_points;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
 use crate::io::geometry::{Census, Geometry, GeometryType, Shape, vertex};
+use crate::io::layer::{InputFile, Layer};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
 use crate::io::target::Target;
@@ -81,6 +82,8 @@ pub(crate) struct SimulatedLayer {
     pub points: Vec<Coord>,
     pub crs: Option<Crs>,
     pub warnings: Vec<Warning>,
+    /// The files of the window and the baseline.
+    inputs: Vec<InputFile>,
 }
 
 impl SimulatedLayer {
@@ -125,7 +128,11 @@ impl SimulatedLayer {
                            `window_crs=EPSG:CODE`.";
             warnings.push(Warning::new(WarningCode::NoCrs, message));
         }
+        let inputs = outline.layer.iter().flat_map(Layer::files);
         Ok(Self {
+            inputs: inputs
+                .chain(baseline.iter().flat_map(BaselineLayer::files))
+                .collect(),
             points,
             crs: outline.crs,
             warnings,
@@ -173,6 +180,7 @@ pub fn simulate(
     let target = targets.get(Output::Layer).ok_or_else(no_output)?;
     targets.check()?;
     let layer = SimulatedLayer::new(simulation, options)?;
+    targets.spare(&layer.inputs, None)?;
     let staged = stage_simulated(&layer, target, &options.progress)?;
     commit(vec![staged], layer.warnings)
 }
