@@ -11,7 +11,6 @@ pub(crate) mod infer;
 pub(crate) mod layer;
 pub(crate) mod memory;
 pub(crate) mod outputs;
-mod pages;
 pub(crate) mod parquet;
 pub(crate) mod paths;
 pub(crate) mod pipeline;

@@ -7,9 +7,10 @@ use std::time::{Duration, SystemTime};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::config::DbConfig;
+use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::feature::FieldKind;
+use super::feature::{FieldKind, Value};
 use super::read::text::head;
 
 pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
@@ -39,6 +40,24 @@ pub(crate) const COLUMN_TYPES: [(FieldKind, &str); 15] = [
 /// A name as an SQL identifier, whatever it holds.
 pub(crate) fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// A value as a parameter of a statement.
+pub(crate) fn as_sql(value: &Value) -> ToSqlOutput<'_> {
+    ToSqlOutput::Borrowed(match value {
+        Value::Null => ValueRef::Null,
+        Value::Bool(truth) => ValueRef::Integer((*truth).into()),
+        Value::Int(number) => ValueRef::Integer(*number),
+        Value::Real(number) => ValueRef::Real(*number),
+        Value::Text(text) | Value::Json(text) => ValueRef::Text(text.as_bytes()),
+        Value::Bytes(bytes) => ValueRef::Blob(bytes),
+    })
+}
+
+/// The type of a column for a kind of field.
+pub(crate) fn column_type(kind: FieldKind) -> &'static str {
+    let listed = COLUMN_TYPES.iter().find(|(own, _)| *own == kind);
+    listed.map_or("TEXT", |(_, name)| name)
 }
 
 /// The file that SQLite keeps beside a database, such as its `-wal`.

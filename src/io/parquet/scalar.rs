@@ -17,9 +17,8 @@ const MICROSECOND: i128 = 1_000;
 const DAY: i128 = 86_400_000_000_000;
 /// The Julian day of 1 January 1970. Spark and Impala count their timestamps in such days.
 const JULIAN_1970: i128 = 2_440_588;
-/// The most digits that a 64-bit float, a 64-bit integer and a 128-bit one are sure to keep.
+/// The most digits that a 64-bit float and a 128-bit integer are sure to keep.
 const FLOAT_DIGITS: usize = 15;
-const INTEGER_DIGITS: usize = 18;
 const DECIMAL_DIGITS: i32 = 38;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -132,10 +131,7 @@ impl Scalar {
                 17..=32 => FieldKind::Int32,
                 _ => FieldKind::Int64,
             },
-            Meaning::Decimal {
-                digits: ..=INTEGER_DIGITS,
-                decimals: 0,
-            } => FieldKind::Int64,
+            Meaning::Decimal { decimals: 0, .. } => FieldKind::Int64,
             Meaning::Decimal { .. } => FieldKind::Real,
             Meaning::Float if self.physical == Physical::DOUBLE => FieldKind::Real,
             Meaning::Float => FieldKind::Float32,

@@ -1,8 +1,9 @@
 //! The features of a layer as the rows of its table.
 
-use std::path::Path;
+use std::borrow::Cow;
 
-use rusqlite::types::ValueRef;
+use rusqlite::Connection;
+use rusqlite::types::{ToSqlOutput, ValueRef};
 
 use super::rtree;
 use crate::base::error::Result;
@@ -11,64 +12,79 @@ use crate::io::dates::Moment;
 use crate::io::errors::unwritable;
 use crate::io::feature::{FieldKind, Value};
 use crate::io::geometry::{Geometry, GeometryType, wkb};
-use crate::io::pages::write::{Record, TableWriter};
+use crate::io::sqlite::{as_sql, quoted};
 use crate::io::write::Contents;
+
+/// The most digits that a 64-bit float is sure to keep.
+const FLOAT_DIGITS: usize = 15;
 
 pub(super) struct Written {
     pub count: usize,
-    pub last_id: Option<i64>,
     pub cells: Vec<rtree::Cell>,
     pub extent: Bounds,
     pub all_z: bool,
     pub all_m: bool,
+    /// For each field, whether its column has rounded some value.
+    pub rounded: Vec<bool>,
 }
 
-/// Fills the empty table at the page `root` of a closed database.
-pub(super) fn write(path: &Path, root: u32, srs_id: i32, contents: &Contents) -> Result<Written> {
-    let mut table = TableWriter::open(path, root).map_err(unwritable)?;
+/// Fills the empty table of a `layer`, whose columns after the key and the geometry are of these `kinds`.
+pub(super) fn write(
+    db: &Connection,
+    layer: &str,
+    kinds: &[FieldKind],
+    srs_id: i32,
+    contents: &Contents,
+) -> Result<Written> {
+    let slots = ", ?".repeat(kinds.len());
+    let insert = format!("INSERT INTO {} VALUES (?, ?{slots})", quoted(layer));
+    let mut insert = db.prepare(&insert).map_err(unwritable)?;
     let mut rows = Written {
         count: 0,
-        last_id: None,
         cells: Vec::with_capacity(contents.count),
         extent: Bounds::EMPTY,
         all_z: true,
         all_m: true,
+        rounded: vec![false; kinds.len()],
     };
-    let mut record = Record::default();
+    let mut last_id = None;
     let mut blob = Vec::new();
     let count = contents.each(|feature| {
-        let id = if contents.ids_ascend && Some(feature.id) > rows.last_id {
+        let id = if contents.ids_ascend && Some(feature.id) > last_id {
             feature.id
         } else {
-            rows.last_id.unwrap_or(0).saturating_add(1)
+            last_id.unwrap_or(0).saturating_add(1)
         };
-        rows.last_id = Some(id);
-        record.push(ValueRef::Null);
+        last_id = Some(id);
+        let mut bind = |column: usize, value| {
+            let bound = insert.raw_bind_parameter(column + 1, ToSqlOutput::Borrowed(value));
+            bound.map_err(unwritable)
+        };
+        bind(0, ValueRef::Integer(id))?;
         if let Some(geometry) = &feature.geometry {
             let bounds = encode(geometry, srs_id, &mut blob);
             rows.cells.push(rtree::Cell::new(id, &bounds));
             rows.extent = rows.extent.joined(&bounds);
             rows.all_z &= geometry.z;
             rows.all_m &= geometry.m;
-            record.push(ValueRef::Blob(&blob));
+            bind(1, ValueRef::Blob(&blob))?;
         } else {
-            record.push(ValueRef::Null);
+            bind(1, ValueRef::Null)?;
         }
-        for (position, field) in contents.fields.iter().enumerate() {
-            store(
-                feature.values.get(position).unwrap_or(&Value::Null),
-                field.kind,
-                &mut record,
-            );
+        for (position, &kind) in kinds.iter().enumerate() {
+            let value = feature.values.get(position).unwrap_or(&Value::Null);
+            rows.rounded[position] |= would_round(value, kind);
+            let stored = stored(value, kind);
+            let bound = insert.raw_bind_parameter(position + 3, as_sql(&stored));
+            bound.map_err(unwritable)?;
         }
-        table.push(id, &mut record).map_err(unwritable)
+        insert.raw_execute().map(drop).map_err(unwritable)
     })?;
-    table.finish().map_err(unwritable)?;
     Ok(Written { count, ..rows })
 }
 
 /// Makes `blob` the stored form of a geometry, and returns its extent.
-fn encode(geometry: &Geometry, srs_id: i32, blob: &mut Vec<u8>) -> Bounds {
+pub(in crate::io) fn encode(geometry: &Geometry, srs_id: i32, blob: &mut Vec<u8>) -> Bounds {
     let bounds = geometry.shape.bounds();
     // The flags say little-endian, and whether an envelope follows. A point is its own.
     let has_envelope = geometry.shape.kind() != GeometryType::Point;
@@ -86,54 +102,37 @@ fn encode(geometry: &Geometry, srs_id: i32, blob: &mut Vec<u8>) -> Bounds {
     bounds
 }
 
-/// A value that is not of its field's kind becomes what SQLite would make of it in that column.
-#[inline]
-fn store(value: &Value, kind: FieldKind, record: &mut Record) {
-    let holds_text = matches!(kind, FieldKind::Text | FieldKind::Json | FieldKind::Time);
+/// A value in the form that a column of this kind should hold.
+fn stored(value: &Value, kind: FieldKind) -> Cow<'_, Value> {
+    let text = match value {
+        // SQLite would write a number as text with only 15 digits.
+        Value::Real(_) if !kind.is_number() => value.text().into(),
+        Value::Bool(_) if kind != FieldKind::Bool => value.text().into(),
+        // The standard wants milliseconds.
+        Value::Text(text) if kind == FieldKind::DateTime => match Moment::parse(text) {
+            Some(Moment {
+                start,
+                fraction,
+                zone,
+            }) => format!("{start}.{fraction:0<3}{zone}"),
+            None => return Cow::Borrowed(value),
+        },
+        _ => return Cow::Borrowed(value),
+    };
+    Cow::Owned(Value::Text(text))
+}
+
+/// Whether SQLite would make a float of the value in such a column, and lose digits by it.
+fn would_round(value: &Value, kind: FieldKind) -> bool {
+    let holds_floats = matches!(kind, FieldKind::Float32 | FieldKind::Real);
     match value {
-        Value::Null => record.push(ValueRef::Null),
-        Value::Bytes(bytes) => record.push(ValueRef::Blob(bytes)),
-        Value::Bool(truth) if kind == FieldKind::Bool => {
-            record.push(ValueRef::Integer(i64::from(*truth)))
+        &Value::Int(whole) => holds_floats && whole as f64 as i128 != whole.into(),
+        Value::Text(text) | Value::Json(text) if kind.is_number() => {
+            let text = text.trim();
+            text.bytes().filter(u8::is_ascii_digit).count() > FLOAT_DIGITS
+                && text.parse::<f64>().is_ok()
+                && (holds_floats || text.parse::<i64>().is_err())
         }
-        Value::Int(number) if !holds_text => record.push(ValueRef::Integer(*number)),
-        Value::Real(number) if kind.is_number() => record.push(real(*number, kind)),
-        other => {
-            let mut text = other.text();
-            // The standard wants milliseconds.
-            if kind == FieldKind::DateTime
-                && let Some(Moment {
-                    start,
-                    fraction,
-                    zone,
-                }) = Moment::parse(&text)
-            {
-                text = format!("{start}.{fraction:0<3}{zone}").into();
-            }
-            let may_convert = !holds_text && kind != FieldKind::Bytes;
-            let number = may_convert.then(|| number_in(&text, kind)).flatten();
-            record.push(number.unwrap_or(ValueRef::Text(text.as_bytes())));
-        }
-    }
-}
-
-fn number_in(text: &str, kind: FieldKind) -> Option<ValueRef<'static>> {
-    let text = text.trim_ascii();
-    if let Ok(whole) = text.parse() {
-        return Some(ValueRef::Integer(whole));
-    }
-    let number = text
-        .parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite())?;
-    Some(real(number, kind))
-}
-
-fn real(number: f64, kind: FieldKind) -> ValueRef<'static> {
-    let holds_reals = matches!(kind, FieldKind::Float32 | FieldKind::Real);
-    if !holds_reals && number.fract() == 0.0 && number.abs() < i64::MAX as f64 {
-        ValueRef::Integer(number as i64)
-    } else {
-        ValueRef::Real(number)
+        _ => false,
     }
 }

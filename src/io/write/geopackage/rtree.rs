@@ -4,16 +4,10 @@
 //! tree is packed here (sort-tile-recursive) and written to the three tables in which SQLite keeps
 //! it. A node is a depth, a count, and cells of an id and four 32-bit floats, all big-endian.
 
-use std::io;
-use std::path::Path;
-
 use rayon::prelude::*;
-use rusqlite::types::ValueRef;
 use rusqlite::{Connection, params};
 
 use crate::geometry::planar::Bounds;
-use crate::io::pages::root_of;
-use crate::io::pages::write::{Record, TableWriter};
 use crate::io::sqlite::quoted;
 
 /// Nodes that are made side by side before they are stored.
@@ -166,28 +160,8 @@ pub(super) fn create(
     db.execute(register, [table, column]).map(drop)
 }
 
-/// Which node holds each feature's cell, and the root of the table that is to list this.
-pub(super) struct Owners {
-    nodes: Vec<i64>,
-    root: u32,
-}
-
-impl Owners {
-    /// Completes the index of these `cells`, once the database is closed.
-    pub(super) fn write(self, path: &Path, cells: &[Cell]) -> io::Result<()> {
-        let mut table = TableWriter::open(path, self.root)?;
-        let mut record = Record::default();
-        for (&Cell(id, _), node) in cells.iter().zip(self.nodes) {
-            record.push(ValueRef::Null);
-            record.push(ValueRef::Integer(node));
-            table.push(id, &mut record)?;
-        }
-        table.finish()
-    }
-}
-
-/// Fills the empty index called `name` with cells whose ids ascend, but for its longest table.
-pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Result<Owners> {
+/// Fills the empty index called `name`.
+pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Result<()> {
     let [nodes, rows, parents] = SHADOWS.map(|suffix| format!("{name}{suffix}"));
     let root_size = format!(
         "SELECT length(data) FROM {} WHERE nodeno = 1",
@@ -239,10 +213,11 @@ pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Res
         }
         level = above;
     }
-    Ok(Owners {
-        nodes: of_features,
-        root: root_of(db, &rows)?,
-    })
+    let mut put_row = db.prepare(&format!("INSERT INTO {} VALUES (?, ?)", quoted(&rows)))?;
+    for (&Cell(id, _), node) in cells.iter().zip(of_features) {
+        put_row.execute([id, node])?;
+    }
+    Ok(())
 }
 
 /// The positions of the cells, in upright strips, and from the bottom within each.
