@@ -12,6 +12,7 @@ use crate::base::warning::Warning;
 use crate::groups::Grouping;
 use crate::groups::layer::no_zones;
 use crate::io::outputs::Outputs;
+use crate::io::reader::Role;
 use crate::io::source::Source;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::Outcome;
@@ -79,6 +80,11 @@ impl Call {
 
     /// The layers that it reads.
     pub(crate) fn inputs(&self) -> Vec<Source> {
+        let inputs = self.inputs_with_roles().into_iter();
+        inputs.map(|(source, _)| source).collect()
+    }
+
+    pub(crate) fn inputs_with_roles(&self) -> Vec<(Source, Role)> {
         self.study.sources(self.points())
     }
 

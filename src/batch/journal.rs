@@ -3,11 +3,12 @@
 //! It is a file of JSON lines that is only appended to. A line that a kill cut short, or that
 //! another version wrote, is passed over, and its job simply runs again.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -17,8 +18,9 @@ use super::shard::Shard;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::io::source::Source;
 use crate::io::stamp::stamp;
+use crate::io::target::{Destination, Witness};
 
-/// A job that has started, or finished if it has a result.
+/// An output that a job is about to put in place, or the result of one that has finished.
 #[derive(Debug, Serialize, Deserialize)]
 struct Line {
     job: String,
@@ -27,6 +29,9 @@ struct Line {
     /// In place of the result, for any command but `analyze`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     printed: Option<Printed>,
+    /// The digests of its outputs. The first release recorded none.
+    #[serde(default)]
+    outputs: Option<Vec<String>>,
 }
 
 /// What a job is, and the state of the files that it reads.
@@ -70,10 +75,21 @@ fn job_key(arguments: &[OsString]) -> String {
 /// The journal of one batch file and shard.
 #[derive(Debug)]
 pub struct Journal {
-    file: File,
+    file: Arc<File>,
     path: PathBuf,
     /// The last line for each job.
     earlier: HashMap<String, Line>,
+    /// The digest of every output of the earlier runs.
+    written: HashSet<String>,
+}
+
+/// Records what one job does.
+#[derive(Debug)]
+pub struct Entry {
+    file: Arc<File>,
+    path: PathBuf,
+    job: Fingerprint,
+    outputs: Mutex<Vec<String>>,
 }
 
 impl Journal {
@@ -114,9 +130,11 @@ impl Journal {
             .in_file(path.display()));
         }
         let mut earlier = HashMap::new();
+        let mut written = HashSet::new();
         if resume {
             let lines = old.split(|&byte| byte == b'\n');
             for line in lines.filter_map(|line| serde_json::from_slice::<Line>(line).ok()) {
+                written.extend(line.outputs.iter().flatten().cloned());
                 earlier.insert(line.job.clone(), line);
             }
         }
@@ -128,45 +146,89 @@ impl Journal {
             .open(path)
             .map_err(|error| failed(path, error))?;
         Ok(Self {
-            file,
+            file: file.into(),
             path: path.into(),
             earlier,
+            written,
         })
     }
 
-    /// Whether an earlier run started this job, which makes any outputs its own to replace.
-    pub fn was_started(&self, job: &Fingerprint) -> bool {
+    fn finished(&self, job: &Fingerprint) -> Option<&Line> {
+        let line = self.earlier.get(&job.job)?;
+        (line.result.is_some() || line.printed.is_some()).then_some(line)
+    }
+
+    /// Whether an earlier run put any of this job's outputs in place, or finished it.
+    pub fn knows(&self, job: &Fingerprint) -> bool {
         self.earlier.contains_key(&job.job)
     }
 
-    /// The result of an earlier run, if its inputs have not changed since.
-    pub fn result(&self, job: &Fingerprint) -> Option<Analysed> {
+    /// Whether an output of this job, whose contents now have this `digest`, is as the batch left it.
+    pub fn wrote(&self, job: &Fingerprint, digest: &str) -> bool {
+        self.written.contains(digest)
+            || self
+                .finished(job)
+                .is_some_and(|line| line.outputs.is_none())
+    }
+
+    /// The result of an earlier run, if the job's inputs have not changed since, and its outputs,
+    /// whose contents now have these `digests`, are still the ones that it wrote.
+    pub fn result(&self, job: &Fingerprint, digests: &[Option<String>]) -> Option<Analysed> {
         let line = self
-            .earlier
-            .get(&job.job)
+            .finished(job)
             .filter(|line| line.inputs == job.inputs)?;
+        let is_own = |digest: &String| line.outputs.as_ref().is_none_or(|own| own.contains(digest));
+        if !digests
+            .iter()
+            .all(|digest| digest.as_ref().is_some_and(is_own))
+        {
+            return None;
+        }
         line.result
             .clone()
             .or(line.printed.clone().map(Analysed::Other))
     }
 
-    /// Records that a job has started, or its result.
-    pub fn record(&mut self, job: &Fingerprint, result: Option<&Analysed>) -> Result<()> {
+    pub fn entry(&self, job: Fingerprint) -> Arc<Entry> {
+        Arc::new(Entry {
+            file: Arc::clone(&self.file),
+            path: self.path.clone(),
+            job,
+            outputs: Mutex::default(),
+        })
+    }
+}
+
+impl Entry {
+    fn outputs(&self) -> MutexGuard<'_, Vec<String>> {
+        self.outputs.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Records the outputs so far, and the result if the job has finished.
+    pub fn record(&self, result: Option<&Analysed>) -> Result<()> {
         let (result, printed) = match result.cloned() {
             Some(Analysed::Other(printed)) => (None, Some(printed)),
             result => (result, None),
         };
         let line = Line {
-            job: job.job.clone(),
-            inputs: job.inputs.clone(),
+            job: self.job.job.clone(),
+            inputs: self.job.inputs.clone(),
             result,
             printed,
+            outputs: Some(self.outputs().clone()),
         };
         let text =
             serde_json::to_string(&line).map_err(|error| failed(&self.path, error.into()))?;
-        self.file
+        (&*self.file)
             .write_all(format!("\n{text}").as_bytes())
             .map_err(|error| failed(&self.path, error))
+    }
+}
+
+impl Witness for Entry {
+    fn see(&self, staged: &Destination) -> Result<()> {
+        self.outputs().extend(staged.digest());
+        self.record(None)
     }
 }
 

@@ -19,6 +19,8 @@
 //! # Ok::<(), nearstat::Error>(())
 //! ```
 
+#[cfg(feature = "command")]
+mod independent;
 pub(crate) mod job;
 pub(crate) mod joined;
 #[cfg(feature = "command")]

@@ -1,9 +1,9 @@
 //! Turns each job into the command that it stands for, and runs those that are still to do.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
 
+use super::independent;
 use super::job::{Columns, Job};
 use super::journal::{Fingerprint, Journal};
 use super::read_with;
@@ -29,11 +29,11 @@ const DISPLACES: [(&str, &str); 5] = [
 ];
 
 /// A job as a command.
-struct Plan {
-    parsed: Parsed,
+pub(super) struct Plan {
+    pub parsed: Parsed,
     /// Its arguments, without `--overwrite`.
     arguments: Vec<OsString>,
-    outputs: Vec<Destination>,
+    pub outputs: Vec<Destination>,
 }
 
 /// The jobs of a file, each with its name. One that is faulty will fail alone.
@@ -47,7 +47,7 @@ impl Planned {
             let plan = plan(&job, defaults);
             jobs.push((job.name, plan));
         }
-        check_independent(&jobs).map_err(|error| error.in_file(path.display()))?;
+        independent::check(&jobs, path).map_err(|error| error.in_file(path.display()))?;
         Ok(Self(match shard {
             Some(shard) => shard.select(jobs),
             None => jobs,
@@ -61,7 +61,7 @@ impl Planned {
     /// `caller` makes the caller of a command line, and `on_done` is told as each job ends.
     pub(crate) fn run(
         self,
-        journal: &mut Journal,
+        journal: &Journal,
         digits: usize,
         caller: impl Fn(&[OsString]) -> Caller,
         mut on_done: impl FnMut(),
@@ -149,44 +149,9 @@ fn plan(job: &Job, defaults: &Options) -> Result<Plan> {
     })
 }
 
-/// Refuses jobs whose results would depend on their order, in whichever shard they are.
-fn check_independent(jobs: &[(String, Result<Plan>)]) -> Result<()> {
-    let planned = jobs
-        .iter()
-        .filter_map(|(name, plan)| Some((name, plan.as_ref().ok()?)));
-    let mut writers = BTreeMap::new();
-    for (name, plan) in planned.clone() {
-        for output in &plan.outputs {
-            if let Some(other) = writers.insert(output, name) {
-                let cause = format!(
-                    "the jobs '{other}' and '{name}' both write {}",
-                    output.file().display()
-                );
-                let remedy = "Give each its own output, or its own output-layer.";
-                return Err(Error::new(ErrorKind::Input, cause, remedy));
-            }
-        }
-    }
-    for (name, plan) in planned {
-        for input in plan.parsed.call.inputs() {
-            let writer = Destination::of(&input).and_then(|place| writers.get(&place).copied());
-            if let Some(other) = writer.filter(|&other| other != name) {
-                let cause =
-                    format!("the job '{other}' writes {input}, which the job '{name}' reads");
-                return Err(Error::new(
-                    ErrorKind::Input,
-                    cause,
-                    "Run them as two batches.",
-                ));
-            }
-        }
-    }
-    Ok(())
-}
-
 fn execute(
     plan: Plan,
-    journal: &mut Journal,
+    journal: &Journal,
     digits: usize,
     caller: impl Fn(&[OsString]) -> Caller,
 ) -> Result<Analysed> {
@@ -198,18 +163,39 @@ fn execute(
     let command = parsed.definition.name;
     let line = [vec![command.into()], arguments].concat();
     let fingerprint = Fingerprint::new(&line, &parsed.call.inputs());
-    if let Some(result) = journal.result(&fingerprint)
-        && outputs.iter().all(|output| output.file().exists())
-    {
+    let digests: Vec<Option<String>> = outputs.iter().map(Destination::digest).collect();
+    if let Some(result) = journal.result(&fingerprint, &digests) {
         return Ok(result);
     }
-    // The journal may claim outputs for a job only once they are known to be free.
-    parsed.call.outputs.overwrite |= journal.was_started(&fingerprint);
-    parsed.call.check()?;
-    journal.record(&fingerprint, None)?;
+    // Only what the batch itself wrote, and nobody has changed since, is replaced unasked.
+    let is_foreign = |digest: &String| !journal.wrote(&fingerprint, digest);
+    let foreign = digests
+        .iter()
+        .position(|digest| digest.as_ref().is_some_and(is_foreign));
+    let overwrite = &mut parsed.call.outputs.overwrite;
+    match foreign {
+        Some(position) if !*overwrite && journal.knows(&fingerprint) => {
+            return Err(changed_since(&outputs[position]));
+        }
+        Some(_) => {}
+        None => *overwrite |= digests.iter().any(Option::is_some),
+    }
+    let entry = journal.entry(fingerprint);
+    parsed.call.outputs.witness = Some(entry.clone());
     let result = analysed(command, &parsed.run(caller(&line))?, digits);
-    journal.record(&fingerprint, Some(&result))?;
+    entry.record(Some(&result))?;
     Ok(result)
+}
+
+fn changed_since(output: &Destination) -> Error {
+    let layer = output.layer.as_ref();
+    let what = layer.map_or("it".into(), |layer| format!("its layer '{layer}'"));
+    Error::new(
+        ErrorKind::Output,
+        format!("{what} is not what this batch wrote there"),
+        "Add `overwrite` to replace it, or move it away.",
+    )
+    .in_file(output.file().display())
 }
 
 /// The results of `analyze` keep their types, which the library's callers rely on.

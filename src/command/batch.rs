@@ -71,10 +71,10 @@ impl Jobs {
         let path = self
             .journal
             .unwrap_or_else(|| Journal::default_path(&self.jobs, self.shard));
-        let mut journal = Journal::open(&path, self.resume)?;
+        let journal = Journal::open(&path, self.resume)?;
         let (mut done, total) = (0, planned.count() as u64);
         on_step(done, total);
-        Ok(planned.run(&mut journal, digits, caller, || {
+        Ok(planned.run(&journal, digits, caller, || {
             done += 1;
             on_step(done, total);
         }))

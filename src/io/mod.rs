@@ -2,6 +2,8 @@
 
 pub(crate) mod choose;
 pub(crate) mod dates;
+#[cfg(feature = "command")]
+mod digest;
 pub(crate) mod errors;
 pub(crate) mod feature;
 #[cfg(feature = "gdal")]

@@ -1,11 +1,12 @@
 //! The files that a piece of work is to write.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::layer::{InputFile, Layer};
 use super::paths::extension;
 use super::staged::Staged;
-use super::target::{Destination, Target};
+use super::target::{Destination, Target, Witness};
 use super::write::memory::KeptOutput;
 use crate::base::error::{Error, ErrorKind, Result};
 
@@ -105,6 +106,8 @@ pub struct Outputs {
     /// Takes the main layer or the raster in place of a file, whose name is then only a label.
     #[cfg_attr(feature = "command", arg(skip))]
     pub(crate) kept: Option<KeptOutput>,
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub(crate) witness: Option<Arc<dyn Witness>>,
 }
 
 /// One of the fields of [`Outputs`].
@@ -205,6 +208,9 @@ impl Outputs {
             };
             check_extension(output, path, extensions)?;
             targets.add(output, Target::file(path, self.overwrite))?;
+        }
+        for (_, target) in &mut targets.0 {
+            target.witness.clone_from(&self.witness);
         }
         Ok(targets)
     }

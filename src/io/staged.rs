@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::errors::{NOTHING_REPLACED, already_there, unwritable};
 use super::scratch::{Scratch, uninterrupted};
 use super::sqlite::take_turn;
-use super::target::Target;
+use super::target::{Destination, Target};
 use super::write::geopackage::{Merge, NewLayer, is_database, stale_logs};
 use super::write::{Format, replace};
 use crate::base::error::{Error, Result};
@@ -50,6 +50,12 @@ impl Staged {
             target
                 .check_existing()
                 .map_err(|error| error.in_file(target.label()))?;
+            if let Some(witness) = &target.witness {
+                witness.see(&Destination {
+                    file: target.file_in(scratch),
+                    ..target.destination()
+                })?;
+            }
             let delivery = deliveries.entry(&target.path).or_insert(Delivery {
                 target,
                 scratch,

@@ -2,8 +2,11 @@
 //!
 //! Each is written in a hidden folder beside its destination, and renamed into place.
 
+use std::fmt::Debug;
 use std::fs::{self, File};
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::errors::{already_there, unwritable};
 use super::layer::InputFile;
@@ -36,6 +39,14 @@ pub(crate) struct Target {
     pub(super) overwrite: bool,
     /// Where the layer goes instead, if it is no file.
     kept: Option<KeptOutput>,
+    pub(super) witness: Option<Arc<dyn Witness>>,
+}
+
+/// Sees each output just before it is put in place, so that no interruption can come between an
+/// output and the record of it.
+pub(crate) trait Witness: Debug + Send + Sync + RefUnwindSafe {
+    /// `staged` is where the output is now.
+    fn see(&self, staged: &Destination) -> Result<()>;
 }
 
 fn refuse(cause: impl Into<String>, remedy: &str) -> Error {
@@ -65,8 +76,9 @@ fn resolved(path: &Path) -> PathBuf {
 /// A file, or a layer of a GeoPackage. Two are equal exactly when writing one replaces the other.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Destination {
-    file: PathBuf,
-    layer: Option<String>,
+    pub(super) file: PathBuf,
+    /// In lower case.
+    pub(crate) layer: Option<String>,
 }
 
 impl Destination {
@@ -117,6 +129,7 @@ impl Target {
             layer,
             overwrite,
             kept: None,
+            witness: None,
         }
     }
 

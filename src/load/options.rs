@@ -351,21 +351,21 @@ impl StudyOptions {
 
     /// The layers that a study of `points` reads. One that cannot be parsed is left for it to refuse.
     #[cfg(feature = "command")]
-    pub(crate) fn sources(&self, points: &Path) -> Vec<Source> {
+    pub(crate) fn sources(&self, points: &Path) -> Vec<(Source, Role)> {
         let mut sources = Vec::new();
         // A batch's journal relies on this order, so a new layer goes last.
-        for (path, layer) in [
-            (Some(points), &self.layer),
-            (self.window.as_deref(), &self.window_layer),
-            (self.guard_region.as_deref(), &None),
-            (self.baseline.as_deref(), &None),
-            (self.controls.as_deref(), &None),
-            (self.to.as_deref(), &None),
-            (self.network.as_deref(), &None),
+        for (path, layer, role) in [
+            (Some(points), &self.layer, Role::Points),
+            (self.window.as_deref(), &self.window_layer, Role::Window),
+            (self.guard_region.as_deref(), &None, Role::GuardRegion),
+            (self.baseline.as_deref(), &None, Role::Baseline),
+            (self.controls.as_deref(), &None, Role::Controls),
+            (self.to.as_deref(), &None, Role::Targets),
+            (self.network.as_deref(), &None, Role::Baseline),
         ] {
             if let Some(Ok(mut source)) = path.map(Source::parse) {
                 fall_back(&mut source.layer, layer);
-                sources.push(source);
+                sources.push((source, role));
             }
         }
         sources

@@ -152,14 +152,15 @@ fn resume_runs_only_what_is_unfinished_or_changed() {
     child.kill().and_then(|()| child.wait()).unwrap();
 
     desk.write("list.csv", table(9));
-    desk.write("1.csv", "not written again");
+    let written_at = || desk.path("1.csv").metadata().unwrap().modified().unwrap();
+    let first_time = written_at();
     desk.write(
         "lightning.csv",
         desk.read("lightning.csv") + "301,2.0,55.5\n",
     );
     let resumed = jobs(&desk, "list.csv --resume", 0);
     assert!(
-        desk.read("1.csv") == "not written again"
+        written_at() == first_time
             && desk.read("2.csv").lines().count() == 302
             && desk.path("3.csv").exists()
     );

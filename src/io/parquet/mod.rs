@@ -9,4 +9,4 @@ pub(super) mod scalar;
 
 /// The first and the last bytes of a file.
 pub(super) const MAGIC: &[u8] = b"PAR1";
-pub(super) const EXTENSIONS: [&str; 4] = ["parquet", "geoparquet", "parq", "pq"];
+pub(crate) const EXTENSIONS: [&str; 4] = ["parquet", "geoparquet", "parq", "pq"];
