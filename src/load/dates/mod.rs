@@ -1,8 +1,5 @@
 //! Reads when each row happened, from one field or several.
 
-mod column;
-mod spelling;
-
 use serde::{Deserialize, Serialize};
 
 use super::options::StudyOptions;
@@ -10,6 +7,8 @@ use crate::base::day::{Day, SECONDS_IN_A_DAY};
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, counted, figure};
+pub(crate) use crate::io::dates::When;
+use crate::io::dates::column;
 use crate::io::feature::Value;
 use crate::io::layer::Layer;
 
@@ -18,27 +17,6 @@ use crate::io::layer::Layer;
 const NOT_BEFORE: i32 = -25_560;
 const NOT_AFTER: i32 = 47_480;
 const YEAR: i32 = 365;
-
-/// When an event happened.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct When {
-    /// From the start of 1970 in UTC, if it has an offset, and else as it stands.
-    pub seconds: i64,
-    /// By its own clock.
-    pub day: Day,
-}
-
-impl When {
-    fn at(on_its_clock: i64, offset: i64, is_date: bool) -> Self {
-        Self {
-            seconds: on_its_clock - offset,
-            day: Day {
-                number: on_its_clock.div_euclid(SECONDS_IN_A_DAY) as i32,
-                is_date,
-            },
-        }
-    }
-}
 
 /// The dates of the points.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -120,7 +120,7 @@ fn cell(text: &str, numbers: Numbers, format: Option<&str>) -> Cell {
 }
 
 /// `place` names a row for an error. A blank is `None`.
-pub(super) fn read(
+pub(crate) fn read(
     texts: &[String],
     format: Option<&str>,
     place: &dyn Fn(usize) -> String,
@@ -205,7 +205,7 @@ fn is_day_first(cells: &[Cell], texts: &[String], place: &dyn Fn(usize) -> Strin
 }
 
 /// The seconds after midnight in a column of times, as 14:05, 1405, an hour or a share of the day.
-pub(super) fn times_of_day(texts: &[String], place: &dyn Fn(usize) -> String) -> Result<Vec<i64>> {
+pub(crate) fn times_of_day(texts: &[String], place: &dyn Fn(usize) -> String) -> Result<Vec<i64>> {
     let largest = texts
         .iter()
         .filter_map(|text| number(text))

@@ -1,8 +1,33 @@
 //! Dates and times, which pass from reader to writer as ISO 8601 text.
 
+pub(crate) mod column;
+mod spelling;
+
 use jiff::civil::{Date, DateTime};
 
 use super::feature::FieldKind;
+use crate::base::day::{Day, SECONDS_IN_A_DAY};
+
+/// When an event happened.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct When {
+    /// From the start of 1970 in UTC, if it has an offset, and else as it stands.
+    pub seconds: i64,
+    /// By its own clock.
+    pub day: Day,
+}
+
+impl When {
+    pub(crate) fn at(on_its_clock: i64, offset: i64, is_date: bool) -> Self {
+        Self {
+            seconds: on_its_clock - offset,
+            day: Day {
+                number: on_its_clock.div_euclid(SECONDS_IN_A_DAY) as i32,
+                is_date,
+            },
+        }
+    }
+}
 
 /// The parts of `2024-05-01T12:30:00.25+02:00`.
 pub(super) struct Moment<'a> {
