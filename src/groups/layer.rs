@@ -60,11 +60,7 @@ pub(crate) fn stage<T: Tested>(
             values.extend(result_values(group));
             let parts = zone.polygons.iter().map(polygon_shape).collect();
             let geometry = Geometry::flat(Shape::Many(GeometryType::MultiPolygon, parts));
-            visit(&mut Feature {
-                id: number as i64 + 1,
-                geometry,
-                values,
-            })?;
+            visit(&mut Feature::new(number as i64 + 1, geometry, values))?;
         }
         Ok(())
     };

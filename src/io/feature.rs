@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::geometry::Geometry;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FieldKind {
@@ -131,6 +131,14 @@ impl Value {
         }
     }
 
+    /// A copy in which NaN is null. Only a copy of the layer keeps the two apart.
+    pub(crate) fn for_analysis(&self) -> Self {
+        match *self {
+            Self::Real(number) => Self::number(number),
+            _ => self.clone(),
+        }
+    }
+
     /// JSON if the text is that, and plain text otherwise.
     pub(crate) fn json(text: &str) -> Self {
         let valid = serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
@@ -187,6 +195,27 @@ pub(crate) struct Feature {
     pub geometry: Option<Geometry>,
     /// One for each field, or none if attributes were not asked for.
     pub values: Vec<Value>,
+    /// Why the cells of a table give it no geometry. That matters only if it meets the condition.
+    pub fault: Option<Error>,
+}
+
+impl Feature {
+    pub(crate) fn new(id: i64, geometry: Option<Geometry>, values: Vec<Value>) -> Self {
+        Self {
+            id,
+            geometry,
+            values,
+            fault: None,
+        }
+    }
+
+    /// Gives it the geometry that was read from its cells, or their fault.
+    pub(crate) fn place(&mut self, read: Result<Option<Geometry>>) {
+        (self.geometry, self.fault) = match read {
+            Ok(geometry) => (geometry, None),
+            Err(fault) => (None, Some(fault)),
+        };
+    }
 }
 
 /// Takes features one at a time. It may change the one that it is lent, or exchange it for another.

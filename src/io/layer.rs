@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use geo::{Coord, CoordsIter, Polygon};
 
+use super::dates::column::Style;
 use super::feature::{Feature, Field, Value, Visitor, field_names, position_named};
 use super::geometry::{Census, Geometry, GeometryType, Shape, xy};
+use super::read::condition::Selection;
 use super::read::{self, Opened};
 use super::reader::{Request, Role};
 use super::sidecars;
@@ -24,6 +26,8 @@ pub(crate) struct Layer {
     /// The name that the user gave, for messages.
     pub label: String,
     opened: Opened,
+    /// `None` if every feature is wanted.
+    selection: Option<Selection>,
     request: Request,
     progress: Progress,
     /// The locations that count as none.
@@ -43,6 +47,8 @@ pub(crate) struct Points {
     /// Features with no geometry, and those with lines or polygons.
     pub unplaced: usize,
     pub other_shapes: usize,
+    /// For each field that was asked for, its values in the features with no geometry.
+    pub unplaced_columns: Vec<Vec<Value>>,
     pub census: Census,
 }
 
@@ -86,10 +92,12 @@ impl Layer {
         } else {
             request.source.to_string()
         };
-        let opened = read::open(&request).map_err(|error| request.role.blame(error, &label))?;
+        let (opened, selection) = read::open_and_select(&request, progress)
+            .map_err(|error| request.role.blame(error, &label))?;
         Ok(Self {
             label,
             opened,
+            selection,
             request,
             progress: progress.clone(),
             left_out: HashSet::new(),
@@ -121,13 +129,6 @@ impl Layer {
     /// From now on, each of the points that were read comes so many times.
     pub(crate) fn repeat(&mut self, copies: Vec<u32>) {
         self.copies = copies;
-    }
-
-    /// How often the point that was read in this position now comes.
-    pub(crate) fn copies_of(&self, position: usize) -> usize {
-        self.copies
-            .get(position)
-            .map_or(1, |&copies| copies as usize)
     }
 
     /// The field that says how many points a row stands for.
@@ -234,7 +235,22 @@ impl Layer {
     }
 
     pub(crate) fn has_own_ids(&self) -> bool {
-        self.opened.reader.has_own_ids() || self.request.source.geometry_type.is_some()
+        // Positions in the whole layer are worth keeping in a part of it.
+        let source = &self.request.source;
+        self.opened.reader.has_own_ids()
+            || source.geometry_type.is_some()
+            || source.subset.is_some()
+    }
+
+    /// How the dates of the points are written, if its condition has found that out.
+    pub(crate) fn date_style(&self) -> Option<&Style> {
+        self.selection.as_ref()?.date_style.as_ref()
+    }
+
+    fn is_selected(&self, id: i64) -> bool {
+        self.selection
+            .as_ref()
+            .is_none_or(|selection| selection.has(id))
     }
 
     pub(crate) fn declared_decimal(&self) -> Option<Decimal> {
@@ -252,7 +268,15 @@ impl Layer {
 
     /// Caveats on the file. Some matter only if its `attributes` were used.
     pub(crate) fn warnings(&self, attributes: bool) -> Vec<Warning> {
-        let mut warnings = self.opened.reader.warnings(attributes);
+        let mut warnings = self
+            .opened
+            .reader
+            .warnings(attributes || self.selection.is_some());
+        warnings.extend(
+            self.selection
+                .iter()
+                .flat_map(|selection| selection.warnings.clone()),
+        );
         for warning in &mut warnings {
             warning.message = format!("{}: {}", self.label, self.role().advice(&warning.message));
         }
@@ -312,6 +336,12 @@ impl Layer {
         let only = self.request.source.geometry_type;
         let mut visit = |feature: &mut Feature| {
             self.progress.check()?;
+            if !self.is_selected(feature.id) {
+                return Ok(());
+            }
+            if let Some(fault) = feature.fault.take() {
+                return Err(fault);
+            }
             let own = feature
                 .geometry
                 .as_ref()
@@ -393,23 +423,30 @@ impl Layer {
         }
         let mut points = Points {
             columns: vec![Vec::new(); columns.len()],
+            unplaced_columns: vec![Vec::new(); columns.len()],
             ..Points::default()
         };
         self.each_point(Wanted::Fields(columns), |feature, location| {
             if let Some(geometry) = &feature.geometry {
                 points.census.count(geometry);
             }
+            let add_values = |lists: &mut [Vec<Value>]| {
+                for (values, &at) in lists.iter_mut().zip(columns) {
+                    values.push(feature.values[at].for_analysis());
+                }
+            };
             match location {
-                None if feature.geometry.is_none() => points.unplaced += 1,
+                None if feature.geometry.is_none() => {
+                    points.unplaced += 1;
+                    add_values(&mut points.unplaced_columns);
+                }
                 None => points.other_shapes += 1,
                 Some(p) => {
                     points.coords.push(p);
                     if with_ids {
                         points.ids.push(feature.id);
                     }
-                    for (values, &at) in points.columns.iter_mut().zip(columns) {
-                        values.push(feature.values[at].clone());
-                    }
+                    add_values(&mut points.columns);
                 }
             }
             Ok(())
@@ -429,8 +466,15 @@ impl Layer {
         {
             return None;
         }
-        let plain = self.opened.reader.plain_points(with_ids)?;
-        if !plain.coords.iter().all(|&p| limits::is_usable(p)) {
+        let mut plain = self
+            .opened
+            .reader
+            .plain_points(with_ids || self.selection.is_some())?;
+        if self.selection.is_some() {
+            let rows = plain.ids.into_iter().zip(plain.coords);
+            (plain.ids, plain.coords) = rows.filter(|&(id, _)| self.is_selected(id)).unzip();
+        }
+        if plain.coords.is_empty() || !plain.coords.iter().all(|&p| limits::is_usable(p)) {
             return None;
         }
         Some(Points {
@@ -461,13 +505,21 @@ impl Layer {
             ),
             Some(condition) if points.unplaced == 0 => Error::input(
                 format!("`filter` \"{condition}\" selects no point, and at least 2 are needed"),
-                "Check its spelling and values.",
+                self.why_none_is_selected(),
             ),
             _ => Error::input(
                 "it holds no point with a location, and at least 2 are needed",
                 "Check that it is the right layer.",
             ),
         }
+    }
+
+    fn why_none_is_selected(&self) -> &str {
+        let warning = self
+            .selection
+            .as_ref()
+            .and_then(|selection| selection.warnings.first());
+        warning.map_or("Check its spelling and values.", |warning| &warning.message)
     }
 
     /// Reads the features that have polygons, each with its value of the field at `column`.
@@ -484,7 +536,7 @@ impl Layer {
                 .unwrap_or_default();
             check_usable(polygons.iter().flat_map(CoordsIter::coords_iter), feature)?;
             if !polygons.is_empty() {
-                let key = column.map_or(Value::Null, |at| feature.values[at].clone());
+                let key = column.map_or(Value::Null, |at| feature.values[at].for_analysis());
                 features.push(PolygonFeature { polygons, key });
             }
             Ok(())
@@ -493,10 +545,9 @@ impl Layer {
             return Ok(features);
         }
         Err(self.blame(match &self.request.source.subset {
-            Some(_) if seen == 0 => Error::window(
-                "its subset selects no feature",
-                "Check its spelling and values.",
-            ),
+            Some(_) if seen == 0 => {
+                Error::window("its subset selects no feature", self.why_none_is_selected())
+            }
             _ => Error::window(
                 "it holds no polygon",
                 "Give a polygon layer. An outline drawn as a line must be turned into a polygon \
@@ -516,11 +567,11 @@ fn each_member(
     geometry.shape.each_path(&mut |path| vertices.push(path[0]));
     check_usable(vertices.iter().map(xy), feature)?;
     for vertex in vertices {
-        let mut member = Feature {
-            id: feature.id,
-            geometry: Geometry::new(Shape::Point(vertex), geometry.z, geometry.m),
-            values: feature.values.clone(),
-        };
+        let mut member = Feature::new(
+            feature.id,
+            Geometry::new(Shape::Point(vertex), geometry.z, geometry.m),
+            feature.values.clone(),
+        );
         visit(&mut member, Some(xy(&vertex)))?;
     }
     Ok(())

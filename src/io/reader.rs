@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use geo::Coord;
 
-use super::feature::{Feature, Field, Visitor};
+use super::feature::{Field, Visitor};
 use super::geometry::{Census, GeometryType};
 use super::memory::MemoryLayer;
 use super::raster::memory::MemoryRaster;
@@ -38,6 +38,10 @@ impl Role {
     /// Whether a feature counts with its whole shape, be it a point, a line or a polygon.
     pub(crate) fn takes_any_shape(self) -> bool {
         matches!(self, Self::Baseline | Self::Targets)
+    }
+
+    pub(crate) fn has_weights(self) -> bool {
+        self == Self::Baseline
     }
 
     /// Says that an error is that of the layer in this role, and makes its advice fit.
@@ -89,6 +93,9 @@ pub(crate) struct Request {
     pub crs: Option<Option<Crs>>,
     /// The field of weights or of counts, whose numbers a table must not guess at.
     pub weight: Option<String>,
+    /// The fields of the dates and their format, since a condition compares those as dates.
+    pub time: Option<String>,
+    pub time_format: Option<String>,
     /// The layer itself, if the source names one in memory.
     pub in_memory: Option<Arc<MemoryLayer>>,
     pub raster_in_memory: Option<Arc<MemoryRaster>>,
@@ -108,6 +115,8 @@ impl Request {
             .transpose()?;
         Ok(Self {
             weight: source.count.clone(),
+            time: None,
+            time_format: None,
             inner_points: false,
             source,
             role,
@@ -149,7 +158,13 @@ impl PlainPoints {
     }
 }
 
-pub(crate) type Condition<'a> = &'a dyn Fn(&Feature) -> bool;
+/// The table of a layer in a GeoPackage.
+pub(crate) struct StoredTable {
+    pub file: PathBuf,
+    /// The names of two columns that are no fields.
+    pub key: Option<String>,
+    pub geometry: String,
+}
 
 /// A layer that can be read any number of times, holding one feature in memory at a time.
 pub(crate) trait Reader: Send + Sync {
@@ -181,17 +196,6 @@ pub(crate) trait Reader: Send + Sync {
         false
     }
 
-    /// Visits the features that meet a condition on their id and attributes.
-    fn scan_where(&self, condition: Condition, visit: Visitor) -> Result<()> {
-        self.scan(true, &mut |feature| {
-            if condition(feature) {
-                visit(feature)
-            } else {
-                Ok(())
-            }
-        })
-    }
-
     /// A shortcut that gives what `scan` would, or `None` on meeting anything unusual.
     fn plain_points(&self, _ids: bool) -> Option<PlainPoints> {
         None
@@ -217,7 +221,11 @@ pub(crate) trait Reader: Send + Sync {
         Vec::new()
     }
 
-    /// The name of its table, if it is in a GeoPackage.
+    fn table(&self) -> Option<&StoredTable> {
+        None
+    }
+
+    /// Its name, if its file may hold several layers.
     fn table_name(&self) -> Option<&str> {
         None
     }

@@ -76,33 +76,6 @@ pub(crate) fn take_turn() -> MutexGuard<'static, ()> {
     TURN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The condition with backticks for its double quotes. SQLite takes an unknown name in double quotes
-/// for text, so that a mistyped field selects every row.
-pub(crate) fn with_strict_names(condition: &str) -> String {
-    let mut strict = String::new();
-    let mut open_quote = None;
-    let mut letters = condition.chars().peekable();
-    while let Some(letter) = letters.next() {
-        match (open_quote, letter) {
-            (Some('"'), '"') if letters.next_if_eq(&'"').is_some() => strict.push('"'),
-            (Some('"'), '`') => strict.push_str("``"),
-            (None | Some('"'), '"') => {
-                open_quote = open_quote.xor(Some('"'));
-                strict.push('`');
-            }
-            (None, '\'' | '`') => {
-                open_quote = Some(letter);
-                strict.push(letter);
-            }
-            _ => {
-                open_quote = open_quote.filter(|&quote| quote != letter);
-                strict.push(letter);
-            }
-        }
-    }
-    strict
-}
-
 /// A connection that changes nothing, and leaves nothing beside the file.
 pub(crate) struct Reading {
     db: Connection,
@@ -136,6 +109,12 @@ impl Reading {
     /// One more connection like it. [`open_read_only`] would look at the file, and so end the locks.
     pub(crate) fn another(&self) -> rusqlite::Result<Self> {
         Self::open(self.uri.clone())
+    }
+
+    /// Lets another connection read the file as its `schema`. It must be detached before this one closes.
+    pub(crate) fn attach_to(&self, db: &Connection, schema: &str) -> rusqlite::Result<()> {
+        db.busy_timeout(PATIENCE)?;
+        db.execute("ATTACH ? AS ?", [&self.uri, schema]).map(drop)
     }
 
     /// Whether another program may have changed the file in the middle of a statement.

@@ -145,11 +145,11 @@ fn layers() -> impl Strategy<Value = Vec<Feature>> {
                 Shape::Many(GeometryType::MultiPolygon, parts()),
             ][kind as usize]
                 .clone();
-            Feature {
+            Feature::new(
                 id,
-                geometry: Geometry::new(shape, z, false).filter(|_| placed > 0),
+                Geometry::new(shape, z, false).filter(|_| placed > 0),
                 values,
-            }
+            )
         };
         (1..).zip(features).map(feature).collect()
     })
@@ -224,7 +224,7 @@ proptest! {
         let mut id = 0;
         let point = |(x, y, gap)| {
             id += gap;
-            Feature { id, geometry: Geometry::new(Shape::Point([x, y, 0.0, 0.0]), z, false), values: vec![Value::Int(id)] }
+            Feature::new(id, Geometry::new(Shape::Point([x, y, 0.0, 0.0]), z, false), vec![Value::Int(id)])
         };
         let (features, folder): (Vec<Feature>, _) = (places.into_iter().map(point).collect(), tempfile::tempdir().unwrap());
         for extension in if z { &["gpkg"][..] } else { &["gpkg", "shp", "parquet"] } {
@@ -282,11 +282,11 @@ fn what_a_format_cannot_hold_is_named() {
     let warnings = write(
         &path,
         &fields,
-        &[Feature {
-            id: 1,
-            geometry: Geometry::flat(Shape::Point([1.0; 4])),
+        &[Feature::new(
+            1,
+            Geometry::flat(Shape::Point([1.0; 4])),
             values,
-        }],
+        )],
     );
     assert!(
         warnings
@@ -419,14 +419,16 @@ fn mutated_files_are_read_or_refused_without_a_panic() {
 fn a_large_geopackage_gives_its_points_whatever_another_program_does_to_it() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("many.gpkg");
-    let point = |id: i64| Feature {
-        id: 3 * id,
-        geometry: Geometry::flat(Shape::Point([id as f64 / 1000.0, 1.0, 0.0, 0.0])),
-        values: vec![Value::Text("x".repeat(if id % 5000 == 0 {
-            9000
-        } else {
-            3
-        }))],
+    let point = |id: i64| {
+        Feature::new(
+            3 * id,
+            Geometry::flat(Shape::Point([id as f64 / 1000.0, 1.0, 0.0, 0.0])),
+            vec![Value::Text("x".repeat(if id % 5000 == 0 {
+                9000
+            } else {
+                3
+            }))],
+        )
     };
     let features: Vec<Feature> = (1..=20_000).map(point).collect();
     write(&path, &[Field::new("note", FieldKind::Text)], &features);

@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::words::count;
 use crate::io::feature::Value;
-use crate::io::layer::{Layer, Points};
+use crate::io::layer::Layer;
 use crate::io::source::Decimal;
 
 /// Repeating the rows is cheap up to this many points, or this many times the rows.
@@ -17,50 +17,107 @@ const FEW_TIMES: usize = 10;
 /// The most points that are made by repeating rows.
 const MOST_REPEATED: usize = 50_000_000;
 
-pub(super) struct Counted {
-    /// The layer as it is written, with one point for each row.
-    pub rows: Points,
-    /// The counts that are not 0, unless the rows are repeated.
-    pub kept: Option<Vec<u32>>,
+/// How many points each row of a layer stands for.
+pub(super) struct Counts {
+    /// For each located row. One that is left out has 0.
+    pub of_rows: Vec<u32>,
+    /// Whether they are too large for the rows to be repeated.
+    pub are_kept: bool,
+    /// The points of the rows that are skipped, and of those without a location.
+    pub skipped: usize,
+    pub unplaced: usize,
 }
 
-/// Makes the layer leave out its rows of 0, and repeat the others unless it `may_keep` their counts.
-/// A row counts only if it `is_dated`. `None` if it has no counts.
-pub(super) fn apply(
-    layer: &mut Layer,
-    may_keep: bool,
-    is_dated: &dyn Fn(usize) -> bool,
-) -> Result<Option<Counted>> {
-    let Some(name) = layer.count_field() else {
-        return Ok(None);
-    };
-    let found = layer.field(name, "`count`")?;
-    let name = &found.field.name;
-    let rows = layer.points(true, &[found.position])?;
-    let decimal = decimal_sign(layer, &rows.columns[0]);
-    let counts = rows.columns[0].iter().zip(&rows.ids).map(|(value, id)| {
-        one_count(value, decimal, name)
-            .map_err(|error| layer.blame(error.at(format!("feature {id}"))))
-    });
-    let counts = counts
-        .enumerate()
-        .map(|(row, count)| if is_dated(row) { count } else { Ok(0) });
-    let mut counts: Vec<u32> = counts.collect::<Result<_>>()?;
+/// What becomes of a row.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fate {
+    Used,
+    Skipped,
+    /// It is no part of the layer, as if it failed the condition.
+    Unwanted,
+}
 
-    let total: usize = counts.iter().map(|&count| count as usize).sum();
-    let occupied = counts.iter().filter(|&&count| count > 0).count();
-    let keeps = may_keep && occupied > 1 && total > FEW_POINTS.max(FEW_TIMES * counts.len());
-    check_total(total, keeps, name).map_err(|error| layer.blame(error))?;
-    if !keeps {
-        layer.repeat(counts);
-        return Ok(Some(Counted { rows, kept: None }));
+/// The values of a field of counts, in the rows with a location and in those without.
+pub(super) struct CountField<'a> {
+    pub name: &'a str,
+    pub values: &'a [Value],
+    pub unplaced: &'a [Value],
+}
+
+impl Counts {
+    /// For a layer with no field of counts, which has so many `unplaced` features.
+    pub(super) fn one_each(fates: &[Fate], unplaced: usize) -> Self {
+        Self {
+            of_rows: fates
+                .iter()
+                .map(|&fate| (fate == Fate::Used).into())
+                .collect(),
+            are_kept: false,
+            skipped: fates.iter().filter(|&&fate| fate == Fate::Skipped).count(),
+            unplaced,
+        }
     }
-    layer.repeat(counts.iter().map(|&count| count.min(1)).collect());
-    counts.retain(|&count| count > 0);
-    Ok(Some(Counted {
-        rows,
-        kept: Some(counts),
-    }))
+
+    /// Large counts are kept only if the work `may_keep` them. The rows have these `ids` and `fates`.
+    pub(super) fn read(
+        layer: &Layer,
+        field: &CountField,
+        ids: &[i64],
+        fates: &[Fate],
+        may_keep: bool,
+    ) -> Result<Self> {
+        let decimal = decimal_sign(layer, field.values);
+        let read = |value| one_count(value, decimal, field.name);
+        let mut of_rows = vec![0; ids.len()];
+        let mut skipped = 0;
+        for (row, value) in field.values.iter().enumerate() {
+            match fates[row] {
+                Fate::Used => {
+                    let blame =
+                        |error: Error| layer.blame(error.at(format!("feature {}", ids[row])));
+                    of_rows[row] = read(value).map_err(blame)?;
+                }
+                Fate::Skipped => skipped += read(value).unwrap_or(0) as usize,
+                Fate::Unwanted => {}
+            }
+        }
+        let total: usize = of_rows.iter().map(|&count| count as usize).sum();
+        let occupied = of_rows.iter().filter(|&&count| count > 0).count();
+        let are_kept = may_keep && occupied > 1 && total > FEW_POINTS.max(FEW_TIMES * ids.len());
+        check_total(total, are_kept, field.name).map_err(|error| layer.blame(error))?;
+
+        let counts: Vec<usize> = field
+            .unplaced
+            .iter()
+            .map(|value| read(value).unwrap_or(0) as usize)
+            .collect();
+        let mut unplaced: usize = counts.iter().sum();
+        // A last row that adds up all the others stands for no more points.
+        if let Some(last) = counts
+            .last()
+            .filter(|&&last| 2 * last == total + skipped + unplaced)
+        {
+            unplaced -= last;
+        }
+        Ok(Self {
+            of_rows,
+            are_kept,
+            skipped,
+            unplaced,
+        })
+    }
+
+    /// How often each row comes.
+    pub(super) fn copies(&self) -> Vec<u32> {
+        let most = if self.are_kept { 1 } else { u32::MAX };
+        self.of_rows.iter().map(|&count| count.min(most)).collect()
+    }
+
+    /// The counts of the rows that come, unless those are repeated.
+    pub(super) fn kept(mut self) -> Option<Vec<u32>> {
+        self.of_rows.retain(|&count| count > 0);
+        self.are_kept.then_some(self.of_rows)
+    }
 }
 
 fn check_total(total: usize, are_kept: bool, field: &str) -> Result<()> {

@@ -60,11 +60,7 @@ impl Inputs {
                     Shape::Many(kind, outline.iter().map(polygon_shape).collect())
                 }
             };
-            features.push(Feature {
-                id,
-                geometry: Geometry::flat(shape),
-                values,
-            });
+            features.push(Feature::new(id, Geometry::flat(shape), values));
         }
         let visit_all = |visit: Visitor| {
             features

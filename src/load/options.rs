@@ -105,7 +105,7 @@ pub struct StudyOptions {
         arg(long, value_name = "NAME", help_heading = "Points")
     )]
     pub layer: Option<String>,
-    /// Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024".
+    /// Use only the points that meet a condition in the SQL of SQLite: "year = 2024".
     #[cfg_attr(
         feature = "command",
         arg(value_name = "SQL", help_heading = "Points", long = "where")
@@ -142,7 +142,7 @@ pub struct StudyOptions {
         )
     )]
     pub coincident: Coincident,
-    /// What to do with placeholders such as 0,0, and with a few points far from all the rest.
+    /// What to do with placeholders such as 0,0, and with a few points or dates far from all the rest.
     #[cfg_attr(
         feature = "command",
         arg(
@@ -269,7 +269,7 @@ pub struct StudyOptions {
         arg(long, value_name = "DIST", help_heading = "Network")
     )]
     pub max_move: Option<Length>,
-    /// The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day.
+    /// The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day.
     #[cfg_attr(
         feature = "command",
         arg(long, value_name = "FIELD", help_heading = "Time")
@@ -281,6 +281,12 @@ pub struct StudyOptions {
         arg(long, value_name = "FORMAT", help_heading = "Time")
     )]
     pub time_format: Option<String>,
+    /// The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "DATE", help_heading = "Time")
+    )]
+    pub until: Option<String>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub to: Option<PathBuf>,
@@ -392,6 +398,8 @@ impl StudyOptions {
             source.narrow(condition);
         }
         let mut request = self.request(source, Role::Points)?;
+        request.time = self.time.clone();
+        request.time_format = self.time_format.clone();
         let controls_are_counts = self
             .for_controls()?
             .is_some_and(|controls| controls.source.count.is_some());

@@ -5,11 +5,12 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use geo::Coord;
 
-use super::counts;
+use super::counts::{CountField, Counts, Fate};
 use super::dates::{self, When};
 use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;
+use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::lists::copy_of;
 use crate::base::progress::Progress;
@@ -22,7 +23,7 @@ use crate::io::errors;
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
 use crate::io::layer::{FoundField, Layer};
-use crate::io::reader::{Request, Role};
+use crate::io::reader::Request;
 
 /// What to read of each point beyond its coordinates.
 #[derive(Clone, Copy, Default)]
@@ -66,13 +67,17 @@ pub(crate) struct PointLayer {
     pub counts: Option<Vec<u32>>,
     /// When each row happened. It is empty if there are no dates.
     pub times: Vec<When>,
+    /// With dates, the last day of their period, or why that is in doubt.
+    pub last_day: Option<Result<Day>>,
     reading_warnings: Vec<Warning>,
     /// For a baseline, the position of the field that names its features.
     pub name_position: Option<usize>,
     /// Features with no geometry, and those with lines or polygons.
     unplaced: usize,
     other_shapes: usize,
-    /// Placeholders, strays, and those without a date.
+    /// The points that the former stand for.
+    unplaced_points: usize,
+    /// The points at placeholders, the strays, and those without a date.
     left_out: usize,
     /// An analysis has no use for them, and they would add a third to its memory. So they are read
     /// again if they are asked for, and the checksum tells whether the file is still the same.
@@ -94,6 +99,17 @@ fn keep_flagged<T>(values: &mut Vec<T>, flags: &[bool]) {
     values.retain(|_| flags.next() == Some(&true));
 }
 
+/// Each value as often as its `copies` say, or once if there are none.
+fn repeated<T: Clone>(values: Vec<T>, copies: &[u32]) -> Vec<T> {
+    if copies.is_empty() {
+        return values;
+    }
+    let pairs = values.into_iter().zip(copies);
+    pairs
+        .flat_map(|(value, &copies)| std::iter::repeat_n(value, copies as usize))
+        .collect()
+}
+
 impl PointLayer {
     /// The layer, and the coordinates of its rows.
     pub(crate) fn read(
@@ -105,58 +121,72 @@ impl PointLayer {
         let unread = extras
             .vicinity
             .map_or(Ok(None), |vicinity| vicinity.narrow(&mut layer))?;
-        let dated = extras
-            .dates
-            .map_or(Ok(None), |options| dates::read(&layer, options))?;
-        let all_times = dated.as_ref().map_or(&[][..], |dated| &dated.times);
-        let is_dated = |row: usize| all_times.get(row).is_none_or(Option::is_some);
-        let counted = counts::apply(&mut layer, extras.may_keep_counts, &is_dated)?;
-        let undated = all_times.iter().filter(|when| when.is_none()).count();
-        if counted.is_none() && undated > 0 {
-            layer.repeat(all_times.iter().map(|when| when.is_some().into()).collect());
-        }
-        let times = all_times
-            .iter()
-            .enumerate()
-            .filter_map(|(row, &when)| Some(std::iter::repeat_n(when?, layer.copies_of(row))));
-        let times = times.flatten().collect();
-        let id_field = extras
-            .id_field
-            .map(|name| layer.field(name, "`id_field`"))
-            .transpose()?;
-        let by = extras
-            .by
-            .map(|name| {
-                layer.field(
-                    name,
-                    if layer.role() == Role::Baseline {
-                        "`weight`"
-                    } else {
-                        "`by`"
-                    },
-                )
-            })
-            .transpose()?;
-        let positions: Vec<usize> = id_field
-            .iter()
-            .chain(&by)
-            .map(|found| found.position)
-            .collect();
-        let mut points = layer.points(extras.originals, &positions)?;
-        // A row of 0, or one without a date, has no point, but is no line or polygon.
-        let as_written = counted
-            .as_ref()
-            .map(|counted| counted.rows.other_shapes)
-            .or(dated.as_ref().map(|dated| dated.other_shapes));
-        points.other_shapes = as_written.unwrap_or(points.other_shapes);
+        let find =
+            |name: Option<&str>, option| name.map(|name| layer.field(name, option)).transpose();
+        let by_option = if layer.role().has_weights() {
+            "`weight`"
+        } else {
+            "`by`"
+        };
+        let named = [
+            find(extras.id_field, "`id_field`")?,
+            find(extras.by, by_option)?,
+            find(layer.count_field(), "`count`")?,
+        ];
+        let time_fields = extras.dates.map_or(Ok(Vec::new()), |options| {
+            dates::find_fields(&layer, options)
+        })?;
+        // One pass reads them all, so that the values of a row belong together whatever happens to the file.
+        let all_fields = named.iter().flatten().chain(&time_fields);
+        let positions: Vec<usize> = all_fields.map(|found| found.position).collect();
+        let has_rules = named[2].is_some() || !time_fields.is_empty();
+        let mut points = layer.points(extras.originals || has_rules, &positions)?;
 
+        let time_columns = points
+            .columns
+            .split_off(positions.len() - time_fields.len());
+        let dates = match extras.dates.filter(|_| !time_fields.is_empty()) {
+            Some(options) => Some(dates::read(
+                &layer,
+                &time_fields,
+                time_columns,
+                &points.ids,
+                options,
+            )?),
+            None => None,
+        };
+        let fates = match &dates {
+            Some(dates) => dates.fates(),
+            None => vec![Fate::Used; if has_rules { points.coords.len() } else { 0 }],
+        };
+        let [id_field, by, count_field] = named;
+        let counts = match &count_field {
+            Some(found) => {
+                let field = CountField {
+                    name: &found.field.name,
+                    values: &points.columns.pop().unwrap_or_default(),
+                    unplaced: &points.unplaced_columns[points.columns.len()],
+                };
+                Counts::read(&layer, &field, &points.ids, &fates, extras.may_keep_counts)?
+            }
+            None => Counts::one_each(&fates, points.unplaced),
+        };
+        let copies = counts.copies();
+        let mut times = Vec::new();
+        if let Some(dates) = &dates {
+            times = repeated(dates.times.clone(), &copies)
+                .into_iter()
+                .flatten()
+                .collect();
+        }
+        let coords = repeated(points.coords, &copies);
         let mut columns = points.columns.into_iter();
         let [id_field, mut by] = [id_field, by].map(|found| {
             let FoundField { field, position } = found?;
             Some(Column {
                 field,
                 position,
-                values: columns.next()?,
+                values: repeated(columns.next()?, &copies),
             })
         });
         by.iter_mut()
@@ -165,33 +195,39 @@ impl PointLayer {
         let mut originals = OnceLock::new();
         if extras.originals {
             originals = Originals {
-                coords: copy_of(&points.coords),
-                ids: points.ids,
+                coords: copy_of(&coords),
+                ids: repeated(points.ids, &copies),
             }
             .into();
         }
+        if copies.iter().any(|&copies| copies != 1) {
+            layer.repeat(copies);
+        }
+        let (last_day, date_warnings) = dates.map(|dates| (dates.end, dates.warnings)).unzip();
         let read = Self {
             crs: layer.crs()?,
             layer,
             census: points.census,
             id_field,
             by,
-            rows: points.coords.len(),
-            counts: counted.and_then(|counted| counted.kept),
+            rows: coords.len(),
             times,
+            last_day,
             reading_warnings: unread
                 .into_iter()
-                .chain(dated.into_iter().flat_map(|dated| dated.warnings))
+                .chain(date_warnings.into_iter().flatten())
                 .collect(),
             name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
-            left_out: undated,
+            unplaced_points: counts.unplaced,
+            left_out: counts.skipped,
+            counts: counts.kept(),
             originals,
-            checksum: checksum(&points.coords),
+            checksum: checksum(&coords),
             spare_shapes: Mutex::default(),
         };
-        Ok((read, points.coords))
+        Ok((read, coords))
     }
 
     pub(crate) fn originals(&self) -> Result<&Originals> {
@@ -239,12 +275,11 @@ impl PointLayer {
         let places: HashSet<_> = places.iter().map(|&p| location_key(p)).collect();
         let Originals { coords, ids } = self.originals()?;
         let rows = (0..self.rows).filter(|&row| places.contains(&location_key(coords[row])));
-        let mut names: Vec<String> = rows
-            .clone()
-            .take(NAMED)
-            .map(|row| ids[row].to_string())
-            .collect();
-        let total = rows.count();
+        // The points of a count, or of a multipoint, are one feature.
+        let mut features: Vec<i64> = rows.map(|row| ids[row]).collect();
+        features.dedup();
+        let mut names: Vec<String> = features.iter().take(NAMED).map(i64::to_string).collect();
+        let total = features.len();
         if total > NAMED {
             names.push(format!("{} more", count(total - NAMED)));
         }
@@ -265,6 +300,15 @@ impl PointLayer {
         let kept: Vec<bool> = coords.iter().map(|&p| !self.layer.is_left_out(p)).collect();
         keep_flagged(coords, &kept);
         keep_flagged(&mut self.times, &kept);
+        let count_of = |row: usize| {
+            self.counts
+                .as_ref()
+                .map_or(1, |counts| counts[row] as usize)
+        };
+        self.left_out += (0..self.rows)
+            .filter(|&row| !kept[row])
+            .map(count_of)
+            .sum::<usize>();
         if let Some(counts) = &mut self.counts {
             keep_flagged(counts, &kept);
         }
@@ -275,7 +319,6 @@ impl PointLayer {
             keep_flagged(&mut originals.coords, &kept);
             keep_flagged(&mut originals.ids, &kept);
         }
-        self.left_out += self.rows - coords.len();
         self.rows = coords.len();
         self.checksum = checksum(coords);
         if coords.is_empty() {
@@ -360,9 +403,9 @@ impl PointLayer {
         }
     }
 
-    /// The features that have no row.
+    /// The points that have no row.
     pub(crate) fn skipped(&self) -> usize {
-        self.unplaced + self.other_shapes + self.left_out
+        self.unplaced_points + self.other_shapes + self.left_out
     }
 
     /// Fails if one of its `coords` is impossible in its CRS.
@@ -405,6 +448,10 @@ impl PointLayer {
                     counted(number, "feature")
                 ));
             }
+        }
+        if self.layer.count_field().is_some() && self.unplaced_points > 0 {
+            let points = counted(self.unplaced_points, "point");
+            sentences.push(format!("That leaves out {points}."));
         }
         let mut warnings = Vec::new();
         if !sentences.is_empty() {

@@ -338,11 +338,11 @@ impl<'a> Writer<'a> {
             Value::Int(order as i64 + 1),
             Value::Real(neighbour.distance * self.inputs.frame.factor()),
         ];
-        Feature {
+        Feature::new(
             id,
-            geometry: Geometry::flat(Shape::Line(vec![vertex(from), vertex(to)])),
+            Geometry::flat(Shape::Line(vec![vertex(from), vertex(to)])),
             values,
-        }
+        )
     }
 }
 

@@ -192,11 +192,11 @@ pub(crate) fn stage_simulated(
 ) -> Result<Staged> {
     let features = |visit: Visitor| {
         for (id, &p) in (1..).zip(&layer.points) {
-            visit(&mut Feature {
+            visit(&mut Feature::new(
                 id,
-                geometry: Geometry::flat(Shape::Point(vertex(p))),
-                values: vec![Value::Int(id)],
-            })?;
+                Geometry::flat(Shape::Point(vertex(p))),
+                vec![Value::Int(id)],
+            ))?;
         }
         Ok(())
     };

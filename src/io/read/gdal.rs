@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::text::utf8_or_western;
-use super::{archive, filter};
+use super::{archive, condition};
 use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, PEEKED_FEATURES, choose, suitable};
@@ -20,9 +20,6 @@ use crate::io::geometry::{Geometry, wkb};
 use crate::io::paths::{extension, is_url};
 use crate::io::reader::{Reader, Request};
 
-/// What GDAL 3.6 says of a null date in a condition, before it passes over the feature.
-const NULL_DATE: &str = "Failed to parse date ''";
-
 struct Ogr {
     path: PathBuf,
     /// One layer, or the folders of a KML file taken together.
@@ -31,6 +28,7 @@ struct Ogr {
     name: String,
     /// Whether the first field is the column of ids.
     has_key: bool,
+    /// A condition on a GeoPackage that calls functions which only GDAL has.
     filter: Option<String>,
     fields: Vec<Field>,
     crs: Result<Option<Crs>>,
@@ -172,10 +170,7 @@ impl Ogr {
         for position in 0_i64.. {
             // GDAL ends a damaged layer as it ends a whole one, and only leaves a message.
             let next = features.next();
-            if let Some(message) = quiet
-                .failure()
-                .filter(|message| !message.contains(NULL_DATE))
-            {
+            if let Some(message) = quiet.failure() {
                 return Err(match &self.filter {
                     Some(condition) if position == 0 => self.rejected(condition, &message),
                     _ => broken(message).at(format!("after {position} features")),
@@ -191,11 +186,7 @@ impl Ogr {
                     None => Value::Null,
                 });
             }
-            visit(&mut Feature {
-                id,
-                geometry: geometry_of(&feature)?,
-                values,
-            })?;
+            visit(&mut Feature::new(id, geometry_of(&feature)?, values))?;
             let _ = quiet.failure();
         }
         Ok(())
@@ -207,7 +198,7 @@ impl Ogr {
             Some((_, complaint)) if message.starts_with("failed to prepare") => complaint,
             _ => message,
         };
-        filter::rejected(condition, reason, &self.fields)
+        condition::rejected(condition, reason, &self.fields)
     }
 }
 

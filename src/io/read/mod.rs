@@ -1,7 +1,7 @@
 //! One reader for each format, and the choice between them.
 
 pub(crate) mod archive;
-pub(crate) mod filter;
+pub(crate) mod condition;
 pub(crate) mod flatgeobuf;
 #[cfg(feature = "gdal")]
 pub(crate) mod gdal;
@@ -19,7 +19,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use self::filter::Filtered;
+use self::condition::Selection;
 use self::flatgeobuf::FlatGeobuf;
 use self::geojson::GeoJson;
 use self::geopackage::{Found, GeoPackage};
@@ -35,6 +35,7 @@ use super::reader::{Reader, Request};
 use super::scratch::Scratch;
 use super::sqlite;
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 /// How deep in the folders of a zip file a layer is looked for.
 const ZIP_DEPTH: usize = 8;
@@ -46,6 +47,33 @@ pub(crate) struct Opened {
     /// The file that was named, or the copy of a stream.
     pub file: PathBuf,
     pub scratch: Vec<Scratch>,
+}
+
+/// Opens a layer, and finds which of its features meet its condition, if it has one.
+pub(crate) fn open_and_select(
+    request: &Request,
+    progress: &Progress,
+) -> Result<(Opened, Option<Selection>)> {
+    let mut whole = request.clone();
+    let condition = whole.source.subset.take();
+    let mut opened = open(&whole)?;
+    let Some(condition) = condition else {
+        return Ok((opened, None));
+    };
+    let reader = &opened.reader;
+    match (
+        Selection::of(&condition, &**reader, request, progress),
+        reader.table(),
+    ) {
+        // GDAL asks SQLite too, but has more functions to give it.
+        (Err(error), Some(table)) if geopackage::needs_gdal(error.cause()) => {
+            let mut request = request.clone();
+            request.source.layer = reader.table_name().map(String::from);
+            opened.reader = gdal::open(&table.file, &request)?;
+            Ok((opened, None))
+        }
+        (selection, _) => Ok((opened, Some(selection?))),
+    }
 }
 
 /// Opens a file, a folder, a URL, a layer in memory, or standard input as `-`.
@@ -126,7 +154,7 @@ fn is_zip(path: &Path) -> Result<bool> {
 /// Tells the format by the content where that is sure, and by the extension otherwise.
 fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
     if path.is_dir() {
-        return through_gdal(path, request);
+        return gdal::open(path, request);
     }
     let head = text::head(path)?;
     if head.is_empty() {
@@ -134,7 +162,6 @@ fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
         return Err(Error::input("the file is empty", remedy));
     }
     if head.starts_with(sqlite::MAGIC) {
-        // SQLite applies the subset, as it does for GDAL.
         return match GeoPackage::open(path, request)? {
             Found::Layer(layer) => Ok(layer),
             Found::ForGdal(request) => gdal::open(path, &request),
@@ -144,36 +171,21 @@ fn reader(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
         return Ok(Box::new(Parquet::open(path, &[path.into()], request)?));
     }
     let glimpse = text::glimpse(&head);
-    let reader: Box<dyn Reader> = match extension(path).as_str() {
+    Ok(match extension(path).as_str() {
         "gpkg" => return Err(damaged("it is not a GeoPackage")),
         "shp" | "shx" | "dbf" => Box::new(Shapefile::open(path, request)?),
         "xlsx" | "xlsm" | "xlsb" | "xls" | "ods" => Box::new(Table::from_workbook(path, request)?),
         _ if flatgeobuf::recognises(&head) => Box::new(FlatGeobuf::open(path)?),
         _ if geojson::recognises(&glimpse) => Box::new(GeoJson::open(path, request)?),
         "csv" | "tsv" | "txt" | "psv" => Box::new(Table::from_text(path, request)?),
-        _ => match through_gdal(path, request) {
+        _ => match gdal::open(path, request) {
             Err(_) if could_be_table(&glimpse) && !gdal::recognises(path) => {
                 geojson::check_nothing_above(&glimpse)?;
                 Box::new(Table::from_text(path, request)?)
             }
             other => return other,
         },
-    };
-    match &request.source.subset {
-        Some(condition) => Ok(Box::new(Filtered::new(reader, condition)?)),
-        None => Ok(reader),
-    }
-}
-
-/// GDAL's own conditions let a null pass a negation, so it gets only those that are beyond ours.
-fn through_gdal(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
-    let mut whole = request.clone();
-    if let Some(condition) = whole.source.subset.take()
-        && let Ok(filtered) = Filtered::new(gdal::open(path, &whole)?, &condition)
-    {
-        return Ok(Box::new(filtered));
-    }
-    gdal::open(path, request)
+    })
 }
 
 fn could_be_table(glimpse: &str) -> bool {

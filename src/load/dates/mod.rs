@@ -1,22 +1,24 @@
 //! Reads when each row happened, from one field or several.
 
+mod fields;
+mod strays;
+
 use serde::{Deserialize, Serialize};
 
+use self::fields::Texts;
+use super::counts::Fate;
 use super::options::StudyOptions;
+use super::strays::Strays;
 use crate::base::day::{Day, SECONDS_IN_A_DAY};
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, counted, figure};
 pub(crate) use crate::io::dates::When;
-use crate::io::dates::column;
+use crate::io::dates::clock::Zone;
+use crate::io::dates::column::Style;
+use crate::io::dates::{Dated, Grain, as_text};
 use crate::io::feature::Value;
-use crate::io::layer::Layer;
-
-/// Days that programs write for a date that is missing: those before the 20th century, 1970-01-01,
-/// and those after 2100.
-const NOT_BEFORE: i32 = -25_560;
-const NOT_AFTER: i32 = 47_480;
-const YEAR: i32 = 365;
+use crate::io::layer::{FoundField, Layer};
 
 /// The dates of the points.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -46,179 +48,180 @@ impl TimeSummary {
 }
 
 /// The dates of a layer's located features, in order.
-pub(super) struct Dated {
-    /// `None` for a blank and for a placeholder.
+pub(super) struct Dates {
+    /// `None` for a row that is left out.
     pub times: Vec<Option<When>>,
-    /// The features with lines or polygons.
-    pub other_shapes: usize,
+    /// The rows that come after `until`. They are no part of the layer, and so do not count as skipped.
+    later: Vec<usize>,
+    /// The last day of the period, or why that is in doubt.
+    pub end: Result<Day>,
     pub warnings: Vec<Warning>,
 }
 
-/// `None` if the options name no field of dates.
-pub(super) fn read(layer: &Layer, options: &StudyOptions) -> Result<Option<Dated>> {
+impl Dates {
+    pub(super) fn fates(&self) -> Vec<Fate> {
+        let fate = |when: &Option<When>| when.map_or(Fate::Skipped, |_| Fate::Used);
+        let mut fates: Vec<Fate> = self.times.iter().map(fate).collect();
+        self.later
+            .iter()
+            .for_each(|&row| fates[row] = Fate::Unwanted);
+        fates
+    }
+}
+
+/// The fields that the options name for the dates, which may be none.
+pub(super) fn find_fields(layer: &Layer, options: &StudyOptions) -> Result<Vec<FoundField>> {
     let Some(names) = &options.time else {
-        return match options.time_format {
-            Some(_) => Err(Error::usage(
-                "`time_format` is that of a field, and none is named",
+        if options.time_format.is_some() || options.until.is_some() {
+            return Err(Error::usage(
+                "`time_format` and `until` are about a field of dates, and none is named",
                 "Add `time=FIELD`.",
-            )),
-            None => Ok(None),
-        };
+            ));
+        }
+        return Ok(Vec::new());
     };
     // A field's own name may have a comma.
-    let fields = match layer.field(names, "`time`") {
-        Ok(field) => vec![field],
+    match layer.field(names, "`time`") {
+        Ok(field) => Ok(vec![field]),
         Err(_) => names
             .split(',')
             .map(|name| layer.field(name.trim(), "`time`"))
-            .collect::<Result<_>>()?,
-    };
-    let rows = layer.points(
-        true,
-        &fields
-            .iter()
-            .map(|found| found.position)
-            .collect::<Vec<_>>(),
-    )?;
-    let columns = rows
-        .columns
-        .into_iter()
-        .map(|values| values.into_iter().map(text).collect())
-        .collect();
-    let place = |row: usize| format!("feature {}", rows.ids[row]);
-    let mut times = combined(columns, options.time_format.as_deref(), &place)
+            .collect(),
+    }
+}
+
+/// Reads the `columns` of the fields that were `found`, whose rows have these `ids`.
+pub(super) fn read(
+    layer: &Layer,
+    found: &[FoundField],
+    columns: Vec<Vec<Value>>,
+    ids: &[i64],
+    options: &StudyOptions,
+) -> Result<Dates> {
+    let names = options.time.as_deref().unwrap_or_default();
+    let place = |row: usize| format!("feature {}", ids[row]);
+    let texts = found.iter().zip(columns).map(|(found, values)| Texts {
+        name: found.field.name.clone(),
+        cells: values.iter().map(as_text).collect(),
+    });
+    let format = options.time_format.as_deref();
+    let mut cells = fields::read(texts.collect(), format, layer.date_style(), &place)
         .map_err(|error| layer.blame(error))?;
 
-    let blanks = times.iter().filter(|when| when.is_none()).count();
-    if blanks == times.len() {
+    let mut warnings = Vec::new();
+    let mut tell = |code, number: usize, noun: &str, rest: String| {
+        let message = format!("{}: {} {rest}", layer.label, counted(number, noun));
+        warnings.push(Warning::new(code, message));
+    };
+    let blanks = cells.iter().filter(|cell| cell.is_none()).count();
+    if blanks > 0 {
+        let were = agree(blanks, "was", "were");
+        let rest = format!("without a date {were} skipped. Fill in {names} to include them.");
+        tell(WarningCode::FeaturesSkipped, blanks, "feature", rest);
+    }
+    if let rows @ [first, ..] = &less_finely_dated(&cells)[..] {
+        let rest = format!(
+            "{} dated less finely than the rest, as {} is, and {} left out. On the first day of a month or a year, such dates would look like an outbreak.",
+            agree(rows.len(), "is", "are"),
+            place(*first),
+            agree(rows.len(), "was", "were")
+        );
+        tell(WarningCode::FeaturesSkipped, rows.len(), "feature", rest);
+        rows.iter().for_each(|&row| cells[row] = None);
+    }
+    let mut times = as_times(cells);
+    if let rows @ [first, ..] = &strays::far_from_the_rest(&times)[..]
+        && let (Some(example), Strays::Drop) = (times[*first], options.strays)
+    {
+        let rest = format!(
+            "{} far from all the rest, as {} in {}, and {} left out. Correct or blank such placeholders, or use `strays=keep`.",
+            agree(rows.len(), "lies", "lie"),
+            example.day,
+            place(*first),
+            agree(rows.len(), "was", "were")
+        );
+        tell(WarningCode::StrayDates, rows.len(), "date", rest);
+        rows.iter().for_each(|&row| times[row] = None);
+    }
+
+    let days: Vec<Option<Day>> = times.iter().map(|when| Some(when.as_ref()?.day)).collect();
+    let Some(&last) = days.iter().flatten().max() else {
+        let cause = format!("no feature has a date in {names}");
+        return Err(layer.blame(Error::input(cause, "Check the field of `time`.")));
+    };
+    let until = options
+        .until
+        .as_deref()
+        .map(|text| last_day(text, last))
+        .transpose()?;
+    let is_later = |&row: &usize| until.is_some() && days[row] > until;
+    let later: Vec<usize> = (0..days.len()).filter(is_later).collect();
+    later.iter().for_each(|&row| times[row] = None);
+    if times.iter().all(Option::is_none) {
         return Err(layer.blame(Error::input(
-            format!("no feature has a date in {names}"),
-            "Check the field of `time`.",
+            "all its dates are after `until`",
+            "Give a later one.",
         )));
     }
-    let mut warnings = Vec::new();
-    if blanks > 0 {
-        let message = format!(
-            "{}: {} without a date {} skipped. Fill in {names} to include them.",
-            layer.label,
-            counted(blanks, "feature"),
-            agree(blanks, "was", "were")
-        );
-        warnings.push(Warning::new(WarningCode::FeaturesSkipped, message));
-    }
-    warnings.extend(leave_out_strays(&mut times, &layer.label, &place));
-    Ok(Some(Dated {
+    let end = match (until, strays::lone_end(&days)) {
+        (None, Some((row, before))) => Err(layer.blame(
+            Error::input(
+                format!("its last date, {last}, stands far beyond the rest, which end on {before}"),
+                "Correct it, or say which day is today with `until=DATE`.",
+            )
+            .at(place(row)),
+        )),
+        _ => Ok(until.unwrap_or(last)),
+    };
+    Ok(Dates {
         times,
-        other_shapes: rows.other_shapes,
+        later,
+        end,
         warnings,
-    }))
+    })
 }
 
-fn text(value: Value) -> String {
-    match value {
-        Value::Text(text) if text.trim().len() == text.len() => text,
-        Value::Real(number) if number.fract() == 0.0 => format!("{number:.0}"),
-        other => other.text().trim().into(),
-    }
+/// A day without a time is as fine as one with it, since spreadsheets leave out a time at midnight.
+fn less_finely_dated(cells: &[Option<Dated>]) -> Vec<usize> {
+    let finest = cells.iter().flatten().map(|dated| dated.grain).max();
+    let needed = finest.map_or(Grain::Day, |grain| grain.clamp(Grain::Year, Grain::Day));
+    let is_coarse = |&row: &usize| cells[row].is_some_and(|dated| dated.grain < needed);
+    (0..cells.len()).filter(is_coarse).collect()
 }
 
-/// The columns are a date, or a year and a month, or those and a day; and then perhaps a time of day,
-/// or an hour and a minute.
-fn combined(
-    mut columns: Vec<Vec<String>>,
-    format: Option<&str>,
-    place: &dyn Fn(usize) -> String,
-) -> Result<Vec<Option<When>>> {
-    let is_part = |column: &[String]| {
-        column
-            .iter()
-            .all(|text| text.len() <= 4 || text.chars().all(char::is_alphabetic))
-    };
-    let (parts, between) = match columns.len() {
-        all if format.is_some() => (all, " "),
-        all if is_part(&columns[0])
-            && (all >= 3 || columns[0].iter().all(|text| [0, 4].contains(&text.len()))) =>
-        {
-            (all.min(3), "/")
-        }
-        _ => (1, ""),
-    };
-    let clock = columns.split_off(parts);
-    let mut times = column::read(&joined(columns, between), format, place)?;
-    if !clock.is_empty() {
-        for (when, seconds) in times
+fn as_times(mut cells: Vec<Option<Dated>>) -> Vec<Option<When>> {
+    // Dates that all have one time of day are whole days apart, even across a change to summer time.
+    let mut clocks = cells.iter().flatten().map(|dated| dated.clock.seconds);
+    let first = clocks.next();
+    if clocks.all(|seconds| Some(seconds) == first) {
+        cells
             .iter_mut()
-            .zip(column::times_of_day(&joined(clock, ":"), place)?)
-        {
-            if let Some(When { day, .. }) = *when {
-                *when = Some(When::at(
-                    i64::from(day.number) * SECONDS_IN_A_DAY + seconds,
-                    0,
-                    day.is_date,
-                ));
-            }
-        }
+            .flatten()
+            .for_each(|dated| dated.clock.zone = Zone::None);
     }
-    Ok(times)
+    cells
+        .into_iter()
+        .map(|cell| cell.map(Dated::when))
+        .collect()
 }
 
-/// A row is blank if any of its parts is.
-fn joined(columns: Vec<Vec<String>>, between: &str) -> Vec<String> {
-    let all = columns.into_iter().reduce(|so_far, next| {
-        let pairs = so_far.into_iter().zip(next);
-        pairs
-            .map(|(first, second)| {
-                if first.is_empty() || second.is_empty() {
-                    String::new()
-                } else {
-                    first + between + &second
-                }
-            })
-            .collect()
-    });
-    all.unwrap_or_default()
-}
-
-/// A usual placeholder goes if it is years beyond the other dates, however many there are. Any other
-/// date goes only if it is one of a few that are many times the span of the rest beyond those.
-fn leave_out_strays(
-    times: &mut [Option<When>],
-    label: &str,
-    place: &dyn Fn(usize) -> String,
-) -> Option<Warning> {
-    let is_usual = |day: Day| {
-        day.is_date && (day.number == 0 || !(NOT_BEFORE..=NOT_AFTER).contains(&day.number))
+/// The day that `until` names, for dates like `sample`.
+fn last_day(text: &str, sample: Day) -> Result<Day> {
+    let day = match text.trim().parse() {
+        Ok(number) if !sample.is_date => Some(Day { number, ..sample }),
+        _ => Style::PLAIN
+            .read(text.trim())
+            .ok()
+            .flatten()
+            .filter(|dated| dated.grain >= Grain::Day && sample.is_date)
+            .map(|dated| dated.day),
     };
-    let mut days: Vec<i32> = times
-        .iter()
-        .flatten()
-        .filter(|when| !is_usual(when.day))
-        .map(|when| when.day.number)
-        .collect();
-    days.sort_unstable();
-    let few = days.len().div_ceil(40).min(days.len().checked_sub(1)? / 10);
-    let [first, last] = [days[few], days[days.len() - 1 - few]];
-    let is_stray = |day: Day| {
-        let beyond = (first - day.number).max(day.number - last);
-        beyond
-            > if is_usual(day) {
-                (last - first).max(2 * YEAR)
-            } else {
-                5 * (last - first).max(YEAR)
-            }
+    let remedy = if sample.is_date {
+        "Write a day with its year first, as 2024-05-01."
+    } else {
+        "Give the number of a day, as the field of `time` does."
     };
-    let strays: Vec<usize> = (0..times.len())
-        .filter(|&row| times[row].is_some_and(|when| is_stray(when.day)))
-        .collect();
-    let example = times[*strays.first()?]?.day;
-    strays.iter().for_each(|&row| times[row] = None);
-    let message = format!(
-        "{label}: {} far from all the rest, as {example} in {}, and {} left out. Correct or blank such placeholders.",
-        counted(strays.len(), "date") + agree(strays.len(), " lies", " lie"),
-        place(strays[0]),
-        agree(strays.len(), "was", "were")
-    );
-    Some(Warning::new(WarningCode::StrayDates, message))
+    day.ok_or_else(|| Error::usage(format!("`until` is '{text:.60}'"), remedy))
 }
 
 /// The longest step, in seconds, of which all the times are whole multiples apart.

@@ -8,6 +8,7 @@ use rusqlite::types::ValueRef;
 use crate::base::error::Result;
 use crate::geometry::planar::Bounds;
 use crate::io::errors::damaged;
+use crate::io::feature::Value;
 use crate::io::geometry::{Geometry, wkb};
 
 /// The bytes before the envelope: "GP", a version, flags and an SRS id.
@@ -43,8 +44,15 @@ pub(super) fn plain_point(value: ValueRef) -> Option<Coord> {
     wkb::plain_point(body).filter(|point| !point.x.is_nan())
 }
 
+/// The least that those functions need: no envelope, and no CRS.
+pub(in crate::io::read) fn encode(geometry: &Geometry) -> Value {
+    let mut blob = vec![b'G', b'P', 0, 1, 0, 0, 0, 0];
+    wkb::encode(geometry, &mut blob);
+    Value::Bytes(blob)
+}
+
 /// Adds the functions that the GeoPackage standard names.
-pub(super) fn add_functions(db: &Connection) -> rusqlite::Result<()> {
+pub(in crate::io::read) fn add_functions(db: &Connection) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
     db.create_scalar_function("ST_IsEmpty", 1, flags, |call| {
         Ok(decode(call.get_raw(0))

@@ -1,38 +1,37 @@
 //! Reads the tables and views of a GeoPackage straight from SQLite, so that they need no GDAL.
 
-mod blob;
+pub(super) mod blob;
 mod contents;
 mod points;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode};
 
-use super::{filter, text};
+use super::text;
 use crate::base::error::{Error, Result};
 use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::{changed, damaged};
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
-use crate::io::reader::{PlainPoints, Reader, Request};
-use crate::io::sqlite::{Reading, has_table, open_read_only, quoted, with_strict_names};
+use crate::io::reader::{PlainPoints, Reader, Request, StoredTable};
+use crate::io::sqlite::{Reading, has_table, open_read_only, quoted};
 
 pub(super) struct GeoPackage {
-    path: PathBuf,
+    stored: StoredTable,
     entry: contents::Entry,
     /// These three are quoted for SQL. Without a key, the features are numbered from 0.
     table: String,
     key: Option<String>,
     geometry: String,
     is_view: bool,
-    subset: Option<String>,
     fields: Vec<Field>,
 }
 
 pub(super) enum Found {
     Layer(Box<dyn Reader>),
-    /// Another kind of database, or SQL with functions that only GDAL has.
+    /// Another kind of database, or a view with functions that only GDAL has.
     ForGdal(Box<Request>),
 }
 
@@ -55,8 +54,9 @@ fn connect(path: &Path) -> rusqlite::Result<Reading> {
     Ok(db)
 }
 
-fn lacks_function(error: &rusqlite::Error) -> bool {
-    error.to_string().contains("no such function")
+/// Whether SQLite's complaint is of a function that GDAL may have, such as one of SpatiaLite's.
+pub(super) fn needs_gdal(complaint: &str) -> bool {
+    cfg!(feature = "gdal") && complaint.contains("no such function")
 }
 
 impl GeoPackage {
@@ -82,33 +82,16 @@ impl GeoPackage {
         let entry = &entries[choose(&layers, request)?];
         for_gdal.source.layer = Some(entry.table.clone());
 
-        let layer = match Self::describe(path, &db, entry, request) {
-            Err(error) if lacks_function(&error) && cfg!(feature = "gdal") => {
-                return Ok(Found::ForGdal(for_gdal));
-            }
-            other => other.map_err(broken)?,
-        };
-        if let Some(subset) = &layer.subset {
-            filter::check_dates_for_sqlite(subset, &layer.fields)?;
-        }
-        match (db.prepare(&layer.query(&[])).map(drop), &layer.subset) {
-            (Ok(()), _) => Ok(Found::Layer(Box::new(layer))),
-            (Err(error), _) if lacks_function(&error) && cfg!(feature = "gdal") => {
-                Ok(Found::ForGdal(for_gdal))
-            }
-            (Err(error), Some(subset)) => {
-                Err(filter::rejected(subset, &error.to_string(), &layer.fields))
-            }
-            (Err(error), None) => Err(broken(error)),
+        let described = Self::describe(path, &db, entry)
+            .and_then(|layer| db.prepare(&layer.query(&[])).map(|_| layer));
+        match described {
+            Ok(layer) => Ok(Found::Layer(Box::new(layer))),
+            Err(error) if needs_gdal(&error.to_string()) => Ok(Found::ForGdal(for_gdal)),
+            Err(error) => Err(broken(error)),
         }
     }
 
-    fn describe(
-        path: &Path,
-        db: &Connection,
-        entry: &contents::Entry,
-        request: &Request,
-    ) -> rusqlite::Result<Self> {
+    fn describe(path: &Path, db: &Connection, entry: &contents::Entry) -> rusqlite::Result<Self> {
         let mut columns = entry.columns(db)?;
         let key = entry.key(db, &columns)?;
         columns.retain(|column| {
@@ -119,7 +102,11 @@ impl GeoPackage {
         let is_view = entry.is_view(db)?;
         let has_rowid = !is_view && db.prepare(&format!("SELECT _rowid_ FROM {table}")).is_ok();
         Ok(Self {
-            path: path.into(),
+            stored: StoredTable {
+                file: path.into(),
+                key: key.clone(),
+                geometry: entry.geometry.clone(),
+            },
             entry: entry.clone(),
             table,
             key: key
@@ -128,7 +115,6 @@ impl GeoPackage {
                 .or(has_rowid.then(|| "_rowid_".into())),
             geometry: quoted(&entry.geometry),
             is_view,
-            subset: request.source.subset.clone(),
             fields: columns
                 .iter()
                 .map(|column| entry.field(db, column))
@@ -144,10 +130,6 @@ impl GeoPackage {
             query += &format!(", {}", quoted(&field.name));
         }
         query += &format!(" FROM {}", self.table);
-        if let Some(subset) = &self.subset {
-            // The line break ends any comment in the condition.
-            query += &format!(" WHERE ({}\n)", with_strict_names(subset));
-        }
         if self.key.is_some() && !self.is_view {
             query += &format!(" ORDER BY {key}");
         }
@@ -176,13 +158,13 @@ impl Reader for GeoPackage {
     }
 
     fn crs(&self) -> Result<Option<Crs>> {
-        let db = open_read_only(&self.path).map_err(broken)?;
+        let db = open_read_only(&self.stored.file).map_err(broken)?;
         contents::crs(&db, self.entry.srs_id)
     }
 
     fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
         let fields = if attributes { &self.fields[..] } else { &[] };
-        let db = connect(&self.path).map_err(broken)?;
+        let db = connect(&self.stored.file).map_err(broken)?;
         let mut query = db.prepare(&self.query(fields)).map_err(broken)?;
         let mut rows = query.query([]).map_err(broken)?;
         let mut feature = Feature::default();
@@ -214,6 +196,10 @@ impl Reader for GeoPackage {
 
     fn has_own_ids(&self) -> bool {
         self.key.is_some()
+    }
+
+    fn table(&self) -> Option<&StoredTable> {
+        Some(&self.stored)
     }
 
     fn table_name(&self) -> Option<&str> {

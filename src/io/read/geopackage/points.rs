@@ -13,12 +13,9 @@ const LEAST_SHARE: i64 = 50_000;
 const MOST_SHARES: i64 = 64;
 
 pub(super) fn read(layer: &GeoPackage, with_ids: bool) -> Option<PlainPoints> {
-    let key = layer
-        .key
-        .as_ref()
-        .filter(|_| !layer.is_view && layer.subset.is_none())?;
+    let key = layer.key.as_ref().filter(|_| !layer.is_view)?;
     let table = &layer.table;
-    let db = open_read_only(&layer.path).ok()?;
+    let db = open_read_only(&layer.stored.file).ok()?;
     let version = || db.pragma_query_value(None, "data_version", |row| row.get::<_, i64>(0));
     let before = version().ok()?;
     let range =

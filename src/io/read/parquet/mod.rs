@@ -16,7 +16,7 @@ pub(super) use self::folder::parts_in;
 use self::location::{Encoding, Location};
 use self::part::{Cursor, Part};
 use self::shapes::Shapes;
-use super::{filter, table};
+use super::table;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
@@ -26,15 +26,11 @@ use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
 use crate::io::geometry::{Geometry, Shape, xy};
 use crate::io::reader::{PlainPoints, Reader, Request};
 
-type Condition = Box<dyn Fn(&Feature) -> Result<bool> + Send + Sync>;
-
 pub(super) struct Parquet {
     parts: Vec<Member>,
     /// Those of the files, and then those that their folders name.
     fields: Vec<Field>,
     groups: Vec<Group>,
-    /// With the fields that it may read.
-    condition: Option<(Condition, Vec<usize>)>,
     /// For a table whose locations are text, those of all its rows, and their CRS.
     located: table::Located,
     wants_shapes: bool,
@@ -124,19 +120,9 @@ impl Parquet {
             parts,
             fields,
             groups,
-            condition: None,
             located: table::Located::default(),
             wants_shapes: request.role.wants_polygons(),
         };
-        if let Some(text) = &request.source.subset {
-            // A field that the condition does not name is not read for it.
-            let spelled = text.to_lowercase().replace('"', "");
-            let is_named = |at: &usize| {
-                spelled.contains(&layer.fields[*at].name.to_lowercase().replace('"', ""))
-            };
-            let named = (0..layer.fields.len()).filter(is_named).collect();
-            layer.condition = Some((Box::new(filter::predicate(text, &layer.fields)?), named));
-        }
         if layer.parts[0].location.encoding == Encoding::Cells {
             layer.located = layer.locate(request)?;
         }
@@ -153,20 +139,15 @@ impl Parquet {
         // Without a likely name, the header alone gives the error.
         if request.source.x.is_some() || header.iter().any(table::may_hold_a_location) {
             self.scan_some(&columns, &mut |feature| {
-                rows.push((
-                    feature.id as usize,
-                    columns
-                        .iter()
-                        .map(|&at| feature.values[at].text().into_owned())
-                        .collect(),
-                ));
+                let cells = columns.iter().map(|&at| feature.values[at].text());
+                rows.push(cells.collect());
                 Ok(())
             })?;
         }
         table::locate(header, rows, request)
     }
 
-    /// Visits the rows that meet the condition. The fields that are not `wanted` are null.
+    /// Visits its rows. The fields that are not `wanted` are null.
     fn scan_group(
         &self,
         group: &Group,
@@ -179,30 +160,23 @@ impl Parquet {
             .part
             .group(group.index, group.rows.clone())
             .map_err(blame)?;
-        let for_condition = self.condition.as_ref().map_or(&[][..], |(_, named)| named);
         let mut cursors: Vec<(usize, Cursor)> = Vec::new();
         let mut constants = Vec::new();
         for (at, source) in member.sources.iter().enumerate() {
             match source {
-                _ if !wanted.contains(&at) && !for_condition.contains(&at) => {}
+                _ if !wanted.contains(&at) => {}
                 FieldSource::Column(column) => {
                     cursors.push((at, open.cursor(*column).map_err(blame)?))
                 }
                 FieldSource::Folder(value) => constants.push((at, value)),
             }
         }
-        let known = self
-            .located
-            .geometries
-            .get(group.first_id..)
-            .unwrap_or_default();
-        let mut shapes = Shapes::open(&open, member.location.encoding, known).map_err(blame)?;
-        let needs_values = !wanted.is_empty() || self.condition.is_some();
+        let mut shapes = Shapes::open(&open, member.location.encoding).map_err(blame)?;
         let mut feature = Feature::default();
         for id in group.first_id..group.first_id + group.rows.len() {
             feature.id = id as i64;
             feature.values.clear();
-            if needs_values {
+            if !wanted.is_empty() {
                 feature.values.resize(self.fields.len(), Value::Null);
             }
             for (at, cursor) in &mut cursors {
@@ -211,16 +185,16 @@ impl Parquet {
             for &(at, value) in &constants {
                 feature.values[at].clone_from(value);
             }
-            feature.geometry = shapes
-                .next()
-                .map_err(|error| blame(error.at(format!("feature {id}"))))?;
-            if self
-                .condition
-                .as_ref()
-                .map_or(Ok(true), |(holds_for, _)| holds_for(&feature))?
-            {
-                visit(&mut feature)?;
+            match self.located.geometries.get(id) {
+                Some(known) => feature.place(known.clone()),
+                None => {
+                    let shape = shapes
+                        .next()
+                        .map_err(|error| blame(error.at(format!("feature {id}"))))?;
+                    feature.place(Ok(shape));
+                }
             }
+            visit(&mut feature)?;
         }
         Ok(())
     }
@@ -233,7 +207,7 @@ impl Parquet {
     /// The points of a row group and their ids, unless a row has anything else.
     fn points_of(&self, group: &Group, with_ids: bool) -> Option<PlainPoints> {
         let Member { part, location, .. } = &self.parts[group.member];
-        if let (Encoding::Wkb(column), None) = (location.encoding, &self.condition)
+        if let Encoding::Wkb(column) = location.encoding
             && let Some(coords) = part
                 .group(group.index, group.rows.clone())
                 .ok()?
@@ -421,10 +395,6 @@ impl Reader for Parquet {
         self.groups[..after]
             .last()
             .is_some_and(|group| group.is_passed_over)
-    }
-
-    fn has_own_ids(&self) -> bool {
-        self.condition.is_some()
     }
 
     fn is_table(&self) -> bool {

@@ -14,21 +14,17 @@ pub(super) enum Shapes<'a> {
     Wkb(Cursor<'a>),
     Native(Cursor<'a>, GeometryType),
     Pair(Cursor<'a>, Cursor<'a>),
-    /// Those that were found in the cells before.
-    Known(std::slice::Iter<'a, Option<Geometry>>),
+    /// They are in the cells, which the reader of tables makes sense of.
+    InCells,
 }
 
 impl<'a> Shapes<'a> {
-    pub(super) fn open(
-        group: &OpenGroup<'a>,
-        encoding: Encoding,
-        known: &'a [Option<Geometry>],
-    ) -> Result<Self> {
+    pub(super) fn open(group: &OpenGroup<'a>, encoding: Encoding) -> Result<Self> {
         Ok(match encoding {
             Encoding::Wkb(column) => Self::Wkb(group.cursor(column)?),
             Encoding::Native(column, kind) => Self::Native(group.cursor(column)?, kind),
             Encoding::Pair([x, y]) => Self::Pair(group.cursor(x)?, group.cursor(y)?),
-            Encoding::Cells => Self::Known(known.iter()),
+            Encoding::Cells => Self::InCells,
         })
     }
 
@@ -50,7 +46,7 @@ impl<'a> Shapes<'a> {
                 };
                 Ok(Geometry::flat(Shape::Point(vertex(p))))
             }
-            Self::Known(shapes) => Ok(shapes.next().cloned().flatten()),
+            Self::InCells => Ok(None),
         }
     }
 }

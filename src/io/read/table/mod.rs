@@ -31,7 +31,7 @@ use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, check_single_layer, choose};
 use crate::io::feature::{Feature, Field, Visitor};
 use crate::io::geometry::Geometry;
-use crate::io::reader::{Condition, Reader, Request};
+use crate::io::reader::{Reader, Request};
 use crate::io::sidecars;
 use crate::io::source::Decimal;
 
@@ -80,21 +80,18 @@ pub(crate) fn plain_rows(
 /// The geometry of each row of a table that another reader holds, and their CRS.
 #[derive(Default)]
 pub(super) struct Located {
-    pub geometries: Vec<Option<Geometry>>,
+    pub geometries: Vec<Result<Option<Geometry>>>,
     pub crs: Option<Crs>,
 }
 
-/// Finds and reads the locations in some rows, each with its position from 0. Their numbers are
-/// written with a point.
+/// Finds and reads the locations in some rows. Their numbers are written with a point.
 pub(super) fn locate(
     names: StringRecord,
-    rows: Vec<(usize, StringRecord)>,
+    rows: Vec<StringRecord>,
     request: &Request,
 ) -> Result<Located> {
-    let mut geometries = vec![None; rows.last().map_or(0, |(position, _)| position + 1)];
-    let numbered = rows
-        .into_iter()
-        .map(|(position, row)| (position as u64 + 1, row));
+    let mut geometries = vec![Ok(None); rows.len()];
+    let numbered = (1..).zip(rows);
     let rows = Rows::Sheet {
         rows: std::iter::once((0, names)).chain(numbered).collect(),
         last_text: Vec::new(),
@@ -104,7 +101,10 @@ pub(super) fn locate(
     };
     let table = Table::new(rows, header, request)?;
     table.scan(false, &mut |feature| {
-        geometries[feature.id as usize - 1] = feature.geometry.take();
+        geometries[feature.id as usize - 1] = feature
+            .fault
+            .take()
+            .map_or(Ok(feature.geometry.take()), Err);
         Ok(())
     })?;
     Ok(Located {
@@ -265,8 +265,7 @@ impl Table {
         Ok(self.fields.get_or_init(|| fields))
     }
 
-    /// A row's location is read only if the row is wanted, so a fault in another stops nothing.
-    fn scan_rows(&self, fields: &[Field], is_wanted: Condition, visit: Visitor) -> Result<()> {
+    fn scan_rows(&self, fields: &[Field], visit: Visitor) -> Result<()> {
         let mut feature = Feature::default();
         let mut count = 0;
         self.each_row(|position, row| {
@@ -281,10 +280,7 @@ impl Table {
                     .values
                     .push(self.style.typed(row.get(column).unwrap_or(""), field));
             }
-            if !is_wanted(&feature) {
-                return Ok(());
-            }
-            feature.geometry = self.geometry(position, row)?;
+            feature.place(self.geometry(position, row));
             visit(&mut feature)
         })
     }
@@ -323,15 +319,7 @@ impl Reader for Table {
     }
 
     fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
-        self.scan_rows(
-            if attributes { self.schema()? } else { &[] },
-            &|_| true,
-            visit,
-        )
-    }
-
-    fn scan_where(&self, condition: Condition, visit: Visitor) -> Result<()> {
-        self.scan_rows(self.schema()?, condition, visit)
+        self.scan_rows(if attributes { self.schema()? } else { &[] }, visit)
     }
 
     fn shown_decimal(&self) -> Option<Decimal> {

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use calamine::{Data, ExcelDateTime, Reader, Sheets};
 use csv::StringRecord;
+use jiff::SignedDuration;
+use jiff::civil::Time;
 
 use super::rows::Rows;
 use crate::base::error::{Error, Result};
@@ -71,6 +73,7 @@ impl Sheet {
         let text = match value {
             Data::Empty => return Ok(()),
             Data::DateTime(moment) if moment.is_datetime() => iso_8601(moment),
+            Data::DurationIso(text) => time_of_day(text).unwrap_or_else(|| text.clone()),
             // calamine keeps the line breaks around the text of an indented OpenDocument file.
             Data::String(text) => text.trim_matches('\n').into(),
             other => other.to_string(),
@@ -94,6 +97,12 @@ impl Sheet {
         cells.push_field(&text);
         Ok(())
     }
+}
+
+/// OpenDocument stores a time of day as the time since midnight, as in PT14H05M00S.
+fn time_of_day(duration: &str) -> Option<String> {
+    let time = Time::midnight().checked_add(duration.parse::<SignedDuration>().ok()?);
+    time.ok().map(|time| time.to_string())
 }
 
 /// A time of day, a date, or both.

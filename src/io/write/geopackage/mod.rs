@@ -19,7 +19,6 @@ use crate::io::sqlite::{column_type, open_for_writing, quoted};
 pub(in crate::io) use self::merge::{
     Merge, NewLayer, check_name, check_room, is_database, stale_logs,
 };
-pub(in crate::io) use self::rows::encode;
 
 const SCHEMA: &str = include_str!("schema.sql");
 /// SQLite's limit is 2,000 columns.

@@ -84,7 +84,7 @@ pub(super) fn write(
 }
 
 /// Makes `blob` the stored form of a geometry, and returns its extent.
-pub(in crate::io) fn encode(geometry: &Geometry, srs_id: i32, blob: &mut Vec<u8>) -> Bounds {
+fn encode(geometry: &Geometry, srs_id: i32, blob: &mut Vec<u8>) -> Bounds {
     let bounds = geometry.shape.bounds();
     // The flags say little-endian, and whether an envelope follows. A point is its own.
     let has_envelope = geometry.shape.kind() != GeometryType::Point;
