@@ -22,7 +22,9 @@ class Frame(geopandas.GeoDataFrame):
 def series(kind: str, values: list[Any]) -> Any:
     """Whole numbers and flags keep their type even with nulls, so that ids still join."""
     # A number too long for 64 bits comes as text.
-    if kind == "int" and not any(isinstance(value, str) for value in values):
+    if kind in ("int", "float") and any(isinstance(value, str) for value in values):
+        return pandas.Series(values, dtype=object)
+    if kind == "int":
         return pandas.Series(values, dtype="Int64" if None in values else "int64")
     if kind == "bool":
         return pandas.Series(values, dtype="boolean" if None in values else "bool")

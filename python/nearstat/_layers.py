@@ -122,14 +122,22 @@ def type_name(values: Any) -> str:
     from pandas.api.types import infer_dtype
 
     kind = infer_dtype(values.cat.categories if hasattr(values, "cat") else values, skipna=True)
+    if kind == "decimal" and all(value == value.to_integral_value() for value in values.dropna()):
+        return "int"
     if kind in ("floating", "mixed-integer-float", "decimal"):
         return "float"
     return {"integer": "int", "boolean": "bool", "date": "date", "datetime64": "datetime"}.get(kind, "text")
 
 
+def float_or_digits(number: Any) -> float | str:
+    """A decimal keeps its digits as text if a float would round it."""
+    is_rounded = is_a(number, "decimal", "Decimal") and type(number)(repr(float(number))) != number
+    return format(number, "f") if is_rounded else float(number)
+
+
 def column(name: str, values: Any) -> Column:
     kind = type_name(values)
-    plain: Any = {"float": float, "int": int, "bool": bool, "text": str}.get(kind, lambda day: day.isoformat())
+    plain: Any = {"float": float_or_digits, "int": int, "bool": bool, "text": str}.get(kind, lambda day: day.isoformat())
     pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
     return name, kind, [None if is_missing else plain(value) for value, is_missing in pairs]
 

@@ -44,6 +44,8 @@ pub(crate) struct Field {
     pub has_domain: bool,
     /// Its exact type, if it comes from Parquet, so that a copy in Parquet can have the same.
     pub parquet_type: Option<parquet::schema::types::TypePtr>,
+    /// If it is a further geometry in GeoParquet, what the file's metadata says of it.
+    pub geo_metadata: Option<serde_json::Value>,
 }
 
 impl Field {
@@ -55,6 +57,7 @@ impl Field {
             holds_numerals: false,
             has_domain: false,
             parquet_type: None,
+            geo_metadata: None,
         }
     }
 

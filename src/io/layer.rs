@@ -8,10 +8,11 @@ use geo::{Coord, CoordsIter, Polygon};
 
 use super::dates::column::Style;
 use super::feature::{Feature, Field, Value, Visitor, field_names, position_named};
+use super::geometry::edges::Edges;
 use super::geometry::{Census, Geometry, GeometryType, Shape, xy};
 use super::read::condition::Selection;
 use super::read::{self, Opened};
-use super::reader::{Request, Role};
+use super::reader::{GeometryNotes, Request, Role};
 use super::sidecars;
 use super::source::Decimal;
 use crate::base::error::{Error, Result};
@@ -164,14 +165,27 @@ impl Layer {
         self.request.role.takes_any_shape() && !self.request.centroids
     }
 
+    pub(crate) fn geometry_notes(&self) -> GeometryNotes {
+        self.opened.reader.geometry_notes()
+    }
+
+    /// What its edges are, unless they are straight in its CRS.
+    fn curved_edges(&self) -> Result<Option<Edges>> {
+        let Some(edges) = self.geometry_notes().edges else {
+            return Ok(None);
+        };
+        Ok(self.crs()?.filter(Crs::is_in_degrees).map(|_| edges))
+    }
+
     /// The geometry of each row.
     pub(crate) fn shapes(&self) -> Result<Vec<Parts>> {
+        let edges = self.curved_edges()?;
         let mut shapes = Vec::new();
         self.each_point(Wanted::Fields(&[]), |feature, location| {
             let (Some(p), Some(geometry)) = (location, &feature.geometry) else {
                 return Ok(());
             };
-            let parts = if self.keeps_shapes() {
+            let mut parts = if self.keeps_shapes() {
                 geometry.shape.parts()
             } else {
                 Parts {
@@ -183,6 +197,9 @@ impl Layer {
                 parts.segments().flat_map(|segment| [segment.a, segment.b]),
                 feature,
             )?;
+            if let Some(edges) = edges {
+                edges.follow(&mut parts.lines, &mut parts.polygons)?;
+            }
             shapes.push(parts);
             Ok(())
         })?;
@@ -527,14 +544,18 @@ impl Layer {
         let _task = self.progress.start("Reading", 0);
         let mut features = Vec::new();
         let mut seen = 0;
+        let edges = self.curved_edges()?;
         self.scan(Wanted::Fields(column.as_slice()), &mut |feature| {
             seen += 1;
-            let polygons = feature
+            let mut polygons = feature
                 .geometry
                 .as_ref()
                 .map(|geometry| geometry.shape.polygons())
                 .unwrap_or_default();
             check_usable(polygons.iter().flat_map(CoordsIter::coords_iter), feature)?;
+            if let Some(edges) = edges {
+                edges.follow(&mut [], &mut polygons)?;
+            }
             if !polygons.is_empty() {
                 let key = column.map_or(Value::Null, |at| feature.values[at].for_analysis());
                 features.push(PolygonFeature { polygons, key });

@@ -6,6 +6,7 @@ use geo::{Coord, LineString};
 
 use super::feature::{Field, FieldKind, Value};
 use super::geometry::{Geometry, GeometryType, Shape, polygon_shape, vertex};
+use super::reader::GeometryNotes;
 use crate::base::error::{Error, Result};
 use crate::base::words::counted;
 
@@ -31,6 +32,7 @@ pub struct MemoryLayer {
     pub(crate) locations: Locations,
     pub(crate) ids: Vec<i64>,
     pub(crate) crs: Option<String>,
+    pub(crate) notes: GeometryNotes,
     pub(crate) fields: Vec<Field>,
     /// The values of each field. A field that the work will not read may have none.
     pub(crate) columns: Vec<Vec<Value>>,
@@ -71,6 +73,7 @@ impl MemoryLayer {
             locations,
             ids: (0..count as i64).collect(),
             crs: None,
+            notes: GeometryNotes::default(),
             fields: Vec::new(),
             columns: Vec::new(),
         }

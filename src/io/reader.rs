@@ -6,6 +6,7 @@ use std::sync::Arc;
 use geo::Coord;
 
 use super::feature::{Field, Visitor};
+use super::geometry::edges::Edges;
 use super::geometry::{Census, GeometryType};
 use super::memory::MemoryLayer;
 use super::raster::memory::MemoryRaster;
@@ -158,6 +159,15 @@ impl PlainPoints {
     }
 }
 
+/// What a format says of its geometry, beyond the CRS.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct GeometryNotes {
+    /// `None` if they are straight in its CRS.
+    pub edges: Option<Edges>,
+    /// The year in which the coordinates were true, in a CRS that moves with its plate.
+    pub epoch: Option<f64>,
+}
+
 /// The table of a layer in a GeoPackage.
 pub(crate) struct StoredTable {
     pub file: PathBuf,
@@ -219,6 +229,10 @@ pub(crate) trait Reader: Send + Sync {
     /// Caveats on what was read. Some matter only if `attributes` were used.
     fn warnings(&self, _attributes: bool) -> Vec<Warning> {
         Vec::new()
+    }
+
+    fn geometry_notes(&self) -> GeometryNotes {
+        GeometryNotes::default()
     }
 
     fn table(&self) -> Option<&StoredTable> {

@@ -76,11 +76,7 @@ fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
         if !parts.contains(&other) {
             parts.push(other.clone());
             // The files of a folder have their sidecars among them. Parquet's parts may lie deeper.
-            let is_keyed = other.is_dir()
-                && other
-                    .file_name()
-                    .is_some_and(|name| name.to_string_lossy().contains('='));
-            if depth > 0 && (!file.is_dir() || is_keyed) {
+            if depth > 0 && (!file.is_dir() || other.is_dir()) {
                 add_what_is_read_with(&other, depth - 1, parts);
             }
         }

@@ -112,19 +112,32 @@ impl PointLayer {
                 visit(feature)
             })
         };
-        let mut contents = Contents::new(
-            fields,
-            self.crs.clone(),
-            self.census,
-            self.rows,
-            progress,
-            &features,
-        );
+        target.write_layer(&self.contents(fields, given, &features, progress)?)
+    }
+
+    /// Its own `features` as a layer to write. The first so many `given` fields are its own too.
+    pub(crate) fn contents<'a>(
+        &self,
+        fields: Vec<Field>,
+        given: usize,
+        features: &'a (dyn Fn(Visitor) -> Result<()> + Sync),
+        progress: &'a Progress,
+    ) -> Result<Contents<'a>> {
         let ids = &self.originals()?.ids;
-        contents.given = given;
-        contents.ids_ascend = ids.first() >= Some(&0) && ids.is_sorted_by(|a, b| a < b);
-        contents.own_ids = self.layer.has_own_ids();
-        contents.is_table = self.layer.is_table();
-        target.write_layer(&contents)
+        Ok(Contents {
+            given,
+            ids_ascend: ids.first() >= Some(&0) && ids.is_sorted_by(|a, b| a < b),
+            own_ids: self.layer.has_own_ids(),
+            is_table: self.layer.is_table(),
+            notes: self.layer.geometry_notes(),
+            ..Contents::new(
+                fields,
+                self.crs.clone(),
+                self.census,
+                self.rows,
+                progress,
+                features,
+            )
+        })
     }
 }

@@ -23,6 +23,7 @@ const LAYOUTS: [&str; 6] = [
 pub struct GeometryColumn {
     pub position: usize,
     pub crs: Option<String>,
+    pub edges: String,
     /// The code of its layout, unless it is well-known binary already.
     code: Option<u32>,
 }
@@ -55,14 +56,13 @@ impl GeometryColumn {
         let of = |position: usize| {
             let field = schema.field(position);
             let about = &geo["columns"][field.name()];
+            let extension = parsed(field.metadata().get("ARROW:extension:metadata"));
+            let edges = extension["edges"].as_str().or(about["edges"].as_str());
             let (layout, crs) = match field
                 .extension_type_name()
                 .and_then(|name| name.strip_prefix("geoarrow."))
             {
-                Some(layout) => (
-                    layout,
-                    crs_text(&parsed(field.metadata().get("ARROW:extension:metadata"))["crs"]),
-                ),
+                Some(layout) => (layout, crs_text(&extension["crs"])),
                 // In GeoParquet, a CRS that is absent is longitude and latitude.
                 None => (
                     about["encoding"].as_str()?,
@@ -76,6 +76,7 @@ impl GeometryColumn {
             (code.is_some() || is_binary(field)).then_some(Self {
                 position,
                 crs,
+                edges: edges.unwrap_or("planar").into(),
                 code,
             })
         };
@@ -94,6 +95,7 @@ impl GeometryColumn {
                 Some(Self {
                     position,
                     crs: None,
+                    edges: "planar".into(),
                     code: None,
                 })
             })

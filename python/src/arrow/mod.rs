@@ -5,8 +5,10 @@ mod values;
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{Array, RecordBatch, RecordBatchReader};
-use arrow_schema::{ArrowError, SchemaRef};
-use nearstat::command::python::layers::{add_column, from_wkb, input_error, names_a_location};
+use arrow_schema::{ArrowError, DataType, SchemaRef};
+use nearstat::command::python::layers::{
+    add_column, declare_edges, from_wkb, input_error, localize, names_a_location,
+};
 use nearstat::{Error, FieldValue, MemoryLayer};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -62,7 +64,8 @@ impl ArrowTable {
                         shapes.push(column.wkb(array, row)?);
                     }
                 }
-                let layer = from_wkb(&shapes)?;
+                let mut layer = from_wkb(&shapes)?;
+                declare_edges(&mut layer, &column.edges);
                 match &column.crs {
                     Some(crs) => layer.with_crs(crs),
                     None => layer,
@@ -87,11 +90,14 @@ impl ArrowTable {
                 }
                 None => true,
             };
-            let values = if is_read {
+            let mut values = if is_read {
                 self.values(position)
             } else {
                 Vec::new()
             };
+            if let DataType::Timestamp(_, Some(zone)) = field.data_type() {
+                localize(&mut values, zone)?;
+            }
             add_column(
                 &mut layer,
                 (

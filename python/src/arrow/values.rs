@@ -20,6 +20,10 @@ pub fn type_name(kind: &DataType) -> &'static str {
         DataType::Boolean => "bool",
         DataType::Date32 | DataType::Date64 => "date",
         DataType::Timestamp(..) => "datetime",
+        DataType::Decimal32(_, 0)
+        | DataType::Decimal64(_, 0)
+        | DataType::Decimal128(_, 0)
+        | DataType::Decimal256(_, 0) => "int",
         _ if kind.is_integer() => "int",
         _ if kind.is_numeric() => "float",
         _ => "text",
@@ -31,6 +35,7 @@ pub fn number(value: &FieldValue) -> f64 {
     match *value {
         FieldValue::Int(number) => number as f64,
         FieldValue::Real(number) => number,
+        FieldValue::Text(ref digits) => digits.parse().unwrap_or(f64::NAN),
         _ => f64::NAN,
     }
 }
@@ -45,7 +50,6 @@ pub fn at(array: &dyn Array, row: usize) -> FieldValue {
     if let Some(bytes) = bytes(array, row) {
         return FieldValue::Bytes(bytes.into());
     }
-    let decimal = |text: String| text.parse::<f64>().ok().into();
     match array.data_type() {
         Type::Boolean => array.as_boolean().value(row).into(),
         Type::Int8 => integer::<Int8Type>(array, row),
@@ -93,6 +97,17 @@ pub fn at(array: &dyn Array, row: usize) -> FieldValue {
             _ => FieldValue::Null
         },
         _ => nested(array, row).map_or(FieldValue::Null, |json| FieldValue::Json(json.to_string())),
+    }
+}
+
+/// A decimal keeps its digits as text if no number would hold them all.
+fn decimal(text: String) -> FieldValue {
+    const FLOAT_DIGITS: usize = 15;
+    let digits: String = text.chars().filter(char::is_ascii_digit).collect();
+    match (text.parse::<i64>(), text.parse::<f64>()) {
+        (Ok(whole), _) => whole.into(),
+        (_, Ok(number)) if digits.trim_matches('0').len() <= FLOAT_DIGITS => number.into(),
+        _ => text.into(),
     }
 }
 

@@ -262,20 +262,7 @@ impl<'a> Writer<'a> {
             }
         };
 
-        let progress = &self.inputs.progress;
-        let mut contents = Contents::new(
-            fields,
-            points.crs.clone(),
-            points.census,
-            points.rows,
-            progress,
-            &features,
-        );
-        contents.given = given;
-        contents.ids_ascend =
-            originals.ids.first() >= Some(&0) && originals.ids.is_sorted_by(|a, b| a < b);
-        contents.own_ids = points.layer.has_own_ids();
-        contents.is_table = points.layer.is_table();
+        let contents = points.contents(fields, given, &features, &self.inputs.progress)?;
         let mut staged = target.write_layer(&contents)?;
         // With groups the attributes were used before, and their caveats given then.
         staged

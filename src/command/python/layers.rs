@@ -1,7 +1,9 @@
 //! Layers in memory as the plain values that pass to and from Python.
 
 use crate::base::error::{Error, Result};
+use crate::io::dates::{put_on_clock, zone_named};
 use crate::io::feature::{Field, FieldKind, Value};
+use crate::io::geometry::edges::Edges;
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::memory::{Locations, MemoryLayer};
 
@@ -33,6 +35,19 @@ pub fn from_wkb(geometries: &[Option<impl AsRef<[u8]>>]) -> Result<MemoryLayer> 
         });
     }
     Ok(MemoryLayer::of(shapes.len(), Locations::Shapes(shapes)))
+}
+
+/// Says what the edges of a layer are, by their name in GeoArrow.
+pub fn declare_edges(layer: &mut MemoryLayer, name: &str) {
+    layer.notes.edges = Edges::named(name);
+}
+
+/// Puts times that are given in UTC on the clock of a `zone`, such as Asia/Tokyo.
+pub fn localize(times: &mut [Value], zone: &str) -> Result<()> {
+    if let Some(zone) = zone_named(zone)? {
+        times.iter_mut().for_each(|time| put_on_clock(time, &zone));
+    }
+    Ok(())
 }
 
 /// The error for a layer that cannot be used.

@@ -147,11 +147,15 @@ pub(crate) fn as_text(value: &Value) -> String {
     }
 }
 
-/// An instant as ISO 8601 text, by the clock of a zone such as Asia/Tokyo or +09:00.
-pub(crate) fn on_local_clock(instant: Timestamp, zone: &TimeZone) -> String {
-    instant
-        .display_with_offset(zone.to_offset(instant))
-        .to_string()
+/// Rewrites a time in UTC as it is by the clock of a zone, so that its day is the local one.
+pub(crate) fn put_on_clock(time: &mut Value, zone: &TimeZone) {
+    if let Value::Text(text) = time
+        && let Ok(instant) = text.parse::<Timestamp>()
+    {
+        *text = instant
+            .display_with_offset(zone.to_offset(instant))
+            .to_string();
+    }
 }
 
 /// `None` for UTC.

@@ -2,6 +2,7 @@
 
 mod arcs;
 pub(super) mod builder;
+pub(crate) mod edges;
 pub(crate) mod wkb;
 pub(super) mod wkt;
 

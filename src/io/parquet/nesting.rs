@@ -97,12 +97,8 @@ impl Node {
                 json => Value::Json(json.to_string()),
             });
         };
-        Some(
-            match self.read_stored(leaves)?.map(|stored| scalar.read(stored)) {
-                Some(Value::Real(number)) => Value::number(number),
-                other => other.unwrap_or(Value::Null),
-            },
-        )
+        let stored = self.read_stored(leaves)?;
+        Some(stored.map_or(Value::Null, |stored| scalar.read(stored)))
     }
 
     /// The same for a field that is one leaf, as the file has it. The inner `None` is null.

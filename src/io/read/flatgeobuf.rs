@@ -225,8 +225,8 @@ fn value(bytes: &mut &[u8], column: ColumnType) -> Option<Value> {
                 .try_into()
                 .map_or_else(|_| Value::Json(number.to_string()), Value::Int)
         }
-        ColumnType::Float => Value::number(f32::from_le_bytes(take(bytes)?).into()),
-        ColumnType::Double => Value::number(f64::from_le_bytes(take(bytes)?)),
+        ColumnType::Float => Value::Real(f32::from_le_bytes(take(bytes)?).into()),
+        ColumnType::Double => Value::Real(f64::from_le_bytes(take(bytes)?)),
         _ => {
             let length = u32::from_le_bytes(take(bytes)?) as usize;
             let contents = bytes.split_off(..length)?;

@@ -212,7 +212,7 @@ fn value(feature: &vector::Feature, position: usize, kind: FieldKind) -> Value {
         FieldKind::Int16 | FieldKind::Int32 | FieldKind::Int64 => {
             Value::Int(feature.whole(position))
         }
-        FieldKind::Float32 | FieldKind::Real => Value::number(feature.real(position)),
+        FieldKind::Float32 | FieldKind::Real => Value::Real(feature.real(position)),
         FieldKind::Text | FieldKind::Time => Value::Text(text.into()),
         FieldKind::Date | FieldKind::DateTime => Value::Text(iso_8601(&text)),
         FieldKind::Bytes => Value::Bytes(feature.binary(position)),

@@ -8,7 +8,7 @@ use crate::crs::system::Crs;
 use crate::io::feature::{Feature, Field, Visitor};
 use crate::io::geometry::{Geometry, Shape, vertex};
 use crate::io::memory::{Locations, MemoryLayer};
-use crate::io::reader::{PlainPoints, Reader, Request};
+use crate::io::reader::{GeometryNotes, PlainPoints, Reader, Request};
 
 pub(super) struct Memory {
     layer: Arc<MemoryLayer>,
@@ -76,6 +76,10 @@ impl Reader for Memory {
             points.ids.clone_from(&self.layer.ids);
         }
         Some(points).filter(|_| !coords.is_empty())
+    }
+
+    fn geometry_notes(&self) -> GeometryNotes {
+        self.layer.notes.clone()
     }
 
     fn has_own_ids(&self) -> bool {

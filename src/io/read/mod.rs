@@ -118,9 +118,11 @@ pub(crate) fn open(request: &Request) -> Result<Opened> {
         };
         member = Some(archive::member(&folder, ZIP_DEPTH, request)?.ok_or_else(empty)?);
     } else if file.is_dir() && extension(&file) != "gdb" {
-        let parts = parquet::parts_in(&file)?;
-        if !parts.is_empty() && !archive::holds_data(&file, request)? {
-            let reader = Box::new(Parquet::open(&file, &parts, request)?);
+        if !archive::holds_data(&file, request)?
+            && let parts @ [_, ..] = &parquet::parts_in(&file)?[..]
+        {
+            parquet::refuse_tables_with_logs(parts)?;
+            let reader = Box::new(Parquet::open(&file, parts, request)?);
             return Ok(Opened {
                 reader,
                 file,

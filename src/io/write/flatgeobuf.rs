@@ -135,7 +135,9 @@ fn encode(value: &Value, kind: ColumnType, out: &mut Vec<u8>) -> Option<()> {
             out.extend(i32::try_from(*value).ok()?.to_le_bytes());
         }
         (ColumnType::Long, Value::Int(value)) => out.extend(value.to_le_bytes()),
-        (ColumnType::Float, &Value::Real(value)) if f64::from(value as f32) == value => {
+        (ColumnType::Float, &Value::Real(value))
+            if f64::from(value as f32) == value || value.is_nan() =>
+        {
             out.extend((value as f32).to_le_bytes());
         }
         (ColumnType::Double, Value::Real(value)) => out.extend(value.to_le_bytes()),

@@ -73,6 +73,7 @@ impl KeptOutput {
             locations: Locations::Shapes(shapes),
             ids,
             crs: contents.crs.as_ref().map(as_text),
+            notes: contents.notes.clone(),
             fields: contents.fields.clone(),
             columns,
         };

@@ -12,12 +12,14 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::errors::unwritable;
 use super::feature::{Feature, Field, Names, Value, Visitor};
-use super::geometry::Census;
+use super::geometry::{Census, GeometryType};
 use super::paths::extension;
 use super::pipeline::{Stopped, pipeline};
+use super::reader::GeometryNotes;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
@@ -34,6 +36,7 @@ pub(crate) enum Format {
 }
 
 /// A layer to write. Its features are streamed, and a writer may ask for them more than once.
+#[derive(Clone)]
 pub(crate) struct Contents<'a> {
     pub fields: Vec<Field>,
     /// How many of the fields, from the first, are the user's own.
@@ -48,6 +51,7 @@ pub(crate) struct Contents<'a> {
     pub own_ids: bool,
     /// Whether the fields hold the geometry already.
     pub is_table: bool,
+    pub notes: GeometryNotes,
     pub progress: &'a Progress,
     pub features: &'a (dyn Fn(Visitor) -> Result<()> + Sync),
 }
@@ -71,6 +75,7 @@ impl<'a> Contents<'a> {
             ids_ascend: true,
             own_ids: false,
             is_table: false,
+            notes: GeometryNotes::default(),
             progress,
             features,
         }
@@ -157,10 +162,11 @@ impl Losses {
     }
 
     fn into_warnings(self, format: Format) -> Vec<Warning> {
-        let remedy = if format == Format::GeoPackage {
-            "To keep all, join the new fields to the original layer by src_id."
-        } else {
-            "A GeoPackage (.gpkg) holds more."
+        let remedy = match format {
+            Format::GeoPackage | Format::Parquet => {
+                "To keep all, join the new fields to the original layer by src_id."
+            }
+            _ => "A GeoPackage (.gpkg) holds more.",
         };
         let warning = |(loss, subjects): (&str, Vec<String>)| {
             Warning::new(
@@ -214,6 +220,31 @@ impl Format {
         if census.z && census.flat && matches!(self, Self::Shapefile | Self::FlatGeobuf) {
             losses.note("features without heights got a height of 0", "geometry");
         }
+        if self != Self::Parquet {
+            if contents.notes.edges.is_some()
+                && census
+                    .kinds()
+                    .any(|kind| kind.single() != GeometryType::Point)
+            {
+                losses.note(
+                    "edges that follow the Earth will be read as straight ones",
+                    "geometry",
+                );
+            }
+            if contents.notes.epoch.is_some() {
+                losses.note("the epoch of the coordinates was left out", "geometry");
+            }
+            for field in contents
+                .fields
+                .iter()
+                .filter(|field| field.geo_metadata.is_some())
+            {
+                losses.note(
+                    "further geometries became plain values, without their CRS",
+                    &field.name,
+                );
+            }
+        }
         for field in contents.fields.iter().filter(|field| field.has_domain) {
             losses.note(
                 "the values were kept, but not the domains of these fields",
@@ -232,6 +263,23 @@ impl Format {
     ) -> Result<(usize, Vec<Warning>)> {
         let mut losses = Losses::default();
         self.note_common_losses(contents, &mut losses);
+        let had_nan: Vec<AtomicBool> = contents.fields.iter().map(|_| false.into()).collect();
+        let without_nan = |visit: Visitor| {
+            (contents.features)(&mut |feature| {
+                for (value, had_nan) in feature.values.iter_mut().zip(&had_nan) {
+                    if matches!(value, Value::Real(number) if number.is_nan()) {
+                        *value = Value::Null;
+                        had_nan.store(true, Relaxed);
+                    }
+                }
+                visit(feature)
+            })
+        };
+        let mut contents = contents.clone();
+        if !matches!(self, Self::Parquet | Self::FlatGeobuf) {
+            contents.features = &without_nan;
+        }
+        let contents = &contents;
         let count = match self {
             Self::GeoPackage => geopackage::write(file, layer, destination, contents, &mut losses),
             Self::Shapefile => shapefile::write(file, contents, &mut losses),
@@ -240,6 +288,11 @@ impl Format {
             Self::Parquet => parquet::write(file, contents, &mut losses),
             Self::Csv => csv::write(file, contents, &mut losses),
         }?;
+        for (field, had_nan) in contents.fields.iter().zip(&had_nan) {
+            if had_nan.load(Relaxed) {
+                losses.note("NaN became null", &field.name);
+            }
+        }
         Ok((count, losses.into_warnings(self)))
     }
 }

@@ -1,45 +1,83 @@
 //! A folder of parts, as Spark, DuckDB and Arrow write it. Folders named `key=value` give fields.
 
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::io::errors::unreadable;
 use crate::io::feature::Value;
 use crate::io::parquet::{EXTENSIONS, MAGIC};
 use crate::io::paths::extension;
 use crate::io::read::text;
 
-/// More keys than any data set is split by. It also ends a circle of links.
-const DEEPEST: usize = 8;
-
-/// The parts, in the order of their names.
+/// The parts in a folder and in all below it, in the order of their names.
 pub(in crate::io::read) fn parts_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut parts = Vec::new();
-    add_parts(folder, DEEPEST, &mut parts)?;
+    add_parts(folder, &mut HashSet::new(), &mut parts)?;
     parts.sort();
     Ok(parts)
 }
 
-fn add_parts(folder: &Path, depth: usize, parts: &mut Vec<PathBuf>) -> Result<()> {
-    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
-        let entry = entry.map_err(unreadable)?;
-        let (path, name) = (
-            entry.path(),
-            entry.file_name().to_string_lossy().into_owned(),
-        );
-        // Such as _SUCCESS, _metadata and checksums.
-        if name.starts_with(['_', '.']) {
+/// Links may lead to a folder twice, or in a circle, so those that were `seen` are passed over.
+fn add_parts(folder: &Path, seen: &mut HashSet<PathBuf>, parts: &mut Vec<PathBuf>) -> Result<()> {
+    if !seen.insert(folder.canonicalize().map_err(unreadable)?) {
+        return Ok(());
+    }
+    let entries = std::fs::read_dir(folder)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = entries.map_err(unreadable)?;
+    paths.sort();
+    for path in paths {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        // Such as _SUCCESS, _temporary and checksums, but not a key such as _year=2024.
+        if name.starts_with('.') || name.starts_with('_') && !name.contains('=') {
             continue;
         }
-        if path.is_dir() && name.contains('=') && depth > 0 {
-            add_parts(&path, depth - 1, parts)?;
+        if path.is_dir() {
+            add_parts(&path, seen, parts)?;
         } else if path.is_file() && is_part(&path) {
             parts.push(path);
         }
     }
     Ok(())
+}
+
+/// Such tables keep the files of rows that were deleted or changed, and only their log knows which.
+pub(in crate::io::read) fn refuse_tables_with_logs(parts: &[PathBuf]) -> Result<()> {
+    let folders: BTreeSet<&Path> = parts.iter().filter_map(|part| part.parent()).collect();
+    let folders: Vec<PathBuf> = folders
+        .into_iter()
+        .filter_map(|folder| folder.canonicalize().ok())
+        .collect();
+    let around: BTreeSet<&Path> = folders
+        .iter()
+        .flat_map(|folder| folder.ancestors())
+        .collect();
+    let is_iceberg = |folder: &Path| {
+        let mut notes = std::fs::read_dir(folder.join("metadata"))
+            .into_iter()
+            .flatten()
+            .flatten();
+        folder.join("data").is_dir()
+            && notes.any(|note| {
+                note.file_name()
+                    .to_string_lossy()
+                    .ends_with(".metadata.json")
+            })
+    };
+    let kind = around.into_iter().find_map(|folder| match () {
+        () if folder.join("_delta_log").is_dir() => Some("a Delta"),
+        () if folder.join(".hoodie").is_dir() => Some("a Hudi"),
+        () => is_iceberg(folder).then_some("an Iceberg"),
+    });
+    kind.map_or(Ok(()), |kind| {
+        Err(Error::input(
+            format!("its files belong to {kind} table, and so may hold rows that were deleted or replaced"),
+            "Export the table as plain Parquet, as with COPY in DuckDB.",
+        ))
+    })
 }
 
 /// GBIF's parts have no extension.

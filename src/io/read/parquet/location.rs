@@ -1,7 +1,7 @@
 //! Where a Parquet file keeps its geometry, in which CRS, and the bounds of each row group.
 
 use geo::Coord;
-use parquet::basic::LogicalType;
+use parquet::basic::{EdgeInterpolationAlgorithm, LogicalType};
 use parquet::file::statistics::Statistics;
 use serde_json::Value as Json;
 
@@ -11,9 +11,10 @@ use crate::crs::system::Crs;
 use crate::geometry::planar::Bounds;
 use crate::io::errors::damaged;
 use crate::io::feature::FieldKind;
-use crate::io::geometry::GeometryType;
-use crate::io::read::table::{coordinate_columns, names_a_location};
-use crate::io::reader::Request;
+use crate::io::geometry::edges::Edges;
+use crate::io::geometry::{GeometryType, wkb};
+use crate::io::read::table::{coordinate_columns, may_hold_a_location, names_a_location};
+use crate::io::reader::{GeometryNotes, Request};
 
 /// Columns are known by their positions.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,8 +38,9 @@ pub(super) enum CrsNote {
 pub(super) struct Location {
     pub encoding: Encoding,
     pub crs: CrsNote,
-    /// Whether edges are great circles or geodesics.
-    pub is_spherical: bool,
+    pub notes: GeometryNotes,
+    /// The code of the CRS, if that is known only from the geometries themselves.
+    pub srid: Option<u32>,
     /// The column that repeats each row's bounds. It belongs to the geometry and is no attribute.
     pub covering: Option<usize>,
     /// The paths of the leaves that hold the least x and y, and the greatest.
@@ -60,7 +62,8 @@ impl Location {
         Self {
             encoding,
             crs,
-            is_spherical: false,
+            notes: GeometryNotes::default(),
+            srid: None,
             covering: None,
             limits: None,
         }
@@ -81,9 +84,8 @@ impl Location {
     fn of_geoparquet(part: &Part, note: &str) -> Result<Self> {
         let note: Json = serde_json::from_str(note)
             .map_err(|error| damaged(format!("its geo metadata is not JSON ({error})")))?;
-        let position = |name: &str| part.names().position(|own| own == name);
         let name = note["primary_column"].as_str().unwrap_or("geometry");
-        let column = position(name).ok_or_else(|| {
+        let column = part.position_of(name).ok_or_else(|| {
             Error::input(
                 format!("its metadata names a geometry column '{name}', which it does not have"),
                 "Export it again with its geometry, or name its coordinates with `x_field` and `y_field`.",
@@ -114,14 +116,15 @@ impl Location {
             Some(definition) => CrsNote::Text(definition.to_string()),
         };
         let mut location = Self::new(encoding, crs);
-        location.is_spherical = about["edges"]
-            .as_str()
-            .is_some_and(|edges| edges != "planar");
+        location.notes = GeometryNotes {
+            edges: about["edges"].as_str().and_then(Edges::named),
+            epoch: about["epoch"].as_f64(),
+        };
         let paths = ["xmin", "ymin", "xmax", "ymax"].map(|key| {
             serde_json::from_value::<Vec<String>>(about["covering"]["bbox"][key].clone())
                 .unwrap_or_default()
         });
-        if let Some(covering) = paths[0].first().and_then(|name| position(name)) {
+        if let Some(covering) = paths[0].first().and_then(|name| part.position_of(name)) {
             location.covering = Some(covering);
             location.limits = Some(paths);
         } else if encoding == Encoding::Native(column, GeometryType::Point) {
@@ -133,9 +136,14 @@ impl Location {
     /// The first column of Parquet's own GEOMETRY or GEOGRAPHY type.
     fn of_own_type(part: &Part) -> Option<Self> {
         part.columns.iter().enumerate().find_map(|(at, column)| {
-            let (crs, is_spherical) = match column.declared.get_basic_info().logical_type_ref()? {
-                LogicalType::Geometry(own) => (own.crs.as_deref(), false),
-                LogicalType::Geography(own) => (own.crs.as_deref(), true),
+            let (crs, edges) = match column.declared.get_basic_info().logical_type_ref()? {
+                LogicalType::Geometry(own) => (own.crs.as_deref(), None),
+                LogicalType::Geography(own) => match own.algorithm {
+                    None | Some(EdgeInterpolationAlgorithm::SPHERICAL) => {
+                        (own.crs.as_deref(), Some(Edges::GreatCircles))
+                    }
+                    Some(_) => (own.crs.as_deref(), Some(Edges::Geodesics)),
+                },
                 _ => return None,
             };
             let crs = match crs.map(|text| (text, text.split_once(':'))) {
@@ -148,7 +156,7 @@ impl Location {
                 Some((text, _)) => CrsNote::Text(text.into()),
             };
             Some(Self {
-                is_spherical,
+                notes: GeometryNotes { edges, epoch: None },
                 ..Self::new(Encoding::Wkb(at), crs)
             })
         })
@@ -157,8 +165,15 @@ impl Location {
     fn of_table(part: &Part, request: &Request) -> Result<Self> {
         let kind = |at: usize| part.columns[at].node.kind();
         let names: Vec<&str> = part.names().collect();
-        let unmarked_wkb = (0..names.len())
-            .find(|&at| kind(at) == FieldKind::Bytes && names_a_location(names[at]));
+        let mut binary = (0..names.len()).filter(|&at| kind(at) == FieldKind::Bytes);
+        let holds_wkb = |&at: &usize| {
+            let first = part.first_bytes(at).ok().flatten();
+            first.is_some_and(|bytes| wkb::decode(&bytes).is_ok())
+        };
+        let unmarked_wkb = match binary.clone().find(|&at| names_a_location(names[at])) {
+            None if !names.iter().any(|name| may_hold_a_location(name)) => binary.find(holds_wkb),
+            named => named,
+        };
         Ok(match (coordinate_columns(&names, request)?, unmarked_wkb) {
             (Some(([x, y], degrees)), _) if kind(x).is_number() && kind(y).is_number() => {
                 let crs = if degrees {
@@ -175,7 +190,15 @@ impl Location {
                 }
             }
             (None, Some(column)) if request.source.x.is_none() => {
-                Self::new(Encoding::Wkb(column), CrsNote::None)
+                let first = part.first_bytes(column)?;
+                let srid = first
+                    .and_then(|bytes| wkb::srid(&bytes))
+                    .filter(|&code| code != 0);
+                let crs = srid.map_or(CrsNote::None, |code| CrsNote::Text(format!("EPSG:{code}")));
+                Self {
+                    srid,
+                    ..Self::new(Encoding::Wkb(column), crs)
+                }
             }
             _ => Self::new(Encoding::Cells, CrsNote::None),
         })

@@ -1,5 +1,6 @@
 //! Reads GeoParquet, Parquet's own geometry types, and plain tables, from one file or many.
 
+mod fields;
 mod folder;
 mod location;
 mod pages;
@@ -9,22 +10,21 @@ mod shapes;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use parquet::basic::LogicalType;
 use rayon::prelude::*;
 
-pub(super) use self::folder::parts_in;
+use self::fields::{FieldSource, conformed};
+pub(super) use self::folder::{parts_in, refuse_tables_with_logs};
 use self::location::{Encoding, Location};
-use self::part::{Cursor, Part};
+use self::part::Part;
 use self::shapes::Shapes;
 use super::table;
 use crate::base::error::{Error, Result};
-use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
 use crate::geometry::planar::Bounds;
 use crate::io::choose::check_single_layer;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
 use crate::io::geometry::{Geometry, Shape, xy};
-use crate::io::reader::{PlainPoints, Reader, Request};
+use crate::io::reader::{GeometryNotes, PlainPoints, Reader, Request};
 
 pub(super) struct Parquet {
     parts: Vec<Member>,
@@ -33,7 +33,6 @@ pub(super) struct Parquet {
     groups: Vec<Group>,
     /// For a table whose locations are text, those of all its rows, and their CRS.
     located: table::Located,
-    wants_shapes: bool,
 }
 
 /// A part, with what the layer needs to know of it.
@@ -44,11 +43,6 @@ struct Member {
     sources: Vec<FieldSource>,
     /// Its name in a message, if there are several parts.
     label: Option<String>,
-}
-
-enum FieldSource {
-    Column(usize),
-    Folder(Value),
 }
 
 /// A large row group is read in pieces of so many rows, so that threads can share it.
@@ -98,9 +92,7 @@ impl Parquet {
             .map(|path| Member::open(path, root, request))
             .collect();
         let mut parts = opened.into_iter().collect::<Result<Vec<_>>>()?;
-        check_alike(&parts)?;
-        let mut fields = column_fields(&mut parts);
-        add_folder_fields(&mut parts, root, &mut fields);
+        let fields = fields::of(&mut parts, root)?;
         let mut groups = Vec::new();
         let mut first_id = 0;
         for (member, Member { part, .. }) in parts.iter().enumerate() {
@@ -121,7 +113,6 @@ impl Parquet {
             fields,
             groups,
             located: table::Located::default(),
-            wants_shapes: request.role.wants_polygons(),
         };
         if layer.parts[0].location.encoding == Encoding::Cells {
             layer.located = layer.locate(request)?;
@@ -160,18 +151,18 @@ impl Parquet {
             .part
             .group(group.index, group.rows.clone())
             .map_err(blame)?;
-        let mut cursors: Vec<(usize, Cursor)> = Vec::new();
+        let mut cursors = Vec::new();
         let mut constants = Vec::new();
         for (at, source) in member.sources.iter().enumerate() {
             match source {
                 _ if !wanted.contains(&at) => {}
-                FieldSource::Column(column) => {
-                    cursors.push((at, open.cursor(*column).map_err(blame)?))
+                FieldSource::Column(column, zone) => {
+                    cursors.push((at, open.cursor(*column).map_err(blame)?, zone.as_ref()))
                 }
-                FieldSource::Folder(value) => constants.push((at, value)),
+                FieldSource::Constant(value) => constants.push((at, value)),
             }
         }
-        let mut shapes = Shapes::open(&open, member.location.encoding).map_err(blame)?;
+        let mut shapes = Shapes::open(&open, &member.location).map_err(blame)?;
         let mut feature = Feature::default();
         for id in group.first_id..group.first_id + group.rows.len() {
             feature.id = id as i64;
@@ -179,8 +170,9 @@ impl Parquet {
             if !wanted.is_empty() {
                 feature.values.resize(self.fields.len(), Value::Null);
             }
-            for (at, cursor) in &mut cursors {
-                feature.values[*at] = cursor.value().map_err(blame)?;
+            for (at, cursor, zone) in &mut cursors {
+                feature.values[*at] =
+                    conformed(cursor.value().map_err(blame)?, self.fields[*at].kind, *zone);
             }
             for &(at, value) in &constants {
                 feature.values[at].clone_from(value);
@@ -237,92 +229,6 @@ impl Parquet {
             Ok(())
         });
         scanned.ok().map(|()| points)
-    }
-}
-
-/// A folder may just as well hold different layers, which must not be taken for one.
-fn check_alike(parts: &[Member]) -> Result<()> {
-    let first = &parts[0];
-    for other in &parts[1..] {
-        let is_text = |member: &Member| member.location.encoding == Encoding::Cells;
-        let difference =
-            if !other.part.names().eq(first.part.names()) || is_text(other) != is_text(first) {
-                "columns"
-            } else if other.location.crs != first.location.crs && !have_one_crs(first, other)? {
-                "coordinate systems"
-            } else {
-                continue;
-            };
-        let [one, another] =
-            [first, other].map(|member| member.label.as_deref().unwrap_or_default());
-        return Err(Error::input(
-            format!(
-                "{one} and {another} have different {difference}, so they are not parts of one layer"
-            ),
-            "Name the file that is meant.",
-        ));
-    }
-    Ok(())
-}
-
-fn have_one_crs(one: &Member, another: &Member) -> Result<bool> {
-    let both = one
-        .location
-        .crs
-        .parsed()?
-        .zip(another.location.crs.parsed()?);
-    Ok(both.is_some_and(|(one, another)| one.same_as(&another)))
-}
-
-fn column_fields(parts: &mut [Member]) -> Vec<Field> {
-    let columns: Vec<usize> = (0..parts[0].part.columns.len())
-        .filter(|&at| !parts[0].location.takes(at))
-        .collect();
-    for member in parts.iter_mut() {
-        member.sources = columns.iter().copied().map(FieldSource::Column).collect();
-    }
-    let field = |at: usize| {
-        // A part in which a column has only nulls may give it no type.
-        let typed = parts
-            .iter()
-            .map(|member| &member.part.columns[at])
-            .find(|column| {
-                column.declared.get_basic_info().logical_type_ref() != Some(&LogicalType::Unknown)
-            });
-        let column = typed.unwrap_or(&parts[0].part.columns[at]);
-        let mut field = Field::new(
-            column.declared.name(),
-            typed.map_or(FieldKind::Text, |column| column.node.kind()),
-        );
-        field.parquet_type = typed.map(|column| column.declared.clone());
-        field
-    };
-    columns.into_iter().map(field).collect()
-}
-
-fn add_folder_fields(parts: &mut [Member], root: &Path, fields: &mut Vec<Field>) {
-    let keys: Vec<_> = parts
-        .iter()
-        .map(|member| folder::keys_of(&member.part.path, root))
-        .collect();
-    for (name, _) in keys.iter().flatten() {
-        if fields.iter().any(|field| field.name == *name) {
-            continue;
-        }
-        let value_in = |own: &Vec<(String, Value)>| {
-            own.iter()
-                .find(|(key, _)| key == name)
-                .map_or(Value::Null, |(_, value)| value.clone())
-        };
-        let texts: Vec<Value> = keys.iter().map(value_in).collect();
-        let (kind, values) = match texts.iter().map(folder::as_integer).collect() {
-            Some(integers) => (FieldKind::Int64, integers),
-            None => (FieldKind::Text, texts),
-        };
-        fields.push(Field::new(name, kind));
-        for (member, value) in parts.iter_mut().zip(values) {
-            member.sources.push(FieldSource::Folder(value));
-        }
     }
 }
 
@@ -404,12 +310,8 @@ impl Reader for Parquet {
         )
     }
 
-    fn warnings(&self, _attributes: bool) -> Vec<Warning> {
-        if !(self.wants_shapes && self.parts[0].location.is_spherical) {
-            return Vec::new();
-        }
-        let message = "its edges are meant as great circles, but are taken as in any other layer. That matters only for edges of many kilometres: add vertices along those.";
-        vec![Warning::new(WarningCode::FormatLimit, message)]
+    fn geometry_notes(&self) -> GeometryNotes {
+        self.parts[0].location.notes.clone()
     }
 
     fn files(&self) -> Vec<PathBuf> {

@@ -1,12 +1,17 @@
 //! One Parquet file: its footer, and the values of its columns, a row group at a time.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use arrow_ipc::convert::try_schema_from_ipc_buffer;
+use arrow_schema::DataType;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use geo::Coord;
+use jiff::tz::TimeZone;
 use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
@@ -16,8 +21,9 @@ use parquet::schema::types::TypePtr;
 use super::pages::CheckedPages;
 use crate::base::contained::contained;
 use crate::base::error::{Error, Result};
+use crate::io::dates::zone_named;
 use crate::io::errors::{damaged, unreadable};
-use crate::io::feature::Value;
+use crate::io::feature::{FieldKind, Value};
 use crate::io::geometry::wkb;
 use crate::io::parquet::MAGIC;
 use crate::io::parquet::leaf::{Leaf, Stored, skip_rows};
@@ -106,6 +112,59 @@ impl Part {
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.columns.iter().map(|column| column.declared.name())
+    }
+
+    pub(super) fn position_of(&self, name: &str) -> Option<usize> {
+        self.names().position(|own| own == name)
+    }
+
+    /// The zone of each column of timestamps that has one. Parquet stores only UTC, and Arrow's
+    /// writers add their own schema, which has the zone.
+    pub(super) fn time_zones(&self) -> Result<HashMap<String, TimeZone>> {
+        let mut zones = HashMap::new();
+        let Some(note) = self.note("ARROW:schema") else {
+            return Ok(zones);
+        };
+        let bytes = BASE64_STANDARD.decode(note).unwrap_or_default();
+        let schema = contained(|| try_schema_from_ipc_buffer(&bytes).ok()).flatten();
+        let has_times = self
+            .columns
+            .iter()
+            .any(|column| column.node.kind() == FieldKind::DateTime);
+        if schema.is_none() && has_times {
+            return Err(damaged(
+                "its Arrow schema, which has its time zones, cannot be read",
+            ));
+        }
+        for field in schema.iter().flat_map(|schema| schema.fields()) {
+            if let DataType::Timestamp(_, Some(name)) = field.data_type() {
+                zones.extend(zone_named(name)?.map(|zone| (field.name().clone(), zone)));
+            }
+        }
+        Ok(zones)
+    }
+
+    /// What GeoParquet's metadata says of a column, but for what holds only of this file's rows.
+    pub(super) fn other_geometry(&self, name: &str) -> Option<serde_json::Value> {
+        let mut note: serde_json::Value = serde_json::from_str(self.note("geo")?).ok()?;
+        let mut about = note.get_mut("columns")?.get_mut(name)?.take();
+        about.as_object_mut()?.shift_remove("bbox");
+        about["geometry_types"] = serde_json::json!([]);
+        Some(about)
+    }
+
+    /// The first value of a column of bytes that is not null.
+    pub(super) fn first_bytes(&self, column: usize) -> Result<Option<Vec<u8>>> {
+        for index in 0..self.metadata.num_row_groups() {
+            let group = self.group(index, 0..self.rows_in(index))?;
+            let mut cursor = group.cursor(column)?;
+            for _ in 0..self.rows_in(index) {
+                if let Value::Bytes(bytes) = cursor.value()? {
+                    return Ok(Some(bytes));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// What the footer holds under a key.

@@ -3,15 +3,16 @@
 use geo::Coord;
 use serde_json::Value as Json;
 
-use super::location::Encoding;
+use super::location::{Encoding, Location};
 use super::part::{Cursor, OpenGroup};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::io::errors::damaged;
 use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex, vertex, wkb};
 use crate::io::parquet::leaf::Stored;
 
 pub(super) enum Shapes<'a> {
-    Wkb(Cursor<'a>),
+    /// With the SRID that all must have, if they say so themselves.
+    Wkb(Cursor<'a>, Option<u32>),
     Native(Cursor<'a>, GeometryType),
     Pair(Cursor<'a>, Cursor<'a>),
     /// They are in the cells, which the reader of tables makes sense of.
@@ -19,9 +20,9 @@ pub(super) enum Shapes<'a> {
 }
 
 impl<'a> Shapes<'a> {
-    pub(super) fn open(group: &OpenGroup<'a>, encoding: Encoding) -> Result<Self> {
-        Ok(match encoding {
-            Encoding::Wkb(column) => Self::Wkb(group.cursor(column)?),
+    pub(super) fn open(group: &OpenGroup<'a>, location: &Location) -> Result<Self> {
+        Ok(match location.encoding {
+            Encoding::Wkb(column) => Self::Wkb(group.cursor(column)?, location.srid),
             Encoding::Native(column, kind) => Self::Native(group.cursor(column)?, kind),
             Encoding::Pair([x, y]) => Self::Pair(group.cursor(x)?, group.cursor(y)?),
             Encoding::Cells => Self::InCells,
@@ -30,10 +31,16 @@ impl<'a> Shapes<'a> {
 
     pub(super) fn next(&mut self) -> Result<Option<Geometry>> {
         match self {
-            Self::Wkb(cursor) => match cursor.stored()? {
+            Self::Wkb(cursor, srid) => match cursor.stored()? {
                 Some(Stored::Bytes(bytes)) => match wkb::plain_point(bytes.data()) {
                     Some(p) => Ok(Geometry::flat(Shape::Point(vertex(p)))),
                     None if bytes.data().is_empty() => Ok(None),
+                    None if srid.is_some() && wkb::srid(bytes.data()) != *srid => {
+                        Err(Error::input(
+                            "its SRID differs from that of the first geometry",
+                            "Project them all to one CRS.",
+                        ))
+                    }
                     None => wkb::decode(bytes.data()),
                 },
                 _ => Ok(None),

@@ -8,6 +8,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use jiff::fmt::temporal::Pieces;
 use parquet::basic::{Compression, Type as Physical};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
@@ -21,6 +22,7 @@ use crate::base::error::Result;
 use crate::crs::system::Crs;
 use crate::geometry::planar::Bounds;
 use crate::io::feature::{FieldKind, Names, Value};
+use crate::io::geometry::edges::Edges;
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::parquet::leaf::Leaf;
 use crate::io::parquet::nesting::Node;
@@ -34,6 +36,8 @@ struct Column {
     types: Vec<Type>,
     node: Node,
     leaves: Vec<Leaf>,
+    /// Whether it has stored a time that was by another clock than UTC.
+    lost_offset: bool,
 }
 
 impl Column {
@@ -44,11 +48,18 @@ impl Column {
             types,
             node,
             leaves,
+            lost_offset: false,
         }
     }
 
     /// Adds a value, and says whether it fitted. If not, the column takes its next type.
     fn add(&mut self, value: &Value) -> bool {
+        if let (Value::Text(text), FieldKind::DateTime) = (value, self.node.kind()) {
+            let offset = Pieces::parse(text)
+                .ok()
+                .and_then(|pieces| pieces.to_numeric_offset());
+            self.lost_offset |= offset.is_some_and(|offset| !offset.is_zero());
+        }
         let fits = self.node.write(value, &mut self.leaves).is_some();
         if !fits {
             *self = Self::new(self.types.split_off(1));
@@ -74,7 +85,9 @@ impl Seen {
         Value::Bytes(bytes)
     }
 
-    fn metadata(&self, column: &str, crs: Option<&Crs>) -> String {
+    /// The geometry is the last of the `columns`.
+    fn metadata(&self, contents: &Contents, columns: &[Column]) -> String {
+        let crs = contents.crs.as_ref();
         let kinds: Vec<String> = self
             .kinds
             .iter()
@@ -88,14 +101,34 @@ impl Seen {
         if corners.iter().all(|corner| corner.is_finite()) && self.kinds.iter().all(|&(_, z)| !z) {
             about["bbox"] = json!(corners);
         }
-        json!({"version": "1.1.0", "primary_column": column, "columns": {column: about}})
-            .to_string()
+        // This version has no other word for edges that follow the Earth.
+        if contents.notes.edges.is_some() {
+            about["edges"] = json!("spherical");
+        }
+        if let Some(epoch) = contents.notes.epoch {
+            about["epoch"] = json!(epoch);
+        }
+        let names: Vec<&str> = columns
+            .iter()
+            .map(|column| column.types[0].name())
+            .collect();
+        let primary = names[names.len() - 1];
+        let mut all = json!({primary: about});
+        for (field, name) in contents.fields.iter().zip(names) {
+            if let Some(about) = &field.geo_metadata {
+                all[name] = about.clone();
+            }
+        }
+        json!({"version": "1.1.0", "primary_column": primary, "columns": all}).to_string()
     }
 }
 
 pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Result<usize> {
     if contents.census.m {
         losses.note("measures were left out", "geometry");
+    }
+    if contents.notes.edges == Some(Edges::Geodesics) {
+        losses.note("geodesic edges became great circles", "geometry");
     }
     let names = contents.distinct_names(usize::MAX, losses);
     let mut taken = Names::default();
@@ -116,6 +149,12 @@ pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Re
         }
     };
     for (field, column) in contents.fields.iter().zip(&columns) {
+        if column.lost_offset {
+            losses.note(
+                "times became UTC, and so may fall on another day than by their own clock",
+                &field.name,
+            );
+        }
         if column.node.kind() == FieldKind::Text && field.kind != FieldKind::Text {
             losses.note(
                 "these fields became text, since no other type holds all their values",
@@ -173,7 +212,7 @@ fn attempt(
     }
     file.append_key_value_metadata(KeyValue::new(
         "geo".into(),
-        seen.metadata(geometry, contents.crs.as_ref()),
+        seen.metadata(contents, columns),
     ));
     file.into_inner()
         .map_err(unwritable)?
