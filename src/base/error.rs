@@ -120,7 +120,6 @@ impl Error {
     }
 
     /// Passes its cause and its remedy through `reword`.
-    #[cfg(feature = "formats")]
     pub(crate) fn reworded(mut self, reword: impl Fn(&str) -> String) -> Self {
         self.details.cause = reword(&self.details.cause);
         self.details.remedy = reword(&self.details.remedy);

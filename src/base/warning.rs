@@ -16,7 +16,7 @@ pub enum WarningCode {
     PointsOutside,
     /// Some points repeat an earlier location.
     CoincidentPoints,
-    /// Some features have no usable location.
+    /// Some features have no usable location or date.
     FeaturesSkipped,
     /// The window was estimated from the points.
     EstimatedWindow,
@@ -79,9 +79,9 @@ pub enum WarningCode {
     BaselineClasses,
     /// Polygons with no weights fill the window, and so change nothing.
     BaselineIsUniform,
-    /// Points lie much further from the baseline's lines than those are from each other.
+    /// Points lie much further from a baseline's or a network's lines than those are from each other.
     PointsMovedFar,
-    /// Some labels differ only by letter case, and were kept apart.
+    /// Some labels, or a label and a text in a condition, differ only by letter case, and were kept apart.
     SimilarLabels,
     /// Most points share the place of their count, so the distances between them say little.
     SharedPlaces,
@@ -99,6 +99,8 @@ pub enum WarningCode {
     StrayDates,
     /// The dates are known less finely than a lag or a duration that was asked for.
     CoarseDates,
+    /// The points follow a weight far better once it is multiplied by the area or the length of its feature.
+    BaselineIsDensity,
 }
 
 /// A caveat on a result, with its remedy.

@@ -3,6 +3,7 @@
 pub(crate) mod boxes;
 pub(crate) mod cell_grid;
 pub(crate) mod nearby_edges;
+pub(crate) mod overlaps;
 pub(crate) mod parts;
 pub(crate) mod planar;
 pub(crate) mod rings;

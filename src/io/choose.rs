@@ -50,6 +50,9 @@ impl Holds {
         if request.role.wants_polygons() {
             return self.polygons;
         }
+        if request.role == Role::Network {
+            return self.lines;
+        }
         self.points
             || (request.centroids || request.role.takes_any_shape())
                 && (self.lines || self.polygons)
@@ -88,6 +91,8 @@ pub(in crate::io) fn choose(layers: &[Listed], request: &Request) -> Result<usiz
         "polygons"
     } else if request.role == Role::Baseline {
         "baseline"
+    } else if request.role == Role::Network {
+        "lines"
     } else {
         "points"
     };
@@ -120,7 +125,7 @@ pub(in crate::io) fn choose(layers: &[Listed], request: &Request) -> Result<usiz
         [] if layers.len() == 1 => Ok(0),
         [] => {
             let mut remedy = "Check the file, or name a layer".to_string();
-            if !request.role.wants_polygons() {
+            if !request.role.wants_polygons() && request.role != Role::Network {
                 remedy += ", and add `centroids` to use the centres of lines or polygons";
             }
             Err(Error::input(

@@ -29,6 +29,7 @@ pub(crate) enum Role {
     Targets,
     Baseline,
     Controls,
+    Network,
 }
 
 impl Role {
@@ -38,11 +39,12 @@ impl Role {
 
     /// Whether a feature counts with its whole shape, be it a point, a line or a polygon.
     pub(crate) fn takes_any_shape(self) -> bool {
-        matches!(self, Self::Baseline | Self::Targets)
+        matches!(self, Self::Baseline | Self::Targets | Self::Network)
     }
 
+    /// Whether its features are totals that are spread over their shapes.
     pub(crate) fn has_weights(self) -> bool {
-        self == Self::Baseline
+        matches!(self, Self::Baseline | Self::Network)
     }
 
     /// Says that an error is that of the layer in this role, and makes its advice fit.

@@ -229,7 +229,7 @@ fn weighted(
         .into_iter()
         .zip(weights)
         .collect();
-    Baseline::from_parts(&features, frame.space())
+    Baseline::from_parts(features, frame.space(), frame.metre())
 }
 
 /// The position of the field that names a baseline's areas, if there is one.

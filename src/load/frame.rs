@@ -131,6 +131,11 @@ impl Frame {
             .map_or(1.0, |plane| plane.metres / self.unit.metres())
     }
 
+    /// A metre in the unit of the plane, if the layers have a CRS to say what that is.
+    pub(crate) fn metre(&self) -> Option<f64> {
+        self.plane().map(|plane| plane.metres.recip())
+    }
+
     /// The distance given to `option`, in the unit of the results.
     pub(crate) fn in_units(&self, length: Length, option: &str) -> Result<f64> {
         if self.earth.is_none() && length.unit.is_some() {

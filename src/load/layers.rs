@@ -210,7 +210,7 @@ impl Layers {
         if let Some(lines) = &mut self.network {
             members.push(Member {
                 label: &lines.layer.label,
-                role: Role::Baseline,
+                role: Role::Network,
                 crs: &mut lines.crs,
             });
         }

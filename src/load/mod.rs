@@ -12,6 +12,7 @@ pub(crate) mod inputs;
 pub(crate) mod labels;
 pub(crate) mod layers;
 pub(crate) mod mismatch;
+mod moves;
 pub(crate) mod network;
 pub(crate) mod options;
 pub(crate) mod outcome;

@@ -11,14 +11,15 @@ use super::options::StudyOptions;
 use super::point_layer::{Extras, PointLayer};
 use super::weights::{null_warning, weights};
 use crate::base::error::{Error, Result};
-use crate::base::units::{Length, Unit};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, count, counted, distance, figure, some_lie};
 use crate::distance::network::Network;
 use crate::distance::network::build::Line;
 use crate::distance::network::joins::Joining;
 use crate::distance::space::Space;
-use crate::geometry::planar::{Bounds, norm2};
+use crate::geometry::overlaps::{assumed_metre, share_vertices};
+use crate::geometry::planar::Bounds;
+use crate::geometry::rings;
 use crate::io::geometry::GeometryType;
 use crate::io::reader::Role;
 use crate::io::source::Source;
@@ -27,8 +28,6 @@ use crate::null::baseline::Baseline;
 /// In metres: the gaps that are joined by default, and those that are likely to be slips too.
 const USUAL_JOIN: f64 = 0.5;
 const LIKELY_SLIP: f64 = 2.5;
-/// Lines with no CRS are taken to be at least this many metres across.
-const ASSUMED_WIDTH: f64 = 5000.0;
 
 /// What a crossing of two lines is, if they share no vertex there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -105,7 +104,7 @@ pub(super) fn read(options: &StudyOptions) -> Result<Option<PointLayer>> {
         .weight
         .as_deref()
         .filter(|_| options.baseline.is_none());
-    let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
+    let mut request = options.request(Source::parse(path)?, Role::Network)?;
     request.weight = by.map(String::from);
     let extras = Extras {
         originals: true,
@@ -158,15 +157,13 @@ impl Inputs {
             .iter()
             .filter_map(|column| null_warning(column, &summary.source))
             .collect();
+        let moves = self.move_onto(&graph, projected, options, &mut warnings)?;
         let mut network = PlacedNetwork {
-            moves: moves(&graph, projected).into(),
+            moves: moves.into(),
             graph,
             summary,
             metre,
         };
-        if let Some(limit) = options.max_move {
-            warnings.extend(self.leave_out_beyond(limit, &mut network, projected)?);
-        }
         let factor = self.frame.factor();
         network.summary.mean_move =
             factor * network.moves.iter().sum::<f64>() / network.moves.len() as f64;
@@ -197,74 +194,6 @@ impl Inputs {
         self.frame.network = Some(network);
         Ok(())
     }
-
-    fn leave_out_beyond(
-        &mut self,
-        limit: Length,
-        network: &mut PlacedNetwork,
-        projected: &mut Vec<Coord>,
-    ) -> Result<Option<Warning>> {
-        let limit = self.frame.in_plane(limit, "`max_move`")?;
-        let points = &mut self.layers.points;
-        let mut coords = points.originals()?.coords.clone();
-        let far: Vec<Coord> = coords
-            .iter()
-            .zip(&*network.moves)
-            .filter(|&(_, &moved)| moved > limit)
-            .map(|(&p, _)| p)
-            .collect();
-        if far.len() == coords.len() {
-            let error = Error::input(
-                "every point is further from the network than `max_move`",
-                "Give a longer one, and check the CRS of both layers.",
-            );
-            return Err(points.layer.blame(error));
-        }
-        let mut is_near = network.moves.iter().map(|&moved| moved <= limit);
-        projected.retain(|_| is_near.next() == Some(true));
-        network.moves = network
-            .moves
-            .iter()
-            .copied()
-            .filter(|&moved| moved <= limit)
-            .collect();
-        // Controls must be chosen as the cases are.
-        if let Some(controls) = self
-            .rules
-            .baseline
-            .as_ref()
-            .and_then(Baseline::pooled_controls)
-        {
-            let moves = moves(
-                &network.graph,
-                &controls.iter().map(|&(p, _)| p).collect::<Vec<_>>(),
-            );
-            let near = controls
-                .iter()
-                .zip(moves)
-                .filter(|&(_, moved)| moved <= limit);
-            let mut baseline =
-                Baseline::counted_controls(near.map(|(&control, _)| control).collect());
-            baseline.source = self
-                .rules
-                .baseline
-                .take()
-                .and_then(|baseline| baseline.source);
-            self.rules.baseline = Some(baseline);
-        }
-        if far.is_empty() {
-            return Ok(None);
-        }
-        let (names, _) = points.name_features_at(&far)?;
-        let fact = some_lie(far.len(), coords.len());
-        points.leave_out(&far, &mut coords)?;
-        self.rules.counts = points.counts.as_deref().map(Into::into);
-        let message = format!(
-            "{fact} further from the network than `max_move`, and {} left out: {names}. If lines are missing there, add them.",
-            agree(far.len(), "was", "were")
-        );
-        Ok(Some(Warning::new(WarningCode::PointsOffNetwork, message)))
-    }
 }
 
 /// The network, and a metre in the unit of the plane.
@@ -274,7 +203,7 @@ fn build(
     bounds: Bounds,
     options: &StudyOptions,
 ) -> Result<(Arc<Network>, f64)> {
-    let shapes = frame.shapes(layer, bounds.diagonal())?;
+    let mut shapes = frame.shapes(layer, bounds.diagonal())?;
     let totals = layer
         .by
         .as_ref()
@@ -282,33 +211,25 @@ fn build(
         .transpose()
         .map_err(|error| layer.layer.blame(error))?;
     let length = |a, b| frame.space().distance(a, b);
+    // OpenStreetMap stores a road that closes on itself, such as a roundabout, as a polygon.
+    for parts in &mut shapes {
+        parts.lines.extend(rings::of(&parts.polygons).cloned());
+    }
+    let metre = frame
+        .metre()
+        .unwrap_or_else(|| assumed_metre(shapes.iter().flat_map(|parts| &parts.lines)));
+    share_vertices(shapes.iter_mut().flat_map(|parts| &mut parts.lines), metre);
     let mut lines = Vec::new();
     for (row, parts) in shapes.iter().enumerate() {
-        let own_length = || {
-            parts
-                .lines
-                .iter()
-                .flat_map(|path| path.lines())
-                .map(|line| length(line.start, line.end))
-                .sum::<f64>()
-        };
-        let density = totals
-            .as_ref()
-            .map_or(1.0, |totals| totals[row] / own_length());
-        lines.extend(parts.lines.iter().map(|path| Line { path, density }));
+        let pieces = parts.lines.iter().flat_map(|path| path.lines());
+        let size: f64 = pieces.map(|line| length(line.start, line.end)).sum();
+        let density = totals.as_ref().map_or(1.0, |totals| totals[row] / size);
+        lines.extend(parts.lines.iter().map(|path| Line {
+            path,
+            density,
+            size,
+        }));
     }
-    let metre = match frame.earth {
-        Some(_) => frame.in_plane(
-            Length {
-                value: 1.0,
-                unit: Some(Unit::Metre),
-            },
-            "a metre",
-        )?,
-        None => (Bounds::of(lines.iter().flat_map(|line| line.path.0.iter().copied())).diagonal()
-            / ASSUMED_WIDTH)
-            .min(1.0),
-    };
     let joining = Joining {
         gap: join_distance(frame, metre, options)?,
         at_crossings: options.crossings == Crossings::Join,
@@ -331,13 +252,6 @@ fn join_distance(frame: &Frame, metre: f64, options: &StudyOptions) -> Result<f6
         Some(length) => frame.in_plane(length, "`join`"),
         None => Ok(USUAL_JOIN * metre),
     }
-}
-
-fn moves(network: &Network, points: &[Coord]) -> Vec<f64> {
-    let places = network.locate_all(points).into_iter().zip(points);
-    places
-        .map(|(place, &p)| norm2(network.coordinates(place) - p).sqrt())
-        .collect()
 }
 
 fn crossings_warning(network: &PlacedNetwork) -> Option<Warning> {

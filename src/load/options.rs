@@ -367,7 +367,7 @@ impl StudyOptions {
             (self.baseline.as_deref(), &None, Role::Baseline),
             (self.controls.as_deref(), &None, Role::Controls),
             (self.to.as_deref(), &None, Role::Targets),
-            (self.network.as_deref(), &None, Role::Baseline),
+            (self.network.as_deref(), &None, Role::Network),
         ] {
             if let Some(Ok(mut source)) = path.map(Source::parse) {
                 fall_back(&mut source.layer, layer);
@@ -448,7 +448,7 @@ impl StudyOptions {
 
     pub(crate) fn request(&self, source: Source, role: Role) -> Result<Request> {
         let mut request = Request::new(source, role)?;
-        request.centroids = self.centroids && role != Role::Baseline;
+        request.centroids = self.centroids && !role.has_weights();
 
         request.in_memory = self.in_memory.get(request.source.file()).cloned();
         request.raster_in_memory = self.rasters_in_memory.get(request.source.file()).cloned();

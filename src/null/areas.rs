@@ -16,6 +16,8 @@ pub(crate) struct Areas {
     pub centres: Vec<Coord>,
     /// Its share of all the weight there.
     pub shares: Vec<f64>,
+    /// The size of its part in the window.
+    pub sizes: Vec<f64>,
     /// The usual distance between areas: the root of the size of the one that holds a typical point.
     pub spacing: f64,
 }
@@ -49,6 +51,7 @@ impl Areas {
                 .map(|total| total.inside.moment / total.inside.area)
                 .collect(),
             shares: totals.iter().map(|total| total.weight / weight).collect(),
+            sizes: totals.iter().map(|total| total.inside.area).collect(),
             spacing: median_size(totals, weight).sqrt(),
         }
     }

@@ -1,6 +1,6 @@
 //! What a user says about where chance would put points.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use geo::{Coord, Geometry, Rect};
@@ -16,6 +16,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::distance::network::Network;
 use crate::distance::space::Space;
+use crate::geometry::overlaps::{assumed_metre, is_repeated, share_vertices};
 use crate::geometry::parts::Parts;
 #[cfg(feature = "formats")]
 use crate::geometry::planar::Bounds;
@@ -55,6 +56,8 @@ pub struct Baseline {
     pub(crate) anchors: Option<Arc<[Coord]>>,
     /// Whether it is only the lines that distances are measured along, and so explains nothing more.
     pub(crate) is_the_network: bool,
+    /// Whether it is those lines, with or without weights.
+    pub(crate) is_along_network: bool,
 }
 
 #[derive(Debug)]
@@ -82,7 +85,7 @@ impl Baseline {
         let features = features
             .into_iter()
             .map(|(geometry, weight)| Ok((Parts::of(geometry.into())?, weight)));
-        Self::from_parts(&features.collect::<Result<Vec<_>>>()?, &Space::Plane)
+        Self::from_parts(features.collect::<Result<_>>()?, &Space::Plane, None)
     }
 
     /// From the total of each cell of a raster, row by row from the top. NaN counts as 0.
@@ -168,6 +171,7 @@ impl Baseline {
             numeric_fields: Vec::new(),
             anchors: None,
             is_the_network: false,
+            is_along_network: false,
         }
     }
 
@@ -178,10 +182,12 @@ impl Baseline {
             Some(Stretch {
                 segment: network.segment(number),
                 weight: if by_weight { weight } else { edge.length },
+                size: edge.size,
             })
         });
         Self {
             is_the_network: !by_weight,
+            is_along_network: true,
             ..Self::of(Features::Lines(stretches.collect()))
         }
     }
@@ -198,7 +204,18 @@ impl Baseline {
         Self::of(Features::Raster(cells))
     }
 
-    pub(crate) fn from_parts(features: &[(Parts, Option<f64>)], space: &Space) -> Result<Self> {
+    /// `metre` is in the unit of the plane, if that is known.
+    pub(crate) fn from_parts(
+        mut features: Vec<(Parts, Option<f64>)>,
+        space: &Space,
+        metre: Option<f64>,
+    ) -> Result<Self> {
+        let metre = metre
+            .unwrap_or_else(|| assumed_metre(features.iter().flat_map(|(parts, _)| &parts.lines)));
+        share_vertices(
+            features.iter_mut().flat_map(|(parts, _)| &mut parts.lines),
+            metre,
+        );
         for weight in features.iter().filter_map(|(_, weight)| *weight) {
             checked(weight)?;
         }
@@ -271,7 +288,10 @@ impl Baseline {
             | Features::Points {
                 points: stretches, ..
             } => {
-                for Stretch { segment, weight } in stretches {
+                for Stretch {
+                    segment, weight, ..
+                } in stretches
+                {
                     add(Bounds::of([segment.a, segment.b]), *weight);
                 }
             }
@@ -320,10 +340,32 @@ impl Baseline {
             }),
             Features::Controls(controls) => Controls::within(window, controls, data.collect()),
         };
+        let model = model.map_err(|error| error.reworded(|text| self.by_its_name(text)));
         model.map_err(|error| match &self.source {
             Some(source) => error.in_file(source),
             None => error,
         })
+    }
+
+    /// A message about the baseline, in the word that the user gave it by.
+    pub(crate) fn by_its_name(&self, text: &str) -> String {
+        if self.is_along_network {
+            text.replace("the baseline", "the network")
+        } else {
+            text.into()
+        }
+    }
+
+    /// The area of each feature, if they are polygons.
+    pub(crate) fn areas_of_features(&self) -> Vec<f64> {
+        let mut areas = Vec::new();
+        if let Features::Polygons { patches, .. } = &*self.features {
+            for patch in patches {
+                areas.resize(areas.len().max(patch.owner as usize + 1), 0.0);
+                areas[patch.owner as usize] += patch.area();
+            }
+        }
+        areas
     }
 }
 
@@ -337,7 +379,7 @@ pub(crate) fn checked(weight: f64) -> Result<f64> {
         format!("{weight:e}")
     };
     Err(Error::input(
-        format!("the baseline has a weight of {shown}"),
+        format!("it has a weight of {shown}"),
         if weight < 0.0 {
             "Weights must be 0 or more. If it is a code for no data, add `negative=zero`."
         } else {
@@ -384,26 +426,36 @@ fn stretches(parts: &Parts, weight: Option<f64>, space: &Space) -> Vec<Stretch> 
             space.distance(segment.a, segment.b)
         };
         if weight > 0.0 {
-            stretches.push(Stretch { segment, weight });
+            stretches.push(Stretch {
+                segment,
+                weight,
+                size: 0.0,
+            });
         }
     }
-    if let Some(total) = weight.or(Some(1.0).filter(|_| are_points)) {
-        let sum: f64 = stretches.iter().map(|stretch| stretch.weight).sum();
-        for stretch in &mut stretches {
-            stretch.weight *= total / sum;
-        }
+    let size: f64 = stretches.iter().map(|stretch| stretch.weight).sum();
+    let total = weight.unwrap_or(if are_points { 1.0 } else { size });
+    for stretch in &mut stretches {
+        stretch.weight *= total / size;
+        stretch.size = size;
     }
     stretches
 }
 
 /// Street files often draw a street once for each direction. Stretches with other weights stay, and add up.
 fn once_each(mut stretches: Vec<Stretch>) -> Vec<Stretch> {
-    let mut seen = HashSet::new();
-    stretches.retain(|Stretch { segment, weight }| {
-        let mut ends = [segment.a, segment.b].map(location_key);
-        ends.sort_unstable();
-        // Lengths that were summed in the other order differ in their last digits.
-        seen.insert((ends, (*weight as f32).to_bits()))
-    });
+    let mut seen: HashMap<_, Vec<f64>> = HashMap::new();
+    stretches.retain(
+        |&Stretch {
+             segment, weight, ..
+         }| {
+            let mut ends = [segment.a, segment.b].map(location_key);
+            ends.sort_unstable();
+            let weights = seen.entry(ends).or_default();
+            let is_new = !weights.iter().any(|&earlier| is_repeated(earlier, weight));
+            weights.extend(is_new.then_some(weight));
+            is_new
+        },
+    );
     stretches
 }

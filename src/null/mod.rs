@@ -106,6 +106,11 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
         &[]
     }
 
+    /// The position among those of one that has weight at a settled place.
+    fn stretch_at(&self, _p: Coord) -> Option<usize> {
+        None
+    }
+
     /// Its weight in each cell of a grid over the window. It is empty for a model that has only
     /// [`NullModel::places`], or is uniform.
     fn weight_in_cells(&self, _grid: &CellGrid) -> Vec<f64> {

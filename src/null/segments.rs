@@ -20,6 +20,8 @@ use crate::geometry::window::Window;
 pub(crate) struct Stretch {
     pub segment: Segment,
     pub weight: f64,
+    /// The length of the whole feature that it is a part of.
+    pub size: f64,
 }
 
 #[derive(Debug)]
@@ -44,7 +46,11 @@ impl Segments {
             if kind == Null::Lines {
                 for segment in window.clip(whole.segment) {
                     let weight = whole.weight * segment.length() / whole.segment.length();
-                    stretches.push(Stretch { segment, weight });
+                    stretches.push(Stretch {
+                        segment,
+                        weight,
+                        ..whole
+                    });
                 }
             } else if window.contains(whole.segment.a) {
                 stretches.push(whole);
@@ -114,8 +120,9 @@ impl NullModel for Segments {
         }
         let mut total = 0.0;
         let mut crowding = 0.0;
-        for Stretch { segment, weight } in
-            self.stretches.iter().filter(|stretch| stretch.weight > 0.0)
+        for Stretch {
+            segment, weight, ..
+        } in self.stretches.iter().filter(|stretch| stretch.weight > 0.0)
         {
             total += weight;
             crowding += weight * weight / segment.length();
@@ -128,15 +135,19 @@ impl NullModel for Segments {
     }
 
     fn allows(&self, p: Coord) -> bool {
+        self.stretch_at(p).is_some()
+    }
+
+    fn stretch_at(&self, p: Coord) -> Option<usize> {
         let touch2 = self.touch * self.touch;
-        let mut has_weight = false;
+        let mut found = None;
         self.index
             .search(p, touch2, usize::MAX, &mut |_, position, _| {
-                has_weight |= self.stretches[position].weight > 0.0;
+                found = found.or((self.stretches[position].weight > 0.0).then_some(position));
                 // A limit below 0 ends the search.
-                if has_weight { -1.0 } else { touch2 }
+                if found.is_some() { -1.0 } else { touch2 }
             });
-        has_weight
+        found
     }
 
     #[cfg(feature = "formats")]
@@ -158,6 +169,7 @@ mod tests {
                 b: (5.0, y).into(),
             },
             weight,
+            size: 10.0,
         };
         let streets = [street(2.0, 1.0), street(6.0, 0.0), street(10.5, 1.0)];
         let model = Segments::within(&window, &streets, Null::Lines, &Space::Plane).unwrap();

@@ -46,6 +46,7 @@ pub(super) fn divide<'a>(
             pieces.push(Stretch {
                 segment,
                 weight: line.weight / count,
+                ..*line
             });
             since_centre += segment.length();
             if since_centre >= spacing / 2.0 {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::joins::{Drawn, Joining, Joins};
 use super::shortcuts::LazyShortcuts;
 use super::{Edge, Link, Network};
+use crate::geometry::overlaps::is_repeated;
 use crate::geometry::planar::{location_key, norm2};
 use crate::geometry::segments::{Segment, SegmentTree};
 
@@ -15,6 +16,8 @@ use crate::geometry::segments::{Segment, SegmentTree};
 pub(crate) struct Line<'a> {
     pub path: &'a LineString,
     pub density: f64,
+    /// The length of the feature that it is, or is a part of.
+    pub size: f64,
 }
 
 impl Network {
@@ -29,7 +32,7 @@ impl Network {
             return None;
         }
         let mut joins = Joins::find(&drawn, joining);
-        let mut pieces = cut(&drawn, &mut joins.cuts, lines);
+        let mut pieces = cut(&drawn, &mut joins.cuts);
         drop(drawn);
         pieces.extend(joins.bridges.iter().map(|&bridge| (bridge, None)));
 
@@ -37,12 +40,14 @@ impl Network {
         let edges = ends
             .par_chunks(2)
             .zip(pieces)
-            .map(|(ends, (segment, density))| {
+            .map(|(ends, (segment, line))| {
+                let line = line.map(|line| &lines[line as usize]);
                 let length = length(segment.a, segment.b);
                 Edge {
                     ends: [ends[0].min(ends[1]), ends[0].max(ends[1])],
                     length,
-                    weight: density.map(|density| density * length),
+                    weight: line.map(|line| line.density * length),
+                    size: line.map_or(0.0, |line| line.size),
                 }
             });
         let mut edges = once_each(edges.filter(|edge| edge.length > 0.0).collect());
@@ -144,8 +149,8 @@ fn segments_of(lines: &[Line]) -> Vec<Drawn> {
     drawn
 }
 
-/// The segments, in pieces between their `cuts`, each with its line's density.
-fn cut(drawn: &[Drawn], cuts: &mut [(u32, Coord)], lines: &[Line]) -> Vec<(Segment, Option<f64>)> {
+/// The segments, in pieces between their `cuts`, each with the number of its line.
+fn cut(drawn: &[Drawn], cuts: &mut [(u32, Coord)]) -> Vec<(Segment, Option<u32>)> {
     let from_start = |&(segment, place): &(u32, Coord)| {
         (
             segment,
@@ -156,19 +161,18 @@ fn cut(drawn: &[Drawn], cuts: &mut [(u32, Coord)], lines: &[Line]) -> Vec<(Segme
     let mut cuts = cuts.iter().peekable();
     let mut pieces = Vec::with_capacity(drawn.len());
     for (position, Drawn { segment, line, .. }) in (0..).zip(drawn) {
-        let density = Some(lines[*line as usize].density);
         let mut a = segment.a;
         while let Some(&(_, b)) = cuts.next_if(|(segment, _)| *segment == position) {
-            pieces.push((Segment { a, b }, density));
+            pieces.push((Segment { a, b }, Some(*line)));
             a = b;
         }
-        pieces.push((Segment { a, b: segment.b }, density));
+        pieces.push((Segment { a, b: segment.b }, Some(*line)));
     }
     pieces
 }
 
 /// The distinct vertices, and the number among them of each end of each piece.
-fn number_vertices(pieces: &[(Segment, Option<f64>)]) -> (Vec<Coord>, Vec<u32>) {
+fn number_vertices(pieces: &[(Segment, Option<u32>)]) -> (Vec<Coord>, Vec<u32>) {
     let vertices = pieces
         .iter()
         .flat_map(|(segment, _)| [segment.a, segment.b]);
@@ -191,8 +195,7 @@ fn once_each(mut edges: Vec<Edge>) -> Vec<Edge> {
     edges.par_sort_unstable_by_key(|edge| (edge.ends, edge.weight.map(f64::to_bits)));
     let merged = edges.chunk_by(|a, b| a.ends == b.ends).map(|same| {
         let mut weights: Vec<f64> = same.iter().filter_map(|edge| edge.weight).collect();
-        // Lengths that were summed in the other order differ in their last digits.
-        weights.dedup_by(|later, earlier| *later - *earlier <= 1e-6 * *later);
+        weights.dedup_by(|later, earlier| is_repeated(*later, *earlier));
         Edge {
             weight: weights.into_iter().reduce(|sum, weight| sum + weight),
             ..same[same.len() - 1]

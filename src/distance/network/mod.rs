@@ -35,6 +35,8 @@ pub(crate) struct Edge {
     /// Its share of its line's total, or its length. It is `None` for a bridge over a gap, which
     /// routes can use, but which is no part of the lines.
     pub weight: Option<f64>,
+    /// The length of the whole feature that it is a part of.
+    pub size: f64,
 }
 
 /// An edge as seen from one of its ends.

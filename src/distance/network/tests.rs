@@ -17,7 +17,11 @@ pub(crate) fn network(paths: &[Vec<(f64, f64)>], gap: f64, at_crossings: bool) -
     let paths: Vec<LineString> = paths.iter().map(|path| path.clone().into()).collect();
     let lines: Vec<Line> = paths
         .iter()
-        .map(|path| Line { path, density: 1.0 })
+        .map(|path| Line {
+            path,
+            density: 1.0,
+            size: 1.0,
+        })
         .collect();
     Arc::new(
         Network::new(&lines, Joining { gap, at_crossings }, |a, b| {

@@ -133,6 +133,7 @@ impl Pattern {
         let mut warnings = model.warnings();
         warnings.extend(self.uniform_warning());
         warnings.extend(self.moved_far_warning());
+        warnings.extend(self.density_warning());
         let points = self.tested().points();
         let off = points.par_iter().filter(|&&p| !model.allows(p)).count();
         if off > 0 {
@@ -146,7 +147,15 @@ impl Pattern {
                 "{} where the baseline has no weight, so that chance never puts a point there. {fate}. Check the baseline, or leave such ground out of the window.",
                 some_lie(off, points.len())
             );
-            warnings.push(Warning::new(WarningCode::PointsOffBaseline, message));
+            let named = self
+                .rules
+                .baseline
+                .as_ref()
+                .map(|baseline| baseline.by_its_name(&message));
+            warnings.push(Warning::new(
+                WarningCode::PointsOffBaseline,
+                named.unwrap_or(message),
+            ));
         }
         warnings
     }

@@ -2,7 +2,7 @@
 
 pub(crate) mod baseline;
 mod counted;
-mod doubts;
+pub(crate) mod doubts;
 pub(crate) mod rounding;
 pub(crate) mod routes;
 pub(crate) mod selection;

@@ -6,7 +6,7 @@ use super::cells::{is_geometry, two_numbers};
 use crate::base::error::{Error, Result};
 use crate::crs::system::{Crs, is_missing_code};
 use crate::io::feature::position_named;
-use crate::io::reader::{Request, Role};
+use crate::io::reader::Request;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Location {
@@ -229,7 +229,7 @@ pub(in crate::io::read) fn coordinate_columns(
 
 /// The names of the geometry columns that go before a pair of coordinates.
 fn before_pairs(request: &Request) -> &'static [&'static str] {
-    if request.role.wants_polygons() || request.role == Role::Baseline {
+    if request.role.wants_polygons() || request.role.has_weights() {
         &GEOMETRY
     } else {
         &GEOMETRY[..1]
