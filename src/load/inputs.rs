@@ -97,7 +97,6 @@ impl Inputs {
             let is_counted = baseline
                 .vector()
                 .is_some_and(|layer| layer.layer.count_field().is_some());
-            let is_own = options.is_its_own_baseline(&options.for_points(points)?.source)?;
             let baseline =
                 baseline.in_frame(frame, *bounds, options.negative, &mut layers.warnings)?;
             if let Some(controls) = baseline.pooled_controls()
@@ -110,7 +109,7 @@ impl Inputs {
                 );
                 return Err(error.in_file(baseline.source.as_deref().unwrap_or_default()));
             }
-            if options.window.is_none() && layers.window.is_some() && !is_own {
+            if options.window.is_none() && layers.window.is_some() && !layers.is_own_baseline {
                 layers
                     .warnings
                     .extend(coverage_warning(&baseline, &projected));

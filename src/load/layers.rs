@@ -9,7 +9,7 @@ use super::far_rows::Vicinity;
 use super::labels::similar_labels;
 use super::options::{StudyOptions, WindowSource};
 use super::outline::{Outline, rectangle_crs};
-use super::point_layer::{Column, Extras, PointLayer};
+use super::point_layer::{Column, Extras, PointLayer, what_is_lost};
 use super::shared_crs::{self, Member};
 use super::strays::{Strays, placeholders, strays};
 use crate::base::error::{Error, Result};
@@ -46,6 +46,8 @@ pub(crate) struct Layers {
     pub window: Option<Outline>,
     pub guard_region: Option<Outline>,
     pub baseline: Option<BaselineLayer>,
+    /// Whether the baseline is the rows of the points again, with their weights.
+    pub is_own_baseline: bool,
     pub network: Option<PointLayer>,
     /// Some of the points, in their own CRS.
     pub(crate) sample: Vec<Coord>,
@@ -64,6 +66,7 @@ impl Layers {
         // The points are the slowest to read, so everything else has its chance to fail first.
         let request = options.for_points(points)?;
         let is_plain = request.crs == Some(None);
+        let is_own_baseline = options.is_its_own_baseline(&request.source)?;
         let window = read_window(options, purpose.zones)?;
         let guard_region = read_guard_region(options)?;
         let baseline = BaselineLayer::read(options, Some(&request))?;
@@ -93,6 +96,7 @@ impl Layers {
             window,
             guard_region,
             baseline,
+            is_own_baseline,
             network,
             sample,
             lattice: None,
@@ -103,6 +107,8 @@ impl Layers {
             layers.add_rectangle(corners, options, is_plain)?;
         }
         layers.settle_crs(is_plain);
+        // A baseline's placeholders go first, since its extent may become the window.
+        layers.skip_other_placeholders(&mut coords, options.strays)?;
         if let (None, Some(baseline), None) = (&options.window, &layers.baseline, &layers.network) {
             layers.window = baseline.as_window(
                 &layers.sample,
@@ -154,7 +160,10 @@ impl Layers {
         if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
             warnings.extend(raster.warnings.iter().cloned());
         }
-        for layer in self.other_layers() {
+        let others = self.other_layers();
+        for layer in
+            others.filter(|layer| !(self.is_own_baseline && layer.layer.role() == Role::Baseline))
+        {
             warnings.extend(layer.warnings(layer.id_field.is_some()));
         }
         if let Some(Outline {
@@ -235,21 +244,32 @@ impl Layers {
             self.warnings.push(skip(&mut self.points, &places, coords)?);
             self.sample = point_sample(coords);
         }
+        Ok(())
+    }
+
+    /// Where the points' own `coords` are those of the baseline, a row is skipped in both.
+    fn skip_other_placeholders(&mut self, coords: &mut Vec<Coord>, rule: Strays) -> Result<()> {
         let others = match &mut self.baseline {
             Some(BaselineLayer::Shapes(layer) | BaselineLayer::Controls(layer)) => Some(layer),
             _ => None,
         };
-        for to in self
+        for layer in self
             .to
             .iter_mut()
             .chain(others)
             .filter(|layer| layer.holds_only_points())
         {
-            let mut coords = to.originals()?.coords.clone();
-            let places = placeholders(&coords, to.crs.as_ref(), rule, |_| false);
-            if !places.is_empty() {
-                self.warnings.push(skip(to, &places, &mut coords)?);
+            let mut own = layer.originals()?.coords.clone();
+            let places = placeholders(&own, layer.crs.as_ref(), rule, |_| false);
+            if places.is_empty() {
+                continue;
             }
+            let mut warning = skip(layer, &places, &mut own)?;
+            if self.is_own_baseline && layer.layer.role() == Role::Baseline {
+                warning.message += &what_is_lost(self.points.leave_out(&places, coords)?);
+                self.sample = point_sample(coords);
+            }
+            self.warnings.push(warning);
         }
         Ok(())
     }
@@ -352,7 +372,7 @@ impl Layers {
 /// Skips the placeholders at `places`, and says so.
 fn skip(layer: &mut PointLayer, places: &[Coord], coords: &mut Vec<Coord>) -> Result<Warning> {
     let (names, count) = layer.name_features_at(places)?;
-    layer.leave_out(places, coords)?;
+    let points = layer.leave_out(places, coords)?;
     let Coord { x, y } = places[0];
     let is_possible = layer.crs.as_ref().is_none_or(|crs| crs.allows(places[0]));
     let otherwise = if is_possible {
@@ -360,13 +380,16 @@ fn skip(layer: &mut PointLayer, places: &[Coord], coords: &mut Vec<Coord>) -> Re
     } else {
         ""
     };
-    let message = format!(
+    let mut message = format!(
         "{}: {names} {} a placeholder for a location ({x}, {y}), and {} skipped. Fill in the \
          coordinates{otherwise}.",
         layer.layer.label,
         agree(count, "has", "have"),
         agree(count, "was", "were")
     );
+    if layer.layer.count_field().is_some() {
+        message += &what_is_lost(points);
+    }
     Ok(Warning::new(WarningCode::StrayPoints, message))
 }
 

@@ -99,6 +99,14 @@ fn keep_flagged<T>(values: &mut Vec<T>, flags: &[bool]) {
     values.retain(|_| flags.next() == Some(&true));
 }
 
+/// The end of a warning about rows with counts that are skipped.
+pub(super) fn what_is_lost(points: usize) -> String {
+    match points {
+        0 => String::new(),
+        _ => format!(" That leaves out {}.", counted(points, "point")),
+    }
+}
+
 /// Each value as often as its `copies` say, or once if there are none.
 fn repeated<T: Clone>(values: Vec<T>, copies: &[u32]) -> Vec<T> {
     if copies.is_empty() {
@@ -294,8 +302,9 @@ impl PointLayer {
         ))
     }
 
-    /// Takes the rows at these places out of the layer and out of its `coords`.
-    pub(crate) fn leave_out(&mut self, places: &[Coord], coords: &mut Vec<Coord>) -> Result<()> {
+    /// Takes the rows at these places out of the layer and out of its `coords`. Returns the number of
+    /// their points.
+    pub(crate) fn leave_out(&mut self, places: &[Coord], coords: &mut Vec<Coord>) -> Result<usize> {
         self.layer.leave_out(places);
         let kept: Vec<bool> = coords.iter().map(|&p| !self.layer.is_left_out(p)).collect();
         keep_flagged(coords, &kept);
@@ -305,10 +314,11 @@ impl PointLayer {
                 .as_ref()
                 .map_or(1, |counts| counts[row] as usize)
         };
-        self.left_out += (0..self.rows)
+        let points = (0..self.rows)
             .filter(|&row| !kept[row])
             .map(count_of)
             .sum::<usize>();
+        self.left_out += points;
         if let Some(counts) = &mut self.counts {
             keep_flagged(counts, &kept);
         }
@@ -327,7 +337,7 @@ impl PointLayer {
                 .layer
                 .blame(Error::input(cause, "Fill in the coordinates.")));
         }
-        Ok(())
+        Ok(points)
     }
 
     /// Whether each row stands for one point, as a centroid also does.
@@ -449,13 +459,12 @@ impl PointLayer {
                 ));
             }
         }
-        if self.layer.count_field().is_some() && self.unplaced_points > 0 {
-            let points = counted(self.unplaced_points, "point");
-            sentences.push(format!("That leaves out {points}."));
-        }
         let mut warnings = Vec::new();
         if !sentences.is_empty() {
-            let message = format!("{}: {}", self.layer.label, sentences.join(" "));
+            let mut message = format!("{}: {}", self.layer.label, sentences.join(" "));
+            if self.layer.count_field().is_some() {
+                message += &what_is_lost(self.unplaced_points);
+            }
             warnings.push(Warning::new(WarningCode::FeaturesSkipped, message));
         }
         warnings.extend(self.reading_warnings.iter().cloned());
