@@ -147,10 +147,9 @@ impl<'a> Comparison<'a> {
 /// The weight of each cell, where that of a polygon or a line is spread evenly over it.
 pub(super) fn spread_weights(pattern: &Pattern, grid: CellGrid) -> Weights {
     match &pattern.baseline {
-        Some(baseline) => Weights {
-            grid,
-            cells: baseline.model.weight_in_cells(&grid),
-        },
+        Some(baseline) => {
+            Weights::spread(grid, &pattern.window, baseline.model.weight_in_cells(&grid))
+        }
         None => Weights::uniform(grid, &pattern.window),
     }
 }

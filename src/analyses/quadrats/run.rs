@@ -1,5 +1,8 @@
 //! The quadrat test: Pearson's χ² of the counts in the cells of a grid.
 
+use std::collections::HashSet;
+
+use geo::Coord;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::chance::{Comparison, spread_weights};
@@ -9,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::count;
 use crate::geometry::cell_grid::CellGrid;
+use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::stats::hypothesis::{
     Expectation, Method, Tails, Test, TestOptions, Verdict, needs_simulations,
@@ -47,6 +51,7 @@ impl Pattern {
         )?;
         let tested = self.tested();
         let grid = self.checked_grid(options.cells)?;
+        self.refuse_sheet_without_window(grid)?;
         let comparison = Comparison::new(tested, grid, options.cells, options.test.seed)?;
         if comparison.weights.degrees_of_freedom() == 0 {
             return Err(Error::usage(
@@ -152,6 +157,36 @@ impl Pattern {
             ));
         }
         Ok(grid)
+    }
+
+    /// Counts that were made by quadrat stand at the quadrats' centres. An estimate around those cuts
+    /// through the outer quadrats, whose cells then expect too few.
+    fn refuse_sheet_without_window(&self, grid: CellGrid) -> Result<()> {
+        if self.estimated.is_none() || self.baseline.is_some() {
+            return Ok(());
+        }
+        let distinct = |key: fn(Coord) -> [u64; 2]| {
+            self.points()
+                .iter()
+                .map(|&p| key(p))
+                .collect::<HashSet<_>>()
+                .len()
+        };
+        let rounding = self.rounding_for(Sensitivity::Mean);
+        let is_coarse =
+            rounding.is_some_and(|rounding| rounding.cell_area > grid.width * grid.height / 4.0);
+        // Quadrats need not be square, but their centres fill most of some rows and columns.
+        let fills_grid = || {
+            let lines = distinct(|p| [p.x.to_bits(), 0]) * distinct(|p| [0, p.y.to_bits()]);
+            lines <= 2 * distinct(location_key)
+        };
+        if is_coarse || self.rules.are_counted && fills_grid() {
+            return Err(Error::window(
+                "the points stand for the squares of a grid, and their centres do not show where that ends",
+                "Give the outline of all the squares as `window`, and their side as `cell`.",
+            ));
+        }
+        Ok(())
     }
 
     /// Counts that are picked from a pool vary less, by this factor.

@@ -1,33 +1,93 @@
 //! Observed and expected counts in the cells of a grid.
 
+use std::collections::BTreeMap;
+
 use geo::Coord;
 use rayon::prelude::*;
 
 use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::window::Window;
+use crate::geometry::window::overlap::Mass;
 use crate::null::Weighted;
 use crate::null::urn::{Drawn, count_at_each};
 use crate::stats::population::Population;
+
+/// A part of a cell whose middle is nearer than this share of the cell to one of its sides is a sliver.
+const SLIVER: f64 = 0.01;
 
 /// A grid with the weight that the null has in each cell.
 pub(super) struct Weights {
     pub grid: CellGrid,
     pub cells: Vec<f64>,
+    /// For each sliver, the cell that it counts as a part of.
+    joined: BTreeMap<usize, usize>,
+}
+
+/// The part of each cell that is in the window.
+fn parts_in(window: &Window, grid: CellGrid) -> Vec<Mass> {
+    // What is less than this is only rounding.
+    let least = 1e-9 * window.area().min(grid.width * grid.height);
+    let part = |cell| Some(window.overlap(&grid.corners(cell))).filter(|part| part.area > least);
+    let cells = (0..grid.len()).into_par_iter();
+    cells.map(|cell| part(cell).unwrap_or_default()).collect()
 }
 
 impl Weights {
     /// The area of each cell that is in the window.
     pub(super) fn uniform(grid: CellGrid, window: &Window) -> Self {
-        let area = |cell| Some(window.overlap(&grid.corners(cell)).area);
-        // What is less than this is only rounding.
-        let least = 1e-9 * window.area().min(grid.width * grid.height);
-        let cells = (0..grid.len())
-            .into_par_iter()
-            .map(|cell| area(cell).filter(|&area| area > least).unwrap_or(0.0));
+        let parts = parts_in(window, grid);
+        Self::new(grid, parts.iter().map(|part| part.area).collect()).without_slivers(&parts)
+    }
+
+    /// From the weight that each cell has in the window.
+    pub(super) fn spread(grid: CellGrid, window: &Window, cells: Vec<f64>) -> Self {
+        Self::new(grid, cells).without_slivers(&parts_in(window, grid))
+    }
+
+    fn new(grid: CellGrid, cells: Vec<f64>) -> Self {
         Self {
             grid,
-            cells: cells.collect(),
+            cells,
+            joined: BTreeMap::new(),
         }
+    }
+
+    /// A window that reaches a hair beyond a line of the grid would add a row of cells that expect next to
+    /// nothing, and a degree of freedom for each. So such `parts` join the cell across that line.
+    fn without_slivers(mut self, parts: &[Mass]) -> Self {
+        let grid = self.grid;
+        for (cell, part) in parts.iter().enumerate().take(self.cells.len()) {
+            if part.area == 0.0 {
+                continue;
+            }
+            let centre = grid.bounds(cell).centre();
+            let offset = part.moment / part.area - centre;
+            let step = |offset: f64, side: f64| {
+                if offset.abs() > (0.5 - SLIVER) * side {
+                    side.copysign(offset)
+                } else {
+                    0.0
+                }
+            };
+            let across = Coord {
+                x: step(offset.x, grid.width),
+                y: step(offset.y, grid.height),
+            };
+            let home = grid.cell_at(centre + across);
+            if parts[home].area > 10.0 * part.area && !self.joined.contains_key(&home) {
+                self.cells[home] += std::mem::take(&mut self.cells[cell]);
+                self.joined.insert(cell, home);
+            }
+        }
+        self
+    }
+
+    fn cell_at(&self, p: Coord) -> usize {
+        let mut cell = self.grid.cell_at(p);
+        while let Some(&home) = self.joined.get(&cell) {
+            cell = home;
+        }
+        cell
     }
 
     /// Each place counts whole in its cell.
@@ -36,7 +96,7 @@ impl Weights {
         for (&place, weight) in population.sites.places.iter().zip(&population.weights) {
             cells[grid.cell_at(place)] += weight;
         }
-        Self { grid, cells }
+        Self::new(grid, cells)
     }
 
     /// The points in each cell. One where the null has no weight is left out.
@@ -53,7 +113,7 @@ impl Weights {
         let located = points.filter_map(|(p, count)| {
             let mut cells = nudges
                 .into_iter()
-                .map(|nudge| self.grid.cell_at(p + Coord::from(nudge) * hair));
+                .map(|nudge| self.cell_at(p + Coord::from(nudge) * hair));
             Some((
                 cells.find(|&cell| self.cells[cell] > 0.0)? as u32,
                 count as u32,
@@ -111,6 +171,16 @@ mod tests {
     use crate::null::one_each;
     use crate::{Baseline, Process};
 
+    #[test]
+    fn a_sliver_counts_with_its_neighbour() {
+        let window = Window::rectangle(0.0, 0.0, 60.05, 60.05).unwrap();
+        let weights = Weights::uniform(CellGrid::of_squares(window.bounds(), 10.0), &window);
+        assert_eq!(weights.degrees_of_freedom(), 35);
+        assert!((weights.cells.iter().sum::<f64>() - window.area()).abs() < 1e-6);
+        let counts = weights.count(one_each(&[(60.02, 0.02).into()]));
+        assert_eq!(counts[5 * 7 + 5], 1);
+    }
+
     proptest! {
         #![proptest_config(seeded(8))]
 
@@ -125,7 +195,7 @@ mod tests {
             for baseline in [Baseline::new(blocks), Baseline::new(streets)] {
                 let model = baseline.unwrap().within(&window, std::iter::empty(), false).unwrap();
                 let points = model.points(100_000, &mut random(1, Stream::Process)).unwrap();
-                nulls.push((Weights { grid, cells: model.weight_in_cells(&grid) }, points));
+                nulls.push((Weights::spread(grid, &window, model.weight_in_cells(&grid)), points));
             }
             for (weights, points) in nulls {
                 let counts = weights.count(one_each(&points));
