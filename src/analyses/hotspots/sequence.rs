@@ -2,6 +2,8 @@
 //! null (Zhang, Assunção and Kulldorff, 2010). A strong spot would otherwise raise what is expected
 //! everywhere else, and so hide a weak one.
 
+use statrs::distribution::{ContinuousCDF, Normal};
+
 use super::scan::Scan;
 use crate::base::error::Result;
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
@@ -120,8 +122,18 @@ impl<'a> Sequence<'a> {
     fn candidates(&self) -> Vec<Candidate> {
         let share_below = (1.0 - 2.0 * self.options.alpha).max(0.0);
         // The margin is for maxima that have yet to be simulated again.
-        self.scan
-            .candidates(0.7 * quantile(&mut self.maxima.clone(), share_below))
+        let floor = 0.7 * quantile(&mut self.maxima.clone(), share_below);
+        let mut candidates = self.scan.candidates(floor);
+        // With a strong spot taken out, a circle can stand out from the rest and still have no more than
+        // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
+        let deviate = Normal::standard()
+            .inverse_cdf(1.0 - self.options.alpha)
+            .max(0.0);
+        let whole = self.scan.whole;
+        candidates.retain(|circle| {
+            2.0 * whole.llr(circle.observed, circle.reference) > deviate * deviate
+        });
+        candidates
     }
 
     fn take(&mut self, spot: Candidate, p: f64) {

@@ -36,8 +36,9 @@ pub(crate) struct Largest {
 }
 
 impl Candidate {
+    /// Circles that touch are not apart, since both hold a place that is on the rim of each.
     pub(crate) fn is_apart_from(&self, centre: Coord, radius: f64) -> bool {
-        norm2(centre - self.centre) > (radius + self.radius).powi(2)
+        norm2(centre - self.centre) > (radius + self.radius).powi(2) * (1.0 + 4.0 * TIE)
     }
 
     /// A place on its rim is in it.
