@@ -201,6 +201,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_time(self, title: str, optional: bool) -> None:
         self.add_field("TIME", title, "INPUT", optional)
         self.add_text("TIME_FORMAT", "Format of the dates (as %d/%m/%Y)", advanced=True)
+        self.add_text("UNTIL", "Last day of the period (as 2024-05-01)", advanced=True)
 
     def add_extra_layer(self, name: str, title: str) -> None:
         self.add(

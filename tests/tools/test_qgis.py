@@ -357,7 +357,7 @@ def test_each_parameter_is_an_option_as_the_command_declares_it(qgis, applicatio
     left_to_qgis |= {"window-layer", "window-crs", "output-layer", "overwrite"}
     missing = {command: set(declared[command]) - names - left_to_qgis for command, names in offered.items()}
     assert {command: names for command, names in missing.items() if names} == {
-        "near": {"by", "zones", "per", "time", "time-format"},
+        "near": {"by", "zones", "per", "time", "time-format", "until"},
     }
     assert set(declared) - set(offered) == {"calc", "simulate"}
 

@@ -9,7 +9,7 @@ use super::sequence::MOST_LISTED;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
-use crate::load::dates::coarse_warning;
+use crate::load::dates::{coarse_warning, step_in_days};
 use crate::load::study::Study;
 use crate::null::Null;
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
@@ -18,6 +18,9 @@ use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{Calendar, CylinderScan};
 use crate::stats::time::events::{Events, shuffled};
 
+/// How long an outbreak that goes on may have lasted, by default: in days, or in steps of coarser dates.
+const ONGOING_DAYS: i32 = 30;
+const ONGOING_STEPS: i32 = 4;
 const SIMULATIONS_FOR_LARGE: usize = 199;
 /// Among very many places, how many circles of each size a place is in. A daily job must be quicker.
 const OVERLAP: f64 = 24.0;
@@ -35,8 +38,11 @@ impl Study {
             .iter()
             .map(|when| when.day.number)
             .collect();
-        let longest = longest_period(&days, options)?;
-        let (calendar, positions) = Calendar::new(&days, longest, options.ongoing);
+        let last_day = &self.inputs.layers.points.last_day;
+        let today = last_day.clone().filter(|_| options.ongoing).transpose()?;
+        let step = step_in_days(&times);
+        let longest = longest_period(&days, step, options)?;
+        let (calendar, positions) = Calendar::new(&days, longest, today.map(|day| day.number));
         let overlap = if options.ongoing || days.len() > LARGE {
             OVERLAP_IF_ONGOING
         } else {
@@ -70,7 +76,7 @@ impl Study {
                     ..times[0].day
                 })
             });
-            let recurrence_days = options.ongoing.then(|| p.recip());
+            let recurrence_days = options.ongoing.then(|| step / p);
             hotspots.push(HotSpot {
                 start,
                 end,
@@ -101,6 +107,8 @@ impl Study {
             max_radius: options.max_radius,
             max_duration: Some(longest.into()),
             ongoing: options.ongoing,
+            until: today,
+            step_days: today.map(|_| step),
             nsim: maxima.len(),
             seed: options.test.seed,
             alpha: options.test.alpha,
@@ -150,8 +158,8 @@ impl Study {
     }
 }
 
-/// In whole days.
-fn longest_period(days: &[i32], options: &ScanOptions) -> Result<i32> {
+/// In whole days, for dates that are a `step` of so many days apart.
+fn longest_period(days: &[i32], step: f64, options: &ScanOptions) -> Result<i32> {
     let span = days
         .iter()
         .max()
@@ -167,6 +175,8 @@ fn longest_period(days: &[i32], options: &ScanOptions) -> Result<i32> {
             "`max_duration` is less than a day, and the scan counts in whole days",
             "Give 1d or more.",
         )),
-        None => Ok(span / 2),
+        None if !options.ongoing => Ok(span / 2),
+        None if step > 1.0 => Ok(ONGOING_STEPS * step as i32),
+        None => Ok(ONGOING_DAYS),
     }
 }

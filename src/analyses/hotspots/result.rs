@@ -24,7 +24,8 @@ pub struct ScanOptions {
     /// The largest radius of a circle. By default only `max_share` limits it.
     #[cfg_attr(feature = "command", arg(skip))]
     pub max_radius: Option<f64>,
-    /// With dates, the most days that a hot spot may last. By default half of them all.
+    /// With dates, the most days that a hot spot may last. By default half of them all, or for one that
+    /// is ongoing 30 days, or 4 steps of coarser dates.
     #[cfg_attr(feature = "command", arg(long, value_name = "DURATION", value_parser = crate::load::dates::parse_days, help_heading = "Time"))]
     pub max_duration: Option<f64>,
     /// With dates, look only for hot spots that reach the last day, as a daily job would.
@@ -81,7 +82,7 @@ pub struct HotSpot {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "command", schemars(with = "Option<String>"))]
     pub end: Option<Day>,
-    /// For one that is ongoing: a scan on each day would raise so strong a false alarm once in this many days.
+    /// For one that is ongoing: a scan at each step of the dates would raise so strong a false alarm once in this many days.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recurrence_days: Option<f64>,
 }
@@ -127,6 +128,13 @@ pub struct HotSpots {
     /// Whether a hot spot had to reach the last day.
     #[serde(default)]
     pub ongoing: bool,
+    /// If so, that day.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "command", schemars(with = "Option<String>"))]
+    pub until: Option<Day>,
+    /// And the days from one date of the data to the next: 7 for weeks, and 30.4375 for months.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step_days: Option<f64>,
     /// Under any baseline of areas, the positions of those in each hot spot.
     #[serde(skip)]
     pub(crate) members: Vec<Vec<u32>>,

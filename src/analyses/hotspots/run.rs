@@ -68,6 +68,8 @@ impl Pattern {
             max_radius: options.max_radius,
             max_duration: None,
             ongoing: false,
+            until: None,
+            step_days: None,
             nsim,
             seed,
             alpha,

@@ -58,7 +58,11 @@ impl Study {
         found
             .warnings
             .extend(frame.chart_warning("The circles are drawn"));
-        Ok(frame.planar_outcome(found))
+        let mut outcome = frame.planar_outcome(found);
+        if let (Some(time), Some(today)) = (&mut outcome.time, outcome.result.until) {
+            time.last = today;
+        }
+        Ok(outcome)
     }
 
     fn names_of_areas(&self, members: &[Vec<u32>]) -> Result<Vec<Vec<String>>> {

@@ -4,6 +4,7 @@ use super::result::{HotSpot, HotSpots};
 use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
+use crate::load::dates::{MONTH, YEAR, duration};
 use crate::load::outcome::Outcome;
 use crate::null::Null;
 use crate::render::csv::{as_json, columns, csv_table};
@@ -17,8 +18,11 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
     let beyond = match result.null {
         Null::Controls => " among the controls".into(),
         Null::Shuffled if result.ongoing => format!(
-            " that {} the last day",
-            agree(found.max(1), "reaches", "reach")
+            " that {} the last day{}",
+            agree(found.max(1), "reaches", "reach"),
+            result
+                .until
+                .map_or(String::new(), |day| format!(" ({day})"))
         ),
         Null::Shuffled => " in space and time".into(),
         Null::Lines if result.baseline_source.is_none() => " along the lines".into(),
@@ -114,6 +118,24 @@ fn areas(spot: &HotSpot, result: &HotSpots) -> Option<String> {
     Some(listed(&shown))
 }
 
+/// How often a scan at each step of the dates would raise so strong a false alarm, if the spot is ongoing.
+fn recurrence(spot: &HotSpot, result: &HotSpots) -> String {
+    let Some(days) = spot.recurrence_days else {
+        return String::new();
+    };
+    let (scan, each, unit) = match result.step_days.unwrap_or(1.0) {
+        1.0 => ("a daily scan".into(), 1.0, "days"),
+        7.0 => ("a weekly scan".into(), 7.0, "weeks"),
+        MONTH => ("a monthly scan".into(), MONTH, "months"),
+        YEAR => ("a yearly scan".into(), YEAR, "years"),
+        step => (format!("a scan every {}", duration(step)), 1.0, "days"),
+    };
+    format!(
+        ": {scan} would see this by chance once in {} {unit}",
+        figure(days / each, 3)
+    )
+}
+
 fn centre(spot: &HotSpot) -> String {
     let [x, y] = [spot.x, spot.y].map(coordinate);
     format!("{x}, {y}")
@@ -163,11 +185,7 @@ impl Finding for HotSpots {
             let line = format!(
                 "{} ({}), centred on {}",
                 in_words(spot, result, units),
-                p_equals(spot.p)
-                    + &spot.recurrence_days.map_or(String::new(), |days| format!(
-                        ": a daily scan would see this by chance once in {} days",
-                        figure(days, 3)
-                    )),
+                p_equals(spot.p) + &recurrence(spot, result),
                 centre(spot)
             );
             text += &wrap(&format!("{:>2}. ", spot.rank), &line);

@@ -3,6 +3,7 @@
 mod fields;
 mod strays;
 
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use self::fields::Texts;
@@ -32,7 +33,7 @@ pub struct TimeSummary {
     /// The earliest.
     #[cfg_attr(feature = "command", schemars(with = "String"))]
     pub first: Day,
-    /// The latest.
+    /// The latest. In a scan for ongoing hot spots it is the last day of the period, which may have no point.
     #[cfg_attr(feature = "command", schemars(with = "String"))]
     pub last: Day,
 }
@@ -224,32 +225,55 @@ fn last_day(text: &str, sample: Day) -> Result<Day> {
     day.ok_or_else(|| Error::usage(format!("`until` is '{text:.60}'"), remedy))
 }
 
-/// The longest step, in seconds, of which all the times are whole multiples apart.
-pub(crate) fn common_step(times: &[When]) -> i64 {
+/// The mean lengths of the calendar, in days.
+pub(crate) const YEAR: f64 = 365.25;
+pub(crate) const MONTH: f64 = YEAR / 12.0;
+
+/// The greatest whole number that some numbers are all multiples apart of, or 1 if they are equal.
+fn common_difference(mut numbers: impl Iterator<Item = i64>) -> i64 {
+    let first = numbers.next().unwrap_or(0);
     let divisor = |mut a: i64, mut b: i64| {
         while b != 0 {
             (a, b) = (b, a % b);
         }
         a
     };
-    times
-        .iter()
-        .fold(0, |step, when| {
-            divisor((when.seconds - times[0].seconds).abs(), step)
-        })
+    numbers
+        .fold(0, |step, number| divisor((number - first).abs(), step))
         .max(1)
+}
+
+/// The longest step, in seconds, of which all the times are whole multiples apart.
+pub(crate) fn common_step(times: &[When]) -> i64 {
+    common_difference(times.iter().map(|when| when.seconds))
+}
+
+/// The step in months, if every date is on the same day of its month, or every one on the last.
+fn step_in_months(times: &[When]) -> Option<i64> {
+    let dates = || times.iter().map(|when| when.day.date());
+    let first = dates().next()??;
+    let all = |holds: &dyn Fn(Date) -> bool| dates().all(|date| date.is_some_and(holds));
+    let are_months =
+        all(&|date| date.day() == first.day()) || all(&|date| date == date.last_of_month());
+    let months = dates()
+        .flatten()
+        .map(|date| 12 * i64::from(date.year()) + i64::from(date.month()));
+    are_months.then(|| common_difference(months))
+}
+
+/// The days from one date to the next that there could be: 7 for weekly data, and never less than 1.
+pub(crate) fn step_in_days(times: &[When]) -> f64 {
+    let days = || common_difference(times.iter().map(|when| when.day.number.into())) as f64;
+    step_in_months(times).map_or_else(days, |months| months as f64 * MONTH)
 }
 
 /// How finely the times are known, in days. Months are of unequal length, and count as their least.
 pub(crate) fn precision(times: &[When]) -> f64 {
     let step = common_step(times);
-    let dates = || times.iter().map(|when| when.day.date());
-    let are_months = step % SECONDS_IN_A_DAY == 0
-        && dates().all(|date| date.is_some_and(|date| date.day() == 1));
-    match are_months {
-        true if dates().flatten().all(|date| date.month() == 1) => 365.0,
-        true => 28.0,
-        false => step as f64 / SECONDS_IN_A_DAY as f64,
+    match step_in_months(times).filter(|_| step % SECONDS_IN_A_DAY == 0) {
+        Some(months) if months % 12 == 0 => 365.0,
+        Some(_) => 28.0,
+        None => step as f64 / SECONDS_IN_A_DAY as f64,
     }
 }
 

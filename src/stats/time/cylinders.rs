@@ -19,7 +19,7 @@ const FLOORS: usize = 200;
 /// A site with more events than this has them gathered by day.
 const MOST_SINGLY: usize = 64;
 
-/// The days that have events, and which periods of them may be tried.
+/// The days that have events, and today, and which periods of them may be tried.
 pub(crate) struct Calendar {
     /// Ascending.
     pub days: Vec<i32>,
@@ -32,21 +32,26 @@ pub(crate) struct Calendar {
 }
 
 impl Calendar {
-    /// The calendar, and the position in it of each of the days given.
-    pub(crate) fn new(of_events: &[i32], longest: i32, is_ongoing: bool) -> (Self, Vec<u32>) {
+    /// The calendar, and the position in it of each of the days given. If there is a `today`, which no
+    /// event is after, every period reaches it.
+    pub(crate) fn new(of_events: &[i32], longest: i32, today: Option<i32>) -> (Self, Vec<u32>) {
         let mut sorted = of_events.to_vec();
         sorted.sort_unstable();
         let mut calendar = Self {
             days: Vec::new(),
             before: vec![0],
             longest,
-            is_ongoing,
+            is_ongoing: today.is_some(),
         };
         for same in sorted.chunk_by(|a, b| a == b) {
             calendar
                 .before
                 .push(calendar.before[calendar.days.len()] + same.len() as u32);
             calendar.days.push(same[0]);
+        }
+        if today > calendar.days.last().copied() {
+            calendar.before.push(sorted.len() as u32);
+            calendar.days.extend(today);
         }
         let positions = of_events
             .iter()
@@ -80,7 +85,8 @@ impl Calendar {
                 extremes[1].max(self.before[last + 1] - self.before[first]),
             ];
         }
-        extremes.map(f64::from)
+        // Today may have no event, but a period that scores has.
+        extremes.map(|events| f64::from(events.max(1)))
     }
 }
 

@@ -76,10 +76,12 @@ proptest! {
         crowd in prop::sample::select(vec![0, 140]),
         longest in 1..12_i32,
         is_ongoing in any::<bool>(),
+        quiet_days in 0..3_i32,
     ) {
-        let (points, days) = events(&rows, crowd);
+        let (points, mut days) = events(&rows, crowd);
+        days.iter_mut().for_each(|day| *day %= 20 - quiet_days);
         let n = points.len() as f64;
-        let last_day = *days.iter().max().unwrap();
+        let last_day = days.iter().max().unwrap() + quiet_days;
         let mut wanted = 0.0_f64;
         for (centre, radius2) in (0..81).flat_map(|at| (0..129).map(move |radius2| (Coord { x: (at % 9).into(), y: (at / 9).into() }, f64::from(radius2)))) {
             if !points.contains(&centre) || !points.iter().any(|&p| norm2(p - centre) == radius2) {
@@ -101,7 +103,7 @@ proptest! {
             }
         }
         let events = Events::of(&points);
-        let (calendar, positions) = Calendar::new(&events.arranged(&days), longest, is_ongoing);
+        let (calendar, positions) = Calendar::new(&events.arranged(&days), longest, is_ongoing.then_some(last_day));
         let circles = CylinderCircles::new(&events, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
         let found = CylinderScan::new(&events, calendar, circles).best(&positions).map_or(0.0, |best| best.circle.llr);
         prop_assert!((found - wanted).abs() < 1e-9, "{found} for {wanted}");
