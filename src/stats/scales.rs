@@ -16,7 +16,7 @@ use crate::base::random::{Random, Stream, random};
 /// A statistic that has a value at each of its scales. A high one is towards clustering or nearness.
 pub(crate) trait ScaledStatistic: Sync {
     const STATISTIC: Statistic;
-    /// Whether a low value is a finding too. Otherwise that side is left to the mean distance.
+    /// Whether a low value is a finding too, where the mean distance is above chance's. Otherwise that side is left to the mean distance.
     const HAS_LOW_SIDE: bool;
 
     fn scales(&self) -> Vec<f64>;
@@ -117,6 +117,9 @@ impl Test {
             let mut tails = scores.tails();
             if !S::HAS_LOW_SIDE {
                 tails.upper = self.tails.upper;
+            } else if self.observed <= self.expected {
+                // Points that ring their targets keep out of the nearest few steps, but are not far from them.
+                tails.upper = 1.0;
             }
             let least = self.alternative.least_p(nsim);
             match options.more_simulations(nsim, least, level) {
