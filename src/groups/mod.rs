@@ -2,6 +2,7 @@
 
 pub(crate) mod layer;
 pub(crate) mod map;
+mod others;
 pub(crate) mod periods;
 pub(crate) mod report;
 pub(crate) mod results;
@@ -16,6 +17,7 @@ use std::sync::OnceLock;
 use geo::Coord;
 use rayon::prelude::*;
 
+use self::others::Others;
 use self::periods::Period;
 use self::results::{Group, Groups, adjust, summarise};
 use self::tested::Tested;
@@ -25,7 +27,7 @@ use crate::base::warning::WarningCode;
 use crate::distance::plane::grid::Grid;
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
-use crate::load::inputs::Inputs;
+use crate::load::inputs::{Inputs, no_targets};
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::{Named, Outcome};
@@ -41,7 +43,8 @@ const MOST_GROUPS: usize = 1_000_000;
 #[cfg_attr(feature = "command", derive(clap::Args))]
 #[non_exhaustive]
 pub struct Grouping {
-    /// Test the points of each value of this field apart.
+    /// Test the points of each value of this field apart. It also divides a second layer or controls that
+    /// have two or more of those values.
     #[cfg_attr(
         feature = "command",
         arg(long, value_name = "FIELD", help_heading = "Groups")
@@ -92,10 +95,11 @@ pub struct GroupedStudy {
     /// For finding the points around a zone.
     grid: OnceLock<Grid>,
     pub(crate) targets: Option<Targets>,
+    others: Others,
 }
 
-/// Tests one pattern, with enough simulations for p to fall below a level.
-pub(crate) type TestOfOne<'a, T> = &'a (dyn Fn(&Pattern, f64) -> Result<T> + Sync);
+/// Tests the pattern of the group with a number, with enough simulations for p to fall below a level.
+pub(crate) type TestOfOne<'a, T> = &'a (dyn Fn(usize, &Pattern, f64) -> Result<T> + Sync);
 
 /// One group as a pattern, with the layer's row for each point that was given to it.
 pub(crate) struct GroupPattern {
@@ -121,6 +125,7 @@ impl GroupedStudy {
         let purpose = Purpose {
             by: grouping.by.as_deref(),
             zones: grouping.zones.as_deref(),
+            may_divide_others: true,
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
@@ -166,6 +171,7 @@ impl GroupedStudy {
         let rows = split_by_class(rows_by_area, &classes)?;
         Ok(Self {
             targets: inputs.targets()?,
+            others: Others::of(&inputs, &classes.values)?,
             inputs,
             zones,
             areas,
@@ -199,6 +205,7 @@ impl GroupedStudy {
         Ok(self.inputs.frame.outcome(Groups {
             groups,
             warnings,
+            divided: self.others.labels.clone(),
             k,
             seed: options.seed,
         }))
@@ -218,7 +225,7 @@ impl GroupedStudy {
         let groups = numbers.par_iter().map(|&number| {
             let analysis = self
                 .pattern(number, k)
-                .and_then(|group| test(&group.pattern, level));
+                .and_then(|group| test(number, &group.pattern, level));
             task.advance(1)?;
             Ok(self.describe(number, analysis))
         });
@@ -265,12 +272,24 @@ impl GroupedStudy {
         &self.values()[number % self.values().len()]
     }
 
+    /// The targets that a group is measured to.
+    pub(crate) fn targets_of(&self, number: usize) -> Result<Targets> {
+        match self.others.targets.get(number % self.values().len()) {
+            Some(own) => own.clone(),
+            None => self.targets.clone().ok_or_else(no_targets),
+        }
+    }
+
     pub(crate) fn pattern(&self, number: usize, k: usize) -> Result<GroupPattern> {
         let area = self.areas[number / self.values().len()].clone()?;
         let rows = self.rows_with_surroundings(number, k);
         let points = rows.iter().map(|&row| self.points[row as usize]).collect();
+        let mut rules = self.inputs.rules_for(&area);
+        if let Some(own) = self.others.controls.get(number % self.values().len()) {
+            rules.baseline = Some(own.clone()?);
+        }
         Ok(GroupPattern {
-            pattern: self.inputs.pattern_in(points, area)?,
+            pattern: self.inputs.pattern_under(rules, points, area)?,
             rows,
         })
     }

@@ -107,9 +107,15 @@ pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
             number => parts.push(format!("{} {words}", count(number))),
         }
     }
-    format!(
+    let mut text = format!(
         "{}, after allowing for multiple tests: {}.",
         counted(groups.groups.len(), "group"),
         parts.join(", ")
-    )
+    );
+    for layer in &groups.divided {
+        let name = prose::short_name(layer);
+        text +=
+            &format!(" Each is compared only with the features of {name} that have its own value.");
+    }
+    text
 }

@@ -16,6 +16,7 @@ use crate::io::raster::Raster;
 use crate::io::raster::containers::is_raster;
 use crate::io::reader::{Request, Role};
 use crate::io::source::Source;
+use crate::null::Weighted;
 use crate::null::baseline::Baseline;
 
 pub(crate) enum BaselineLayer {
@@ -26,14 +27,25 @@ pub(crate) enum BaselineLayer {
 }
 
 impl BaselineLayer {
-    /// `points` is the request for the points, whose layer may be its own baseline.
-    pub(crate) fn read(options: &StudyOptions, points: Option<&Request>) -> Result<Option<Self>> {
+    /// `points` is the request for the points, whose layer may be its own baseline. Controls are read
+    /// with the field `by`, if they have it.
+    pub(crate) fn read(
+        options: &StudyOptions,
+        points: Option<&Request>,
+        by: Option<&str>,
+    ) -> Result<Option<Self>> {
         let read = |request: Request| {
+            let are_controls = request.role == Role::Controls;
             let extras = Extras {
                 originals: true,
                 id_field: None,
-                by: options.weight.as_deref(),
-                may_keep_counts: request.role == Role::Controls,
+                by: if are_controls {
+                    by
+                } else {
+                    options.weight.as_deref()
+                },
+                is_by_optional: are_controls,
+                may_keep_counts: are_controls,
                 ..Extras::default()
             };
             let (mut layer, _) = PointLayer::read(request, extras, &options.progress)?;
@@ -126,21 +138,9 @@ impl BaselineLayer {
                 &shapes.layer.label,
             ),
             Self::Controls(controls) => {
-                let mut points = controls.originals()?.coords.clone();
-                frame.project(&mut points, controls.crs.as_ref())?;
-                let count = |row: usize| {
-                    controls
-                        .counts
-                        .as_ref()
-                        .map_or(1.0, |counts| counts[row].into())
-                };
-                let placed = points
-                    .into_iter()
-                    .enumerate()
-                    .filter(|(_, p)| limits::is_usable(*p));
-                let weighted = placed.map(|(row, p)| (p, count(row)));
+                let all = weighted_controls(controls, frame)?.into_iter().flatten();
                 (
-                    Baseline::counted_controls(weighted.collect()),
+                    Baseline::counted_controls(all.collect()),
                     &controls.layer.label,
                 )
             }
@@ -168,11 +168,30 @@ impl BaselineLayer {
                 .filter(|field| field.kind.is_number());
             baseline.numeric_fields = numeric.map(|field| field.name).collect();
         }
-        baseline.weight = self
-            .vector()
-            .and_then(|layer| Some(layer.by.as_ref()?.field.name.clone()));
+        if let Self::Shapes(shapes) = self {
+            baseline.weight = shapes.by.as_ref().map(|column| column.field.name.clone());
+        }
         Ok(baseline)
     }
+}
+
+/// Each row of the controls in the plane, with its count. `None` for one that the plane cannot show.
+pub(crate) fn weighted_controls(
+    controls: &PointLayer,
+    frame: &Frame,
+) -> Result<Vec<Option<Weighted>>> {
+    let mut points = controls.originals()?.coords.clone();
+    frame.project(&mut points, controls.crs.as_ref())?;
+    let count = |row: usize| {
+        controls
+            .counts
+            .as_ref()
+            .map_or(1.0, |counts| counts[row].into())
+    };
+    let rows = points.into_iter().enumerate();
+    Ok(rows
+        .map(|(row, p)| limits::is_usable(p).then(|| (p, count(row))))
+        .collect())
 }
 
 /// The rows of the points again, now with their weights.

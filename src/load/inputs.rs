@@ -251,11 +251,16 @@ impl Inputs {
 
     /// Places points in an area that [`Inputs::area`] gave, or in a zone.
     pub(crate) fn pattern_in(&self, points: Vec<Coord>, area: StudyArea) -> Result<Pattern> {
+        self.pattern_under(self.rules_for(&area), points, area)
+    }
+
+    /// The rules for such an area. A known one has been buffered already.
+    pub(crate) fn rules_for(&self, area: &StudyArea) -> Rules {
         let mut rules = self.rules.clone();
         if matches!(area, StudyArea::Known(_)) {
             rules.buffer = 0.0;
         }
-        self.pattern_under(rules, points, area)
+        rules
     }
 
     /// Places points under rules of their own, but as part of this study.

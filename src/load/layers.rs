@@ -36,6 +36,8 @@ pub(crate) struct Purpose<'a> {
     pub zones: Option<&'a str>,
     /// Whether the targets have the field `by` too.
     pub divides_targets: bool,
+    /// Whether the targets and the controls are read with that field, if they have it.
+    pub may_divide_others: bool,
     /// Whether the work can take large counts as they are, without repeating their rows.
     pub takes_counts: bool,
 }
@@ -69,13 +71,13 @@ impl Layers {
         let is_own_baseline = options.is_its_own_baseline(&request.source)?;
         let window = read_window(options, purpose.zones)?;
         let guard_region = read_guard_region(options)?;
-        let baseline = BaselineLayer::read(options, Some(&request))?;
+        let others_by = purpose.by.filter(|_| purpose.may_divide_others);
+        let baseline = BaselineLayer::read(options, Some(&request), others_by)?;
         let network = super::network::read(options)?;
-        let targets_by = purpose.by.filter(|_| purpose.divides_targets);
         let to = options
             .to
             .as_ref()
-            .map(|path| read_targets(path, targets_by, options))
+            .map(|path| read_targets(path, purpose, options))
             .transpose()?;
         let vicinity = Vicinity::of(window.as_ref(), options)?;
         let extras = Extras {
@@ -84,6 +86,7 @@ impl Layers {
             originals: purpose.will_write,
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
             by: purpose.by,
+            is_by_optional: false,
             may_keep_counts: purpose.takes_counts && options.time.is_none(),
             dates: Some(options),
         };
@@ -421,12 +424,15 @@ fn read_guard_region(options: &StudyOptions) -> Result<Option<Outline>> {
     Outline::read(request, None, &options.progress).map(Some)
 }
 
-fn read_targets(path: &Path, by: Option<&str>, options: &StudyOptions) -> Result<PointLayer> {
+fn read_targets(path: &Path, purpose: Purpose, options: &StudyOptions) -> Result<PointLayer> {
     let request = options.request(Source::parse(path)?, Role::Targets)?;
     let extras = Extras {
         originals: true,
         id_field: options.id_field.as_deref(),
-        by,
+        by: purpose
+            .by
+            .filter(|_| purpose.divides_targets || purpose.may_divide_others),
+        is_by_optional: purpose.may_divide_others,
         ..Extras::default()
     };
     let (layer, _) = PointLayer::read(request, extras, &options.progress)?;

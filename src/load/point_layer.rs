@@ -34,6 +34,8 @@ pub(crate) struct Extras<'a> {
     pub id_field: Option<&'a str>,
     /// The field that groups the points.
     pub by: Option<&'a str>,
+    /// Whether the layer may lack that field.
+    pub is_by_optional: bool,
     /// Whether rows may keep large counts, and need not be repeated.
     pub may_keep_counts: bool,
     /// The options that say where its dates are, if it may have any.
@@ -138,7 +140,13 @@ impl PointLayer {
         };
         let named = [
             find(extras.id_field, "`id_field`")?,
-            find(extras.by, by_option)?,
+            find(extras.by, by_option).or_else(|error| {
+                if extras.is_by_optional {
+                    Ok(None)
+                } else {
+                    Err(error)
+                }
+            })?,
             find(layer.count_field(), "`count`")?,
         ];
         let time_fields = extras.dates.map_or(Ok(Vec::new()), |options| {

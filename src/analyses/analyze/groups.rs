@@ -37,7 +37,7 @@ impl GroupedStudy {
     pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Groups>> {
         check_orders(k, self.points.len(), usize::MAX)?;
         self.test_each(
-            &|pattern, level| pattern.analyze_down_to(level, k, options),
+            &|_, pattern, level| pattern.analyze_down_to(level, k, options),
             k,
             options,
         )

@@ -56,11 +56,11 @@ impl Study {
 impl GroupedStudy {
     /// As [`Study::near`](crate::Study::near), for each group.
     pub fn near(&self, options: &TestOptions) -> Result<Outcome<Groups<Nearness>>> {
-        let targets = self.targets.as_ref().ok_or_else(no_targets)?;
-        let near = |pattern: &Pattern, level| {
+        self.targets.as_ref().ok_or_else(no_targets)?;
+        let near = |number, pattern: &Pattern, level| {
             Ok(Nearness {
                 to: self.inputs.targets_label(),
-                ..pattern.near_down_to(level, targets, options)?
+                ..pattern.near_down_to(level, &self.targets_of(number)?, options)?
             })
         };
         self.test_each(&near, 1, options)

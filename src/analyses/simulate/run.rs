@@ -89,7 +89,7 @@ pub(crate) struct SimulatedLayer {
 impl SimulatedLayer {
     /// The points are made in the plane of an analysis, which is true to area.
     pub(crate) fn new(simulation: &Simulation, options: &StudyOptions) -> Result<Self> {
-        let mut baseline = BaselineLayer::read(options, None)?;
+        let mut baseline = BaselineLayer::read(options, None, None)?;
         if baseline.is_some() && simulation.process != Process::Random {
             return Err(Error::usage(
                 "only a random pattern can follow a baseline",
