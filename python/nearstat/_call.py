@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from . import _layers, _native
+from . import _apart, _layers, _native
 from ._errors import InputError, NearstatWarning, OutputError, UsageError
 from ._layers import Converted
 from ._raster import Raster
@@ -79,20 +79,34 @@ class Call:
         options = {name: self.text(name) for name in self.options}
         if keeps_layer:
             options["output"] = "[output]"
-        layers = self.layers(keeps_layer)
-        with own_errors():
-            reply = _native.run(self.command, options, layers, keeps_layer, self.invocation())
-        report = reply.report
+        work = _apart.Work(self.command, options, self.layers(keeps_layer), keeps_layer, self.invocation())
+        files = [text for name, text in options.items() if self.kinds[name] in ("layer", "output")]
+        reply: _native.Reply | _apart.Reply
+        with own_errors(), _apart.using(files, may_use_others=self.command == "batch") as is_safe:
+            reply = _native.run(*work) if is_safe else _apart.run(work, with_page=False)
+        report = None if isinstance(reply, _apart.Reply) else reply.report
+        has_report = reply.has_report if isinstance(reply, _apart.Reply) else report is not None
+        result = reply.json
 
         def make_page() -> str:
-            with own_errors():
-                page = report.page() if report and self.layers(keeps_layer) == layers else None
+            page = None
+            if self.layers(keeps_layer) == work.layers:
+                with own_errors(), _apart.using(files, may_use_others=False) as is_safe:
+                    page = report.page() if report and is_safe else self.page_apart(work, result)
             # The page shows this call as the way to repeat the work, which it would no longer be.
             if page is None:
                 raise InputError("The layers have changed since this result. Analyse them again.")
             return page
 
-        return Result(json.loads(reply.json), reply.text, reply.csv, make_page if report else None), reply.layer
+        return Result(json.loads(result), reply.text, reply.csv, make_page if has_report else None), reply.layer
+
+    def page_apart(self, work: _apart.Work, result: str) -> str | None:
+        """Does the work again in another process, and writes nothing. None unless that gives the same `result`."""
+        options = {name: text for name, text in work.options.items() if self.kinds[name] != "output"}
+        again = _apart.run(work._replace(options=options, keeps_layer=False), with_page=True)
+        # Writing the outputs may have added warnings.
+        before, now = ({**json.loads(text), "warnings": None} for text in (result, again.json))
+        return again.page if before == now else None
 
     def is_in_memory(self, name: str) -> bool:
         value = self.options[name]
