@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import json
+import os
 import uuid
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import duckdb
 import geopandas
 import nearstat
 import numpy
+import pandas
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -124,3 +126,77 @@ def test_a_large_row_group_is_read_in_pieces(options):
     frame.to_parquet("large.parquet", row_group_size=len(xy), **options)
     assert mean("large.parquet") == mean(xy)
     assert mean("large.parquet", where="row > 249900") == mean(xy[rows > 249_900])
+
+
+def test_an_event_keeps_its_local_day_in_parquet_and_in_arrow():
+    mornings = pandas.date_range("2021-03-01 08:00", periods=31, freq="D", tz="Asia/Tokyo")
+    table = pa.table({"x": numpy.arange(31.0), "y": numpy.arange(31.0) ** 2 % 17, "t": mornings})
+    pq.write_table(table, "t.parquet")
+    for layer in ("t.parquet", table):
+        found = nearstat.repeats(layer, time="t", where="t <= '2021-03-30'", nsim=9).result
+        assert (found.time.first, found.time.last) == ("2021-03-01", "2021-03-30")
+    assert "times became UTC" in nearstat.annotate("t.parquet", output="o.parquet").warnings[-1].message
+
+
+def test_long_numbers_keep_every_digit():
+    ids = [decimal.Decimal(617700169958293503 + row) for row in range(3)]
+    columns = {
+        "h3": pa.array(ids, pa.decimal128(38, 0)),
+        "s2": pa.array([9926595690882924545 + row for row in range(3)], pa.uint64()),
+        "sum": pa.array([number / 100 for number in ids], pa.decimal128(30, 2)),
+    }
+    table = pa.table({"x": [0.0, 1.0, 3.0], "y": [0.0, 1.0, 0.0], **columns})
+    pq.write_table(table, "a.parquet")
+    for layer in ("a.parquet", table, table.to_pandas()):
+        nearstat.annotate(layer, output="a.gpkg", overwrite=True)
+        for written in (geopandas.read_file("a.gpkg"), nearstat.annotate(layer)):
+            for name, values in columns.items():
+                assert [decimal.Decimal(str(value)) for value in written[name]] == values.to_pylist(), name
+
+
+def write_geoparquet(path, shapes, about=None, **columns):
+    described = {name: {"encoding": "WKB", "geometry_types": [], **more} for name, more in (about or {}).items()}
+    geo = {"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": {"encoding": "WKB"}, **described}}
+    table = pa.table({"geometry": shapely.to_wkb(shapes), **columns})
+    pq.write_table(table.replace_schema_metadata({"geo": json.dumps(geo)}), path)
+
+
+def test_a_second_geometry_the_epoch_and_nan_are_kept_or_named():
+    points = shapely.points([[15, 45], [15.1, 45], [15, 45.2]])
+    about = {"geometry": {"epoch": 2021.3}, "home": {"crs": None}}
+    write_geoparquet("a.parquet", points, about, home=shapely.to_wkb(points[::-1]), v=[numpy.nan, 1.0, None])
+    assert not nearstat.annotate("a.parquet", output="o.parquet").warnings
+    kept = json.loads(pq.read_metadata("o.parquet").metadata[b"geo"])["columns"]
+    assert kept["geometry"]["epoch"] == 2021.3 and kept["home"]["crs"] is None
+    assert pq.read_table("o.parquet")["v"].null_count == 1
+    losses = str([warning.message for warning in nearstat.annotate("a.parquet", output="o.gpkg").warnings])
+    assert all(loss in losses for loss in ("epoch", "home", "NaN"))
+
+
+def test_spherical_edges_are_followed():
+    route = [shapely.LineString([(-70, 45), (0, 50)])]
+    write_geoparquet("route.parquet", route, {"geometry": {"edges": "spherical"}})
+    write_geoparquet("ships.parquet", shapely.points([[-35, 53], [-34.9, 53]]))
+    for to in ("route.parquet", pq.read_table("route.parquet")):
+        assert nearstat.annotate("ships.parquet", to=to).nn_dist.between(15_000, 30_000).all()
+
+
+def test_parts_may_differ_in_order_type_and_depth():
+    os.makedirs("parts/2023/late")
+    pandas.DataFrame({"x": [0, 1], "y": [0, 1], "plot": [7, 8]}).to_parquet("parts/a.parquet")
+    later = pandas.DataFrame({"plot": ["7", "9b"], "y": [5.5, 2.5], "x": [3.5, 9.5]}, index=[4, 1])
+    later.to_parquet("parts/2023/late/b.parquet")
+    rows = nearstat.annotate("parts").sort_values("x")
+    assert rows.x.tolist() == [0, 1, 3.5, 9.5] and rows["plot"].tolist() == ["7", "8", "7", "9b"]
+    later.assign(extra=1).to_parquet("parts/c.parquet")
+    with pytest.raises(nearstat.InputError, match="only one has extra"):
+        nearstat.annotate("parts")
+    os.mkdir("parts/_delta_log")
+    with pytest.raises(nearstat.InputError, match="Delta"):
+        nearstat.annotate("parts/2023")
+
+
+def test_plain_parquet_gives_its_wkb_and_its_srid():
+    points = shapely.set_srid(shapely.points([[2, 55], [2.1, 55], [2, 55.2]]), 4326)
+    pq.write_table(pa.table({"geo": shapely.to_wkb(points, include_srid=True)}), "a.parquet")
+    assert nearstat.annotate("a.parquet").crs == "EPSG:4326"

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{Desk, assert_near, warns};
+use crate::{Desk, assert_near, scattered, warns};
 
 /// Writes 60 places as `rows.csv`, with counts that are `times` some small ones, and as `each.csv`
 /// and `well.csv`, with a row for each of the ill and of the well.
@@ -222,4 +222,75 @@ fn a_count_that_is_none_is_named() {
         1,
         &["include the cases"],
     );
+}
+
+#[test]
+fn an_unassigned_row_changes_nothing_but_the_count_of_skipped_cases() {
+    let desk = Desk::new();
+    let scan = |more: &str| {
+        let places = scattered(40, 3.0).into_iter().enumerate();
+        let rows =
+            places.map(|(row, p)| format!("{},{},{},9000", p.x - 90.0, p.y + 38.0, 18 + row % 5));
+        desk.table("a.csv", "lon,lat,cases,people", rows.chain([more.into()]));
+        desk.json("hotspots a.csv --count cases --weight people --nsim 99")
+    };
+    let clean = scan("");
+    for row in ["0,0,150,0", ",,150,0"] {
+        let found = scan(row);
+        assert_eq!(found["points"]["skipped"], 150);
+        for key in ["hotspots", "window", "crs"] {
+            assert_eq!(found[key], clean[key], "{row}");
+        }
+    }
+}
+
+#[test]
+fn a_hot_spot_has_more_cases_than_it_expects() {
+    let desk = Desk::new();
+    let places = scattered(30, 6000.0).into_iter().enumerate();
+    let rows = places.map(|(row, p)| {
+        format!(
+            "{},{},{},5000",
+            p.x,
+            p.y,
+            [1800, 80].get(row).unwrap_or(&40)
+        )
+    });
+    desk.table("a.csv", "x,y,cases,people", rows);
+    let found = desk.json("hotspots a.csv --count cases --weight people --nsim 99");
+    let spots = found["hotspots"].as_array().unwrap();
+    assert!(!spots.is_empty() && spots.iter().all(|spot| spot["ratio"].as_f64() > Some(1.0)));
+}
+
+#[test]
+fn a_weight_that_is_a_density_is_told_from_a_total() {
+    let desk = Desk::new();
+    // Strips of very different widths, with 20 cases and 2,000 people in each.
+    let strips = (0..24).scan(0.0, |left, at| {
+        let width = [100.0, 300.0, 1200.0][at % 3];
+        *left += width;
+        Some([*left - width, *left])
+    });
+    let tracts = strips.clone().map(|[a, b]| {
+        format!(
+            "POLYGON (({a} 0, {b} 0, {b} 999, {a} 999, {a} 0));2000;{:.0}",
+            2e6 / (b - a)
+        )
+    });
+    desk.table("tracts.csv", "WKT;a;b", tracts);
+    let cases = strips.flat_map(|[a, b]| {
+        scattered(20, 1.0)
+            .into_iter()
+            .map(move |p| format!("{},{}", a + p.x * (b - a), p.y * 999.0))
+    });
+    desk.table("cases.csv", "x,y", cases);
+    let is_told = |field| {
+        warns(
+            &desk.json(&format!(
+                "analyze cases.csv --baseline tracts.csv --weight {field} --nsim 39"
+            )),
+            "baseline_is_density",
+        )
+    };
+    assert_eq!(["a", "b"].map(is_told), [false, true]);
 }

@@ -11,6 +11,7 @@ mod faults;
 mod fidelity;
 mod globe;
 mod inputs;
+mod kept;
 mod layout;
 #[cfg(feature = "gdal")]
 mod network;
@@ -136,6 +137,12 @@ impl Desk {
         ));
     }
 
+    /// Writes `rows` under a `header`, each on a line.
+    fn table(&self, name: &str, header: &str, rows: impl IntoIterator<Item = String>) {
+        let lines: String = rows.into_iter().map(|row| row + "\n").collect();
+        self.write(name, format!("{header}\n{lines}"));
+    }
+
     /// One field of a layer as GDAL reads it. `source` is a file, and perhaps a layer.
     fn column(&self, source: &str, field: &str) -> Vec<Value> {
         let layer: Value =
@@ -164,6 +171,12 @@ fn assert_near(got: &Value, wanted: f64, share: f64) {
         (got.as_f64().unwrap() - wanted).abs() <= share * wanted.abs(),
         "{got} is not near {wanted}"
     );
+}
+
+/// Random places in a square whose first corner is 0, 0.
+fn scattered(n: usize, side: f64) -> Vec<geo_types::Coord> {
+    let square = nearstat::Window::rectangle(0.0, 0.0, side, side).unwrap();
+    nearstat::Process::Random.simulate(&square, n, 3).unwrap()
 }
 
 fn warns(result: &Value, code: &str) -> bool {

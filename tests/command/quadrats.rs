@@ -86,3 +86,26 @@ fn the_pair_correlation_says_how_wide_the_colonies_are() {
     // They were drawn 660 m wide.
     assert!(matches!(width, Some(Ok(450.0..=700.0))), "{said}");
 }
+
+#[test]
+fn a_field_sheet_needs_its_plot_and_a_sliver_of_that_is_no_cell() {
+    let desk = Desk::new();
+    let rows = (0..36).map(|at| {
+        format!(
+            "{},{},{}",
+            at % 6 * 10 + 5,
+            at / 6 * 10 + 5,
+            2 + at * at % 7
+        )
+    });
+    desk.table("sheet.csv", "x,y,n", rows);
+    let line = "quadrats sheet.csv --count n --cell 10 --nsim 39";
+    desk.refuses(line, 1, &["--window"]);
+    for window in ["0,0,60,60", "0,-0.01,60.01,60"] {
+        assert_eq!(
+            desk.json(&format!("{line} --window {window}"))["chi_square"]["df"],
+            35,
+            "{window}"
+        );
+    }
+}

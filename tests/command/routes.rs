@@ -172,3 +172,71 @@ fn what_needs_an_area_is_refused_with_the_reason() {
     );
     desk.refuses("analyze crashes.csv --join 1", 2, &["--network"]);
 }
+
+#[test]
+fn a_street_counts_once_however_it_is_drawn() {
+    let desk = Desk::new();
+    desk.write("a.csv", "x,y\n30,40\n60,80\n240,320\n");
+    for lines in [
+        "LINESTRING (0 0, 300 400)\nLINESTRING (300 400, 45 60.01, 0 0)",
+        "LINESTRING (0 0, 150 200)\nLINESTRING (45 60, 300 400)",
+        "POINT (0 0)\nLINESTRING (0 0, 300 400)\nPOINT (300 400)",
+    ] {
+        desk.table(
+            "lines.csv",
+            "WKT;n",
+            lines.lines().map(|line| format!("{line};1")),
+        );
+        let line = "annotate a.csv --network lines.csv --points-crs EPSG:32632 --crs EPSG:32632";
+        desk.run(
+            &format!("{line} -o nn.gpkg --parts-output parts.gpkg --overwrite"),
+            0,
+        );
+        assert_near(&desk.column("parts.gpkg", "length")[0], 500.0, 1e-4);
+        for (got, wanted) in desk
+            .column("nn.gpkg", "nn_dist")
+            .iter()
+            .zip([50.0, 50.0, 300.0])
+        {
+            assert_near(got, wanted, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn a_roundabout_that_is_stored_as_a_polygon_is_a_road() {
+    let desk = Desk::new();
+    desk.write("lines.csv", "WKT;n\nLINESTRING (-90 0, 0 0);1\nPOLYGON ((0 0, 9 0, 9 9, 0 9, 0 0));1\nLINESTRING (9 9, 99 9);1\n");
+    desk.write("a.csv", "x,y\n-10,0\n19,9\n");
+    desk.run("annotate a.csv --network lines.csv -o nn.gpkg", 0);
+    assert_eq!(numbers(&desk, "nn.gpkg", "nn_dist"), [Some(38.0); 2]);
+}
+
+#[test]
+fn what_lies_far_from_every_line_is_named_or_left_out() {
+    let desk = Desk::new();
+    desk.write("street.csv", "WKT;n\nLINESTRING (0 0, 1000 0);1\n");
+    desk.write("homes.csv", "x,y\n100,5\n900,5\n");
+    desk.write("clinics.csv", "x,y\n0,10\n9000,0\n");
+    desk.write("swapped.csv", "x,y\n5,50000\n5,50900\n");
+    let options =
+        "--network street.csv --points-crs EPSG:32632 --crs EPSG:32632 -o nn.gpkg --overwrite";
+    let moved = desk.json(&format!("annotate homes.csv --to clinics.csv {options}"));
+    assert!(
+        warns(&moved, "points_moved_far")
+            && moved["warnings"].to_string().contains("clinics.csv: row 2")
+    );
+    desk.run(
+        &format!("annotate homes.csv --to clinics.csv --max-move 100 {options}"),
+        0,
+    );
+    assert_eq!(
+        numbers(&desk, "nn.gpkg", "nn_dist"),
+        [Some(100.0), Some(900.0)]
+    );
+    desk.refuses(
+        &format!("annotate swapped.csv {options}"),
+        1,
+        &["swapped.csv", "far from the network"],
+    );
+}

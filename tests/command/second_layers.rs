@@ -150,3 +150,49 @@ fn annotate_measures_to_shapes_by_value_within_limits() {
         json!([1, 1, 0, 0])
     );
 }
+
+#[test]
+fn cells_that_ring_a_tumour_without_touching_it_are_not_far() {
+    let desk = Desk::new();
+    let cells = |from: f64, to: f64| {
+        let all = crate::scattered(1600, 0.4).into_iter().enumerate();
+        all.map(|(at, p)| [(at % 40) as f64 + p.x, (at / 40) as f64 + p.y])
+            .filter(move |[x, y]| {
+                let apart = [[10.0, 10.0], [22.0, 14.0], [15.0, 24.0]]
+                    .map(|[a, b]: [f64; 2]| (x - a).hypot(y - b));
+                (from..to).contains(&apart.into_iter().fold(f64::MAX, f64::min))
+            })
+            .map(|[x, y]| format!("{x},{y}"))
+    };
+    desk.table("tumour.csv", "x,y", cells(0.0, 3.3));
+    desk.table("immune.csv", "x,y", cells(3.3, 5.0).step_by(2));
+    let test = desk.json("near immune.csv --to tumour.csv --nsim 199")["test"].take();
+    assert!(
+        test["observed"].as_f64() < test["expected"].as_f64() && test["verdict"] != "far",
+        "{test}"
+    );
+}
+
+#[test]
+fn each_image_has_its_own_targets_and_controls() {
+    let desk = Desk::new();
+    let places = crate::scattered(240, 100.0);
+    for (file, part) in ["cells.csv", "others.csv"]
+        .into_iter()
+        .zip(places.chunks(120))
+    {
+        let rows = part
+            .iter()
+            .enumerate()
+            .map(|(at, p)| format!("{},{},{}", p.x, p.y, ["a", "b"][at % 2]));
+        desk.table(file, "x,y,image", rows);
+    }
+    for command in ["near cells.csv --to", "analyze cells.csv --controls"] {
+        let options = "--window 0,0,100,100 --nsim 39";
+        let all = desk.json(&format!("{command} others.csv --by image {options}"));
+        let alone = desk.json(&format!(
+            "{command} \"others.csv|subset=image = 'b'\" --where \"image = 'b'\" {options}"
+        ));
+        assert_eq!(all["groups"][1]["test"], alone["test"], "{command}");
+    }
+}

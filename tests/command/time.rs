@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Desk, TOWN};
+use crate::{Desk, TOWN, scattered, warns};
 
 /// Three events, whose dates are in the columns `when`.
 fn events(desk: &Desk, when: &str, dates: [&str; 3]) {
@@ -185,4 +185,163 @@ fn options_that_need_dates_say_so() {
     ] {
         desk.refuses(line, 2, &["--time"]);
     }
+}
+
+#[test]
+fn weeks_are_never_taken_for_months() {
+    let desk = Desk::new();
+    for (when, dates) in [
+        ("year,week", ["2021,1", "2021,2", "2021,12"]),
+        ("d", ["2021-W01", "2021-W02", "2021-W12"]),
+    ] {
+        events(&desk, when, dates);
+        let found = desk.json(&format!("repeats events.csv --time {when} --nsim 9"));
+        assert_eq!(
+            found["time"],
+            json!({"first": "2021-01-04", "last": "2021-03-22"})
+        );
+    }
+    events(&desk, "year,period", ["2021,1", "2021,2", "2021,12"]);
+    desk.refuses(
+        "repeats events.csv --time year,period",
+        1,
+        &["--time-format"],
+    );
+}
+
+#[test]
+fn a_bare_year_among_days_is_left_out() {
+    let desk = Desk::new();
+    let more = "0998,2025,home,2,55.5\n0999,2025-04,home,2,55.5\n";
+    desk.write("more.csv", desk.read("burglaries.csv") + more);
+    let [found, clean] = ["more", "burglaries"]
+        .map(|file| desk.json(&format!("repeats {file}.csv --time date --nsim 9")));
+    assert!(found["observed"] == clean["observed"] && found["points"]["skipped"] == 2);
+    assert!(
+        found["warnings"].to_string().contains("less finely"),
+        "{}",
+        found["warnings"]
+    );
+}
+
+#[test]
+fn local_midnights_are_whole_days_apart_across_summer_time() {
+    let desk = Desk::new();
+    let table = |dates| {
+        events(&desk, "d", dates);
+        desk.json("repeats events.csv --time d --r 100 --lags 1w --nsim 9")["observed"].take()
+    };
+    assert_eq!(
+        table([
+            "2021-03-10T00:00-05:00",
+            "2021-03-17T00:00-04:00",
+            "2021-05-01T00:00-04:00"
+        ]),
+        table(["2021-03-10", "2021-03-17", "2021-05-01"])
+    );
+}
+
+#[test]
+fn the_time_cells_of_a_spreadsheet_are_times_of_day() {
+    let desk = Desk::new();
+    events(
+        &desk,
+        "d,t",
+        [
+            "2022-03-04,23:30:00",
+            "2022-03-05,00:15:00",
+            "2022-04-25,12:00:00",
+        ],
+    );
+    desk.ogr2ogr("events.ods events.csv -oo AUTODETECT_TYPE=YES");
+    let [sheet, text] = ["ods", "csv"].map(|format| {
+        desk.json(&format!(
+            "repeats events.{format} --time d,t --r 100 --lags 1h --nsim 9"
+        ))
+    });
+    assert_eq!(
+        (&sheet["observed"], &sheet["time"]),
+        (&text["observed"], &text["time"])
+    );
+    assert_eq!(sheet["observed"][1][0], 1);
+}
+
+/// A row for each of 20 clinics and each of 30 dates that are `step` days apart. The first clinic has an
+/// outbreak in the last three dates before `silent_from`, and from then on all the counts are 0.
+fn write_clinics(desk: &Desk, step: i64, silent_from: usize) {
+    let dates = jiff::civil::date(2024, 1, 1).series(jiff::Span::new().days(step));
+    let rows = dates.take(30).enumerate().flat_map(|(at, date)| {
+        scattered(20, 8000.0)
+            .into_iter()
+            .enumerate()
+            .map(move |(clinic, p)| {
+                let outbreak = if clinic == 0 && at + 3 >= silent_from {
+                    9
+                } else {
+                    0
+                };
+                let cases = if at < silent_from {
+                    (at + clinic) % 2 + outbreak
+                } else {
+                    0
+                };
+                format!("{},{},{date},{cases}", p.x, p.y)
+            })
+    });
+    desk.table("clinics.csv", "x,y,date,cases", rows);
+}
+
+const CLINICS: &str = "hotspots clinics.csv --time date --count cases --nsim 99";
+
+#[test]
+fn an_outbreak_at_a_fixed_place_is_listed_once() {
+    let desk = Desk::new();
+    write_clinics(&desk, 1, 30);
+    assert_eq!(desk.json(CLINICS)["hotspots"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn an_outbreak_goes_on_only_if_it_reaches_today() {
+    let desk = Desk::new();
+    let ongoing = |more: &str| desk.json(&format!("{CLINICS} --ongoing --max-duration 5d {more}"));
+    write_clinics(&desk, 1, 24);
+    let over = ongoing("");
+    assert_eq!(
+        (&over["until"], &over["hotspots"]),
+        (&json!("2024-01-30"), &json!([]))
+    );
+    assert_eq!(
+        ongoing("--until 2024-01-24")["hotspots"][0]["start"],
+        "2024-01-22"
+    );
+
+    write_clinics(&desk, 1, 30);
+    desk.write(
+        "clinics.csv",
+        desk.read("clinics.csv") + "50,50,2024-10-01,1\n",
+    );
+    desk.refuses(
+        &format!("{CLINICS} --ongoing"),
+        1,
+        &["2024-10-01", "--until"],
+    );
+    assert_eq!(
+        ongoing("--until 2024-01-30")["hotspots"][0]["end"],
+        "2024-01-30"
+    );
+}
+
+#[test]
+fn weekly_counts_recur_in_weeks() {
+    let desk = Desk::new();
+    write_clinics(&desk, 7, 30);
+    let found = desk.json(&format!("{CLINICS} --ongoing"));
+    assert_eq!(found["hotspots"][0]["recurrence_days"], 700.0);
+    assert!(
+        !warns(&found, "stray_dates")
+            && desk
+                .run(&format!("{CLINICS} --ongoing"), 0)
+                .0
+                .contains("weeks")
+    );
 }

@@ -220,7 +220,7 @@ fn a_full_disk_leaves_the_old_output_whole() {
         desk.run(&format!("analyze {TOWN} --nsim 0 -o nn.{format}"), 0);
         let before = desk.snapshot();
         let script = format!(
-            "-c \"trap '' XFSZ; ulimit -f 600; exec '{}' annotate many.gpkg -o nn.{format} --overwrite\"",
+            "-c \"ulimit -f 600; exec '{}' annotate many.gpkg -o nn.{format} --overwrite\"",
             env!("CARGO_BIN_EXE_nearstat")
         );
         let message = crate::finished(desk.program("sh", &script).output().unwrap(), 1, format).1;
