@@ -32,11 +32,11 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -53,14 +53,15 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
-    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
     test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
-    by: Test the points of each value of this field apart
+    by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window
     output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv
@@ -100,11 +101,11 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -148,11 +149,11 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -197,11 +198,11 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -218,13 +219,14 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
-    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
     test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
-    by: Test the points of each value of this field apart
+    by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window
     report: Write a report with a map, plots and methods, as one HTML page
@@ -247,11 +249,11 @@ def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -282,7 +284,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
 
     points: The points: a GIS file, a table, or - for standard input
     max_share: The largest share of the expected points, or of cases and controls, in one circle
-    max_duration: With dates, the most days that a hot spot may last. By default half of them all
+    max_duration: With dates, the most days that a hot spot may last. By default half of them all, or for one that is ongoing 30 days, or 4 steps of coarser dates
     ongoing: With dates, look only for hot spots that reach the last day, as a daily job would
     max_radius: The largest radius of a circle
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
@@ -292,11 +294,11 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -313,8 +315,9 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
-    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -350,11 +353,11 @@ def density(points: Layer, output: File | None = None, **options: Unpack[_option
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -393,11 +396,11 @@ def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_op
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -434,7 +437,7 @@ def repeats(points: Layer, time: str, *, output: File | None = None, **options: 
     It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
-    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     r: The distances at which the bands end [default: four that suit the points]
     lags: The lags at which the bands of time end, as 36h, 7d or 2w [default: four weeks, if the dates suit]
     window_layer: The layer of the window, in a file that has several
@@ -443,11 +446,11 @@ def repeats(points: Layer, time: str, *, output: File | None = None, **options: 
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -456,6 +459,7 @@ def repeats(points: Layer, time: str, *, output: File | None = None, **options: 
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -536,11 +540,11 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
     layer: The layer of the points, in a file that has several
-    where: Use only the points that meet an SQL condition, as in ogr2ogr: "year = 2024"
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
     count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
     outside: What to do with points outside the window
     coincident: What to do with points at the very same location
-    strays: What to do with placeholders such as 0,0, and with a few points far from all the rest
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
     resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
     points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
     centroids: Use the centroids of lines and polygons
@@ -557,8 +561,9 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
-    time: The field of the dates. Several may be given with commas: a date and a time, or a year, a month and a day
+    time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
@@ -566,7 +571,7 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     alpha: Reject randomness when p is below this
     alternative: The departure from chance to look for. Envelopes are always two-sided
     test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
-    by: Test the points of each value of this field apart
+    by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window
     output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv

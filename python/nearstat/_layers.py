@@ -137,7 +137,9 @@ def float_or_digits(number: Any) -> float | str:
 
 def column(name: str, values: Any) -> Column:
     kind = type_name(values)
-    plain: Any = {"float": float_or_digits, "int": int, "bool": bool, "text": str}.get(kind, lambda day: day.isoformat())
+    plain: Any = {"float": float_or_digits, "int": int, "bool": bool, "text": str}.get(
+        kind, lambda day: day.isoformat()
+    )
     pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
     return name, kind, [None if is_missing else plain(value) for value, is_missing in pairs]
 

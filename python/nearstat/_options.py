@@ -52,6 +52,7 @@ class Analyze(TypedDict, total=False):
     max_move: Distance | None
     time: str | None
     time_format: str | None
+    until: str | None
     id_field: str | None
     nsim: int | None
     seed: int | None
@@ -194,6 +195,7 @@ class Near(TypedDict, total=False):
     max_move: Distance | None
     time: str | None
     time_format: str | None
+    until: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -272,6 +274,7 @@ class Hotspots(TypedDict, total=False):
     max_move: Distance | None
     time: str | None
     time_format: str | None
+    until: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -376,6 +379,7 @@ class Repeats(TypedDict, total=False):
     encoding: str | None
     decimal: Literal["point", "comma"] | None
     time_format: str | None
+    until: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -453,6 +457,7 @@ class Batch(TypedDict, total=False):
     max_move: Distance | None
     time: str | None
     time_format: str | None
+    until: str | None
     to: Layer | None
     id_field: str | None
     nsim: int | None
