@@ -349,3 +349,15 @@ fn a_zip_that_claims_too_much_is_refused_before_unpacking() {
     desk.write("bomb.zip", bytes);
     desk.refuses("analyze bomb.zip", 1, &["bomb.zip", "16 GiB"]);
 }
+
+#[test]
+fn a_space_after_each_comma_is_no_part_of_a_value() {
+    let desk = Desk::new();
+    desk.write("typed.csv", desk.read("burglaries.csv").replace(',', ", "));
+    let [typed, clean] = ["typed", "burglaries"].map(|file| {
+        desk.json(&format!(
+            "analyze {file}.csv --where \"kind <> 'shed'\" --nsim 0"
+        ))
+    });
+    assert_eq!(typed["points"], clean["points"]);
+}

@@ -124,6 +124,15 @@ impl Rows {
             if separator == b' ' {
                 row = row.iter().filter(|cell| !cell.is_empty()).collect();
             }
+            // A space after every separator belongs to the separator, as in "2.1, 55.3, shed".
+            if row.len() > 2
+                && row
+                    .iter()
+                    .skip(1)
+                    .all(|cell| cell.is_empty() || cell.starts_with(' '))
+            {
+                row = row.iter().map(str::trim_start).collect();
+            }
             if offer(position, &row)?.is_break() {
                 return Ok(());
             }
