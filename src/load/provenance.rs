@@ -29,7 +29,7 @@ pub(crate) struct Checksum {
 pub fn library_versions() -> String {
     let versions = [
         #[cfg(feature = "gdal")]
-        crate::io::gdal::version().map_or("no GDAL".into(), |version| format!("GDAL {version}")),
+        format!("GDAL {}", gdal::version::VersionInfo::release_name()),
         format!("PROJ {}", proj_version()),
     ];
     versions.join(", ")

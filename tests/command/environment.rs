@@ -47,21 +47,6 @@ fn the_plugins_of_another_gdal_are_not_loaded() {
     assert!(!is_loaded());
 }
 
-#[cfg(all(feature = "gdal", target_os = "linux"))]
-#[test]
-fn gdal_is_loaded_only_for_a_file_that_needs_it() {
-    let desk = Desk::new();
-    desk.convert("burglaries.kml");
-    for (points, is_needed) in [("burglaries.csv", false), ("burglaries.kml", true)] {
-        let mut command = desk.command(&format!("analyze {points} --nsim 0"));
-        let output = command.env("LD_DEBUG", "files").output().unwrap();
-        let loaded = finished(output, 0, points).1;
-        assert_eq!(loaded.contains("libgdal"), is_needed);
-        // The name without a number is there only with the development files.
-        assert!(!loaded.contains("libgdal.so "));
-    }
-}
-
 #[test]
 fn closing_standard_input_stops_it_cleanly_if_asked() {
     let desk = Desk::new();

@@ -67,7 +67,7 @@ impl Study {
     pub fn report(&self, outcome: &Outcome<Analysis>, command: &str) -> Result<String> {
         let seed = outcome.result.test.seed;
         let (extras, provenance) = std::thread::scope(|scope| {
-            // Summing the files and loading GDAL for its version would otherwise leave processors idle.
+            // Summing the files would otherwise leave processors idle.
             let provenance = scope.spawn(|| Provenance::of(&self.inputs, command, seed));
             (self.report_extras(&outcome.result), provenance.join())
         });

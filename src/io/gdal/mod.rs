@@ -1,34 +1,50 @@
-//! The part of GDAL that the readers of layers and rasters need, behind safe functions.
-//!
-//! GDAL is loaded when a file first needs it. With the hundred libraries that it brings along, that
-//! takes as long as a whole small analysis, and most files never do. The `gdal` crate can only be
-//! linked, so the C functions are declared here.
+//! What the readers of layers and of rasters share in their use of the `gdal` crate.
 
-#![allow(unsafe_code)]
-
-pub(super) mod dataset;
-pub(super) mod library;
-pub(super) mod messages;
 pub(super) mod offline;
-pub(super) mod raster;
-mod requests;
-pub(super) mod srs;
-mod strings;
-pub(super) mod vector;
-mod xml;
+#[allow(unsafe_code)]
+pub(super) mod unwrapped;
 
-use self::library::Gdal;
+use std::path::Path;
+
+use gdal::errors::GdalError;
+use gdal::spatial_ref::SpatialRef;
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+
 use super::errors::damaged;
-use crate::base::error::Error;
+use crate::base::error::{Error, Result};
+use crate::crs::system::Crs;
 
-/// The error for a `reason` in GDAL's own words.
-pub(in crate::io) fn broken(reason: String) -> Error {
+/// Opens a data set to read, with one of the `drivers`.
+pub(in crate::io) fn open(
+    name: &Path,
+    content: GdalOpenFlags,
+    drivers: &[impl AsRef<str>],
+    options: &[&str],
+) -> Result<Dataset, GdalError> {
+    let drivers: Vec<&str> = drivers.iter().map(AsRef::as_ref).collect();
+    let options = DatasetOptions {
+        open_flags: content,
+        allowed_drivers: Some(&drivers),
+        open_options: Some(options),
+        sibling_files: None,
+    };
+    Dataset::open_ex(name, options)
+}
+
+/// The error for a failure of GDAL's, in its own words.
+pub(in crate::io) fn broken(error: GdalError) -> Error {
+    match error {
+        GdalError::NullPointer { msg, .. } | GdalError::CplError { msg, .. } => unread(&msg),
+        other => unread(&other.to_string()),
+    }
+}
+
+pub(in crate::io) fn unread(reason: &str) -> Error {
     damaged(format!("GDAL cannot read it ({reason})"))
 }
 
-/// The version of GDAL, unless it cannot be loaded.
-pub(crate) fn version() -> Option<String> {
-    let gdal = Gdal::loaded().ok()?;
-    // SAFETY: GDAL lends the text, which is copied at once.
-    Some(unsafe { strings::text((gdal.GDALVersionInfo)(c"RELEASE_NAME".as_ptr())) })
+pub(in crate::io) fn crs_of(system: Option<SpatialRef>) -> Result<Option<Crs>> {
+    system.map_or(Ok(None), |system| {
+        Crs::parse(&system.to_projjson().map_err(broken)?)
+    })
 }

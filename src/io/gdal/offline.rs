@@ -3,75 +3,46 @@
 //! A local file can point elsewhere: a VRT to a URL or a database, GML to a remote schema, and a
 //! few lines of XML to a web service. None of these is followed.
 
-use std::ffi::CStr;
 use std::path::Path;
 
-use super::library::Gdal;
-use super::messages::Quiet;
-use super::requests::RequestsRefused;
-use super::xml::{self, XmlNode};
+use gdal::config::{clear_thread_local_config_option, set_thread_local_config_option};
+use gdal::{DriverManager, Metadata};
+
+use super::unwrapped::{Hooks, identify};
 use crate::base::error::{Error, Result};
+use crate::io::errors::unreadable;
 
 /// How many virtual layers may stand one on another.
 const DEEPEST: usize = 8;
 
 /// Drivers that talk to a server or start another program.
-const REMOTE: [&str; 27] = [
-    "ADBC",
-    "AmigoCloud",
-    "Carto",
-    "CouchDB",
-    "CSW",
-    "EEDA",
-    "Elasticsearch",
-    "GDALG",
-    "GMLAS",
-    "GPSBabel",
-    "HANA",
-    "HTTP",
-    "IDB",
-    "MongoDBv3",
-    "MSSQLSpatial",
-    "MySQL",
-    "NGW",
-    "OAPIF",
-    "OCI",
-    "ODBC",
-    "OGCAPI",
-    "OGR_OGDI",
-    "PGeo",
-    "PLSCENES",
-    "PostgreSQL",
-    "SDE",
-    "WFS",
-];
+const REMOTE: &str = "ADBC AmigoCloud Carto CouchDB CSW EEDA Elasticsearch GDALG GMLAS GPSBabel HANA HTTP IDB \
+    MongoDBv3 MSSQLSpatial MySQL NGW OAPIF OCI ODBC OGCAPI OGR_OGDI PGeo PLSCENES PostgreSQL SDE WFS";
 
 /// Set for this thread only. They also stop GDAL from leaving files beside the user's.
-const SETTINGS: [(&CStr, &CStr); 7] = [
+const SETTINGS: [(&str, &str); 7] = [
     // libcurl refuses an unknown proxy scheme before it connects to anything.
-    (c"GDAL_HTTP_PROXY", c"offline://offline"),
-    (c"GDAL_HTTPS_PROXY", c"offline://offline"),
-    (c"CPL_VSIL_CURL_ALLOWED_FILENAME", c"none"),
-    (c"GML_DOWNLOAD_WFS_SCHEMA", c"NO"),
-    (c"GML_DOWNLOAD_SCHEMA", c"NO"),
-    (c"OGR_SQLITE_STATIC_VIRTUAL_OGR", c"NO"),
-    (c"GDAL_PAM_ENABLED", c"NO"),
+    ("GDAL_HTTP_PROXY", "offline://offline"),
+    ("GDAL_HTTPS_PROXY", "offline://offline"),
+    ("CPL_VSIL_CURL_ALLOWED_FILENAME", "none"),
+    ("GML_DOWNLOAD_WFS_SCHEMA", "NO"),
+    ("GML_DOWNLOAD_SCHEMA", "NO"),
+    ("OGR_SQLITE_STATIC_VIRTUAL_OGR", "NO"),
+    ("GDAL_PAM_ENABLED", "NO"),
 ];
 
-/// While it lives, GDAL makes no request from this thread.
+/// While it lives, GDAL prints nothing and makes no request from this thread.
 pub(in crate::io) struct Offline {
-    gdal: &'static Gdal,
-    _requests: RequestsRefused,
+    _hooks: Hooks,
 }
 
 impl Offline {
-    pub(in crate::io) fn new(gdal: &'static Gdal) -> Self {
+    pub(in crate::io) fn new() -> Self {
         for (key, value) in SETTINGS {
-            gdal.configure(key, Some(value));
+            set_thread_local_config_option(key, value).expect("no setting has a zero byte");
         }
         Self {
-            gdal,
-            _requests: RequestsRefused::new(gdal),
+            _hooks: Hooks::new(false),
         }
     }
 }
@@ -79,24 +50,24 @@ impl Offline {
 impl Drop for Offline {
     fn drop(&mut self) {
         for (key, _) in SETTINGS {
-            self.gdal.configure(key, None);
+            clear_thread_local_config_option(key).expect("no setting has a zero byte");
         }
     }
 }
 
 /// The name of the driver that claims a file, judging by its name and first bytes.
 pub(in crate::io) fn driver_for(path: &Path) -> Option<String> {
-    let gdal = Gdal::loaded().ok()?;
-    let _quiet = Quiet::new(gdal);
-    let _offline = Offline::new(gdal);
-    gdal.identify(path, &local_drivers(gdal))
+    let _offline = Offline::new();
+    Some(identify(path, &local_drivers())?.short_name())
 }
 
 /// The vector drivers that read files.
-pub(in crate::io) fn local_drivers(gdal: &Gdal) -> Vec<String> {
-    let mut drivers = gdal.vector_drivers();
-    drivers.retain(|name| !REMOTE.contains(&name.as_str()));
-    drivers
+pub(in crate::io) fn local_drivers() -> Vec<String> {
+    DriverManager::all()
+        .filter(|driver| driver.metadata_item("DCAP_VECTOR", "").is_some())
+        .map(|driver| driver.short_name())
+        .filter(|name| !REMOTE.split(' ').any(|remote| remote == name))
+        .collect()
 }
 
 fn refuse(cause: impl Into<String>) -> Error {
@@ -109,11 +80,7 @@ fn refuse(cause: impl Into<String>) -> Error {
 /// Refuses a virtual layer unless all that it draws on are local files of local formats.
 pub(in crate::io) fn check_virtual(path: &Path, depth: usize) -> Result<()> {
     match driver_for(path).as_deref() {
-        Some("OGR_VRT" | "VRT") if depth < DEEPEST => {
-            let gdal = Gdal::loaded()?;
-            let _quiet = Quiet::new(gdal);
-            check_nodes(&xml::parse(gdal, path), path, depth)
-        }
+        Some("OGR_VRT" | "VRT") if depth < DEEPEST => check_sources(path, depth),
         Some("OGR_VRT" | "VRT") => Err(refuse(
             "its virtual layers refer to one another without end",
         )),
@@ -125,46 +92,51 @@ pub(in crate::io) fn check_virtual(path: &Path, depth: usize) -> Result<()> {
     }
 }
 
-fn check_nodes(nodes: &[XmlNode], path: &Path, depth: usize) -> Result<()> {
-    for node in nodes {
-        match node.value.to_lowercase().as_str() {
-            "srcsql" => {
+/// GDAL ignores the case of names, and takes an attribute for an element of the same name.
+fn check_sources(path: &Path, depth: usize) -> Result<()> {
+    let bytes = std::fs::read(path).map_err(unreadable)?;
+    let text = String::from_utf8_lossy(&bytes);
+    let document = roxmltree::Document::parse(&text).map_err(|error| {
+        Error::input(
+            format!("it is not valid XML ({error})"),
+            "Correct that place.",
+        )
+    })?;
+    for node in document.descendants().filter(roxmltree::Node::is_element) {
+        let attributes = node.attributes().map(|own| (own.name(), own.value()));
+        let is_relative = attributes.clone().any(|(name, value)| {
+            name.eq_ignore_ascii_case("relativeToVRT")
+                && !["0", "no", "false", "off"].contains(&value.to_lowercase().as_str())
+        });
+        // Parsers differ in how they join the text around a comment, so a source may hold nothing else.
+        let contents = node.text().filter(|_| node.children().count() == 1);
+        for (name, value) in
+            attributes.chain([(node.tag_name().name(), contents.unwrap_or_default())])
+        {
+            if name.eq_ignore_ascii_case("SrcSQL") {
                 return Err(refuse(
                     "a virtual layer with SrcSQL could reach the network",
                 ));
             }
-            "srcdatasource" => check_source(node, path, depth)?,
-            _ => check_nodes(&node.children, path, depth)?,
+            if name.eq_ignore_ascii_case("SrcDataSource") {
+                check_source(
+                    value.trim_start(),
+                    path.parent().filter(|_| is_relative),
+                    depth,
+                )?;
+            }
         }
     }
     Ok(())
 }
 
-fn check_source(node: &XmlNode, path: &Path, depth: usize) -> Result<()> {
-    let source = text_of(node);
+fn check_source(source: &str, folder: Option<&Path>, depth: usize) -> Result<()> {
     let source = source.strip_prefix("CSV:").unwrap_or(source);
-    let relative = node
-        .children
-        .iter()
-        .find(|child| child.value.eq_ignore_ascii_case("relativeToVRT"));
-    let relative = relative.map_or("", text_of).to_lowercase();
-    let is_relative = !["", "0", "no", "false", "off"].contains(&relative.as_str());
-    let file = match path.parent() {
-        Some(folder) if is_relative => folder.join(source),
-        _ => source.into(),
-    };
-    if !file.exists() || source.starts_with("/vsi") || source.contains("://") {
+    let file = folder.unwrap_or(Path::new("")).join(source);
+    if source.is_empty() || !file.exists() || source.starts_with("/vsi") || source.contains("://") {
         return Err(refuse(format!(
-            "its source '{source}' is not a local file, and nothing is fetched unless you type \
-             its URL"
+            "its source '{source}' is not a local file, and nothing is fetched unless you type its URL"
         )));
     }
     check_virtual(&file, depth + 1)
-}
-
-fn text_of(node: &XmlNode) -> &str {
-    node.children
-        .iter()
-        .find(|child| child.is_text)
-        .map_or("", |child| &child.value)
 }

@@ -2,20 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-use super::text::utf8_or_western;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use gdal::errors::GdalError;
+use gdal::spatial_ref::SpatialRef;
+use gdal::vector::{self, FieldValue, Layer, LayerAccess};
+use gdal::{Dataset, GdalOpenFlags};
+use gdal_sys::{OGRFieldSubType as Subtype, OGRFieldType as Type};
+use serde_json::json;
+
 use super::{archive, condition};
 use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, PEEKED_FEATURES, choose, suitable};
 use crate::io::errors::unreadable;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
-use crate::io::gdal::broken;
-use crate::io::gdal::dataset::{Content, Dataset};
-use crate::io::gdal::library::Gdal;
-use crate::io::gdal::messages::Quiet;
 use crate::io::gdal::offline::{self, Offline};
-pub(super) use crate::io::gdal::srs::arc_info_as_wkt;
-use crate::io::gdal::vector::{self, Layer};
+use crate::io::gdal::unwrapped::{Hooks, details, has_value, take_failure};
+use crate::io::gdal::{self as library, broken, crs_of, unread};
 use crate::io::geometry::{Geometry, wkb};
 use crate::io::paths::{extension, is_url};
 use crate::io::reader::{Reader, Request};
@@ -33,54 +38,84 @@ struct Ogr {
     fields: Vec<Field>,
     crs: Result<Option<Crs>>,
     own_ids: bool,
+    has_lost_letters: AtomicBool,
 }
 
 /// Runs `work` on the data set. GDAL's handles belong to one thread, so none is kept.
-fn with_dataset<T>(path: &Path, work: impl FnOnce(&Dataset, &Quiet) -> Result<T>) -> Result<T> {
-    let gdal = Gdal::loaded()?;
-    let driver = if is_url(path) {
-        None
-    } else {
-        offline::driver_for(path)
-    };
-    let quiet = Quiet::new(gdal);
-    let _offline = (!is_url(path)).then(|| Offline::new(gdal));
+fn with_dataset<T>(path: &Path, work: impl FnOnce(&Dataset) -> Result<T>) -> Result<T> {
+    let driver = (!is_url(path)).then(|| offline::driver_for(path)).flatten();
+    let _online = is_url(path).then(|| Hooks::new(true));
+    let _offline = (!is_url(path)).then(Offline::new);
     // An absolute path cannot be mistaken for a connection string.
     let name: PathBuf = if is_url(path) {
         format!("/vsicurl/{}", path.display()).into()
     } else {
         std::path::absolute(path).map_err(unreadable)?
     };
-    let drivers = offline::local_drivers(gdal);
+    let drivers = offline::local_drivers();
     let open_options: &[&str] = match driver.as_deref() {
         Some("GML") => &["WRITE_GFS=NO", "DOWNLOAD_SCHEMA=NO"],
         _ => &[],
     };
-    let dataset =
-        Dataset::open(gdal, &name, Content::Vector, &drivers, open_options).map_err(|error| {
-            match driver {
-                Some(_) => broken(error),
-                None if is_url(path) => Error::input(
-                    "no layer can be read from that address",
-                    "Check it, or download the file.",
-                ),
-                None => Error::input(
-                    "it is not in a vector format that nearstat or GDAL reads",
-                    "Save it as GeoPackage, Shapefile, GeoJSON or CSV.",
-                ),
-            }
+    let dataset = library::open(&name, GdalOpenFlags::GDAL_OF_VECTOR, &drivers, open_options)
+        .map_err(|error| match driver {
+            Some(_) => broken(error),
+            None if is_url(path) => Error::input(
+                "no layer can be read from that address",
+                "Check it, or download the file.",
+            ),
+            None => Error::input(
+                "it is not in a vector format that nearstat or GDAL reads",
+                "Save it as GeoPackage, Shapefile, GeoJSON or CSV.",
+            ),
         })?;
-    let _ = quiet.failure();
-    work(&dataset, &quiet)
+    // Drivers that tried the file in vain have left their complaints.
+    take_failure();
+    work(&dataset)
 }
 
 fn geometry_of(feature: &vector::Feature) -> Result<Option<Geometry>> {
-    feature.wkb().map_or(Ok(None), |bytes| wkb::decode(&bytes))
+    // The crate's `geometry` gives a feature without one a null geometry, and this way says so.
+    match feature.geometry_by_index(0) {
+        Ok(geometry) => wkb::decode(&geometry.iso_wkb().map_err(broken)?),
+        Err(_) => Ok(None),
+    }
+}
+
+fn fields_of(layer: &Layer) -> Vec<Field> {
+    let described = layer.defn().fields().zip(details(layer).fields);
+    let fields = described.map(|(own, (subtype, has_domain))| Field {
+        has_domain,
+        ..Field::new(own.name(), kind_of(own.field_type(), subtype))
+            .with_width(own.width().try_into().ok())
+    });
+    fields.collect()
+}
+
+fn kind_of(main: Type::Type, subtype: Subtype::Type) -> FieldKind {
+    match (main, subtype) {
+        (Type::OFTInteger, Subtype::OFSTBoolean) => FieldKind::Bool,
+        (Type::OFTInteger, Subtype::OFSTInt16) => FieldKind::Int16,
+        (Type::OFTInteger, _) => FieldKind::Int32,
+        (Type::OFTInteger64, _) => FieldKind::Int64,
+        (Type::OFTReal, Subtype::OFSTFloat32) => FieldKind::Float32,
+        (Type::OFTReal, _) => FieldKind::Real,
+        (Type::OFTDate, _) => FieldKind::Date,
+        (Type::OFTTime, _) => FieldKind::Time,
+        (Type::OFTDateTime, _) => FieldKind::DateTime,
+        (Type::OFTBinary, _) => FieldKind::Bytes,
+        (
+            Type::OFTIntegerList | Type::OFTInteger64List | Type::OFTRealList | Type::OFTStringList,
+            _,
+        )
+        | (_, Subtype::OFSTJSON) => FieldKind::Json,
+        _ => FieldKind::Text,
+    }
 }
 
 /// What a layer holds, from its first features, since many formats declare nothing or list
 /// layers that are empty.
-fn holds(layer: &Layer) -> Holds {
+fn holds(layer: &mut Layer) -> Holds {
     let mut holds = Holds::default();
     for feature in layer.features().take(PEEKED_FEATURES) {
         holds.include(geometry_of(&feature).ok().flatten().as_ref());
@@ -96,13 +131,13 @@ impl Ogr {
                 archive::open_zip(path)?;
             }
         }
-        with_dataset(path, |dataset, _| {
+        with_dataset(path, |dataset| {
             let must_peek = request.source.layer.is_none() && dataset.layer_count() > 1;
             let mut layers = Vec::new();
             for position in 0..dataset.layer_count() {
-                let layer = dataset.layer(position).map_err(broken)?;
+                let mut layer = dataset.layer(position).map_err(broken)?;
                 let holds = if must_peek {
-                    holds(&layer)
+                    holds(&mut layer)
                 } else {
                     Holds::ANYTHING
                 };
@@ -112,7 +147,10 @@ impl Ogr {
                 });
             }
             let mut positions = Vec::new();
-            if must_peek && request.source.layer_id.is_none() && dataset.driver().ends_with("KML") {
+            if must_peek
+                && request.source.layer_id.is_none()
+                && dataset.driver().short_name().ends_with("KML")
+            {
                 positions = suitable(&layers, request);
             }
             if positions.is_empty() {
@@ -121,13 +159,13 @@ impl Ogr {
             let layer = dataset.layer(positions[0]).map_err(broken)?;
             let mut all_fields: Vec<Field> = Vec::new();
             for &position in &positions {
-                for field in dataset.layer(position).map_err(broken)?.fields() {
+                for field in fields_of(&dataset.layer(position).map_err(broken)?) {
                     if all_fields.iter().all(|known| known.name != field.name) {
                         all_fields.push(field);
                     }
                 }
             }
-            let key = layer.id_column();
+            let key = details(&layer).id_column;
             let own_ids = !key.is_empty();
             let has_key = is_named_key(&key)
                 && all_fields
@@ -143,25 +181,20 @@ impl Ogr {
                 has_key,
                 filter: request.source.subset.clone(),
                 fields: all_fields,
-                crs: layer.crs(),
+                crs: crs_of(layer.spatial_ref()),
                 own_ids,
+                has_lost_letters: AtomicBool::new(false),
             })
         })
     }
 
-    fn scan_layer(
-        &self,
-        layer: Layer,
-        fields: &[Field],
-        quiet: &Quiet,
-        visit: Visitor,
-    ) -> Result<()> {
+    fn scan_layer(&self, mut layer: Layer, fields: &[Field], visit: Visitor) -> Result<()> {
         if let Some(condition) = &self.filter
-            && let Err(reason) = layer.select(condition)
+            && layer.set_attribute_filter(condition).is_err()
         {
-            return Err(self.rejected(condition, &reason));
+            return Err(self.rejected(condition, &take_failure().unwrap_or_default()));
         }
-        let own = layer.fields();
+        let own = fields_of(&layer);
         let columns: Vec<Option<usize>> = fields
             .iter()
             .map(|field| own.iter().position(|own| own.name == field.name))
@@ -170,24 +203,28 @@ impl Ogr {
         for position in 0_i64.. {
             // GDAL ends a damaged layer as it ends a whole one, and only leaves a message.
             let next = features.next();
-            if let Some(message) = quiet.failure() {
+            if let Some(message) = take_failure() {
                 return Err(match &self.filter {
                     Some(condition) if position == 0 => self.rejected(condition, &message),
-                    _ => broken(message).at(format!("after {position} features")),
+                    _ => unread(&message).at(format!("after {position} features")),
                 });
             }
             let Some(feature) = next else { break };
-            let id = feature.id().unwrap_or(position);
+            let id = feature.fid().map_or(position, |id| id as i64);
             let mut values = Vec::new();
             for (field, column) in fields.iter().zip(&columns) {
                 values.push(match column {
-                    Some(column) => value(&feature, *column, field.kind),
+                    Some(column) => value(&feature, *column, field.kind).map_err(broken)?,
                     None if self.has_key => Value::Int(id),
                     None => Value::Null,
                 });
             }
+            let is_garbled =
+                |value: &Value| matches!(value, Value::Text(text) if text.contains('\u{fffd}'));
+            self.has_lost_letters
+                .fetch_or(values.iter().any(is_garbled), Relaxed);
             visit(&mut Feature::new(id, geometry_of(&feature)?, values))?;
-            let _ = quiet.failure();
+            take_failure();
         }
         Ok(())
     }
@@ -202,25 +239,32 @@ impl Ogr {
     }
 }
 
-fn value(feature: &vector::Feature, position: usize, kind: FieldKind) -> Value {
-    let Some(bytes) = feature.printed(position) else {
-        return Value::Null;
-    };
-    let text = utf8_or_western(&bytes);
-    match kind {
-        FieldKind::Bool => Value::Bool(feature.whole(position) != 0),
-        FieldKind::Int16 | FieldKind::Int32 | FieldKind::Int64 => {
-            Value::Int(feature.whole(position))
-        }
-        FieldKind::Float32 | FieldKind::Real => Value::Real(feature.real(position)),
-        FieldKind::Text | FieldKind::Time => Value::Text(text.into()),
-        FieldKind::Date | FieldKind::DateTime => Value::Text(iso_8601(&text)),
-        FieldKind::Bytes => Value::Bytes(feature.binary(position)),
-        FieldKind::Json => match feature.list(position) {
-            Some(list) => Value::json(&list.to_string()),
-            None => Value::json(&text),
-        },
+fn value(feature: &vector::Feature, position: usize, kind: FieldKind) -> Result<Value, GdalError> {
+    if !has_value(feature, position) {
+        return Ok(Value::Null);
     }
+    // The crate has no type for bytes or times of day, and takes a time without a zone for UTC.
+    let text = feature.field_as_string(position)?.unwrap_or_default();
+    Ok(match kind {
+        FieldKind::Bool => feature
+            .field_as_integer(position)?
+            .map(|number| number != 0)
+            .into(),
+        FieldKind::Int16 | FieldKind::Int32 | FieldKind::Int64 => {
+            feature.field_as_integer64(position)?.into()
+        }
+        FieldKind::Float32 | FieldKind::Real => feature.field_as_double(position)?.into(),
+        FieldKind::Text | FieldKind::Time => Value::Text(text),
+        FieldKind::Date | FieldKind::DateTime => Value::Text(iso_8601(&text)),
+        FieldKind::Bytes => hex::decode(&text).map_or(Value::Text(text), Value::Bytes),
+        FieldKind::Json => Value::json(&match feature.field(position)? {
+            Some(FieldValue::IntegerListValue(list)) => json!(list).to_string(),
+            Some(FieldValue::Integer64ListValue(list)) => json!(list).to_string(),
+            Some(FieldValue::RealListValue(list)) => json!(list).to_string(),
+            Some(FieldValue::StringListValue(list)) => json!(list).to_string(),
+            _ => text,
+        }),
+    })
 }
 
 /// From GDAL's `2024/05/01 12:30:00+0530`.
@@ -251,11 +295,11 @@ impl Reader for Ogr {
 
     fn scan(&self, attributes: bool, visit: Visitor) -> Result<()> {
         let fields = if attributes { &self.fields[..] } else { &[] };
-        with_dataset(&self.path, |dataset, quiet| {
+        with_dataset(&self.path, |dataset| {
             let mut count = 0;
             for &position in &self.layers {
                 let layer = dataset.layer(position).map_err(broken)?;
-                self.scan_layer(layer, fields, quiet, &mut |feature| {
+                self.scan_layer(layer, fields, &mut |feature| {
                     count += 1;
                     // Each folder numbers its own features from 1.
                     if self.layers.len() > 1 {
@@ -266,6 +310,12 @@ impl Reader for Ogr {
             }
             Ok(())
         })
+    }
+
+    fn warnings(&self, attributes: bool) -> Vec<Warning> {
+        let message = "Some of its text is not in the encoding that the file declares, and those letters were lost. Convert it with ogr2ogr first.";
+        let warning = Warning::new(WarningCode::AssumedEncoding, message);
+        Vec::from_iter((attributes && self.has_lost_letters.load(Relaxed)).then_some(warning))
     }
 
     fn has_own_ids(&self) -> bool {
@@ -284,4 +334,20 @@ pub(crate) fn open(path: &Path, request: &Request) -> Result<Box<dyn Reader>> {
 /// Whether one of GDAL's drivers claims the file.
 pub(super) fn recognises(path: &Path) -> bool {
     offline::driver_for(path).is_some()
+}
+
+/// Translates the keyword-and-value `.prj` file of ArcInfo.
+pub(super) fn arc_info_crs(path: &Path) -> Result<Option<Crs>> {
+    let _offline = Offline::new();
+    // With this prefix, GDAL reads the file as ArcInfo wrote it.
+    let system = SpatialRef::from_definition(&format!(
+        "ESRI::{}",
+        std::path::absolute(path).map_err(unreadable)?.display()
+    ));
+    crs_of(Some(system.map_err(|_| {
+        Error::input(
+            "the ArcInfo projection file cannot be read",
+            "Name the CRS with `points_crs=EPSG:CODE`.",
+        )
+    })?))
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
+use crate::crs::system::Crs;
 use crate::io::paths::{extension, is_url};
 use crate::io::reader::{Reader, Request};
 
@@ -26,7 +27,7 @@ pub(super) fn recognises(path: &Path) -> bool {
     TEXT_FORMATS.contains(&extension(path).as_str())
 }
 
-pub(super) fn arc_info_as_wkt(_: &str) -> Result<String> {
+pub(super) fn arc_info_crs(_: &Path) -> Result<Option<Crs>> {
     let cause = "it is in the old ArcInfo form, which this build without GDAL does not read";
     Err(Error::input(
         cause,

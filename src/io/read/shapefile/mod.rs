@@ -47,12 +47,12 @@ fn small_text(path: &Path) -> Result<String> {
 
 /// The CRS in a `.prj` file, with its code if it is a registered one.
 pub(super) fn read_prj(path: &Path) -> Result<Option<Crs>> {
-    let mut definition = small_text(path)?;
+    let definition = small_text(path)?;
     if definition.is_empty() {
         return Ok(None);
     }
     if definition.to_lowercase().starts_with("projection") && !definition.contains('[') {
-        definition = gdal::arc_info_as_wkt(&definition)?;
+        return Ok(gdal::arc_info_crs(path)?.map(Crs::identified));
     }
     Ok(Crs::parse(&definition)?.map(Crs::identified))
 }
