@@ -15,11 +15,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 /// The whole program, which owns its process and must be called before any thread is started.
 /// Returns the exit status.
 pub fn run_program(arguments: &[OsString]) -> u8 {
-    // SAFETY: the program has not started a thread yet.
-    #[allow(unsafe_code)]
-    unsafe {
-        environment::prepare()
-    };
+    environment::prepare();
     silence_contained_panics();
     let matches = cli::parse(arguments);
     run(&matches, &arguments[1..]).unwrap_or_else(|error| {

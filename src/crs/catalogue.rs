@@ -1,9 +1,6 @@
-//! All calls to PROJ: it reads, writes, compares and looks up CRS definitions, and moves points.
+//! What the `proj` crate has no calls for: reading, writing, comparing and looking up CRS definitions.
 //!
-//! The `proj` crate has no calls for the first, and lets the environment turn on downloads.
-//!
-//! Each thread has a PROJ context of its own, which neither prints nor uses the network. The
-//! settings of the host process are left alone.
+//! Each thread has a PROJ context of its own for these, which neither prints nor uses the network.
 
 use std::ffi::{CStr, CString, c_char};
 use std::ptr::{NonNull, null, null_mut};
@@ -40,6 +37,7 @@ fn use_only_the_embedded_database() {
     let database = c"__embedded_proj_db__".as_ptr();
     // SAFETY: PROJ copies the paths, and no context is made until this returns.
     unsafe {
+        sys::proj_log_level(null_mut(), sys::PJ_LOG_LEVEL_PJ_LOG_NONE);
         sys::proj_context_set_search_paths(null_mut(), 1, paths.as_ptr());
         sys::proj_context_set_database_path(null_mut(), database, null(), null());
     }
@@ -62,14 +60,9 @@ fn context() -> *mut sys::PJ_CONTEXT {
 /// # Safety
 /// `text` is null or ends in a zero byte.
 unsafe fn copied(text: *const c_char) -> Option<String> {
-    if text.is_null() {
-        return None;
-    }
-    Some(
-        unsafe { CStr::from_ptr(text) }
-            .to_string_lossy()
-            .into_owned(),
-    )
+    // SAFETY: the caller vouches for the text.
+    let text = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })?;
+    Some(text.to_string_lossy().into_owned())
 }
 
 /// The dialects of well-known text.
@@ -225,64 +218,15 @@ impl Drop for Entry {
     }
 }
 
-/// The way from one CRS to another, with east before north in both.
-pub(super) struct Way {
-    operation: NonNull<sys::PJ>,
-    /// A thread keeps its ways to the end, when its shared context may be gone.
-    _context: Context,
-}
-
-impl Way {
-    pub(super) fn between(from: &str, to: &str) -> Option<Self> {
-        let [from, to] = [CString::new(from).ok()?, CString::new(to).ok()?];
-        let context = Context::new();
-        // SAFETY: the first object is checked for null and freed, and the second does not borrow it.
-        let operation = unsafe {
-            let in_own_order =
-                sys::proj_create_crs_to_crs(context.0, from.as_ptr(), to.as_ptr(), null_mut());
-            let in_own_order = NonNull::new(in_own_order)?.as_ptr();
-            let operation = sys::proj_normalize_for_visualization(context.0, in_own_order);
-            sys::proj_destroy(in_own_order);
-            operation
-        };
-        Some(Self {
-            operation: NonNull::new(operation)?,
-            _context: context,
-        })
+/// The version of PROJ for which the database that a new context finds was made.
+#[cfg(feature = "command")]
+pub(crate) fn database_version() -> Option<String> {
+    let context = Context::new();
+    // SAFETY: the context lends the text, which is copied before the context is freed.
+    unsafe {
+        copied(sys::proj_context_get_database_metadata(
+            context.0,
+            c"PROJ.VERSION".as_ptr(),
+        ))
     }
-
-    pub(super) fn image(&self, Coord { x, y }: Coord) -> Option<Coord> {
-        let operation = self.operation.as_ptr();
-        // An infinite time says that the epoch is unknown.
-        let xyzt = sys::PJ_XYZT {
-            x,
-            y,
-            z: 0.0,
-            t: f64::INFINITY,
-        };
-        // SAFETY: the operation is alive, and every member of the union is made of plain numbers.
-        unsafe {
-            sys::proj_errno_reset(operation);
-            let image =
-                sys::proj_trans(operation, sys::PJ_DIRECTION_PJ_FWD, sys::PJ_COORD { xyzt }).xy;
-            (sys::proj_errno(operation) == 0).then_some(Coord {
-                x: image.x,
-                y: image.y,
-            })
-        }
-    }
-}
-
-impl Drop for Way {
-    fn drop(&mut self) {
-        // SAFETY: this is the object's only owner, and its context is dropped after it.
-        unsafe { sys::proj_destroy(self.operation.as_ptr()) };
-    }
-}
-
-/// The version of the PROJ that is loaded.
-pub(crate) fn proj_version() -> String {
-    // SAFETY: it takes nothing, and only the numbers of its answer are read.
-    let info = unsafe { sys::proj_info() };
-    format!("{}.{}.{}", info.major, info.minor, info.patch)
 }

@@ -2,11 +2,12 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Mutex;
 
 use geo::{Coord, InteriorPoint, Intersects, LineString, MultiPolygon, Polygon};
+use proj::{Proj, ProjBuilder};
 use rayon::prelude::*;
 
-use super::catalogue::Way;
 use super::sample::outline_sample;
 use super::seam::Seam;
 use super::system::{Axes, Crs};
@@ -29,7 +30,28 @@ const NOWHERE: Coord = Coord {
 struct Operation {
     from: Crs,
     to: Crs,
-    way: Way,
+    /// It is there until the operation is dropped.
+    way: Option<Proj>,
+}
+
+/// Dropping a `Proj` also clears PROJ's default context, which all threads share and every new
+/// `Proj` copies. So threads take turns at both.
+static DEFAULT_CONTEXT: Mutex<()> = Mutex::new(());
+
+impl Drop for Operation {
+    fn drop(&mut self) {
+        let _turn = DEFAULT_CONTEXT.lock();
+        self.way = None;
+    }
+}
+
+/// The version of the PROJ that is loaded.
+pub(crate) fn proj_version() -> String {
+    let _turn = DEFAULT_CONTEXT.lock();
+    ProjBuilder::new()
+        .lib_info()
+        .map(|info| info.version)
+        .unwrap_or_default()
 }
 
 impl Operation {
@@ -57,11 +79,17 @@ impl Operation {
         if from.is_site_grid() || to.is_site_grid() {
             return Err(no_way);
         }
-        let way = Way::between(&from.json(), &to.json()).ok_or(no_way)?;
+        let builder = {
+            let _turn = DEFAULT_CONTEXT.lock();
+            ProjBuilder::new()
+        };
+        let way = builder
+            .proj_known_crs(&from.json(), &to.json(), None)
+            .map_err(|_| no_way)?;
         Ok(Self {
             from: from.clone(),
             to: to.clone(),
-            way,
+            way: Some(way),
         })
     }
 
@@ -75,8 +103,9 @@ impl Operation {
         if p.x.is_nan() || !self.from.allows(Coord { x, ..p }) {
             return NOWHERE;
         }
-        self.way
-            .image(p)
+        (self.way.as_ref())
+            .and_then(|way| way.convert(p.x_y()).ok())
+            .map(Coord::from)
             .filter(|&image| limits::is_usable(image))
             .unwrap_or(NOWHERE)
     }

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::inputs::Inputs;
 use crate::base::error::Result;
-use crate::crs::catalogue::proj_version;
+use crate::crs::transform::proj_version;
 use crate::io::errors::unreadable;
 use crate::io::paths::is_url;
 
