@@ -2,10 +2,6 @@
 
 use std::process::ExitCode;
 
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: nearstat::command::HugePages = nearstat::command::HugePages;
-
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().collect();
     ExitCode::from(nearstat::command::run_program(&arguments))

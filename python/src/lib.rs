@@ -4,9 +4,7 @@ mod arrow;
 mod call;
 mod layers;
 
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: nearstat::command::HugePages = nearstat::command::HugePages;
+
 
 #[pyo3::pymodule]
 mod _native {

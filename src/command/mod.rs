@@ -9,9 +9,6 @@ mod describe;
 #[allow(unsafe_code)]
 mod environment;
 mod help;
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
-mod huge_pages;
 mod manual;
 mod meter;
 mod program;
@@ -22,6 +19,4 @@ mod shell;
 mod signals;
 mod spelling;
 
-#[cfg(target_os = "linux")]
-pub use self::huge_pages::HugePages;
 pub use self::program::run_program;
