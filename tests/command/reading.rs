@@ -58,7 +58,10 @@ fn tables_as_people_save_them() {
         0,
     );
     assert_reads(&desk, "table.txt", utf16(plain, true), 0);
-    assert_reads(&desk, "table.dat", utf16(plain, false), 0);
+    assert_reads(&desk, "table.dat", utf16(plain, true), 0);
+    desk.write("bare.txt", utf16(plain, false));
+    desk.refuses("annotate bare.txt -o o.csv", 1, &["--encoding utf-16le"]);
+    desk.run("annotate bare.txt -o o.csv --encoding utf-16le", 0);
     assert_reads(
         &desk,
         "table.csv",

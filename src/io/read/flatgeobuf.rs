@@ -11,7 +11,7 @@ use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{ColumnType, GeometryType as Type, Header};
 use geozero::error::GeozeroError;
 
-use super::text::utf8_or_western;
+use super::text::decoded;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::crs::system::Crs;
@@ -232,8 +232,8 @@ fn value(bytes: &mut &[u8], column: ColumnType) -> Option<Value> {
             let contents = bytes.split_off(..length)?;
             match column {
                 ColumnType::Binary => Value::Bytes(contents.into()),
-                ColumnType::Json => Value::json(&utf8_or_western(contents)),
-                _ => Value::Text(utf8_or_western(contents).into()),
+                ColumnType::Json => Value::json(&decoded(contents)),
+                _ => Value::Text(decoded(contents).into()),
             }
         }
     })

@@ -1,10 +1,12 @@
 //! Decodes text files, in the one place that does.
 
+use std::borrow::Cow;
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::base::error::{Error, Result};
@@ -12,65 +14,26 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::io::errors::unreadable;
 use crate::io::sqlite;
 
-/// The number of the code page in a label such as `1251`, `ANSI 1251`, `CP932` or `IBM-850`.
-pub(super) fn page_number(label: &str) -> Option<u32> {
-    let label = squeezed(label);
-    let (maker, number) = label.split_at(label.find(|c: char| c.is_ascii_digit())?);
-    let makers = [
-        "",
-        "cp",
-        "ansi",
-        "oem",
-        "windows",
-        "win",
-        "ms",
-        "iso",
-        "ibm",
-        "dos",
-        "codepage",
-        "xcp",
-        "windowscp",
-    ];
-    number.parse().ok().filter(|_| makers.contains(&maker))
-}
+/// An encoding is guessed from so many bytes, from the first that is not ASCII.
+const TELLING_BYTES: usize = 1 << 20;
 
-/// Writers differ in case, spaces and hyphens.
-fn squeezed(label: &str) -> String {
+/// The number of the code page in a label such as `1251`, `ANSI 1251` or `CP932`.
+pub(super) fn page_number(label: &str) -> Option<u16> {
     label
-        .chars()
-        .filter(char::is_ascii_alphanumeric)
-        .collect::<String>()
-        .to_lowercase()
+        .trim_start_matches(|c: char| !c.is_ascii_digit())
+        .parse()
+        .ok()
 }
 
-/// The encoding that a label such as `utf-8`, `latin1`, `1251` or `CP932` names.
+/// The encoding with a name such as `utf-8` or `latin1`, or with the number of a code page.
 pub(super) fn encoding_named(label: &str) -> Option<&'static Encoding> {
-    let name = match (page_number(label), squeezed(label).as_str()) {
-        (Some(65001), _) | (_, "utf8" | "utf8bom" | "utf8sig") => "utf-8".into(),
-        (Some(932), _) | (_, "sjis" | "shiftjis") => "shift_jis".into(),
-        (Some(20932 | 51932), _) | (_, "euc" | "eucjp") => "euc-jp".into(),
-        (Some(949 | 51949), _) | (_, "euckr" | "uhc") => "euc-kr".into(),
-        (Some(936), _) | (_, "euccn") => "gbk".into(),
-        (Some(54936), _) => "gb18030".into(),
-        (Some(950), _) => "big5".into(),
-        (Some(866), _) => "ibm866".into(),
-        (Some(20866), _) | (_, "koi8r") => "koi8-r".into(),
-        (Some(21866), _) | (_, "koi8u") => "koi8-u".into(),
-        (Some(10000), _) | (_, "macroman") => "macintosh".into(),
-        (Some(10007), _) | (_, "maccyrillic") => "x-mac-cyrillic".into(),
-        (Some(20127), _) => "ascii".into(),
-        (_, "tis620") => "tis-620".into(),
-        (_, "latin9") => "iso-8859-15".into(),
-        (Some(page @ 28591..=28606), _) => format!("iso-8859-{}", page - 28590),
-        (Some(page @ 88591..=88599), _) => format!("iso-8859-{}", page - 88590),
-        (Some(page @ 885_910..=885_916), _) => format!("iso-8859-{}", page - 885_900),
-        (Some(page), _) => format!("windows-{page}"),
-        (None, name) => name.into(),
+    // ArcGIS writes ISO 8859-2 as 88592, and Python's names have underscores.
+    let name = match label.split_once("8859") {
+        Some((_, part)) => format!("iso-8859-{}", part.trim_start_matches(['-', '_'])),
+        None => label.replace(['_', ' '], "-").replace("-sig", ""),
     };
-    let as_written = label.trim_start_matches('\u{feff}');
-    [as_written, &name]
-        .into_iter()
-        .find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()))
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .or_else(|| codepage::to_encoding_no_replacement(page_number(label)?))
 }
 
 pub(super) fn unknown_encoding(label: &str) -> Error {
@@ -80,35 +43,36 @@ pub(super) fn unknown_encoding(label: &str) -> Error {
     )
 }
 
-pub(super) fn assumed_encoding() -> Warning {
-    let message = "The text is not UTF-8 and the file does not say what it is, so it was read as Windows-1252 \
-                   (Western European). If letters look wrong, name the encoding with `encoding`.";
+pub(super) fn assumed_encoding(name: &str) -> Warning {
+    let message = format!(
+        "The text is not UTF-8 and the file does not say what it is, so it was read as {name}. If letters look wrong, name the encoding with `encoding`."
+    );
     Warning::new(WarningCode::AssumedEncoding, message)
 }
 
-/// Text that should be UTF-8. What is not is read as Windows-1252, which loses no byte.
-pub(in crate::io) fn utf8_or_western(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(
-        |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
-        Into::into,
-    )
+/// The likeliest encoding of some text.
+pub(super) fn guess(text: impl Read) -> std::io::Result<&'static Encoding> {
+    let mut text = BufReader::with_capacity(1 << 16, text);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let mut told = 0;
+    while told < TELLING_BYTES {
+        let bytes = text.fill_buf()?;
+        let length = bytes.len();
+        if detector.feed(bytes, length == 0) {
+            told += length;
+        }
+        if length == 0 {
+            break;
+        }
+        text.consume(length);
+    }
+    Ok(detector.guess(None, Utf8Detection::Allow))
 }
 
-/// The encoding that the first bytes give away: a byte-order mark, or the zeros of UTF-16.
-fn marked(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |parity: usize| {
-        head.iter()
-            .skip(parity)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-    };
-    match Encoding::for_bom(head) {
-        Some((encoding, _)) => Some(encoding),
-        None if zeros(1) > head.len() / 4 && zeros(0) <= zeros(1) / 8 => Some(UTF_16LE),
-        None if zeros(0) > head.len() / 4 && zeros(1) <= zeros(0) / 8 => Some(UTF_16BE),
-        None => None,
-    }
+/// One value of a format that demands UTF-8. Converters copy other text into those unchanged.
+pub(super) fn decoded(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes)
+        .map_or_else(|_| guess(bytes).unwrap_or(UTF_8).decode(bytes).0, Cow::from)
 }
 
 /// The first few kilobytes of a file.
@@ -123,7 +87,7 @@ pub(in crate::io) fn head(path: &Path) -> Result<Vec<u8>> {
 
 /// Those bytes as text, well enough to tell the format by.
 pub(super) fn glimpse(head: &[u8]) -> String {
-    marked(head).unwrap_or(UTF_8).decode(head).0.into_owned()
+    UTF_8.decode(head).0.into_owned()
 }
 
 /// A text file and how it is encoded.
@@ -131,43 +95,41 @@ pub(super) fn glimpse(head: &[u8]) -> String {
 pub(crate) struct TextFile {
     path: Box<Path>,
     encoding: &'static Encoding,
-    /// Whether the encoding is a guess.
-    pub guessed: bool,
+    is_guessed: bool,
 }
 
 impl TextFile {
-    /// A mark in the file wins over `declared`. With neither it is UTF-8 if it can be, else Windows-1252.
+    /// A byte-order mark wins over `declared`. With neither, the encoding is guessed.
     pub(crate) fn open(path: &Path, declared: Option<&str>) -> Result<Self> {
-        Self::open_with(path, declared, is_utf8)
-    }
-
-    /// The same without a pass over the file, for a reader that deals with stray bytes itself.
-    pub(super) fn open_unchecked(path: &Path, declared: Option<&str>) -> Result<Self> {
-        Self::open_with(path, declared, |_| Ok(true))
-    }
-
-    fn open_with(
-        path: &Path,
-        declared: Option<&str>,
-        is_utf8: fn(&Path) -> std::io::Result<bool>,
-    ) -> Result<Self> {
-        let head = head(path)?;
-        if head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF") {
-            return Err(Error::input("the text is in UTF-32", "Save it as UTF-8."));
-        }
         let declared = declared
             .map(|label| encoding_named(label).ok_or_else(|| unknown_encoding(label)))
             .transpose()?;
-        let (encoding, guessed) = match marked(&head).or(declared) {
-            Some(encoding) => (encoding, false),
-            None if is_utf8(path).map_err(unreadable)? => (UTF_8, false),
-            None => (WINDOWS_1252, true),
+        let head = head(path)?;
+        let known = Encoding::for_bom(&head)
+            .map(|(marked, _)| marked)
+            .or(declared);
+        let encoding = match known {
+            Some(encoding) => encoding,
+            None => File::open(path).and_then(guess).map_err(unreadable)?,
         };
+        if encoding.decode(&head).0.starts_with('\0')
+            || known.is_none() && head.get(..2).is_some_and(|two| two.contains(&0))
+        {
+            return Err(Error::input(
+                "the text is in UTF-32, or in UTF-16 with no byte-order mark",
+                "Save it as UTF-8, or give `encoding=utf-16le`.",
+            ));
+        }
         Ok(Self {
             path: path.into(),
             encoding,
-            guessed,
+            is_guessed: known.is_none() && encoding != UTF_8,
         })
+    }
+
+    pub(super) fn warning(&self) -> Option<Warning> {
+        self.is_guessed
+            .then(|| assumed_encoding(self.encoding.name()))
     }
 
     /// The text as UTF-8, without a byte-order mark.
@@ -211,24 +173,5 @@ impl TextFile {
             previous = byte;
         }
         format!("line {line}")
-    }
-}
-
-fn is_utf8(path: &Path) -> std::io::Result<bool> {
-    let mut file = File::open(path)?;
-    let mut buffer = vec![0; 1 << 17];
-    let mut kept = 0;
-    loop {
-        let filled = kept + file.read(&mut buffer[kept..])?;
-        if filled == kept {
-            return Ok(kept == 0);
-        }
-        // A character may be cut by the end of the buffer.
-        let valid = Encoding::utf8_valid_up_to(&buffer[..filled]);
-        kept = filled - valid;
-        if kept > 3 {
-            return Ok(false);
-        }
-        buffer.copy_within(valid..filled, 0);
     }
 }

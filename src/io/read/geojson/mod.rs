@@ -12,15 +12,13 @@ mod splitter;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
 use self::ids::Ids;
 use self::object::Parsed;
 use self::splitter::{Batch, Fault, invalid};
-use super::text::{self, TextFile};
+use super::text::{TextFile, decoded};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::Warning;
@@ -33,7 +31,6 @@ use crate::io::reader::{Reader, Request};
 
 pub(super) struct GeoJson {
     file: TextFile,
-    guessed_encoding: AtomicBool,
     /// Known after any pass over the file, since `crs` may come last.
     survey: OnceLock<Survey>,
     schema: OnceLock<Schema>,
@@ -100,8 +97,7 @@ pub(super) fn mentions_features(glimpse: &str) -> bool {
 impl GeoJson {
     pub(super) fn open(path: &Path, request: &Request) -> Result<Self> {
         Ok(Self {
-            file: TextFile::open_unchecked(path, request.source.encoding.as_deref())?,
-            guessed_encoding: AtomicBool::new(false),
+            file: TextFile::open(path, request.source.encoding.as_deref())?,
             survey: OnceLock::new(),
             schema: OnceLock::new(),
         })
@@ -143,10 +139,7 @@ impl GeoJson {
         let ranges = batch.features.par_iter().with_min_len(256);
         ranges
             .map(|range| {
-                let text = text::utf8_or_western(&batch.text[range.clone()]);
-                if text.len() != range.len() {
-                    self.guessed_encoding.store(true, Relaxed);
-                }
+                let text = decoded(&batch.text[range.clone()]);
                 object::parse(&text, with_properties).map_err(|mut fault| {
                     fault.offset += batch.offset + range.start as u64;
                     fault
@@ -280,9 +273,6 @@ impl Reader for GeoJson {
     }
 
     fn warnings(&self, attributes: bool) -> Vec<Warning> {
-        (attributes && self.guessed_encoding.load(Relaxed))
-            .then(text::assumed_encoding)
-            .into_iter()
-            .collect()
+        Vec::from_iter(self.file.warning().filter(|_| attributes))
     }
 }

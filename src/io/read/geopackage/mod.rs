@@ -147,7 +147,7 @@ fn read_cell(cell: ValueRef, kind: FieldKind, value: &mut Value) {
         ValueRef::Text(bytes) if kind == FieldKind::Json => {
             Value::json(&String::from_utf8_lossy(bytes))
         }
-        ValueRef::Text(bytes) => return value.set_text(&text::utf8_or_western(bytes)),
+        ValueRef::Text(bytes) => return value.set_text(&text::decoded(bytes)),
         ValueRef::Blob(bytes) => Value::Bytes(bytes.into()),
     };
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::Encoding;
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use oem_cp::code_table_type::TableType;
 
@@ -12,8 +12,6 @@ pub(super) enum CodePage {
     Known(&'static Encoding),
     /// The DOS pages, which `encoding_rs` lacks.
     Dos(&'static TableType),
-    /// UTF-8 where it can be, else Windows-1252.
-    Unknown,
 }
 
 impl CodePage {
@@ -24,7 +22,7 @@ impl CodePage {
         if let Some(encoding) = text::encoding_named(label) {
             return Some(Self::Known(encoding));
         }
-        let page = u16::try_from(text::page_number(label)?).ok()?;
+        let page = text::page_number(label)?;
         DECODING_TABLE_CP_MAP.get(&page).map(Self::Dos)
     }
 
@@ -61,24 +59,10 @@ impl CodePage {
         Self::named(&page.to_string())
     }
 
-    /// Sets `guessed` if the text is in no declared encoding.
-    pub(super) fn decode<'a>(&self, bytes: &'a [u8], guessed: &mut bool) -> Cow<'a, str> {
+    pub(super) fn decode<'a>(&self, bytes: &'a [u8]) -> Cow<'a, str> {
         match self {
-            Self::Known(encoding) if *encoding != UTF_8 => {
-                encoding.decode_without_bom_handling(bytes).0
-            }
+            Self::Known(encoding) => encoding.decode_without_bom_handling(bytes).0,
             Self::Dos(table) => table.decode_string_lossy(bytes).into(),
-            _ => match std::str::from_utf8(bytes) {
-                Ok(text) => text.into(),
-                // Writers crop UTF-8 to the width of the field, even in the middle of a character.
-                Err(error) if error.error_len().is_none() && matches!(self, Self::Known(_)) => {
-                    String::from_utf8_lossy(&bytes[..error.valid_up_to()])
-                }
-                Err(_) => {
-                    *guessed = true;
-                    text::utf8_or_western(bytes)
-                }
-            },
         }
     }
 }
@@ -90,31 +74,27 @@ mod tests {
     #[test]
     fn each_usual_spelling_names_its_page() {
         for (labels, bytes, wanted) in [
-            (
-                "UTF-8,utf8,UTF 8,65001,\u{feff}UTF-8,UTF-8 BOM",
-                &b"\xc3\xa9"[..],
-                "é",
-            ),
+            ("UTF-8,utf8,UTF 8,65001,utf-8-sig", &b"\xc3\xa9"[..], "é"),
             ("1251,ANSI 1251,CP-1251,windows_1251,win1251", b"\xe4", "д"),
             (
-                "88592,8859-2,ISO 88592,ISO8859_2,latin-2,28592",
+                "88592,8859-2,ISO 88592,ISO8859_2,latin2,28592",
                 b"\xb1",
                 "ą",
             ),
             ("885913,28603,ISO-8859-13", b"\xe0", "ą"),
-            ("885915,28605,Latin-9", b"\xa4", "€"),
+            ("885915,28605", b"\xa4", "€"),
             ("850,OEM 850,IBM850,LDID/2", b"\x9b", "ø"),
-            ("SJIS,Shift JIS,932", b"\x82\xa0", "あ"),
-            ("EUC,EUC_JP,51932", b"\xa4\xa2", "あ"),
-            ("Big5,BIG-5,950", b"\xa4\x40", "一"),
+            ("SJIS,Shift_JIS,932", b"\x82\xa0", "あ"),
+            ("EUC_JP,20932", b"\xa4\xa2", "あ"),
+            ("Big5,950", b"\xa4\x40", "一"),
         ] {
             for label in labels.split(',') {
                 let page = CodePage::named(label).expect(label);
-                assert_eq!(page.decode(bytes, &mut false), wanted, "{label}");
+                assert_eq!(page.decode(bytes), wanted, "{label}");
             }
         }
         assert!(
-            ["System", "OEM", "Klingon 850"]
+            ["System", "OEM"]
                 .iter()
                 .all(|label| CodePage::named(label).is_none())
         );

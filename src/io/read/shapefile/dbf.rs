@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::code_page::CodePage;
 use crate::base::error::Result;
+use crate::base::warning::{Warning, WarningCode};
 use crate::io::dates::temporal;
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Field, FieldKind, Names, Value};
@@ -26,8 +27,8 @@ pub(super) struct Dbf {
     pub path: PathBuf,
     columns: Vec<(Field, Range<usize>)>,
     code_page: CodePage,
-    /// What the `.cpg` file says, if that is no known encoding.
-    pub unknown_page: Option<String>,
+    /// Why its text may be misread.
+    pub doubt: Option<Warning>,
     header_size: u64,
     row_size: usize,
     count: u64,
@@ -57,15 +58,39 @@ impl Dbf {
                 "the header claims {count} rows of {row_size} bytes, but the file has {size} bytes"
             )));
         }
-        let code_page = match encoding {
-            Some(label) => CodePage::named(label).ok_or_else(|| text::unknown_encoding(label))?,
-            None => cpg
-                .and_then(CodePage::named)
-                .or_else(|| CodePage::from_driver(start[29]))
-                .unwrap_or(CodePage::Unknown),
-        };
         let mut descriptors = vec![0; header_size as usize - 32];
         file.read_exact(&mut descriptors).map_err(unreadable)?;
+        let declared = match encoding {
+            Some(label) => {
+                Some(CodePage::named(label).ok_or_else(|| text::unknown_encoding(label))?)
+            }
+            None => cpg
+                .and_then(CodePage::named)
+                .or_else(|| CodePage::from_driver(start[29])),
+        };
+        let unknown = cpg.filter(|name| {
+            encoding.is_none() && !name.is_empty() && CodePage::named(name).is_none()
+        });
+        let mut doubt = unknown.map(|name| {
+            let message = format!("Its .cpg names the unknown encoding '{name:.40}', and was ignored. If letters look wrong, name the encoding with `encoding`.");
+            Warning::new(WarningCode::AssumedEncoding, message)
+        });
+        let code_page = match declared {
+            Some(page) => page,
+            None => {
+                // Only the first 11 bytes of a field's description are text.
+                let names: Vec<u8> = descriptors
+                    .chunks_exact(32)
+                    .flat_map(|field| &field[..11])
+                    .copied()
+                    .collect();
+                let guessed = text::guess(names.chain(file)).map_err(unreadable)?;
+                doubt = doubt
+                    .or((guessed != encoding_rs::UTF_8)
+                        .then(|| text::assumed_encoding(guessed.name())));
+                CodePage::Known(guessed)
+            }
+        };
         let mut columns = Vec::new();
         let mut names = Names::default();
         let mut offset = 1;
@@ -78,7 +103,6 @@ impl Dbf {
                     .split(|&byte| byte == 0)
                     .next()
                     .unwrap_or_default(),
-                &mut false,
             );
             let width = usize::from(descriptor[16]);
             let decimals = descriptor[17];
@@ -104,11 +128,7 @@ impl Dbf {
             path: path.into(),
             columns,
             code_page,
-            unknown_page: cpg
-                .filter(|name| {
-                    encoding.is_none() && !name.is_empty() && CodePage::named(name).is_none()
-                })
-                .map(Into::into),
+            doubt,
             header_size,
             row_size: row_size as usize,
             count,
@@ -206,9 +226,9 @@ impl Rows<'_> {
         self.row[0] == DELETED
     }
 
-    /// Fills in the row's values, and says whether their encoding had to be guessed.
+    /// Fills in the row's values, and says whether some letter was not of the encoding.
     pub(super) fn values(&self, fields: &[Field], values: &mut Vec<Value>) -> bool {
-        let mut guessed = false;
+        let mut has_lost_letters = false;
         values.resize(self.dbf.columns.len(), Value::Null);
         for (((declared, range), field), value) in self.dbf.columns.iter().zip(fields).zip(values) {
             let mut cell = before_nul(&self.row[range.clone()]);
@@ -218,14 +238,17 @@ impl Rows<'_> {
             if declared.kind.is_number() {
                 cell = cell.trim_ascii();
             }
-            let text = self.dbf.code_page.decode(cell, &mut guessed);
+            let text = self.dbf.code_page.decode(cell);
+            // Writers crop text to the width of the field, even in the middle of a character.
+            let text = text.trim_end_matches(char::REPLACEMENT_CHARACTER);
+            has_lost_letters |= text.contains(char::REPLACEMENT_CHARACTER);
             match field.kind {
                 _ if text.is_empty() => *value = Value::Null,
-                FieldKind::Text => value.set_text(&text),
+                FieldKind::Text => value.set_text(text),
                 kind => *value = typed(text.trim(), kind),
             }
         }
-        guessed
+        has_lost_letters
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) struct Shapefile {
     prj: Option<PathBuf>,
     cpg: Option<PathBuf>,
     dbf: Option<Dbf>,
-    guessed_encoding: AtomicBool,
+    has_lost_letters: AtomicBool,
     has_spare_rows: AtomicBool,
     has_nested_shells: AtomicBool,
 }
@@ -90,7 +90,7 @@ impl Shapefile {
             prj: part("prj"),
             cpg,
             dbf,
-            guessed_encoding: AtomicBool::new(false),
+            has_lost_letters: AtomicBool::new(false),
             has_spare_rows: AtomicBool::new(false),
             has_nested_shells: AtomicBool::new(false),
         })
@@ -141,7 +141,7 @@ impl Reader for Shapefile {
                     continue;
                 }
                 if attributes && rows.values(&fields, &mut feature.values) {
-                    self.guessed_encoding.store(true, Relaxed);
+                    self.has_lost_letters.store(true, Relaxed);
                 }
             }
             visit(&mut feature)?;
@@ -184,19 +184,16 @@ impl Reader for Shapefile {
                            is land, remove that ring in a GIS.";
             warnings.push(Warning::new(WarningCode::WindowRepaired, message));
         }
-        if let Some(name) = self
-            .dbf
-            .as_ref()
-            .and_then(|dbf| dbf.unknown_page.as_ref())
-            .filter(|_| attributes)
-        {
-            let message = format!(
-                "Its .cpg names the unknown encoding '{name:.40}', and was ignored. If letters look wrong, name the encoding with `encoding`."
-            );
+        if attributes && self.has_lost_letters.load(Relaxed) {
+            let message = "Some of its text is not in the encoding that was declared, and those letters were lost. Name the true one with `encoding`.";
             warnings.push(Warning::new(WarningCode::AssumedEncoding, message));
-        } else if attributes && self.guessed_encoding.load(Relaxed) {
-            warnings.push(text::assumed_encoding());
         }
+        warnings.extend(
+            self.dbf
+                .iter()
+                .filter(|_| attributes)
+                .flat_map(|dbf| dbf.doubt.clone()),
+        );
         warnings
     }
 

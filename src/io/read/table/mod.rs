@@ -24,7 +24,7 @@ use self::header::{Header, TITLE_ROWS, find_header, no_header};
 use self::numbers::Signs;
 use self::rows::{Rows, SEPARATORS};
 use super::shapefile::read_prj;
-use super::text::{self, TextFile};
+use super::text::TextFile;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
@@ -161,7 +161,7 @@ impl Table {
 
     /// Whether a text file has a header that names coordinates.
     pub(super) fn is_located(path: &Path, request: &Request) -> bool {
-        let Ok(file) = TextFile::open_unchecked(path, request.source.encoding.as_deref()) else {
+        let Ok(file) = TextFile::open(path, request.source.encoding.as_deref()) else {
             return false;
         };
         SEPARATORS.into_iter().any(|separator| {
@@ -342,7 +342,7 @@ impl Reader for Table {
 
     fn warnings(&self, attributes: bool) -> Vec<Warning> {
         match &self.rows {
-            Rows::Text { file, .. } if attributes && file.guessed => vec![text::assumed_encoding()],
+            Rows::Text { file, .. } if attributes => Vec::from_iter(file.warning()),
             _ => Vec::new(),
         }
     }
