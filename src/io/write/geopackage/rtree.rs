@@ -1,17 +1,15 @@
 //! The spatial index of a GeoPackage layer.
 //!
-//! Inserting into SQLite's R-tree row by row is slow, since it splits nodes as it goes. So the
-//! tree is packed here (sort-tile-recursive) and written to the three tables in which SQLite keeps
-//! it. A node is a depth, a count, and cells of an id and four 32-bit floats, all big-endian.
+//! SQLite's R-tree takes 9 seconds for a million single inserts, which would make `annotate` five
+//! times as slow. So the boxes are grouped here, as GDAL does too, and inserted as whole nodes into
+//! the three ordinary tables behind the index. A node is a depth, a count, and cells of an id and
+//! four 32-bit floats, all big-endian. A test has SQLite's `rtreecheck` confirm the result.
 
 use rayon::prelude::*;
 use rusqlite::{Connection, params};
 
 use crate::geometry::planar::Bounds;
 use crate::io::sqlite::quoted;
-
-/// Nodes that are made side by side before they are stored.
-const NODES_AT_ONCE: usize = 2048;
 
 /// An id with its least and greatest x, then y.
 #[derive(Clone, Copy)]
@@ -181,24 +179,14 @@ pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Res
         let mut above = Vec::new();
         let mut owners = vec![0; cells.len()];
         let first = if is_root { 1 } else { next };
-        let order = in_tiles(cells, capacity);
-        let stored_depth = if is_root { depth } else { 0 };
-        let node_of = |(position, members): (usize, &[u32])| {
-            let members: Vec<Cell> = members.iter().map(|&at| cells[at as usize]).collect();
-            let around = Cell::around(first + position as i64, &members);
-            (around, encode(stored_depth, &members, size))
-        };
-        let tiles: Vec<_> = order.chunks(capacity).enumerate().collect();
-        for tiles in tiles.chunks(NODES_AT_ONCE) {
-            let nodes: Vec<_> = tiles.par_iter().map(|&tile| node_of(tile)).collect();
-            for ((around, data), (_, members)) in nodes.into_iter().zip(tiles) {
-                let Cell(number, _) = around;
-                for &at in *members {
-                    owners[at as usize] = number;
-                }
-                put_node.execute(params![number, data])?;
-                above.push(around);
-            }
+        for (number, tile) in (first..).zip(in_tiles(cells, capacity).chunks(capacity)) {
+            let members: Vec<Cell> = tile.iter().map(|&(cell, _)| cell).collect();
+            put_node.execute(params![
+                number,
+                encode(if is_root { depth } else { 0 }, &members, size)
+            ])?;
+            above.push(Cell::around(number, &members));
+            tile.iter().for_each(|&(_, at)| owners[at] = number);
         }
         next += above.len() as i64;
         Ok((above, owners))
@@ -220,40 +208,20 @@ pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Res
     Ok(())
 }
 
-/// The positions of the cells, in upright strips, and from the bottom within each.
-fn in_tiles(cells: &[Cell], capacity: usize) -> Vec<u32> {
-    // One integer that orders by a side of the box and then by position sorts fastest.
-    let key = |side: usize, position: u32| {
-        let bits = cells[position as usize].1[side].to_bits();
-        let rank = if bits >> 31 == 1 {
-            !bits
-        } else {
-            bits | 1 << 31
-        };
-        u64::from(rank) << 32 | u64::from(position)
+/// The cells with their positions, in upright strips, and from the bottom within each.
+fn in_tiles(cells: &[Cell], capacity: usize) -> Vec<(Cell, usize)> {
+    let by = |side: usize| {
+        move |a: &(Cell, usize), b: &(Cell, usize)| {
+            a.0.1[side].total_cmp(&b.0.1[side]).then(a.1.cmp(&b.1))
+        }
     };
-    let positions = (0..cells.len() as u32).into_par_iter();
-    let mut keys: Vec<u64> = positions.map(|position| key(0, position)).collect();
+    let mut tiled: Vec<(Cell, usize)> = cells.iter().copied().zip(0..).collect();
+    tiled.par_sort_unstable_by(by(0));
     let strip = capacity * (cells.len().div_ceil(capacity).isqrt() + 1);
-    sort_into_strips(&mut keys, strip);
-    keys.par_chunks_mut(strip).for_each(|strip| {
-        strip.iter_mut().for_each(|own| *own = key(2, *own as u32));
-        strip.sort_unstable();
-    });
-    keys.into_iter().map(|key| key as u32).collect()
-}
-
-/// Puts each key into the `strip` of positions that a sort would, but in no order within that.
-fn sort_into_strips(keys: &mut [u64], strip: usize) {
-    let middle = keys.len().div_ceil(strip) / 2 * strip;
-    if middle > 0 {
-        keys.select_nth_unstable(middle);
-        let (low, high) = keys.split_at_mut(middle);
-        rayon::join(
-            || sort_into_strips(low, strip),
-            || sort_into_strips(high, strip),
-        );
-    }
+    tiled
+        .par_chunks_mut(strip)
+        .for_each(|strip| strip.sort_unstable_by(by(2)));
+    tiled
 }
 
 fn encode(depth: u16, members: &[Cell], size: usize) -> Vec<u8> {
@@ -266,20 +234,4 @@ fn encode(depth: u16, members: &[Cell], size: usize) -> Vec<u8> {
     }
     data.resize(size, 0);
     data
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    proptest! {
-        #![proptest_config(crate::geometry::window::tests::seeded(200))]
-
-        #[test]
-        fn each_strip_holds_the_keys_that_a_sort_gives_it(mut keys in prop::collection::vec(any::<u64>(), 0..300), strip in 1..40_usize) {
-            super::sort_into_strips(&mut keys, strip);
-            keys.chunks_mut(strip).for_each(<[u64]>::sort_unstable);
-            prop_assert!(keys.is_sorted());
-        }
-    }
 }
