@@ -4,8 +4,6 @@ mod arrow;
 mod call;
 mod layers;
 
-
-
 #[pyo3::pymodule]
 mod _native {
     use std::collections::BTreeMap;

@@ -61,7 +61,7 @@ def test_values_of_every_kind_pass_through():
     frame = nearstat.annotate(pyarrow.concat_tables([table.slice(0, 1), table.slice(1)]))
     assert list(frame.nn_id) == [1, 0, 1] and list(frame.geometry.y) == [0.5, 1.25, 7]
     assert frame.kind[2] == "a" and pandas.isna(frame.kind[1]) and frame.day[0] == pandas.Timestamp("2024-02-29")
-    assert frame.seen[1] == "1970-01-01T00:00:01.500Z" and json.loads(frame.tags[0]) == [{"key": "a"}]
+    assert frame.seen[1] == "1970-01-01T00:00:01.5Z" and json.loads(frame.tags[0]) == [{"key": "a"}]
 
 
 def test_two_unnamed_columns_are_an_array():

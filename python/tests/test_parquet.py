@@ -57,11 +57,11 @@ def test_attributes_keep_their_types_and_values(compression):
 
 
 def test_timestamps_as_spark_writes_them():
-    table = pa.table({"x": [0.0, 1, 5], "y": [0.0, 1, 5], "local": EVERY_TYPE["local"]})
-    pq.write_table(table, "in.parquet", use_deprecated_int96_timestamps=True)
-    assert nearstat.annotate("in.parquet").local[0] == "1969-12-31T23:59:59.999999999"
+    moments = [datetime.datetime(1969, 12, 31, 23, 59, 59, 999_999), datetime.datetime(9999, 12, 30), None]
+    table = pa.table({"x": [0.0, 1, 5], "y": [0.0, 1, 5], "local": moments})
+    pq.write_table(table, "in.parquet", use_deprecated_int96_timestamps=True, store_schema=False)
     nearstat.annotate("in.parquet", output="out.parquet")
-    assert pq.read_table("out.parquet")["local"].equals(table["local"])
+    assert pq.read_table("out.parquet")["local"].to_pylist() == moments
 
 
 @pytest.mark.parametrize("crs", [4326, 32631, "+proj=laea +lat_0=55 +lon_0=2 +datum=WGS84", None])
@@ -135,7 +135,11 @@ def test_an_event_keeps_its_local_day_in_parquet_and_in_arrow():
     for layer in ("t.parquet", table):
         found = nearstat.repeats(layer, time="t", where="t <= '2021-03-30'", nsim=9).result
         assert (found.time.first, found.time.last) == ("2021-03-01", "2021-03-30")
-    assert "times became UTC" in nearstat.annotate("t.parquet", output="o.parquet").warnings[-1].message
+    nearstat.annotate("t.parquet", output="o.parquet")
+    assert pq.read_table("o.parquet")["t"].equals(table["t"])
+    # Parquet has no seconds, so these are stored in another unit than Arrow's schema names.
+    pq.write_table(table.set_column(2, "t", table["t"].cast(pa.timestamp("s", "Asia/Tokyo"))), "t.parquet")
+    assert nearstat.repeats("t.parquet", time="t", nsim=9).result.time.first == "2021-03-01"
 
 
 def test_long_numbers_keep_every_digit():

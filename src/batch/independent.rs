@@ -8,10 +8,11 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::io::layer::Layer;
 use crate::io::paths::extension;
+use crate::io::read::parquet;
 use crate::io::reader::{Request, Role};
+use crate::io::sidecars;
 use crate::io::source::Source;
 use crate::io::target::Destination;
-use crate::io::{parquet, sidecars};
 
 /// The job that writes an output.
 #[derive(Clone, Copy)]

@@ -43,7 +43,7 @@ pub(crate) struct Field {
     /// Whether its format restricts it to a list or range of values.
     pub has_domain: bool,
     /// Its exact type, if it comes from Parquet, so that a copy in Parquet can have the same.
-    pub parquet_type: Option<parquet::schema::types::TypePtr>,
+    pub arrow_field: Option<arrow_schema::FieldRef>,
     /// If it is a further geometry in GeoParquet, what the file's metadata says of it.
     pub geo_metadata: Option<serde_json::Value>,
 }
@@ -56,7 +56,7 @@ impl Field {
             width: None,
             holds_numerals: false,
             has_domain: false,
-            parquet_type: None,
+            arrow_field: None,
             geo_metadata: None,
         }
     }

@@ -1,5 +1,6 @@
 //! Files: one reader and one writer for each format, behind one layer type.
 
+pub(crate) mod arrow;
 pub(crate) mod choose;
 pub(crate) mod dates;
 #[cfg(feature = "command")]
@@ -13,7 +14,6 @@ pub(crate) mod infer;
 pub(crate) mod layer;
 pub(crate) mod memory;
 pub(crate) mod outputs;
-pub(crate) mod parquet;
 pub(crate) mod paths;
 pub(crate) mod pipeline;
 pub(crate) mod raster;

@@ -2,13 +2,12 @@
 
 use std::borrow::Cow;
 
-use arrow_array::Array;
 use arrow_array::cast::AsArray;
+use arrow_array::types::Float64Type;
+use arrow_array::{Array, ArrayRef};
 use arrow_schema::{DataType, Field, Schema};
 use nearstat::command::python::layers::{input_error, names_a_location};
 use serde_json::Value as Json;
-
-use super::values;
 
 /// GeoArrow's lists of coordinates. Their codes in well-known binary count from 1 in this order.
 const LAYOUTS: [&str; 6] = [
@@ -110,7 +109,7 @@ impl GeometryColumn {
             return Ok(None);
         }
         let Some(code) = self.code else {
-            return Ok(values::bytes(array, row).map(Cow::Borrowed));
+            return Ok(bytes(array, row).map(Cow::Borrowed));
         };
         let mut wkb = Vec::new();
         match add_shape(array, row, code, &mut wkb) {
@@ -142,7 +141,7 @@ fn add_shape(array: &dyn Array, row: usize, code: u32, wkb: &mut Vec<u8>) -> Opt
 type AddItem<'a> = &'a dyn Fn(&dyn Array, usize, &mut Vec<u8>) -> Option<()>;
 
 fn add_list(array: &dyn Array, row: usize, wkb: &mut Vec<u8>, add_item: AddItem) -> Option<()> {
-    let items = values::items(array, row)?;
+    let items = items(array, row)?;
     wkb.extend(u32::try_from(items.len()).ok()?.to_le_bytes());
     (0..items.len()).try_for_each(|item| add_item(&items, item, wkb))
 }
@@ -151,13 +150,34 @@ fn add_list(array: &dyn Array, row: usize, wkb: &mut Vec<u8>, add_item: AddItem)
 fn add_vertex(array: &dyn Array, row: usize, wkb: &mut Vec<u8>) -> Option<()> {
     for axis in 0..2 {
         let ordinate = match array.as_struct_opt() {
-            Some(structure) => values::at(structure.columns().get(axis)?, row),
-            None => values::at(
-                &values::items(array, row).filter(|items| items.len() >= 2)?,
-                axis,
-            ),
+            Some(structure) => ordinate(structure.columns().get(axis)?, row),
+            None => ordinate(&items(array, row)?, axis),
         };
-        wkb.extend(values::number(&ordinate).to_le_bytes());
+        wkb.extend(ordinate?.to_le_bytes());
     }
     Some(())
+}
+
+fn ordinate(array: &dyn Array, row: usize) -> Option<f64> {
+    array
+        .as_primitive_opt::<Float64Type>()?
+        .values()
+        .get(row)
+        .copied()
+}
+
+fn bytes(array: &dyn Array, row: usize) -> Option<&[u8]> {
+    Some(match array.data_type() {
+        DataType::Binary => array.as_binary::<i32>().value(row),
+        DataType::LargeBinary => array.as_binary::<i64>().value(row),
+        _ => array.as_binary_view_opt()?.value(row),
+    })
+}
+
+fn items(array: &dyn Array, row: usize) -> Option<ArrayRef> {
+    Some(match array.data_type() {
+        DataType::List(_) => array.as_list::<i32>().value(row),
+        DataType::LargeList(_) => array.as_list::<i64>().value(row),
+        _ => array.as_fixed_size_list_opt()?.value(row),
+    })
 }

@@ -1,13 +1,12 @@
 //! Tables from any object with Arrow's stream interface, such as those of DuckDB and Polars.
 
 mod geometry;
-mod values;
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{Array, RecordBatch, RecordBatchReader};
-use arrow_schema::{ArrowError, DataType, SchemaRef};
+use arrow_schema::{ArrowError, SchemaRef};
 use nearstat::command::python::layers::{
-    add_column, declare_edges, from_wkb, input_error, localize, names_a_location,
+    add_column, arrow_type, arrow_values, declare_edges, from_wkb, input_error, names_a_location,
 };
 use nearstat::{Error, FieldValue, MemoryLayer};
 use pyo3::prelude::*;
@@ -72,11 +71,8 @@ impl ArrowTable {
                 }
             }
             None if self.is_bare_pairs() => {
-                let [x, y] = [0, 1].map(|column| {
-                    self.values(column)
-                        .into_iter()
-                        .map(|value| values::number(&value))
-                });
+                let [x, y] =
+                    [self.values(0)?, self.values(1)?].map(|values| values.into_iter().map(number));
                 MemoryLayer::points(x.zip(y))
             }
             None => MemoryLayer::table(self.batches.iter().map(RecordBatch::num_rows).sum()),
@@ -90,21 +86,14 @@ impl ArrowTable {
                 }
                 None => true,
             };
-            let mut values = if is_read {
-                self.values(position)
+            let values = if is_read {
+                self.values(position)?
             } else {
                 Vec::new()
             };
-            if let DataType::Timestamp(_, Some(zone)) = field.data_type() {
-                localize(&mut values, zone)?;
-            }
             add_column(
                 &mut layer,
-                (
-                    field.name().clone(),
-                    values::type_name(field.data_type()).into(),
-                    values,
-                ),
+                (field.name().clone(), arrow_type(field).into(), values),
             );
         }
         Ok(layer)
@@ -125,9 +114,21 @@ impl ArrowTable {
             .map(move |batch| batch.column(column).as_ref())
     }
 
-    fn values(&self, column: usize) -> Vec<FieldValue> {
-        self.pieces(column)
-            .flat_map(|array| (0..array.len()).map(move |row| values::at(array, row)))
-            .collect()
+    fn values(&self, column: usize) -> nearstat::Result<Vec<FieldValue>> {
+        let mut values = Vec::new();
+        for array in self.pieces(column) {
+            values.extend(arrow_values(array, self.schema.field(column))?);
+        }
+        Ok(values)
+    }
+}
+
+/// NaN for anything but a number. A long decimal comes as its digits.
+fn number(value: FieldValue) -> f64 {
+    match value {
+        FieldValue::Int(number) => number as f64,
+        FieldValue::Real(number) => number,
+        FieldValue::Json(digits) => digits.parse().unwrap_or(f64::NAN),
+        _ => f64::NAN,
     }
 }

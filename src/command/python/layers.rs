@@ -1,7 +1,7 @@
 //! Layers in memory as the plain values that pass to and from Python.
 
 use crate::base::error::{Error, Result};
-use crate::io::dates::{put_on_clock, zone_named};
+use crate::io::arrow;
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::edges::Edges;
 use crate::io::geometry::{Geometry, wkb};
@@ -42,12 +42,24 @@ pub fn declare_edges(layer: &mut MemoryLayer, name: &str) {
     layer.notes.edges = Edges::named(name);
 }
 
-/// Puts times that are given in UTC on the clock of a `zone`, such as Asia/Tokyo.
-pub fn localize(times: &mut [Value], zone: &str) -> Result<()> {
-    if let Some(zone) = zone_named(zone)? {
-        times.iter_mut().for_each(|time| put_on_clock(time, &zone));
+/// The values of an Arrow array, as those of a Parquet file are read.
+pub fn arrow_values(
+    array: &dyn arrow_array::Array,
+    field: &arrow_schema::Field,
+) -> Result<Vec<Value>> {
+    arrow::read::values(array, field)
+}
+
+/// The name that _layers.py has for the type of an Arrow field.
+pub fn arrow_type(field: &arrow_schema::Field) -> &'static str {
+    match arrow::kind_of(field) {
+        FieldKind::Bool => "bool",
+        FieldKind::Date => "date",
+        FieldKind::DateTime => "datetime",
+        kind if kind.is_integer() => "int",
+        kind if kind.is_number() => "float",
+        _ => "text",
     }
-    Ok(())
 }
 
 /// The error for a layer that cannot be used.

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
+use super::parquet::EXTENSIONS as PARQUET_EXTENSIONS;
 use super::table::Table;
 use super::{geojson, shapefile, text};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::{damaged, unreadable};
-use crate::io::parquet::EXTENSIONS as PARQUET_EXTENSIONS;
 use crate::io::paths::extension;
 use crate::io::reader::Request;
 

@@ -1,20 +1,19 @@
 //! Writes a layer as GeoParquet 1.1, with its geometry as WKB.
 
-mod types;
-
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::io::{arrow, feature};
+use arrow_array::RecordBatch;
+use arrow_schema::extension::Json;
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use jiff::fmt::temporal::Pieces;
-use parquet::basic::{Compression, Type as Physical};
-use parquet::errors::ParquetError;
+use parquet::arrow::ArrowWriter;
+use parquet::basic::Compression;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
-use parquet::file::writer::SerializedFileWriter;
-use parquet::schema::types::Type;
 use serde_json::json;
 
 use super::{Contents, Losses, create, unwritable};
@@ -24,8 +23,6 @@ use crate::geometry::planar::Bounds;
 use crate::io::feature::{FieldKind, Names, Value};
 use crate::io::geometry::edges::Edges;
 use crate::io::geometry::{Geometry, wkb};
-use crate::io::parquet::leaf::Leaf;
-use crate::io::parquet::nesting::Node;
 
 /// A row group is held in memory until it has so many rows, or about so many bytes.
 const GROUP_ROWS: usize = 1 << 16;
@@ -33,38 +30,72 @@ const GROUP_BYTES: usize = 64 << 20;
 
 struct Column {
     /// The types still to try, of which the first is in use.
-    types: Vec<Type>,
-    node: Node,
-    leaves: Vec<Leaf>,
-    /// Whether it has stored a time that was by another clock than UTC.
-    lost_offset: bool,
+    types: Vec<Field>,
+    /// The values that are not yet written.
+    values: Vec<Value>,
+    /// Whether it has met a time that was by another clock than UTC.
+    has_offset: bool,
 }
 
 impl Column {
-    fn new(types: Vec<Type>) -> Self {
-        let node = Node::of(&types[0]);
-        let leaves = (0..node.leaf_count()).map(|_| Leaf::default()).collect();
+    /// It tries the type that the `field` was read as, then those of its kind, and last text, which
+    /// holds anything. A field of a GeoPackage may have values of any type.
+    fn new(field: &feature::Field, name: &str) -> Self {
+        use DataType::*;
+        let [local, utc] =
+            [None, Some("UTC".into())].map(|zone| Timestamp(TimeUnit::Microsecond, zone));
+        let of_kind = match field.kind {
+            FieldKind::Bool => vec![Boolean],
+            FieldKind::Int16 => vec![Int16, Int64, Float64],
+            FieldKind::Int32 => vec![Int32, Int64, Float64],
+            FieldKind::Int64 => vec![Int64, Float64],
+            FieldKind::Float32 => vec![Float32, Float64],
+            FieldKind::Real => vec![Float64],
+            FieldKind::Text | FieldKind::Json => Vec::new(),
+            FieldKind::Date => vec![Date32, local, utc],
+            FieldKind::Time => vec![Time64(TimeUnit::Microsecond)],
+            FieldKind::DateTime => vec![local, utc],
+            FieldKind::Bytes => vec![Binary],
+        };
+        let named = |own| Field::new(name, own, true);
+        // A field of neighbours' names has nulls even where its model has none.
+        let own = field
+            .arrow_field
+            .iter()
+            .map(|own| own.as_ref().clone().with_name(name).with_nullable(true));
+        let json = (field.kind == FieldKind::Json)
+            .then(|| named(Utf8).with_extension_type(Json::default()));
         Self {
-            types,
-            node,
-            leaves,
-            lost_offset: false,
+            types: own
+                .chain(json)
+                .chain(of_kind.into_iter().chain([Utf8]).map(named))
+                .collect(),
+            values: Vec::new(),
+            has_offset: false,
         }
     }
 
-    /// Adds a value, and says whether it fitted. If not, the column takes its next type.
-    fn add(&mut self, value: &Value) -> bool {
-        if let (Value::Text(text), FieldKind::DateTime) = (value, self.node.kind()) {
-            let offset = Pieces::parse(text)
-                .ok()
-                .and_then(|pieces| pieces.to_numeric_offset());
-            self.lost_offset |= offset.is_some_and(|offset| !offset.is_zero());
+    /// Its waiting values, in the first type that holds them.
+    fn take(&mut self) -> arrow_array::ArrayRef {
+        let values = std::mem::take(&mut self.values);
+        loop {
+            if let Some(array) = arrow::write::array(&values, &self.types[0]) {
+                let has_offset = |value: &Value| {
+                    Pieces::parse(&*value.text()).is_ok_and(|pieces| {
+                        pieces
+                            .to_numeric_offset()
+                            .is_some_and(|offset| !offset.is_zero())
+                    })
+                };
+                self.has_offset |= self.is_in_utc() && values.iter().any(has_offset);
+                return array;
+            }
+            self.types.remove(0);
         }
-        let fits = self.node.write(value, &mut self.leaves).is_some();
-        if !fits {
-            *self = Self::new(self.types.split_off(1));
-        }
-        fits
+    }
+
+    fn is_in_utc(&self) -> bool {
+        matches!(self.types[0].data_type(), DataType::Timestamp(_, Some(zone)) if &**zone == "UTC")
     }
 }
 
@@ -110,7 +141,7 @@ impl Seen {
         }
         let names: Vec<&str> = columns
             .iter()
-            .map(|column| column.types[0].name())
+            .map(|column| column.types[0].name().as_str())
             .collect();
         let primary = names[names.len() - 1];
         let mut all = json!({primary: about});
@@ -132,30 +163,26 @@ pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Re
     }
     let names = contents.distinct_names(usize::MAX, losses);
     let mut taken = Names::default();
-    let mut columns = Vec::new();
-    for (field, name) in contents.fields.iter().zip(&names) {
-        columns.push(Column::new(
-            types::candidates(field, &taken.claim(name)).map_err(unwritable)?,
-        ));
-    }
-    let geometry = taken.claim("geometry");
-    columns.push(Column::new(vec![
-        types::leaf(&geometry, Physical::BYTE_ARRAY, None).map_err(unwritable)?,
-    ]));
+    let fields = contents.fields.iter().zip(&names);
+    let mut columns: Vec<Column> = fields
+        .map(|(field, name)| Column::new(field, &taken.claim(name)))
+        .collect();
+    let geometry = feature::Field::new(taken.claim("geometry"), FieldKind::Bytes);
+    columns.push(Column::new(&geometry, &geometry.name));
     // The types come first in a file, so it is begun again if a value shows one to be too narrow.
     let count = loop {
-        if let Some(count) = attempt(path, contents, &mut columns, &geometry)? {
+        if let Some(count) = attempt(path, contents, &mut columns)? {
             break count;
         }
     };
     for (field, column) in contents.fields.iter().zip(&columns) {
-        if column.lost_offset {
+        if column.has_offset && column.is_in_utc() {
             losses.note(
                 "times became UTC, and so may fall on another day than by their own clock",
                 &field.name,
             );
         }
-        if column.node.kind() == FieldKind::Text && field.kind != FieldKind::Text {
+        if arrow::kind_of(&column.types[0]) == FieldKind::Text && field.kind != FieldKind::Text {
             losses.note(
                 "these fields became text, since no other type holds all their values",
                 &field.name,
@@ -166,19 +193,34 @@ pub(super) fn write(path: &Path, contents: &Contents, losses: &mut Losses) -> Re
 }
 
 /// `None` if some column had to change its type. The last column is the geometry.
-fn attempt(
-    path: &Path,
-    contents: &Contents,
-    columns: &mut [Column],
-    geometry: &str,
-) -> Result<Option<usize>> {
-    let mut file = begin(create(path)?, columns, geometry).map_err(unwritable)?;
+fn attempt(path: &Path, contents: &Contents, columns: &mut [Column]) -> Result<Option<usize>> {
+    let schema_of = |columns: &[Column]| {
+        Schema::new(
+            columns
+                .iter()
+                .map(|column| column.types[0].clone())
+                .collect::<Vec<_>>(),
+        )
+    };
+    let schema = Arc::new(schema_of(columns));
+    let mut file = ArrowWriter::try_new(create(path)?, schema.clone(), Some(properties(&schema)))
+        .map_err(unwritable)?;
+    let mut write_group = |columns: &mut [Column]| {
+        let arrays = columns.iter_mut().map(Column::take).collect();
+        // After a change of type the rest is still tried, so that one more attempt is nearly always enough.
+        if schema_of(columns) != *schema {
+            return Ok(());
+        }
+        let batch = RecordBatch::try_new(schema.clone(), arrays).map_err(unwritable)?;
+        file.write(&batch)
+            .and_then(|()| file.flush())
+            .map_err(unwritable)
+    };
     let mut seen = Seen {
         kinds: BTreeSet::new(),
         bounds: Bounds::EMPTY,
     };
-    let mut all_fit = true;
-    let (mut rows, mut bytes) = (0, 0);
+    let mut bytes = 0;
     let count = contents.each(|feature| {
         let shape = feature
             .geometry
@@ -186,29 +228,20 @@ fn attempt(
             .map_or(Value::Null, |geometry| seen.encode(geometry));
         for (column, value) in columns
             .iter_mut()
-            .zip(feature.values.iter().chain([&shape]))
+            .zip(feature.values.iter().cloned().chain([shape]))
         {
-            all_fit &= column.add(value);
             bytes += value.bytes();
+            column.values.push(value);
         }
-        rows += 1;
-        if !all_fit {
-            // The rest is still tried, so that one more attempt is nearly always enough.
-            columns
-                .iter_mut()
-                .flat_map(|column| &mut column.leaves)
-                .for_each(Leaf::clear);
-        } else if rows == GROUP_ROWS || bytes > GROUP_BYTES {
-            write_group(&mut file, columns).map_err(unwritable)?;
-            (rows, bytes) = (0, 0);
+        if columns[0].values.len() == GROUP_ROWS || bytes > GROUP_BYTES {
+            bytes = 0;
+            write_group(columns)?;
         }
         Ok(())
     })?;
-    if !all_fit {
+    write_group(columns)?;
+    if schema_of(columns) != *schema {
         return Ok(None);
-    }
-    if rows > 0 {
-        write_group(&mut file, columns).map_err(unwritable)?;
     }
     file.append_key_value_metadata(KeyValue::new(
         "geo".into(),
@@ -221,43 +254,20 @@ fn attempt(
     Ok(Some(count))
 }
 
-type Writer = SerializedFileWriter<BufWriter<File>>;
-
-fn begin(
-    file: BufWriter<File>,
-    columns: &[Column],
-    geometry: &str,
-) -> Result<Writer, ParquetError> {
-    let fields = columns
-        .iter()
-        .map(|column| Arc::new(column.types[0].clone()))
-        .collect();
-    let schema = Type::group_type_builder("schema")
-        .with_fields(fields)
-        .build()?;
+fn properties(schema: &Schema) -> WriterProperties {
+    let geometry = schema.field(schema.fields().len() - 1).name();
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
-        .set_column_statistics_enabled(geometry.into(), EnabledStatistics::None);
-    // Such values seldom repeat, so a dictionary of them would be built only to be given up.
-    for column in columns.iter().filter(|column| {
-        matches!(
-            column.node.kind(),
+        .set_column_statistics_enabled(geometry.as_str().into(), EnabledStatistics::None);
+    for field in schema.fields() {
+        // Such values seldom repeat, so a dictionary of them would be built only to be given up.
+        if matches!(
+            arrow::kind_of(field),
             FieldKind::Real | FieldKind::Int64 | FieldKind::Bytes
-        )
-    }) {
-        properties = properties.set_column_dictionary_enabled(column.types[0].name().into(), false);
+        ) {
+            properties =
+                properties.set_column_dictionary_enabled(field.name().as_str().into(), false);
+        }
     }
-    SerializedFileWriter::new(file, schema.into(), properties.build().into())
-}
-
-fn write_group(file: &mut Writer, columns: &mut [Column]) -> Result<(), ParquetError> {
-    let mut group = file.next_row_group()?;
-    for leaf in columns.iter_mut().flat_map(|column| &mut column.leaves) {
-        let mut writer = group
-            .next_column()?
-            .ok_or_else(|| ParquetError::General("a column is missing".into()))?;
-        leaf.drain(writer.untyped())?;
-        writer.close()?;
-    }
-    group.close().map(drop)
+    properties.build()
 }

@@ -2,29 +2,23 @@
 
 use std::path::Path;
 
-use jiff::tz::TimeZone;
-use parquet::basic::LogicalType;
+use arrow_schema::DataType;
 
 use super::location::Encoding;
 use super::part::Column;
-use super::{Member, folder, in_part};
+use super::{Member, folder};
 use crate::base::error::{Error, Result};
-use crate::io::dates::put_on_clock;
 use crate::io::feature::{Field, FieldKind, Value};
 
 /// Where one part has the values of a field.
 pub(super) enum FieldSource {
-    /// A column, with the zone of its timestamps.
-    Column(usize, Option<TimeZone>),
+    Column(usize),
     /// The name of its folder, or null for a column that it lacks.
     Constant(Value),
 }
 
 /// A value as it is in a field of this `kind`, which another part may have made wider than its own.
-pub(super) fn conformed(mut value: Value, kind: FieldKind, zone: Option<&TimeZone>) -> Value {
-    if let Some(zone) = zone {
-        put_on_clock(&mut value, zone);
-    }
+pub(super) fn conformed(value: Value, kind: FieldKind) -> Value {
     match (value, kind) {
         (Value::Int(whole), FieldKind::Real) if whole.unsigned_abs() <= 1 << 53 => {
             Value::Real(whole as f64)
@@ -52,12 +46,8 @@ pub(super) fn of(parts: &mut [Member], root: &Path) -> Result<Vec<Field>> {
     }
     let mut fields: Vec<Field> = names.iter().map(|name| field(name, parts)).collect();
     for member in parts.iter_mut() {
-        let zones = member
-            .part
-            .time_zones()
-            .map_err(|error| in_part(error, member.label.as_deref()))?;
         let source = |name: &String| match member.part.position_of(name) {
-            Some(column) => FieldSource::Column(column, zones.get(name).cloned()),
+            Some(column) => FieldSource::Column(column),
             None => FieldSource::Constant(Value::Null),
         };
         member.sources = names.iter().map(source).collect();
@@ -117,19 +107,17 @@ fn have_one_crs(one: &Member, another: &Member) -> Result<bool> {
 /// Its kind holds the values of every part.
 fn field(name: &str, parts: &[Member]) -> Field {
     // A part in which a column has only nulls may give it no type.
-    let is_typed = |column: &&Column| {
-        column.declared.get_basic_info().logical_type_ref() != Some(&LogicalType::Unknown)
-    };
+    let is_typed = |column: &&Column| *column.field.data_type() != DataType::Null;
     let columns = parts
         .iter()
         .filter_map(|Member { part, .. }| Some(&part.columns[part.position_of(name)?]));
     let typed: Vec<&Column> = columns.filter(is_typed).collect();
-    let kind = typed.iter().map(|column| column.node.kind()).reduce(wider);
+    let kind = typed.iter().map(|column| column.kind()).reduce(wider);
     let mut field = Field::new(name, kind.unwrap_or(FieldKind::Text));
     if let [first, others @ ..] = &typed[..]
-        && others.iter().all(|other| other.declared == first.declared)
+        && others.iter().all(|other| other.field == first.field)
     {
-        field.parquet_type = Some(first.declared.clone());
+        field.arrow_field = Some(first.field.clone());
     }
     field.geo_metadata = parts[0].part.other_geometry(name);
     field

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
+use super::{EXTENSIONS, MAGIC};
 use crate::base::error::{Error, Result};
 use crate::io::errors::unreadable;
 use crate::io::feature::Value;
-use crate::io::parquet::{EXTENSIONS, MAGIC};
 use crate::io::paths::extension;
 use crate::io::read::text;
 

@@ -47,6 +47,16 @@ pub(super) struct Location {
     limits: Option<[Vec<String>; 4]>,
 }
 
+impl Encoding {
+    pub(super) fn columns(self) -> Vec<usize> {
+        match self {
+            Self::Wkb(column) | Self::Native(column, _) => vec![column],
+            Self::Pair(both) => both.into(),
+            Self::Cells => Vec::new(),
+        }
+    }
+}
+
 impl CrsNote {
     pub(super) fn parsed(&self) -> Result<Option<Crs>> {
         match self {
@@ -96,7 +106,7 @@ impl Location {
         let native = GeometryType::ALL[..6]
             .iter()
             .find(|kind| kind.name().eq_ignore_ascii_case(spelled));
-        let encoding = match (native, part.columns[column].node.kind()) {
+        let encoding = match (native, part.columns[column].kind()) {
             (Some(&kind), FieldKind::Json) => Encoding::Native(column, kind),
             (None, FieldKind::Bytes) if spelled.eq_ignore_ascii_case("wkb") => {
                 Encoding::Wkb(column)
@@ -163,7 +173,7 @@ impl Location {
     }
 
     fn of_table(part: &Part, request: &Request) -> Result<Self> {
-        let kind = |at: usize| part.columns[at].node.kind();
+        let kind = |at: usize| part.columns[at].kind();
         let names: Vec<&str> = part.names().collect();
         let mut binary = (0..names.len()).filter(|&at| kind(at) == FieldKind::Bytes);
         let holds_wkb = |&at: &usize| {

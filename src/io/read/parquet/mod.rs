@@ -3,7 +3,6 @@
 mod fields;
 mod folder;
 mod location;
-mod pages;
 mod part;
 mod shapes;
 
@@ -16,15 +15,18 @@ use self::fields::{FieldSource, conformed};
 pub(super) use self::folder::{parts_in, refuse_tables_with_logs};
 use self::location::{Encoding, Location};
 use self::part::Part;
-use self::shapes::Shapes;
 use super::table;
 use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::crs::system::Crs;
 use crate::geometry::planar::Bounds;
 use crate::io::choose::check_single_layer;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
-use crate::io::geometry::{Geometry, Shape, xy};
 use crate::io::reader::{GeometryNotes, PlainPoints, Reader, Request};
+
+/// The first and the last bytes of a file.
+pub(super) const MAGIC: &[u8] = b"PAR1";
+pub(crate) const EXTENSIONS: [&str; 4] = ["parquet", "geoparquet", "parq", "pq"];
 
 pub(super) struct Parquet {
     parts: Vec<Member>,
@@ -96,7 +98,7 @@ impl Parquet {
         let mut groups = Vec::new();
         let mut first_id = 0;
         for (member, Member { part, .. }) in parts.iter().enumerate() {
-            for index in 0..part.metadata.num_row_groups() {
+            for index in 0..part.metadata().num_row_groups() {
                 let all = part.rows_in(index);
                 groups.extend((0..all).step_by(PIECE).map(|start| Group {
                     member,
@@ -147,46 +149,52 @@ impl Parquet {
     ) -> Result<()> {
         let member = &self.parts[group.member];
         let blame = |error| in_part(error, member.label.as_deref());
-        let open = member
-            .part
-            .group(group.index, group.rows.clone())
-            .map_err(blame)?;
-        let mut cursors = Vec::new();
-        let mut constants = Vec::new();
-        for (at, source) in member.sources.iter().enumerate() {
-            match source {
-                _ if !wanted.contains(&at) => {}
-                FieldSource::Column(column, zone) => {
-                    cursors.push((at, open.cursor(*column).map_err(blame)?, zone.as_ref()))
-                }
-                FieldSource::Constant(value) => constants.push((at, value)),
-            }
-        }
-        let mut shapes = Shapes::open(&open, &member.location).map_err(blame)?;
+        let mut columns = member.location.encoding.columns();
+        columns.extend(wanted.iter().filter_map(|&at| match member.sources[at] {
+            FieldSource::Column(column) => Some(column),
+            FieldSource::Constant(_) => None,
+        }));
         let mut feature = Feature::default();
-        for id in group.first_id..group.first_id + group.rows.len() {
-            feature.id = id as i64;
-            feature.values.clear();
-            if !wanted.is_empty() {
-                feature.values.resize(self.fields.len(), Value::Null);
-            }
-            for (at, cursor, zone) in &mut cursors {
-                feature.values[*at] =
-                    conformed(cursor.value().map_err(blame)?, self.fields[*at].kind, *zone);
-            }
-            for &(at, value) in &constants {
-                feature.values[at].clone_from(value);
-            }
-            match self.located.geometries.get(id) {
-                Some(known) => feature.place(known.clone()),
-                None => {
-                    let shape = shapes
-                        .next()
-                        .map_err(|error| blame(error.at(format!("feature {id}"))))?;
-                    feature.place(Ok(shape));
+        let mut ids = group.first_id..;
+        for batch in member
+            .part
+            .batches(group.index, group.rows.clone(), &columns)
+            .map_err(blame)?
+        {
+            let batch = batch.map_err(blame)?;
+            let cells = wanted.iter().map(|&at| match &member.sources[at] {
+                FieldSource::Column(column) => batch.values(*column),
+                FieldSource::Constant(value) => Ok(vec![value.clone(); batch.rows()]),
+            });
+            let mut cells: Vec<Vec<Value>> = cells.collect::<Result<_>>().map_err(blame)?;
+            let shapes = shapes::of(&batch, &member.location).map_err(blame)?;
+            for ((row, shape), id) in shapes.into_iter().enumerate().zip(&mut ids) {
+                feature.id = id as i64;
+                feature.values.clear();
+                feature.values.resize(
+                    if wanted.is_empty() {
+                        0
+                    } else {
+                        self.fields.len()
+                    },
+                    Value::Null,
+                );
+                for (&at, cells) in wanted.iter().zip(&mut cells) {
+                    feature.values[at] = conformed(
+                        std::mem::replace(&mut cells[row], Value::Null),
+                        self.fields[at].kind,
+                    );
                 }
+                let shape = shape.map_err(|error| blame(error.at(format!("feature {id}"))))?;
+                feature.place(
+                    self.located
+                        .geometries
+                        .get(id)
+                        .cloned()
+                        .unwrap_or(Ok(shape)),
+                );
+                visit(&mut feature)?;
             }
-            visit(&mut feature)?;
         }
         Ok(())
     }
@@ -199,36 +207,25 @@ impl Parquet {
     /// The points of a row group and their ids, unless a row has anything else.
     fn points_of(&self, group: &Group, with_ids: bool) -> Option<PlainPoints> {
         let Member { part, location, .. } = &self.parts[group.member];
-        if let Encoding::Wkb(column) = location.encoding
-            && let Some(coords) = part
-                .group(group.index, group.rows.clone())
-                .ok()?
-                .plain_points(column)
+        let mut coords = Vec::with_capacity(group.rows.len());
+        for batch in part
+            .batches(
+                group.index,
+                group.rows.clone(),
+                &location.encoding.columns(),
+            )
+            .ok()?
         {
-            let count = if with_ids { coords.len() } else { 0 };
-            return Some(PlainPoints {
+            coords.extend(shapes::points(&batch.ok()?, location)?);
+        }
+        let count = if with_ids { coords.len() } else { 0 };
+        coords
+            .iter()
+            .all(|p| !p.x.is_nan() && !p.y.is_nan())
+            .then(|| PlainPoints {
                 ids: (group.first_id as i64..).take(count).collect(),
                 ..PlainPoints::new(coords)
-            });
-        }
-        let mut points = PlainPoints::new(Vec::new());
-        let scanned = self.scan_group(group, &[], |feature| {
-            let Some(Geometry {
-                shape: Shape::Point(vertex),
-                z: false,
-                m: false,
-                ..
-            }) = &feature.geometry
-            else {
-                return Err(Error::input("it is not a plain point", "Read it in full."));
-            };
-            points.coords.push(xy(vertex));
-            if with_ids {
-                points.ids.push(feature.id);
-            }
-            Ok(())
-        });
-        scanned.ok().map(|()| points)
+            })
     }
 }
 
@@ -301,6 +298,24 @@ impl Reader for Parquet {
         self.groups[..after]
             .last()
             .is_some_and(|group| group.is_passed_over)
+    }
+
+    fn warnings(&self, attributes: bool) -> Vec<Warning> {
+        let columns = self.parts[0].part.columns.iter().filter(|_| attributes);
+        let intervals = columns.filter(|column| {
+            matches!(
+                column.field.data_type(),
+                arrow_schema::DataType::Interval(_)
+            )
+        });
+        let message = |name| {
+            format!(
+                "The intervals in {name} are read without their months. To keep those, export them as text."
+            )
+        };
+        intervals
+            .map(|column| Warning::new(WarningCode::FormatLimit, message(column.field.name())))
+            .collect()
     }
 
     fn is_table(&self) -> bool {

@@ -1,70 +1,78 @@
 //! The geometry of each row of a row group, in any of its encodings.
 
+use arrow_array::cast::AsArray;
+use arrow_schema::DataType;
 use geo::Coord;
 use serde_json::Value as Json;
 
 use super::location::{Encoding, Location};
-use super::part::{Cursor, OpenGroup};
+use super::part::Batch;
 use crate::base::error::{Error, Result};
+use crate::io::arrow::read::{cast, json};
 use crate::io::errors::damaged;
+use crate::io::feature::Value;
 use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex, vertex, wkb};
-use crate::io::parquet::leaf::Stored;
 
-pub(super) enum Shapes<'a> {
-    /// With the SRID that all must have, if they say so themselves.
-    Wkb(Cursor<'a>, Option<u32>),
-    Native(Cursor<'a>, GeometryType),
-    Pair(Cursor<'a>, Cursor<'a>),
-    /// They are in the cells, which the reader of tables makes sense of.
-    InCells,
-}
-
-impl<'a> Shapes<'a> {
-    pub(super) fn open(group: &OpenGroup<'a>, location: &Location) -> Result<Self> {
-        Ok(match location.encoding {
-            Encoding::Wkb(column) => Self::Wkb(group.cursor(column)?, location.srid),
-            Encoding::Native(column, kind) => Self::Native(group.cursor(column)?, kind),
-            Encoding::Pair([x, y]) => Self::Pair(group.cursor(x)?, group.cursor(y)?),
-            Encoding::Cells => Self::InCells,
-        })
-    }
-
-    pub(super) fn next(&mut self) -> Result<Option<Geometry>> {
-        match self {
-            Self::Wkb(cursor, srid) => match cursor.stored()? {
-                Some(Stored::Bytes(bytes)) => match wkb::plain_point(bytes.data()) {
-                    Some(p) => Ok(Geometry::flat(Shape::Point(vertex(p)))),
-                    None if bytes.data().is_empty() => Ok(None),
-                    None if srid.is_some() && wkb::srid(bytes.data()) != *srid => {
-                        Err(Error::input(
-                            "its SRID differs from that of the first geometry",
-                            "Project them all to one CRS.",
-                        ))
-                    }
-                    None => wkb::decode(bytes.data()),
-                },
-                _ => Ok(None),
-            },
-            Self::Native(cursor, kind) => native(&cursor.json()?, *kind),
-            Self::Pair(x, y) => {
-                let p = Coord {
-                    x: coordinate(x)?,
-                    y: coordinate(y)?,
-                };
-                Ok(Geometry::flat(Shape::Point(vertex(p))))
-            }
-            Self::InCells => Ok(None),
+/// A fault in one row's geometry is that row's alone.
+pub(super) fn of(batch: &Batch, location: &Location) -> Result<Vec<Result<Option<Geometry>>>> {
+    Ok(match location.encoding {
+        Encoding::Wkb(column) => {
+            let blobs = cast(batch.array(column), &DataType::Binary)?;
+            let decode = |blob: Option<&[u8]>| match blob {
+                None | Some([]) => Ok(None),
+                Some(blob) if location.srid.is_some() && wkb::srid(blob) != location.srid => {
+                    Err(Error::input(
+                        "its SRID differs from that of the first geometry",
+                        "Project them all to one CRS.",
+                    ))
+                }
+                Some(blob) => wkb::decode(blob),
+            };
+            blobs.as_binary::<i32>().iter().map(decode).collect()
         }
-    }
+        Encoding::Native(column, kind) => {
+            let rows = json(batch.array(column), &batch.part.columns[column].field)?;
+            rows.iter().map(|row| native(row, kind)).collect()
+        }
+        Encoding::Pair(_) => {
+            let points = points(batch, location).unwrap_or_default().into_iter();
+            points
+                .map(|p| Ok(Geometry::flat(Shape::Point(vertex(p)))))
+                .collect()
+        }
+        Encoding::Cells => vec![Ok(None); batch.rows()],
+    })
 }
 
-/// NaN if it is missing. A long decimal comes as its digits.
-fn coordinate(cursor: &mut Cursor) -> Result<f64> {
-    let value = cursor.value()?;
-    Ok(value
-        .as_number()
-        .or_else(|| value.text().parse().ok())
-        .unwrap_or(f64::NAN))
+/// The place of each row, unless one of them is anything but a flat point. A missing coordinate is NaN.
+pub(super) fn points(batch: &Batch, location: &Location) -> Option<Vec<Coord>> {
+    // A long decimal comes as its digits.
+    let number = |value: &Value| {
+        value
+            .as_number()
+            .or_else(|| value.text().parse().ok())
+            .unwrap_or(f64::NAN)
+    };
+    match location.encoding {
+        Encoding::Wkb(column) => {
+            let blobs = cast(batch.array(column), &DataType::Binary).ok()?;
+            blobs
+                .as_binary::<i32>()
+                .iter()
+                .map(|blob| wkb::plain_point(blob?))
+                .collect()
+        }
+        Encoding::Pair([x, y]) => {
+            let [x, y] = [batch.values(x).ok()?, batch.values(y).ok()?];
+            Some(
+                x.iter()
+                    .zip(&y)
+                    .map(|(x, y)| (number(x), number(y)).into())
+                    .collect(),
+            )
+        }
+        _ => None,
+    }
 }
 
 fn native(json: &Json, kind: GeometryType) -> Result<Option<Geometry>> {
