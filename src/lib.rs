@@ -100,7 +100,7 @@ pub use crate::stats::pattern::baseline::Moves;
 pub use crate::stats::pattern::selection::{Coincident, Outside};
 pub use crate::stats::pattern::summary::{Counts, WindowSummary};
 pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
-pub use crate::stats::statistic::{Distance, Effect, ScaleScore, Statistic, StatisticChoice};
+pub use crate::stats::statistic::{Distance, Effect, ScaleScore, Statistic};
 pub use crate::stats::summary::Distances;
 #[cfg(feature = "formats")]
 pub use crate::{

@@ -55,7 +55,6 @@ class Analyze(Algorithm):
         self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=True)
-        self.add_statistic()
         self.add_field("ID_FIELD", "Field that names a neighbour", "INPUT", advanced=True)
         self.add_neighbours(optional=True)
         self.add_report()
@@ -130,7 +129,6 @@ class Curves(Algorithm):
         self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=False)
-        self.add_statistic()
         self.add(QgsProcessingParameterBoolean("POINTWISE", "Pointwise bands (which are not tests)", False), True)
         self.add(QgsProcessingParameterFileDestination("OUTPUT_PLOT", "Plot", "SVG files (*.svg)", optional=True))
         self.add(
@@ -171,7 +169,6 @@ class Zones(Algorithm):
         self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=True)
-        self.add_statistic()
         self.add(QgsProcessingParameterVectorDestination("OUTPUT_ZONES", "Zones with their results", POLYGONS))
         self.add_neighbours(optional=True, by_default=False)
         self.add_report()
@@ -194,7 +191,6 @@ class Periods(Algorithm):
         self.add_network()
         self.add_baseline()
         self.add_test(with_alternative=True)
-        self.add_statistic()
         self.add_neighbours(optional=True, by_default=False)
         self.add_report()
 
@@ -231,7 +227,6 @@ class Near(Tested):
         self.add_baseline()
         self.add_test(with_alternative=False)
         self.add_choice("ALTERNATIVE", "Departure to look for", ["two-sided", "near", "far"])
-        self.add_statistic()
         self.add_results()
 
 

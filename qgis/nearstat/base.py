@@ -181,9 +181,6 @@ class Algorithm(QgsProcessingAlgorithm):
         if with_alternative:
             self.add_choice("ALTERNATIVE", "Departure to look for", ["two-sided", "clustered", "regular"])
 
-    def add_statistic(self) -> None:
-        self.add_choice("TEST", "Statistic that gives the verdict", ["auto", "mean-distance"])
-
     def add_neighbours(self, optional: bool, by_default: bool = True) -> None:
         self.add(QgsProcessingParameterNumber("K", "Neighbour orders", INTEGER, 1, minValue=1), advanced=True)
         self.add(

@@ -52,6 +52,9 @@ pub(crate) struct Call {
     pub k: usize,
     #[arg(skip)]
     spelling: Spelling,
+    /// What the result must tell of the call itself.
+    #[arg(skip)]
+    pub notices: Vec<Warning>,
 }
 
 /// Makes the page of a result, which shows the text as the way to repeat the work.
@@ -112,6 +115,7 @@ impl Call {
         page: Option<MakePage<S, T>>,
     ) -> Result<Answer> {
         // Reports and layers carry the messages too, so these are respelled before the writing.
+        outcome.result.warnings_mut().extend(self.notices);
         outcome.respell(self.spelling);
         let mut losses = write(&study, &outcome, &self.outputs)?;
         self.spelling.apply_to(&mut losses);

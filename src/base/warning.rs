@@ -101,6 +101,8 @@ pub enum WarningCode {
     CoarseDates,
     /// The points follow a weight far better once it is multiplied by the area or the length of its feature.
     BaselineIsDensity,
+    /// A stored job gives an option that no longer exists, and ran without it.
+    RetiredOption,
 }
 
 /// A caveat on a result, with its remedy.

@@ -15,6 +15,7 @@ use crate::analyses::definition::Parsed;
 use crate::analyses::definition::{Definition, Kind, Options, arguments, complaint, name_of};
 use crate::analyses::{ANALYSES, named};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::groups::results::Groups;
 use crate::io::target::Destination;
 use crate::load::outcome::{Named, Outcome};
@@ -27,6 +28,9 @@ const DISPLACES: [(&str, &str); 5] = [
     ("guard", "guard-region"),
     ("guard-region", "guard"),
 ];
+
+/// A column that stored jobs may have, and that no command takes any more.
+const RETIRED: &str = "test";
 
 /// A job as a command.
 pub(super) struct Plan {
@@ -83,7 +87,7 @@ impl Planned {
 /// Every option of every command.
 fn all_columns() -> Columns {
     let mut columns = Columns {
-        known: vec!["command".into()],
+        known: vec!["command".into(), RETIRED.into()],
         paths: Vec::new(),
     };
     for parser in ANALYSES.iter().map(Definition::parser) {
@@ -102,6 +106,7 @@ fn all_columns() -> Columns {
 
 fn plan(job: &Job, defaults: &Options) -> Result<Plan> {
     let mut own = job.options.clone()?;
+    let wants_mean_distance = own.remove(RETIRED).is_some_and(|choice| choice != "auto");
     let command = own.remove("command").unwrap_or("analyze".into());
     let definition = named(&command.to_lowercase()).ok_or_else(|| {
         let names: Vec<&str> = ANALYSES.iter().map(|definition| definition.name).collect();
@@ -140,7 +145,14 @@ fn plan(job: &Job, defaults: &Options) -> Result<Plan> {
 
     let mut arguments = arguments(&parser, options)?;
     let matches = parser.try_get_matches_from(&arguments).map_err(complaint)?;
-    let parsed = definition.parse(matches)?;
+    let mut parsed = definition.parse(matches)?;
+    if wants_mean_distance {
+        let message = "The job's test is no longer an option, so its verdict rests on the statistic that suits its input. The p of the mean distance is test.mean_distance_p.";
+        parsed
+            .call
+            .notices
+            .push(Warning::new(WarningCode::RetiredOption, message));
+    }
     arguments.retain(|argument| argument != "--overwrite");
     Ok(Plan {
         outputs: parsed.call.outputs.destinations()?,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::statistic::{Distance, Effect, ScaleScore, Statistic, StatisticChoice};
+use super::statistic::{Distance, Effect, ScaleScore, Statistic};
 use super::summary::mean;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -222,18 +222,6 @@ pub struct TestOptions {
         )
     )]
     pub alternative: Alternative,
-    /// What the verdict rests on: the statistic that suits the baseline, or the mean distance.
-    #[cfg_attr(
-        feature = "command",
-        arg(
-            long = "test",
-            value_name = "WHICH",
-            help_heading = "Test",
-            value_enum,
-            default_value_t
-        )
-    )]
-    pub statistic: StatisticChoice,
 }
 
 impl Default for TestOptions {
@@ -243,7 +231,6 @@ impl Default for TestOptions {
             seed: DEFAULT_SEED,
             alpha: 0.05,
             alternative: Alternative::TwoSided,
-            statistic: StatisticChoice::Auto,
         }
     }
 }
@@ -386,8 +373,6 @@ pub struct Test {
     /// The number of simulations that was asked for, if one was.
     #[serde(skip)]
     asked_nsim: Option<usize>,
-    #[serde(skip)]
-    asked_statistic: StatisticChoice,
 }
 
 fn no_leaning() -> Verdict {
@@ -439,7 +424,6 @@ impl Test {
             leaning,
             simulated: Vec::new(),
             asked_nsim: options.nsim,
-            asked_statistic: options.statistic,
             statistic: Statistic::MeanDistance,
             mean_distance_p: Some(p),
             scale: None,
@@ -481,7 +465,6 @@ impl Test {
             seed: self.seed,
             alpha: self.alpha,
             alternative: self.alternative,
-            statistic: self.asked_statistic,
         }
     }
 

@@ -48,18 +48,6 @@ pub enum Distance {
     Network,
 }
 
-/// Which statistic to test.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[cfg_attr(feature = "command", derive(clap::ValueEnum))]
-#[non_exhaustive]
-pub enum StatisticChoice {
-    /// The one that suits the kind of input.
-    #[default]
-    Auto,
-    /// The mean distance, whatever the input.
-    MeanDistance,
-}
-
 /// How far the data stand from chance at one scale, in standard deviations.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(

@@ -285,3 +285,18 @@ fn rust_functions() -> Result<()> {
     assert_eq!("500m".parse::<Length>().unwrap().to(kilometre), 0.5);
     Ok(())
 }
+
+#[test]
+fn a_stored_job_that_names_its_statistic_still_runs() {
+    let desk = Desk::new();
+    desk.write(
+        "old.csv",
+        "points,nsim,test\nnests.csv,99,auto\nnests.csv,99,mean-distance\n",
+    );
+    let jobs = desk.json("batch old.csv")["jobs"].take();
+    assert!(jobs[0]["test"]["p"].is_number() && jobs[0]["test"] == jobs[1]["test"]);
+    assert_eq!(
+        [0, 1].map(|job| crate::warns(&jobs[job], "retired_option")),
+        [false, true]
+    );
+}

@@ -7,13 +7,11 @@ use crate::{Desk, warns};
 const PEOPLE: &str = "--baseline blocks.geojson --weight population";
 
 #[test]
-fn layers_that_both_follow_people_look_near_until_a_baseline_is_given() {
+fn layers_that_both_follow_people_are_close_on_average_but_not_near() {
     let desk = Desk::new();
     desk.run(&format!("simulate random --n 30 {PEOPLE} -o shops.gpkg"), 0);
     let plain = "near flu.csv --to shops.gpkg --window town.geojson";
-    let (said, warned) = desk.run(&format!("{plain} --test mean-distance"), 0);
-    assert!(said.starts_with("The points are near shops.gpkg") && said.contains("--baseline"));
-    assert!(warned.contains("p is too small"));
+    assert!(desk.json(plain)["test"]["mean_distance_p"].as_f64() < Some(0.05));
     let against = desk.json(&format!("{plain} {PEOPLE} --report r.html"));
     assert!(against["test"]["verdict"] == "random" && !warns(&against, "dependent_points"));
     assert!(against.get("clark_evans").is_none() && desk.read("r.html").contains("Targets"));
@@ -40,11 +38,11 @@ fn one_point_of_each_clump_mends_a_p_that_is_too_small() {
     let shifted = "near visits.csv --to streets.geojson --window town.geojson";
     let result = desk.json(shifted);
     assert!(result["test"]["verdict"] == "random" && !warns(&result, "dependent_points"));
-    let line = &format!("{shifted} --test mean-distance");
+    let line = &(shifted.replace("near", "curves") + " --nsim 39");
     assert!(warns(&desk.json(line), "dependent_points"));
     for remedy in ["--where 'visit = 0'", "--coincident merge"] {
         let result = desk.json(&format!("{line} {remedy}"));
-        assert!(result["test"]["verdict"] == "random" && !warns(&result, "dependent_points"));
+        assert!(!warns(&result, "dependent_points"));
     }
 }
 

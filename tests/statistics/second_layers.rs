@@ -1,9 +1,7 @@
 //! Nearness, cross curves and types.
 
 use geo::{Distance, Euclidean, Point};
-use nearstat::{
-    CurveOptions, Function, Method, Pattern, Process, StatisticChoice, Targets, TestOptions,
-};
+use nearstat::{CurveOptions, Function, Pattern, Process, Targets, TestOptions};
 
 use crate::calibration::l_with_a_hole;
 use crate::towns::{Kind, Town, near_first_alarms, near_rejections, type_rejections};
@@ -31,13 +29,12 @@ fn near_and_types_raise_few_false_alarms_and_have_power() {
 fn the_shortcut_for_many_points_agrees_with_the_exact_test() {
     let pattern = Town::new(Kind::Polygons).pattern(20_001, 1, 0, 0.0, |points| points[0]);
     let targets = Targets::new([Point::new(30.0, 30.0), Point::new(20.0, 90.0)]).unwrap();
-    let mut by_the_mean = TestOptions::default();
-    by_the_mean.statistic = StatisticChoice::MeanDistance;
-    let quick = pattern.near(&targets, &by_the_mean).unwrap().test;
-    by_the_mean.nsim = Some(199);
-    let exact = pattern.near(&targets, &by_the_mean).unwrap().test;
+    let mut options = TestOptions::default();
+    let quick = pattern.near(&targets, &options).unwrap().test;
+    options.nsim = Some(199);
+    let exact = pattern.near(&targets, &options).unwrap().test;
     let se = exact.se.unwrap();
-    assert_eq!(quick.method, Method::SimulatedZ);
+    assert!(quick.simulated().is_empty() && exact.simulated().len() == 199);
     assert!(
         (quick.expected - exact.expected).abs() < se && (quick.se.unwrap() / se - 1.0).abs() < 0.2
     );

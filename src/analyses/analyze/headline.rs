@@ -17,7 +17,6 @@ use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_ne
 use crate::stats::nearest::remote_parts::Risk;
 use crate::stats::pattern::Pattern;
 use crate::stats::simulation::Simulator;
-use crate::stats::statistic::StatisticChoice;
 
 pub(crate) struct Headline<'a> {
     pub pattern: &'a Pattern,
@@ -50,9 +49,7 @@ impl Headline<'_> {
         let mut test = test?;
         test.null = self.pattern.null();
         test.distance = self.pattern.kind_of_distance();
-        if self.options.statistic == StatisticChoice::Auto {
-            test = self.by_what_the_baseline_knows(test, &mut warnings)?;
-        }
+        let test = self.by_what_the_baseline_knows(test, &mut warnings)?;
         warnings.extend(self.options.warning_for(&test));
         Ok((test, warnings))
     }

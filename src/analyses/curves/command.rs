@@ -64,15 +64,10 @@ impl Command for Flags {
         "nsim",
         "seed",
         "alpha",
-        "statistic",
         "plot",
         "table",
         "overwrite",
     ];
-
-    fn adjust(parser: clap::Command) -> clap::Command {
-        parser.mut_arg("statistic", |option| option.help("With mean-distance, envelopes also test distances below the size of a baseline's areas"))
-    }
 
     fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
         vec![("curves", generator.subschema_for::<Outcome<Curves>>())]

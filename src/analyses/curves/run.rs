@@ -20,7 +20,6 @@ use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Simulated, Simulator};
-use crate::stats::statistic::StatisticChoice;
 
 /// Simulations for a large pattern, unless a number is given.
 const FEWER_SIMULATIONS: usize = 99;
@@ -138,14 +137,18 @@ impl Pattern {
             null: self.null(),
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
-            tested_from: self.tested_from(plan, options),
+            tested_from: self.tested_from(plan),
         })
     }
 
     /// A baseline of areas knows nothing of distances below their size.
-    fn tested_from(&self, plan: &Plan, options: &CurveOptions) -> Option<f64> {
-        let applies = plan.targets.is_none() && options.test.statistic == StatisticChoice::Auto;
-        Some(self.area_baseline().filter(|_| applies)?.areas().spacing)
+    fn tested_from(&self, plan: &Plan) -> Option<f64> {
+        Some(
+            self.area_baseline()
+                .filter(|_| plan.targets.is_none())?
+                .areas()
+                .spacing,
+        )
     }
 
     pub(super) fn first_simulations(&self, options: &CurveOptions) -> usize {
@@ -226,7 +229,7 @@ impl Pattern {
                     curve,
                     plan,
                     simulated,
-                    self.tested_from(plan, options).unwrap_or(0.0),
+                    self.tested_from(plan).unwrap_or(0.0),
                     scattered.get(position),
                     options,
                 ));
@@ -256,7 +259,7 @@ impl Pattern {
     ) -> Result<Vec<Vec<f64>>> {
         let Some(patches) = self
             .area_baseline()
-            .filter(|_| self.tested_from(plan, options).is_some())
+            .filter(|_| self.tested_from(plan).is_some())
         else {
             return Ok(Vec::new());
         };

@@ -15,7 +15,7 @@ use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{Simulated, Simulator};
-use crate::stats::statistic::{Statistic, StatisticChoice};
+use crate::stats::statistic::Statistic;
 use crate::stats::summary::Distances;
 
 const NORMAL_MEAN: usize = 1000;
@@ -75,7 +75,7 @@ impl Pattern {
         };
         let mut test = tested.test_nearness(&comparison, level)?;
         let mut finer = None;
-        if options.statistic == StatisticChoice::Auto {
+        {
             test = if self.baseline.is_some() {
                 let statistic = Closeness::new(tested, targets, simulator.null(), options.seed)?;
                 tested.test_closeness(test, statistic, options, level, &mut finer)?
@@ -147,8 +147,7 @@ impl Pattern {
     fn test_nearness(&self, comparison: &Comparison, level: f64) -> Result<Test> {
         let n = self.selection.used;
         // Where closeness gives the verdict, the mean needs no exact test, and that of so many is normal.
-        let is_decisive = comparison.options.statistic != StatisticChoice::Auto
-            || matches!(self.null(), Null::Controls | Null::Points);
+        let is_decisive = matches!(self.null(), Null::Controls | Null::Points);
         let most_by_rank = if is_decisive { LARGE } else { NORMAL_MEAN };
         if comparison.options.nsim.is_some() || n <= most_by_rank {
             return comparison.rank_test(

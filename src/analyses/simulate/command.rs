@@ -70,7 +70,6 @@ impl Command for Flags {
                     .help("A polygon file, or XMIN,YMIN,XMAX,YMAX")
             })
             .mut_arg("controls", hidden)
-            .mut_arg("window_crs", |option| option.alias("points-crs"))
             .mut_arg("seed", |option| {
                 option
                     .help_heading(None)
