@@ -193,7 +193,7 @@ impl GroupedStudy {
         if options.nsim == Some(0)
             && (self.targets.is_some() || self.inputs.rules.baseline.is_some())
         {
-            return Err(needs_simulations("a baseline or a second layer"));
+            return Err(needs_simulations());
         }
         let all: Vec<usize> = (0..self.rows.len()).collect();
         let mut groups = self.test_some(&all, options.alpha, k, test)?;

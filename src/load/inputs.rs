@@ -25,7 +25,7 @@ use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
 use crate::io::outputs::{Output, OutputFiles, Outputs};
-use crate::null::as_recorded::Rounding;
+use crate::null::rounding::Rounding;
 use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::{Estimated, Guard, Pattern, Rules, StudyArea};

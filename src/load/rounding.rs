@@ -11,8 +11,8 @@ use crate::crs::transform::Transform;
 use crate::crs::warp::Warp;
 use crate::distance::space::Space;
 use crate::geometry::planar::{Bounds, cross};
-use crate::null::as_recorded::Rounding;
 use crate::null::lattice::Lattice;
+use crate::null::rounding::Rounding;
 
 /// How far a mapping into `bounds` may be off: a hundredth of a step, or too little to change a distance.
 fn tolerance(step: f64, bounds: Bounds) -> f64 {

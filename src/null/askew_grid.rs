@@ -9,8 +9,8 @@ use std::sync::Arc;
 use geo::Coord;
 
 use super::Mapping;
-use super::as_recorded::Rounding;
 use super::lattice::Lattice;
+use super::rounding::Rounding;
 use crate::base::error::Result;
 use crate::geometry::planar::{cross, dot, location_key, norm2};
 

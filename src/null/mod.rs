@@ -1,7 +1,6 @@
-//! Null models: where chance puts points. Every statistic simulates through [`NullModel`].
+//! Nulls: what chance would give. Each is a [`Chance`], or a [`NullModel`] if it places points.
 
 pub(crate) mod areas;
-pub(crate) mod as_recorded;
 pub(crate) mod askew_grid;
 pub(crate) mod baseline;
 pub(crate) mod controls;
@@ -10,9 +9,14 @@ pub(crate) mod lattice;
 pub(crate) mod patch;
 pub(crate) mod patches;
 pub(crate) mod processes;
+pub(crate) mod rounding;
 pub(crate) mod segments;
+pub(crate) mod shifts;
+pub(crate) mod shuffled;
 pub(crate) mod uniform;
 pub(crate) mod urn;
+#[cfg(feature = "formats")]
+pub(crate) mod words;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -58,6 +62,28 @@ pub enum Null {
     Shuffled,
 }
 
+impl Null {
+    /// Whether chance followed a layer that the user gave.
+    pub(crate) fn has_baseline(self) -> bool {
+        !matches!(self, Self::Uniform | Self::Shuffled)
+    }
+}
+
+/// A null as the engine sees it: it draws samples like the data.
+pub(crate) trait Chance: Sync {
+    /// Such as points, counts at some places, or the dates in another order.
+    type Sample;
+
+    fn kind(&self) -> Null;
+
+    fn draw(&self, random: &mut Random) -> Result<Self::Sample>;
+
+    /// The points that one sample holds in memory, if those can be many.
+    fn size(&self) -> usize {
+        0
+    }
+}
+
 /// A place, with how many points stand there or how much weight it has.
 pub(crate) type Weighted = (Coord, f64);
 
@@ -69,6 +95,7 @@ pub(crate) fn total(places: &[Weighted]) -> f64 {
     places.iter().map(|(_, weight)| weight).sum()
 }
 
+/// Where chance puts points. A `Simulator` makes a [`Chance`] of it, with the data's recordings.
 pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     fn kind(&self) -> Null;
 

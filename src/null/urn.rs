@@ -5,6 +5,8 @@ use rand_distr::Binomial;
 use rand_distr::weighted::WeightedAliasIndex;
 
 use super::lottery;
+use super::{Chance, Null};
+use crate::base::error::Result;
 use crate::base::random::Random;
 
 /// The positions of places, each with a number of points. A place may come more than once.
@@ -152,6 +154,25 @@ impl Urn {
         occupied
             .map(|(place, count)| (place, count as u32))
             .collect()
+    }
+}
+
+/// So many points from an urn, as a null.
+pub(crate) struct Picks {
+    pub urn: Urn,
+    pub n: usize,
+    pub kind: Null,
+}
+
+impl Chance for Picks {
+    type Sample = Drawn;
+
+    fn kind(&self) -> Null {
+        self.kind
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Drawn> {
+        Ok(self.urn.draw(self.n, random))
     }
 }
 

@@ -57,16 +57,23 @@ pub(crate) fn short_name(label: &str) -> String {
 
 /// As in " beyond what pop1990 explains", or nothing without a baseline.
 pub(crate) fn beyond(null: Null, source: Option<&str>, weight: Option<&str>) -> String {
-    let name = match (null, source, weight) {
-        (Null::Uniform, ..) => return String::new(),
-        (Null::Controls, ..) => return " beyond what the controls explain".into(),
-        (_, _, Some(weight)) if is_plural(weight) => {
-            return format!(" beyond what {weight} explain");
+    let name = match weight {
+        _ if !null.has_baseline() => return String::new(),
+        _ if null.words().goes_by_name => format!("the {}", null.words().name),
+        Some(weight) => weight.into(),
+        None => {
+            return format!(
+                " beyond what {} explains",
+                short_name(source.unwrap_or("the baseline"))
+            );
         }
-        (_, _, Some(weight)) => weight.into(),
-        (_, source, None) => short_name(source.unwrap_or("the baseline")),
     };
-    format!(" beyond what {name} explains")
+    let verb = if is_plural(&name) {
+        "explain"
+    } else {
+        "explains"
+    };
+    format!(" beyond what {name} {verb}")
 }
 
 /// For the name of a field, such as people or households.
@@ -145,13 +152,7 @@ pub(crate) fn negligible(test: &Test) -> &'static str {
 
 /// What the baseline is, and how the points were brought onto it.
 pub(crate) fn baseline(null: Null, baseline: &BaselineSummary, units: &str) -> String {
-    let kind = match null {
-        Null::Polygons => "polygons",
-        Null::Raster => "cells",
-        Null::Lines => "lines",
-        Null::Controls => "controls",
-        _ => "points",
-    };
+    let kind = null.words().features;
     let source = baseline.source.as_deref().unwrap_or("the baseline");
     let mut text = format!(
         "the {kind} of {}",
@@ -166,36 +167,24 @@ pub(crate) fn baseline(null: Null, baseline: &BaselineSummary, units: &str) -> S
 }
 
 pub(crate) fn method(test: &Test) -> String {
+    let draws = counted(test.nsim, test.null.words().draw);
     match test.method {
-        Method::MonteCarlo if test.null == Null::Shuffled => {
-            format!("{} of the types", counted(test.nsim, "shuffle"))
-        }
-        Method::MonteCarlo if !test.is_by_mean_distance() => match test.statistic {
-            Statistic::ShiftedCloseness => format!(
-                "their closeness, against {} of the whole pattern",
-                counted(test.nsim, "random shift")
-            ),
-            statistic => {
-                let name = match statistic {
-                    Statistic::AreaCounts => "the counts in the areas (Tango's index)",
-                    Statistic::CaseNeighbours => {
-                        "the cases among each case's neighbours (Cuzick and Edwards)"
-                    }
-                    _ => "their closeness",
-                };
-                format!("{name}, against {}", counted(test.nsim, "random pattern"))
+        Method::MonteCarlo => match (test.statistic, test.statistic.words()) {
+            (Statistic::SameType, _) => format!("{draws} of the types"),
+            (Statistic::ShiftedCloseness, Some([name, _])) => {
+                format!(
+                    "{name}, against {} of the whole pattern",
+                    counted(test.nsim, "random shift")
+                )
             }
+            (_, Some([name, _])) if !test.is_by_mean_distance() => {
+                format!("{name}, against {draws}")
+            }
+            _ => format!("a Monte Carlo test against {draws}"),
         },
-        Method::MonteCarlo => format!(
-            "a Monte Carlo test against {}",
-            counted(test.nsim, "random pattern")
-        ),
-        Method::SimulatedT => format!("a t-test against {}", counted(test.nsim, "random pattern")),
+        Method::SimulatedT => format!("a t-test against {draws}"),
         Method::ChiSquare => "the χ² distribution".into(),
-        Method::SimulatedZ => format!(
-            "a z-test against the points of {}",
-            counted(test.nsim, "random pattern")
-        ),
+        Method::SimulatedZ => format!("a z-test against the points of {draws}"),
         Method::DonnellyEffective => {
             "Donnelly's z-test with the window's effective perimeter".into()
         }

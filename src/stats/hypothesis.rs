@@ -255,7 +255,8 @@ impl TestOptions {
         self.power_warning(test.nsim, test.alternative.least_p(test.nsim))
     }
 
-    /// The same for a test with one tail, which is `undecided` if the data beat every simulation in vain.
+    /// The same for a test with one tail, which is `undecided` if the data are beyond every simulation
+    /// and p is still not below alpha.
     pub(crate) fn one_sided_warning(&self, nsim: usize, undecided: bool) -> Option<Warning> {
         if !undecided && self.nsim.is_none() {
             return None;
@@ -280,28 +281,6 @@ impl TestOptions {
         );
         Some(Warning::new(WarningCode::TooFewSimulations, message))
     }
-
-    /// The number of simulations to start with: the one given, or else the usual one, or so many
-    /// `fewer` if the `points` are many.
-    pub(crate) fn first_simulations(&self, points: usize, fewer: usize) -> usize {
-        let usual = if points > LARGE {
-            fewer
-        } else {
-            DEFAULT_SIMULATIONS
-        };
-        self.nsim.unwrap_or(usual)
-    }
-
-    /// A larger number of simulations, for a p-value that stands at its `least` and must be able to
-    /// fall below `level`. `None` if it can already, if the number was given, or past the limit.
-    pub(crate) fn more_simulations(&self, nsim: usize, least: f64, level: f64) -> Option<usize> {
-        let needed = (nsim + 1) as f64 * least / level;
-        if self.nsim.is_some() || least < level || needed >= limits::SIMULATIONS as f64 {
-            return None;
-        }
-        // Doubling stops soon after a simulation turns out as extreme as the data.
-        Some((2 * nsim + 1).min(limits::SIMULATIONS))
-    }
 }
 
 /// The headline test.
@@ -322,7 +301,8 @@ pub struct Test {
     pub expected: f64,
     /// Its standard deviation over random patterns. `None` after a single simulation.
     pub se: Option<f64>,
-    /// Observed over expected: below 1 towards clustering, above 1 towards regularity.
+    /// Observed over expected. A mean distance is towards clustering or nearness below 1. For quadrats,
+    /// types and repeats, it is above 1 that is towards clustering, segregation or repeats.
     pub index: f64,
     /// The probability under randomness of a `statistic` this extreme.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
@@ -434,6 +414,25 @@ impl Test {
         }
     }
 
+    /// The same as a test of some `statistic` against some `null`.
+    pub(crate) fn of(self, null: Null, statistic: Statistic) -> Self {
+        let mean_distance_p = self
+            .mean_distance_p
+            .filter(|_| statistic == Statistic::MeanDistance);
+        Self {
+            null,
+            statistic,
+            mean_distance_p,
+            ..self
+        }
+    }
+
+    /// With its p, if only more simulations could make that smaller.
+    pub(crate) fn with_floor(self) -> (Self, Option<f64>) {
+        let floor = self.is_at_floor().then_some(self.p);
+        (self, floor)
+    }
+
     pub(crate) fn with_simulations(mut self, simulated: Vec<f64>) -> Self {
         self.nsim = simulated.len();
         self.simulated = simulated;
@@ -441,12 +440,12 @@ impl Test {
         self
     }
 
-    /// The same test of another statistic, with the verdicts for its low and its high values.
-    pub(crate) fn meaning(mut self, low: Verdict, high: Verdict) -> Self {
+    /// The same test of another statistic, with its own words for clustering and for regularity.
+    pub(crate) fn meaning(mut self, closer: Verdict, further: Verdict) -> Self {
         self.leaning = if self.leaning == Verdict::Clustered {
-            low
+            closer
         } else {
-            high
+            further
         };
         self.verdict = self.leaning.if_significant(self.p, self.alpha);
         self
@@ -494,9 +493,9 @@ impl Test {
 /// Simulations for a large pattern that no shortcut suits.
 pub(crate) const FEWER_SIMULATIONS: usize = 399;
 
-pub(crate) fn needs_simulations(what: &str) -> Error {
+pub(crate) fn needs_simulations() -> Error {
     Error::usage(
-        format!("no formula can stand in for the simulations of {what}"),
+        "no formula can stand in for the simulations of this test",
         "Leave out `nsim=0`.",
     )
 }

@@ -3,20 +3,20 @@
 
 pub(crate) mod areas;
 pub(crate) mod benjamini_hochberg;
+pub(crate) mod engine;
 pub(crate) mod functions;
 pub(crate) mod hypothesis;
 pub(crate) mod nearest;
 pub(crate) mod pattern;
 pub(crate) mod population;
+pub(crate) mod recording;
 pub(crate) mod reference;
 #[cfg(feature = "formats")]
 pub(crate) mod rescale;
-pub(crate) mod scales;
 pub(crate) mod scan;
 pub(crate) mod simulation;
 pub(crate) mod sites;
 pub(crate) mod smoothing;
 pub(crate) mod statistic;
 pub(crate) mod summary;
-#[cfg(feature = "formats")]
 pub(crate) mod time;

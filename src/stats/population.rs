@@ -9,8 +9,9 @@ use super::sites::Sites;
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::null::baseline::no_weight;
-use crate::null::urn::{Drawn, Urn};
-use crate::null::{Weighted, one_each};
+use crate::null::urn::{Drawn, Urn, number_of};
+use crate::null::{Chance, Null, Weighted, one_each};
+use crate::stats::simulation::Refit;
 
 pub(crate) struct Population<'a> {
     pub sites: Sites,
@@ -22,6 +23,7 @@ pub(crate) struct Population<'a> {
     /// Under a baseline of areas, the site of each. Areas with one centre share one.
     pub site_of_area: Vec<u32>,
     draws: Draws<'a>,
+    kind: Null,
 }
 
 enum Draws<'a> {
@@ -57,7 +59,7 @@ impl Pattern {
         let mut observed = sites.locate(self.selection.weighted());
         observed.retain(|&(site, _)| weights[site as usize] > 0.0);
         let draws = if self.rules.coincident == Coincident::Merge && !without_replacement {
-            Draws::Points(Simulator::in_fixed_window(self, None, seed)?)
+            Draws::Points(self.simulator(None, Refit::Never)?)
         } else {
             Draws::Counts(urn(&weights, without_replacement)?)
         };
@@ -68,6 +70,7 @@ impl Pattern {
             observed,
             site_of_area: Vec::new(),
             draws,
+            kind: self.null(),
         }))
     }
 }
@@ -86,6 +89,7 @@ impl<'a> Population<'a> {
         let (sites, weights) = Sites::weighing(&places);
         let site_of_area: Vec<u32> = centres.map(|p| sites.position(p) as u32).collect();
         let observed = renumbered(counts.observed.clone(), &site_of_area);
+        let kind = counts.kind();
         let draws = if counts.needs_only_shares() {
             Draws::Counts(urn(&weights, false)?)
         } else {
@@ -97,11 +101,12 @@ impl<'a> Population<'a> {
             without_replacement: false,
             observed,
             site_of_area,
+            kind,
             draws,
         })
     }
 
-    /// From places that chance picks by their weights, and the data at some of those.
+    /// From places on lines that chance picks by their weights, and the data at some of those.
     pub(crate) fn of_places(
         places: &[Weighted],
         points: impl Iterator<Item = Weighted>,
@@ -117,6 +122,7 @@ impl<'a> Population<'a> {
             observed,
             site_of_area: Vec::new(),
             draws,
+            kind: Null::Lines,
         })
     }
 
@@ -127,28 +133,6 @@ impl<'a> Population<'a> {
     /// Whether chance picks sites by their weights alone, so that sites can be taken together.
     pub(crate) fn needs_only_weights(&self) -> bool {
         matches!(self.draws, Draws::Counts(_))
-    }
-
-    /// The sites of `n` points that chance has placed.
-    pub(crate) fn draw(&self, n: usize, random: &mut Random) -> Result<Drawn> {
-        let mut drawn = Vec::new();
-        while drawn.len() < n {
-            let more = match &self.draws {
-                Draws::Counts(urn) => return Ok(urn.draw(n, random)),
-                Draws::PointsInAreas(counts) => {
-                    renumbered(counts.draw(n, random)?, &self.site_of_area)
-                }
-                Draws::Points(simulator) => self
-                    .sites
-                    .locate(one_each(&simulator.null().points(n, random)?)),
-            };
-            drawn.extend(
-                more.into_iter()
-                    .filter(|&(site, _)| self.weights[site as usize] > 0.0),
-            );
-        }
-        drawn.truncate(n);
-        Ok(drawn)
     }
 
     /// Takes the sites that are `gone` out of the data and of the null.
@@ -165,5 +149,36 @@ impl<'a> Population<'a> {
             *own = urn(&self.weights, self.without_replacement)?;
         }
         Ok(())
+    }
+}
+
+impl Chance for Population<'_> {
+    /// The sites of as many points as the data have.
+    type Sample = Drawn;
+
+    fn kind(&self) -> Null {
+        self.kind
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Drawn> {
+        let n = number_of(&self.observed);
+        let mut drawn = Vec::new();
+        while drawn.len() < n {
+            let more = match &self.draws {
+                Draws::Counts(urn) => return Ok(urn.draw(n, random)),
+                Draws::PointsInAreas(counts) => {
+                    renumbered(counts.draw_so_many(n, random)?, &self.site_of_area)
+                }
+                Draws::Points(simulator) => {
+                    self.sites.locate(one_each(&simulator.points(n, random)?))
+                }
+            };
+            drawn.extend(
+                more.into_iter()
+                    .filter(|&(site, _)| self.weights[site as usize] > 0.0),
+            );
+        }
+        drawn.truncate(n);
+        Ok(drawn)
     }
 }

@@ -26,7 +26,7 @@ impl Pattern {
     pub(crate) fn references(&self, simulator: &Simulator, seed: u64) -> Result<Vec<Coord>> {
         let n = self.selection.used;
         let wanted = self.references_wanted();
-        if simulator.null().as_uniform().is_some() {
+        if simulator.as_uniform().is_some() {
             let step = (self.window.area() / wanted as f64).sqrt();
             let step = Coord { x: step, y: step };
             let lattice = self
@@ -38,11 +38,8 @@ impl Pattern {
             }
         }
         let patterns = (0..wanted.div_ceil(n)).into_par_iter();
-        let drawn = patterns.map(|number| {
-            simulator
-                .null()
-                .points(n, &mut random(seed, Stream::Reference(number)))
-        });
+        let drawn = patterns
+            .map(|number| simulator.points(n, &mut random(seed, Stream::Reference(number))));
         Ok(drawn.collect::<Result<Vec<_>>>()?.concat())
     }
 }

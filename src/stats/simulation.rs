@@ -1,30 +1,27 @@
-//! Patterns from the null model, treated exactly as the data were. Every test simulates here.
+//! Puts a null model and the recordings together, so that its patterns are treated as the data were.
 
 use std::sync::Arc;
 
 use geo::Coord;
 use rand::RngExt;
-use rayon::prelude::*;
 
-use super::pattern::baseline::PlacedBaseline;
-use super::pattern::selection::{Coincident, Outside};
-use super::pattern::{Estimated, Pattern, only_guarded};
+use super::pattern::Pattern;
+use super::pattern::selection::Coincident;
 use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
-use crate::base::random::{Stream, random};
-use crate::distance::edge_index::EdgeIndex;
-use crate::distance::finder::Finder;
+use crate::base::random::{Random, Stream, random};
 use crate::distance::index::Index;
 use crate::distance::space::Space;
-use crate::geometry::rings::signed_area;
-use crate::geometry::window::{Window, places_along};
-use crate::null::as_recorded::{AsRecorded, Rounding};
+use crate::geometry::window::Window;
 use crate::null::baseline::Baseline;
+use crate::null::rounding::Rounding;
 use crate::null::uniform::Uniform;
-use crate::null::{Null, NullModel};
+use crate::null::{Chance, Null, NullModel};
+use crate::stats::recording::places::{Merged, Rounded};
+use crate::stats::recording::window::{EstimatedAgain, Guarded, Outsiders, possible_neighbours};
+use crate::stats::recording::{Recording, Taken};
 
-/// Points that all running simulations may hold together, so that memory stays bounded.
-const POINTS_IN_FLIGHT: usize = 8_000_000;
+/// Draws for each point after which there is taken to be no room left.
+const DRAWS_EACH: usize = 200;
 /// Draws after which a simulation gives up on a pattern that can be analysed.
 const ATTEMPTS: usize = 2000;
 
@@ -40,177 +37,181 @@ pub(crate) struct Simulated {
     /// Multiplies its distances to what they would be at the data's estimated intensity.
     pub scale: f64,
     /// The area for each point, if they are spread evenly.
-    area_each: Option<f64>,
-    space: Space,
+    pub(super) area_each: Option<f64>,
+    pub(super) space: Space,
 }
 
 impl Simulated {
-    fn new(points: Vec<Coord>) -> Self {
-        Self {
-            used: points.len(),
-            points,
-            window: None,
-            guarded: None,
-            scale: 1.0,
-            area_each: None,
-            space: Space::Plane,
-        }
-    }
-
     pub(crate) fn index(&self) -> Index<'_> {
         Index::new(&self.points, self.area_each, &self.space)
     }
 }
 
-/// Simulates patterns like one set of data.
+/// What each simulated pattern gets of its own, if the data's window was estimated.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Refit {
+    /// Nothing, since the question is about places, and so the window must not move.
+    Never,
+    /// The scale that its own estimate gives its distances.
+    Scale,
+    /// That estimate too.
+    Window,
+}
+
+/// A null model with the recordings of one set of data.
 pub(crate) struct Simulator<'a> {
     data: &'a Pattern,
     null: Arc<dyn NullModel + 'a>,
-    /// How each pattern gets a window of its own, if it does.
-    refit: Option<&'a Estimated>,
-    seed: u64,
-    /// The data's points outside the window that serve as neighbours. They stay where they are.
-    outside: Vec<Coord>,
-    needs_window: bool,
+    /// Those that act on the points as they are drawn, and then the others.
+    of_points: Vec<Box<dyn Recording + 'a>>,
+    of_patterns: Vec<Box<dyn Recording + 'a>>,
+    /// The points to draw.
+    n: usize,
 }
 
-impl<'a> Simulator<'a> {
-    /// Under the data's own null model. `data` is the pattern as it is tested.
-    pub(crate) fn new(
-        data: &'a Pattern,
+impl Pattern {
+    /// Under its own null model. This must be the pattern as it is tested.
+    pub(crate) fn simulator<'a>(
+        &'a self,
         rounding: Option<&'a Rounding>,
-        seed: u64,
-    ) -> Result<Self> {
-        Self::under(
-            data.baseline.as_ref(),
-            data.estimated.as_ref(),
-            data,
-            rounding,
-            seed,
-        )
-    }
-
-    /// The same for a question about places, in which an estimated window must not move either.
-    pub(crate) fn in_fixed_window(
-        data: &'a Pattern,
-        rounding: Option<&'a Rounding>,
-        seed: u64,
-    ) -> Result<Self> {
-        Self::under(data.baseline.as_ref(), None, data, rounding, seed)
-    }
-
-    pub(crate) fn uniform_in_fixed_window(
-        data: &'a Pattern,
-        rounding: Option<&'a Rounding>,
-        seed: u64,
-    ) -> Result<Self> {
-        Self::under(None, None, data, rounding, seed)
-    }
-
-    /// Under complete spatial randomness, whatever the data's baseline.
-    pub(crate) fn uniform(
-        data: &'a Pattern,
-        rounding: Option<&'a Rounding>,
-        seed: u64,
-    ) -> Result<Self> {
-        Self::under(None, data.estimated.as_ref(), data, rounding, seed)
-    }
-
-    fn under(
-        baseline: Option<&PlacedBaseline>,
-        refit: Option<&'a Estimated>,
-        data: &'a Pattern,
-        rounding: Option<&'a Rounding>,
-        seed: u64,
-    ) -> Result<Self> {
-        // A baseline is tied to the ground, so under one an estimated window stays where it is.
-        let refit = refit.filter(|_| baseline.is_none() && data.space().network().is_none());
-        let mut null: Arc<dyn NullModel + 'a> = match baseline {
-            Some(baseline) => Arc::clone(&baseline.model),
-            None => match data.space().network() {
-                Some(network) => Baseline::along(network, false).within(
-                    &data.window,
-                    std::iter::empty(),
-                    false,
-                )?,
-                None => Arc::new(Uniform::new(refit.map_or(&data.window, |how| &how.window))?),
-            },
-        };
-        let mut outside = Vec::new();
-        if refit.is_none() {
-            outside = possible_neighbours(
-                &data.selection.points[data.selection.used..],
-                &data.window,
-                data.space(),
-            )?;
+        refit: Refit,
+    ) -> Result<Simulator<'a>> {
+        match &self.baseline {
+            // A baseline is tied to the ground, so under one an estimated window stays where it is.
+            Some(baseline) => {
+                self.recorded_like(Arc::clone(&baseline.model), rounding, Refit::Never)
+            }
+            None => self.uniform_simulator(rounding, refit),
         }
-        let merges = data.rules.coincident == Coincident::Merge;
+    }
 
-        if rounding.is_some() || merges && null.kind() == Null::Points {
-            let window = Some(&data.window).filter(|_| refit.is_none());
-            null = Arc::new(AsRecorded {
-                exact: null,
+    /// Under complete spatial randomness, whatever its baseline.
+    pub(crate) fn uniform_simulator<'a>(
+        &'a self,
+        rounding: Option<&'a Rounding>,
+        refit: Refit,
+    ) -> Result<Simulator<'a>> {
+        if let Some(network) = self.space().network() {
+            let lines =
+                Baseline::along(network, false).within(&self.window, std::iter::empty(), false)?;
+            return self.recorded_like(lines, rounding, Refit::Never);
+        }
+        let estimated = self.estimated.as_ref().filter(|_| refit != Refit::Never);
+        let anywhere = Uniform::new(estimated.map_or(&self.window, |how| &how.window))?;
+        self.recorded_like(Arc::new(anywhere), rounding, refit)
+    }
+
+    /// The one place that says which recordings the data had, and in which order.
+    fn recorded_like<'a>(
+        &'a self,
+        null: Arc<dyn NullModel + 'a>,
+        rounding: Option<&'a Rounding>,
+        refit: Refit,
+    ) -> Result<Simulator<'a>> {
+        let estimated = self.estimated.as_ref().filter(|_| refit != Refit::Never);
+        let mut of_points: Vec<Box<dyn Recording>> = Vec::new();
+        if let Some(rounding) = rounding {
+            let window = Some(&self.window).filter(|_| estimated.is_none());
+            of_points.push(Box::new(Rounded {
                 rounding,
                 window,
-                merges,
-            });
+                null: Arc::clone(&null),
+            }));
         }
-        Ok(Self {
-            data,
+        // Points that can be anywhere never repeat a location.
+        if self.rules.coincident == Coincident::Merge
+            && (rounding.is_some() || null.kind() == Null::Points)
+        {
+            of_points.push(Box::new(Merged));
+        }
+        let outside = &self.selection.points[self.selection.used..];
+        let mut of_patterns: Vec<Box<dyn Recording>> = vec![match estimated {
+            Some(estimated) => Box::new(EstimatedAgain {
+                data: self,
+                estimated,
+                refit,
+            }),
+            None => Box::new(Outsiders(possible_neighbours(
+                outside,
+                &self.window,
+                self.space(),
+            )?)),
+        }];
+        if let Some(guard) = &self.rules.guard {
+            of_patterns.push(Box::new(Guarded(guard, &self.window)));
+        }
+        let n = estimated.map_or(self.selection.used, |how| how.points);
+        Ok(Simulator {
+            data: self,
             null,
-            refit,
-            seed,
-            outside,
-            needs_window: false,
+            of_points,
+            of_patterns,
+            n,
         })
     }
+}
 
-    /// The same, for a statistic that looks at the window of each pattern.
-    pub(crate) fn with_windows(mut self) -> Self {
-        self.needs_window = true;
-        self
+impl Simulator<'_> {
+    /// Its null, if that is plain complete spatial randomness. Only then may a formula stand in for it.
+    pub(crate) fn as_uniform(&self) -> Option<&Uniform<'_>> {
+        self.null.as_uniform().filter(|_| self.of_points.is_empty())
     }
 
-    pub(crate) fn null(&self) -> &dyn NullModel {
-        &*self.null
-    }
-
-    /// The `statistic` of the patterns with these numbers, in order. A number and the seed decide
-    /// a pattern, whichever thread draws it.
-    pub(crate) fn run<T: Send>(
-        &self,
-        numbers: std::ops::Range<usize>,
-        statistic: impl Fn(&Simulated) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let task = self.data.progress.start("Simulating", numbers.len());
-        let at_once = (POINTS_IN_FLIGHT / (self.data.selection.used + self.outside.len())).max(1);
-        let wave = if at_once < rayon::current_num_threads() {
-            at_once
-        } else {
-            numbers.len().max(1)
-        };
-        let mut results = Vec::with_capacity(numbers.len());
-        for first in numbers.clone().step_by(wave) {
-            let values = (first..numbers.end.min(first + wave))
-                .into_par_iter()
-                .map(|number| {
-                    let pattern = self.pattern(number)?;
-                    task.advance(1)?;
-                    statistic(&pattern)
-                });
-            results.extend(values.collect::<Result<Vec<T>>>()?);
+    /// So many points, each recorded as those of the data were.
+    pub(crate) fn points(&self, n: usize, random: &mut Random) -> Result<Vec<Coord>> {
+        if self.of_points.is_empty() {
+            return self.null.points(n, random);
         }
-        Ok(results)
+        let (mut points, mut taken, mut drawn) = (Vec::with_capacity(n), Taken::new(), 0);
+        while points.len() < n {
+            if drawn > DRAWS_EACH * n {
+                let mut errors = self
+                    .of_points
+                    .iter()
+                    .filter_map(|recording| recording.no_room(n));
+                return Err(errors
+                    .next()
+                    .expect("a recording that loses points says why"));
+            }
+            let mut batch = self.null.points((n - points.len()).max(n / 100), random)?;
+            drawn += batch.len();
+            for recording in &self.of_points {
+                recording.record(&mut batch, &mut taken)?;
+            }
+            points.extend(batch);
+        }
+        points.truncate(n);
+        Ok(points)
+    }
+
+    /// `None` if such points could not be analysed.
+    pub(crate) fn treat(&self, points: Vec<Coord>) -> Option<Simulated> {
+        let pattern = Simulated {
+            used: points.len(),
+            points,
+            window: None,
+            guarded: None,
+            scale: 1.0,
+            area_each: (!self.kind().has_baseline()).then(|| self.data.intensity().recip()),
+            space: self.data.space().clone(),
+        };
+        self.of_patterns
+            .iter()
+            .try_fold(pattern, |pattern, recording| recording.treat(pattern))
+    }
+}
+
+impl Chance for Simulator<'_> {
+    type Sample = Simulated;
+
+    fn kind(&self) -> Null {
+        self.null.kind()
     }
 
     /// The data could be analysed, so the comparison is with patterns that can be too.
-    pub(crate) fn pattern(&self, number: usize) -> Result<Simulated> {
-        let random = &mut random(self.seed, Stream::Null(number));
-        let n = self
-            .refit
-            .map_or(self.data.selection.used, |how| how.points);
+    fn draw(&self, random: &mut Random) -> Result<Simulated> {
         for _ in 0..ATTEMPTS {
-            if let Some(pattern) = self.treat(self.null.points(n, random)?) {
+            if let Some(pattern) = self.treat(self.points(self.n, random)?) {
                 return Ok(pattern);
             }
         }
@@ -220,91 +221,24 @@ impl<'a> Simulator<'a> {
         ))
     }
 
-    /// `None` if such points could not be analysed.
-    pub(crate) fn treat(&self, points: Vec<Coord>) -> Option<Simulated> {
-        let data = self.data;
-        let mut pattern = match self.refit {
-            Some(estimated) => self.estimate_again(estimated, points)?,
-            None => Simulated::new(points),
-        };
-        pattern.points.extend(&self.outside);
-        pattern.space = data.space().clone();
-        if self.null.kind() == Null::Uniform {
-            pattern.area_each = Some(data.intensity().recip());
-        }
-        if let Some(guard) = &data.rules.guard {
-            let window = pattern.window.as_ref().unwrap_or(&data.window);
-            let guarded: Vec<bool> = pattern.points[..pattern.used]
-                .iter()
-                .map(|&p| guard.admits(window, p))
-                .collect();
-            if !guarded.contains(&true) {
-                return None;
-            }
-            pattern.guarded = Some(guarded);
-        }
-        Some(pattern)
-    }
-
-    /// An estimate hugs its own points. Comparing the data with points that merely lie somewhere
-    /// in the data's estimate would ignore that, so each simulated pattern gets its own.
-    fn estimate_again(&self, estimated: &Estimated, points: Vec<Coord>) -> Option<Simulated> {
-        let rules = &self.data.rules;
-        let ring = estimated.method.ring(&points).ok()?;
-        let mut pattern = Simulated::new(points);
-        if !self.needs_window && rules.guard.is_none() && rules.buffer == 0.0 {
-            pattern.scale = (estimated.area / signed_area(&ring)).sqrt();
-            return Some(pattern);
-        }
-        let window = self
-            .data
-            .space()
-            .measure(&Window::convex(ring).ok()?)
-            .buffer(rules.buffer)
-            .ok()?;
-        if rules.buffer < 0.0 {
-            let outside: Vec<Coord> = pattern
-                .points
-                .extract_if(.., |p| !window.contains(*p))
-                .collect();
-            pattern.used = pattern.points.len();
-            if rules.outside == Outside::Neighbours {
-                pattern.points.extend(outside);
-            }
-        }
-        if pattern.used < 2 {
-            return None;
-        }
-        pattern.scale = (pattern.used as f64 / window.area() / self.data.intensity()).sqrt();
-        pattern.window = Some(window);
-        Some(pattern)
+    fn size(&self) -> usize {
+        self.n
     }
 }
 
-/// Of the points outside a window, at least all that are the nearest of them to some place inside.
-/// The way from that place crosses the boundary, so such a point is also the nearest to a place
-/// there.
-fn possible_neighbours(outside: &[Coord], window: &Window, space: &Space) -> Result<Vec<Coord>> {
-    if outside.len() < 100 || space.network().is_some() {
-        return Ok(outside.to_vec());
+/// So many points from a simulator, for a statistic that needs nothing else of a pattern.
+pub(crate) struct OnlyPoints<'a>(pub &'a Simulator<'a>, pub usize);
+
+impl Chance for OnlyPoints<'_> {
+    type Sample = Vec<Coord>;
+
+    fn kind(&self) -> Null {
+        self.0.kind()
     }
 
-    let step = window.in_plane().perimeter() / 4000.0;
-    let places = places_along(window.polygons(), step);
-    let nearest = Finder::numbered(outside, space, &Progress::default())?.nearest_to(&places, 1)?;
-    let index = EdgeIndex::of_points(outside, space);
-    let mut kept = vec![false; outside.len()];
-    for (&place, gap) in places.iter().zip(nearest.distances) {
-        // A step in the coordinates may be longer in some directions than in others.
-        let steps =
-            [(step, step), (step, -step)].map(|way| space.distance(place, place + way.into()));
-        let limit2 = (gap + 2.0 * steps[0].max(steps[1])).powi(2);
-        index.search(place, limit2, usize::MAX, &mut |_, position, _| {
-            kept[position] = true;
-            limit2
-        });
+    fn draw(&self, random: &mut Random) -> Result<Vec<Coord>> {
+        self.0.points(self.1, random)
     }
-    Ok(only_guarded(outside.iter().copied(), Some(&kept)).collect())
 }
 
 /// Exactly `count` of the points, each as likely as any other, in their order.
@@ -318,31 +252,4 @@ pub(crate) fn thin(points: &[Coord], count: usize, seed: u64) -> Vec<Coord> {
         }
     }
     kept
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::geometry::planar::norm2;
-    use crate::geometry::window::tests::{islands, seeded};
-
-    proptest! {
-        #![proptest_config(seeded(20))]
-
-        #[test]
-        fn no_outside_point_that_could_be_a_neighbour_is_dropped(polygons in islands(), seed in any::<u64>()) {
-            let window = Window::new(polygons).unwrap();
-            let around = Window::rectangle(-300.0, -300.0, 300.0, 300.0).unwrap();
-            let mut outside = crate::Process::Random.simulate(&around, 3000, seed).unwrap();
-            outside.retain(|&p| !window.contains(p));
-            let kept = possible_neighbours(&outside, &window, &crate::distance::space::Space::Plane).unwrap();
-            prop_assert!(kept.len() < outside.len() / 4);
-            for p in crate::Process::Random.simulate(&window, 300, seed).unwrap() {
-                let nearest2 = |among: &[Coord]| among.iter().map(|&other| norm2(other - p)).fold(f64::INFINITY, f64::min);
-                prop_assert_eq!(nearest2(&kept), nearest2(&outside));
-            }
-        }
-    }
 }

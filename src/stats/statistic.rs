@@ -1,5 +1,6 @@
 //! Which statistic gave a verdict, at what scale, and how large the effect is there.
 
+use crate::stats::hypothesis::Tails;
 use serde::{Deserialize, Serialize};
 
 /// What a test's p and verdict come from. It follows from the kind of input alone.
@@ -29,6 +30,45 @@ pub enum Statistic {
     QuadratCounts,
     /// The pairs that are close in both space and time (Knox).
     ClosePairs,
+}
+
+impl Statistic {
+    /// Its `ranks` with the tail of clustering as the lower one, as it is for a distance.
+    pub(crate) fn towards_clustering(self, ranks: Tails) -> Tails {
+        match self {
+            Self::MeanDistance => ranks,
+            _ => Tails {
+                lower: ranks.upper,
+                upper: ranks.lower,
+            },
+        }
+    }
+
+    /// For one with several scales: its name in a sentence, and its definition for the methods.
+    #[cfg(feature = "formats")]
+    pub(crate) fn words(self) -> Option<[&'static str; 2]> {
+        Some(match self {
+            Self::AreaCounts => [
+                "the counts in the areas (Tango's index)",
+                "Clustering was judged by the index of Tango (1995) under Gaussian kernels, and regular spacing by the mean distance",
+            ],
+            Self::CaseNeighbours => [
+                "the cases among each case's neighbours (Cuzick and Edwards)",
+                "Clustering was judged by the cases among each case's k nearest (Cuzick and Edwards 1990), and regular spacing by the mean distance",
+            ],
+            Self::Closeness => [
+                "their closeness",
+                "Closeness is the mean of exp(−(d/s)²) over the distances d, at scales s",
+            ],
+            Self::ShiftedCloseness => [
+                "their closeness",
+                "Closeness is the mean of exp(−(d/s)²) over the distances d, and shifts were variance-corrected (Mrkvička et al. 2021)",
+            ],
+            Self::MeanDistance | Self::SameType | Self::QuadratCounts | Self::ClosePairs => {
+                return None;
+            }
+        })
+    }
 }
 
 /// How a test measured its distances.

@@ -10,7 +10,6 @@ use crate::base::error::Result;
 use crate::distance::neighbours::Neighbours;
 use crate::geometry::window::estimate::Estimate;
 use crate::load::study::Study;
-use crate::null::Null;
 use crate::stats::hypothesis::{LARGE, TestOptions};
 use crate::stats::nearest::explained::Example;
 use crate::stats::pattern::selection::Coincident;
@@ -83,7 +82,7 @@ impl Study {
 
     fn other_choices(&self, analysis: &Analysis) -> Vec<Choice> {
         let mut choices = Vec::new();
-        if analysis.points.coincident > 0 && analysis.test.null != Null::Controls {
+        if analysis.points.coincident > 0 && !self.pattern.is_pooled() {
             choices.push(Choice::Coincident(Coincident::Merge));
         }
         if analysis.points.merged > 0 {

@@ -3,27 +3,23 @@
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::window::estimate::Estimate;
-use crate::null::as_recorded::Rounding;
 use crate::null::patches::Patches;
+use crate::null::rounding::Rounding;
 use crate::stats::areas::tango::Tango;
-use crate::stats::hypothesis::{
-    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Method, Test, TestOptions, Verdict,
-    needs_simulations,
-};
+use crate::stats::engine::{Engine, finer_warning};
+use crate::stats::hypothesis::{LARGE, Method, Test, Verdict};
 use crate::stats::nearest::case_neighbours::CaseNeighbours;
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::effective_perimeter;
 use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
 use crate::stats::nearest::remote_parts::Risk;
 use crate::stats::pattern::Pattern;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::Refit;
 
 pub(crate) struct Headline<'a> {
     pub pattern: &'a Pattern,
     pub rounding: Option<&'a Rounding>,
-    pub options: &'a TestOptions,
-    /// p must be able to fall below this: alpha, or less among many tests.
-    pub level: f64,
+    pub engine: Engine<'a>,
 }
 
 impl Headline<'_> {
@@ -34,10 +30,7 @@ impl Headline<'_> {
     ) -> Result<(Test, Vec<Warning>)> {
         let risk = Risk::of(self.pattern)?;
         let mut warnings = Vec::from_iter(risk.warning());
-        if self.options.nsim == Some(0) {
-            if self.pattern.baseline.is_some() {
-                return Err(needs_simulations("a baseline or a network"));
-            }
+        if self.engine.options.nsim == Some(0) && self.pattern.baseline.is_none() {
             warnings.extend(self.formula_warning(risk));
             return Ok((self.by_formula(indices), warnings));
         }
@@ -50,7 +43,7 @@ impl Headline<'_> {
         test.null = self.pattern.null();
         test.distance = self.pattern.kind_of_distance();
         let test = self.by_what_the_baseline_knows(test, &mut warnings)?;
-        warnings.extend(self.options.warning_for(&test));
+        warnings.extend(self.engine.options.warning_for(&test));
         Ok((test, warnings))
     }
 
@@ -61,15 +54,12 @@ impl Headline<'_> {
         warnings: &mut Vec<Warning>,
     ) -> Result<Test> {
         let Self {
-            pattern,
-            options,
-            level,
-            ..
+            pattern, engine, ..
         } = *self;
         if let Some(neighbours) = CaseNeighbours::of(pattern)? {
-            return mean.decided_by(&neighbours, pattern, options, level);
+            return engine.rank_over_scales(&neighbours.null, &neighbours, mean);
         }
-        let Some(counts) = pattern.area_counts(options.seed)? else {
+        let Some(counts) = pattern.area_counts(engine.options.seed)? else {
             return Ok(mean);
         };
         let mut is_finer = mean.verdict == Verdict::Clustered;
@@ -78,46 +68,41 @@ impl Headline<'_> {
             mean.tails.upper = 1.0;
             is_finer = false;
         }
-        let test = mean.decided_by(&Tango::new(counts, pattern), pattern, options, level)?;
+        let tango = Tango::new(counts, pattern);
+        let test = engine.rank_over_scales(&tango.counts, &tango, mean)?;
         if is_finer && test.verdict == Verdict::Random && !test.undecided {
-            let message = format!(
-                "Within the baseline's areas the points are clustered (R = {:.2}), which these data \
-                 cannot tell from where people or habitat are. To test that, give `controls` in place \
-                 of the baseline, or a `baseline` of addresses.",
+            warnings.push(finer_warning(&format!(
+                "The points are clustered (R = {:.2})",
                 test.index
-            );
-            warnings.push(Warning::new(WarningCode::FinerThanBaseline, message));
+            )));
         }
         Ok(test)
     }
 
     fn by_formula(&self, indices: &ClarkEvans) -> Test {
         match (indices.guard, indices.donnelly) {
-            (Some(guard), _) => guard.headline(Method::Guard, self.options),
-            (None, Some(donnelly)) => donnelly.headline(Method::Donnelly, self.options),
-            (None, None) => indices.none.headline(Method::None, self.options),
+            (Some(guard), _) => guard.headline(Method::Guard, &self.engine.options),
+            (None, Some(donnelly)) => donnelly.headline(Method::Donnelly, &self.engine.options),
+            (None, None) => indices.none.headline(Method::None, &self.engine.options),
         }
     }
 
     fn by_simulation(&self, observed: MeanDistance, risk: Risk) -> Result<Test> {
         let Self {
-            pattern, options, ..
+            pattern, engine, ..
         } = *self;
-        let simulator = Simulator::new(pattern, self.rounding, options.seed)?;
+        let simulator = pattern.simulator(self.rounding, Refit::Scale)?;
 
         let comparison = Comparison {
             simulator: &simulator,
             observed,
             distances: &to_nearest_neighbour,
-            options,
+            engine,
         };
         let n = pattern.selection.used;
-        if options.nsim.is_some() || n <= LARGE {
-            return comparison.rank_test(options.nsim.unwrap_or(DEFAULT_SIMULATIONS), self.level);
-        }
-        if !risk.rules_out_formulas() {
+        if engine.options.nsim.is_none() && n > LARGE && !risk.rules_out_formulas() {
             let mut shortcut =
-                effective_perimeter::test(pattern, simulator.null(), observed.mean, options);
+                effective_perimeter::test(pattern, &simulator, observed.mean, &engine.options);
             if shortcut.is_none() {
                 shortcut = comparison.t_test(n)?;
             }
@@ -125,7 +110,7 @@ impl Headline<'_> {
                 return Ok(test);
             }
         }
-        comparison.rank_test(FEWER_SIMULATIONS, self.level)
+        comparison.rank_test()
     }
 
     fn formula_warning(&self, risk: Risk) -> Option<Warning> {

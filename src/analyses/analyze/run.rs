@@ -7,13 +7,13 @@ use super::result::{Analysis, Order};
 use crate::base::error::Result;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};
-use crate::stats::hypothesis::{Alternative, TestOptions};
+use crate::stats::hypothesis::{Alternative, FEWER_SIMULATIONS, TestOptions};
 use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
 use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::Refit;
 use crate::stats::summary::{Distances, mean};
 
 impl Pattern {
@@ -64,19 +64,27 @@ impl Pattern {
                 index: observed / expected,
             }
         };
+        let engine = self
+            .engine(options)
+            .fewer_for(self.selection.used, FEWER_SIMULATIONS)
+            .down_to(level);
         let mut baseline = None;
         let mut tested = observed;
         if self.baseline.is_some() {
-            let uniform = || Simulator::uniform(self, rounding, options.seed);
-            baseline = self.explained(observed.mean, uniform, &to_nearest_neighbour)?;
+            baseline = self.explained(
+                observed.mean,
+                engine,
+                rounding,
+                Refit::Scale,
+                &to_nearest_neighbour,
+            )?;
             let moved = self.tested();
             tested = MeanDistance::of(moved.find_neighbours(1)?.order(1), moved.guarded.as_deref());
         }
         let headline = Headline {
             pattern: self.tested(),
             rounding,
-            options,
-            level,
+            engine,
         };
         let (test, weaknesses) = headline.test(tested, &clark_evans)?;
 

@@ -5,7 +5,6 @@ use super::words::{corrections, reservation, verdict};
 use crate::base::warning::Warning;
 use crate::base::words::figure;
 use crate::load::outcome::Outcome;
-use crate::null::Null;
 use crate::render::csv::{
     Column, Z_TEST, as_json, columns, common_columns, csv_table, null_columns, statistic_columns,
 };
@@ -118,7 +117,7 @@ pub(crate) fn indices(indices: &ClarkEvans, test: &Test, units: &str, digits: us
             "effective"
         } else if test.distance == Distance::Network {
             "network"
-        } else if test.null != Null::Uniform {
+        } else if test.null.has_baseline() {
             "baseline"
         } else {
             "simulation"

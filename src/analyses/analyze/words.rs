@@ -1,7 +1,6 @@
 //! The sentences that say what the index means. The terminal and the report share them.
 
 use crate::base::words::{distance, figure};
-use crate::null::Null;
 use crate::render::prose::{
     beyond_baseline, negligible, observed_for_expected, times, without_baseline,
 };
@@ -68,20 +67,10 @@ pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Op
     };
     let mut text = without_baseline(test, baseline);
     if is_clustered && test.is_by_mean_distance() {
-        text += match test.null {
-            Null::Polygons => {
-                " People or habitat also cluster within a polygon, which this cannot rule out."
-            }
-            Null::Raster => {
-                " People or habitat also cluster within a cell, which this cannot rule out."
-            }
-            Null::Lines => " Activity also varies along a line, which this cannot rule out.",
-            _ => "",
-        };
+        text += test.null.words().doubt;
     }
-    if test.null == Null::Lines && test.distance == Distance::Straight {
-        text +=
-            " Distances are as the crow flies; to measure along the lines, give them as `network`.";
+    if test.distance == Distance::Straight {
+        text += test.null.words().crow_flies;
     }
     Some(text)
 }

@@ -4,9 +4,10 @@ use super::plan::{Needs, Plan, checked_functions, lines_of, steps};
 use super::result::{CurveOptions, Curves, Function};
 use crate::base::error::{Error, Result};
 use crate::distance::targets::Targets;
+use crate::stats::engine::Engine;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::routes::require_a_route;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::Refit;
 use crate::stats::summary::quantile;
 
 impl Pattern {
@@ -57,9 +58,9 @@ impl Pattern {
         let r = steps(
             options,
             needs,
-            pattern.reach_for(targets, &distances, options.test.seed)?,
+            pattern.reach_for(targets, &distances, pattern.engine(&options.test))?,
         );
-        let simulated = pattern.points().len() * pattern.first_simulations(options);
+        let simulated = pattern.points().len() * pattern.curves_engine(options).first;
         let plan = Plan {
             functions,
             needs,
@@ -83,8 +84,8 @@ impl Pattern {
     }
 
     /// A distance within which nearly all points find a target, in the data and by chance.
-    fn reach_for(&self, targets: &Targets, observed: &[f64], seed: u64) -> Result<f64> {
-        let example = Simulator::in_fixed_window(self, None, seed)?.pattern(0)?;
+    fn reach_for(&self, targets: &Targets, observed: &[f64], engine: Engine) -> Result<f64> {
+        let example = engine.draw(&self.simulator(None, Refit::Never)?, 0)?;
         let by_chance = targets.distances(&example.points[..example.used]);
         let [by_chance, observed] = [by_chance, observed.to_vec()].map(|mut distances| {
             distances.retain(|distance| !distance.is_nan());

@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use super::result::{Curve, CurveOptions, Departure, Envelope};
 use super::run::defined;
-use crate::base::warning::{Warning, WarningCode};
+use crate::stats::engine::Engine;
 use crate::stats::functions::envelope;
 use crate::stats::hypothesis::Verdict;
 use crate::stats::summary::mean;
@@ -16,6 +16,7 @@ pub(super) fn enclose(
     simulated: Vec<Vec<f64>>,
     tested_from: f64,
     scattered: Option<&Vec<f64>>,
+    engine: &Engine,
     options: &CurveOptions,
 ) -> Envelope {
     let function = curve.function;
@@ -39,9 +40,7 @@ pub(super) fn enclose(
     let mut is_finer_than_areas = false;
     if let Some(scattered) = scattered.filter(|_| !options.pointwise) {
         curves[0] = scattered;
-        let p = band_of(&curves).p;
-        is_finer_than_areas = band.p < options.test.alpha && p >= options.test.alpha;
-        band.p = band.p.max(p);
+        (band.p, is_finer_than_areas) = engine.under_both(band.p, band_of(&curves).p);
     }
 
     let is_most_extreme = band.p <= 1.0 / curves.len() as f64;
@@ -88,14 +87,4 @@ pub(super) fn enclose(
         simulated,
         is_finer_than_areas,
     }
-}
-
-pub(super) fn finer_warning(curves: &[Curve]) -> Option<Warning> {
-    let mut envelopes = curves.iter().flat_map(|curve| &curve.envelope);
-    let message = "A curve leaves its band only through where the points lie within the baseline's areas, which these \
-                   data cannot tell from where people or habitat are. To test that, give `controls` in place of the \
-                   baseline, or a `baseline` of addresses.";
-    envelopes
-        .any(|envelope| envelope.is_finer_than_areas)
-        .then(|| Warning::new(WarningCode::FinerThanBaseline, message))
 }

@@ -10,9 +10,10 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::random::DEFAULT_SEED;
 use crate::geometry::planar::norm2;
+use crate::stats::hypothesis::TestOptions;
 use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::Pattern;
-use crate::stats::simulation::{Simulator, thin};
+use crate::stats::simulation::{Refit, Simulated, thin};
 use crate::stats::sites::Sites;
 use crate::stats::summary::{mean, quantile};
 
@@ -30,10 +31,14 @@ impl Pattern {
         needs: Needs,
         reach: f64,
     ) -> Result<Vec<f64>> {
-        let simulator = Simulator::new(self, None, options.test.seed)?;
-        let means = simulator.run(0..5, |simulated| {
+        let score = |simulated: &Simulated| {
             Ok(MeanDistance::simulated(simulated, &to_nearest_neighbour)?.mean)
-        })?;
+        };
+        let means = self.engine(&options.test).simulate(
+            &self.simulator(None, Refit::Scale)?,
+            &score,
+            0..5,
+        )?;
         // Where chance stacks the points, their spacing is 0.
         let spacing = mean(means.into_iter()).max(1e-4 * self.window.bounds().diagonal());
         // A circle of r spacings holds about 0.8 r² points.
@@ -97,8 +102,9 @@ impl Pattern {
             return radius_holding(others.max(PAIRS_AT_ONCE / points.len() as f64), points);
         }
         // No test draws a pattern of this number. If there can be none, the test says why.
-        let simulated = Simulator::new(self, None, DEFAULT_SEED)
-            .and_then(|simulator| simulator.pattern(limits::SIMULATIONS));
+        let engine = self.engine(&TestOptions::default());
+        let simulated = (self.simulator(None, Refit::Scale))
+            .and_then(|null| engine.draw(&null, limits::SIMULATIONS));
         let by_chance = simulated.map_or(f64::INFINITY, |simulated| {
             radius_holding(others, &simulated.points)
         });

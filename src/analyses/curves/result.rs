@@ -301,7 +301,7 @@ impl Curves {
     /// Whether `theory` is no guide to what chance would give.
     #[cfg(feature = "formats")]
     pub(crate) fn needs_simulated_mean(&self) -> bool {
-        self.nsim > 0 && (self.null != Null::Uniform || self.to.is_some())
+        self.nsim > 0 && (self.null.has_baseline() || self.to.is_some())
     }
 
     /// The curve of one function, if it was asked for.

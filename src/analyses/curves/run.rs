@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::f64::consts::PI;
 
-use super::enclose::{enclose, finer_warning};
+use super::enclose::enclose;
 use super::measured::{Measured, Subject};
 use super::plan::{Needs, Plan, checked_functions, lines_of};
 use super::result::{Curve, CurveOptions, Curves, Estimator, Function};
@@ -11,6 +11,7 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::random::{Stream, random};
 use crate::geometry::window::share_table::ShareTable;
+use crate::stats::engine::{Engine, finer_warning};
 use crate::stats::functions::distance_distribution::{
     Sample, boundaries, choose_grid, test_locations,
 };
@@ -19,7 +20,7 @@ use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::summary::Counts;
-use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::simulation::{Refit, Simulated, Simulator};
 
 /// Simulations for a large pattern, unless a number is given.
 const FEWER_SIMULATIONS: usize = 99;
@@ -97,7 +98,16 @@ impl Pattern {
         points: Counts,
         options: &CurveOptions,
     ) -> Result<Curves> {
-        let mut nsim = self.simulations_for_curves(options, plan)?;
+        let values = plan.r.len() * plan.functions.len();
+        let engine = self
+            .curves_engine(options)
+            .at_most(limits::ENVELOPE_VALUES / values);
+        let mut nsim = engine.first;
+        limits::check(
+            "`nsim` times the values of all curves",
+            nsim.saturating_mul(values),
+            limits::ENVELOPE_VALUES,
+        )?;
         let rounding = self.rounding_for(Sensitivity::ClosestPairs);
         let mut curves: Vec<Curve> = plan
             .functions
@@ -105,19 +115,33 @@ impl Pattern {
             .map(|&function| self.curve(function, plan, data))
             .collect();
         if nsim > 0 {
-            let seed = options.test.seed;
-            let simulator = match plan.targets {
-                Some(_) => Simulator::in_fixed_window(self, rounding, seed)?,
-                None => Simulator::new(self, rounding, seed)?.with_windows(),
+            let refit = if plan.targets.is_some() {
+                Refit::Never
+            } else {
+                Refit::Window
             };
-            nsim = self.add_envelopes(&mut curves, &simulator, nsim, plan, options)?;
+            nsim = self.add_envelopes(
+                &mut curves,
+                &self.simulator(rounding, refit)?,
+                &engine,
+                plan,
+                options,
+            )?;
         }
         let mut warnings = self.warnings(points.coincident, rounding);
         warnings.extend(clark_evans::warnings(points.used, 0.0));
         if plan.targets.is_none() {
             warnings.extend(self.shared_places_warning(&points, true));
         }
-        warnings.extend(finer_warning(&curves));
+        if curves
+            .iter()
+            .flat_map(|curve| &curve.envelope)
+            .any(|envelope| envelope.is_finer_than_areas)
+        {
+            warnings.push(finer_warning(
+                "A curve leaves its band only through where the points lie",
+            ));
+        }
         let undecided = curves.iter().any(Curve::is_undecided);
         if nsim > 0 && !options.pointwise {
             warnings.extend(options.test.one_sided_warning(nsim, undecided));
@@ -151,21 +175,9 @@ impl Pattern {
         )
     }
 
-    pub(super) fn first_simulations(&self, options: &CurveOptions) -> usize {
-        options
-            .test
-            .first_simulations(self.selection.used, FEWER_SIMULATIONS)
-    }
-
-    fn simulations_for_curves(&self, options: &CurveOptions, plan: &Plan) -> Result<usize> {
-        let nsim = self.first_simulations(options);
-        let values = nsim.saturating_mul(plan.r.len() * plan.functions.len());
-        limits::check(
-            "`nsim` times the values of all curves",
-            values,
-            limits::ENVELOPE_VALUES,
-        )?;
-        Ok(nsim)
+    pub(super) fn curves_engine(&self, options: &CurveOptions) -> Engine<'_> {
+        self.engine(&options.test)
+            .fewer_for(self.selection.used, FEWER_SIMULATIONS)
     }
 
     pub(crate) fn measure_data(
@@ -197,24 +209,23 @@ impl Pattern {
         Ok(measured)
     }
 
-    /// Starts with `nsim` simulations, and by default goes on while some curve is undecided.
-    /// Returns how many were made.
+    /// Returns how many simulations were made.
     fn add_envelopes(
         &self,
         curves: &mut [Curve],
         simulator: &Simulator,
-        mut nsim: usize,
+        engine: &Engine,
         plan: &Plan,
         options: &CurveOptions,
     ) -> Result<usize> {
         let scattered = self.scattered_curves(simulator, plan, options)?;
-        let table = self.share_table(simulator, nsim, plan)?;
-        let mut made = 0;
-        loop {
-            let mut patterns = simulator.run(made..nsim, |simulated| {
-                self.measure_simulated(plan, simulated, table.as_ref())
-            })?;
-            made = nsim;
+        let table = self.share_table(simulator, engine, plan)?;
+        let measure =
+            |simulated: &Simulated| self.measure_simulated(plan, simulated, table.as_ref());
+        let tested_from = self.tested_from(plan).unwrap_or(0.0);
+        engine.until_decided(|numbers| {
+            let nsim = numbers.end;
+            let mut patterns = engine.simulate(simulator, &measure, numbers)?;
             for (position, curve) in curves.iter_mut().enumerate() {
                 let mut simulated = curve
                     .envelope
@@ -225,27 +236,25 @@ impl Pattern {
                         .iter_mut()
                         .map(|pattern| std::mem::take(&mut pattern[position])),
                 );
+                let scattered = scattered.get(position);
                 curve.envelope = Some(enclose(
                     curve,
                     plan,
                     simulated,
-                    self.tested_from(plan).unwrap_or(0.0),
-                    scattered.get(position),
+                    tested_from,
+                    scattered,
+                    engine,
                     options,
                 ));
             }
-            let least = 1.0 / (nsim + 1) as f64;
-            let has_room =
-                |more: &usize| more * plan.r.len() * curves.len() <= limits::ENVELOPE_VALUES;
-            match options
-                .test
-                .more_simulations(nsim, least, options.test.alpha)
-                .filter(has_room)
-            {
-                Some(more) if curves.iter().any(Curve::is_undecided) => nsim = more,
-                _ => return Ok(nsim),
-            }
-        }
+            Ok((
+                nsim,
+                curves
+                    .iter()
+                    .any(Curve::is_undecided)
+                    .then_some(1.0 / (nsim + 1) as f64),
+            ))
+        })
     }
 
     /// Under a baseline of areas, the curves that the data would have if only their areas were known.

@@ -4,10 +4,11 @@ use super::plan::Plan;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::geometry::window::share_table::ShareTable;
+use crate::stats::engine::Engine;
 use crate::stats::functions::ripley_k::longest_pair;
 use crate::stats::hypothesis::Expectation;
 use crate::stats::pattern::Pattern;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::summary::mean;
 
 /// Patterns that are measured both ways, to try the table.
@@ -22,15 +23,16 @@ impl Pattern {
     pub(super) fn share_table(
         &self,
         simulator: &Simulator,
-        nsim: usize,
+        engine: &Engine,
         plan: &Plan,
     ) -> Result<Option<ShareTable>> {
+        let nsim = engine.first;
         // These patterns take no part in the test.
         let trials = limits::SIMULATIONS..limits::SIMULATIONS + TRIALS;
         if !plan.needs.pairs || plan.lines.is_some() || nsim < 8 * TRIALS {
             return Ok(None);
         }
-        let example = simulator.pattern(trials.start)?;
+        let example = engine.draw(simulator, trials.start)?;
         if example.window.is_some() {
             return Ok(None);
         }
@@ -41,13 +43,14 @@ impl Pattern {
         let Some(table) = ShareTable::new(&self.window, reach, most_centres) else {
             return Ok(None);
         };
-        let both = simulator.run(trials, |simulated| {
+        let measure = |simulated: &Simulated| {
             let exact = self.measure_simulated(plan, simulated, None)?.concat();
             let read = self
                 .measure_simulated(plan, simulated, Some(&table))?
                 .concat();
             Ok((exact, read))
-        })?;
+        };
+        let both = engine.simulate(simulator, &measure, trials)?;
         let is_accurate = |value: usize| {
             let exact: Vec<f64> = both.iter().map(|(exact, _)| exact[value]).collect();
             let spread = Expectation::of(&exact).se;
@@ -82,9 +85,16 @@ mod tests {
             ends: None,
             lines: None,
         };
-        let simulator = Simulator::new(&pattern, None, 1).unwrap().with_windows();
+        let simulator = pattern
+            .simulator(None, crate::stats::simulation::Refit::Window)
+            .unwrap();
+        let engine = pattern.engine(&crate::TestOptions {
+            nsim: Some(nsim),
+            seed: 1,
+            ..Default::default()
+        });
         pattern
-            .share_table(&simulator, nsim, &plan)
+            .share_table(&simulator, &engine, &plan)
             .unwrap()
             .is_some()
     }

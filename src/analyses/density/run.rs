@@ -7,7 +7,7 @@ use super::result::{Density, DensityOptions, Peak};
 use super::smoothed::Smoothed;
 use super::surface::Surface;
 use crate::base::error::{Error, Result};
-use crate::null::{Null, one_each};
+use crate::null::one_each;
 use crate::stats::pattern::Pattern;
 use crate::stats::smoothing::Nodes;
 
@@ -157,10 +157,10 @@ impl Pattern {
         if nodes.count() > 4_000_000 {
             nodes = Nodes::over(bounds, bandwidth / 3.0);
         }
-        match self.null() {
-            Null::Uniform => from.references = one_each(&self.window_points(&nodes)).collect(),
-            Null::Controls => from.take_out_cases(),
-            _ => {}
+        if self.baseline.is_none() {
+            from.references = one_each(&self.window_points(&nodes)).collect();
+        } else if self.is_pooled() {
+            from.take_out_cases();
         }
         Surface::new(self, &from, nodes, bandwidth)
     }

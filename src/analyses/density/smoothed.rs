@@ -3,9 +3,9 @@
 use crate::base::error::Result;
 use crate::base::random::DEFAULT_SEED;
 use crate::null::urn::count_at_each;
-use crate::null::{Null, Weighted, one_each};
+use crate::null::{Weighted, one_each};
 use crate::stats::pattern::Pattern;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::Refit;
 
 /// A baseline's weights have no sampling error, so they count as this many references.
 const CERTAIN: f64 = 1e12;
@@ -42,8 +42,8 @@ impl Smoothed {
             });
         }
         let mut references = Vec::new();
-        if chooses_bandwidth || pattern.null() != Null::Uniform {
-            let simulator = Simulator::in_fixed_window(pattern, None, DEFAULT_SEED)?;
+        if chooses_bandwidth || pattern.baseline.is_some() {
+            let simulator = pattern.simulator(None, Refit::Never)?;
             references = one_each(&pattern.references(&simulator, DEFAULT_SEED)?).collect();
         }
         Ok(Self {

@@ -8,7 +8,6 @@ use crate::io::staged::Staged;
 use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
-use crate::null::Null;
 use crate::stats::rescale::multiply;
 
 impl Study {
@@ -75,7 +74,7 @@ impl Density {
     pub(crate) fn rescale(&mut self, factor: f64) {
         self.window.rescale(factor);
         multiply([&mut self.bandwidth, &mut self.cell], factor);
-        if self.null == Null::Uniform {
+        if !self.null.has_baseline() {
             let per_area = factor.powi(-2);
             multiply(&mut self.max, per_area);
             multiply(self.peak.iter_mut().map(|peak| &mut peak.value), per_area);

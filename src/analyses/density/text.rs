@@ -4,7 +4,6 @@ use super::result::{Density, Peak};
 use crate::base::warning::Warning;
 use crate::base::words::{Readable, coordinate, count, distance, figure};
 use crate::load::outcome::Outcome;
-use crate::null::Null;
 use crate::render::csv::{as_json, columns, csv_table};
 use crate::render::finding::Finding;
 use crate::render::text::{baseline_line, setting, wrap};
@@ -78,7 +77,7 @@ fn finding(result: &Density, units: &str) -> String {
         .into();
     };
     let place = format!("{}, {}", coordinate(x), coordinate(y));
-    if result.null == Null::Uniform {
+    if !result.null.has_baseline() {
         // The unit changes where there is less than about a thousandth of a point in its square.
         let unit = Readable::near(30.0 / value.sqrt(), units);
         return format!(
@@ -87,11 +86,7 @@ fn finding(result: &Density, units: &str) -> String {
             unit.name.trim_end_matches('s')
         );
     }
-    let chance = if result.null == Null::Controls {
-        "controls"
-    } else {
-        "baseline"
-    };
+    let chance = result.null.words().name;
     format!(
         "The density peaks at {} times what the {chance} would give, near {place}. Cells are empty where too few points are expected to tell.",
         figure(value, 3)

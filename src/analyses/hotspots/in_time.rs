@@ -1,27 +1,26 @@
 //! Where and when? The scan of points with dates, which needs no population.
 
-use rayon::prelude::*;
-
 use super::layout::largest;
 use super::result::{HotSpot, HotSpots, ScanOptions};
 use super::run::listed;
 use super::sequence::MOST_LISTED;
+use crate::analyses::hotspots::sequence::SIMULATIONS_FOR_LARGE;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::load::dates::{coarse_warning, step_in_days};
 use crate::load::study::Study;
 use crate::null::Null;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
+use crate::null::shuffled::Shuffled;
+use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{Calendar, CylinderScan};
-use crate::stats::time::events::{Events, shuffled};
+use crate::stats::time::events::Events;
 
 /// How long an outbreak that goes on may have lasted, by default: in days, or in steps of coarser dates.
 const ONGOING_DAYS: i32 = 30;
 const ONGOING_STEPS: i32 = 4;
-const SIMULATIONS_FOR_LARGE: usize = 199;
 /// Among very many places, how many circles of each size a place is in. A daily job must be quicker.
 const OVERLAP: f64 = 24.0;
 const OVERLAP_IF_ONGOING: f64 = 8.0;
@@ -52,12 +51,13 @@ impl Study {
         let mut scan = CylinderScan::new(&events, calendar, circles);
 
         let mut best = scan.best(&positions);
-        let (maxima, undecided) = self.shuffle_until_decided(
-            &scan,
-            &positions,
-            best.map_or(0.0, |best| best.circle.llr),
-            &options.test,
-        )?;
+        let engine = pattern
+            .engine(&options.test)
+            .fewer_for(days.len(), SIMULATIONS_FOR_LARGE);
+        let score = |days: &Vec<u32>| Ok(scan.best(days).map_or(0.0, |best| best.circle.llr));
+        let simulate = |numbers| engine.simulate(&Shuffled(&positions), &score, numbers);
+        let (maxima, undecided) = engine.maxima(simulate, |_| best.map(|best| best.circle.llr))?;
+
         let whole = Likelihood {
             n: days.len() as f64,
             references: days.len() as f64,
@@ -120,41 +120,6 @@ impl Study {
             stretches: Vec::new(),
             circles,
         })
-    }
-
-    /// The best score of each shuffle, and whether they are too few although none reaches `score`.
-    fn shuffle_until_decided(
-        &self,
-        scan: &CylinderScan,
-        days: &[u32],
-        score: f64,
-        options: &TestOptions,
-    ) -> Result<(Vec<f64>, bool)> {
-        let mut nsim = options.nsim.unwrap_or(if days.len() > LARGE {
-            SIMULATIONS_FOR_LARGE
-        } else {
-            DEFAULT_SIMULATIONS
-        });
-        let mut maxima = Vec::new();
-        loop {
-            let task = self
-                .pattern
-                .progress
-                .start("Shuffling", nsim - maxima.len());
-            let more = (maxima.len()..nsim).into_par_iter().map(|number| {
-                task.advance(1)?;
-                Ok(scan
-                    .best(&shuffled(days, options.seed, number))
-                    .map_or(0.0, |best| best.circle.llr))
-            });
-            maxima.extend(more.collect::<Result<Vec<f64>>>()?);
-            let least = 1.0 / (nsim + 1) as f64;
-            let undecided = least >= options.alpha && Tails::by_rank(score, &maxima).upper <= least;
-            match options.more_simulations(nsim, least, options.alpha) {
-                Some(more) if undecided => nsim = more,
-                _ => return Ok((maxima, undecided)),
-            }
-        }
     }
 }
 

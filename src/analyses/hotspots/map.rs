@@ -10,7 +10,6 @@ use crate::geometry::planar::Bounds;
 use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 use crate::load::study::Study;
-use crate::null::Null;
 use crate::render::svg::area_map::shade_areas;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, stroked};
 use crate::render::svg::map::dot_size;
@@ -106,13 +105,13 @@ pub(crate) fn black_spots(pattern: &Pattern, stretches: &[Vec<Segment>], scale: 
 /// Returns the caption of the shades.
 fn shade_surface(canvas: &mut Canvas, study: &Study, scale: Scale) -> Result<String> {
     let surface = study.density(&DensityOptions::default())?.result;
-    let (usual, of, blanks) = match surface.null {
-        Null::Uniform => (
+    let (usual, of, blanks) = match surface.null.has_baseline() {
+        false => (
             surface.points.used as f64 / surface.window.area,
             "the mean density",
             "",
         ),
-        _ => (
+        true => (
             1.0,
             "the expected density",
             " It is left blank where too few points are expected to tell.",

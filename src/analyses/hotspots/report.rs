@@ -8,7 +8,6 @@ use crate::geometry::window::Window;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
-use crate::null::Null;
 use crate::render::html::brief::Content;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
 use crate::render::html::page::{Fact, setting_facts};
@@ -70,10 +69,7 @@ fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
     if let Some(days) = result.max_duration {
         return methods_in_time(study, outcome, days);
     }
-    let (model, whole) = match result.null {
-        Null::Controls => ("Bernoulli", "cases and controls"),
-        _ => ("Poisson", "expected points"),
-    };
+    let [model, whole] = result.null.words().scan;
     let mut sentences = vec![
         format!(
             "Hot spots were sought with the circular scan statistic (Kulldorff 1997) under the {model} \

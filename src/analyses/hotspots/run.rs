@@ -6,7 +6,7 @@ use super::result::{HotSpot, HotSpots, ScanOptions};
 use super::scan::Scan;
 use super::sequence::Sequence;
 use crate::base::error::{Error, Result};
-use crate::stats::hypothesis::{TestOptions, needs_simulations};
+use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::scan::Candidate;
@@ -43,10 +43,11 @@ impl Pattern {
         let Sequence {
             scan,
             found,
-            nsim,
+            maxima,
             undecided,
             ..
-        } = Sequence::run(scan, tested.points().len(), options.test)?;
+        } = Sequence::run(scan, tested.points().len(), self.engine(&options.test))?;
+        let nsim = maxima.len();
         warnings.extend(options.test.one_sided_warning(nsim, undecided));
         let members = match self.area_baseline() {
             Some(patches) => found
@@ -85,9 +86,6 @@ impl Pattern {
 
     pub(super) fn check_scan(&self, options: &ScanOptions) -> Result<()> {
         options.test.check()?;
-        if options.test.nsim == Some(0) {
-            return Err(needs_simulations("a scan"));
-        }
         if !(options.max_share > 0.0 && options.max_share < 1.0) {
             return Err(Error::usage(
                 format!("`max_share` is {}", options.max_share),

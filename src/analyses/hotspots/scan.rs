@@ -4,31 +4,30 @@
 use std::ops::Range;
 
 use geo::Coord;
-use rayon::prelude::*;
 
 use super::layout::{Circles, lay_out_among_places, lay_out_anywhere};
 use super::result::ScanOptions;
 use super::stretches::{Pieces, divide};
 use crate::base::error::{Error, Result};
-use crate::base::random::{Random, Stream, random};
+use crate::base::random::Random;
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::planar::{Bounds, norm2};
 use crate::geometry::segments::Segment;
-use crate::null::Null;
-use crate::null::as_recorded::Rounding;
+use crate::null::rounding::Rounding;
 use crate::null::urn::{Drawn, number_of};
-use crate::stats::hypothesis::TestOptions;
+use crate::null::{Chance, Null};
+use crate::stats::engine::{Draw, Engine, Score};
 use crate::stats::pattern::Pattern;
 use crate::stats::population::Population;
 use crate::stats::scan::Candidate;
-use crate::stats::scan::lattice_circles::Stack;
+use crate::stats::scan::lattice_circles::{LatticeCircles, Stack};
 use crate::stats::scan::likelihood::Likelihood;
-use crate::stats::simulation::Simulator;
+use crate::stats::scan::place_circles::PlaceCircles;
+use crate::stats::simulation::{Refit, Simulator};
 
 pub(super) struct Scan<'a> {
     pattern: &'a Pattern,
-    options: TestOptions,
     circles: Circles,
     points: Points<'a>,
     /// The points and the null at the start, and what is left of them.
@@ -86,7 +85,7 @@ impl<'a> Scan<'a> {
                 ));
             }
             None => {
-                let simulator = Simulator::in_fixed_window(pattern, rounding, seed)?;
+                let simulator = pattern.simulator(rounding, Refit::Never)?;
                 let points = pattern.points().iter().map(|&p| (p, 1)).collect();
                 (
                     lay_out_anywhere(pattern, &simulator, options)?,
@@ -98,11 +97,10 @@ impl<'a> Scan<'a> {
         let whole = Likelihood {
             n: n as f64,
             references,
-            is_pooled: pattern.null() == Null::Controls,
+            is_pooled: pattern.is_pooled(),
         };
         Ok(Self {
             pattern,
-            options: options.test,
             circles,
             points,
             whole,
@@ -156,72 +154,47 @@ still exact, but a hot spot as wide as a district may show as several, or not at
         candidates
     }
 
-    /// The best score of each simulated pattern with these numbers.
-    pub(super) fn maxima(&mut self, numbers: Range<usize>) -> Result<Vec<f64>> {
-        if let Points::AtPlaces(population) = &mut self.points {
-            population.refill()?;
+    /// Call this between taking hot spots out and simulating again.
+    pub(super) fn refill(&mut self) -> Result<()> {
+        match &mut self.points {
+            Points::AtPlaces(population) => population.refill(),
+            Points::Anywhere(..) => Ok(()),
         }
-        let progress = &self.pattern.progress;
-        let n = self.left.n as usize;
-        let stream = |number| random(self.options.seed, Stream::Null(number));
+    }
+
+    /// The best score of each simulated pattern with these numbers.
+    pub(super) fn maxima(&self, engine: &Engine, numbers: Range<usize>) -> Result<Vec<f64>> {
+        let best = |circles: &LatticeCircles, points: &[Stack]| {
+            Ok(circles.best(points, self.left, |circle| self.is_free(circle)))
+        };
         match (&self.circles, &self.points) {
             (Circles::ThroughPlaces(circles, _), Points::AtPlaces(population)) => {
-                let numbers: Vec<usize> = numbers.collect();
-                let draw = |number| population.draw(n, &mut stream(number));
                 // With this margin, all that a p below alpha could depend on is exact.
-                let share = (0.4 + 2.0 * self.options.alpha).min(1.0);
-                circles.maxima(&numbers, draw, self.left, share, progress)
+                let share = (0.4 + 2.0 * engine.options.alpha).min(1.0);
+                engine.simulate(population, &SideBySide(circles, self.left, share), numbers)
             }
-            (Circles::OnLattice(circles), _) => {
-                let task = progress.start("Simulating", numbers.len());
+            (Circles::OnLattice(circles), Points::AtPlaces(population)) => engine.simulate(
+                population,
+                &|drawn: &Drawn| best(circles, &stacks(population, drawn)),
+                numbers,
+            ),
+            (Circles::OnLattice(circles), Points::Anywhere(points, simulator)) => {
                 let boxes = self
                     .taken
                     .iter()
                     .map(|spot| Bounds::of([spot.centre]).grown(1.001 * spot.radius));
-                let boxes = BoxTree::new(boxes);
-                let best = |number| {
-                    task.advance(1)?;
-                    let points = self.simulated(n, &boxes, &mut stream(number))?;
-                    Ok(circles.best(&points, self.left, |circle| self.is_free(circle)))
+                let null = Elsewhere {
+                    simulator,
+                    n: points.len(),
+                    taken: &self.taken,
+                    boxes: BoxTree::new(boxes),
                 };
-                numbers.into_par_iter().map(best).collect()
+                engine.simulate(&null, &|points: &Vec<Stack>| best(circles, points), numbers)
             }
             (Circles::ThroughPlaces(..), Points::Anywhere(..)) => {
                 unreachable!("those circles need places")
             }
         }
-    }
-
-    /// `n` points, none of which is in a hot spot. `boxes` has the box around each of those.
-    fn simulated(&self, n: usize, boxes: &BoxTree, random: &mut Random) -> Result<Vec<Stack>> {
-        let simulator = match &self.points {
-            Points::AtPlaces(population) => {
-                return Ok(stacks(population, &population.draw(n, random)?));
-            }
-            Points::Anywhere(_, simulator) => simulator,
-        };
-        let is_free = |&p: &Coord| {
-            let mut is_free = true;
-            if !self.taken.is_empty() {
-                boxes.visit(&Bounds::of([p]), |_, spot| {
-                    is_free &= !self.taken[spot].holds(p)
-                });
-            }
-            is_free
-        };
-        let mut points = Vec::with_capacity(n);
-        while points.len() < n {
-            let drawn = simulator.null().points(n, random)?;
-            let missing = n - points.len();
-            points.extend(
-                drawn
-                    .into_iter()
-                    .filter(is_free)
-                    .take(missing)
-                    .map(|p| (p, 1)),
-            );
-        }
-        Ok(points)
     }
 
     /// Takes a hot spot out, and returns it with its exact count and radius. A lattice counts in single
@@ -286,5 +259,53 @@ still exact, but a hot spot as wide as a district may show as several, or not at
                 .taken
                 .iter()
                 .all(|spot| spot.is_apart_from(circle.centre, circle.radius))
+    }
+}
+
+/// [`PlaceCircles::maxima`] as a statistic, with its likelihood and its share.
+struct SideBySide<'a>(&'a PlaceCircles, Likelihood, f64);
+
+impl Score<Drawn> for SideBySide<'_> {
+    type Value = f64;
+
+    fn score(&self, numbers: Range<usize>, draw: Draw<Drawn>) -> Result<Vec<f64>> {
+        self.0
+            .maxima(&Vec::from_iter(numbers), draw, self.1, self.2)
+    }
+}
+
+/// `n` points, none of which is in a hot spot that was `taken`. `boxes` has the box around each of those.
+struct Elsewhere<'a> {
+    simulator: &'a Simulator<'a>,
+    n: usize,
+    taken: &'a [Candidate],
+    boxes: BoxTree,
+}
+
+impl Chance for Elsewhere<'_> {
+    type Sample = Vec<Stack>;
+
+    fn kind(&self) -> Null {
+        self.simulator.kind()
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Vec<Stack>> {
+        let is_free = |&p: &Coord| {
+            let mut is_free = true;
+            self.boxes.visit(&Bounds::of([p]), |_, spot| {
+                is_free &= !self.taken[spot].holds(p)
+            });
+            is_free
+        };
+        let mut points = Vec::with_capacity(self.n);
+        while points.len() < self.n {
+            let free = self
+                .simulator
+                .points(self.n, random)?
+                .into_iter()
+                .filter(is_free);
+            points.extend(free.take(self.n - points.len()).map(|p| (p, 1)));
+        }
+        Ok(points)
     }
 }

@@ -6,12 +6,13 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::scan::Scan;
 use crate::base::error::Result;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, LARGE, Tails, TestOptions};
+use crate::stats::engine::Engine;
+use crate::stats::hypothesis::Tails;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::summary::quantile;
 
-const SIMULATIONS_FOR_LARGE: usize = 199;
+pub(super) const SIMULATIONS_FOR_LARGE: usize = 199;
 pub(super) const MOST_LISTED: usize = 1000;
 /// The best scores of simulated patterns hardly change with their size. So they are simulated again
 /// only once this share of the points or of the weight has been taken out.
@@ -23,80 +24,54 @@ const SEARCHED_SINGLY: usize = 10;
 
 pub(super) struct Sequence<'a> {
     pub scan: Scan<'a>,
-    options: TestOptions,
+    engine: Engine<'a>,
     /// The hot spots so far, each with its p.
     pub found: Vec<(Candidate, f64)>,
     /// The best score of each simulated pattern, and the null that those were drawn from.
-    maxima: Vec<f64>,
+    pub maxima: Vec<f64>,
     simulated_for: Likelihood,
-    pub nsim: usize,
     /// Whether the best circle beat every simulation, and those were too few to list it.
     pub undecided: bool,
 }
 
 impl<'a> Sequence<'a> {
     /// `rows` is the number of points, or of counts of them.
-    pub(super) fn run(scan: Scan<'a>, rows: usize, options: TestOptions) -> Result<Self> {
-        let usual = if rows > LARGE && !scan.tries_all_circles() {
-            SIMULATIONS_FOR_LARGE
-        } else {
-            DEFAULT_SIMULATIONS
-        };
+    pub(super) fn run(scan: Scan<'a>, rows: usize, engine: Engine<'a>) -> Result<Self> {
+        let engine = engine.fewer_for(
+            if scan.tries_all_circles() { 0 } else { rows },
+            SIMULATIONS_FOR_LARGE,
+        );
+        let best =
+            |maxima: &[f64]| Some(candidates(&scan, maxima, engine.options.alpha).first()?.llr);
+        let (maxima, undecided) = engine.maxima(|numbers| scan.maxima(&engine, numbers), best)?;
         let mut sequence = Self {
             simulated_for: scan.whole,
             scan,
-            options,
+            engine,
             found: Vec::new(),
-            maxima: Vec::new(),
-            nsim: options.nsim.unwrap_or(usual),
-            undecided: false,
+            maxima,
+            undecided,
         };
-        sequence.simulate_until_decided()?;
         while sequence.has_room() && sequence.take_next()? {}
         Ok(sequence)
-    }
-
-    fn simulate_until_decided(&mut self) -> Result<()> {
-        loop {
-            self.simulate()?;
-            let least = 1.0 / (self.nsim + 1) as f64;
-            self.undecided = least >= self.options.alpha
-                && self
-                    .candidates()
-                    .first()
-                    .is_some_and(|best| self.p(best.llr) <= least);
-            match self
-                .options
-                .more_simulations(self.nsim, least, self.options.alpha)
-            {
-                Some(more) if self.undecided => self.nsim = more,
-                _ => return Ok(()),
-            }
-        }
-    }
-
-    /// Makes up the number of simulations.
-    fn simulate(&mut self) -> Result<()> {
-        let more = self.scan.maxima(self.maxima.len()..self.nsim)?;
-        self.maxima.extend(more);
-        self.simulated_for = self.scan.left;
-        Ok(())
     }
 
     /// Lists the best circle that is left, if it is significant, and any after it that are beyond doubt.
     fn take_next(&mut self) -> Result<bool> {
         let searched_for = self.scan.left;
-        let mut candidates = self.candidates().into_iter();
+        let mut candidates =
+            candidates(&self.scan, &self.maxima, self.engine.options.alpha).into_iter();
         let Some(best) = candidates.next() else {
             return Ok(false);
         };
         let highest = self.maxima.iter().copied().fold(0.0, f64::max);
         // Fewer points give lower maxima, so a score far above the old ones needs no new ones.
         if best.llr < 1.5 * highest && self.has_moved_on_from(self.simulated_for) {
-            self.maxima.clear();
-            self.simulate()?;
+            self.scan.refill()?;
+            self.maxima = self.scan.maxima(&self.engine, 0..self.maxima.len())?;
+            self.simulated_for = self.scan.left;
         }
-        if self.p(best.llr) >= self.options.alpha {
+        if self.p(best.llr) >= self.engine.options.alpha {
             return Ok(false);
         }
         self.take(best, self.p(best.llr));
@@ -109,31 +84,13 @@ impl<'a> Sequence<'a> {
             }
             if self.scan.is_free(&next) {
                 let p = self.p(self.scan.left.llr(next.observed, next.reference));
-                if p >= self.options.alpha {
+                if p >= self.engine.options.alpha {
                     break;
                 }
                 self.take(next, p);
             }
         }
         Ok(true)
-    }
-
-    /// The circles that could be significant and overlap no hot spot, best first.
-    fn candidates(&self) -> Vec<Candidate> {
-        let share_below = (1.0 - 2.0 * self.options.alpha).max(0.0);
-        // The margin is for maxima that have yet to be simulated again.
-        let floor = 0.7 * quantile(&mut self.maxima.clone(), share_below);
-        let mut candidates = self.scan.candidates(floor);
-        // With a strong spot taken out, a circle can stand out from the rest and still have no more than
-        // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
-        let deviate = Normal::standard()
-            .inverse_cdf(1.0 - self.options.alpha)
-            .max(0.0);
-        let whole = self.scan.whole;
-        candidates.retain(|circle| {
-            2.0 * whole.llr(circle.observed, circle.reference) > deviate * deviate
-        });
-        candidates
     }
 
     fn take(&mut self, spot: Candidate, p: f64) {
@@ -155,4 +112,19 @@ impl<'a> Sequence<'a> {
         let left = self.scan.left;
         (left.n / earlier.n).min(left.references / earlier.references) < 1.0 - STALE
     }
+}
+
+/// The circles that could be significant and overlap no hot spot, best first.
+fn candidates(scan: &Scan, maxima: &[f64], alpha: f64) -> Vec<Candidate> {
+    let share_below = (1.0 - 2.0 * alpha).max(0.0);
+    // The margin is for maxima that have yet to be simulated again.
+    let floor = 0.7 * quantile(&mut maxima.to_vec(), share_below);
+    let mut candidates = scan.candidates(floor);
+    // With a strong spot taken out, a circle can stand out from the rest and still have no more than
+    // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
+    let deviate = Normal::standard().inverse_cdf(1.0 - alpha).max(0.0);
+    let whole = scan.whole;
+    candidates
+        .retain(|circle| 2.0 * whole.llr(circle.observed, circle.reference) > deviate * deviate);
+    candidates
 }

@@ -6,7 +6,6 @@ use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
 use crate::load::dates::{MONTH, YEAR, duration};
 use crate::load::outcome::Outcome;
-use crate::null::Null;
 use crate::render::csv::{as_json, columns, csv_table};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, p_equals, p_value};
@@ -15,19 +14,19 @@ use crate::render::text::{baseline_line, setting, wrap};
 
 pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();
-    let beyond = match result.null {
-        Null::Controls => " among the controls".into(),
-        Null::Shuffled if result.ongoing => format!(
-            " that {} the last day{}",
-            agree(found.max(1), "reaches", "reach"),
-            result
-                .until
-                .map_or(String::new(), |day| format!(" ({day})"))
+    let words = result.null.words();
+    let beyond = match (result.until, result.max_duration) {
+        (Some(day), _) => format!(
+            " that {} the last day ({day})",
+            agree(found.max(1), "reaches", "reach")
         ),
-        Null::Shuffled => " in space and time".into(),
-        Null::Lines if result.baseline_source.is_none() => " along the lines".into(),
-        null => beyond(
-            null,
+        (None, Some(_)) => " in space and time".into(),
+        _ if words.goes_by_name => format!(" among the {}", words.name),
+        _ if result.null.has_baseline() && result.baseline_source.is_none() => {
+            " along the lines".into()
+        }
+        _ => beyond(
+            result.null,
             result.baseline_source.as_deref(),
             result.baseline_weight.as_deref(),
         ),
@@ -49,20 +48,18 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
 
 pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
     let result = &outcome.result;
+    let is_in_time = result.max_duration.is_some();
     let mut text = format!(
         "Each p allows for the search, and is from Kulldorff's scan of {} (alpha {}).",
-        if result.null == Null::Shuffled {
-            counted(result.nsim, "shuffle") + " of the dates"
-        } else {
-            counted(result.nsim, "random pattern")
-        },
+        counted(result.nsim, result.null.words().draw)
+            + if is_in_time { " of the dates" } else { "" },
         result.alpha
     );
-    if result.null == Null::Uniform && !result.hotspots.is_empty() {
+    if !result.null.has_baseline() && !is_in_time && !result.hotspots.is_empty() {
         let hint = " A hot spot may only show where people or habitat are; to allow for that, add `baseline`.";
         text += &outcome.spelling.apply(hint);
     }
-    if result.null == Null::Shuffled && !result.hotspots.is_empty() {
+    if is_in_time && !result.hotspots.is_empty() {
         text += " Busy places and busy days are allowed for, but people who move, or a change in what one place records, would look the same as an outbreak.";
     }
     if outcome.network.is_some() && result.baseline_source.is_none() && !result.hotspots.is_empty()
@@ -104,11 +101,7 @@ fn areas(spot: &HotSpot, result: &HotSpots) -> Option<String> {
         .get(spot.rank - 1)
         .filter(|names| !are_numbers(names))
     else {
-        let noun = if result.null == Null::Raster {
-            "cell"
-        } else {
-            "area"
-        };
+        let noun = result.null.words().area;
         return Some(counted(result.members.get(spot.rank - 1)?.len(), noun));
     };
     let mut shown: Vec<String> = names.iter().take(NAMED).cloned().collect();

@@ -1,23 +1,25 @@
 //! Are the points nearer to a second layer than chance would put them?
 
-use super::closeness::{Closeness, ShiftedCloseness};
+use super::closeness::Closeness;
 use super::result::Nearness;
 use crate::base::error::Result;
-use crate::base::warning::{Warning, WarningCode};
+use crate::base::random::{Stream, random};
+use crate::base::warning::Warning;
 use crate::distance::targets::Targets;
-use crate::null::Null;
+use crate::stats::engine::{Engine, finer_warning};
 use crate::stats::hypothesis::{
-    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Test, TestOptions, Verdict, needs_simulations,
+    DEFAULT_SIMULATIONS, FEWER_SIMULATIONS, LARGE, Test, TestOptions, Verdict,
 };
 use crate::stats::nearest::clark_evans;
 use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance};
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
-use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::simulation::{OnlyPoints, Refit, Simulated, Simulator};
 use crate::stats::statistic::Statistic;
 use crate::stats::summary::Distances;
 
+/// The mean of more distances than this is normal, and needs no exact test.
 const NORMAL_MEAN: usize = 1000;
 
 impl Pattern {
@@ -46,9 +48,6 @@ impl Pattern {
         options: &TestOptions,
     ) -> Result<Nearness> {
         options.check()?;
-        if options.nsim == Some(0) {
-            return Err(needs_simulations("a test of nearness"));
-        }
         let simulated =
             self.selection.used.min(LARGE) * options.nsim.unwrap_or(DEFAULT_SIMULATIONS);
         let targets = &targets.ready_for(self.selection.used + simulated, &self.window);
@@ -66,24 +65,22 @@ impl Pattern {
         let rounding = self.rounding_for(Sensitivity::Mean);
         let to_targets =
             |pattern: &Simulated| Ok(targets.distances(&pattern.points[..pattern.used]));
-        let simulator = Simulator::in_fixed_window(tested, rounding, options.seed)?;
-        let comparison = Comparison {
+        let simulator = tested.simulator(rounding, Refit::Never)?;
+        let engine = self
+            .engine(options)
+            .fewer_for(self.selection.used, FEWER_SIMULATIONS)
+            .down_to(level);
+        let mean = tested.test_mean(&Comparison {
             simulator: &simulator,
             observed,
             distances: &to_targets,
-            options,
+            engine,
+        })?;
+        let statistic = Closeness::new(tested, targets, &simulator, options.seed)?;
+        let (test, finer) = match statistic.shifts() {
+            Some(shifts) => (engine.rank_over_scales(&shifts, &statistic, mean)?, None),
+            None => tested.test_closeness(mean, statistic, &simulator, engine)?,
         };
-        let mut test = tested.test_nearness(&comparison, level)?;
-        let mut finer = None;
-        {
-            test = if self.baseline.is_some() {
-                let statistic = Closeness::new(tested, targets, simulator.null(), options.seed)?;
-                tested.test_closeness(test, statistic, options, level, &mut finer)?
-            } else {
-                let statistic = ShiftedCloseness::new(self, targets, options.seed)?;
-                test.decided_by(&statistic, self, options, level)?
-            };
-        }
         let mut test = test.meaning(Verdict::Near, Verdict::Far);
         test.null = self.null();
         test.distance = self.kind_of_distance();
@@ -96,7 +93,6 @@ impl Pattern {
         if test.statistic != Statistic::ShiftedCloseness {
             warnings.extend(self.dependence_warning(options.seed)?);
         }
-        let uniform = || Simulator::uniform_in_fixed_window(self, rounding, options.seed);
         Ok(Nearness {
             to: None,
             points,
@@ -104,7 +100,7 @@ impl Pattern {
             intensity: self.only_in_areas(self.intensity()),
             distances: Distances::of(distances),
             test,
-            baseline: self.explained(in_place.mean, uniform, &to_targets)?,
+            baseline: self.explained(in_place.mean, engine, rounding, Refit::Never, &to_targets)?,
             warnings,
         })
     }
@@ -114,55 +110,53 @@ impl Pattern {
     fn test_closeness(
         &self,
         mean: Test,
-        statistic: Closeness,
-        options: &TestOptions,
-        level: f64,
-        finer: &mut Option<Warning>,
-    ) -> Result<Test> {
-        let mut test = mean.clone().decided_by(&statistic, self, options, level)?;
-        let Some(areas) = self.area_baseline().filter(|_| test.p < options.alpha) else {
-            return Ok(test);
+        mut statistic: Closeness,
+        simulator: &Simulator,
+        engine: Engine,
+    ) -> Result<(Test, Option<Warning>)> {
+        let null = OnlyPoints(simulator, statistic.points.len());
+        let mut test = engine.rank_over_scales(&null, &statistic, mean.clone())?;
+        let Some(areas) = self.area_baseline().filter(|_| test.p < test.alpha) else {
+            return Ok((test, None));
         };
-        let scattered = mean.decided_by(
-            &statistic.scattered_in(areas, options.seed),
-            self,
-            options,
-            level,
-        )?;
-        test.p = if scattered.leaning == test.leaning {
-            test.p.max(scattered.p)
-        } else {
-            1.0
-        };
+        statistic.points =
+            areas.scattered_in_areas(&statistic.points, &mut random(test.seed, Stream::Locating));
+        let scattered = engine.rank_over_scales(&null, &statistic, mean)?;
+        let is_undone;
+        (test.p, is_undone) = engine.under_both(
+            test.p,
+            if scattered.leaning == test.leaning {
+                scattered.p
+            } else {
+                1.0
+            },
+        );
         test.verdict = test.leaning.if_significant(test.p, test.alpha);
-        if test.verdict == Verdict::Random {
-            let message = "The points depart from chance only through where they lie within the baseline's areas, which these \
-                           data cannot tell from where people or habitat are. To test that, give `controls` in place of the \
-                           baseline, or a `baseline` of addresses.";
-            *finer = Some(Warning::new(WarningCode::FinerThanBaseline, message));
-        }
-        Ok(test)
+        Ok((
+            test,
+            is_undone.then(|| {
+                finer_warning("The points depart from chance only through where they lie")
+            }),
+        ))
     }
 
-    fn test_nearness(&self, comparison: &Comparison, level: f64) -> Result<Test> {
+    /// Closeness gives the verdict, so the mean distance may take a quicker test than the exact one.
+    fn test_mean(&self, comparison: &Comparison) -> Result<Test> {
         let n = self.selection.used;
-        // Where closeness gives the verdict, the mean needs no exact test, and that of so many is normal.
-        let is_decisive = matches!(self.null(), Null::Controls | Null::Points);
-        let most_by_rank = if is_decisive { LARGE } else { NORMAL_MEAN };
-        if comparison.options.nsim.is_some() || n <= most_by_rank {
-            return comparison.rank_test(
-                comparison.options.nsim.unwrap_or(DEFAULT_SIMULATIONS),
-                level,
-            );
-        }
-        // Controls are drawn without replacement, so their distances are not independent.
-        let shortcut = match self.null() {
-            Null::Controls => comparison.t_test(n)?,
-            _ => comparison.z_test(only_guarded(0..n, self.guarded.as_deref()).count(), n)?,
+        // Points at a few given places have a lumpy mean for much longer.
+        let most_by_rank = if self.is_at_places() {
+            LARGE
+        } else {
+            NORMAL_MEAN
         };
-        match shortcut.filter(|test| !comparison.observed.may_mislead(test)) {
-            Some(test) => Ok(test),
-            None => comparison.rank_test(FEWER_SIMULATIONS, level),
-        }
+        let shortcut = match self.pool() {
+            _ if comparison.engine.options.nsim.is_some() || n <= most_by_rank => None,
+            // Members of a pool are drawn without replacement, so their distances are not independent.
+            Some(_) => comparison.t_test(n)?,
+            None => comparison.z_test(only_guarded(0..n, self.guarded.as_deref()).count(), n)?,
+        };
+        shortcut
+            .filter(|test| !comparison.observed.may_mislead(test))
+            .map_or_else(|| comparison.rank_test(), Ok)
     }
 }

@@ -1,25 +1,25 @@
 //! The χ² of the data and of simulated patterns, counted alike.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
 use super::result::Cells;
 use super::run::grid_in;
 use super::table::Weights;
 use crate::base::error::Result;
-use crate::base::random::{Stream, random};
+use crate::base::random::Random;
 use crate::geometry::cell_grid::CellGrid;
-use crate::null::one_each;
-use crate::null::urn::{Urn, count_at_each};
+use crate::null::urn::{Picks, count_at_each};
+use crate::null::{Chance, Null, one_each};
+use crate::stats::hypothesis::{Test, TestOptions};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::population::{Population, urn};
-use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::simulation::{Refit, Simulated, Simulator};
+use crate::stats::statistic::Statistic;
+
+/// Simulations of a large pattern whose every point must be drawn.
+const FEWER_SIMULATIONS: usize = 199;
 
 pub(super) struct Comparison<'a> {
     pattern: &'a Pattern,
-    seed: u64,
     /// Under a baseline of areas, each of them counts whole in the cell of its centre. Where in an
     /// area its people are is unknown, so no share of it could be expected in another cell.
     pub weights: Weights,
@@ -28,7 +28,7 @@ pub(super) struct Comparison<'a> {
 }
 
 enum Draws<'a> {
-    Counts(Urn),
+    Counts(Picks),
     /// Rounding and merging act on points, so those must be simulated and then counted.
     Places(Population<'a>),
     Points(Simulator<'a>),
@@ -44,103 +44,112 @@ impl<'a> Comparison<'a> {
         cells: Cells,
         seed: u64,
     ) -> Result<Self> {
-        if let Some(population) = pattern.population(seed)? {
-            let weights = Weights::of_places(grid, &population);
-            let observed = weights.count_sites(&population, &population.observed);
-            let draws = if population.needs_only_weights() {
-                Draws::Counts(urn(&weights.cells, population.without_replacement)?)
-            } else {
-                Draws::Places(population)
-            };
-            return Ok(Self {
-                pattern,
-                seed,
-                weights,
-                observed,
-                draws,
-            });
+        let population = pattern.population(seed)?;
+        let (weights, observed);
+        if let Some(population) = &population {
+            weights = Weights::of_places(grid, population);
+            observed = weights.count_sites(population, &population.observed);
+        } else {
+            weights = spread_weights(pattern, grid);
+            observed = weights.count(pattern.selection.weighted());
         }
-        let weights = spread_weights(pattern, grid);
-        let observed = weights.count(pattern.selection.weighted());
-        let rounding = pattern.rounding_for(Sensitivity::Mean);
+        let picks = |without_replacement| -> Result<Draws> {
+            Ok(Draws::Counts(Picks {
+                urn: urn(&weights.cells, without_replacement)?,
+                n: observed.iter().map(|&count| count as usize).sum(),
+                kind: pattern.null(),
+            }))
+        };
+        let rounding = || pattern.rounding_for(Sensitivity::Mean);
         let is_refitted = pattern.estimated.is_some()
             && pattern.baseline.is_none()
             && pattern.selection.counts.is_none();
-        let draws = if is_refitted {
-            let cells = if cells == Cells::Auto {
-                Cells::Across(grid.columns, grid.rows)
-            } else {
-                cells
-            };
-            Draws::PointsInOwnWindow(
-                Simulator::new(pattern, rounding, seed)?.with_windows(),
-                cells,
-            )
-        } else if rounding.is_some() {
-            Draws::Points(Simulator::in_fixed_window(pattern, rounding, seed)?)
-        } else {
-            Draws::Counts(urn(&weights.cells, false)?)
+        let draws = match population {
+            Some(population) if population.needs_only_weights() => {
+                picks(population.without_replacement)?
+            }
+            Some(population) => Draws::Places(population),
+            None if is_refitted => {
+                let cells = if cells == Cells::Auto {
+                    Cells::Across(grid.columns, grid.rows)
+                } else {
+                    cells
+                };
+                Draws::PointsInOwnWindow(pattern.simulator(rounding(), Refit::Window)?, cells)
+            }
+            None if rounding().is_some() => {
+                Draws::Points(pattern.simulator(rounding(), Refit::Never)?)
+            }
+            None => picks(false)?,
         };
         Ok(Self {
             pattern,
-            seed,
             weights,
             observed,
             draws,
         })
     }
 
-    /// Whether a simulation costs as much as its points do, and not just its cells.
-    pub(super) fn draws_points(&self) -> bool {
-        !matches!(self.draws, Draws::Counts(_))
+    pub(super) fn rank(&self, options: &TestOptions) -> Result<Test> {
+        // A simulation of counts costs only as much as the cells do, however many the points.
+        let drawn = if matches!(self.draws, Draws::Counts(_)) {
+            0
+        } else {
+            self.pattern.selection.used
+        };
+        let engine = self
+            .pattern
+            .engine(options)
+            .fewer_for(drawn, FEWER_SIMULATIONS);
+        let observed = self.weights.chi_square(&self.observed);
+        engine.rank(
+            self,
+            &|&chi_square: &f64| Ok(chi_square),
+            Statistic::QuadratCounts,
+            observed,
+        )
+    }
+}
+
+impl Chance for Comparison<'_> {
+    /// A sample's χ², since a pattern with its own window has its own cells too.
+    type Sample = f64;
+
+    fn kind(&self) -> Null {
+        self.pattern.null()
     }
 
-    /// The χ² of each simulated pattern with these numbers.
-    pub(super) fn simulate(&self, numbers: Range<usize>) -> Result<Vec<f64>> {
-        let Self {
-            weights, pattern, ..
-        } = self;
-        let count = |weights: &Weights, simulated: &Simulated| {
-            weights.count(one_each(&simulated.points[..simulated.used]))
+    fn draw(&self, random: &mut Random) -> Result<f64> {
+        let weights = &self.weights;
+        let of_points = |weights: &Weights, simulated: &Simulated| {
+            weights.chi_square(&weights.count(one_each(&simulated.points[..simulated.used])))
         };
-        let n = self.observed.iter().map(|&count| count as usize).sum();
-        let stream = |number| random(self.seed, Stream::Null(number));
-        let each = |counts: &(dyn Fn(usize) -> Result<Vec<u32>> + Sync)| {
-            let task = pattern.progress.start("Simulating", numbers.len());
-            let statistics = numbers.clone().into_par_iter().map(|number| {
-                task.advance(1)?;
-                Ok(weights.chi_square(&counts(number)?))
-            });
-            statistics.collect()
-        };
-        match &self.draws {
-            Draws::Counts(urn) => each(&|number| {
-                Ok(count_at_each(
-                    &urn.draw(n, &mut stream(number)),
-                    weights.cells.len(),
-                ))
-            }),
-            Draws::Places(population) => each(&|number| {
-                Ok(weights.count_sites(population, &population.draw(n, &mut stream(number))?))
-            }),
-            Draws::Points(simulator) => simulator.run(numbers.clone(), |simulated| {
-                Ok(weights.chi_square(&count(weights, simulated)))
-            }),
-            Draws::PointsInOwnWindow(simulator, cells) => {
-                simulator.run(numbers.clone(), |simulated| {
-                    let window = simulated.window.as_ref().unwrap_or(&pattern.window);
-                    let cells = match *cells {
-                        Cells::Side(side) => Cells::Side(side / simulated.scale),
-                        across => across,
-                    };
-                    let own = Weights::uniform(grid_in(window, cells, simulated.used), window);
-                    // Its window may reach into a few cells more or fewer, each of which adds 1 to χ².
-                    let more_cells =
-                        own.degrees_of_freedom() as f64 - weights.degrees_of_freedom() as f64;
-                    Ok((own.chi_square(&count(&own, simulated)) - more_cells).max(0.0))
-                })
+        Ok(match &self.draws {
+            Draws::Counts(picks) => {
+                weights.chi_square(&count_at_each(&picks.draw(random)?, weights.cells.len()))
             }
-        }
+            Draws::Places(population) => {
+                weights.chi_square(&weights.count_sites(population, &population.draw(random)?))
+            }
+            Draws::Points(simulator) => of_points(weights, &simulator.draw(random)?),
+            Draws::PointsInOwnWindow(simulator, cells) => {
+                let simulated = simulator.draw(random)?;
+                let window = simulated.window.as_ref().unwrap_or(&self.pattern.window);
+                let cells = match *cells {
+                    Cells::Side(side) => Cells::Side(side / simulated.scale),
+                    across => across,
+                };
+                let own = Weights::uniform(grid_in(window, cells, simulated.used), window);
+                // Its window may reach into a few cells more or fewer, each of which adds 1 to χ².
+                let more_cells =
+                    own.degrees_of_freedom() as f64 - weights.degrees_of_freedom() as f64;
+                (of_points(&own, &simulated) - more_cells).max(0.0)
+            }
+        })
+    }
+
+    fn size(&self) -> usize {
+        self.pattern.selection.used
     }
 }
 

@@ -14,9 +14,8 @@ use crate::base::words::count;
 use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
-use crate::stats::hypothesis::{
-    Expectation, Method, Tails, Test, TestOptions, Verdict, needs_simulations,
-};
+use crate::stats::engine::finer_warning;
+use crate::stats::hypothesis::{Expectation, Method, Tails, Test, Verdict};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::statistic::Statistic;
@@ -25,8 +24,6 @@ const MOST_CELLS: usize = 1_000_000;
 /// By default a cell holds about this many points, and the window has about so many cells.
 const USUAL_POINTS: f64 = 10.0;
 const USUAL_CELLS: [f64; 2] = [4.0, 400.0];
-/// Simulations of a large pattern whose every point must be drawn.
-const FEWER_SIMULATIONS: usize = 199;
 
 impl Pattern {
     /// Tests whether the counts in the cells of a grid vary more or less than chance would make them.
@@ -83,21 +80,17 @@ impl Pattern {
             df,
             p: options.test.alternative.p(tails),
         };
-        let mut test = match options.test.nsim {
-            Some(0) if self.baseline.is_some() => return Err(needs_simulations("a baseline")),
-            Some(0) => {
+        let test = match options.test.nsim {
+            Some(0) if self.baseline.is_none() => {
                 let null = Expectation {
                     mean: df as f64,
                     se: (2.0 * df as f64).sqrt(),
                 };
                 Test::new(Method::ChiSquare, statistic, null, tails, &options.test)
+                    .of(self.null(), Statistic::QuadratCounts)
             }
-            _ => self.rank_among_simulations(&comparison, &options.test)?,
+            _ => comparison.rank(&options.test)?,
         };
-        test.null = self.null();
-        test.statistic = Statistic::QuadratCounts;
-        test.mean_distance_p = None;
-
         let cells = listed(weights, &counts);
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, self.rounding_for(Sensitivity::Mean));
@@ -108,7 +101,9 @@ impl Pattern {
             && test.verdict == Verdict::Random
             && !test.undecided
         {
-            warnings.push(finer_warning());
+            warnings.push(finer_warning(
+                "χ² is large only through where the points lie",
+            ));
         }
         Ok(Quadrats {
             points,
@@ -194,42 +189,6 @@ impl Pattern {
         let Some(pool) = self.pool() else { return 1.0 };
         (1.0 - self.selection.used_total() as f64 / crate::null::total(pool)).max(f64::MIN_POSITIVE)
     }
-
-    fn rank_among_simulations(
-        &self,
-        comparison: &Comparison,
-        options: &TestOptions,
-    ) -> Result<Test> {
-        let observed = comparison.weights.chi_square(&comparison.observed);
-        let drawn = if comparison.draws_points() {
-            self.selection.used
-        } else {
-            0
-        };
-        let mut nsim = options.first_simulations(drawn, FEWER_SIMULATIONS);
-        let mut simulated = Vec::new();
-        loop {
-            simulated.extend(comparison.simulate(simulated.len()..nsim)?);
-            let ranks = Tails::by_rank(observed, &simulated);
-            // As for a mean distance, the lower tail is the one of clustering.
-            let tails = Tails {
-                lower: ranks.upper,
-                upper: ranks.lower,
-            };
-            let test = Test::new(
-                Method::MonteCarlo,
-                observed,
-                Expectation::of(&simulated),
-                tails,
-                options,
-            )
-            .with_simulations(simulated.clone());
-            match options.more_simulations(nsim, test.p, options.alpha) {
-                Some(more) if test.undecided => nsim = more,
-                _ => return Ok(test),
-            }
-        }
-    }
 }
 
 /// The grid over a window that holds `n` points.
@@ -296,10 +255,4 @@ fn small_counts_warning(cells: &[Quadrat], method: Method) -> Option<Warning> {
         count(cells.len())
     );
     (small > 0).then(|| Warning::new(WarningCode::SmallExpectedCounts, message))
-}
-
-fn finer_warning() -> Warning {
-    let message = "χ² is large only where the cells cut through the baseline's areas, so it may show no more than where in \
-                   them people or habitat are. To test that, give `controls` in place of the baseline, or a `baseline` of addresses.";
-    Warning::new(WarningCode::FinerThanBaseline, message)
 }

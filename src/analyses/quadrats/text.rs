@@ -4,7 +4,6 @@ use super::result::Quadrats;
 use crate::base::warning::Warning;
 use crate::base::words::{count, distance, figure, two_distances};
 use crate::load::outcome::Outcome;
-use crate::null::Null;
 use crate::render::csv::{as_json, columns, csv_table};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, method, p_equals, sides};
@@ -37,7 +36,7 @@ pub(super) fn verdict(result: &Quadrats, units: &str) -> String {
         _ if test.undecided => {
             format!("The test could not decide, since the random patterns were too few: {counts}.")
         }
-        _ if test.null == Null::Uniform => format!(
+        _ if !test.null.has_baseline() => format!(
             "There is no evidence against randomness: {counts}, which is within the normal range."
         ),
         _ => format!(
@@ -55,7 +54,7 @@ pub(super) fn evidence(outcome: &Outcome<Quadrats>) -> String {
         test.alpha,
         method(test)
     );
-    if test.null == Null::Uniform && test.verdict == Verdict::Clustered {
+    if !test.null.has_baseline() && test.verdict == Verdict::Clustered {
         text += &outcome.spelling.apply(" Points that only follow people or habitat are clustered too; to allow for that, add `baseline`.");
     }
     text

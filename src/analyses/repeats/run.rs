@@ -12,9 +12,9 @@ use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 use crate::null::Null;
+use crate::null::shuffled::Shuffled;
 use crate::stats::hypothesis::{
-    Alternative, DEFAULT_SIMULATIONS, Expectation, Method, Tails, Test, TestOptions, Verdict,
-    needs_simulations,
+    Alternative, Expectation, Method, Tails, Test, TestOptions, Verdict,
 };
 use crate::stats::statistic::Statistic;
 use crate::stats::time::close_pairs::ClosePairs;
@@ -43,36 +43,27 @@ impl Study {
     /// ```
     pub fn repeats(&self, options: &RepeatOptions) -> Result<Outcome<Repeats>> {
         options.test.check()?;
-        if options.test.nsim == Some(0) {
-            return Err(needs_simulations("a test of repeats"));
-        }
         let times = self.times_to_shuffle()?;
         let events = Events::of(self.pattern.points());
         let r = bands::distances(&options.r, self, &events)?;
         let lags = bands::lags(&options.lags, &times)?;
         let pairs = self.close_pairs(&events, &r)?;
         let (steps, lag_steps) = in_whole_steps(&events.arranged(&times), &lags);
-        let knox = Knox::new(&pairs, steps, &lag_steps);
+        let knox = Knox::new(&pairs, steps, &lag_steps, &self.inputs.progress);
 
         let one_sided = TestOptions {
             alternative: Alternative::Clustered,
             ..options.test
         };
-        let mut nsim = one_sided.nsim.unwrap_or(DEFAULT_SIMULATIONS);
-        let mut tables = Vec::new();
-        let (judged, test, [rows, columns]) = loop {
-            tables.extend(knox.tables(
-                tables.len()..nsim + 1,
-                one_sided.seed,
-                &self.inputs.progress,
-            )?);
-            let judged = Judged::new(&tables, lags.len() + 1);
-            let (test, strongest) = judged.test(&one_sided);
-            match one_sided.more_simulations(nsim, test.p, test.alpha) {
-                Some(more) if test.undecided => nsim = more,
-                _ => break (judged, test, strongest),
-            }
-        };
+        let engine = self.pattern.engine(&one_sided);
+        let mut tables = vec![knox.observed()?];
+        let (test, [rows, columns]) = engine.until_decided(|numbers| {
+            engine.simulate_into(&Shuffled(&knox.times), &knox, numbers, &mut tables)?;
+            let (test, strongest) = Judged::new(&tables, lags.len() + 1).test(&one_sided);
+            let (test, floor) = test.with_floor();
+            Ok(((test, strongest), floor))
+        })?;
+        let judged = Judged::new(&tables, lags.len() + 1);
 
         // Row 0 is the same place, and the first band starts there too.
         let distances: Vec<f64> = [0.0, 0.0].into_iter().chain(r.iter().copied()).collect();
@@ -250,11 +241,9 @@ impl<'a> Judged<'a> {
             lower: Tails::by_rank(score, &highest).upper,
             upper: 1.0,
         };
-        let mut test = Test::new(Method::MonteCarlo, counts[0], null, tails, options)
+        let test = Test::new(Method::MonteCarlo, counts[0], null, tails, options)
+            .of(Null::Shuffled, Statistic::ClosePairs)
             .with_simulations(counts[1..].into());
-        test.null = Null::Shuffled;
-        test.statistic = Statistic::ClosePairs;
-        test.mean_distance_p = None;
         (test.meaning(Verdict::Repeats, Verdict::Random), block)
     }
 }

@@ -2,10 +2,8 @@
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::random::Random;
 use crate::distance::space::Space;
 use crate::null::Weighted;
-use crate::null::urn::{Urn, count_at_each};
 use crate::stats::nearest::nearest_table::nearest_to_singles;
 use crate::stats::sites::Sites;
 
@@ -14,7 +12,7 @@ pub(super) struct CountedTypes {
     sizes: Vec<f64>,
     singles: Vec<(usize, usize, f64)>,
     /// For each type, its points at each site.
-    observed: Vec<Vec<u32>>,
+    pub observed: Vec<Vec<u32>>,
 }
 
 impl CountedTypes {
@@ -38,29 +36,8 @@ impl CountedTypes {
         })
     }
 
-    pub(super) fn observed_table(&self) -> Vec<f64> {
-        self.table(&self.observed)
-    }
-
-    /// Each type in turn takes its number of points from those that are left, which is a shuffle.
-    pub(super) fn shuffled_table(&self, random: &mut Random) -> Vec<f64> {
-        let mut left = self.sizes.clone();
-        let shuffled = self.observed.iter().map(|counts| {
-            let n = counts.iter().map(|&count| count as usize).sum();
-            let taken = count_at_each(
-                &Urn::without_replacement(left.iter().copied()).draw(n, random),
-                left.len(),
-            );
-            for (left, &taken) in left.iter_mut().zip(&taken) {
-                *left -= f64::from(taken);
-            }
-            taken
-        });
-        self.table(&shuffled.collect::<Vec<_>>())
-    }
-
     /// For each type and then each type, the points of the first whose neighbour is of the second.
-    fn table(&self, counts: &[Vec<u32>]) -> Vec<f64> {
+    pub(super) fn table(&self, counts: &[Vec<u32>]) -> Vec<f64> {
         let mut table = vec![0.0; counts.len() * counts.len()];
         let mut add = |from_site: usize, to_site: usize, share: f64| {
             let present = counts
@@ -106,7 +83,8 @@ mod tests {
             let place = |(x, y): (i32, i32)| geo::Coord { x: x.into(), y: y.into() };
             let weighted: Vec<Weighted> = rows.iter().map(|&(at, count, _)| (place(at), count as f64)).collect();
             let types: Vec<u32> = rows.iter().map(|&(_, _, own)| own).collect();
-            let found = CountedTypes::new(&weighted, &types, 3, &Space::Plane, &Progress::default()).unwrap().observed_table();
+            let found = CountedTypes::new(&weighted, &types, 3, &Space::Plane, &Progress::default()).unwrap();
+            let found = found.table(&found.observed);
 
             let repeated = rows.iter().flat_map(|&(at, count, own)| std::iter::repeat_n((place(at), own as u16), count));
             let (points, types): (Vec<_>, Vec<_>) = repeated.unzip();

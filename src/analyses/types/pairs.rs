@@ -7,15 +7,14 @@ use rayon::prelude::*;
 
 use super::shuffles::{Shuffler, Tally};
 use crate::base::error::Result;
-use crate::base::progress::Progress;
 use crate::distance::space::Space;
 use crate::null::{Weighted, total};
+use crate::stats::engine::Engine;
 use crate::stats::pattern::selection::Selection;
 
 /// Shuffling stops early once this many were as extreme as the data (Besag and Clifford, 1991).
 /// p is then far above any usual level, and known to about a seventh of itself.
 const ENOUGH_AS_EXTREME: u32 = 50;
-const FIRST_SHUFFLES: usize = 124;
 /// In the table of two types, the first's neighbours of the second, and the second's of the first.
 const BOTH_WAYS: [usize; 2] = [1, 2];
 
@@ -33,8 +32,7 @@ pub(super) struct Pairs<'a> {
     /// The points of each type.
     points: Vec<Vec<Weighted>>,
     space: &'a Space,
-    progress: &'a Progress,
-    seed: u64,
+    engine: Engine<'a>,
     /// For each type and then each type. The caller fills in a type's neighbours of its own.
     pub judged: Vec<Judged>,
 }
@@ -44,8 +42,7 @@ impl<'a> Pairs<'a> {
         selection: &'a Selection,
         types: &[u32],
         count: usize,
-        seed: u64,
-        progress: &'a Progress,
+        engine: Engine<'a>,
     ) -> Self {
         let mut points = vec![Vec::new(); count];
         for (p, &own) in selection.weighted().zip(types) {
@@ -58,13 +55,12 @@ impl<'a> Pairs<'a> {
         Self {
             points,
             space: &selection.space,
-            progress,
-            seed,
+            engine,
             judged: vec![unjudged; count * count],
         }
     }
 
-    /// Shuffles up to `nsim` times for each two types whose p that could still change.
+    /// Shuffles each two types up to `nsim` times, unless fewer shuffles have settled their p already.
     pub(super) fn judge(&mut self, nsim: usize) -> Result<()> {
         let count = self.points.len();
         let mut open: Vec<[usize; 2]> = (0..count)
@@ -73,7 +69,10 @@ impl<'a> Pairs<'a> {
         open.retain(|&[a, b]| {
             self.judged[a * count + b].is_at_floor || self.judged[b * count + a].is_at_floor
         });
-        let task = self.progress.start("Shuffling pairs of types", open.len());
+        let task = self
+            .engine
+            .progress
+            .start("Shuffling pairs of types", open.len());
         let results = open.par_iter().map(|&two| {
             task.advance(1)?;
             self.among(two, nsim)
@@ -94,17 +93,15 @@ impl<'a> Pairs<'a> {
             &types,
             2,
             self.space,
-            self.progress,
+            self.engine.progress,
         )?;
         let mut tally = Tally::new(2);
-        while tally.shuffles() < nsim
-            && BOTH_WAYS
+        Engine::while_in_doubt(nsim, |numbers| {
+            shuffler.shuffle(&self.engine, numbers, &mut tally)?;
+            Ok(BOTH_WAYS
                 .iter()
-                .any(|&way| tally.as_extreme(way) < ENOUGH_AS_EXTREME)
-        {
-            let more = (2 * tally.shuffles() + 1).max(FIRST_SHUFFLES).min(nsim);
-            tally = shuffler.complete(tally, more, self.seed, self.progress)?;
-        }
+                .any(|&way| tally.as_extreme(way) < ENOUGH_AS_EXTREME))
+        })?;
         Ok(BOTH_WAYS.map(|way| Judged {
             observed: shuffler.observed[way],
             expected: total(first) * total(second) / (total(first) + total(second) - 1.0),

@@ -14,10 +14,8 @@ use crate::base::words::{count, counted};
 use crate::distance::space::Space;
 use crate::null::Null;
 use crate::stats::benjamini_hochberg;
-use crate::stats::hypothesis::{
-    Alternative, Expectation, FEWER_SIMULATIONS, Method, Tails, Test, TestOptions, Verdict,
-    needs_simulations,
-};
+use crate::stats::engine::Engine;
+use crate::stats::hypothesis::{Alternative, FEWER_SIMULATIONS, Test, TestOptions, Verdict};
 use crate::stats::pattern::selection::Selection;
 use crate::stats::statistic::Statistic;
 
@@ -83,10 +81,14 @@ pub(crate) fn of_numbered(
     }
     let all = Shuffler::new(&points, types, names.len(), &selection.space, progress)?;
     let mut tally = Tally::new(names.len());
-    let mut two_alone = Pairs::new(selection, types, names.len(), options.seed, progress);
-    let mut nsim = options.first_simulations(points.len(), FEWER_SIMULATIONS);
-    loop {
-        tally = all.complete(tally, nsim, options.seed, progress)?;
+    let affordable = MOST_WORK / (points.len() + names.len().pow(2)) as f64;
+    let engine = Engine::new(options, progress)
+        .fewer_for(points.len(), FEWER_SIMULATIONS)
+        .at_most(affordable as usize);
+    let mut two_alone = Pairs::new(selection, types, names.len(), engine);
+    engine.until_decided(|numbers| {
+        let nsim = numbers.end;
+        all.shuffle(&engine, numbers, &mut tally)?;
         two_alone.judge(nsim)?;
         // A type alone has only its own as neighbours, so it is judged among all the points.
         for own in 0..names.len() {
@@ -100,7 +102,7 @@ pub(crate) fn of_numbered(
         }
         let mut result = Colocation {
             pairs: pairs(&counts, &all.observed, &two_alone.judged, options.alpha),
-            test: overall(&counts, &all.observed, &tally, options),
+            test: overall(&counts, &all.observed, &tally, &engine),
             types: counts.clone(),
             warnings: Vec::new(),
         };
@@ -110,27 +112,16 @@ pub(crate) fn of_numbered(
             .iter()
             .filter(|pair| pair.p <= least && pair.verdict == Verdict::Random)
             .count();
+        // Among so many tests, a pair at the least p needs this level to be significant.
         let level = options.alpha * open.max(1) as f64 / result.pairs.len() as f64;
-        let is_affordable =
-            |&more: &usize| more as f64 * (points.len() + result.pairs.len()) as f64 <= MOST_WORK;
-        match options
-            .more_simulations(nsim, least, level)
-            .filter(is_affordable)
-        {
-            Some(more) if open > 0 || result.test.undecided => nsim = more,
-            _ => {
-                result.warnings.extend(options.warning_for(&result.test));
-                result.warnings.extend(undecided_warning(open, level));
-                return Ok(result);
-            }
-        }
-    }
+        result.warnings.extend(options.warning_for(&result.test));
+        result.warnings.extend(undecided_warning(open, level));
+        let adjusted = (open > 0 || result.test.undecided).then_some(least * options.alpha / level);
+        Ok((result, adjusted))
+    })
 }
 
 fn check(points: usize, types: usize, options: &TestOptions) -> Result<()> {
-    if options.nsim == Some(0) {
-        return Err(needs_simulations("a test of types"));
-    }
     if options.alternative != Alternative::TwoSided {
         return Err(Error::usage(
             "the test of types is two-sided",
@@ -208,20 +199,22 @@ fn pairs(counts: &[TypeCount], observed: &[f64], judged: &[Judged], alpha: f64) 
     pairs
 }
 
-fn overall(counts: &[TypeCount], observed: &[f64], tally: &Tally, options: &TestOptions) -> Test {
+fn overall(counts: &[TypeCount], observed: &[f64], tally: &Tally, engine: &Engine) -> Test {
     let same_type = observed.iter().step_by(counts.len() + 1).sum();
-    let mean = (0..counts.len())
+    let mut test = engine.ranked(
+        Null::Shuffled,
+        Statistic::SameType,
+        same_type,
+        &tally.same_type,
+    );
+    // The mean of all possible shuffles is known exactly.
+    test.expected = (0..counts.len())
         .map(|own| expected(counts, own, own))
         .sum();
-    let null = Expectation {
-        mean,
-        ..Expectation::of(&tally.same_type)
+    test.index = if same_type == test.expected {
+        1.0
+    } else {
+        same_type / test.expected
     };
-    let tails = Tails::by_rank(same_type, &tally.same_type);
-    let mut test = Test::new(Method::MonteCarlo, same_type, null, tails, options)
-        .with_simulations(tally.same_type.clone());
-    test.null = Null::Shuffled;
-    test.statistic = Statistic::SameType;
-    test.mean_distance_p = None;
-    test.meaning(Verdict::Mixed, Verdict::Segregated)
+    test.meaning(Verdict::Segregated, Verdict::Mixed)
 }

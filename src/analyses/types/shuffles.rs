@@ -1,18 +1,17 @@
 //! The table of whose neighbour is whose, against the same table with the types shuffled.
 
 use geo::Coord;
-use rand::Rng;
-use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
 use super::counted::CountedTypes;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::random::{Random, Stream, random};
 use crate::distance::space::Space;
 use crate::null::Weighted;
-use crate::stats::hypothesis::LARGE;
+use crate::null::shuffled::{Shuffled, ShuffledCounts};
+use crate::stats::engine::Engine;
 use crate::stats::nearest::nearest_table::Links;
+use std::cmp::Ordering;
+use std::ops::Range;
 
 /// Points with their types, ready to be shuffled.
 pub(super) struct Shuffler {
@@ -25,30 +24,6 @@ pub(super) struct Shuffler {
 enum Typed {
     Points(Links, Vec<u16>),
     Counts(CountedTypes),
-}
-
-impl Typed {
-    fn shuffled_table(&self, count: usize, random: &mut Random) -> Vec<f64> {
-        match self {
-            Self::Points(links, types) => {
-                let mut types = types.clone();
-                shuffle(&mut types, random);
-                links.table(&types, count)
-            }
-            Self::Counts(counts) => counts.shuffled_table(random),
-        }
-    }
-}
-
-fn shuffle(types: &mut [u16], random: &mut Random) {
-    if types.len() <= LARGE {
-        return types.shuffle(random);
-    }
-    // The crate saves random bits by dividing, which takes longer than making new ones.
-    for last in (1..types.len()).rev() {
-        let other = (u128::from(random.next_u64()) * (last as u128 + 1)) >> 64;
-        types.swap(last, other as usize);
-    }
 }
 
 /// What the shuffles gave: for each pair how many were at most and at least the observed count.
@@ -68,15 +43,6 @@ impl Tally {
         }
     }
 
-    fn joined(mut self, other: Self) -> Self {
-        for pair in 0..self.at_most.len() {
-            self.at_most[pair] += other.at_most[pair];
-            self.at_least[pair] += other.at_least[pair];
-        }
-        self.same_type.extend(other.same_type);
-        self
-    }
-
     pub(super) fn shuffles(&self) -> usize {
         self.same_type.len()
     }
@@ -92,6 +58,22 @@ impl Tally {
     }
 }
 
+/// For one shuffle: its points whose neighbour is of their own type, and how each of its cells compares
+/// with the data's.
+type Compared = (f64, Vec<Ordering>);
+
+impl Extend<Compared> for Tally {
+    fn extend<T: IntoIterator<Item = Compared>>(&mut self, shuffles: T) {
+        for (same_type, cells) in shuffles {
+            self.same_type.push(same_type);
+            for (pair, cell) in cells.into_iter().enumerate() {
+                self.at_most[pair] += u32::from(cell.is_le());
+                self.at_least[pair] += u32::from(cell.is_ge());
+            }
+        }
+    }
+}
+
 impl Shuffler {
     /// `types` gives each point's position among `count` types.
     pub(super) fn new(
@@ -104,7 +86,7 @@ impl Shuffler {
         if points.iter().any(|&(_, points)| points > 1.0) {
             let counts = CountedTypes::new(points, types, count, space, progress)?;
             return Ok(Self {
-                observed: counts.observed_table(),
+                observed: counts.table(&counts.observed),
                 typed: Typed::Counts(counts),
                 count,
             });
@@ -123,34 +105,35 @@ impl Shuffler {
         })
     }
 
-    /// The `tally` with as many more shuffles as make `nsim`.
-    pub(super) fn complete(
+    /// Adds the shuffles with these `numbers` to a `tally`.
+    pub(super) fn shuffle(
         &self,
-        tally: Tally,
-        nsim: usize,
-        seed: u64,
-        progress: &Progress,
-    ) -> Result<Tally> {
-        let numbers = tally.shuffles()..nsim;
-        let task = progress.start("Shuffling", numbers.len());
-        let empty = || Tally::new(self.count);
-        let tallies = numbers
-            .into_par_iter()
-            .try_fold(empty, |mut tally, number| {
-                let table = self
-                    .typed
-                    .shuffled_table(self.count, &mut random(seed, Stream::Null(number)));
-                for (pair, (&value, &observed)) in table.iter().zip(&self.observed).enumerate() {
-                    // Shares of ties add up in another order each time.
-                    let tie = 1e-9 * observed.max(1.0);
-                    tally.at_most[pair] += u32::from(value <= observed + tie);
-                    tally.at_least[pair] += u32::from(value >= observed - tie);
-                }
-                tally
-                    .same_type
-                    .push(table.iter().step_by(self.count + 1).sum());
-                task.advance(1).map(|()| tally)
-            });
-        Ok(tally.joined(tallies.try_reduce(empty, |first, second| Ok(first.joined(second)))?))
+        engine: &Engine,
+        numbers: Range<usize>,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        match &self.typed {
+            Typed::Points(links, types) => {
+                let score = |types: &Vec<u16>| Ok(self.compared(&links.table(types, self.count)));
+                engine.simulate_into(&Shuffled(types), &score, numbers, tally)
+            }
+            Typed::Counts(counts) => {
+                let score = |sample: &Vec<Vec<u32>>| Ok(self.compared(&counts.table(sample)));
+                engine.simulate_into(&ShuffledCounts(&counts.observed), &score, numbers, tally)
+            }
+        }
+    }
+
+    fn compared(&self, table: &[f64]) -> Compared {
+        let cells = table.iter().zip(&self.observed).map(|(value, observed)| {
+            // Shares of ties add up in another order each time, and so differ in their last digits.
+            let is_tied = (value - observed).abs() <= 1e-9 * observed.max(1.0);
+            if is_tied {
+                Ordering::Equal
+            } else {
+                value.total_cmp(observed)
+            }
+        });
+        (table.iter().step_by(self.count + 1).sum(), cells.collect())
     }
 }

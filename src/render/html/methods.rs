@@ -154,7 +154,7 @@ pub(crate) fn testing(inputs: &Inputs, test: &Test) -> String {
     let how = match test.method {
         Method::MonteCarlo | Method::SimulatedT | Method::SimulatedZ => {
             let again = if inputs.layers.window.is_none()
-                && test.null == Null::Uniform
+                && !test.null.has_baseline()
                 && inputs.layers.to.is_none()
             {
                 ", the study area being estimated again from each"
@@ -172,7 +172,7 @@ pub(crate) fn testing(inputs: &Inputs, test: &Test) -> String {
     };
     let null = if test.statistic == Statistic::ShiftedCloseness {
         "Independence of the two layers"
-    } else if test.null == Null::Uniform {
+    } else if !test.null.has_baseline() {
         "Complete spatial randomness"
     } else {
         "Whether the points follow the baseline"
@@ -193,25 +193,8 @@ pub(crate) fn testing(inputs: &Inputs, test: &Test) -> String {
 
 /// How the statistic is defined, or nothing for the mean distance.
 fn statistic(test: &Test) -> String {
-    let definition = match test.statistic {
-        Statistic::AreaCounts => {
-            "Clustering was judged by the index of Tango (1995) under Gaussian kernels, and regular spacing by the mean distance"
-        }
-        Statistic::CaseNeighbours => {
-            "Clustering was judged by the cases among each case's k nearest (Cuzick and Edwards 1990), and regular spacing by the mean distance"
-        }
-        Statistic::Closeness => {
-            "Closeness is the mean of exp(−(d/s)²) over the distances d, at scales s"
-        }
-        Statistic::ShiftedCloseness => {
-            "Closeness is the mean of exp(−(d/s)²) over the distances d, and shifts were variance-corrected (Mrkvička et al. 2021)"
-        }
-        Statistic::MeanDistance
-        | Statistic::SameType
-        | Statistic::QuadratCounts
-        | Statistic::ClosePairs => {
-            return String::new();
-        }
+    let Some([_, definition]) = test.statistic.words() else {
+        return String::new();
     };
     match test.scales.len() {
         0 | 1 => format!(" {definition}."),
@@ -227,34 +210,17 @@ pub(crate) fn sampling(inputs: &Inputs, null: Null, are_hosts: bool) -> String {
         return String::new();
     };
     let source = prose::short_name(baseline.source.as_deref().unwrap_or_default());
-    let weight = |otherwise| baseline.weight.as_deref().unwrap_or(otherwise);
-    let moved = "The observed points were moved to the nearest of them";
-    match null {
-        Null::Polygons => format!(
-            " Simulated points fell in the polygons of {source} in proportion to {}, and \
-             uniformly within each.",
-            weight("area")
-        ),
-        Null::Raster => format!(
-            " Simulated points fell in the cells of {source} in proportion to their values."
-        ),
-        Null::Lines => format!(
-            " Simulated points fell along the lines of {source} in proportion to {}. {moved}.",
-            weight("length")
-        ),
-        Null::Points if are_hosts => format!(
-            " Simulated points were drawn without replacement from the points of {source}. {moved}."
-        ),
-        Null::Points => format!(
-            " Simulated points were drawn with replacement from the points of {source}, with {} \
-             weights. {moved}.",
-            weight("equal")
-        ),
-        _ => format!(
-            " Simulated cases were drawn without replacement from the cases and the controls of \
-             {source} together (Cuzick and Edwards 1990)."
-        ),
-    }
+    let words = null.words();
+    let weight = baseline.weight.as_deref().unwrap_or(words.weight);
+    let with = if are_hosts { "without" } else { "with" };
+    // The user's names go in piece by piece, so that none can be taken for a place in the sentence.
+    let pieces = words.sampling.split(['{', '}']).map(|piece| match piece {
+        "source" => &source,
+        "weight" => weight,
+        "with" => with,
+        text => text,
+    });
+    pieces.collect()
 }
 
 pub(crate) fn conclusion(test: &Test, units: &str) -> String {

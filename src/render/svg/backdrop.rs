@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::canvas::{Canvas, MOST_VERTICES, stroked};
 use crate::geometry::planar::Bounds;
 use crate::geometry::segments::Segment;
-use crate::null::{Null, Sketch};
+use crate::null::Sketch;
 use crate::stats::pattern::{Guard, Pattern};
 use crate::stats::summary::quantile;
 
@@ -63,7 +63,7 @@ impl Canvas {
     pub(crate) fn baseline(&mut self, pattern: &Pattern) {
         if let Some(network) = pattern.space().network() {
             self.segments(network.tree.iter(), BASELINE, "Network");
-            if pattern.null() == Null::Lines {
+            if !pattern.is_at_places() {
                 return self.moves(pattern);
             }
         }
@@ -92,7 +92,7 @@ impl Canvas {
                 );
             }
             Some(Sketch::Segments(segments)) => {
-                let label = if pattern.null() == Null::Controls {
+                let label = if pattern.is_pooled() {
                     "Controls"
                 } else {
                     "Baseline"

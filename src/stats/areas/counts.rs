@@ -8,11 +8,11 @@ use crate::geometry::planar::location_key;
 use crate::null::areas::Areas;
 use crate::null::baseline::no_weight;
 use crate::null::patches::Patches;
-use crate::null::urn::{Drawn, Urn};
-use crate::null::{Weighted, one_each};
+use crate::null::urn::{Drawn, Urn, number_of};
+use crate::null::{Chance, Null, Weighted, one_each};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::{Refit, Simulator};
 
 /// Simulated points from which the areas' shares are estimated, where they cannot be worked out.
 const REFERENCES: usize = 200_000;
@@ -24,6 +24,7 @@ pub(crate) struct AreaCounts<'a> {
     /// The area of each point of the data. One where the baseline has no weight is left out.
     pub observed: Drawn,
     draws: Draws<'a>,
+    kind: Null,
 }
 
 enum Draws<'a> {
@@ -56,11 +57,11 @@ impl Pattern {
         let draws = if rounding.is_none() && self.guarded.is_none() {
             Draws::Areas(Urn::with_replacement(&areas.shares).ok_or_else(no_weight)?)
         } else {
-            let simulator = Simulator::in_fixed_window(self, rounding, seed)?;
+            let simulator = self.simulator(rounding, Refit::Never)?;
             let n = self.selection.used;
             let mut references = Vec::new();
             for _ in 0..REFERENCES.div_ceil(n) {
-                let points = simulator.null().points(n, random)?;
+                let points = simulator.points(n, random)?;
                 references.extend(self.located(patches, one_each(&points), random));
             }
             if references.is_empty() {
@@ -77,6 +78,7 @@ impl Pattern {
             shares,
             observed,
             draws,
+            kind: self.null(),
         }))
     }
 
@@ -133,7 +135,7 @@ impl AreaCounts<'_> {
     }
 
     /// The areas of `n` points that chance has placed.
-    pub(crate) fn draw(&self, n: usize, random: &mut Random) -> Result<Drawn> {
+    pub(crate) fn draw_so_many(&self, n: usize, random: &mut Random) -> Result<Drawn> {
         let (pattern, patches, simulator) = match &self.draws {
             Draws::Areas(urn) => return Ok(urn.draw(n, random)),
             Draws::Points(pattern, patches, simulator) => (pattern, patches, simulator),
@@ -141,10 +143,22 @@ impl AreaCounts<'_> {
         let mut areas = Vec::new();
         while areas.len() < n {
             pattern.progress.check()?;
-            let points = simulator.null().points(pattern.selection.used, random)?;
+            let points = simulator.points(pattern.selection.used, random)?;
             areas.extend(pattern.located(patches, one_each(&points), random));
         }
         areas.truncate(n);
         Ok(areas)
+    }
+}
+
+impl Chance for AreaCounts<'_> {
+    type Sample = Drawn;
+
+    fn kind(&self) -> Null {
+        self.kind
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Drawn> {
+        self.draw_so_many(number_of(&self.observed), random)
     }
 }

@@ -6,13 +6,11 @@ use rayon::prelude::*;
 
 use super::blocks::Blocks;
 use super::counts::AreaCounts;
-use crate::base::error::Result;
-use crate::base::random::Random;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
 use crate::null::urn::{Drawn, number_of};
+use crate::stats::engine::scales::ScaledStatistic;
 use crate::stats::pattern::Pattern;
-use crate::stats::scales::ScaledStatistic;
 use crate::stats::statistic::{Effect, Statistic};
 
 /// The kernel is cut off at this many standard deviations, where it has fallen to 1%.
@@ -25,7 +23,7 @@ const MOST_BLOCKS: f64 = 60_000.0;
 const EFFECT_REACH: f64 = 1.5;
 
 pub(crate) struct Tango<'a> {
-    counts: AreaCounts<'a>,
+    pub counts: AreaCounts<'a>,
     kernels: Vec<Kernel>,
 }
 
@@ -57,13 +55,6 @@ impl<'a> Tango<'a> {
             .map(|&width| Kernel::new(&counts, width, pattern.space()))
             .collect();
         Self { counts, kernels }
-    }
-
-    fn indices(&self, areas: &Drawn) -> Vec<f64> {
-        self.kernels
-            .iter()
-            .map(|kernel| kernel.index(areas))
-            .collect()
     }
 }
 
@@ -172,19 +163,25 @@ fn surprise([observed, expected]: [f64; 2]) -> f64 {
 }
 
 impl ScaledStatistic for Tango<'_> {
-    const STATISTIC: Statistic = Statistic::AreaCounts;
-    const HAS_LOW_SIDE: bool = false;
+    type Sample = Drawn;
+
+    fn name(&self) -> Statistic {
+        Statistic::AreaCounts
+    }
 
     fn scales(&self) -> Vec<f64> {
         self.kernels.iter().map(|kernel| kernel.width).collect()
     }
 
-    fn observed(&self) -> Vec<f64> {
-        self.indices(&self.counts.observed)
+    fn data(&self) -> &Drawn {
+        &self.counts.observed
     }
 
-    fn simulated(&self, random: &mut Random) -> Result<Vec<f64>> {
-        Ok(self.indices(&self.counts.draw(number_of(&self.counts.observed), random)?))
+    fn values(&self, areas: &Drawn) -> Vec<f64> {
+        self.kernels
+            .iter()
+            .map(|kernel| kernel.index(areas))
+            .collect()
     }
 
     fn effect(&self, position: usize) -> Effect {
@@ -219,7 +216,7 @@ mod tests {
             let rules = Rules { baseline: people.ok(), ..Rules::default() };
             let pattern = Pattern::with_rules(Process::Random.simulate(&window, 80, seed).unwrap(), window, rules).unwrap();
             let tango = Tango::new(pattern.area_counts(1).unwrap().unwrap(), &pattern);
-            for (Kernel { width, blocks, .. }, found) in tango.kernels.iter().zip(tango.observed()) {
+            for (Kernel { width, blocks, .. }, found) in tango.kernels.iter().zip(tango.values(tango.data())) {
                 let counts = blocks.count(&tango.counts.observed);
                 let expected = |block: usize| 80.0 * blocks.shares[block];
                 let excess = |block: usize| f64::from(counts[block]) - expected(block);

@@ -4,11 +4,10 @@
 use rayon::prelude::*;
 
 use crate::base::error::Result;
-use crate::base::random::Random;
 use crate::distance::finder::Finder;
-use crate::null::urn::{Drawn, Urn, count_at_each, number_of};
+use crate::null::urn::{Drawn, Picks, Urn, count_at_each, number_of};
+use crate::stats::engine::scales::ScaledStatistic;
 use crate::stats::pattern::Pattern;
-use crate::stats::scales::ScaledStatistic;
 use crate::stats::sites::{Sites, TIE};
 use crate::stats::statistic::{Effect, Statistic};
 use crate::stats::summary::quantile;
@@ -37,7 +36,8 @@ pub(crate) struct CaseNeighbours {
     nearby: Vec<Vec<Nearby>>,
     /// For each order, the usual distance from a case to that neighbour.
     reaches: Vec<f64>,
-    pool: Urn,
+    /// The cases picked anew from the pool.
+    pub null: Picks,
     pool_size: f64,
     cases: Drawn,
 }
@@ -96,7 +96,11 @@ impl CaseNeighbours {
             reaches: orders.iter().map(reach).collect(),
             orders,
             nearby,
-            pool: Urn::without_replacement(sizes),
+            null: Picks {
+                urn: Urn::without_replacement(sizes),
+                n: number_of(&cases),
+                kind: pattern.null(),
+            },
             pool_size,
             cases,
         }))
@@ -152,19 +156,22 @@ fn ranked(sites: &[u32], distances: &[f64], counts: &[f64]) -> Vec<Nearby> {
 }
 
 impl ScaledStatistic for CaseNeighbours {
-    const STATISTIC: Statistic = Statistic::CaseNeighbours;
-    const HAS_LOW_SIDE: bool = false;
+    type Sample = Drawn;
+
+    fn name(&self) -> Statistic {
+        Statistic::CaseNeighbours
+    }
 
     fn scales(&self) -> Vec<f64> {
         self.orders.iter().map(|&k| k.into()).collect()
     }
 
-    fn observed(&self) -> Vec<f64> {
-        self.count(&self.cases)
+    fn data(&self) -> &Drawn {
+        &self.cases
     }
 
-    fn simulated(&self, random: &mut Random) -> Result<Vec<f64>> {
-        Ok(self.count(&self.pool.draw(number_of(&self.cases), random)))
+    fn values(&self, cases: &Drawn) -> Vec<f64> {
+        self.count(cases)
     }
 
     fn effect(&self, position: usize) -> Effect {
@@ -172,7 +179,7 @@ impl ScaledStatistic for CaseNeighbours {
         admitted.retain(|&(case, _)| !self.nearby[case as usize].is_empty());
         let rate = (number_of(&self.cases) - 1) as f64 / (self.pool_size - 1.0);
         Effect {
-            observed: self.observed()[position],
+            observed: self.count(&self.cases)[position],
             expected: number_of(&admitted) as f64 * f64::from(self.orders[position]) * rate,
             within: self.reaches[position],
         }
@@ -198,7 +205,7 @@ mod tests {
             let rules = Rules { baseline: Baseline::controls(pool[n..].to_vec()).ok(), ..Rules::default() };
             let pattern = Pattern::with_rules(pool[..n].to_vec(), Window::rectangle(0.0, 0.0, 9.0, 9.0).unwrap(), rules).unwrap();
             let statistic = CaseNeighbours::of(&pattern).unwrap().unwrap();
-            for (k, found) in statistic.scales().into_iter().zip(statistic.observed()) {
+            for (k, found) in statistic.scales().into_iter().zip(statistic.values(statistic.data())) {
                 let mut wanted = 0.0;
                 for (own, case) in (0..n).flat_map(|own| (0..n).map(move |case| (own, case))).filter(|(own, case)| own != case) {
                     let gap = |other: usize| norm2(pool[other] - pool[own]);

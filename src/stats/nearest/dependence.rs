@@ -6,7 +6,7 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::stats::hypothesis::{Alternative, TestOptions};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::Refit;
 
 impl Pattern {
     /// Warns if the points are clustered against their own null model.
@@ -24,15 +24,15 @@ impl Pattern {
             ..TestOptions::default()
         };
         let comparison = Comparison {
-            simulator: &Simulator::new(tested, self.rounding_for(Sensitivity::Mean), seed)?,
+            simulator: &tested.simulator(self.rounding_for(Sensitivity::Mean), Refit::Scale)?,
             observed: MeanDistance::of(
                 tested.find_neighbours(1)?.order(1),
                 tested.guarded.as_deref(),
             ),
             distances: &to_nearest_neighbour,
-            options: &options,
+            engine: self.engine(&options),
         };
-        let test = comparison.rank_test(nsim, options.alpha)?;
+        let test = comparison.rank_test()?;
         if test.index > NEGLIGIBLE || test.p >= options.alpha && !test.undecided {
             return Ok(None);
         }

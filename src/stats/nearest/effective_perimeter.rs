@@ -15,10 +15,10 @@ use rayon::prelude::*;
 use super::clark_evans::{ZTest, donnelly, edge_term};
 use crate::base::random::{Random, Stream, random};
 use crate::geometry::window::estimate::Estimate;
-use crate::null::NullModel;
 use crate::null::uniform::Uniform;
 use crate::stats::hypothesis::{Method, Test, TestOptions};
 use crate::stats::pattern::Pattern;
+use crate::stats::simulation::Simulator;
 
 const BATCH: usize = 10_000;
 const LEAST_PROBES: usize = 200_000;
@@ -30,7 +30,7 @@ const LONELY: usize = 200;
 /// The test, or `None` where its assumptions fail and simulation must serve.
 pub(crate) fn test(
     pattern: &Pattern,
-    null: &dyn NullModel,
+    null: &Simulator,
     observed: f64,
     options: &TestOptions,
 ) -> Option<Test> {

@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::monte_carlo::{MeanDistance, Measure};
 use crate::base::error::Result;
-use crate::stats::hypothesis::DEFAULT_SIMULATIONS;
+use crate::null::rounding::Rounding;
+use crate::stats::engine::Engine;
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, TestOptions};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::baseline::Moves;
-use crate::stats::simulation::Simulator;
+use crate::stats::simulation::{Refit, Simulated};
 use crate::stats::summary::mean;
 
 /// Points to simulate in all, which fixes an index to about a thousandth.
@@ -50,7 +52,7 @@ impl Pattern {
     ) -> Result<Vec<Example>> {
         let count = (20_000 / self.selection.used).clamp(3, 500);
         let rounding = self.rounding_for(crate::stats::pattern::rounding::Sensitivity::Mean);
-        Simulator::in_fixed_window(self.tested(), rounding, seed)?.run(0..count, |pattern| {
+        let example = |pattern: &Simulated| {
             let points = pattern.points[..pattern.used].to_vec();
             let mut distances = match targets {
                 Some(targets) => targets.distances(&points),
@@ -58,14 +60,25 @@ impl Pattern {
             };
             distances.retain(|distance| !distance.is_nan());
             Ok(Example { points, distances })
-        })
+        };
+        let engine = self.engine(&TestOptions {
+            seed,
+            ..TestOptions::default()
+        });
+        engine.simulate(
+            &self.tested().simulator(rounding, Refit::Never)?,
+            &example,
+            0..count,
+        )
     }
 
     /// `distances` gives those of a simulated pattern, whose mean in the data is `observed`.
-    pub(crate) fn explained<'a>(
+    pub(crate) fn explained(
         &self,
         observed: f64,
-        uniform: impl FnOnce() -> Result<Simulator<'a>>,
+        engine: Engine,
+        rounding: Option<&Rounding>,
+        refit: Refit,
         distances: Measure,
     ) -> Result<Option<BaselineSummary>> {
         let given = self
@@ -77,9 +90,8 @@ impl Pattern {
             return Ok(None);
         };
         let nsim = (EFFORT / self.selection.used).clamp(1, DEFAULT_SIMULATIONS);
-        let means = uniform()?.run(0..nsim, |simulated| {
-            Ok(MeanDistance::simulated(simulated, distances)?.mean)
-        })?;
+        let score = |simulated: &Simulated| Ok(MeanDistance::simulated(simulated, distances)?.mean);
+        let means = engine.simulate(&self.uniform_simulator(rounding, refit)?, &score, 0..nsim)?;
         Ok(Some(BaselineSummary {
             source: baseline.source.clone(),
             weight: baseline.weight.clone(),

@@ -4,9 +4,11 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::clark_evans::tails;
 use crate::base::error::Result;
-use crate::stats::hypothesis::{Expectation, Method, Tails, Test, TestOptions};
+use crate::stats::engine::Engine;
+use crate::stats::hypothesis::{Expectation, Method, Tails, Test};
 use crate::stats::pattern::only_guarded;
 use crate::stats::simulation::{Simulated, Simulator};
+use crate::stats::statistic::Statistic;
 use crate::stats::summary::mean;
 
 /// Gives a distance for each used point of a simulated pattern.
@@ -64,32 +66,20 @@ pub(crate) struct Comparison<'a> {
     pub simulator: &'a Simulator<'a>,
     pub observed: MeanDistance,
     pub distances: Measure<'a>,
-    pub options: &'a TestOptions,
+    pub engine: Engine<'a>,
 }
 
 impl Comparison<'_> {
-    fn simulate(&self, numbers: std::ops::Range<usize>) -> Result<Vec<MeanDistance>> {
-        self.simulator.run(numbers, |simulated| {
-            MeanDistance::simulated(simulated, self.distances)
-        })
-    }
-
-    /// The exact Monte Carlo test. It starts with `nsim` simulations, at least one, and by default
-    /// goes on while they are all that keeps p from falling below `level`.
-    pub(crate) fn rank_test(&self, mut nsim: usize, level: f64) -> Result<Test> {
-        let observed = self.observed.mean;
-        let mut means = Vec::new();
-        loop {
-            means.extend(self.simulate(means.len()..nsim)?.iter().map(|one| one.mean));
-            let tails = Tails::by_rank(observed, &means);
-            let null = Expectation::of(&means);
-            let test = Test::new(Method::MonteCarlo, observed, null, tails, self.options)
-                .with_simulations(means.clone());
-            match self.options.more_simulations(nsim, test.p, level) {
-                Some(more) if test.is_at_floor() => nsim = more,
-                _ => return Ok(test),
-            }
-        }
+    /// The exact Monte Carlo test.
+    pub(crate) fn rank_test(&self) -> Result<Test> {
+        let mean =
+            |simulated: &Simulated| Ok(MeanDistance::simulated(simulated, self.distances)?.mean);
+        self.engine.rank(
+            self.simulator,
+            &mean,
+            Statistic::MeanDistance,
+            self.observed.mean,
+        )
     }
 
     /// For `n` distances that are independent, each simulated point is a draw of its own. So a
@@ -98,12 +88,10 @@ impl Comparison<'_> {
         const DRAWS: usize = 400_000;
         // A narrow guard must not call for very many large patterns.
         let nsim = DRAWS.div_ceil(n).min(20.max(DRAWS / unguarded));
-        let patterns = self.simulator.run(0..nsim, |simulated| {
-            Ok(
-                only_guarded((self.distances)(simulated)?, simulated.guarded.as_deref())
-                    .collect::<Vec<f64>>(),
-            )
-        })?;
+        let admitted = |simulated: &Simulated| -> Result<Vec<f64>> {
+            Ok(only_guarded((self.distances)(simulated)?, simulated.guarded.as_deref()).collect())
+        };
+        let patterns = self.engine.simulate(self.simulator, &admitted, 0..nsim)?;
         let mut draws = patterns.concat();
         draws.retain(|distance| !distance.is_nan());
         let each = Expectation::of(&draws);
@@ -121,7 +109,7 @@ impl Comparison<'_> {
             observed,
             null,
             tails((observed - null.mean) / null.se),
-            self.options,
+            &self.engine.options,
         );
         test.nsim = nsim;
         Ok(Some(test))
@@ -133,7 +121,8 @@ impl Comparison<'_> {
     pub(crate) fn t_test(&self, n: usize) -> Result<Option<Test>> {
         // 38 degrees of freedom are almost as good as a z-test, and more points give power to spare.
         let nsim = if n <= 250_000 { 39 } else { 19 };
-        let simulated = self.simulate(0..nsim)?;
+        let mean = |simulated: &Simulated| MeanDistance::simulated(simulated, self.distances);
+        let simulated = self.engine.simulate(self.simulator, &mean, 0..nsim)?;
         let means: Vec<f64> = simulated.iter().map(|one| one.mean).collect();
         let null = Expectation::of(&means);
         if null.se <= 1e-9 * null.mean || simulated.iter().any(|one| one.is_lumpy(2.0 * null.se)) {
@@ -147,7 +136,13 @@ impl Comparison<'_> {
             lower: student.cdf(t),
             upper: student.sf(t),
         };
-        let test = Test::new(Method::SimulatedT, observed, null, tails, self.options);
+        let test = Test::new(
+            Method::SimulatedT,
+            observed,
+            null,
+            tails,
+            &self.engine.options,
+        );
         Ok(Some(test.with_simulations(means)))
     }
 }

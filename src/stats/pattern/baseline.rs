@@ -126,6 +126,20 @@ impl Pattern {
             .map_or(Null::Uniform, |placed| placed.model.kind())
     }
 
+    /// Whether chance can put points only at some given places.
+    pub(crate) fn is_at_places(&self) -> bool {
+        matches!(self.null(), Null::Points | Null::Controls)
+    }
+
+    /// Whether its own points are among those places, as cases among controls.
+    pub(crate) fn is_pooled(&self) -> bool {
+        self.rules
+            .baseline
+            .as_ref()
+            .and_then(Baseline::pooled_controls)
+            .is_some()
+    }
+
     pub(crate) fn baseline_warnings(&self) -> Vec<Warning> {
         let Some(PlacedBaseline { model, .. }) = &self.baseline else {
             return Vec::new();

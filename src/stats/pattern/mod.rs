@@ -25,9 +25,11 @@ use crate::geometry::rings::signed_area;
 use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
 use crate::null::Null;
-use crate::null::as_recorded::Rounding;
 use crate::null::baseline::Baseline;
 use crate::null::lattice::{Lattice, Resolution};
+use crate::null::rounding::Rounding;
+use crate::stats::engine::Engine;
+use crate::stats::hypothesis::TestOptions;
 
 /// Where the points could have occurred.
 #[derive(Debug, Clone)]
@@ -336,6 +338,10 @@ impl Pattern {
         }
     }
 
+    pub(crate) fn engine(&self, options: &TestOptions) -> Engine<'_> {
+        Engine::new(options, &self.progress)
+    }
+
     pub(crate) fn space(&self) -> &Space {
         &self.rules.space
     }
@@ -355,9 +361,8 @@ impl Pattern {
 
     /// The caveats on any statistic of this pattern, with the `rounding` that it simulates.
     pub(crate) fn warnings(&self, coincident: usize, rounding: Option<&Rounding>) -> Vec<Warning> {
-        let by_chance = rounding.is_some() || matches!(self.null(), Null::Points | Null::Controls);
-        let has_places =
-            matches!(self.null(), Null::Points | Null::Controls) || self.is_placed_by_area();
+        let by_chance = rounding.is_some() || self.is_at_places();
+        let has_places = self.is_at_places() || self.is_placed_by_area();
         let repeats = if self.rules.are_counted && has_places {
             Repeats::AreMeant
         } else if self.rules.are_counted {

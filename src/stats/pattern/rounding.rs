@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use super::Pattern;
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::planar::location_key;
-use crate::null::as_recorded::Rounding;
 use crate::null::askew_grid;
 use crate::null::lattice::Resolution;
+use crate::null::rounding::Rounding;
 
 /// What a statistic is sensitive to.
 #[derive(Clone, Copy)]

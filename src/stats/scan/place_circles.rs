@@ -13,7 +13,6 @@ use super::likelihood::Likelihood;
 use super::thresholds::Thresholds;
 use super::{Candidate, Largest};
 use crate::base::error::Result;
-use crate::base::progress::Progress;
 use crate::base::vectors::with_wide_vectors;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::network::Network;
@@ -214,9 +213,7 @@ impl PlaceCircles {
         draw: impl Fn(usize) -> Result<Drawn> + Sync,
         likelihood: Likelihood,
         share: f64,
-        progress: &Progress,
     ) -> Result<Vec<f64>> {
-        let task = progress.start("Simulating", numbers.len());
         let (first, rest) = numbers.split_at(numbers.len().min(AT_ONCE));
         let counts = self.side_by_side(first, &draw)?;
         // A best score is seldom above the logarithm of the number of circles.
@@ -231,11 +228,9 @@ impl PlaceCircles {
             }
             floor = if floor > 1.0 { 0.75 * floor } else { 0.0 };
         };
-        task.advance(first.len())?;
         let others = rest.par_chunks(AT_ONCE).map(|numbers| {
             let counts = self.side_by_side(numbers, &draw)?;
             let maxima = self.best_of(&counts, likelihood, &thresholds);
-            task.advance(numbers.len())?;
             Ok(maxima[..numbers.len()].to_vec())
         });
         maxima.extend(others.collect::<Result<Vec<_>>>()?.concat());

@@ -7,7 +7,6 @@ use super::Largest;
 use super::lattice_circles::{Fineness, LatticeCircles};
 use super::likelihood::Likelihood;
 use super::place_circles::PlaceCircles;
-use crate::base::progress::Progress;
 use crate::base::random::{Stream, random};
 use crate::geometry::planar::{Bounds, norm2};
 use crate::geometry::window::tests::seeded;
@@ -69,7 +68,7 @@ proptest! {
         let circles = PlaceCircles::new(&sites.places, &sizes, Largest { share: 0.5, radius: f64::INFINITY }).unwrap();
         let draw = |number| urn.draw(n, &mut random(1, Stream::Null(number)));
         let numbers: Vec<usize> = (0..70).collect();
-        let maxima = circles.maxima(&numbers, |number| Ok(draw(number)), likelihood, 0.5, &Progress::default()).unwrap();
+        let maxima = circles.maxima(&numbers, |number| Ok(draw(number)), likelihood, 0.5).unwrap();
         let floor = maxima.iter().copied().fold(f64::INFINITY, f64::min);
         let mut exact = 0;
         for (number, found) in maxima.into_iter().enumerate() {

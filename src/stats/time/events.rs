@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use geo::Coord;
-use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use crate::base::random::{Stream, random};
 use crate::geometry::strips::in_strips;
 use crate::stats::sites::Sites;
 
@@ -56,11 +54,4 @@ impl Events {
             .map(|&point| values[point as usize])
             .collect()
     }
-}
-
-/// The shuffle with this number.
-pub(crate) fn shuffled<T: Copy>(times: &[T], seed: u64, number: usize) -> Vec<T> {
-    let mut times = times.to_vec();
-    times.shuffle(&mut random(seed, Stream::Null(number)));
-    times
 }

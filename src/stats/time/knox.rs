@@ -8,9 +8,9 @@ use std::ops::{AddAssign, Range, Sub};
 use rayon::prelude::*;
 
 use super::close_pairs::ClosePairs;
-use super::events::shuffled;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::stats::engine::{Draw, Score};
 
 const LANES: usize = 64;
 /// Two sites with more pairs between them than this are counted from their sorted times.
@@ -41,8 +41,9 @@ impl Time for i32 {}
 pub(crate) struct Knox<'a> {
     pairs: &'a ClosePairs<'a>,
     /// Of each event in their order, from 0, and the ascending ends of the lags. Both are in whole steps.
-    times: Vec<i32>,
+    pub times: Vec<i32>,
     lags: Vec<i32>,
+    progress: &'a Progress,
     /// All the pairs that are less than each lag apart, and then the number of all.
     below: Vec<u64>,
 }
@@ -66,31 +67,45 @@ fn narrowed<T: Time>(steps: &[i32]) -> Vec<T> {
         .collect()
 }
 
-/// Writes the shuffles of the `own` times with these `numbers` into the first lanes of `times`.
-fn shuffle_into<T: Time>(times: &mut [[T; LANES]], own: &[T], numbers: &[usize], seed: u64) {
+/// Writes the times of the samples with these `numbers` into the first lanes of `times`.
+fn fill_lanes<T: Time>(
+    times: &mut [[T; LANES]],
+    numbers: &[usize],
+    draw: Draw<Vec<i32>>,
+) -> Result<()> {
     // Writing a few lanes of each event at a time spares most passes over all the memory.
     for (part, numbers) in numbers.chunks(16).enumerate() {
-        let shuffles: Vec<Vec<T>> = numbers
-            .iter()
-            .map(|&number| {
-                if number == 0 {
-                    own.to_vec()
-                } else {
-                    shuffled(own, seed, number)
-                }
-            })
-            .collect();
+        let samples = numbers.iter().map(|&number| Ok(narrowed(&draw(number)?)));
+        let samples: Vec<Vec<T>> = samples.collect::<Result<_>>()?;
         for (event, lanes) in times.iter_mut().enumerate() {
-            for (lane, shuffle) in lanes[16 * part..].iter_mut().zip(&shuffles) {
-                *lane = shuffle[event];
+            for (lane, sample) in lanes[16 * part..].iter_mut().zip(&samples) {
+                *lane = sample[event];
             }
+        }
+    }
+    Ok(())
+}
+
+impl Score<Vec<i32>> for Knox<'_> {
+    type Value = Table;
+
+    fn score(&self, numbers: Range<usize>, draw: Draw<Vec<i32>>) -> Result<Vec<Table>> {
+        if self.times.iter().all(|&time| time < i16::MAX.into()) {
+            self.tables_in::<i16>(numbers, draw)
+        } else {
+            self.tables_in::<i32>(numbers, draw)
         }
     }
 }
 
 impl<'a> Knox<'a> {
     /// Every lag must be above 0.
-    pub(crate) fn new(pairs: &'a ClosePairs<'a>, times: Vec<i32>, lags: &[i32]) -> Self {
+    pub(crate) fn new(
+        pairs: &'a ClosePairs<'a>,
+        times: Vec<i32>,
+        lags: &[i32],
+        progress: &'a Progress,
+    ) -> Self {
         let mut sorted = times.clone();
         sorted.par_sort_unstable();
         let beyond_all = sorted[sorted.len() - 1] + 1;
@@ -105,43 +120,32 @@ impl<'a> Knox<'a> {
             times,
             lags,
             below,
+            progress,
         }
     }
 
-    /// The tables of the shuffles with these numbers. The data's own counts as number 0.
-    pub(crate) fn tables(
-        &self,
-        numbers: Range<usize>,
-        seed: u64,
-        progress: &Progress,
-    ) -> Result<Vec<Table>> {
-        if self.times.iter().all(|&time| time < i16::MAX.into()) {
-            self.tables_in::<i16>(numbers, seed, progress)
-        } else {
-            self.tables_in::<i32>(numbers, seed, progress)
-        }
+    /// The table of the data.
+    pub(crate) fn observed(&self) -> Result<Table> {
+        Ok(self.score(0..1, &|_| Ok(self.times.clone()))?.remove(0))
     }
 
     fn tables_in<T: Time>(
         &self,
         numbers: Range<usize>,
-        seed: u64,
-        progress: &Progress,
+        draw: Draw<Vec<i32>>,
     ) -> Result<Vec<Table>> {
-        let task = progress.start("Shuffling", numbers.len());
         let numbers: Vec<usize> = numbers.collect();
-        let own: Vec<T> = narrowed(&self.times);
-        let fit_in_memory = MOST_BYTES / (own.len() * size_of::<[T; LANES]>());
+        let fit_in_memory = MOST_BYTES / (self.times.len() * size_of::<[T; LANES]>());
         let workers = fit_in_memory.clamp(1, rayon::current_num_threads());
         let share = numbers.len().div_ceil(workers * LANES).max(1) * LANES;
         let counted = numbers.par_chunks(share).map(|numbers| {
             // A worker keeps its array, since the system must clear every page of a new one.
-            let mut times = vec![[T::default(); LANES]; own.len()];
+            let mut times = vec![[T::default(); LANES]; self.times.len()];
             let mut tables = Vec::new();
             for numbers in numbers.chunks(LANES) {
-                shuffle_into(&mut times, &own, numbers, seed);
-                tables.extend(self.count(&times, numbers.len(), progress));
-                task.advance(numbers.len())?;
+                fill_lanes(&mut times, numbers, draw)?;
+                tables.extend(self.count(&times, numbers.len()));
+                self.progress.check()?;
             }
             Ok(tables)
         });
@@ -149,18 +153,13 @@ impl<'a> Knox<'a> {
     }
 
     /// The tables of the first so many `lanes`.
-    fn count<T: Time>(
-        &self,
-        times: &[[T; LANES]],
-        lanes: usize,
-        progress: &Progress,
-    ) -> Vec<Table> {
+    fn count<T: Time>(&self, times: &[[T; LANES]], lanes: usize) -> Vec<Table> {
         let lags = narrowed(&self.lags);
         let mut rows: Vec<Row<T>> = (0..=self.pairs.bands()).map(|_| Row::new(&lags)).collect();
         let events = self.pairs.events;
         let mut is_cancelled = false;
         self.pairs.each(|site, other, row| {
-            is_cancelled |= site == other && site % 1024 == 0 && progress.check().is_err();
+            is_cancelled |= site == other && site % 1024 == 0 && self.progress.check().is_err();
             if is_cancelled {
                 return;
             }

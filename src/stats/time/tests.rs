@@ -7,7 +7,7 @@ use super::chains::links;
 use super::close_pairs::ClosePairs;
 use super::cylinder_circles::CylinderCircles;
 use super::cylinders::{Calendar, CylinderScan};
-use super::events::{Events, shuffled};
+use super::events::Events;
 use super::knox::Knox;
 use crate::base::progress::Progress;
 use crate::distance::space::Space;
@@ -46,10 +46,14 @@ proptest! {
         let events = Events::of(&points);
         let pairs = ClosePairs::new(&events, &[2.0, 3.5], &Space::Plane);
         let times: Vec<i32> = events.arranged(&days).iter().map(|day| day * steps).collect();
-        let tables = Knox::new(&pairs, times.clone(), &[3 * steps, 7 * steps]).tables(0..67, 1, &Progress::default()).unwrap();
+        let progress = Progress::default();
+        let engine = crate::stats::engine::Engine::new(&crate::TestOptions::default(), &progress);
+        let null = crate::null::shuffled::Shuffled(&times);
+        let tables = engine.simulate(&null, &Knox::new(&pairs, times.clone(), &[3 * steps, 7 * steps], &progress), 0..67).unwrap();
         let places = events.arranged(&points);
         let all_pairs = || (0..places.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-        for (number, times) in [(0, times.clone()), (66, shuffled(&times, 1, 66))] {
+        for number in [0, 66] {
+            let times = engine.draw(&null, number).unwrap();
             let mut wanted = vec![0; 12];
             for (a, b) in all_pairs() {
                 let apart = norm2(places[a] - places[b]).sqrt();

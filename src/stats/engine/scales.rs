@@ -3,27 +3,26 @@
 //! The values at each scale are standardised, and the data's largest is ranked among the largest of
 //! each simulation. So p allows for the choice of scale.
 
-use rayon::prelude::*;
-
-use super::hypothesis::{
-    Alternative, Expectation, FEWER_SIMULATIONS, Method, Tails, Test, TestOptions, Verdict,
-};
-use super::pattern::Pattern;
-use super::statistic::{Effect, ScaleScore, Statistic};
+use super::Engine;
 use crate::base::error::Result;
-use crate::base::random::{Random, Stream, random};
+use crate::null::Chance;
+use crate::stats::hypothesis::{Alternative, Expectation, Method, Tails, Test, Verdict};
+use crate::stats::statistic::{Effect, ScaleScore, Statistic};
 
 /// A statistic that has a value at each of its scales. A high one is towards clustering or nearness.
 pub(crate) trait ScaledStatistic: Sync {
-    const STATISTIC: Statistic;
-    /// Whether a low value is a finding too, where the mean distance is above chance's. Otherwise that side is left to the mean distance.
-    const HAS_LOW_SIDE: bool;
+    type Sample;
+    /// Whether a low value is a finding too. Otherwise that side is left to the mean distance.
+    const HAS_LOW_SIDE: bool = false;
+
+    fn name(&self) -> Statistic;
 
     fn scales(&self) -> Vec<f64>;
 
-    fn observed(&self) -> Vec<f64>;
+    /// The data, in the form of a sample.
+    fn data(&self) -> &Self::Sample;
 
-    fn simulated(&self, random: &mut Random) -> Result<Vec<f64>>;
+    fn values(&self, sample: &Self::Sample) -> Vec<f64>;
 
     /// Its effect at the scale in this position.
     fn effect(&self, position: usize) -> Effect;
@@ -94,67 +93,64 @@ fn position_of_highest(values: &[f64], sign: f64) -> usize {
         .unwrap_or(0)
 }
 
-impl Test {
-    /// This test of the mean distance, with the p and the verdict of another statistic. By default
-    /// there are enough simulations for p to fall below `level`.
-    pub(crate) fn decided_by<S: ScaledStatistic>(
-        mut self,
+impl Engine<'_> {
+    /// A `test` of the mean distance, with the p and the verdict of another statistic.
+    pub(crate) fn rank_over_scales<S: ScaledStatistic>(
+        &self,
+        null: &impl Chance<Sample = S::Sample>,
         statistic: &S,
-        pattern: &Pattern,
-        options: &TestOptions,
-        level: f64,
-    ) -> Result<Self> {
-        let mut nsim = options.first_simulations(pattern.points().len(), FEWER_SIMULATIONS);
-        let mut rows = vec![statistic.observed()];
-        let (mut scores, tails) = loop {
-            let task = pattern.progress.start("Simulating", nsim + 1 - rows.len());
-            let more = (rows.len() - 1..nsim).into_par_iter().map(|number| {
-                task.advance(1)?;
-                statistic.simulated(&mut random(options.seed, Stream::Null(number)))
-            });
-            rows.extend(more.collect::<Result<Vec<_>>>()?);
+        mut test: Test,
+    ) -> Result<Test> {
+        let mut rows = vec![statistic.values(statistic.data())];
+        let (mut scores, tails) = self.until_decided(|numbers| {
+            let least = test.alternative.least_p(numbers.end);
+            self.simulate_into(
+                null,
+                &|sample: &S::Sample| Ok(statistic.values(sample)),
+                numbers,
+                &mut rows,
+            )?;
             let scores = Scores::of(&rows);
             let mut tails = scores.tails();
             if !S::HAS_LOW_SIDE {
-                tails.upper = self.tails.upper;
-            } else if self.observed <= self.expected {
+                tails.upper = test.tails.upper;
+            } else if test.observed <= test.expected {
                 // Points that ring their targets keep out of the nearest few steps, but are not far from them.
                 tails.upper = 1.0;
             }
-            let least = self.alternative.least_p(nsim);
-            match options.more_simulations(nsim, least, level) {
-                Some(more) if self.alternative.p(tails) == least => nsim = more,
-                _ => break (scores, tails),
-            }
-        };
+            Ok((
+                (scores, tails),
+                (test.alternative.p(tails) == least).then_some(least),
+            ))
+        })?;
 
-        self.p = self.alternative.p(tails);
-        self.leaning = self.alternative.leaning(tails.lower <= tails.upper);
-        self.verdict = self.leaning.if_significant(self.p, self.alpha);
-        let is_low = self.leaning == Verdict::Regular;
+        test.p = test.alternative.p(tails);
+        test.leaning = test.alternative.leaning(tails.lower <= tails.upper);
+        test.verdict = test.leaning.if_significant(test.p, test.alpha);
+        let is_low = test.leaning == Verdict::Regular;
         // Regular spacing that the mean distance found keeps the method that found it.
-        if S::HAS_LOW_SIDE || self.verdict != Verdict::Regular {
-            self.method = Method::MonteCarlo;
-            self.nsim = nsim;
+        if S::HAS_LOW_SIDE || test.verdict != Verdict::Regular {
+            test.method = Method::MonteCarlo;
+            test.nsim = rows.len() - 1;
         }
-        self.undecided = self.is_at_floor() && self.p >= self.alpha;
+        test.undecided = test.is_at_floor() && test.p >= test.alpha;
 
-        let sides = if self.alternative == Alternative::TwoSided {
+        let sides = if test.alternative == Alternative::TwoSided {
             2.0
         } else {
             1.0
         };
-        let [lo, hi] = scores.band(self.alpha / sides);
+        let [lo, hi] = scores.band(test.alpha / sides);
         let winner = position_of_highest(
             &scores.observed,
             if is_low && S::HAS_LOW_SIDE { -1.0 } else { 1.0 },
         );
         let scales = statistic.scales();
-        self.statistic = S::STATISTIC;
-        self.scale = Some(scales[winner]);
-        self.effect = Some(statistic.effect(winner));
+        test.statistic = statistic.name();
+        test.scale = Some(scales[winner]);
+        test.effect = Some(statistic.effect(winner));
         let scored = scales.into_iter().zip(scores.observed);
-        self.scales = scored
+        test.scales = scored
             .map(|(scale, score)| ScaleScore {
                 scale,
                 score,
@@ -162,7 +158,7 @@ impl Test {
                 hi,
             })
             .collect();
-        Ok(self)
+        Ok(test)
     }
 }
 
@@ -171,6 +167,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::base::random::{Stream, random};
 
     #[test]
     fn a_score_is_above_the_band_exactly_when_p_is_below_the_level() {

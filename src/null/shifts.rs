@@ -1,0 +1,45 @@
+//! The whole pattern shifted at random, which keeps its own clumps (Mrkvička and others, 2021).
+
+use geo::Coord;
+
+use super::uniform::Uniform;
+use super::{Chance, Null};
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::geometry::planar::norm2;
+use crate::geometry::window::Window;
+
+/// Tries at a shift before the pattern is left where it is, which can only make p larger.
+const ATTEMPTS: usize = 100_000;
+
+pub(crate) struct Shifts<'a> {
+    pub points: &'a [Coord],
+    pub window: &'a Window,
+}
+
+impl Chance for Shifts<'_> {
+    /// The points that the shift leaves in the window.
+    type Sample = Vec<Coord>;
+
+    fn kind(&self) -> Null {
+        Null::Uniform
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Vec<Coord>> {
+        let anywhere = Uniform::new(self.window)?;
+        for _ in 0..ATTEMPTS {
+            // The step between two places of the window follows its shape, so that even a strip or
+            // an archipelago keeps some of its points.
+            let shift = anywhere.point(random) - anywhere.point(random);
+            if norm2(shift) > self.window.area() / 4.0 {
+                continue;
+            }
+            let moved = self.points.iter().map(|&p| p + shift);
+            let inside: Vec<Coord> = moved.filter(|&p| self.window.contains(p)).collect();
+            if !inside.is_empty() {
+                return Ok(inside);
+            }
+        }
+        Ok(self.points.to_vec())
+    }
+}

@@ -1,0 +1,54 @@
+//! The points stay where they are, and chance decides which has which type or date.
+
+use rand::seq::SliceRandom;
+
+use super::urn::{Urn, count_at_each};
+use super::{Chance, Null};
+use crate::base::error::Result;
+use crate::base::random::Random;
+
+/// A value for each point.
+pub(crate) struct Shuffled<'a, T>(pub &'a [T]);
+
+impl<T: Copy + Sync> Chance for Shuffled<'_, T> {
+    type Sample = Vec<T>;
+
+    fn kind(&self) -> Null {
+        Null::Shuffled
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Vec<T>> {
+        let mut values = self.0.to_vec();
+        values.shuffle(random);
+        Ok(values)
+    }
+}
+
+/// For each type, its points at each site. The cost follows the sites, however large the counts.
+pub(crate) struct ShuffledCounts<'a>(pub &'a [Vec<u32>]);
+
+impl Chance for ShuffledCounts<'_> {
+    type Sample = Vec<Vec<u32>>;
+
+    fn kind(&self) -> Null {
+        Null::Shuffled
+    }
+
+    /// Each type in turn takes its number of points from those that are left, which is a shuffle.
+    fn draw(&self, random: &mut Random) -> Result<Self::Sample> {
+        let all_at = |site: usize| self.0.iter().map(|counts| f64::from(counts[site])).sum();
+        let mut left: Vec<f64> = (0..self.0[0].len()).map(all_at).collect();
+        let shuffled = self.0.iter().map(|counts| {
+            let n = counts.iter().map(|&count| count as usize).sum();
+            let taken = count_at_each(
+                &Urn::without_replacement(left.iter().copied()).draw(n, random),
+                left.len(),
+            );
+            for (left, &taken) in left.iter_mut().zip(&taken) {
+                *left -= f64::from(taken);
+            }
+            taken
+        });
+        Ok(shuffled.collect())
+    }
+}
