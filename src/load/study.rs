@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Length;
 use crate::base::warning::Warning;
 use crate::distance::targets::Targets;
-use crate::stats::pattern::selection::Repeats;
+use crate::stats::pattern::selection::Coincidence;
 use crate::stats::pattern::{Link, Pattern};
 
 /// Points and a window read from GIS files and projected to a metric plane.
@@ -123,7 +123,7 @@ impl Study {
 
     /// The caveats of such a test. Neither the window nor shared places can mislead it.
     pub(crate) fn shuffling_warnings(&self) -> Vec<Warning> {
-        self.pattern.selection.warnings(0, Repeats::AreMeant)
+        self.pattern.selection.warnings(0, Coincidence::AreMeant)
     }
 
     /// A length in the unit of the results. Fails if it has a unit and the layers have no CRS.

@@ -27,7 +27,7 @@ use crate::render::svg::area_map::area_map;
 use crate::render::svg::canvas::{Map, Scale};
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};
-use crate::render::svg::plots::Chance;
+use crate::render::svg::plots::ByChance;
 use crate::render::svg::{BLUE, INK};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::nearest::explained::Example;
@@ -150,7 +150,7 @@ fn figures(
     } = outcome;
     let distances = in_plane.iter().map(|distance| distance * factor).collect();
     let chance = if examples.is_empty() {
-        Chance::Uniform(analysis.intensity)
+        ByChance::Uniform(analysis.intensity)
     } else {
         simulated(examples, factor)
     };

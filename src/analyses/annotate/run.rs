@@ -14,7 +14,7 @@ use crate::io::outputs::{Output, Outputs};
 use crate::load::inputs::Inputs;
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
-use crate::stats::pattern::selection::{Repeats, Selection};
+use crate::stats::pattern::selection::{Coincidence, Selection};
 
 /// Which neighbours [`annotate`](crate::annotate) finds. Start from `AnnotateOptions::default()`.
 #[derive(Debug, Clone)]
@@ -87,7 +87,7 @@ impl Annotated {
         let mut annotations = Annotations::new(rows, options.k, with_window);
         let coincident = Search::new(&inputs, selection, options)?.run(&mut annotations)?;
 
-        let mut own_warnings = selection.warnings(coincident, Repeats::AreNeighbours);
+        let mut own_warnings = selection.warnings(coincident, Coincidence::AreNeighbours);
         if let Some(pattern) = &pattern {
             annotations.record_places(pattern, |row| row);
             own_warnings = pattern.warnings(coincident, None);

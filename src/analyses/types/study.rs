@@ -19,7 +19,7 @@ use crate::load::provenance::Provenance;
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
-use crate::stats::pattern::selection::{Coincident, Outside, Repeats, Selection};
+use crate::stats::pattern::selection::{Coincidence, Coincident, Outside, Selection};
 use crate::stats::pattern::summary::Counts;
 
 /// The result of [`TypeStudy::analyze`].
@@ -150,7 +150,8 @@ impl TypeStudy {
             ..0,
             [
                 layers.warnings.clone(),
-                self.selection.warnings(mergeable, Repeats::AreNeighbours),
+                self.selection
+                    .warnings(mergeable, Coincidence::AreNeighbours),
             ]
             .concat(),
         );

@@ -1,7 +1,7 @@
 //! The figures of distances that several pages have.
 
 use crate::base::words::{count, counted, two_distances};
-use crate::render::svg::plots::{self, Chance};
+use crate::render::svg::plots::{self, ByChance};
 use crate::stats::hypothesis::Test;
 use crate::stats::nearest::explained::Example;
 
@@ -41,8 +41,8 @@ pub(crate) fn mean_figure(test: &Test, what: &str, units: &str) -> Figure {
 }
 
 /// The distances of simulated patterns, times `factor`.
-pub(crate) fn simulated(examples: &[Example], factor: f64) -> Chance {
-    Chance::Simulated(
+pub(crate) fn simulated(examples: &[Example], factor: f64) -> ByChance {
+    ByChance::Simulated(
         examples
             .iter()
             .flat_map(|example| &example.distances)
@@ -53,7 +53,7 @@ pub(crate) fn simulated(examples: &[Example], factor: f64) -> Chance {
 
 pub(crate) fn distance_figure(
     mut distances: Vec<f64>,
-    chance: &Chance,
+    chance: &ByChance,
     what: &str,
     units: &str,
 ) -> Figure {

@@ -92,7 +92,7 @@ pub(crate) fn null_distribution(test: &Test, what: &str, units: &str) -> String 
 }
 
 /// What chance would make of the distances.
-pub(crate) enum Chance {
+pub(crate) enum ByChance {
     /// Uniform points at this intensity.
     Uniform(f64),
     Simulated(Vec<f64>),
@@ -101,14 +101,14 @@ pub(crate) enum Chance {
 /// The histogram of distances to the nearest `what` against chance, and how many are too long to show.
 pub(crate) fn distances(
     mut distances: Vec<f64>,
-    chance: &Chance,
+    chance: &ByChance,
     what: &str,
     units: &str,
 ) -> (String, usize) {
     let n = distances.len() as f64;
     let expected = match chance {
-        Chance::Uniform(intensity) => 0.5 / intensity.sqrt(),
-        Chance::Simulated(all) => mean(all.iter().copied()),
+        ByChance::Uniform(intensity) => 0.5 / intensity.sqrt(),
+        ByChance::Simulated(all) => mean(all.iter().copied()),
     };
     let high = quantile(&mut distances, if n > 100.0 { 0.99 } else { 1.0 })
         .max(3.0 * expected)
@@ -116,14 +116,14 @@ pub(crate) fn distances(
     let bins = (2 * distances.len().isqrt()).clamp(6, 40);
     let bars = histogram(&distances, 0.0, high, bins);
     let by_chance: Vec<(f64, f64)> = match chance {
-        Chance::Uniform(intensity) => {
+        ByChance::Uniform(intensity) => {
             let density = |r: f64| TAU * intensity * r * (-intensity * PI * r * r).exp();
             let radii = (0..=200).map(|step| high * f64::from(step) / 200.0);
             radii
                 .map(|r| (r, n * high / bins as f64 * density(r)))
                 .collect()
         }
-        Chance::Simulated(all) => histogram(all, 0.0, high, bins)
+        ByChance::Simulated(all) => histogram(all, 0.0, high, bins)
             .into_iter()
             .map(|(from, to, count)| ((from + to) / 2.0, n * count / all.len() as f64))
             .collect(),

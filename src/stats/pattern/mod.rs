@@ -15,7 +15,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use self::baseline::PlacedBaseline;
-use self::selection::{Coincident, Outside, Repeats, Selection};
+use self::selection::{Coincidence, Coincident, Outside, Selection};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
@@ -364,19 +364,19 @@ impl Pattern {
         let by_chance = rounding.is_some() || self.is_at_places();
         let has_places = self.is_at_places() || self.is_placed_by_area();
         let repeats = if self.rules.are_counted && has_places {
-            Repeats::AreMeant
+            Coincidence::AreMeant
         } else if self.rules.are_counted {
-            Repeats::AreCountsWithoutPeople
+            Coincidence::AreCountsWithoutPeople
         } else if self.is_placed_by_area() {
-            Repeats::ArePlacedByArea
+            Coincidence::ArePlacedByArea
         } else if self.null() == Null::Controls {
-            Repeats::AreInThePool
+            Coincidence::AreInThePool
         } else if self.area_baseline().is_some() {
-            Repeats::AreCounted
+            Coincidence::AreCounted
         } else if by_chance {
-            Repeats::HappenByChance
+            Coincidence::HappenByChance
         } else {
-            Repeats::AreClustering
+            Coincidence::AreClustering
         };
         let mut warnings = self.selection.warnings(coincident, repeats);
         warnings.extend(self.baseline_warnings());

@@ -45,7 +45,7 @@ pub enum Coincident {
 
 /// What points at one location mean for a result.
 #[derive(Clone, Copy)]
-pub(crate) enum Repeats {
+pub(crate) enum Coincidence {
     AreClustering,
     HappenByChance,
     /// Under a baseline of areas, and under one of areas that each have one place.
@@ -256,7 +256,7 @@ impl Selection {
         neighbours.repeats(&self.rows)
     }
 
-    pub(crate) fn warnings(&self, coincident: usize, repeats: Repeats) -> Vec<Warning> {
+    pub(crate) fn warnings(&self, coincident: usize, repeats: Coincidence) -> Vec<Warning> {
         let mut warnings = Vec::new();
         if !self.outside.is_empty() {
             warnings.push(self.outside_warning());
@@ -265,28 +265,28 @@ impl Selection {
         warnings
     }
 
-    fn repeats_warning(&self, coincident: usize, repeats: Repeats) -> Option<Warning> {
+    fn repeats_warning(&self, coincident: usize, repeats: Coincidence) -> Option<Warning> {
         let repeated = match repeats {
             // They are counted even if they were merged, which needs saying.
-            Repeats::ArePlacedByArea => coincident + self.merged,
+            Coincidence::ArePlacedByArea => coincident + self.merged,
             _ => coincident,
         };
         let merge =
             "if they come from shared addresses or duplicate records, use `coincident=merge`";
         let meaning = match repeats {
             _ if repeated == 0 => return None,
-Repeats::AreMeant => return None,
-Repeats::AreCountsWithoutPeople => "A count puts its points at one place, which chance would not, so they count as clustering. If each row stands for an area or an address, give its people as `weight`, with no `baseline`; to test the places themselves, leave out `count`".into(),
-            Repeats::AreClustering if 2 * repeated > self.used => format!(
+Coincidence::AreMeant => return None,
+Coincidence::AreCountsWithoutPeople => "A count puts its points at one place, which chance would not, so they count as clustering. If each row stands for an area or an address, give its people as `weight`, with no `baseline`; to test the places themselves, leave out `count`".into(),
+            Coincidence::AreClustering if 2 * repeated > self.used => format!(
                 "They count as clustering. If points were placed at the centres of areas, give those areas as the `baseline` with their `weight`; {merge}"
             ),
-            Repeats::AreClustering => format!("They count as clustering; {merge}"),
-            Repeats::HappenByChance => format!("More repeats than chance would make count as clustering; {merge}"),
-            Repeats::AreCounted => "Each counts in its area; only if they are duplicate records, use `coincident=merge`".into(),
-            Repeats::ArePlacedByArea => "The points seem to have been placed by area, so each counts in its area, and the distances between them say nothing".into(),
-            Repeats::AreInThePool => "The controls allow for shared addresses; if they are duplicate records, leave those out with `filter`".into(),
+            Coincidence::AreClustering => format!("They count as clustering; {merge}"),
+            Coincidence::HappenByChance => format!("More repeats than chance would make count as clustering; {merge}"),
+            Coincidence::AreCounted => "Each counts in its area; only if they are duplicate records, use `coincident=merge`".into(),
+            Coincidence::ArePlacedByArea => "The points seem to have been placed by area, so each counts in its area, and the distances between them say nothing".into(),
+            Coincidence::AreInThePool => "The controls allow for shared addresses; if they are duplicate records, leave those out with `filter`".into(),
             #[cfg(feature = "formats")]
-            Repeats::AreNeighbours => format!("Points at one location are each other's neighbours; {merge}"),
+            Coincidence::AreNeighbours => format!("Points at one location are each other's neighbours; {merge}"),
         };
         let message = format!(
             "{} {} an earlier location. {meaning}.",
