@@ -7,12 +7,13 @@ use super::tested::Tested;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::io::feature::Value;
-use crate::load::dates::{When, no_time};
+use crate::load::dates::no_time;
 use crate::load::zones::Classes;
 use crate::render::html::figures::Figure;
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::{BLUE, GREY, VERMILION};
 use crate::stats::hypothesis::Verdict;
+use crate::stats::time::when::When;
 
 /// The labels that fit under a chart.
 const MOST_LABELS: usize = 4;

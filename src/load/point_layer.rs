@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use geo::Coord;
 
 use super::counts::{CountField, Counts, Fate};
-use super::dates::{self, When};
+use super::dates::{self};
 use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;
@@ -24,6 +24,7 @@ use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
 use crate::io::layer::{FoundField, Layer};
 use crate::io::reader::Request;
+use crate::stats::time::when::When;
 
 /// What to read of each point beyond its coordinates.
 #[derive(Clone, Copy, Default)]

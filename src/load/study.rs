@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use super::dates::{When, no_time};
+use super::dates::no_time;
 use super::inputs::Inputs;
 use super::layers::Purpose;
 use super::options::StudyOptions;
@@ -13,6 +13,7 @@ use crate::base::warning::Warning;
 use crate::distance::targets::Targets;
 use crate::stats::pattern::selection::Coincidence;
 use crate::stats::pattern::{Link, Pattern};
+use crate::stats::time::when::When;
 
 /// Points and a window read from GIS files and projected to a metric plane.
 ///

@@ -8,7 +8,6 @@ use crate::analyses::hotspots::sequence::SIMULATIONS_FOR_LARGE;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
-use crate::load::dates::{coarse_warning, step_in_days};
 use crate::load::study::Study;
 use crate::null::Null;
 use crate::null::shuffled::Shuffled;
@@ -17,6 +16,7 @@ use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{Calendar, CylinderScan};
 use crate::stats::time::events::Events;
+use crate::stats::time::when::{coarse_warning, step_in_days};
 
 /// How long an outbreak that goes on may have lasted, by default: in days, or in steps of coarser dates.
 const ONGOING_DAYS: i32 = 30;

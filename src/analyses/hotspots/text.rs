@@ -1,16 +1,17 @@
 //! Hot spots in words, as a table and as text.
 
 use super::result::{HotSpot, HotSpots};
+use crate::stats::time::when::{MONTH, YEAR};
 use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
-use crate::load::dates::{MONTH, YEAR, duration};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{as_json, columns, csv_table};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
 use crate::render::text::{baseline_line, setting, wrap};
+use crate::stats::time::when::duration;
 
 pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();

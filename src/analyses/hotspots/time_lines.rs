@@ -2,12 +2,12 @@
 
 use super::result::{HotSpot, HotSpots};
 use crate::base::error::Result;
-use crate::load::dates::{When, duration};
 use crate::load::study::Study;
 use crate::render::html::figures::Figure;
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::{INK, PALE_BLUE, VERMILION};
 use crate::stats::scan::Candidate;
+use crate::stats::time::when::{When, duration};
 
 const MOST_SHOWN: usize = 6;
 const MOST_BARS: i32 = 60;

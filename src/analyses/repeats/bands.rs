@@ -3,11 +3,11 @@
 use crate::base::day::SECONDS_IN_A_DAY;
 use crate::base::error::{Error, Result};
 use crate::distance::finder::Finder;
-use crate::load::dates::{When, precision};
 use crate::load::study::Study;
 use crate::render::svg::round_down;
 use crate::stats::summary::quantile;
 use crate::stats::time::events::Events;
+use crate::stats::time::when::{When, precision};
 
 const USUAL_BANDS: [f64; 4] = [1.0, 2.0, 3.0, 4.0];
 const MOST_BANDS: usize = 100;

@@ -4,7 +4,6 @@ use super::result::Repeats;
 use super::text;
 use crate::base::error::Result;
 use crate::base::words::{counted, distance};
-use crate::load::dates::duration;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -18,6 +17,7 @@ use crate::render::svg::map::dot_size;
 use crate::render::svg::{VERMILION, escape, picture};
 use crate::render::table::Table;
 use crate::stats::time::chains::Links;
+use crate::stats::time::when::duration;
 
 const MOST_DOTS: usize = 20_000;
 const ALONE: &str = "#9a9a9a";

@@ -7,7 +7,6 @@ use super::result::{Closeness, RepeatOptions, Repeats};
 use crate::base::day::SECONDS_IN_A_DAY;
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
-use crate::load::dates::{When, coarse_warning, common_step};
 use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
@@ -20,6 +19,7 @@ use crate::stats::statistic::Statistic;
 use crate::stats::time::close_pairs::ClosePairs;
 use crate::stats::time::events::Events;
 use crate::stats::time::knox::{Knox, Table};
+use crate::stats::time::when::{When, coarse_warning, common_step};
 
 /// More pairs of places than this would take hours.
 const MOST_PAIRS: usize = 2_000_000_000;

@@ -3,13 +3,13 @@
 use super::result::{Closeness, Repeats};
 use crate::base::warning::Warning;
 use crate::base::words::{Readable, count, counted, distance, figure};
-use crate::load::dates::duration;
 use crate::load::outcome::Outcome;
 use crate::render::csv::{columns, csv_table};
 use crate::render::finding::Finding;
 use crate::render::prose::{self, p_equals};
 use crate::render::text::{aligned, wrap};
 use crate::stats::hypothesis::Verdict;
+use crate::stats::time::when::duration;
 
 pub(super) const LEGEND: &str = "Each figure is the pairs of events over those that chance would give. A star marks p below alpha for that cell alone, which some have by luck.";
 

@@ -17,15 +17,7 @@ use self::clock::Clock;
 use super::feature::{FieldKind, Value};
 use crate::base::day::{Day, SECONDS_IN_A_DAY};
 use crate::base::error::{Error, Result};
-
-/// When an event happened.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct When {
-    /// From the start of 1970 in UTC, if it has an offset, and else as it stands.
-    pub seconds: i64,
-    /// By its own clock.
-    pub day: Day,
-}
+use crate::stats::time::when::When;
 
 /// How finely a date is known, from the least.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,7 +1,7 @@
 //! Finds the dates that are no part of the period: placeholders, and slips.
 
-use super::When;
 use crate::base::day::Day;
+use crate::stats::time::when::When;
 
 const YEAR: i32 = 365;
 /// What spreadsheets, databases and clocks give for a date that is missing.

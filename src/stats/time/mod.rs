@@ -1,12 +1,17 @@
 //! Statistics of place and time together. Their null keeps every place and every date, and shuffles
 //! which goes with which.
 
+#[cfg(feature = "formats")]
 pub(crate) mod chains;
+#[cfg(feature = "formats")]
 mod chords;
 pub(crate) mod close_pairs;
+#[cfg(feature = "formats")]
 pub(crate) mod cylinder_circles;
+#[cfg(feature = "formats")]
 pub(crate) mod cylinders;
 pub(crate) mod events;
 pub(crate) mod knox;
-#[cfg(test)]
+#[cfg(all(test, feature = "formats"))]
 mod tests;
+pub(crate) mod when;
