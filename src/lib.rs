@@ -80,6 +80,7 @@ pub use crate::analyses::density::result::{Density, DensityOptions, Peak};
 pub use crate::analyses::hotspots::result::{HotSpot, HotSpots, ScanOptions};
 pub use crate::analyses::near::result::Nearness;
 pub use crate::analyses::quadrats::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};
+pub use crate::analyses::repeats::result::{Closeness, RepeatOptions, Repeats};
 pub use crate::analyses::types::result::{Colocation, TypeCount, TypePair};
 pub use crate::analyses::types::run::colocation;
 pub use crate::base::day::Day;
@@ -107,7 +108,6 @@ pub use crate::{
     analyses::analyze::groups::{Group, Groups},
     analyses::annotate::run::{AnnotateOptions, annotate},
     analyses::calc::text::Calculated,
-    analyses::repeats::result::{Closeness, RepeatOptions, Repeats},
     analyses::simulate::run::{Simulation, simulate},
     analyses::types::study::{TypeStudy, Types},
     analyses::written::Written,

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use crate::base::error::{Error, Result};
+use crate::base::combinations::{self, Set};
+use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
 use crate::groups::Grouping;
-use crate::groups::layer::no_zones;
 use crate::io::outputs::Outputs;
+use crate::io::paths::extension;
 use crate::io::reader::Role;
 use crate::io::source::Source;
 use crate::load::options::StudyOptions;
@@ -47,7 +48,7 @@ pub(crate) struct Call {
         long,
         value_name = "K",
         default_value = "1",
-        help_heading = "Output"
+        help_heading = Set::Output
     )]
     pub k: usize,
     #[arg(skip)]
@@ -70,17 +71,6 @@ impl Call {
         Some(&self.grouping).filter(|&grouping| *grouping != Grouping::default())
     }
 
-    /// For a test that has no other use for dates.
-    pub(crate) fn require_periods_for_dates(&self) -> Result<()> {
-        if self.study.time.is_some() && self.grouping.per.is_none() {
-            return Err(Error::usage(
-                "this test uses `time` only to divide the points into periods",
-                "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves.",
-            ));
-        }
-        Ok(())
-    }
-
     /// The layers that it reads.
     pub(crate) fn inputs(&self) -> Vec<Source> {
         let inputs = self.inputs_with_roles().into_iter();
@@ -97,11 +87,38 @@ impl Call {
         self.spelling = caller.spelling;
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self, analysis: &str) -> Result<()> {
         self.test.check()?;
-        if self.outputs.zones_output.is_some() && self.grouping.zones.is_none() {
-            return Err(no_zones());
-        }
+        let Outputs {
+            output,
+            output_layer,
+            links,
+            zones_output,
+            areas_output,
+            parts_output,
+            loose_ends_output,
+            ..
+        } = &self.outputs;
+        let is_geopackage =
+            |path| Source::parse(path).is_ok_and(|target| extension(target.file()) == "gpkg");
+        let others = combinations::given([
+            ("to", self.study.to.is_some()),
+            ("id_field", self.study.id_field.is_some()),
+            ("output", output.is_some()),
+            ("geopackage", output.as_ref().is_some_and(is_geopackage)),
+            ("output_layer", output_layer.is_some()),
+            ("links", links.is_some()),
+            ("zones_output", zones_output.is_some()),
+            ("areas_output", areas_output.is_some()),
+            ("parts_output", parts_output.is_some()),
+            ("loose_ends_output", loose_ends_output.is_some()),
+        ]);
+        let given = [
+            self.study.given(self.points())?,
+            self.grouping.given(),
+            others,
+        ];
+        combinations::check(Some(analysis), &given.concat())?;
         self.outputs.check()
     }
 

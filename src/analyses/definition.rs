@@ -10,14 +10,15 @@ use clap::{Arg, ArgMatches, Args, FromArgMatches};
 use schemars::{Schema, SchemaGenerator};
 
 use super::call::{Answer, Call, Caller};
+use crate::base::combinations::{INPUTS, Set, takes};
 use crate::base::error::{Error, Result};
 
 /// An analysis as a command. The type holds the options that are its own, and its comment is its help.
 pub(crate) trait Command: Args {
     /// The few options that its help shows first, by their fields.
     const MAIN: &[&str];
-    /// The options of [`Call`] that it takes: single ones by their field, and sets by their heading.
-    const TAKES: &[&str];
+    /// The single options of [`Call`] that it takes, by their fields, beside its sets in `combinations`.
+    const ALSO_TAKES: &[&str];
     const PRODUCT: Product = Product::Figures;
 
     /// Changes a shared option for this command alone, as to make it required.
@@ -74,17 +75,32 @@ impl Definition {
             product: C::PRODUCT,
             schemas: C::schemas,
             main: C::MAIN,
-            takes: C::TAKES,
+            takes: C::ALSO_TAKES,
             add_own_options: C::augment_args,
             adjust: C::adjust,
             run: |matches, call| C::from_arg_matches(matches).map_err(complaint)?.run(call),
         }
     }
 
+    fn takes(&self, option: &Arg) -> bool {
+        let is_in_set = |set: Set| takes(self.name, set) && set.has(option);
+        self.takes.contains(&option.get_id().as_str())
+            || option.is_positional() && takes(self.name, Set::Points)
+            || INPUTS
+                .iter()
+                .map(|input| input.0)
+                .chain([Set::Points, Set::StudyArea, Set::Test])
+                .any(is_in_set)
+    }
+
+    /// Those that it takes, and the inputs that it parses only to say why it refuses them.
     fn shared_options(&self) -> impl Iterator<Item = &'static Arg> {
-        SHARED.get_arguments().filter(|option| {
-            let heading = option.get_help_heading().unwrap_or_default();
-            self.takes.contains(&option.get_id().as_str()) || self.takes.contains(&heading)
+        let own = (self.add_own_options)(clap::Command::new(self.name));
+        SHARED.get_arguments().filter(move |option| {
+            let id = option.get_id().as_str();
+            let is_input = INPUTS.iter().any(|(_, options, _)| options.contains(&id));
+            let is_own = own.get_arguments().any(|own| own.get_id() == id);
+            self.takes(option) || is_input && !is_own && takes(self.name, Set::StudyArea)
         })
     }
 
@@ -97,6 +113,7 @@ impl Definition {
                 option
                     .clone()
                     .required(option.is_positional())
+                    .hide(!self.takes(option))
                     .display_order(place),
             );
         }
@@ -127,7 +144,7 @@ impl Parsed {
     /// Checks what can be known before the slow work, and then does it.
     pub(crate) fn run(mut self, caller: Caller) -> Result<Answer> {
         self.call.answer_to(caller);
-        self.call.check()?;
+        self.call.check(self.definition.name)?;
         (self.definition.run)(&self.matches, self.call)
     }
 }
@@ -226,7 +243,7 @@ impl Kind {
         let is_path = option.get_value_parser().type_id() == std::any::TypeId::of::<PathBuf>();
         match option.get_value_names().unwrap_or_default() {
             _ if !option.get_action().takes_values() => Self::Flag,
-            _ if is_path && option.get_help_heading() == Some("Output") => Self::Output,
+            _ if is_path && Set::Output.has(option) => Self::Output,
             _ if is_path => Self::Layer,
             [name] if name == "CRS" => Self::Crs,
             [name] if name == "FIELD" => Self::Field,

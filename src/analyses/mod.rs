@@ -17,7 +17,6 @@ pub(crate) mod density;
 pub(crate) mod hotspots;
 pub(crate) mod near;
 pub(crate) mod quadrats;
-#[cfg(feature = "formats")]
 pub(crate) mod repeats;
 #[cfg(feature = "formats")]
 pub(crate) mod simulate;

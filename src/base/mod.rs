@@ -1,5 +1,6 @@
 //! What everything else stands on: errors, warnings, limits, progress, seeded streams and units.
 
+pub(crate) mod combinations;
 #[cfg(feature = "formats")]
 pub(crate) mod contained;
 pub(crate) mod day;

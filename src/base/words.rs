@@ -36,7 +36,6 @@ pub(crate) fn some_lie(some: usize, all: usize) -> String {
 }
 
 /// `value` to `digits` significant digits. Digits before the decimal point are all kept.
-#[cfg(any(feature = "formats", test))]
 pub(crate) fn figure(value: f64, digits: usize) -> String {
     if value == 0.0 {
         return "0".into();
@@ -160,6 +159,16 @@ pub(crate) fn shortener<'a>(
         short if owners.get(&short).is_some_and(|owners| owners.len() > 1) => label.into(),
         short => short,
     }
+}
+
+/// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
+pub(crate) fn round_down(limit: f64) -> f64 {
+    let power = 10.0_f64.powf(limit.log10().floor());
+    power
+        * [5.0, 2.0]
+            .into_iter()
+            .find(|&step| step * power <= limit)
+            .unwrap_or(1.0)
 }
 
 #[cfg(test)]

@@ -76,7 +76,7 @@ fn read_with(path: &Path, columns: &Columns) -> Result<Vec<Job>> {
 fn parse(path: &Path, known: &[String]) -> Result<Vec<Job>> {
     let file = TextFile::open(path, None)?;
     let jobs = if file.is_json()? {
-        qgis::jobs(&file.read_whole()?)?
+        qgis::jobs(&file.read_whole()?, known)?
     } else {
         table::jobs(&file, known)?
     };

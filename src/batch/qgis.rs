@@ -8,50 +8,15 @@ use super::job::Job;
 use super::literal;
 use crate::base::error::{Error, Result};
 
-/// The plugin's parameters and outputs, with the options that they stand for.
-const OPTIONS: [(&str, &str); 45] = [
+/// The plugin's parameters and outputs whose names are not those of their options.
+const RENAMED: [(&str, &str); 10] = [
     ("INPUT", "points"),
-    ("WINDOW", "window"),
-    ("ESTIMATE", "estimate"),
-    ("BUFFER", "buffer"),
-    ("GUARD", "guard"),
-    ("GUARD_REGION", "guard-region"),
-    ("BASELINE", "baseline"),
     ("BASELINE_RASTER", "baseline"),
     ("BASELINE_BAND", "band"),
-    ("WEIGHT", "weight"),
-    ("NEGATIVE", "negative"),
-    ("CONTROLS", "controls"),
     ("COUNT_FIELD", "count"),
-    ("CONTROL_COUNT", "control-count"),
     ("OWN_WEIGHT", "weight"),
-    ("NETWORK", "network"),
-    ("JOIN", "join"),
-    ("CROSSINGS", "crossings"),
-    ("MAX_MOVE", "max-move"),
     ("NETWORK_WEIGHT", "weight"),
-    ("X_FIELD", "x-field"),
-    ("Y_FIELD", "y-field"),
-    ("POINTS_CRS", "points-crs"),
-    ("STRAYS", "strays"),
-    ("RESOLUTION", "resolution"),
-    ("OUTSIDE", "outside"),
-    ("COINCIDENT", "coincident"),
-    ("UNITS", "units"),
-    ("CENTROIDS", "centroids"),
-    ("K", "k"),
-    ("NSIM", "nsim"),
-    ("SEED", "seed"),
-    ("ALPHA", "alpha"),
-    ("ALTERNATIVE", "alternative"),
-    ("TEST", "test"),
-    ("ID_FIELD", "id-field"),
     ("ZONE_FIELD", "zones"),
-    ("BY", "by"),
-    ("TIME", "time"),
-    ("TIME_FORMAT", "time-format"),
-    ("PER", "per"),
-    ("OUTPUT", "output"),
     ("OUTPUT_LINKS", "links"),
     ("OUTPUT_ZONES", "zones-output"),
     ("OUTPUT_HTML_FILE", "report"),
@@ -63,14 +28,14 @@ type Options = BTreeMap<String, String>;
 
 /// The value that a row gives to an option.
 struct Cell<'a> {
-    option: &'static str,
+    option: String,
     value: &'a Value,
     is_python: bool,
 }
 
 /// Reads the list of rows of QGIS 3, or the `rows` of the form that QGIS 3.40 introduced, whose
 /// values are JSON and no longer Python.
-pub(super) fn jobs(text: &str) -> Result<Vec<Job>> {
+pub(super) fn jobs(text: &str, known: &[String]) -> Result<Vec<Job>> {
     let file: Value = serde_json::from_str(text).map_err(|error| {
         Error::input(format!("it is not valid JSON ({error})"), SAVE_AGAIN).caused_by(error)
     })?;
@@ -79,29 +44,42 @@ pub(super) fn jobs(text: &str) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
     for (number, row) in (1..).zip(rows) {
         jobs.push(
-            job(number, row, file.is_array()).map_err(|error| error.at(format!("row {number}")))?,
+            job(number, row, file.is_array(), known)
+                .map_err(|error| error.at(format!("row {number}")))?,
         );
     }
     Ok(jobs)
 }
 
-fn job(number: usize, row: &Value, is_python: bool) -> Result<Job> {
+fn job(number: usize, row: &Value, is_python: bool, known: &[String]) -> Result<Job> {
     let parameters = row["PARAMETERS"].as_object();
     let parameters = parameters.ok_or_else(|| Error::input("it has no PARAMETERS", SAVE_AGAIN))?;
     let mut cells = Vec::new();
     for (key, value) in parameters {
         cells.push(Cell {
-            option: option_for(key)?,
+            option: option_for(key),
             value,
             is_python,
         });
     }
     for (key, value) in row["OUTPUTS"].as_object().into_iter().flatten() {
         cells.push(Cell {
-            option: option_for(key)?,
+            option: option_for(key),
             value,
             is_python: false,
         });
+    }
+    let is_known = |option: &str| {
+        ["points", "estimate", "band"].contains(&option) || known.iter().any(|own| own == option)
+    };
+    if let Some(cell) = cells.iter().find(|cell| !is_known(&cell.option)) {
+        return Err(Error::input(
+            format!(
+                "the parameter {} is unknown",
+                cell.option.to_uppercase().replace('-', "_")
+            ),
+            "Only batches of \"Nearest neighbour analysis\", nearstat:analyze, nearstat:zones and nearstat:periods can be run.",
+        ));
     }
     let mut job = Job::new(number.to_string(), options(&cells));
     // QGIS's own algorithm has no parameter but its input, and measures in the bounding box.
@@ -111,15 +89,12 @@ fn job(number: usize, row: &Value, is_python: bool) -> Result<Job> {
     Ok(job)
 }
 
-fn option_for(parameter: &str) -> Result<&'static str> {
-    let known = OPTIONS.iter().find(|(name, _)| *name == parameter);
-    known.map(|&(_, option)| option).ok_or_else(|| {
-        Error::input(
-            format!("the parameter {parameter} is unknown"),
-            "Only batches of \"Nearest neighbour analysis\", nearstat:analyze, nearstat:zones \
-             and nearstat:periods can be run.",
-        )
-    })
+fn option_for(parameter: &str) -> String {
+    let renamed = RENAMED.iter().find(|(name, _)| *name == parameter);
+    renamed.map_or_else(
+        || parameter.to_lowercase().replace('_', "-"),
+        |&(_, option)| option.into(),
+    )
 }
 
 impl Cell<'_> {
@@ -150,7 +125,7 @@ fn options(cells: &[Cell]) -> Result<Options> {
     let mut options = Options::new();
     for cell in cells {
         let Some(text) = cell.text()? else { continue };
-        let value = match cell.option {
+        let value = match cell.option.as_str() {
             "points" => {
                 options.extend(points_options(&source(&text)?));
                 continue;
@@ -160,7 +135,7 @@ fn options(cells: &[Cell]) -> Result<Options> {
             "output" | "links" | "zones-output" => destination(&text),
             _ => text,
         };
-        options.insert(cell.option.into(), value);
+        options.insert(cell.option.clone(), value);
     }
     // A band that is not set is saved as -1.
     let band = options
@@ -168,6 +143,10 @@ fn options(cells: &[Cell]) -> Result<Options> {
         .filter(|band| band.parse().is_ok_and(|band: i64| band > 0));
     if let Some((band, baseline)) = band.zip(options.get_mut("baseline")) {
         *baseline += &format!("|band={band}");
+    }
+    // The names of neighbours were meant for a temporary layer, which a batch does not write.
+    if !options.contains_key("output") && !options.contains_key("links") {
+        options.remove("id-field");
     }
     // The plugin's estimate applies only where no window layer is chosen.
     // The default is left unsaid, so that the polygons of a baseline can be the window.
@@ -291,7 +270,7 @@ mod tests {
         #[test]
         fn any_value_is_one_job_that_runs_or_fails(value in r#"(QgsCoordinateReferenceSystem\()?r?['"](file:|//|é|:|\?|%|\\|\\u|\\x|d8|00|=|\||\|subset=|'){0,8}['"]\)?"#) {
             let file = serde_json::json!([{"PARAMETERS": {"INPUT": value}, "OUTPUTS": {"OUTPUT": value}}]);
-            prop_assert_eq!(super::jobs(&file.to_string()).unwrap().len(), 1);
+            prop_assert_eq!(super::jobs(&file.to_string(), &["output".into()]).unwrap().len(), 1);
         }
     }
 }

@@ -116,12 +116,9 @@ fn plan(job: &Job, defaults: &Options) -> Result<Plan> {
         )
     })?;
     let parser = definition.parser().no_binary_name(true);
-    let takes = |name: &str| {
-        parser
-            .get_arguments()
-            .any(|option| name_of(option) == name && !option.is_hide_set())
-    };
+    let takes = |name: &str| parser.get_arguments().any(|option| name_of(option) == name);
 
+    // A default that would change the job's question is among these, and is then refused with its reason.
     // The job's own options go over those of the command line, and those over its fallbacks.
     let mut options = Options::new();
     options.extend(

@@ -20,7 +20,7 @@ use crate::batch::shard::Shard;
 const EXAMPLES: &str = "\
 JOBS is a table with one row for each job. Its columns are name, command (analyze
 if there is none), points and any options of that command. Paths are relative to
-the file. The options given here are the defaults of the jobs that take them.
+the file. The options given here are the jobs' defaults.
 JOBS can also be a file saved by the batch dialog of QGIS.
 
 Examples:

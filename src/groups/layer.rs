@@ -104,6 +104,6 @@ fn verdict(verdict: Option<Verdict>) -> Value {
     verdict.map_or(Value::Null, |verdict| Value::Text(verdict.name().into()))
 }
 
-pub(crate) fn no_zones() -> Error {
+fn no_zones() -> Error {
     Error::usage("`zones_output` needs zones", "Add `zones=FIELD`.")
 }

@@ -21,6 +21,8 @@ use self::others::Others;
 use self::periods::Period;
 use self::results::{Group, Groups, adjust, summarise};
 use self::tested::Tested;
+#[cfg(feature = "command")]
+use crate::base::combinations::Set;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::WarningCode;
@@ -47,21 +49,31 @@ pub struct Grouping {
     /// have two or more of those values.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Groups")
+        arg(long, value_name = "FIELD", help_heading = Set::Groups)
     )]
     pub by: Option<String>,
     /// Test each value of this field of the window's layer as a zone of its own.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Groups")
+        arg(long, value_name = "FIELD", help_heading = Set::Groups)
     )]
     pub zones: Option<String>,
     /// Test the points of each period apart, by their dates, in one window.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "PERIOD", help_heading = "Groups", value_enum)
+        arg(long, value_name = "PERIOD", help_heading = Set::Groups, value_enum)
     )]
     pub per: Option<Period>,
+}
+
+impl Grouping {
+    pub(crate) fn given(&self) -> Vec<&'static str> {
+        crate::base::combinations::given([
+            ("by", self.by.is_some()),
+            ("zones", self.zones.is_some()),
+            ("per", self.per.is_some()),
+        ])
+    }
 }
 
 /// A [`Study`](crate::Study) whose points are analysed in groups, all in one plane.
@@ -122,6 +134,10 @@ impl GroupedStudy {
         options: &StudyOptions,
         grouping: &Grouping,
     ) -> Result<Self> {
+        crate::base::combinations::check(
+            None,
+            &[options.given(points.as_ref())?, grouping.given()].concat(),
+        )?;
         let purpose = Purpose {
             by: grouping.by.as_deref(),
             zones: grouping.zones.as_deref(),
@@ -130,13 +146,7 @@ impl GroupedStudy {
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
         let classes = match (&inputs.layers.points.by, grouping.per) {
-            (Some(_), Some(_)) => {
-                return Err(Error::usage(
-                    "`by` and `per` each divide the points",
-                    "Choose one value with `filter`, and keep `per`.",
-                ));
-            }
-            (None, Some(period)) => period.classes(&inputs.layers.points.times)?,
+            (_, Some(period)) => period.classes(&inputs.layers.points.times)?,
             (Some(column), None) => classify(column.values.iter()),
             (None, None) => Classes {
                 values: vec![Value::Null],

@@ -60,19 +60,10 @@ impl BaselineLayer {
             return Ok(Some(Self::Shapes(read(own_request(points, options)?)?)));
         }
         match (&options.baseline, options.for_controls()?, &options.weight) {
-            (None, None, None) => Ok(None),
-            // The weights are then those of the lines.
-            (None, None, Some(_)) if options.network.is_some() => Ok(None),
-            (Some(_), Some(_), _) => Err(Error::usage(
-                "`baseline` and `controls` each say where chance would put points",
-                "Give one of them.",
-            )),
-            (None, _, Some(_)) => Err(Error::usage(
-                "`weight` is a field of the baseline, and there is none",
-                "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people. For controls, use `control_count`.",
-            )),
-            (None, Some(controls), None) => Ok(Some(Self::Controls(read(controls)?))),
-            (Some(path), None, weight) => {
+            // Any weights are then those of a network.
+            (None, None, _) => Ok(None),
+            (None, Some(controls), _) => Ok(Some(Self::Controls(read(controls)?))),
+            (Some(path), _, weight) => {
                 let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
                 request.weight = weight.clone().or(request.weight);
                 let is_file_of_cells = || request.in_memory.is_none() && is_raster(&request.source);

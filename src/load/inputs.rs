@@ -26,7 +26,6 @@ use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
 use crate::io::outputs::{Output, OutputFiles, Outputs};
 use crate::null::rounding::Rounding;
-use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::{Estimated, Guard, Pattern, Rules, StudyArea};
 
@@ -53,6 +52,7 @@ impl Inputs {
         options: &StudyOptions,
         purpose: Purpose,
     ) -> Result<(Self, Vec<Coord>)> {
+        crate::base::combinations::check(None, &options.given(points)?)?;
         let (mut layers, coords) = Layers::read(points, options, purpose)?;
         let frame = choose_frame(&layers, options)?;
         layers
@@ -372,12 +372,6 @@ fn rules(layers: &mut Layers, frame: &Frame, options: &StudyOptions) -> Result<R
         counts: layers.points.counts.as_deref().map(Into::into),
         ..Rules::default()
     };
-    if rules.counts.is_some() && options.coincident == Coincident::Merge {
-        return Err(Error::usage(
-            "`coincident=merge` would undo `count`",
-            "Leave out one of them.",
-        ));
-    }
     if let Some(distance) = options.guard {
         rules.guard = Some(Guard::Distance(frame.in_plane(distance, "`guard`")?));
     }

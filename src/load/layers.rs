@@ -402,10 +402,6 @@ pub(crate) fn read_window(options: &StudyOptions, zones: Option<&str>) -> Result
         WindowSource::File(path) => {
             Outline::read(options.for_window(path)?, zones, &options.progress).map(Some)
         }
-        _ if zones.is_some() => Err(Error::usage(
-            "`zones` needs a polygon layer",
-            "Give one with `window=FILE`.",
-        )),
         _ => rectangle_crs(options).map(|_| None),
     }
 }
@@ -414,12 +410,6 @@ fn read_guard_region(options: &StudyOptions) -> Result<Option<Outline>> {
     let Some(path) = &options.guard_region else {
         return Ok(None);
     };
-    if options.guard.is_some() {
-        return Err(Error::usage(
-            "both `guard` and `guard_region` were given",
-            "Give one of them.",
-        ));
-    }
     let request = options.request(Source::parse(path)?, Role::GuardRegion)?;
     Outline::read(request, None, &options.progress).map(Some)
 }

@@ -83,23 +83,8 @@ pub(crate) struct PlacedNetwork {
 /// The layer of the network, with any weights as its column `by`.
 pub(super) fn read(options: &StudyOptions) -> Result<Option<PointLayer>> {
     let Some(path) = &options.network else {
-        let is_tuned = options.join.is_some()
-            || options.max_move.is_some()
-            || options.crossings != Crossings::default();
-        if is_tuned {
-            return Err(Error::usage(
-                "`join`, `crossings` and `max_move` act on a network, and there is none",
-                "Add `network=LINES`.",
-            ));
-        }
         return Ok(None);
     };
-    if options.guard.is_some() || options.guard_region.is_some() {
-        return Err(Error::usage(
-            "a guard lies along the edge of an area, and on a `network` the simulations allow for the edge",
-            "Leave it out.",
-        ));
-    }
     let by = options
         .weight
         .as_deref()

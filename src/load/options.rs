@@ -1,5 +1,5 @@
 //! How files become a study. Each field is declared once, here, as the command's option too: its
-//! comment is the help, and its heading is the set by which a command takes it.
+//! comment is the help, and its heading is the set in which a command takes it.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,9 @@ use std::sync::Arc;
 use super::network::Crossings;
 use super::strays::Strays;
 use super::weights::Negative;
+use crate::base::combinations;
+#[cfg(feature = "command")]
+use crate::base::combinations::Set;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::units::{Length, Unit};
@@ -34,7 +37,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "AREA",
-            help_heading = "Study area",
+            help_heading = Set::StudyArea,
             allow_hyphen_values = true
         )
     )]
@@ -42,13 +45,13 @@ pub struct StudyOptions {
     /// The layer of the window, in a file that has several.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "NAME", help_heading = "Study area")
+        arg(long, value_name = "NAME", help_heading = Set::StudyArea)
     )]
     pub window_layer: Option<String>,
     /// Declare or override the window's CRS.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "CRS", help_heading = "Study area")
+        arg(long, value_name = "CRS", help_heading = Set::StudyArea)
     )]
     pub window_crs: Option<String>,
     /// Grow the window first; a negative distance shrinks it.
@@ -57,7 +60,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "DIST",
-            help_heading = "Study area",
+            help_heading = Set::StudyArea,
             allow_hyphen_values = true
         )
     )]
@@ -68,7 +71,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "UNIT",
-            help_heading = "Study area",
+            help_heading = Set::StudyArea,
             value_enum,
             default_value_t
         )
@@ -77,7 +80,7 @@ pub struct StudyOptions {
     /// The projected CRS to measure in, instead of the automatic choice.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "CRS", help_heading = "Study area")
+        arg(long, value_name = "CRS", help_heading = Set::StudyArea)
     )]
     pub crs: Option<String>,
     /// Average only over points at least this far inside the boundary; all still serve as
@@ -87,35 +90,34 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "DIST",
-            help_heading = "Guard",
-            allow_hyphen_values = true,
-            conflicts_with = "guard_region"
+            help_heading = Set::Guard,
+            allow_hyphen_values = true
         )
     )]
     pub guard: Option<Length>,
     /// Average only over points in these polygons; all still serve as neighbours.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "LAYER", help_heading = "Guard")
+        arg(long, value_name = "LAYER", help_heading = Set::Guard)
     )]
     pub guard_region: Option<PathBuf>,
     /// The layer of the points, in a file that has several.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "NAME", help_heading = "Points")
+        arg(long, value_name = "NAME", help_heading = Set::Points)
     )]
     pub layer: Option<String>,
     /// Use only the points that meet a condition in the SQL of SQLite: "year = 2024".
     #[cfg_attr(
         feature = "command",
-        arg(value_name = "SQL", help_heading = "Points", long = "where")
+        arg(value_name = "SQL", help_heading = Set::Points, long = "where")
     )]
     pub filter: Option<String>,
     /// The field that says how many points a row stands for. With a weight and no baseline, the layer
     /// is its own baseline: cases and people in one table, of points or of polygons.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Points")
+        arg(long, value_name = "FIELD", help_heading = Set::Points)
     )]
     pub count: Option<String>,
     /// What to do with points outside the window.
@@ -124,7 +126,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "RULE",
-            help_heading = "Points",
+            help_heading = Set::Points,
             value_enum,
             default_value_t
         )
@@ -136,7 +138,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "RULE",
-            help_heading = "Points",
+            help_heading = Set::Points,
             value_enum,
             default_value_t
         )
@@ -148,7 +150,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "RULE",
-            help_heading = "Points",
+            help_heading = Set::Points,
             value_enum,
             default_value_t
         )
@@ -161,7 +163,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "STEP",
-            help_heading = "Points",
+            help_heading = Set::Points,
             default_value = "auto"
         )
     )]
@@ -170,48 +172,48 @@ pub struct StudyOptions {
     /// plane.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "CRS", help_heading = "Points")
+        arg(long, value_name = "CRS", help_heading = Set::Points)
     )]
     pub points_crs: Option<String>,
     /// Use the centroids of lines and polygons.
-    #[cfg_attr(feature = "command", arg(long, help_heading = "Points"))]
+    #[cfg_attr(feature = "command", arg(long, help_heading = Set::Points))]
     pub centroids: bool,
     /// A table's column of x or longitude.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "NAME", help_heading = "Points")
+        arg(long, value_name = "NAME", help_heading = Set::Points)
     )]
     pub x_field: Option<String>,
     /// A table's column of y or latitude.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "NAME", help_heading = "Points")
+        arg(long, value_name = "NAME", help_heading = Set::Points)
     )]
     pub y_field: Option<String>,
     /// The encoding of the text, as windows-1250, if the file does not say or says it wrongly.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "NAME", help_heading = "Points")
+        arg(long, value_name = "NAME", help_heading = Set::Points)
     )]
     pub encoding: Option<String>,
     /// A table's decimal sign, if numbers such as 1,234 leave it in doubt.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "SIGN", help_heading = "Points")
+        arg(long, value_name = "SIGN", help_heading = Set::Points)
     )]
     pub decimal: Option<Decimal>,
     /// Where chance would put points: polygons, lines, points or a raster. Its extent is the
     /// default window.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "LAYER", help_heading = "Baseline")
+        arg(long, value_name = "LAYER", help_heading = Set::Baseline)
     )]
     pub baseline: Option<PathBuf>,
     /// The baseline's field of totals, such as population. Without it a feature weighs its area,
     /// its length or 1.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Baseline")
+        arg(long, value_name = "FIELD", help_heading = Set::Baseline)
     )]
     pub weight: Option<String>,
     /// What to do with a weight or a cell below 0, such as a census code for no data.
@@ -220,7 +222,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "RULE",
-            help_heading = "Baseline",
+            help_heading = Set::Baseline,
             value_enum,
             default_value_t
         )
@@ -229,26 +231,26 @@ pub struct StudyOptions {
     /// Test the points as cases among these controls.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "LAYER", help_heading = "Baseline")
+        arg(long, value_name = "LAYER", help_heading = Set::Baseline)
     )]
     pub controls: Option<PathBuf>,
     /// The controls' field that says how many of them a row stands for.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Baseline")
+        arg(long, value_name = "FIELD", help_heading = Set::Baseline)
     )]
     pub control_count: Option<String>,
     /// Measure along these lines, such as streets or rivers. Points move to the nearest place on one,
     /// and chance puts them along the lines, by length or by their weight.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "LINES", help_heading = "Network")
+        arg(long, value_name = "LINES", help_heading = Set::Network)
     )]
     pub network: Option<PathBuf>,
     /// Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "DIST", help_heading = "Network")
+        arg(long, value_name = "DIST", help_heading = Set::Network)
     )]
     pub join: Option<Length>,
     /// What a crossing of two lines is if they share no vertex there.
@@ -257,7 +259,7 @@ pub struct StudyOptions {
         arg(
             long,
             value_name = "RULE",
-            help_heading = "Network",
+            help_heading = Set::Network,
             value_enum,
             default_value_t
         )
@@ -266,35 +268,35 @@ pub struct StudyOptions {
     /// Leave out the points that lie further than this from every line.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "DIST", help_heading = "Network")
+        arg(long, value_name = "DIST", help_heading = Set::Network)
     )]
     pub max_move: Option<Length>,
     /// The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Time")
+        arg(long, value_name = "FIELD", help_heading = Set::Time)
     )]
     pub time: Option<String>,
     /// How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FORMAT", help_heading = "Time")
+        arg(long, value_name = "FORMAT", help_heading = Set::Time)
     )]
     pub time_format: Option<String>,
     /// The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "DATE", help_heading = "Time")
+        arg(long, value_name = "DATE", help_heading = Set::Time)
     )]
     pub until: Option<String>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
-    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER", help_heading = Set::Targets))]
     pub to: Option<PathBuf>,
     /// The field whose value names a neighbour in nn_id, instead of its feature id. With a second
     /// layer it is a field of that layer.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "FIELD", help_heading = "Output")
+        arg(long, value_name = "FIELD", help_heading = Set::Output)
     )]
     pub id_field: Option<String>,
     /// The field of the baseline that names its areas in hot spots. By default one called name.
@@ -377,6 +379,35 @@ impl StudyOptions {
         sources
     }
 
+    /// The options that are given and that `combinations` has rules about.
+    pub(crate) fn given(&self, points: &Path) -> Result<Vec<&'static str>> {
+        let window = self.window_source()?;
+        let has_own_count = Source::parse(points).is_ok_and(|source| source.count.is_some());
+        Ok(combinations::given([
+            ("window_file", matches!(window, WindowSource::File(_))),
+            ("window_shape", !matches!(window, WindowSource::Estimate(_))),
+            ("window_layer", self.window_layer.is_some()),
+            ("window_crs", self.window_crs.is_some()),
+            ("guard", self.guard.is_some()),
+            ("guard_region", self.guard_region.is_some()),
+            ("count", self.count.is_some() || has_own_count),
+            ("merge", self.coincident == Coincident::Merge),
+            ("neighbours", self.outside == Outside::Neighbours),
+            ("baseline", self.baseline.is_some()),
+            ("weight", self.weight.is_some()),
+            ("negative", self.negative != Negative::default()),
+            ("controls", self.controls.is_some()),
+            ("control_count", self.control_count.is_some()),
+            ("network", self.network.is_some()),
+            ("join", self.join.is_some()),
+            ("crossings", self.crossings != Crossings::default()),
+            ("max_move", self.max_move.is_some()),
+            ("time", self.time.is_some()),
+            ("time_format", self.time_format.is_some()),
+            ("until", self.until.is_some()),
+        ]))
+    }
+
     pub(crate) fn window_source(&self) -> Result<WindowSource<'_>> {
         match &self.window {
             Some(window) => WindowSource::parse(window),
@@ -411,13 +442,7 @@ impl StudyOptions {
 
     pub(crate) fn for_controls(&self) -> Result<Option<Request>> {
         let Some(controls) = &self.controls else {
-            return match self.control_count {
-                Some(_) => Err(Error::usage(
-                    "`control_count` is a field of the controls, and there are none",
-                    "Add `controls=LAYER`, which may be the layer of the cases.",
-                )),
-                None => Ok(None),
-            };
+            return Ok(None);
         };
         let mut source = Source::parse(controls)?;
         fall_back(&mut source.count, &self.control_count);

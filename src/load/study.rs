@@ -9,9 +9,7 @@ use super::layers::Purpose;
 use super::options::StudyOptions;
 use crate::base::error::{Error, Result};
 use crate::base::units::Length;
-use crate::base::warning::Warning;
 use crate::distance::targets::Targets;
-use crate::stats::pattern::selection::Coincidence;
 use crate::stats::pattern::{Link, Pattern};
 use crate::stats::time::when::When;
 
@@ -101,12 +99,6 @@ impl Study {
         if times.is_empty() {
             return Err(no_time());
         }
-        if self.pattern.baseline.is_some() || self.pattern.guarded.is_some() {
-            return Err(Error::usage(
-                "shuffling the dates keeps every point in its place, so it allows for any edge or population, and measures as the crow flies",
-                "Leave out guards, `baseline`, `weight`, `controls` and `network`.",
-            ));
-        }
         let times: Vec<When> = self
             .pattern
             .rows()
@@ -120,11 +112,6 @@ impl Study {
             )));
         }
         Ok(times)
-    }
-
-    /// The caveats of such a test. Neither the window nor shared places can mislead it.
-    pub(crate) fn shuffling_warnings(&self) -> Vec<Warning> {
-        self.pattern.selection.warnings(0, Coincidence::AreMeant)
     }
 
     /// A length in the unit of the results. Fails if it has a unit and the layers have no CRS.

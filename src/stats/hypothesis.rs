@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::statistic::{Distance, Effect, ScaleScore, Statistic};
 use super::summary::mean;
+#[cfg(feature = "command")]
+use crate::base::combinations::Set;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::random::DEFAULT_SEED;
@@ -200,15 +202,15 @@ pub struct TestOptions {
     /// and more where the decision needs them.
     #[cfg_attr(
         feature = "command",
-        arg(long, value_name = "N", help_heading = "Test")
+        arg(long, value_name = "N", help_heading = Set::Test)
     )]
     pub nsim: Option<usize>,
     /// The seed of the random patterns. The same one gives the same result on any number of
     /// threads.
-    #[cfg_attr(feature = "command", arg(long, value_name = "N", help_heading = "Test", default_value_t = DEFAULT_SEED))]
+    #[cfg_attr(feature = "command", arg(long, value_name = "N", help_heading = Set::Test, default_value_t = DEFAULT_SEED))]
     pub seed: u64,
     /// Reject randomness when p is below this.
-    #[cfg_attr(feature = "command", arg(long, value_name = "LEVEL", help_heading = "Test", default_value_t = TestOptions::default().alpha))]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LEVEL", help_heading = Set::Test, default_value_t = TestOptions::default().alpha))]
     pub alpha: f64,
     /// The departure from chance to look for. Envelopes are always two-sided.
     #[cfg_attr(
@@ -216,7 +218,7 @@ pub struct TestOptions {
         arg(
             long,
             value_name = "WHICH",
-            help_heading = "Test",
+            help_heading = Set::Test,
             value_enum,
             default_value_t
         )

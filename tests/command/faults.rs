@@ -198,3 +198,34 @@ fn words_that_would_mislead() {
     );
     assert_near(&desk.column("a.gpkg", "src_id")[0], 1.0, 0.0);
 }
+
+#[test]
+fn an_option_that_can_have_no_effect_is_refused_in_a_batch_too() {
+    let desk = Desk::new();
+    for (line, option) in [
+        ("analyze nests.csv --window-layer a", "--window-layer"),
+        (
+            "analyze nests.csv --window hull --window-crs EPSG:27700",
+            "--window-crs",
+        ),
+        ("analyze nests.csv --negative zero", "--negative"),
+        ("analyze nests.csv --id-field nest", "--id-field"),
+        (
+            "annotate nests.csv -o a.csv --output-layer a",
+            "--output-layer",
+        ),
+        ("density nests.csv -o a.tif --by nest", "--by"),
+        (
+            "repeats burglaries.csv --time date --network streets.geojson",
+            "--network",
+        ),
+    ] {
+        desk.refuses(line, 2, &[option]);
+    }
+    desk.write(
+        "list.csv",
+        "command,points,time\nrepeats,burglaries.csv,date\n",
+    );
+    let printed = desk.run("batch list.csv --network streets.geojson", 3).0;
+    assert!(printed.contains("does not take --network"), "{printed}");
+}

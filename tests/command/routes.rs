@@ -146,7 +146,7 @@ fn groups_zones_and_batches_measure_along_it_too() {
 fn what_needs_an_area_is_refused_with_the_reason() {
     let desk = Desk::new();
     for (line, status, part) in [
-        ("analyze crashes.csv --guard 50", 2, "edge of an area"),
+        ("analyze crashes.csv --guard 50", 2, "allow for the edge"),
         ("analyze crashes.csv --nsim 0", 2, "--nsim 0"),
         (
             "analyze crashes.csv --baseline blocks.geojson --weight population",

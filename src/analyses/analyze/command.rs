@@ -26,16 +26,7 @@ impl Command for Flags {
     const MAIN: &[&str] = &[
         "window", "baseline", "weight", "network", "output", "report",
     ];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "Network",
-        "Baseline",
-        "Test",
-        "Groups",
-        "Time",
+    const ALSO_TAKES: &[&str] = &[
         "output",
         "output_layer",
         "overwrite",
@@ -61,7 +52,6 @@ impl Command for Flags {
     }
 
     fn run(self, call: Call) -> Result<Answer> {
-        call.require_periods_for_dates()?;
         if let Some(grouping) = call.grouping() {
             let study = GroupedStudy::open(call.points(), &call.study, grouping)?;
             let outcome = study.analyze_orders(call.k, &call.test)?;

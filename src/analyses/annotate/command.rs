@@ -24,13 +24,7 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["output", "to", "k", "id_field", "network"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "Network",
-        "to",
+    const ALSO_TAKES: &[&str] = &[
         "output",
         "output_layer",
         "overwrite",

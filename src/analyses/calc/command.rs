@@ -38,7 +38,7 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["n", "area", "mean_distance", "perimeter"];
-    const TAKES: &[&str] = &["alpha", "alternative"];
+    const ALSO_TAKES: &[&str] = &["alpha", "alternative"];
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser.mut_arg("alternative", only(&["two-sided", "clustered", "regular"]))

@@ -53,21 +53,7 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["window", "functions", "baseline", "weight", "plot"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "Network",
-        "Baseline",
-        "to",
-        "nsim",
-        "seed",
-        "alpha",
-        "plot",
-        "table",
-        "overwrite",
-    ];
+    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "plot", "table", "overwrite"];
 
     fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
         vec![("curves", generator.subschema_for::<Outcome<Curves>>())]

@@ -5,7 +5,7 @@ use schemars::{Schema, SchemaGenerator};
 
 use super::result::{Density, DensityOptions};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product, hidden};
+use crate::analyses::definition::{Command, Product};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::outcome::Outcome;
@@ -30,29 +30,16 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["output", "window", "bandwidth", "baseline", "weight"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "network",
-        "Baseline",
-        "output",
-        "overwrite",
-    ];
+    const ALSO_TAKES: &[&str] = &["output", "overwrite"];
     const PRODUCT: Product = Product::Raster;
 
     fn adjust(parser: clap::Command) -> clap::Command {
-        parser
-            .mut_arg("network", hidden)
-            .mut_arg("guard", hidden)
-            .mut_arg("guard_region", hidden)
-            .mut_arg("output", |option| {
-                option
-                    .required(true)
-                    .value_name("FILE.tif")
-                    .help("Write the surface to this GeoTIFF")
-            })
+        parser.mut_arg("output", |option| {
+            option
+                .required(true)
+                .value_name("FILE.tif")
+                .help("Write the surface to this GeoTIFF")
+        })
     }
 
     fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {

@@ -30,11 +30,7 @@ impl Pattern {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn density(&self, options: &DensityOptions) -> Result<Density> {
-        self.refuse_guard("a density")?;
-        self.refuse_network(
-            "a density is the points for each unit",
-            "The command hotspots finds the crowded stretches.",
-        )?;
+        self.check_for("density")?;
         let bounds = self.window.bounds();
         let tested = self.tested();
         let from = Smoothed::of(tested, options.bandwidth.is_none())?;

@@ -5,7 +5,7 @@ use schemars::{Schema, SchemaGenerator};
 
 use super::result::{HotSpots, ScanOptions};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product, hidden};
+use crate::analyses::definition::{Command, Product};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::outcome::Outcome;
@@ -31,14 +31,7 @@ impl Command for Flags {
     const MAIN: &[&str] = &[
         "window", "baseline", "weight", "count", "time", "output", "report",
     ];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "Network",
-        "Time",
-        "Baseline",
+    const ALSO_TAKES: &[&str] = &[
         "nsim",
         "seed",
         "alpha",
@@ -53,8 +46,6 @@ impl Command for Flags {
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
-            .mut_arg("guard", hidden)
-            .mut_arg("guard_region", hidden)
             .mut_arg("id_field", |option| {
                 option.help(
                     "The field of the baseline that names its areas. By default one called name",

@@ -12,6 +12,7 @@ use crate::load::study::Study;
 use crate::null::Null;
 use crate::null::shuffled::Shuffled;
 use crate::stats::hypothesis::{LARGE, Tails};
+use crate::stats::pattern::selection::Coincidence;
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{Calendar, CylinderScan};
@@ -29,7 +30,7 @@ impl Study {
     /// In the unit of the plane.
     pub(super) fn hot_spots_in_time(&self, options: &ScanOptions) -> Result<HotSpots> {
         let pattern = &self.pattern;
-        pattern.check_scan(options)?;
+        pattern.check_scan(options, true)?;
         let times = self.times_to_shuffle()?;
         let events = Events::of(pattern.points());
         let days: Vec<i32> = events
@@ -89,7 +90,7 @@ impl Study {
             best = scan.best(&positions);
         }
 
-        let mut warnings = self.shuffling_warnings();
+        let mut warnings = pattern.selection.warnings(0, Coincidence::AreMeant);
         warnings.extend(coarse_warning(&times, longest.into(), "`max_duration`"));
         warnings.extend(options.test.one_sided_warning(maxima.len(), undecided));
         if !scan.circles.are_all {

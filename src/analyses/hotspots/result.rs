@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "command")]
+use crate::base::combinations::Set;
 use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::geometry::segments::Segment;
@@ -26,10 +28,10 @@ pub struct ScanOptions {
     pub max_radius: Option<f64>,
     /// With dates, the most days that a hot spot may last. By default half of them all, or for one that
     /// is ongoing 30 days, or 4 steps of coarser dates.
-    #[cfg_attr(feature = "command", arg(long, value_name = "DURATION", value_parser = crate::load::dates::parse_days, help_heading = "Time"))]
+    #[cfg_attr(feature = "command", arg(long, value_name = "DURATION", value_parser = crate::load::dates::parse_days, help_heading = Set::Time))]
     pub max_duration: Option<f64>,
     /// With dates, look only for hot spots that reach the last day, as a daily job would.
-    #[cfg_attr(feature = "command", arg(long, help_heading = "Time"))]
+    #[cfg_attr(feature = "command", arg(long, help_heading = Set::Time))]
     pub ongoing: bool,
 }
 

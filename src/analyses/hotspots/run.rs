@@ -5,6 +5,7 @@ use geo::Coord;
 use super::result::{HotSpot, HotSpots, ScanOptions};
 use super::scan::Scan;
 use super::sequence::Sequence;
+use crate::base::combinations;
 use crate::base::error::{Error, Result};
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::Pattern;
@@ -26,13 +27,7 @@ impl Pattern {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<HotSpots> {
-        self.check_scan(options)?;
-        if options.ongoing || options.max_duration.is_some() {
-            return Err(Error::usage(
-                "`ongoing` and `max_duration` need dates",
-                "Name their field with `time`.",
-            ));
-        }
+        self.check_scan(options, false)?;
         let TestOptions { seed, alpha, .. } = options.test;
         let tested = self.tested();
         let rounding = self.rounding_for(Sensitivity::ClosestPairs);
@@ -84,7 +79,7 @@ impl Pattern {
         })
     }
 
-    pub(super) fn check_scan(&self, options: &ScanOptions) -> Result<()> {
+    pub(super) fn check_scan(&self, options: &ScanOptions, has_dates: bool) -> Result<()> {
         options.test.check()?;
         if !(options.max_share > 0.0 && options.max_share < 1.0) {
             return Err(Error::usage(
@@ -101,7 +96,15 @@ impl Pattern {
                 "Give the radius of the largest circle.",
             ));
         }
-        self.refuse_guard("a scan")
+        let own = [
+            ("time", has_dates),
+            ("ongoing", options.ongoing),
+            ("max_duration", options.max_duration.is_some()),
+        ];
+        combinations::check(
+            Some("hotspots"),
+            &[self.rules.given(), combinations::given(own)].concat(),
+        )
     }
 }
 

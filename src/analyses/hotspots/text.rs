@@ -1,7 +1,6 @@
 //! Hot spots in words, as a table and as text.
 
 use super::result::{HotSpot, HotSpots};
-use crate::stats::time::when::{MONTH, YEAR};
 use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
@@ -12,6 +11,7 @@ use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
 use crate::render::text::{baseline_line, setting, wrap};
 use crate::stats::time::when::duration;
+use crate::stats::time::when::{MONTH, YEAR};
 
 pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();

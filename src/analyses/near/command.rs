@@ -24,20 +24,7 @@ pub(crate) struct Flags {}
 
 impl Command for Flags {
     const MAIN: &[&str] = &["to", "window", "baseline", "weight", "report"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "Network",
-        "Baseline",
-        "Test",
-        "Groups",
-        "Time",
-        "to",
-        "report",
-        "overwrite",
-    ];
+    const ALSO_TAKES: &[&str] = &["report", "overwrite"];
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
@@ -56,7 +43,6 @@ impl Command for Flags {
     }
 
     fn run(self, call: Call) -> Result<Answer> {
-        call.require_periods_for_dates()?;
         if let Some(grouping) = call.grouping() {
             let study = GroupedStudy::open(call.points(), &call.study, grouping)?;
             let outcome = study.near(&call.test)?;

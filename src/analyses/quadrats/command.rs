@@ -5,7 +5,7 @@ use schemars::{Schema, SchemaGenerator};
 
 use super::result::{Cells, QuadratOptions, Quadrats};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product, hidden, only};
+use crate::analyses::definition::{Command, Product, only};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::outcome::Outcome;
@@ -41,29 +41,11 @@ fn columns_and_rows(text: &str) -> Result<Cells, &'static str> {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["window", "cells", "cell", "output", "report"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "network",
-        "Baseline",
-        "nsim",
-        "seed",
-        "alpha",
-        "alternative",
-        "output",
-        "output_layer",
-        "overwrite",
-        "report",
-    ];
+    const ALSO_TAKES: &[&str] = &["output", "output_layer", "overwrite", "report"];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
-            .mut_arg("network", hidden)
-            .mut_arg("guard", hidden)
-            .mut_arg("guard_region", hidden)
             .mut_arg("alternative", only(&["two-sided", "clustered", "regular"]))
             .mut_arg("output", |option| {
                 option.help("Write the cells with their counts to this layer")

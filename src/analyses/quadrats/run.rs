@@ -41,11 +41,7 @@ impl Pattern {
     /// ```
     pub fn quadrats(&self, options: &QuadratOptions) -> Result<Quadrats> {
         options.test.check()?;
-        self.refuse_guard("a quadrat test")?;
-        self.refuse_network(
-            "quadrats are the cells",
-            "Give the lines as the `baseline` instead.",
-        )?;
+        self.check_for("quadrats")?;
         let tested = self.tested();
         let grid = self.checked_grid(options.cells)?;
         self.refuse_sheet_without_window(grid)?;

@@ -2,9 +2,9 @@
 
 use crate::base::day::SECONDS_IN_A_DAY;
 use crate::base::error::{Error, Result};
+use crate::base::words::round_down;
 use crate::distance::finder::Finder;
-use crate::load::study::Study;
-use crate::render::svg::round_down;
+use crate::stats::pattern::Pattern;
 use crate::stats::summary::quantile;
 use crate::stats::time::events::Events;
 use crate::stats::time::when::{When, precision};
@@ -33,7 +33,12 @@ fn checked(ends: &[f64], option: &str) -> Result<Vec<f64>> {
 
 /// In the unit of the results. By default a band is a round distance near that between places, so that
 /// the first holds enough pairs, and the last not too many.
-pub(super) fn distances(given: &[f64], study: &Study, events: &Events) -> Result<Vec<f64>> {
+pub(super) fn distances(
+    given: &[f64],
+    pattern: &Pattern,
+    events: &Events,
+    factor: f64,
+) -> Result<Vec<f64>> {
     if !given.is_empty() {
         return checked(given, "`r`");
     }
@@ -41,10 +46,10 @@ pub(super) fn distances(given: &[f64], study: &Study, events: &Events) -> Result
     if sites < 2 {
         return Ok(vec![1.0]);
     }
-    let mut apart = Finder::numbered(&events.sites, study.pattern.space(), &study.inputs.progress)?
+    let mut apart = Finder::numbered(&events.sites, pattern.space(), &pattern.progress)?
         .among_themselves(sites, 1)?
         .distances;
-    let width = round_down(2.0 * quantile(&mut apart, 0.5) * study.inputs.frame.factor());
+    let width = round_down(2.0 * quantile(&mut apart, 0.5) * factor);
     // Rounding to 12 digits keeps 3 × 0.1 a short number.
     Ok(USUAL_BANDS
         .map(|bands| format!("{:.12e}", bands * width).parse().unwrap_or(width))

@@ -31,11 +31,7 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["time", "r", "lags", "output", "report"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Points",
-        "Time",
+    const ALSO_TAKES: &[&str] = &[
         "nsim",
         "seed",
         "alpha",

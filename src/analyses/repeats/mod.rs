@@ -3,8 +3,11 @@
 mod bands;
 #[cfg(feature = "command")]
 pub(crate) mod command;
-mod layer;
+#[cfg(feature = "formats")]
 mod report;
 pub(crate) mod result;
 mod run;
+#[cfg(feature = "formats")]
+mod study;
+#[cfg(feature = "formats")]
 mod text;

@@ -4,17 +4,16 @@ use std::ops::Range;
 
 use super::bands;
 use super::result::{Closeness, RepeatOptions, Repeats};
-use crate::base::day::SECONDS_IN_A_DAY;
+use crate::base::day::{Day, SECONDS_IN_A_DAY};
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
-use crate::load::inputs::StudyFacts;
-use crate::load::outcome::Outcome;
-use crate::load::study::Study;
 use crate::null::Null;
 use crate::null::shuffled::Shuffled;
 use crate::stats::hypothesis::{
     Alternative, Expectation, Method, Tails, Test, TestOptions, Verdict,
 };
+use crate::stats::pattern::Pattern;
+use crate::stats::pattern::selection::Coincidence;
 use crate::stats::statistic::Statistic;
 use crate::stats::time::close_pairs::ClosePairs;
 use crate::stats::time::events::Events;
@@ -27,35 +26,65 @@ const MOST_PAIRS: usize = 2_000_000_000;
 /// Some rows and columns of a table.
 type Block = [Range<usize>; 2];
 
-impl Study {
-    /// Tests whether events that are close in space are also close in time. The options of the study
-    /// must name the field of the dates.
+impl Pattern {
+    /// Tests whether events that are close in space are also close in time. `days` has the time of
+    /// each point that was given, in days from any start.
     ///
     /// ```
-    /// use nearstat::{RepeatOptions, Study, StudyOptions, Verdict};
+    /// use nearstat::{Pattern, Process, RepeatOptions, Verdict, Window};
     ///
-    /// let mut options = StudyOptions::default();
-    /// options.time = Some("date".into());
-    /// let study = Study::open("testdata/burglaries.csv", &options)?;
-    /// let result = study.repeats(&RepeatOptions::default())?.result;
-    /// assert_eq!((result.test.verdict, result.lags[0]), (Verdict::Repeats, 7.0));
+    /// let town = Window::rectangle(0.0, 0.0, 5000.0, 5000.0)?;
+    /// // Each of 40 homes is burgled again two days later.
+    /// let homes = Process::Random.simulate(&town, 40, 1)?.repeat(2);
+    /// let days: Vec<f64> = (0..80).map(|row| f64::from(row % 40 * 9 + row / 40 * 2)).collect();
+    /// let found = Pattern::new(homes, town)?.repeats(&days, &RepeatOptions::default())?;
+    /// assert_eq!((found.test.verdict, found.observed[0][0]), (Verdict::Repeats, 40));
     /// # Ok::<(), nearstat::Error>(())
     /// ```
-    pub fn repeats(&self, options: &RepeatOptions) -> Result<Outcome<Repeats>> {
+    pub fn repeats(&self, days: &[f64], options: &RepeatOptions) -> Result<Repeats> {
+        let when = |row: usize| {
+            let days = days.get(row).filter(|days| days.abs() < 1e9)?;
+            let seconds = (days * SECONDS_IN_A_DAY as f64).round() as i64;
+            Some(When {
+                seconds,
+                day: Day {
+                    number: days.floor() as i32,
+                    is_date: false,
+                },
+            })
+        };
+        let times: Option<Vec<When>> = self.rows().into_iter().map(when).collect();
+        let times = times.ok_or_else(|| {
+            Error::input(
+                "some point has no time",
+                "Give a number of days for each point.",
+            )
+        })?;
+        self.repeats_at(&times, options, 1.0)
+    }
+
+    /// The same from the time of each used point. `factor` turns the unit of the plane into that of the
+    /// options and the result.
+    pub(super) fn repeats_at(
+        &self,
+        times: &[When],
+        options: &RepeatOptions,
+        factor: f64,
+    ) -> Result<Repeats> {
         options.test.check()?;
-        let times = self.times_to_shuffle()?;
-        let events = Events::of(self.pattern.points());
-        let r = bands::distances(&options.r, self, &events)?;
-        let lags = bands::lags(&options.lags, &times)?;
-        let pairs = self.close_pairs(&events, &r)?;
-        let (steps, lag_steps) = in_whole_steps(&events.arranged(&times), &lags);
-        let knox = Knox::new(&pairs, steps, &lag_steps, &self.inputs.progress);
+        self.check_for("repeats")?;
+        let events = Events::of(self.points());
+        let r = bands::distances(&options.r, self, &events, factor)?;
+        let lags = bands::lags(&options.lags, times)?;
+        let pairs = self.close_pairs(&events, &r, factor)?;
+        let (steps, lag_steps) = in_whole_steps(&events.arranged(times), &lags);
+        let knox = Knox::new(&pairs, steps, &lag_steps, &self.progress);
 
         let one_sided = TestOptions {
             alternative: Alternative::Clustered,
             ..options.test
         };
-        let engine = self.pattern.engine(&one_sided);
+        let engine = self.engine(&one_sided);
         let mut tables = vec![knox.observed()?];
         let (test, [rows, columns]) = engine.until_decided(|numbers| {
             engine.simulate_into(&Shuffled(&knox.times), &knox, numbers, &mut tables)?;
@@ -73,7 +102,7 @@ impl Study {
             .map(|band| band[1] - band[0])
             .fold(f64::INFINITY, f64::min);
         let mut result = Repeats {
-            points: self.pattern.counts()?,
+            points: self.counts()?,
             observed: judged.each_cell(|cell| tables[0][cell]),
             expected: judged.each_cell(|cell| judged.expected[cell]),
             ratio: judged.each_cell(|cell| {
@@ -91,28 +120,28 @@ impl Study {
                 distances: [distances[rows.start], distances[rows.end]],
                 lags: [days[columns.start], days[columns.end]],
             },
-            warnings: self.shuffling_warnings(),
+            warnings: self.selection.warnings(0, Coincidence::AreMeant),
             r,
             lags,
             test,
         };
         result
             .warnings
-            .extend(coarse_warning(&times, narrowest, "`lags`"));
+            .extend(coarse_warning(times, narrowest, "`lags`"));
         result.warnings.extend(one_sided.warning_for(&result.test));
-        self.inputs.describe(StudyFacts {
-            points: &mut result.points,
-            window: &mut self.pattern.window_summary(),
-            warnings: &mut result.warnings,
-        });
-        Ok(self.inputs.frame.outcome(result))
+        Ok(result)
     }
 
     /// `r` is in the unit of the results.
-    pub(super) fn close_pairs<'a>(&self, events: &'a Events, r: &[f64]) -> Result<ClosePairs<'a>> {
-        let _task = self.inputs.progress.start("Finding close pairs", 0);
-        let ends: Vec<f64> = r.iter().map(|r| r / self.inputs.frame.factor()).collect();
-        let pairs = ClosePairs::new(events, &ends, self.pattern.space());
+    pub(super) fn close_pairs<'a>(
+        &self,
+        events: &'a Events,
+        r: &[f64],
+        factor: f64,
+    ) -> Result<ClosePairs<'a>> {
+        let _task = self.progress.start("Finding close pairs", 0);
+        let ends: Vec<f64> = r.iter().map(|r| r / factor).collect();
+        let pairs = ClosePairs::new(events, &ends, self.space());
         if pairs.estimate > MOST_PAIRS {
             let cause = format!(
                 "about {} million pairs are within the last distance, above the limit of 2 billion",

@@ -1,12 +1,14 @@
-//! Writes each event with the close ones before and after it, and its chain.
+//! The test of a layer's dates. It writes each event with the close ones before and after it, and its chain.
 
 use super::result::Repeats;
+use crate::analyses::repeats::result::RepeatOptions;
 use crate::base::day::SECONDS_IN_A_DAY;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::io::feature::{FieldKind, Value};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
+use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -21,6 +23,33 @@ const FIELDS: [(&str, FieldKind); 4] = [
 ];
 
 impl Study {
+    /// Tests whether events that are close in space are also close in time. The options of the study
+    /// must name the field of the dates.
+    ///
+    /// ```
+    /// use nearstat::{RepeatOptions, Study, StudyOptions, Verdict};
+    ///
+    /// let mut options = StudyOptions::default();
+    /// options.time = Some("date".into());
+    /// let study = Study::open("testdata/burglaries.csv", &options)?;
+    /// let result = study.repeats(&RepeatOptions::default())?.result;
+    /// assert_eq!((result.test.verdict, result.lags[0]), (Verdict::Repeats, 7.0));
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn repeats(&self, options: &RepeatOptions) -> Result<Outcome<Repeats>> {
+        let mut result = self.pattern.repeats_at(
+            &self.times_to_shuffle()?,
+            options,
+            self.inputs.frame.factor(),
+        )?;
+        self.inputs.describe(StudyFacts {
+            points: &mut result.points,
+            window: &mut self.pattern.window_summary(),
+            warnings: &mut result.warnings,
+        });
+        Ok(self.inputs.frame.outcome(result))
+    }
+
     /// Writes the events as `output`, and the `report`. Two events are close if they are within the
     /// far ends of [`Repeats::strongest`]. Returns the warnings of the format.
     pub fn write_repeats(
@@ -88,7 +117,9 @@ impl Study {
             .round()
             .clamp(1.0, 1e15) as i64;
         Ok(links(
-            &self.close_pairs(&events, reach.as_slice())?,
+            &self
+                .pattern
+                .close_pairs(&events, reach.as_slice(), self.inputs.frame.factor())?,
             &seconds,
             lag,
         ))

@@ -51,14 +51,7 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["n", "window", "output"];
-    const TAKES: &[&str] = &[
-        "Study area",
-        "Baseline",
-        "seed",
-        "output",
-        "output_layer",
-        "overwrite",
-    ];
+    const ALSO_TAKES: &[&str] = &["seed", "output", "output_layer", "overwrite"];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {

@@ -24,6 +24,7 @@ use crate::load::layers::read_window;
 use crate::load::options::{StudyOptions, WindowSource};
 use crate::load::outline::{Outline, rectangle_crs};
 use crate::null::processes::Process;
+use std::path::Path;
 
 /// A pattern for [`simulate`](crate::simulate) to write.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -89,6 +90,7 @@ pub(crate) struct SimulatedLayer {
 impl SimulatedLayer {
     /// The points are made in the plane of an analysis, which is true to area.
     pub(crate) fn new(simulation: &Simulation, options: &StudyOptions) -> Result<Self> {
+        crate::base::combinations::check(Some("simulate"), &options.given(Path::new(""))?)?;
         let mut baseline = BaselineLayer::read(options, None, None)?;
         if baseline.is_some() && simulation.process != Process::Random {
             return Err(Error::usage(

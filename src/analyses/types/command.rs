@@ -5,7 +5,7 @@ use schemars::{Schema, SchemaGenerator};
 
 use super::study::{TypeStudy, Types};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, hidden};
+use crate::analyses::definition::Command;
 use crate::base::error::Result;
 use crate::load::outcome::Outcome;
 
@@ -25,27 +25,12 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["by", "window", "report"];
-    const TAKES: &[&str] = &[
-        "points",
-        "Study area",
-        "Guard",
-        "Points",
-        "network",
-        "nsim",
-        "seed",
-        "alpha",
-        "report",
-        "overwrite",
-    ];
+    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "report", "overwrite"];
 
     fn adjust(parser: clap::Command) -> clap::Command {
-        parser
-            .mut_arg("network", hidden)
-            .mut_arg("guard", hidden)
-            .mut_arg("guard_region", hidden)
-            .mut_arg("window", |option| {
-                option.help("Use only the points in this polygon file or rectangle")
-            })
+        parser.mut_arg("window", |option| {
+            option.help("Use only the points in this polygon file or rectangle")
+        })
     }
 
     fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::result::Colocation;
 use super::run::of_numbered;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::geometry::window::Window;
 use crate::groups::label;
 use crate::load::inputs::Inputs;
@@ -19,7 +19,7 @@ use crate::load::provenance::Provenance;
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
-use crate::stats::pattern::selection::{Coincidence, Coincident, Outside, Selection};
+use crate::stats::pattern::selection::{Coincidence, Coincident, Selection};
 use crate::stats::pattern::summary::Counts;
 
 /// The result of [`TypeStudy::analyze`].
@@ -67,24 +67,7 @@ impl fmt::Debug for TypeStudy {
 impl TypeStudy {
     /// Reads a layer of points whose field `by` gives their types.
     pub fn open(points: impl AsRef<Path>, options: &StudyOptions, by: &str) -> Result<Self> {
-        let has_null = options.baseline.is_some() || options.controls.is_some();
-        if has_null
-            || options.guard.is_some()
-            || options.guard_region.is_some()
-            || options.outside == Outside::Neighbours
-        {
-            let cause = "shuffling the types keeps every point in its place, so it allows for any edge or baseline";
-            return Err(Error::usage(
-                cause,
-                "Leave out guards, baselines and `outside=neighbours`.",
-            ));
-        }
-        if options.network.is_some() {
-            return Err(Error::usage(
-                "the test of types measures only as the crow flies",
-                "Leave out `network`, or test one type against another with the command near.",
-            ));
-        }
+        crate::base::combinations::check(Some("types"), &options.given(points.as_ref())?)?;
         let purpose = Purpose {
             by: Some(by),
             windowless: true,

@@ -72,12 +72,6 @@ impl Dates {
 /// The fields that the options name for the dates, which may be none.
 pub(super) fn find_fields(layer: &Layer, options: &StudyOptions) -> Result<Vec<FoundField>> {
     let Some(names) = &options.time else {
-        if options.time_format.is_some() || options.until.is_some() {
-            return Err(Error::usage(
-                "`time_format` and `until` are about a field of dates, and none is named",
-                "Add `time=FIELD`.",
-            ));
-        }
         return Ok(Vec::new());
     };
     // A field's own name may have a comma.

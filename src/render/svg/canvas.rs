@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use geo::{Coord, LineString};
 
-use super::{INK, escape, picture, round_down};
-use crate::base::words::distance;
+use super::{INK, escape, picture};
+use crate::base::words::{distance, round_down};
 use crate::crs::graticule::Graticule;
 use crate::crs::plane::Plane;
 use crate::geometry::planar::Bounds;

@@ -1,7 +1,7 @@
 //! A chart with labelled axes and a legend.
 
-use super::{INK, escape, picture, round_down};
-use crate::base::words::{Readable, figure};
+use super::{INK, escape, picture};
+use crate::base::words::{Readable, figure, round_down};
 
 pub(crate) const WIDTH: f64 = 420.0;
 pub(crate) const HEIGHT: f64 = 310.0;

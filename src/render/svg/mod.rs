@@ -33,16 +33,6 @@ pub(crate) fn picture(width: f64, height: f64, description: &str, body: &str) ->
     )
 }
 
-/// The largest of 1, 2 and 5 times a power of ten that is at most `limit`.
-pub(crate) fn round_down(limit: f64) -> f64 {
-    let power = 10.0_f64.powf(limit.log10().floor());
-    power
-        * [5.0, 2.0]
-            .into_iter()
-            .find(|&step| step * power <= limit)
-            .unwrap_or(1.0)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,9 @@ use super::monte_carlo::{MeanDistance, Measure};
 use crate::base::error::Result;
 use crate::null::rounding::Rounding;
 use crate::stats::engine::Engine;
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, TestOptions};
+use crate::stats::hypothesis::DEFAULT_SIMULATIONS;
+#[cfg(feature = "formats")]
+use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::baseline::Moves;
 use crate::stats::simulation::{Refit, Simulated};

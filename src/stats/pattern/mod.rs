@@ -16,6 +16,7 @@ use rayon::prelude::*;
 
 use self::baseline::PlacedBaseline;
 use self::selection::{Coincidence, Coincident, Outside, Selection};
+use crate::base::combinations;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
@@ -103,6 +104,29 @@ pub struct Rules {
     pub(crate) counts: Option<Arc<[u32]>>,
 }
 
+impl Rules {
+    /// The options that they stand for.
+    pub(crate) fn given(&self) -> Vec<&'static str> {
+        let own = self
+            .baseline
+            .as_ref()
+            .filter(|baseline| !baseline.is_along_network);
+        combinations::given([
+            ("guard", self.guard.is_some()),
+            ("network", self.space.network().is_some()),
+            (
+                "baseline",
+                own.is_some_and(|baseline| baseline.pooled_controls().is_none()),
+            ),
+            (
+                "controls",
+                own.and_then(Baseline::pooled_controls).is_some(),
+            ),
+            ("merge", self.coincident == Coincident::Merge),
+        ])
+    }
+}
+
 /// How a window was estimated, so that a simulation can do the same.
 #[derive(Debug, Clone)]
 pub(crate) struct Estimated {
@@ -183,12 +207,7 @@ impl Pattern {
         let mut selection = Selection::all(points.into_iter().map(Into::into).collect(), space)?;
         selection.counts.clone_from(&rules.counts);
         let controls = rules.baseline.as_ref().and_then(Baseline::pooled_controls);
-        if controls.is_some() && rules.coincident == Coincident::Merge {
-            return Err(Error::usage(
-                "`controls` cannot go with `coincident=merge`, which would take cases out of the pool",
-                "Leave it out: controls allow for shared addresses by themselves.",
-            ));
-        }
+        combinations::check(None, &rules.given())?;
         let mut area = area.into();
         let mut fills_globe = false;
         if let StudyArea::Estimated(method) = area
@@ -338,6 +357,11 @@ impl Pattern {
         }
     }
 
+    /// Fails if an `analysis` does not take its guard, its baseline or its network.
+    pub(crate) fn check_for(&self, analysis: &str) -> Result<()> {
+        combinations::check(Some(analysis), &self.rules.given())
+    }
+
     pub(crate) fn engine(&self, options: &TestOptions) -> Engine<'_> {
         Engine::new(options, &self.progress)
     }
@@ -448,17 +472,4 @@ pub(crate) fn only_guarded<T>(
     numbered
         .filter(move |(at, _)| guarded.is_none_or(|guarded| guarded[*at]))
         .map(|(_, value)| value)
-}
-
-impl Pattern {
-    /// For a statistic that allows for the edge exactly.
-    pub(crate) fn refuse_guard(&self, what: &str) -> Result<()> {
-        match self.guarded {
-            Some(_) => Err(Error::usage(
-                format!("{what} allows for the edge by itself, and takes no guard"),
-                "Leave it out.",
-            )),
-            None => Ok(()),
-        }
-    }
 }

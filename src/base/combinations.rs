@@ -1,0 +1,208 @@
+//! Which inputs each analysis takes, and which options go together. Every refusal of a combination is
+//! made here, for the command, batches, Python and the library alike.
+//!
+//! An option is known by its field. `window_file`, `window_shape`, `merge`, `neighbours` and
+//! `geopackage` stand for particular values of `window`, `coincident`, `outside` and `output`.
+
+use super::error::{Error, Result};
+use Set::*;
+
+/// Options that a command takes or leaves together. Each declares its set as its heading.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "command"), allow(dead_code))]
+pub(crate) enum Set {
+    Points,
+    StudyArea,
+    Guard,
+    Network,
+    Baseline,
+    Time,
+    Groups,
+    Targets,
+    Test,
+    Output,
+}
+
+/// The sets that each analysis takes whole. Its command may take single options of other sets too.
+const TAKES: [(&str, &[Set]); 11] = [
+    (
+        "analyze",
+        &[
+            Points, StudyArea, Guard, Network, Baseline, Time, Groups, Test,
+        ],
+    ),
+    ("annotate", &[Points, StudyArea, Guard, Network, Targets]),
+    (
+        "curves",
+        &[Points, StudyArea, Guard, Network, Baseline, Targets],
+    ),
+    (
+        "near",
+        &[
+            Points, StudyArea, Guard, Network, Baseline, Time, Groups, Targets, Test,
+        ],
+    ),
+    ("types", &[Points, StudyArea]),
+    ("hotspots", &[Points, StudyArea, Network, Baseline, Time]),
+    ("density", &[Points, StudyArea, Baseline]),
+    ("quadrats", &[Points, StudyArea, Baseline, Test]),
+    ("repeats", &[Points, StudyArea, Time]),
+    ("calc", &[]),
+    ("simulate", &[StudyArea, Baseline]),
+];
+
+/// The options that change the question, so that no analysis may pass over one. Each set has the
+/// reason why an analysis would not take it, with the remedy.
+pub(crate) const INPUTS: [(Set, &[&str], &str); 6] = [
+    (
+        Guard,
+        &["guard", "guard_region"],
+        "It needs no guard against the edge.",
+    ),
+    (
+        Network,
+        &["network"],
+        "It measures only as the crow flies. Along lines, use analyze, curves, near or hotspots, or give them as a `baseline`.",
+    ),
+    (
+        Baseline,
+        &["baseline", "weight", "controls"],
+        "It keeps every point in its place, which allows for any population or habitat.",
+    ),
+    (
+        Time,
+        &["time"],
+        "The commands repeats and hotspots test dates, and analyze tests periods.",
+    ),
+    (
+        Groups,
+        &["by", "zones", "per"],
+        "The commands analyze and near test groups. Or select one with `filter`.",
+    ),
+    (
+        Targets,
+        &["to"],
+        "The commands near, curves and annotate measure to a second layer.",
+    ),
+];
+
+/// The analyses that a rule is for, or none for all; its options; some other options; and the remedy.
+type Rule = (Names, Names, Names, &'static str);
+type Names = &'static [&'static str];
+
+/// Options that need one of the others.
+#[rustfmt::skip]
+const NEEDS: &[Rule] = &[
+    (&[], &["window_layer", "zones"], &["window_file"], "Give a polygon layer with `window=FILE`."),
+    (&[], &["window_crs"], &["window_shape"], "Give a file or a rectangle as `window`. For the points, use `points_crs`."),
+    (&[], &["weight"], &["baseline", "count", "network"], "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people."),
+    (&[], &["negative"], &["baseline", "weight"], "It is about weights, so add a `baseline` with its `weight`."),
+    (&[], &["control_count"], &["controls"], "Add `controls=LAYER`, which may be the layer of the cases."),
+    (&[], &["join", "crossings", "max_move", "parts_output", "loose_ends_output"], &["network"], "Add `network=LINES`."),
+    (&[], &["time_format", "until", "per", "ongoing", "max_duration"], &["time"], "Name the field of the dates with `time`."),
+    (&[], &["zones_output"], &["zones"], "Add `zones=FIELD`."),
+    (&[], &["output_layer"], &["geopackage"], "Only a GeoPackage has layers, so give one as `output`."),
+    (&["analyze", "near"], &["time"], &["per"], "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves."),
+    (&["analyze"], &["id_field"], &["output", "links"], "It names the neighbours in a layer, so add `output` or `links`."),
+    (&["hotspots"], &["id_field", "areas_output"], &["baseline", "weight"], "It is about the areas of a baseline, so add a `baseline` with its `weight`."),
+];
+
+/// Options that cannot go with any of the others, or not at all if no others are named.
+#[rustfmt::skip]
+const EXCLUDES: &[Rule] = &[
+    (&[], &["baseline"], &["controls"], "Each says where chance would put points, so give one of them."),
+    (&[], &["weight"], &["controls"], "If a row stands for several controls, use `control_count`."),
+    (&[], &["guard"], &["guard_region"], "Give one of them."),
+    (&[], &["guard", "guard_region"], &["network"], "On a network the simulations allow for the edge, so leave out the guard."),
+    (&[], &["controls"], &["merge"], "That would take cases out of the pool, and controls allow for shared addresses anyway."),
+    (&[], &["count"], &["merge"], "Merging would undo the counts, so leave out one of them."),
+    (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
+    (&["hotspots"], &["time"], &["baseline", "weight", "controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
+    (&["hotspots"], &["areas_output"], &["network"], "Leave it out: `output` has the stretches."),
+    (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
+    (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),
+];
+
+pub(crate) fn takes(analysis: &str, set: Set) -> bool {
+    TAKES
+        .iter()
+        .any(|(name, sets)| *name == analysis && sets.contains(&set))
+}
+
+/// The names of those options that are given.
+pub(crate) fn given<const N: usize>(options: [(&'static str, bool); N]) -> Vec<&'static str> {
+    options
+        .into_iter()
+        .filter_map(|(name, is_given)| is_given.then_some(name))
+        .collect()
+}
+
+/// Fails if one of the `given` options would have no effect, or goes against another. Without an
+/// `analysis`, only the rules that hold for all of them apply.
+pub(crate) fn check(analysis: Option<&str>, given: &[&str]) -> Result<()> {
+    let first_of = |options: &[&'static str]| {
+        options
+            .iter()
+            .copied()
+            .find(|option| given.contains(option))
+    };
+    let applies = |analyses: &[&str]| {
+        analyses.is_empty() || analysis.is_some_and(|own| analyses.contains(&own))
+    };
+    for (set, options, remedy) in INPUTS {
+        if let (Some(analysis), Some(option)) = (analysis, first_of(options))
+            && !takes(analysis, set)
+        {
+            return Err(Error::usage(
+                format!("the command {analysis} does not take `{option}`"),
+                remedy,
+            ));
+        }
+    }
+    for &(_, options, others, remedy) in EXCLUDES.iter().filter(|rule| applies(rule.0)) {
+        let cause = match (
+            first_of(options).map(spelled),
+            first_of(others).map(spelled),
+        ) {
+            (Some(option), Some(other)) => format!("{option} cannot go with {other}"),
+            (Some(option), None) if others.is_empty() => format!("{option} has no use here"),
+            _ => continue,
+        };
+        return Err(Error::usage(cause, remedy));
+    }
+    for &(_, options, needed, remedy) in NEEDS.iter().filter(|rule| applies(rule.0)) {
+        if let (Some(option), None) = (first_of(options), first_of(needed)) {
+            return Err(Error::usage(
+                format!("`{option}` would have no effect"),
+                remedy,
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn spelled(option: &str) -> String {
+    match option {
+        "merge" => "`coincident=merge`".into(),
+        "neighbours" => "`outside=neighbours`".into(),
+        field => format!("`{field}`"),
+    }
+}
+
+#[cfg(feature = "command")]
+impl Set {
+    pub(crate) fn has(self, option: &clap::Arg) -> bool {
+        option.get_help_heading() == Some(clap::builder::Str::from(self).as_str())
+    }
+}
+
+#[cfg(feature = "command")]
+impl From<Set> for clap::builder::Str {
+    fn from(set: Set) -> Self {
+        match set {
+            StudyArea => "Study area".into(),
+            Targets => "Second layer".into(),
+            other => format!("{other:?}").into(),
+        }
+    }
+}
