@@ -43,6 +43,7 @@ class Reply(NamedTuple):
     text: str
     json: str
     csv: str
+    table: str
     layer: Any
     has_report: bool
     page: str | None
@@ -112,7 +113,7 @@ def serve() -> None:
     try:
         reply = _native.run(*work)
         page = reply.report.page() if with_page and reply.report else None
-        answer = Reply(reply.text, reply.json, reply.csv, reply.layer, reply.report is not None, page)
+        answer = Reply(reply.text, reply.json, reply.csv, reply.table, reply.layer, reply.report is not None, page)
     except _native.Failure as failure:
         answer = failure.args
     pickle.dump(answer, sys.stdout.buffer)

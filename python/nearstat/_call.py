@@ -24,10 +24,6 @@ if TYPE_CHECKING:
     from ._frames import Frame
 
 ERRORS = {"usage": UsageError, "input": InputError, "output": OutputError}
-# The first argument of the commands that take no points, and its kind.
-SUBJECTS = {"simulate": ("kind", "other"), "batch": ("jobs", "layer")}
-# The options with which the work may read any attribute of a layer.
-READS_ALL_FIELDS = {"where", "output", "zones_output"}
 
 
 @contextlib.contextmanager
@@ -50,9 +46,6 @@ class Call:
     @classmethod
     def of(cls, command: str, options: Mapping[str, Any]) -> Call:
         kinds = _native.keywords(command)
-        if command != "calc":
-            subject, kind = SUBJECTS.get(command, ("points", "layer"))
-            kinds[subject] = kind
         for name in options:
             if name not in kinds:
                 similar = difflib.get_close_matches(name, kinds, n=1)
@@ -98,7 +91,8 @@ class Call:
                 raise InputError("The layers have changed since this result. Analyse them again.")
             return page
 
-        return Result(json.loads(result), reply.text, reply.csv, make_page if has_report else None), reply.layer
+        page = make_page if has_report else None
+        return Result(json.loads(result), reply.text, reply.csv, json.loads(reply.table), page), reply.layer
 
     def page_apart(self, work: _apart.Work, result: str) -> str | None:
         """Does the work again in another process, and writes nothing. None unless that gives the same `result`."""
@@ -116,7 +110,8 @@ class Call:
     def layers(self, copies_fields: bool) -> dict[str, Converted]:
         """The layers from memory, by the names that stand for them in options and messages, as [window]."""
         fields = None
-        if not copies_fields and not READS_ALL_FIELDS & self.options.keys():
+        # A condition may name any field, and an output may copy them all.
+        if not copies_fields and not any(self.kinds[name] in ("condition", "output") for name in self.options):
             named = [self.text(name).lower() for name in self.options if self.kinds[name] == "field"]
             # `time` may list several fields, and a field's own name may have a comma.
             fields = {*named, *(part.strip() for text in named for part in text.split(","))}

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 from ._errors import Error, UsageError
-from ._tables import frame_of_table
 
 
 class Record:
@@ -55,10 +54,13 @@ def with_attributes(value: Any) -> Any:
 class Result(Record):
     """The result of a command. It prints as the command's text, and a notebook shows its report."""
 
-    def __init__(self, values: dict[str, Any], text: str, csv: str, make_page: Callable[[], str] | None) -> None:
+    def __init__(
+        self, values: dict[str, Any], text: str, csv: str, table: dict[str, Any], make_page: Callable[[], str] | None
+    ) -> None:
         super().__init__(values)
         self._text = text
         self._csv = csv
+        self._table = table
         self._make_page = make_page
         self._page: str | None = None
 
@@ -71,7 +73,12 @@ class Result(Record):
 
     def to_frame(self) -> Any:
         """That table as a DataFrame: a row for each distance of a curve, or each group, pair, hot spot or job."""
-        return frame_of_table(self._csv, self._values)
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame() gives a DataFrame. Install pandas, or use to_csv().") from None
+        rows = [[None if cell == "" else cell for cell in row] for row in self._table["rows"]]
+        return pandas.DataFrame(rows, columns=self._table["names"])
 
     def to_html(self) -> str:
         """The report, or the plot of curves. It is made when first asked for, from what the result has kept."""

@@ -28,6 +28,7 @@ pub struct Reply {
     text: String,
     json: String,
     csv: String,
+    table: String,
     layer: Option<Py<PyAny>>,
     report: Option<Py<Report>>,
 }
@@ -73,6 +74,7 @@ pub fn run(
         text: reply.text,
         json: reply.json,
         csv: reply.csv,
+        table: reply.table,
         layer: reply.layer.map(|layer| for_python(py, layer)).transpose()?,
         report: reply
             .report

@@ -96,7 +96,7 @@ def test_the_types_name_every_option(name):
     typed = set(getattr(_options, name.title()).__annotations__) | set(
         inspect.signature(getattr(nearstat, name)).parameters
     )
-    assert typed - {"points", "kind", "options"} == set(_native.keywords(name))
+    assert typed - {"options"} == set(_native.keywords(name))
 
 
 def test_keys_are_attributes():
@@ -134,7 +134,7 @@ def test_warnings_of_a_layer_point_at_the_call_too(tmp_path):
         (
             {"guard": 1, "guard_region": "town.geojson"},
             nearstat.UsageError,
-            "`guard` cannot be used with `guard_region`",
+            "`guard` cannot go with `guard_region`",
         ),
         ({"overwrite": "no"}, nearstat.UsageError, "Give True or False"),
         ({"windows": "town.geojson"}, TypeError, "Did you mean 'window'"),

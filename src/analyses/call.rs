@@ -17,6 +17,7 @@ use crate::io::reader::Role;
 use crate::io::source::Source;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::Outcome;
+use crate::render::csv::Sheet;
 use crate::render::finding::{Finding, Render};
 use crate::stats::hypothesis::TestOptions;
 
@@ -191,7 +192,7 @@ pub(crate) struct Answer {
 pub(crate) trait Printable: std::any::Any + Send + Sync {
     fn text(&self, digits: usize) -> String;
     fn json(&self) -> String;
-    fn csv(&self) -> String;
+    fn table(&self) -> Sheet;
 }
 
 impl<T: Render + Send + Sync + 'static> Printable for T {
@@ -203,7 +204,7 @@ impl<T: Render + Send + Sync + 'static> Printable for T {
         serde_json::to_string_pretty(self).expect("results have only text as keys")
     }
 
-    fn csv(&self) -> String {
-        self.to_csv()
+    fn table(&self) -> Sheet {
+        self.sheet()
     }
 }

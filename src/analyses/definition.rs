@@ -235,6 +235,7 @@ pub(crate) enum Kind {
     Crs,
     /// The name of a field of some layer.
     Field,
+    Condition,
     Other,
 }
 
@@ -247,6 +248,7 @@ impl Kind {
             _ if is_path => Self::Layer,
             [name] if name == "CRS" => Self::Crs,
             [name] if name == "FIELD" => Self::Field,
+            [name] if name == "SQL" => Self::Condition,
             _ => Self::Other,
         }
     }

@@ -7,7 +7,7 @@ use crate::base::warning::Warning;
 use crate::base::words::counted;
 use crate::io::staged::Staged;
 use crate::load::outcome::SCHEMA;
-use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::finding::{Render, Sealed};
 use crate::render::text::wrap;
 
@@ -47,18 +47,18 @@ pub(crate) fn commit(staged: Vec<Staged>, mut warnings: Vec<Warning>) -> Result<
     })
 }
 
-impl Sealed for Written {}
+impl Sealed for Written {
+    fn sheet(&self) -> Sheet {
+        sheet_of(
+            &columns("", "", &["output", "features", "warnings"]),
+            [as_json(self)],
+        )
+    }
+}
 
 impl Render for Written {
     fn to_text(&self, _digits: usize) -> String {
         let features = counted(self.features, "feature");
         wrap("", &format!("Wrote {features} to {}.", self.output))
-    }
-
-    fn to_csv(&self) -> String {
-        csv_table(
-            &columns("", "", &["output", "features", "warnings"]),
-            [as_json(self)],
-        )
     }
 }

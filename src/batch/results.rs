@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::analyses::analyze::result::Analysis;
 use crate::groups::results::Groups;
 use crate::load::outcome::{Named, Outcome, SCHEMA, Status};
+use crate::render::csv::Sheet;
 
 /// What one job gives.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,7 +29,31 @@ pub struct Printed {
     pub command: String,
     pub(crate) json: serde_json::Map<String, serde_json::Value>,
     pub(crate) text: String,
-    pub(crate) csv: String,
+    #[serde(alias = "csv", deserialize_with = "stored_sheet")]
+    pub(crate) sheet: Sheet,
+}
+
+/// A journal may hold a table as CSV, whose cells then get the types that they spell.
+fn stored_sheet<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Sheet, D::Error> {
+    let stored = serde_json::Value::deserialize(deserializer)?;
+    let Some(text) = stored.as_str() else {
+        return Sheet::deserialize(stored).map_err(serde::de::Error::custom);
+    };
+    let mut table = csv::Reader::from_reader(text.as_bytes());
+    let cell = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| text.into());
+    Ok(Sheet {
+        names: table
+            .headers()
+            .into_iter()
+            .flatten()
+            .map(Into::into)
+            .collect(),
+        rows: table
+            .records()
+            .flatten()
+            .map(|row| row.iter().map(cell).collect())
+            .collect(),
+    })
 }
 
 fn with_command<S: serde::Serializer>(printed: &Printed, serializer: S) -> Result<S::Ok, S::Error> {

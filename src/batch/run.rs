@@ -220,6 +220,6 @@ fn analysed(command: &str, answer: &Answer, digits: usize) -> Analysed {
         command: command.into(),
         json: serde_json::from_str(&answer.result.json()).unwrap_or_default(),
         text: answer.result.text(digits),
-        csv: answer.result.csv(),
+        sheet: answer.result.table(),
     })
 }

@@ -4,12 +4,39 @@ use super::joined::Joined;
 use super::results::{Analysed, Batch, Printed};
 use crate::analyses::analyze::result::Analysis;
 use crate::base::words::{count, counted};
-use crate::groups::rows::{Row, of_groups, rows_as_csv, rows_as_text};
+use crate::groups::rows::{Row, of_groups, rows_as_sheet, rows_as_text};
 use crate::load::outcome::Named;
+use crate::render::csv::Sheet;
 use crate::render::finding::{Render, Sealed};
 use crate::render::text::wrap;
 
-impl Sealed for Batch {}
+impl Sealed for Batch {
+    /// The rows of every job's own table, under the columns of them all.
+    fn sheet(&self) -> Sheet {
+        let is_other = |job: &Named<Analysed>| matches!(job.result, Some(Analysed::Other(_)));
+        let analyses = rows_as_sheet(&["name", "group"], &of_batch(self));
+        if !self.jobs.iter().any(is_other) {
+            return analyses;
+        }
+        let mut joined = Joined::default();
+        if self
+            .jobs
+            .iter()
+            .any(|job| job.result.is_some() && !is_other(job))
+        {
+            joined.add_columns(analyses.names.iter().map(String::as_str));
+        }
+        for job in &self.jobs {
+            let (table, command) = match &job.result {
+                Some(Analysed::Other(printed)) => (printed.sheet.clone(), printed.command.as_str()),
+                Some(_) => (Self::new(vec![job.clone()]).sheet(), "analyze"),
+                None => (Sheet::default(), ""),
+            };
+            joined.add_job(job, command, table);
+        }
+        joined.finish()
+    }
+}
 
 impl Render for Batch {
     fn to_text(&self, _digits: usize) -> String {
@@ -39,35 +66,17 @@ impl Render for Batch {
         parts.extend(Some(errors).filter(|errors| !errors.is_empty()));
         parts.join("\n")
     }
-
-    /// The rows of every job's own table, under the columns of them all.
-    fn to_csv(&self) -> String {
-        let is_other = |job: &Named<Analysed>| matches!(job.result, Some(Analysed::Other(_)));
-        let analyses = rows_as_csv(&["name", "group"], &of_batch(self));
-        if !self.jobs.iter().any(is_other) {
-            return analyses;
-        }
-        let mut joined = Joined::default();
-        if self
-            .jobs
-            .iter()
-            .any(|job| job.result.is_some() && !is_other(job))
-        {
-            joined.add_columns(&analyses);
-        }
-        for job in &self.jobs {
-            let (table, command) = match &job.result {
-                Some(Analysed::Other(printed)) => (printed.csv.clone(), printed.command.as_str()),
-                Some(_) => (Self::new(vec![job.clone()]).to_csv(), "analyze"),
-                None => (String::new(), ""),
-            };
-            joined.add_job(job, command, &table);
-        }
-        joined.finish()
-    }
 }
 
-impl Sealed for Analysed {}
+impl Sealed for Analysed {
+    fn sheet(&self) -> Sheet {
+        match self {
+            Self::Single(outcome) => outcome.sheet(),
+            Self::Grouped(outcome) => outcome.sheet(),
+            Self::Other(printed) => printed.sheet.clone(),
+        }
+    }
+}
 
 impl Render for Analysed {
     fn to_text(&self, digits: usize) -> String {
@@ -75,14 +84,6 @@ impl Render for Analysed {
             Self::Single(outcome) => outcome.to_text(digits),
             Self::Grouped(outcome) => outcome.to_text(digits),
             Self::Other(printed) => printed.text.clone(),
-        }
-    }
-
-    fn to_csv(&self) -> String {
-        match self {
-            Self::Single(outcome) => outcome.to_csv(),
-            Self::Grouped(outcome) => outcome.to_csv(),
-            Self::Other(printed) => printed.csv.clone(),
         }
     }
 }

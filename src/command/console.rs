@@ -48,7 +48,7 @@ impl Console {
         say(match self.format {
             Format::Text => result.text(self.precision.into()),
             Format::Json => result.json() + "\n",
-            Format::Csv => result.csv(),
+            Format::Csv => result.table().csv(),
         })?;
 
         if self.format == Format::Text && !warnings.is_empty() {

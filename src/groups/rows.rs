@@ -4,7 +4,7 @@ use super::results::{Group, Groups};
 use super::tested::{Common, Tested};
 use crate::base::words::count;
 use crate::load::outcome::Outcome;
-use crate::render::csv::{as_json, columns, csv_table, statistic_columns};
+use crate::render::csv::{Sheet, as_json, columns, sheet_of, statistic_columns};
 use crate::render::prose::{self, verdict_word};
 use crate::render::table::heading;
 use crate::render::text::aligned;
@@ -95,7 +95,7 @@ pub(crate) fn rows_as_text<T: Tested>(title: &str, rows: &[Row<T>]) -> String {
 }
 
 /// `first` are the columns that name a row.
-pub(crate) fn rows_as_csv<T: Tested>(first: &[&str], rows: &[Row<T>]) -> String {
+pub(crate) fn rows_as_sheet<T: Tested>(first: &[&str], rows: &[Row<T>]) -> Sheet {
     let flatten = |row: &Row<T>| {
         let mut value = row.group.map_or_else(|| as_json(&row.outcome), as_json);
         value["group"] = as_json(&row.group.map(|group| &group.analysis.name));
@@ -113,7 +113,7 @@ pub(crate) fn rows_as_csv<T: Tested>(first: &[&str], rows: &[Row<T>]) -> String 
         "",
         &["status", "error", "p_adjusted", "verdict_adjusted"],
     );
-    csv_table(
+    sheet_of(
         &[
             columns("", "", first),
             common,

@@ -1,12 +1,13 @@
 //! Groups as text and as CSV.
 
 use super::results::Groups;
-use super::rows::{of_groups, rows_as_csv, rows_as_text};
+use super::rows::{of_groups, rows_as_sheet, rows_as_text};
 use super::tested::{Common, Tested};
 use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
 use crate::base::words::{count, counted};
 use crate::load::outcome::{Named, Outcome};
+use crate::render::csv::Sheet;
 use crate::render::finding::Finding;
 use crate::render::prose;
 use crate::render::text::wrap;
@@ -59,8 +60,8 @@ impl<T: Tested> Finding for Groups<T> {
         )
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
-        rows_as_csv(&["name", "zone", "by", "n"], &of_groups(&outcome.result))
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
+        rows_as_sheet(&["name", "zone", "by", "n"], &of_groups(&outcome.result))
     }
 
     fn warnings(&self) -> &[Warning] {

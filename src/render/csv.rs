@@ -78,16 +78,39 @@ pub(crate) fn statistic_columns() -> Vec<Column> {
     .concat()
 }
 
-fn cell(value: &Value) -> String {
+/// A result's table. Its cells keep their types, which CSV would lose.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, serde::Deserialize)]
+pub struct Sheet {
+    pub(crate) names: Vec<String>,
+    pub(crate) rows: Vec<Vec<Value>>,
+}
+
+impl Sheet {
+    pub(crate) fn csv(&self) -> String {
+        const IN_MEMORY: &str = "rows of equal length can always be written to memory";
+        let text = |cell: &Value| match cell {
+            Value::Null => String::new(),
+            Value::String(text) => inert(text).into(),
+            other => other.to_string(),
+        };
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(&self.names).expect(IN_MEMORY);
+        for row in &self.rows {
+            writer.write_record(row.iter().map(text)).expect(IN_MEMORY);
+        }
+        String::from_utf8_lossy(&writer.into_inner().expect(IN_MEMORY)).into()
+    }
+}
+
+fn cell(value: &Value) -> Value {
     match value {
-        Value::Null => String::new(),
-        Value::String(text) => inert(text).into(),
         Value::Array(warnings) => warnings
             .iter()
             .filter_map(|warning| warning["code"].as_str())
             .collect::<Vec<_>>()
-            .join(" "),
-        other => other.to_string(),
+            .join(" ")
+            .into(),
+        other => other.clone(),
     }
 }
 
@@ -95,24 +118,18 @@ pub(crate) fn as_json(value: &impl Serialize) -> Value {
     serde_json::to_value(value).unwrap_or_default()
 }
 
-pub(crate) fn csv_table(columns: &[Column], rows: impl IntoIterator<Item = Value>) -> String {
-    let header = columns.iter().map(|column| column.name.clone()).collect();
+pub(crate) fn sheet_of(columns: &[Column], rows: impl IntoIterator<Item = Value>) -> Sheet {
+    let names = columns.iter().map(|column| column.name.clone()).collect();
     let cells = |row: Value| {
         let values = columns.iter().map(|column| row.pointer(&column.pointer));
         values
             .map(|value| value.map(cell).unwrap_or_default())
             .collect()
     };
-    csv_text(std::iter::once(header).chain(rows.into_iter().map(cells)))
-}
-
-pub(crate) fn csv_text(rows: impl Iterator<Item = Vec<String>>) -> String {
-    const IN_MEMORY: &str = "rows of equal length can always be written to memory";
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in rows {
-        writer.write_record(row).expect(IN_MEMORY);
+    Sheet {
+        names,
+        rows: rows.into_iter().map(cells).collect(),
     }
-    String::from_utf8_lossy(&writer.into_inner().expect(IN_MEMORY)).into()
 }
 
 #[cfg(test)]
@@ -122,10 +139,10 @@ mod tests {
     #[test]
     fn cells_are_empty_for_no_value_and_never_a_formula() {
         let row = serde_json::json!({"name": "=1+1", "p": null, "warnings": [{"code": "a"}, {"code": "b"}]});
-        let table = csv_table(
+        let table = sheet_of(
             &columns("", "", &["name", "p", "absent", "warnings"]),
             [row],
         );
-        assert_eq!(table, "name,p,absent,warnings\n'=1+1,,,a b\n");
+        assert_eq!(table.csv(), "name,p,absent,warnings\n'=1+1,,,a b\n");
     }
 }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
 use crate::load::outcome::Outcome;
+use crate::render::csv::Sheet;
 
 /// A result in the forms that the command prints. Its JSON form is its serialisation.
 ///
@@ -22,18 +23,22 @@ pub trait Render: Serialize + Sealed {
     /// the warnings.
     fn to_text(&self, digits: usize) -> String;
     /// One table.
-    fn to_csv(&self) -> String;
+    fn to_csv(&self) -> String {
+        self.sheet().csv()
+    }
 }
 
 /// It cannot be named outside the crate, so methods can be added to [`Render`].
-pub trait Sealed {}
+pub trait Sealed {
+    fn sheet(&self) -> Sheet;
+}
 
 /// What an analysis finds. Groups, batches, the command and Python know a result only by this.
 pub(crate) trait Finding: Serialize + Sized + Send + Sync + 'static {
     /// As [`Render::to_text`].
     fn text(outcome: &Outcome<Self>, digits: usize) -> String;
 
-    fn csv(outcome: &Outcome<Self>) -> String;
+    fn sheet(outcome: &Outcome<Self>) -> Sheet;
 
     fn warnings(&self) -> &[Warning];
 
@@ -58,14 +63,14 @@ impl<T> Outcome<T> {
     }
 }
 
-impl<T: Finding> Sealed for Outcome<T> {}
+impl<T: Finding> Sealed for Outcome<T> {
+    fn sheet(&self) -> Sheet {
+        T::sheet(self)
+    }
+}
 
 impl<T: Finding> Render for Outcome<T> {
     fn to_text(&self, digits: usize) -> String {
         T::text(self, digits)
-    }
-
-    fn to_csv(&self) -> String {
-        T::csv(self)
     }
 }

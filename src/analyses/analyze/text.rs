@@ -6,7 +6,8 @@ use crate::base::warning::Warning;
 use crate::base::words::figure;
 use crate::load::outcome::Outcome;
 use crate::render::csv::{
-    Column, Z_TEST, as_json, columns, common_columns, csv_table, null_columns, statistic_columns,
+    Column, Sheet, Z_TEST, as_json, columns, common_columns, null_columns, sheet_of,
+    statistic_columns,
 };
 use crate::render::finding::Finding;
 use crate::render::prose;
@@ -64,8 +65,8 @@ impl Finding for Analysis {
         text
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
-        csv_table(
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
+        sheet_of(
             &[
                 analysis_columns(outcome.result.orders.len()),
                 statistic_columns(),

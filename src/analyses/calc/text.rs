@@ -6,7 +6,7 @@ use super::run::Calculation;
 use crate::analyses::analyze::text::{headline, indices, z_tests};
 use crate::base::units::Unit;
 use crate::load::outcome::{SCHEMA, unit_name};
-use crate::render::csv::{TEST, as_json, columns, csv_table};
+use crate::render::csv::{Sheet, TEST, as_json, columns, sheet_of};
 use crate::render::finding::{Render, Sealed};
 
 /// The result of [`calculate`](crate::calculate) with its unit, as the command prints it.
@@ -36,7 +36,20 @@ impl Calculated {
     }
 }
 
-impl Sealed for Calculated {}
+impl Sealed for Calculated {
+    fn sheet(&self) -> Sheet {
+        sheet_of(
+            &[
+                columns("", "/test", &TEST[..6]),
+                columns("", "", &["units"]),
+                z_tests(&["none", "donnelly"]),
+                columns("", "", &["warnings"]),
+            ]
+            .concat(),
+            [as_json(self)],
+        )
+    }
+}
 
 impl Render for Calculated {
     fn to_text(&self, digits: usize) -> String {
@@ -47,19 +60,6 @@ impl Render for Calculated {
             "{}\n{}",
             headline(test, None, ""),
             indices(clark_evans, test, &self.units, digits)
-        )
-    }
-
-    fn to_csv(&self) -> String {
-        csv_table(
-            &[
-                columns("", "/test", &TEST[..6]),
-                columns("", "", &["units"]),
-                z_tests(&["none", "donnelly"]),
-                columns("", "", &["warnings"]),
-            ]
-            .concat(),
-            [as_json(self)],
         )
     }
 }

@@ -5,7 +5,7 @@ use super::result::{Curves, Function};
 use crate::base::warning::Warning;
 use crate::base::words::{counted, distance, figure};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{columns, csv_table};
+use crate::render::csv::{Sheet, columns, sheet_of};
 use crate::render::finding::Finding;
 use crate::render::text::{aligned, baseline_line, setting, wrap};
 
@@ -56,7 +56,7 @@ impl Finding for Curves {
         format!("{text}\n{}", curve_values(result, units))
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
         // A row for each function and distance. An estimator that a function lacks is left empty.
         let curves = &outcome.result;
         let mut rows = Vec::new();
@@ -95,7 +95,7 @@ impl Finding for Curves {
             "mean",
             "network",
         ];
-        csv_table(&columns("", "", &names), rows)
+        sheet_of(&columns("", "", &names), rows)
     }
 
     fn warnings(&self) -> &[Warning] {

@@ -4,7 +4,7 @@ use super::result::{Density, Peak};
 use crate::base::warning::Warning;
 use crate::base::words::{Readable, coordinate, count, distance, figure};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::finding::Finding;
 use crate::render::text::{baseline_line, setting, wrap};
 
@@ -38,7 +38,7 @@ impl Finding for Density {
         .concat()
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
         let keys = [
             "bandwidth",
             "cell",
@@ -49,7 +49,7 @@ impl Finding for Density {
             "units",
             "warnings",
         ];
-        csv_table(
+        sheet_of(
             &[
                 columns("", "", &keys),
                 columns("peak_", "/peak", &["x", "y", "value"]),

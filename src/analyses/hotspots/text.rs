@@ -5,7 +5,7 @@ use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
@@ -191,7 +191,7 @@ impl Finding for HotSpots {
             + &baseline_line(&result.baseline_source, &result.baseline_weight)
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
         let keys = [
             "rank",
             "x",
@@ -217,7 +217,7 @@ impl Finding for HotSpots {
                 .into();
             row
         };
-        csv_table(
+        sheet_of(
             &columns("", "", &keys),
             outcome.result.hotspots.iter().map(row),
         )

@@ -5,7 +5,7 @@ use crate::base::warning::Warning;
 use crate::base::words::{distance, two_distances};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{
-    Column, as_json, columns, common_columns, csv_table, null_columns, statistic_columns,
+    Column, Sheet, as_json, columns, common_columns, null_columns, sheet_of, statistic_columns,
 };
 use crate::render::finding::Finding;
 use crate::render::prose::{self, beyond_baseline, short_name, without_baseline};
@@ -33,8 +33,8 @@ impl Finding for Nearness {
         text + &distances(&result.distances, units, digits)
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
-        csv_table(
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
+        sheet_of(
             &[nearness_columns(), statistic_columns()].concat(),
             [as_json(outcome)],
         )

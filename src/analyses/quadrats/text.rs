@@ -4,7 +4,7 @@ use super::result::Quadrats;
 use crate::base::warning::Warning;
 use crate::base::words::{count, distance, figure, two_distances};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, method, p_equals, sides};
 use crate::render::text::{baseline_line, setting, wrap};
@@ -94,7 +94,7 @@ impl Finding for Quadrats {
             + &baseline_line(&result.baseline_source, &result.baseline_weight)
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
         let mut all = columns(
             "",
             "/test",
@@ -118,7 +118,7 @@ impl Finding for Quadrats {
             &["statistic", "df", "p"],
         ));
         all.extend(columns("points_", "/points", &["used"]));
-        csv_table(&all, [as_json(outcome)])
+        sheet_of(&all, [as_json(outcome)])
     }
 
     fn warnings(&self) -> &[Warning] {

@@ -4,7 +4,7 @@ use super::result::{Closeness, Repeats};
 use crate::base::warning::Warning;
 use crate::base::words::{Readable, count, counted, distance, figure};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{columns, csv_table};
+use crate::render::csv::{Sheet, columns, sheet_of};
 use crate::render::finding::Finding;
 use crate::render::prose::{self, p_equals};
 use crate::render::text::{aligned, wrap};
@@ -145,7 +145,7 @@ impl Finding for Repeats {
         .join("\n")
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
         let result = &outcome.result;
         let distances: Vec<f64> = [&[0.0, 0.0][..], &result.r].concat();
         let lags: Vec<f64> = [&[0.0][..], &result.lags].concat();
@@ -163,7 +163,7 @@ impl Finding for Repeats {
                 "p": result.p[row][column],
             })
         });
-        csv_table(
+        sheet_of(
             &columns(
                 "",
                 "",

@@ -5,7 +5,7 @@ use super::study::Types;
 use crate::base::warning::Warning;
 use crate::base::words::{count, counted, figure, shortener};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{as_json, columns, csv_table};
+use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::finding::Finding;
 use crate::render::prose::{self, p_value, verdict_word};
 use crate::render::table::{Table, heading};
@@ -41,7 +41,7 @@ impl Finding for Types {
         .concat()
     }
 
-    fn csv(outcome: &Outcome<Self>) -> String {
+    fn sheet(outcome: &Outcome<Self>) -> Sheet {
         let keys = [
             "from",
             "to",
@@ -55,7 +55,7 @@ impl Finding for Types {
             "pair_expected",
             "pair_index",
         ];
-        csv_table(
+        sheet_of(
             &columns("", "", &keys),
             outcome.result.colocation.pairs.iter().map(as_json),
         )

@@ -25,6 +25,7 @@ use crate::io::source::Source;
 use crate::io::stamp::stamp;
 pub use crate::io::write::memory::Kept as InMemory;
 use crate::io::write::memory::KeptOutput;
+use crate::render::csv::as_json;
 
 /// What the main thread of the command has.
 const STACK: usize = 8 << 20;
@@ -51,11 +52,11 @@ pub fn keywords(command: &str) -> BTreeMap<String, &'static str> {
         Kind::Output => "output",
         Kind::Crs => "crs",
         Kind::Field => "field",
+        Kind::Condition => "condition",
         Kind::Other => "other",
     };
     options
         .iter()
-        .filter(|option| !option.is_positional())
         .map(|option| (keyword(option), kind(option)))
         .collect()
 }
@@ -82,6 +83,8 @@ pub struct Reply {
     pub json: String,
     /// The same as CSV.
     pub csv: String,
+    /// The same table as JSON, with its `names` and its `rows`.
+    pub table: String,
     /// The main output, if it was to be kept.
     pub layer: Option<InMemory>,
     /// Its report or plot, if it has one.
@@ -149,7 +152,8 @@ impl FunctionCall {
         Ok(Reply {
             text: result.text(digits),
             json: result.json(),
-            csv: result.csv(),
+            csv: result.table().csv(),
+            table: as_json(&result.table()).to_string(),
             layer: kept.take(),
             report: page.map(|page| Report {
                 page,
@@ -173,7 +177,8 @@ fn run_batch(matches: &ArgMatches, digits: usize, progress: &Progress) -> Result
     Ok(Reply {
         text: batch.text(digits),
         json: batch.json(),
-        csv: batch.csv(),
+        csv: batch.table().csv(),
+        table: as_json(&batch.table()).to_string(),
         layer: None,
         report: None,
     })
