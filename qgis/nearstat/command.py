@@ -22,7 +22,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from .wording import Wording
 
 BINARY_SETTING = "NEARSTAT_BINARY"
-FOR_A_PROGRAM = ["--overwrite", "--format=json", "--progress=lines", "--stop-with-stdin"]
+FOR_A_PROGRAM = ["--overwrite", "--format=json", "--progress=lines", "--stop-with-stdin", "--mark-options"]
 PROGRESS = re.compile(r"progress: (\d+)% (.*)")
 
 

@@ -23,7 +23,8 @@ SETTINGS = {
     "layername": "the choice of layer",
     "encoding": "the encoding in that layer's properties",
 }
-FLAG = re.compile(r"(?<![\w'\"-])(?:--([a-z][a-z-]*[a-z]|[a-z])|-([ko]))(?![\w-])(?: ([\w:%/-]+(?:[.,][\w:%/-]+)*))?")
+# With --mark-options, the command names an option as `name` or `name=value`.
+OPTION = re.compile(r"`([a-z-]+)(?:=([^`]*))?`")
 SETTING = re.compile(r"FILE\|(\w+)=[\w:]+")
 
 
@@ -44,7 +45,7 @@ class Wording:
         for argument in sorted(self.layer_names, key=len, reverse=True):
             message = message.replace(argument, self.layer_names[argument])
         message = SETTING.sub(lambda found: SETTINGS.get(found[1], "that layer's properties"), message)
-        return FLAG.sub(self.parameter, message)
+        return OPTION.sub(self.parameter, message)
 
     def add_layer(self, argument: str, name: str) -> None:
         """A message may give the file with its settings, or alone."""
@@ -52,16 +53,14 @@ class Wording:
             self.layer_names.setdefault(form, name)
 
     def parameter(self, found: re.Match[str]) -> str:
-        option, word = found[1] or {"k": "k", "o": "output"}[found[2]], found[3] or ""
-        labels = self.labels.get(option, [])
-        chosen = next((label for label in labels if word in label.choices), None)
-        is_value = chosen is not None or word in ("none", "grid") or bool(re.match(r"[-\d%]", word))
-        is_placeholder = word.isupper() and not is_value
-        rest = f" {word}" if word and not is_value and not is_placeholder else ""
+        option, value = found[1], found[2] or ""
         if option in LEFT_TO_QGIS:
-            return LEFT_TO_QGIS[option] + rest
+            return LEFT_TO_QGIS[option]
+        # A value in capitals, such as FIELD, only stands for one.
+        setting = f" set to {value}" if value and not value.partition(":")[0].isupper() else ""
+        labels = self.labels.get(option, [])
         if not labels:
-            return f"the option “{option}” of the nearstat command{f' set to {word}' if is_value else ''}{rest}"
+            return f"the option “{option}” of the nearstat command{setting}"
+        chosen = next((label for label in labels if value in label.choices), labels[0])
         # A title may end in a remark, which is no part of its name.
-        title = (chosen or labels[0]).title.partition(" (")[0]
-        return f"“{title}”{f' set to {word}' if is_value else ''}{rest}"
+        return f"“{chosen.title.partition(' (')[0]}”{setting}"

@@ -31,6 +31,9 @@ pub struct Cli {
     /// For a program that runs nearstat: closing standard input stops it, as Ctrl-C does
     #[arg(long, global = true, hide = true)]
     pub stop_with_stdin: bool,
+    /// For a program that has its own names for the options: messages give them as `name=value`
+    #[arg(long, global = true, hide = true)]
+    pub mark_options: bool,
 }
 
 // The commands that are not analyses.

@@ -5,12 +5,14 @@ use std::ffi::OsString;
 use clap::{ArgMatches, FromArgMatches};
 
 use super::cli::{self, Cli, Utility};
-use super::spelling::with_flags;
+use super::spelling::{with_flags, with_marks};
 use super::{console, environment, shell, signals};
+use crate::analyses::call::Caller;
 use crate::analyses::definition::complaint;
 use crate::analyses::named;
 use crate::base::contained::silence_contained_panics;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::spelling::Spelling;
 
 /// The whole program, which owns its process and must be called before any thread is started.
 /// Returns the exit status.
@@ -18,8 +20,16 @@ pub fn run_program(arguments: &[OsString]) -> u8 {
     environment::prepare();
     silence_contained_panics();
     let matches = cli::parse(arguments);
-    run(&matches, &arguments[1..]).unwrap_or_else(|error| {
-        console::complain(&console::notice("error: ", &with_flags(&error.to_string())));
+    let spelling = Spelling(if matches.get_flag("mark_options") {
+        with_marks
+    } else {
+        with_flags
+    });
+    run(&matches, &arguments[1..], spelling).unwrap_or_else(|error| {
+        console::complain(&console::notice(
+            "error: ",
+            &spelling.apply(&error.to_string()),
+        ));
         if error.kind() == ErrorKind::Usage {
             2
         } else {
@@ -28,7 +38,7 @@ pub fn run_program(arguments: &[OsString]) -> u8 {
     })
 }
 
-fn run(matches: &ArgMatches, arguments: &[OsString]) -> Result<u8> {
+fn run(matches: &ArgMatches, arguments: &[OsString], spelling: Spelling) -> Result<u8> {
     let cli = Cli::from_arg_matches(matches).map_err(complaint)?;
     if let Some(threads) = cli.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
@@ -41,7 +51,10 @@ fn run(matches: &ArgMatches, arguments: &[OsString]) -> Result<u8> {
     let console = &cli.console;
     let (name, own) = matches.subcommand().expect("the parser demands a command");
     if let Some(definition) = named(name) {
-        let caller = shell::caller(arguments, console.meter().progress());
+        let caller = Caller {
+            spelling,
+            ..shell::caller(arguments, console.meter().progress())
+        };
         let answer = definition.parse(own.clone())?.run(caller)?;
         let warnings: Vec<String> = answer
             .warnings

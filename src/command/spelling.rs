@@ -40,6 +40,13 @@ pub(super) fn with_flags(message: &str) -> String {
     })
 }
 
+pub(super) fn with_marks(message: &str) -> String {
+    rename_options(message, |field, value| {
+        let value = value.map_or(String::new(), |value| format!("={value}"));
+        Some(format!("`{}{value}`", name_of(OPTIONS.get(field)?)))
+    })
+}
+
 pub(super) fn keyword(option: &Arg) -> String {
     name_of(option).replace('-', "_")
 }
