@@ -119,7 +119,7 @@ def test_row_groups_far_from_the_window_are_not_read():
 
 
 @pytest.mark.parametrize("options", [{}, {"geometry_encoding": "geoarrow"}, {"data_page_version": "2.0"}])
-def test_a_large_row_group_is_read_in_pieces(options):
+def test_a_large_row_group_is_read_whole(options):
     xy = numpy.random.default_rng(1).uniform(0, 1000, (260_000, 2))
     rows = numpy.arange(len(xy))
     frame = geopandas.GeoDataFrame({"row": rows}, geometry=shapely.points(xy))

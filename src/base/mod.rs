@@ -6,8 +6,6 @@ pub(crate) mod contained;
 pub(crate) mod day;
 pub(crate) mod error;
 pub(crate) mod limits;
-#[cfg(feature = "formats")]
-pub(crate) mod lists;
 pub(crate) mod partition;
 #[cfg(feature = "formats")]
 pub(crate) mod pool;
@@ -16,6 +14,5 @@ pub(crate) mod random;
 pub(crate) mod spelling;
 #[cfg(feature = "formats")]
 pub(crate) mod units;
-pub(crate) mod vectors;
 pub(crate) mod warning;
 pub(crate) mod words;

@@ -5,7 +5,6 @@ use geo::Coord;
 use super::system::{Axes, Crs};
 use super::transform::{Transform, transform_points};
 use crate::base::error::Result;
-use crate::base::lists::copy_of;
 use crate::distance::globe::cap::Cap;
 use crate::distance::globe::ellipsoid::Ellipsoid;
 use crate::distance::globe::vector::{Vector, dot, minus, sin_cos};
@@ -115,7 +114,7 @@ impl Compass {
 
     /// Points of `crs` in the form that [`Compass::bearing`] takes.
     pub(crate) fn places(&self, points: &[Coord], crs: Option<&Crs>) -> Result<Vec<Coord>> {
-        let mut places = copy_of(points);
+        let mut places = points.to_vec();
         if let (Some(ground), Some(crs)) = (&self.ground, crs) {
             transform_points(&mut places, crs, &ground.geographic)?;
         }

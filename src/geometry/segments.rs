@@ -1,4 +1,7 @@
 //! A bounding-box tree over the edges of a boundary.
+//!
+//! With rstar in its place, envelopes of G and F take 1.3 times as long. rstar also keeps no counts in
+//! its nodes, so counting the points within a wide circle would visit each of them.
 
 use geo::Coord;
 

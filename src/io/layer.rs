@@ -9,7 +9,7 @@ use geo::{Coord, CoordsIter, Polygon};
 use super::dates::column::Style;
 use super::feature::{Feature, Field, Value, Visitor, field_names, position_named};
 use super::geometry::edges::Edges;
-use super::geometry::{Census, Geometry, GeometryType, Shape, xy};
+use super::geometry::{Census, Geometry, Shape, xy};
 use super::read::condition::Selection;
 use super::read::{self, Opened};
 use super::reader::{GeometryNotes, Request, Role};
@@ -431,13 +431,6 @@ impl Layer {
     /// Reads the points, with their ids if wanted, and the values of the fields at `columns`.
     pub(crate) fn points(&self, with_ids: bool, columns: &[usize]) -> Result<Points> {
         let _task = self.progress.start("Reading", 0);
-        if columns.is_empty()
-            && self.left_out.is_empty()
-            && self.copies.is_empty()
-            && let Some(points) = self.plain_points(with_ids)
-        {
-            return Ok(points);
-        }
         let mut points = Points {
             columns: vec![Vec::new(); columns.len()],
             unplaced_columns: vec![Vec::new(); columns.len()],
@@ -472,34 +465,6 @@ impl Layer {
             return Err(self.blame(self.why_no_points(&points)));
         }
         Ok(points)
-    }
-
-    fn plain_points(&self, with_ids: bool) -> Option<Points> {
-        if self
-            .request
-            .source
-            .geometry_type
-            .is_some_and(|wanted| wanted != GeometryType::Point)
-        {
-            return None;
-        }
-        let mut plain = self
-            .opened
-            .reader
-            .plain_points(with_ids || self.selection.is_some())?;
-        if self.selection.is_some() {
-            let rows = plain.ids.into_iter().zip(plain.coords);
-            (plain.ids, plain.coords) = rows.filter(|&(id, _)| self.is_selected(id)).unzip();
-        }
-        if plain.coords.is_empty() || !plain.coords.iter().all(|&p| limits::is_usable(p)) {
-            return None;
-        }
-        Some(Points {
-            coords: plain.coords,
-            ids: plain.ids,
-            census: plain.census,
-            ..Points::default()
-        })
     }
 
     fn why_no_points(&self, points: &Points) -> Error {

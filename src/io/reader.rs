@@ -3,16 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use geo::Coord;
-
 use super::feature::{Field, Visitor};
 use super::geometry::edges::Edges;
-use super::geometry::{Census, GeometryType};
 use super::memory::MemoryLayer;
 use super::raster::memory::MemoryRaster;
 use super::source::{Decimal, Source};
 use crate::base::error::{Error, Result};
-use crate::base::lists;
 use crate::base::spelling::rename_options;
 use crate::base::warning::Warning;
 use crate::crs::system::Crs;
@@ -131,36 +127,6 @@ impl Request {
     }
 }
 
-/// Every feature of a layer, where each is one point.
-#[derive(Debug, PartialEq)]
-pub(crate) struct PlainPoints {
-    pub coords: Vec<Coord>,
-    /// Empty unless asked for.
-    pub ids: Vec<i64>,
-    pub census: Census,
-}
-
-impl PlainPoints {
-    pub(crate) fn new(coords: Vec<Coord>) -> Self {
-        Self {
-            coords,
-            ids: Vec::new(),
-            census: Census::of(GeometryType::Point),
-        }
-    }
-
-    /// The points of several pieces, one after the other.
-    pub(crate) fn joined(pieces: &[Self]) -> Self {
-        let coords: Vec<_> = pieces.iter().map(|piece| &piece.coords[..]).collect();
-        let ids: Vec<_> = pieces.iter().map(|piece| &piece.ids[..]).collect();
-        let mut all = Self::new(lists::joined(&coords));
-        all.ids = lists::joined(&ids);
-        all.census.z = pieces.iter().any(|piece| piece.census.z);
-        all.census.m = pieces.iter().any(|piece| piece.census.m);
-        all
-    }
-}
-
 /// What a format says of its geometry, beyond the CRS.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct GeometryNotes {
@@ -206,11 +172,6 @@ pub(crate) trait Reader: Send + Sync {
 
     fn passes_over(&self, _id: i64) -> bool {
         false
-    }
-
-    /// A shortcut that gives what `scan` would, or `None` on meeting anything unusual.
-    fn plain_points(&self, _ids: bool) -> Option<PlainPoints> {
-        None
     }
 
     /// Whether the ids are stored in the file, and not just positions in it.

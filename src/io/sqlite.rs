@@ -106,11 +106,6 @@ impl Reading {
         })
     }
 
-    /// One more connection like it. [`open_read_only`] would look at the file, and so end the locks.
-    pub(crate) fn another(&self) -> rusqlite::Result<Self> {
-        Self::open(self.uri.clone())
-    }
-
     /// Lets another connection read the file as its `schema`. It must be detached before this one closes.
     pub(crate) fn attach_to(&self, db: &Connection, schema: &str) -> rusqlite::Result<()> {
         db.busy_timeout(PATIENCE)?;

@@ -12,7 +12,6 @@ use super::labels::tidy;
 use super::options::StudyOptions;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
-use crate::base::lists::copy_of;
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, count, counted, listed};
@@ -212,7 +211,7 @@ impl PointLayer {
         let mut originals = OnceLock::new();
         if extras.originals {
             originals = Originals {
-                coords: copy_of(&coords),
+                coords: coords.clone(),
                 ids: repeated(points.ids, &copies),
             }
             .into();

@@ -2,7 +2,6 @@
 
 use geo::Coord;
 
-use crate::base::lists::filled;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Selection;
@@ -49,8 +48,8 @@ impl Annotations {
         };
         Self {
             k,
-            neighbours: filled(nobody, rows * k),
-            places: filled(outside, if with_window { rows } else { 0 }),
+            neighbours: vec![nobody; rows * k],
+            places: vec![outside; if with_window { rows } else { 0 }],
             ends: Vec::new(),
             counts: Vec::new(),
         }

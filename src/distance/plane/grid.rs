@@ -6,7 +6,6 @@ use std::ops::Range;
 
 use geo::Coord;
 
-use crate::base::vectors::with_wide_vectors;
 use crate::geometry::planar::{Bounds, lesser, norm2};
 
 /// Candidates compared at once. Reading past the end of a cell is harmless, since what follows
@@ -215,32 +214,25 @@ impl Grid {
         let mut rows = [[[0; 2]; 3]; BLOCK];
         let mut least = [[0.0; 4]; BLOCK];
         let sure2 = (0.99 * self.side).powi(2);
-        with_wide_vectors(
-            #[inline(always)]
-            || {
-                for (first, distances) in (0..).step_by(BLOCK).zip(distances.chunks_mut(BLOCK)) {
-                    let positions = first..first + distances.len();
-                    for (position, rows) in positions.clone().zip(&mut rows) {
-                        *rows = self.rows_about(query(position).0);
-                    }
-                    for ((position, rows), least) in positions.clone().zip(&rows).zip(&mut least) {
-                        let (p, own) = query(position);
-                        *least = self.least_in(rows, p, own);
-                    }
-                    for ((position, &[a, b, c, d]), distance) in
-                        positions.zip(&least).zip(distances)
-                    {
-                        let best2 = lesser(lesser(a, b), lesser(c, d));
-                        *distance = if best2 <= sure2 {
-                            best2.sqrt()
-                        } else {
-                            let (p, own) = query(position);
-                            self.widen(p, own, best2)
-                        };
-                    }
-                }
-            },
-        );
+        for (first, distances) in (0..).step_by(BLOCK).zip(distances.chunks_mut(BLOCK)) {
+            let positions = first..first + distances.len();
+            for (position, rows) in positions.clone().zip(&mut rows) {
+                *rows = self.rows_about(query(position).0);
+            }
+            for ((position, rows), least) in positions.clone().zip(&rows).zip(&mut least) {
+                let (p, own) = query(position);
+                *least = self.least_in(rows, p, own);
+            }
+            for ((position, &[a, b, c, d]), distance) in positions.zip(&least).zip(distances) {
+                let best2 = lesser(lesser(a, b), lesser(c, d));
+                *distance = if best2 <= sure2 {
+                    best2.sqrt()
+                } else {
+                    let (p, own) = query(position);
+                    self.widen(p, own, best2)
+                };
+            }
+        }
         distances
     }
 

@@ -217,20 +217,7 @@ impl Window {
     /// [`Window::boundary_distance`] for many points.
     #[cfg(feature = "formats")]
     pub(crate) fn boundary_distances(&self, points: &[Coord]) -> Vec<f64> {
-        use rayon::prelude::*;
-
-        let nearby = match self.1 {
-            None => {
-                super::nearby_edges::NearbyEdges::new(&self.0.boundary, self.bounds(), points.len())
-            }
-            Some(_) => None,
-        };
-        let searched = |p: Coord| self.boundary_distance(p);
-        let Some(nearby) = nearby else {
-            return super::strips::measure_each(points, searched);
-        };
-        let listed = |&p: &Coord| nearby.distance2(p).map_or_else(|| searched(p), f64::sqrt);
-        points.par_iter().map(listed).collect()
+        super::strips::measure_each(points, |p| self.boundary_distance(p))
     }
 
     /// The boundary distance in the plane, if it is below `limit`. Far from the boundary this costs

@@ -35,7 +35,7 @@ pub(crate) fn decode(mut wkb: &[u8]) -> Result<Option<Geometry>> {
 /// What nearly every point is, which needs no parser: little-endian, with x and y alone. An empty
 /// one is stored as NaN.
 #[inline]
-pub(in crate::io) fn plain_point(wkb: &[u8]) -> Option<Coord> {
+fn plain_point(wkb: &[u8]) -> Option<Coord> {
     let (x, y) = wkb.strip_prefix(&PLAIN_POINT)?.split_first_chunk()?;
     Some(Coord {
         x: f64::from_le_bytes(*x),

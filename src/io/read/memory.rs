@@ -8,7 +8,7 @@ use crate::crs::system::Crs;
 use crate::io::feature::{Feature, Field, Visitor};
 use crate::io::geometry::{Geometry, Shape, vertex};
 use crate::io::memory::{Locations, MemoryLayer};
-use crate::io::reader::{GeometryNotes, PlainPoints, Reader, Request};
+use crate::io::reader::{GeometryNotes, Reader, Request};
 
 pub(super) struct Memory {
     layer: Arc<MemoryLayer>,
@@ -65,17 +65,6 @@ impl Reader for Memory {
             visit(&mut feature)?;
         }
         Ok(())
-    }
-
-    fn plain_points(&self, ids: bool) -> Option<PlainPoints> {
-        let Locations::Points(coords) = &self.layer.locations else {
-            return None;
-        };
-        let mut points = PlainPoints::new(coords.clone());
-        if ids {
-            points.ids.clone_from(&self.layer.ids);
-        }
-        Some(points).filter(|_| !coords.is_empty())
     }
 
     fn geometry_notes(&self) -> GeometryNotes {

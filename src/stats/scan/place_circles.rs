@@ -13,7 +13,6 @@ use super::likelihood::Likelihood;
 use super::thresholds::Thresholds;
 use super::{Candidate, Largest};
 use crate::base::error::Result;
-use crate::base::vectors::with_wide_vectors;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::network::Network;
 use crate::distance::network::sites::NetworkSites;
@@ -261,10 +260,7 @@ impl PlaceCircles {
     ) -> [f64; AT_ONCE] {
         let lowest = [thresholds.floor; AT_ONCE];
         let best_about = |mut best: [f64; AT_ONCE], steps: &Vec<Step>| {
-            with_wide_vectors(
-                #[inline(always)]
-                || self.walk(steps, counts, (likelihood, thresholds), &mut best),
-            );
+            self.walk(steps, counts, (likelihood, thresholds), &mut best);
             best
         };
         let higher =

@@ -1,6 +1,5 @@
 //! Geometry as a GeoPackage stores it, and the SQL functions on it that views and conditions use.
 
-use geo::Coord;
 use rusqlite::Connection;
 use rusqlite::functions::{Context, FunctionFlags};
 use rusqlite::types::ValueRef;
@@ -33,15 +32,6 @@ pub(super) fn decode(value: ValueRef) -> Result<Option<Geometry>> {
     } else {
         wkb::decode(body)
     }
-}
-
-/// The shortcut for what nearly every point is: little-endian, flat and without an envelope.
-#[inline]
-pub(super) fn plain_point(value: ValueRef) -> Option<Coord> {
-    let ValueRef::Blob([b'G', b'P', _, 1, _, _, _, _, body @ ..]) = value else {
-        return None;
-    };
-    wkb::plain_point(body).filter(|point| !point.x.is_nan())
 }
 
 /// The least that those functions need: no envelope, and no CRS.

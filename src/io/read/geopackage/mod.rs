@@ -2,7 +2,6 @@
 
 pub(super) mod blob;
 mod contents;
-mod points;
 
 use std::path::Path;
 
@@ -15,7 +14,7 @@ use crate::crs::system::Crs;
 use crate::io::choose::{Holds, Listed, choose};
 use crate::io::errors::{changed, damaged};
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor, is_named_key};
-use crate::io::reader::{PlainPoints, Reader, Request, StoredTable};
+use crate::io::reader::{Reader, Request, StoredTable};
 use crate::io::sqlite::{Reading, has_table, open_read_only, quoted};
 
 pub(super) struct GeoPackage {
@@ -188,10 +187,6 @@ impl Reader for GeoPackage {
             return Err(changed());
         }
         Ok(())
-    }
-
-    fn plain_points(&self, with_ids: bool) -> Option<PlainPoints> {
-        points::read(self, with_ids)
     }
 
     fn has_own_ids(&self) -> bool {

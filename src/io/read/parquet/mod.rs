@@ -6,7 +6,6 @@ mod location;
 mod part;
 mod shapes;
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -22,7 +21,7 @@ use crate::crs::system::Crs;
 use crate::geometry::planar::Bounds;
 use crate::io::choose::check_single_layer;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
-use crate::io::reader::{GeometryNotes, PlainPoints, Reader, Request};
+use crate::io::reader::{GeometryNotes, Reader, Request};
 
 /// The first and the last bytes of a file.
 pub(super) const MAGIC: &[u8] = b"PAR1";
@@ -47,15 +46,11 @@ struct Member {
     label: Option<String>,
 }
 
-/// A large row group is read in pieces of so many rows, so that threads can share it.
-const PIECE: usize = 250_000;
-
-/// A row group, or a piece of one. A row's id is its position in the whole layer, from 0.
+/// A row group. A row's id is its position in the whole layer, from 0.
 struct Group {
     member: usize,
     index: usize,
-    /// Its rows among those of the whole row group.
-    rows: Range<usize>,
+    rows: usize,
     first_id: usize,
     is_passed_over: bool,
 }
@@ -99,15 +94,15 @@ impl Parquet {
         let mut first_id = 0;
         for (member, Member { part, .. }) in parts.iter().enumerate() {
             for index in 0..part.metadata().num_row_groups() {
-                let all = part.rows_in(index);
-                groups.extend((0..all).step_by(PIECE).map(|start| Group {
+                let rows = part.rows_in(index);
+                groups.push(Group {
                     member,
                     index,
-                    rows: start..all.min(start + PIECE),
-                    first_id: first_id + start,
+                    rows,
+                    first_id,
                     is_passed_over: false,
-                }));
-                first_id += all;
+                });
+                first_id += rows;
             }
         }
         let mut layer = Self {
@@ -156,11 +151,7 @@ impl Parquet {
         }));
         let mut feature = Feature::default();
         let mut ids = group.first_id..;
-        for batch in member
-            .part
-            .batches(group.index, group.rows.clone(), &columns)
-            .map_err(blame)?
-        {
+        for batch in member.part.batches(group.index, &columns).map_err(blame)? {
             let batch = batch.map_err(blame)?;
             let cells = wanted.iter().map(|&at| match &member.sources[at] {
                 FieldSource::Column(column) => batch.values(*column),
@@ -203,30 +194,6 @@ impl Parquet {
         let Member { part, location, .. } = &self.parts[group.member];
         location.bounds(part, group.index)
     }
-
-    /// The points of a row group and their ids, unless a row has anything else.
-    fn points_of(&self, group: &Group, with_ids: bool) -> Option<PlainPoints> {
-        let Member { part, location, .. } = &self.parts[group.member];
-        let mut coords = Vec::with_capacity(group.rows.len());
-        for batch in part
-            .batches(
-                group.index,
-                group.rows.clone(),
-                &location.encoding.columns(),
-            )
-            .ok()?
-        {
-            coords.extend(shapes::points(&batch.ok()?, location)?);
-        }
-        let count = if with_ids { coords.len() } else { 0 };
-        coords
-            .iter()
-            .all(|p| !p.x.is_nan() && !p.y.is_nan())
-            .then(|| PlainPoints {
-                ids: (group.first_id as i64..).take(count).collect(),
-                ..PlainPoints::new(coords)
-            })
-    }
 }
 
 impl Reader for Parquet {
@@ -256,18 +223,11 @@ impl Reader for Parquet {
         groups.try_for_each(|group| self.scan_group(group, fields, &mut *visit))
     }
 
-    fn plain_points(&self, ids: bool) -> Option<PlainPoints> {
-        let groups = self.groups.par_iter().filter(|group| !group.is_passed_over);
-        let pieces = groups.map(|group| self.points_of(group, ids));
-        let points = PlainPoints::joined(&pieces.collect::<Option<Vec<_>>>()?);
-        Some(points).filter(|points| !points.coords.is_empty())
-    }
-
     fn bounded_rows(&self) -> usize {
         self.groups
             .iter()
             .filter(|group| self.bounds_of(group).is_some())
-            .map(|group| group.rows.len())
+            .map(|group| group.rows)
             .sum()
     }
 
@@ -279,7 +239,7 @@ impl Reader for Parquet {
             .iter()
             .zip(&far)
             .filter(|(_, far)| **far)
-            .map(|(group, _)| group.rows.len())
+            .map(|(group, _)| group.rows)
             .sum();
         // If all are far, the points are needed to say why they miss the window.
         if rows < least_rows || !far.contains(&false) {

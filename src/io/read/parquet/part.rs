@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -188,7 +187,7 @@ impl Part {
     /// The first value of a column of bytes that is not null.
     pub(super) fn first_bytes(&self, column: usize) -> Result<Option<Vec<u8>>> {
         for group in 0..self.metadata().num_row_groups() {
-            for batch in self.batches(group, 0..self.rows_in(group), &[column])? {
+            for batch in self.batches(group, &[column])? {
                 if let Some(Value::Bytes(bytes)) = batch?
                     .values(column)?
                     .into_iter()
@@ -220,12 +219,10 @@ impl Part {
             .find(|chunk| chunk.column_path().parts() == path)
     }
 
-    /// Some rows of some columns of a row group. Each call has its own handle, so that threads share
-    /// no position in the file.
+    /// Some columns of a row group, a few thousand rows at a time.
     pub(super) fn batches(
         &self,
         group: usize,
-        rows: Range<usize>,
         columns: &[usize],
     ) -> Result<impl Iterator<Item = Result<Batch<'_>>>> {
         let file = File::open(&self.path).map_err(unreadable)?;
@@ -238,13 +235,12 @@ impl Part {
                 columns.iter().copied(),
             ))
             .with_row_groups(vec![group])
-            .with_batch_size(BATCH)
-            .with_offset(rows.start)
-            .with_limit(rows.len());
+            .with_batch_size(BATCH);
+        let rows = self.rows_in(group);
         let mut reader = decoding(|| builder.build())?;
-        Ok(rows.clone().step_by(BATCH).map(move |start| {
+        Ok((0..rows).step_by(BATCH).map(move |start| {
             let arrays = decoding(|| Ok(reader.next().transpose()?))?;
-            let arrays = arrays.filter(|arrays| arrays.num_rows() == BATCH.min(rows.end - start));
+            let arrays = arrays.filter(|arrays| arrays.num_rows() == BATCH.min(rows - start));
             Ok(Batch {
                 part: self,
                 columns: columns.clone(),

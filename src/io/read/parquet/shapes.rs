@@ -2,7 +2,6 @@
 
 use arrow_array::cast::AsArray;
 use arrow_schema::DataType;
-use geo::Coord;
 use serde_json::Value as Json;
 
 use super::location::{Encoding, Location};
@@ -11,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::io::arrow::read::{cast, json};
 use crate::io::errors::damaged;
 use crate::io::feature::Value;
-use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex, vertex, wkb};
+use crate::io::geometry::{Geometry, GeometryType, Shape, Vertex, wkb};
 
 /// A fault in one row's geometry is that row's alone.
 pub(super) fn of(batch: &Batch, location: &Location) -> Result<Vec<Result<Option<Geometry>>>> {
@@ -34,45 +33,28 @@ pub(super) fn of(batch: &Batch, location: &Location) -> Result<Vec<Result<Option
             let rows = json(batch.array(column), &batch.part.columns[column].field)?;
             rows.iter().map(|row| native(row, kind)).collect()
         }
-        Encoding::Pair(_) => {
-            let points = points(batch, location).unwrap_or_default().into_iter();
-            points
-                .map(|p| Ok(Geometry::flat(Shape::Point(vertex(p)))))
+        Encoding::Pair([x, y]) => {
+            // A missing coordinate is NaN, and a long decimal comes as its digits.
+            let number = |value: Value| {
+                value
+                    .as_number()
+                    .or_else(|| value.text().parse().ok())
+                    .unwrap_or(f64::NAN)
+            };
+            let places = batch.values(x)?.into_iter().zip(batch.values(y)?);
+            places
+                .map(|(x, y)| {
+                    Ok(Geometry::flat(Shape::Point([
+                        number(x),
+                        number(y),
+                        0.0,
+                        0.0,
+                    ])))
+                })
                 .collect()
         }
         Encoding::Cells => vec![Ok(None); batch.rows()],
     })
-}
-
-/// The place of each row, unless one of them is anything but a flat point. A missing coordinate is NaN.
-pub(super) fn points(batch: &Batch, location: &Location) -> Option<Vec<Coord>> {
-    // A long decimal comes as its digits.
-    let number = |value: &Value| {
-        value
-            .as_number()
-            .or_else(|| value.text().parse().ok())
-            .unwrap_or(f64::NAN)
-    };
-    match location.encoding {
-        Encoding::Wkb(column) => {
-            let blobs = cast(batch.array(column), &DataType::Binary).ok()?;
-            blobs
-                .as_binary::<i32>()
-                .iter()
-                .map(|blob| wkb::plain_point(blob?))
-                .collect()
-        }
-        Encoding::Pair([x, y]) => {
-            let [x, y] = [batch.values(x).ok()?, batch.values(y).ok()?];
-            Some(
-                x.iter()
-                    .zip(&y)
-                    .map(|(x, y)| (number(x), number(y)).into())
-                    .collect(),
-            )
-        }
-        _ => None,
-    }
 }
 
 fn native(json: &Json, kind: GeometryType) -> Result<Option<Geometry>> {

@@ -6,8 +6,6 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
 use super::code_page::CodePage;
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
@@ -20,8 +18,6 @@ use crate::io::read::text;
 const DELETED: u8 = b'*';
 /// More than the longest row, whose size has 16 bits.
 const BUFFER_BYTES: usize = 1 << 17;
-/// What one thread searches for deleted rows at a time.
-const PIECE_BYTES: usize = 1 << 21;
 
 pub(super) struct Dbf {
     pub path: PathBuf,
@@ -161,30 +157,6 @@ impl Dbf {
         Ok(self.fields.get_or_init(|| fields))
     }
 
-    pub(super) fn count_if_none_deleted(&self) -> Option<usize> {
-        // Only one byte of a row matters, but the table is often several times the size of the points.
-        let rows_in_piece = (PIECE_BYTES / self.row_size) as u64;
-        let is_clean = |piece: u64| -> Result<bool> {
-            let first = piece * rows_in_piece;
-            let mut file = self.open_at(first)?;
-            let mut left = (self.count - first).min(rows_in_piece) as usize;
-            let mut bytes = vec![0; BUFFER_BYTES];
-            while left > 0 {
-                let count = left.min(BUFFER_BYTES / self.row_size);
-                let rows = &mut bytes[..count * self.row_size];
-                file.read_exact(rows).map_err(unreadable)?;
-                if rows.chunks(self.row_size).any(|row| row[0] == DELETED) {
-                    return Ok(false);
-                }
-                left -= count;
-            }
-            Ok(true)
-        };
-        let pieces = (0..self.count.div_ceil(rows_in_piece)).into_par_iter();
-        let are_clean = pieces.all(|piece| is_clean(piece).unwrap_or(false));
-        are_clean.then_some(self.count as usize)
-    }
-
     fn open_at(&self, row: u64) -> Result<File> {
         let mut file = File::open(&self.path).map_err(unreadable)?;
         let start = self.header_size + row * self.row_size as u64;
@@ -314,44 +286,6 @@ impl Numbers {
             (true, false) => FieldKind::Real,
             (false, true) => FieldKind::Int64,
             (false, false) => declared,
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_deleted_row_is_seen_at_either_end_of_any_piece() {
-        const ROW: usize = 1000;
-        const ROWS: usize = 5000;
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("wide.dbf");
-        let count_with_mark_at = |offset: usize| {
-            let mut bytes = vec![0; 32];
-            bytes[4..8].copy_from_slice(&(ROWS as u32).to_le_bytes());
-            bytes[8] = 33;
-            bytes[10..12].copy_from_slice(&(ROW as u16).to_le_bytes());
-            bytes.push(b'\r');
-            bytes.resize(33 + ROWS * ROW, b' ');
-            bytes[33 + offset] = DELETED;
-            std::fs::write(&path, bytes).unwrap();
-            Dbf::open(&path, None, None)
-                .unwrap()
-                .count_if_none_deleted()
-        };
-        let [in_buffer, in_piece] = [BUFFER_BYTES / ROW, PIECE_BYTES / ROW];
-        for row in [
-            0,
-            in_buffer - 1,
-            in_buffer,
-            in_piece - 1,
-            in_piece,
-            ROWS - 1,
-        ] {
-            assert_eq!(count_with_mark_at(row * ROW), None, "row {row}");
-            assert_eq!(count_with_mark_at(row * ROW + 1), Some(ROWS), "row {row}");
         }
     }
 }

@@ -23,7 +23,7 @@ use crate::io::choose::check_single_layer;
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Feature, Field, Visitor};
 use crate::io::paths::extension;
-use crate::io::reader::{PlainPoints, Reader, Request};
+use crate::io::reader::{Reader, Request};
 use crate::io::sidecars;
 
 pub(super) struct Shapefile {
@@ -152,19 +152,6 @@ impl Reader for Shapefile {
         self.has_nested_shells
             .store(shapes.has_nested_shells, Relaxed);
         Ok(())
-    }
-
-    fn plain_points(&self, ids: bool) -> Option<PlainPoints> {
-        let (coords, rows) = rayon::join(
-            || shp::plain_points(&self.shp, self.shx.as_deref()),
-            || self.dbf.as_ref().map(Dbf::count_if_none_deleted),
-        );
-        let coords = coords.filter(|coords| rows.is_none_or(|rows| rows == Some(coords.len())))?;
-        let mut points = PlainPoints::new(coords);
-        if ids {
-            points.ids = (0..points.coords.len() as i64).collect();
-        }
-        Some(points)
     }
 
     fn warnings(&self, attributes: bool) -> Vec<Warning> {

@@ -1,12 +1,8 @@
 //! Finds the records of a `.shp` by its `.shx`, with every size checked before it is believed.
-//!
-//! A file of plain points has a shortcut, which a test holds equal to the general reader.
 
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
-
-use geo::Coord;
 
 use super::record;
 use crate::base::error::Result;
@@ -74,35 +70,6 @@ fn open(path: &Path) -> Result<(BufReader<File>, Length)> {
 /// A big-endian length in 16-bit words, as bytes.
 fn words(bytes: &[u8]) -> u64 {
     2 * u64::from(u32::from_be_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]))
-}
-
-/// The coordinates, if the file is nothing but two-dimensional points in the order of its index.
-pub(super) fn plain_points(shp: &Path, shx: Option<&Path>) -> Option<Vec<Coord>> {
-    const RECORD: u64 = 28;
-    /// A length of 10 words, then the type of a point.
-    const POINT: [u8; 8] = [0, 0, 0, 10, 1, 0, 0, 0];
-    let (mut shp, length) = open(shp).ok()?;
-    let (mut shx, index_length) = open(shx?).ok()?;
-    let count = (index_length.believed().ok()? - HEADER) / 8;
-    if count == 0 || length.actual != HEADER + count * RECORD {
-        return None;
-    }
-    let mut coords = Vec::with_capacity(count as usize);
-    let mut record = [0; RECORD as usize];
-    let mut entry = [0; 8];
-    for position in 0..count {
-        shp.read_exact(&mut record)
-            .and_then(|()| shx.read_exact(&mut entry))
-            .ok()?;
-        if record[4..12] != POINT || words(&entry) != HEADER + position * RECORD {
-            return None;
-        }
-        coords.push(Coord {
-            x: f64::from_le_bytes(*record[12..].first_chunk()?),
-            y: f64::from_le_bytes(*record.last_chunk()?),
-        });
-    }
-    Some(coords)
 }
 
 pub(super) struct Shapes {
