@@ -398,7 +398,7 @@ fn mutated_files_are_read_or_refused_without_a_panic() {
 }
 
 #[test]
-fn a_large_geopackage_gives_its_points_whatever_another_program_does_to_it() {
+fn sqlite_confirms_the_index_of_a_large_geopackage() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("many.gpkg");
     let point = |id: i64| {

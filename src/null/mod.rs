@@ -13,6 +13,8 @@ pub(crate) mod rounding;
 pub(crate) mod segments;
 pub(crate) mod shifts;
 pub(crate) mod shuffled;
+#[cfg(test)]
+mod tests;
 pub(crate) mod uniform;
 pub(crate) mod urn;
 #[cfg(feature = "formats")]

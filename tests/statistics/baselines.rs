@@ -7,6 +7,7 @@ use crate::towns::{BASELINES, Kind, Town, rejections};
 use crate::{rough, with_nsim};
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn each_baseline_raises_few_false_alarms_and_has_power() {
     for kind in BASELINES {
         let rate = rejections(kind, 400, 0.0, 150, Some(99));
@@ -19,6 +20,7 @@ fn each_baseline_raises_few_false_alarms_and_has_power() {
 }
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn rough_baselines_raise_few_false_alarms_and_have_power() {
     for (name, trial) in rough::SITUATIONS {
         // The mean distance raises from 30% to 100% in most of these.

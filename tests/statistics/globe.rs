@@ -59,6 +59,7 @@ pub fn false_alarms(region: Region, n: usize, patterns: u64, nsim: Option<usize>
 }
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn random_points_on_the_globe_are_seldom_called_anything_else() {
     for (name, region) in REGIONS {
         let (_, rate) = false_alarms(region, 40, 200, Some(99));

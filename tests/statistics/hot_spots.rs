@@ -7,6 +7,7 @@ use crate::towns::{Kind, scan_alarms};
 use crate::with_nsim;
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn a_scan_raises_few_false_alarms_and_finds_what_was_planted() {
     for kind in [Kind::Uniform, Kind::Polygons, Kind::Controls] {
         // With 19 simulations at this level, an exact test has a rate of 5%. One of 15% would pass

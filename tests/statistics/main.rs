@@ -104,6 +104,7 @@ proptest! {
 
 /// The quick form of the calibration. With 199 simulations the exact rate is 4%.
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn random_patterns_raise_few_false_alarms() {
     for setting in calibration::settings() {
         let sizes: &[usize] = if setting.sizes.contains(&10) {
@@ -123,6 +124,7 @@ fn random_patterns_raise_few_false_alarms() {
 }
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn the_tests_for_large_patterns_raise_few_false_alarms() {
     let settings = calibration::settings();
     for (setting, wanted) in [
@@ -141,6 +143,7 @@ fn the_tests_for_large_patterns_raise_few_false_alarms() {
 }
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn envelopes_are_tests_with_power() {
     let rates = calibration::envelope_alarms(Process::Random, 100, 200, 99, Some(30));
     assert!(
@@ -408,6 +411,7 @@ fn impossible_input_is_refused() {
 
 #[cfg(feature = "formats")]
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn tests_along_streets_raise_few_false_alarms_and_have_power() {
     for (name, finds, follows_traffic) in streets::TESTS {
         let rate = streets::rate(finds, follows_traffic, false, 30, 39);
@@ -419,6 +423,7 @@ fn tests_along_streets_raise_few_false_alarms_and_have_power() {
 
 #[cfg(feature = "formats")]
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn tests_in_time_raise_few_false_alarms_and_have_power() {
     for (name, finds, plant) in seasons::TESTS {
         let rate = seasons::rate(finds, None, 30, 39);

@@ -8,6 +8,7 @@ use crate::towns::{Kind, Town, near_first_alarms, near_rejections, type_rejectio
 use crate::with_nsim;
 
 #[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
 fn near_and_types_raise_few_false_alarms_and_have_power() {
     for kind in [Kind::Uniform, Kind::Streets, Kind::Controls] {
         let rate = near_rejections(kind, 60, 0.0, 200, Some(99));
