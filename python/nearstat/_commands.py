@@ -60,7 +60,6 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
-    test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window
@@ -177,7 +176,6 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     plot: Draw the curves in this picture
     table: Write the curves as a table
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
-    test: With mean-distance, envelopes also test distances below the size of a baseline's areas
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
     """
@@ -225,7 +223,6 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
-    test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window
@@ -506,6 +503,7 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     spread: Clustered: the standard deviation about a centre [default: 0.1·√(area/clusters)]
     min_distance: Regular: the least distance between points [default: 0.65·√(area/n)]
     window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
     units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
     crs: The projected CRS to measure in, instead of the automatic choice
@@ -516,7 +514,6 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
     window: A polygon file, or XMIN,YMIN,XMAX,YMAX
-    window_crs: Declare or override the window's CRS
     seed: The seed; the same one gives the same points
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
@@ -570,7 +567,6 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
     alternative: The departure from chance to look for. Envelopes are always two-sided
-    test: What the verdict rests on: the statistic that suits the baseline, or the mean distance
     by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
     zones: Test each value of this field of the window's layer as a zone of its own
     per: Test the points of each period apart, by their dates, in one window

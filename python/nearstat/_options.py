@@ -57,7 +57,6 @@ class Analyze(TypedDict, total=False):
     nsim: int | None
     seed: int | None
     alpha: float | None
-    test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
     per: Literal["week", "month", "quarter", "year"] | None
@@ -157,7 +156,6 @@ class Curves(TypedDict, total=False):
     plot: File | None
     table: File | None
     overwrite: bool | None
-    test: Literal["auto", "mean-distance"] | None
     precision: int | None
     threads: int | None
 
@@ -199,7 +197,6 @@ class Near(TypedDict, total=False):
     nsim: int | None
     seed: int | None
     alpha: float | None
-    test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
     per: Literal["week", "month", "quarter", "year"] | None
@@ -405,6 +402,7 @@ class Simulate(TypedDict, total=False):
     spread: Distance | None
     min_distance: Distance | None
     window_layer: str | None
+    window_crs: Crs | None
     buffer: Distance | None
     units: Literal["m", "km", "ft", "us-ft", "mi"] | None
     crs: Crs | None
@@ -415,7 +413,6 @@ class Simulate(TypedDict, total=False):
     output_layer: str | None
     overwrite: bool | None
     window: Layer | None
-    window_crs: Crs | None
     seed: int | None
     precision: int | None
     threads: int | None
@@ -464,7 +461,6 @@ class Batch(TypedDict, total=False):
     seed: int | None
     alpha: float | None
     alternative: Literal["two-sided", "clustered", "regular", "near", "far"] | None
-    test: Literal["auto", "mean-distance"] | None
     by: str | None
     zones: str | None
     per: Literal["week", "month", "quarter", "year"] | None
