@@ -19,11 +19,7 @@ pub(crate) const LARGE: usize = 20_000;
 
 /// Which departures from randomness a test looks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "alternative")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[cfg_attr(feature = "command", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -118,11 +114,7 @@ impl Expectation {
 
 /// The conclusion of a test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "verdict")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Verdict {
@@ -167,11 +159,7 @@ impl Verdict {
 
 /// How a p-value was found. `docs/methods.md` defines each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "method")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
@@ -287,11 +275,7 @@ impl TestOptions {
 
 /// The headline test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "test")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Test {
     /// How the p-value was found.

@@ -5,11 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// What a test's p and verdict come from. It follows from the kind of input alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "statistic")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Statistic {
@@ -73,11 +69,7 @@ impl Statistic {
 
 /// How a test measured its distances.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "distance")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Distance {
@@ -90,11 +82,7 @@ pub enum Distance {
 
 /// How far the data stand from chance at one scale, in standard deviations.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "scale_score")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ScaleScore {
     /// A distance, or for case neighbours their number.
@@ -109,11 +97,7 @@ pub struct ScaleScore {
 
 /// The size of an effect at the scale that won, as a count.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "effect")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Effect {
     /// The points in the most crowded group of areas, the cases among the cases' neighbours, or the

@@ -4,11 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Nearest-neighbour distances in brief. Quartiles interpolate linearly, as R's default does.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "distances")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Distances {
     /// The shortest.

@@ -12,11 +12,7 @@ use crate::stats::summary::Distances;
 
 /// The uncorrected index for the neighbours of one order.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "order")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Order {
     /// 1 for the nearest neighbour, 2 for the next, and so on.

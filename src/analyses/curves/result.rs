@@ -63,11 +63,7 @@ impl Function {
 
 /// An edge correction for a [`Function`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "estimator")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Estimator {
@@ -117,11 +113,7 @@ impl Default for CurveOptions {
 
 /// A range of r over which a curve is outside its band.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "departure")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Departure {
     /// What the side that it leaves on means for this function.
@@ -134,11 +126,7 @@ pub struct Departure {
 
 /// Where the curves of random patterns lie.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "envelope")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Envelope {
     /// The estimator that the band is for.
@@ -177,11 +165,7 @@ impl Envelope {
 
 /// One function at each r, under each estimator that it has.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "curve")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Curve {
     /// Which function it is.

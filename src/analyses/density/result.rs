@@ -62,11 +62,7 @@ pub struct Density {
 
 /// A cell of a surface.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "peak")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Peak {
     /// Its x, in the coordinates that the points came in.

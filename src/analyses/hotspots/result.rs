@@ -49,11 +49,7 @@ impl Default for ScanOptions {
 
 /// A circle that holds more points than chance would put in any.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "hot_spot")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct HotSpot {
     /// 1 for the most likely.

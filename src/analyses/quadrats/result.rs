@@ -32,11 +32,7 @@ pub struct QuadratOptions {
 
 /// Pearson's χ² of the counts, with the p-value of its distribution.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "chi_square")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ChiSquare {
     /// The sum of the squared residuals.
@@ -50,11 +46,7 @@ pub struct ChiSquare {
 
 /// A cell in which chance could put a point.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "quadrat")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Quadrat {
     /// From 1 at the top.

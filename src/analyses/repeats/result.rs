@@ -20,11 +20,7 @@ pub struct RepeatOptions {
 
 /// Some cells of the table, by the distances and the days that they span.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "closeness")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Closeness {
     /// From the first, up to but not including the second. Both are 0 for the same place.

@@ -7,11 +7,7 @@ use crate::stats::hypothesis::{Test, Verdict};
 
 /// How often the nearest neighbour of one type is of another.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "type_pair")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct TypePair {
     /// As "oak to birch".
@@ -47,11 +43,7 @@ pub struct TypePair {
 
 /// A type with the number of its points.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "type_count")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct TypeCount {
     /// The type.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use heck::ToSnakeCase;
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use schemars::{Schema, json_schema};
@@ -14,6 +15,7 @@ pub(super) fn document() -> String {
     let mut generator = SchemaSettings::draft2020_12()
         .for_serialize()
         .with_transform(RecursiveTransform(allow_later_keys_to_be_absent))
+        .with_transform(RecursiveTransform(refer_in_snake_case))
         .into_generator();
     let mut forms: BTreeMap<&str, Vec<Schema>> = BTreeMap::new();
     for definition in ANALYSES {
@@ -41,7 +43,10 @@ pub(super) fn document() -> String {
             .definitions_mut()
             .insert(name.into(), schema.into());
     }
-    let mut definitions: Map<String, Value> = generator.take_definitions(true);
+    let named = generator.take_definitions(true).into_iter();
+    let mut definitions: Map<String, Value> = named
+        .map(|(name, schema)| (name.to_snake_case(), schema))
+        .collect();
     definitions.sort_keys();
     let document = json!({
         "$schema": "https://json-schema.org/draft/2020-12/schema",
@@ -83,5 +88,15 @@ fn allow_later_keys_to_be_absent(schema: &mut Schema) {
                 .get("default")
                 .is_none()
         });
+    }
+}
+
+/// A definition is named after its type, but in snake case like every key.
+fn refer_in_snake_case(schema: &mut Schema) {
+    if let Some(Value::String(reference)) = schema.get_mut("$ref") {
+        *reference = format!(
+            "#/$defs/{}",
+            reference.trim_start_matches("#/$defs/").to_snake_case()
+        );
     }
 }

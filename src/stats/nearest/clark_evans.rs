@@ -15,11 +15,7 @@ const SMALL: usize = 30;
 
 /// The index under one edge correction, with its z-test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "z_test")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ZTest {
     /// The observed mean nearest-neighbour distance.
@@ -42,11 +38,7 @@ pub struct ZTest {
 
 /// The index under each edge correction that applies.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "clark_evans")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ClarkEvans {
     /// Uncorrected, as most programs report it. The edge biases it towards regularity.

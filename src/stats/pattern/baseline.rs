@@ -16,11 +16,7 @@ use crate::null::{Null, NullModel};
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(
-    feature = "command",
-    derive(schemars::JsonSchema),
-    schemars(rename = "moves")
-)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Moves {
     /// The mean distance.
