@@ -44,13 +44,7 @@ pub(crate) struct Call {
     #[command(flatten)]
     pub outputs: Outputs,
     /// Find the neighbours of orders 1 to K
-    #[arg(
-        short,
-        long,
-        value_name = "K",
-        default_value = "1",
-        help_heading = Set::Output
-    )]
+    #[arg(short, long, value_name = "K", default_value = "1")]
     pub k: usize,
     #[arg(skip)]
     spelling: Spelling,

@@ -64,9 +64,18 @@ pub(crate) struct Parsed {
     matches: ArgMatches,
 }
 
-/// The parser of every shared option.
-pub(crate) static SHARED: LazyLock<clap::Command> =
-    LazyLock::new(|| Call::augment_args(clap::Command::new("shared").no_binary_name(true)));
+/// The parser of every shared option. One that names no set is in that of the option before it.
+pub(crate) static SHARED: LazyLock<clap::Command> = LazyLock::new(|| {
+    let mut set: Option<String> = None;
+    let parser = Call::augment_args(clap::Command::new("shared").no_binary_name(true));
+    parser.mut_args(|option| {
+        set = option.get_help_heading().map(String::from).or(set.take());
+        match &set {
+            Some(set) => option.help_heading(set),
+            None => option,
+        }
+    })
+});
 
 impl Definition {
     pub(crate) const fn of<C: Command>(name: &'static str) -> Self {
@@ -105,7 +114,8 @@ impl Definition {
     }
 
     pub(crate) fn parser(&self) -> clap::Command {
-        let mut parser = (self.add_own_options)(clap::Command::new(self.name));
+        let mut parser =
+            (self.add_own_options)(clap::Command::new(self.name)).next_help_heading(None);
         for option in self.shared_options() {
             // Without a place of their own, the options are listed in the order of their declarations.
             let place = 100 + parser.get_arguments().count();

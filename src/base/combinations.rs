@@ -7,7 +7,7 @@
 use super::error::{Error, Result};
 use Set::*;
 
-/// Options that a command takes or leaves together. Each declares its set as its heading.
+/// Options that a command takes or leaves together. The first of each set declares it as its heading.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(not(feature = "command"), allow(dead_code))]
 pub(crate) enum Set {

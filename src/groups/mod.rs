@@ -53,16 +53,10 @@ pub struct Grouping {
     )]
     pub by: Option<String>,
     /// Test each value of this field of the window's layer as a zone of its own.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FIELD", help_heading = Set::Groups)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub zones: Option<String>,
     /// Test the points of each period apart, by their dates, in one window.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "PERIOD", help_heading = Set::Groups, value_enum)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "PERIOD", value_enum))]
     pub per: Option<Period>,
 }
 

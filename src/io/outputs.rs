@@ -43,64 +43,37 @@ pub struct Outputs {
     )]
     pub output: Option<PathBuf>,
     /// The name of that layer in a GeoPackage. By default the name of the file.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "NAME", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "NAME"))]
     pub output_layer: Option<String>,
     /// Also write a line from each point to each of its neighbours. On a network it is the route.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub links: Option<PathBuf>,
     /// Write the zones with their results.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub zones_output: Option<PathBuf>,
     /// Write the baseline's areas or points, each with the rank of its hot spot and its relative risk.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub areas_output: Option<PathBuf>,
     /// Write the lines of the network as they were joined, each with the part that it is in.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub parts_output: Option<PathBuf>,
     /// Write the ends of the network that meet no line, each with its gap to another.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub loose_ends_output: Option<PathBuf>,
     /// Write a report with a map, plots and methods, as one HTML page.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FILE.html", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FILE.html"))]
     pub report: Option<PathBuf>,
     /// Draw the curves in this picture.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FILE.svg", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FILE.svg"))]
     pub plot: Option<PathBuf>,
     /// Write the curves as a table.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FILE.csv", help_heading = Set::Output)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FILE.csv"))]
     pub table: Option<PathBuf>,
     /// The density as a `.tif` raster.
     #[cfg_attr(feature = "command", arg(skip))]
     pub raster: Option<PathBuf>,
     /// Replace outputs that exist; in a GeoPackage, only the one layer.
-    #[cfg_attr(feature = "command", arg(long, help_heading = Set::Output))]
+    #[cfg_attr(feature = "command", arg(long))]
     pub overwrite: bool,
     /// What the report shows as the way to repeat the work.
     #[cfg_attr(feature = "command", arg(skip))]

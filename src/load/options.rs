@@ -1,5 +1,5 @@
 //! How files become a study. Each field is declared once, here, as the command's option too: its
-//! comment is the help, and its heading is the set in which a command takes it.
+//! comment is the help, and a heading starts a set of options that commands take together.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -43,45 +43,25 @@ pub struct StudyOptions {
     )]
     pub window: Option<PathBuf>,
     /// The layer of the window, in a file that has several.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "NAME", help_heading = Set::StudyArea)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "NAME"))]
     pub window_layer: Option<String>,
     /// Declare or override the window's CRS.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "CRS", help_heading = Set::StudyArea)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "CRS"))]
     pub window_crs: Option<String>,
     /// Grow the window first; a negative distance shrinks it.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "DIST",
-            help_heading = Set::StudyArea,
-            allow_hyphen_values = true
-        )
+        arg(long, value_name = "DIST", allow_hyphen_values = true)
     )]
     pub buffer: Option<Length>,
     /// The unit of all results, and of any distance that has none of its own (as 0.5mi has).
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "UNIT",
-            help_heading = Set::StudyArea,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "UNIT", value_enum, default_value_t)
     )]
     pub units: Unit,
     /// The projected CRS to measure in, instead of the automatic choice.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "CRS", help_heading = Set::StudyArea)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "CRS"))]
     pub crs: Option<String>,
     /// Average only over points at least this far inside the boundary; all still serve as
     /// neighbours.
@@ -96,10 +76,7 @@ pub struct StudyOptions {
     )]
     pub guard: Option<Length>,
     /// Average only over points in these polygons; all still serve as neighbours.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Guard)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub guard_region: Option<PathBuf>,
     /// The layer of the points, in a file that has several.
     #[cfg_attr(
@@ -108,99 +85,55 @@ pub struct StudyOptions {
     )]
     pub layer: Option<String>,
     /// Use only the points that meet a condition in the SQL of SQLite: "year = 2024".
-    #[cfg_attr(
-        feature = "command",
-        arg(value_name = "SQL", help_heading = Set::Points, long = "where")
-    )]
+    #[cfg_attr(feature = "command", arg(value_name = "SQL", long = "where"))]
     pub filter: Option<String>,
     /// The field that says how many points a row stands for. With a weight and no baseline, the layer
     /// is its own baseline: cases and people in one table, of points or of polygons.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FIELD", help_heading = Set::Points)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub count: Option<String>,
     /// What to do with points outside the window.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "RULE",
-            help_heading = Set::Points,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "RULE", value_enum, default_value_t)
     )]
     pub outside: Outside,
     /// What to do with points at the very same location.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "RULE",
-            help_heading = Set::Points,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "RULE", value_enum, default_value_t)
     )]
     pub coincident: Coincident,
     /// What to do with placeholders such as 0,0, and with a few points or dates far from all the rest.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "RULE",
-            help_heading = Set::Points,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "RULE", value_enum, default_value_t)
     )]
     pub strays: Strays,
     /// The step to which the coordinates were rounded, in their own unit; none if they are exact; grid
     /// if they stand for the squares of an atlas.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "STEP",
-            help_heading = Set::Points,
-            default_value = "auto"
-        )
+        arg(long, value_name = "STEP", default_value = "auto")
     )]
     pub resolution: Resolution,
     /// Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain
     /// plane.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "CRS", help_heading = Set::Points)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "CRS"))]
     pub points_crs: Option<String>,
     /// Use the centroids of lines and polygons.
-    #[cfg_attr(feature = "command", arg(long, help_heading = Set::Points))]
+    #[cfg_attr(feature = "command", arg(long))]
     pub centroids: bool,
     /// A table's column of x or longitude.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "NAME", help_heading = Set::Points)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "NAME"))]
     pub x_field: Option<String>,
     /// A table's column of y or latitude.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "NAME", help_heading = Set::Points)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "NAME"))]
     pub y_field: Option<String>,
     /// The encoding of the text, as windows-1250, if the file does not say or says it wrongly.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "NAME", help_heading = Set::Points)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "NAME"))]
     pub encoding: Option<String>,
     /// A table's decimal sign, if numbers such as 1,234 leave it in doubt.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "SIGN", help_heading = Set::Points)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "SIGN"))]
     pub decimal: Option<Decimal>,
     /// Where chance would put points: polygons, lines, points or a raster. Its extent is the
     /// default window.
@@ -211,34 +144,19 @@ pub struct StudyOptions {
     pub baseline: Option<PathBuf>,
     /// The baseline's field of totals, such as population. Without it a feature weighs its area,
     /// its length or 1.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FIELD", help_heading = Set::Baseline)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub weight: Option<String>,
     /// What to do with a weight or a cell below 0, such as a census code for no data.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "RULE",
-            help_heading = Set::Baseline,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "RULE", value_enum, default_value_t)
     )]
     pub negative: Negative,
     /// Test the points as cases among these controls.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "LAYER", help_heading = Set::Baseline)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub controls: Option<PathBuf>,
     /// The controls' field that says how many of them a row stands for.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FIELD", help_heading = Set::Baseline)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub control_count: Option<String>,
     /// Measure along these lines, such as streets or rivers. Points move to the nearest place on one,
     /// and chance puts them along the lines, by length or by their weight.
@@ -248,28 +166,16 @@ pub struct StudyOptions {
     )]
     pub network: Option<PathBuf>,
     /// Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "DIST", help_heading = Set::Network)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "DIST"))]
     pub join: Option<Length>,
     /// What a crossing of two lines is if they share no vertex there.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "RULE",
-            help_heading = Set::Network,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "RULE", value_enum, default_value_t)
     )]
     pub crossings: Crossings,
     /// Leave out the points that lie further than this from every line.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "DIST", help_heading = Set::Network)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "DIST"))]
     pub max_move: Option<Length>,
     /// The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day.
     #[cfg_attr(
@@ -278,16 +184,10 @@ pub struct StudyOptions {
     )]
     pub time: Option<String>,
     /// How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "FORMAT", help_heading = Set::Time)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "FORMAT"))]
     pub time_format: Option<String>,
     /// The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row.
-    #[cfg_attr(
-        feature = "command",
-        arg(long, value_name = "DATE", help_heading = Set::Time)
-    )]
+    #[cfg_attr(feature = "command", arg(long, value_name = "DATE"))]
     pub until: Option<String>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER", help_heading = Set::Targets))]

@@ -195,21 +195,15 @@ pub struct TestOptions {
     pub nsim: Option<usize>,
     /// The seed of the random patterns. The same one gives the same result on any number of
     /// threads.
-    #[cfg_attr(feature = "command", arg(long, value_name = "N", help_heading = Set::Test, default_value_t = DEFAULT_SEED))]
+    #[cfg_attr(feature = "command", arg(long, value_name = "N", default_value_t = DEFAULT_SEED))]
     pub seed: u64,
     /// Reject randomness when p is below this.
-    #[cfg_attr(feature = "command", arg(long, value_name = "LEVEL", help_heading = Set::Test, default_value_t = TestOptions::default().alpha))]
+    #[cfg_attr(feature = "command", arg(long, value_name = "LEVEL", default_value_t = TestOptions::default().alpha))]
     pub alpha: f64,
     /// The departure from chance to look for. Envelopes are always two-sided.
     #[cfg_attr(
         feature = "command",
-        arg(
-            long,
-            value_name = "WHICH",
-            help_heading = Set::Test,
-            value_enum,
-            default_value_t
-        )
+        arg(long, value_name = "WHICH", value_enum, default_value_t)
     )]
     pub alternative: Alternative,
 }

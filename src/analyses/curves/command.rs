@@ -19,7 +19,7 @@ Examples:
 
 /// Show the pattern at every scale: G, F, J, K, L and pcf, with envelopes that are tests
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, next_help_heading = "Curves")]
 pub(crate) struct Flags {
     /// The functions to compute
     #[arg(
@@ -27,8 +27,7 @@ pub(crate) struct Flags {
         value_name = "LIST",
         value_delimiter = ',',
         default_value = "G,F,J",
-        ignore_case = true,
-        help_heading = "Curves"
+        ignore_case = true
     )]
     functions: Vec<Function>,
     /// The distances at which to compute them [default: equal steps from 0]
@@ -36,18 +35,17 @@ pub(crate) struct Flags {
         long,
         value_name = "DIST,...",
         value_delimiter = ',',
-        conflicts_with = "rmax",
-        help_heading = "Curves"
+        conflicts_with = "rmax"
     )]
     r: Vec<Length>,
     /// The largest distance [default: enough to show each curve]
-    #[arg(long, value_name = "DIST", help_heading = "Curves")]
+    #[arg(long, value_name = "DIST")]
     rmax: Option<Length>,
     /// Test F at the centres of N×N cells over the window [default: about 10,000 inside it]
-    #[arg(long, value_name = "N", help_heading = "Curves")]
+    #[arg(long, value_name = "N")]
     grid: Option<usize>,
     /// Give pointwise bands, which are not tests, instead of global envelopes
-    #[arg(long, help_heading = "Curves")]
+    #[arg(long)]
     pointwise: bool,
 }
 
