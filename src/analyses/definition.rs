@@ -18,7 +18,9 @@ pub(crate) trait Command: Args {
     /// The few options that its help shows first, by their fields.
     const MAIN: &[&str];
     /// The single options of [`Call`] that it takes, by their fields, beside its sets in `combinations`.
+    /// `overwrite` comes with any output, and `output_layer` with a layer as `output`.
     const ALSO_TAKES: &[&str];
+    const FORMS: &[Form];
     const PRODUCT: Product = Product::Figures;
 
     /// Changes a shared option for this command alone, as to make it required.
@@ -26,10 +28,16 @@ pub(crate) trait Command: Args {
         parser
     }
 
-    /// The forms that its JSON can take, each with its name in the schema.
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)>;
-
     fn run(self, call: Call) -> Result<Answer>;
+}
+
+/// A form that the JSON of a command can take, with its name in the schema.
+pub(crate) struct Form(pub &'static str, pub fn(&mut SchemaGenerator) -> Schema);
+
+impl Form {
+    pub(crate) const fn of<T: schemars::JsonSchema>(name: &'static str) -> Self {
+        Self(name, SchemaGenerator::subschema_for::<T>)
+    }
 }
 
 /// What a command is run for.
@@ -49,7 +57,7 @@ pub(crate) type Options = BTreeMap<String, OsString>;
 pub(crate) struct Definition {
     pub name: &'static str,
     pub product: Product,
-    pub schemas: fn(&mut SchemaGenerator) -> Vec<(&'static str, Schema)>,
+    pub forms: &'static [Form],
     pub main: &'static [&'static str],
     takes: &'static [&'static str],
     add_own_options: fn(clap::Command) -> clap::Command,
@@ -82,7 +90,7 @@ impl Definition {
         Self {
             name,
             product: C::PRODUCT,
-            schemas: C::schemas,
+            forms: C::FORMS,
             main: C::MAIN,
             takes: C::ALSO_TAKES,
             add_own_options: C::augment_args,
@@ -93,7 +101,13 @@ impl Definition {
 
     fn takes(&self, option: &Arg) -> bool {
         let is_in_set = |set: Set| takes(self.name, set) && set.has(option);
-        self.takes.contains(&option.get_id().as_str())
+        let takes_any = |ids: &[&str]| ids.iter().any(|id| self.takes.contains(id));
+        let is_named = match option.get_id().as_str() {
+            "overwrite" => takes_any(&["output", "report", "plot"]),
+            "output_layer" => takes_any(&["output"]) && self.product != Product::Raster,
+            id => takes_any(&[id]),
+        };
+        is_named
             || option.is_positional() && takes(self.name, Set::Points)
             || INPUTS
                 .iter()

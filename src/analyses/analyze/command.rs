@@ -1,12 +1,11 @@
 //! `nearstat analyze`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::groups::Groups;
 use super::result::Analysis;
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, only};
+use crate::analyses::definition::{Command, Form, only};
 use crate::base::error::Result;
 use crate::groups::GroupedStudy;
 use crate::load::outcome::Outcome;
@@ -26,29 +25,14 @@ impl Command for Flags {
     const MAIN: &[&str] = &[
         "window", "baseline", "weight", "network", "output", "report",
     ];
-    const ALSO_TAKES: &[&str] = &[
-        "output",
-        "output_layer",
-        "overwrite",
-        "k",
-        "id_field",
-        "links",
-        "report",
-        "zones_output",
+    const ALSO_TAKES: &[&str] = &["output", "k", "id_field", "links", "report", "zones_output"];
+    const FORMS: &[Form] = &[
+        Form::of::<Outcome<Analysis>>("analyze"),
+        Form::of::<Outcome<Groups<Analysis>>>("groups"),
     ];
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser.mut_arg("alternative", only(&["two-sided", "clustered", "regular"]))
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![
-            ("analyze", generator.subschema_for::<Outcome<Analysis>>()),
-            (
-                "groups",
-                generator.subschema_for::<Outcome<Groups<Analysis>>>(),
-            ),
-        ]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

@@ -1,11 +1,10 @@
 //! `nearstat annotate`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::run::{AnnotateOptions, annotate};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product};
+use crate::analyses::definition::{Command, Form, Product};
 use crate::analyses::written::Written;
 use crate::base::error::Result;
 
@@ -26,22 +25,17 @@ impl Command for Flags {
     const MAIN: &[&str] = &["output", "to", "k", "id_field", "network"];
     const ALSO_TAKES: &[&str] = &[
         "output",
-        "output_layer",
-        "overwrite",
         "k",
         "id_field",
         "links",
         "parts_output",
         "loose_ends_output",
     ];
+    const FORMS: &[Form] = &[Form::of::<Written>("written")];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser.mut_arg("output", |option| option.required(true))
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("written", generator.subschema_for::<Written>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

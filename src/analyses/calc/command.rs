@@ -1,12 +1,11 @@
 //! `nearstat calc`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::run::calculate;
 use super::text::Calculated;
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, only};
+use crate::analyses::definition::{Command, Form, only};
 use crate::base::error::Result;
 use crate::base::units::{Area, Length, Unit};
 
@@ -39,13 +38,10 @@ pub(crate) struct Flags {
 impl Command for Flags {
     const MAIN: &[&str] = &["n", "area", "mean_distance", "perimeter"];
     const ALSO_TAKES: &[&str] = &["alpha", "alternative"];
+    const FORMS: &[Form] = &[Form::of::<Calculated>("calc")];
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser.mut_arg("alternative", only(&["two-sided", "clustered", "regular"]))
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("calc", generator.subschema_for::<Calculated>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

@@ -1,11 +1,10 @@
 //! `nearstat curves`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::result::{CurveOptions, Curves, Function};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::Command;
+use crate::analyses::definition::{Command, Form};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::io::outputs::Output;
@@ -51,11 +50,8 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["window", "functions", "baseline", "weight", "plot"];
-    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "plot", "table", "overwrite"];
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("curves", generator.subschema_for::<Outcome<Curves>>())]
-    }
+    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "plot", "table"];
+    const FORMS: &[Form] = &[Form::of::<Outcome<Curves>>("curves")];
 
     fn run(self, call: Call) -> Result<Answer> {
         let study = Study::open(call.points(), &call.study)?;

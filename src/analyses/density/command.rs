@@ -1,11 +1,10 @@
 //! `nearstat density`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::result::{Density, DensityOptions};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product};
+use crate::analyses::definition::{Command, Form, Product};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::outcome::Outcome;
@@ -30,7 +29,8 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["output", "window", "bandwidth", "baseline", "weight"];
-    const ALSO_TAKES: &[&str] = &["output", "overwrite"];
+    const ALSO_TAKES: &[&str] = &["output"];
+    const FORMS: &[Form] = &[Form::of::<Outcome<Density>>("density")];
     const PRODUCT: Product = Product::Raster;
 
     fn adjust(parser: clap::Command) -> clap::Command {
@@ -40,10 +40,6 @@ impl Command for Flags {
                 .value_name("FILE.tif")
                 .help("Write the surface to this GeoTIFF")
         })
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("density", generator.subschema_for::<Outcome<Density>>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

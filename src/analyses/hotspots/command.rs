@@ -1,11 +1,10 @@
 //! `nearstat hotspots`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::result::{HotSpots, ScanOptions};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product};
+use crate::analyses::definition::{Command, Form, Product};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::outcome::Outcome;
@@ -36,12 +35,11 @@ impl Command for Flags {
         "seed",
         "alpha",
         "output",
-        "output_layer",
         "areas_output",
-        "overwrite",
         "report",
         "id_field",
     ];
+    const FORMS: &[Form] = &[Form::of::<Outcome<HotSpots>>("hotspots")];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
@@ -54,10 +52,6 @@ impl Command for Flags {
             .mut_arg("output", |option| {
                 option.help("Write the hot spots as polygons to this layer")
             })
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("hotspots", generator.subschema_for::<Outcome<HotSpots>>())]
     }
 
     fn run(self, mut call: Call) -> Result<Answer> {

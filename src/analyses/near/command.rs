@@ -1,11 +1,10 @@
 //! `nearstat near`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::result::Nearness;
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, only};
+use crate::analyses::definition::{Command, Form, only};
 use crate::base::error::Result;
 use crate::groups::GroupedStudy;
 use crate::groups::results::Groups;
@@ -24,22 +23,16 @@ pub(crate) struct Flags {}
 
 impl Command for Flags {
     const MAIN: &[&str] = &["to", "window", "baseline", "weight", "report"];
-    const ALSO_TAKES: &[&str] = &["report", "overwrite"];
+    const ALSO_TAKES: &[&str] = &["report"];
+    const FORMS: &[Form] = &[
+        Form::of::<Outcome<Nearness>>("near"),
+        Form::of::<Outcome<Groups<Nearness>>>("groups"),
+    ];
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
             .mut_arg("to", |option| option.required(true))
             .mut_arg("alternative", only(&["two-sided", "near", "far"]))
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![
-            ("near", generator.subschema_for::<Outcome<Nearness>>()),
-            (
-                "groups",
-                generator.subschema_for::<Outcome<Groups<Nearness>>>(),
-            ),
-        ]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

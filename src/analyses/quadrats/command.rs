@@ -1,11 +1,10 @@
 //! `nearstat quadrats`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::result::{Cells, QuadratOptions, Quadrats};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product, only};
+use crate::analyses::definition::{Command, Form, Product, only};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::outcome::Outcome;
@@ -41,7 +40,8 @@ fn columns_and_rows(text: &str) -> Result<Cells, &'static str> {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["window", "cells", "cell", "output", "report"];
-    const ALSO_TAKES: &[&str] = &["output", "output_layer", "overwrite", "report"];
+    const ALSO_TAKES: &[&str] = &["output", "report"];
+    const FORMS: &[Form] = &[Form::of::<Outcome<Quadrats>>("quadrats")];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
@@ -50,10 +50,6 @@ impl Command for Flags {
             .mut_arg("output", |option| {
                 option.help("Write the cells with their counts to this layer")
             })
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("quadrats", generator.subschema_for::<Outcome<Quadrats>>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

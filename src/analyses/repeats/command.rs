@@ -1,11 +1,10 @@
 //! `nearstat repeats`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::result::{RepeatOptions, Repeats};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product};
+use crate::analyses::definition::{Command, Form, Product};
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::load::dates::parse_days;
@@ -31,15 +30,8 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["time", "r", "lags", "output", "report"];
-    const ALSO_TAKES: &[&str] = &[
-        "nsim",
-        "seed",
-        "alpha",
-        "output",
-        "output_layer",
-        "overwrite",
-        "report",
-    ];
+    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "output", "report"];
+    const FORMS: &[Form] = &[Form::of::<Outcome<Repeats>>("repeats")];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
@@ -52,10 +44,6 @@ impl Command for Flags {
                 option
                     .help("Write the events to this layer, each with its close ones and its chain")
             })
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("repeats", generator.subschema_for::<Outcome<Repeats>>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

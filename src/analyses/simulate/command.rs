@@ -1,11 +1,10 @@
 //! `nearstat simulate`
 
 use clap::{Args, ValueEnum};
-use schemars::{Schema, SchemaGenerator};
 
 use super::run::{Simulation, simulate};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Product, hidden};
+use crate::analyses::definition::{Command, Form, Product, hidden};
 use crate::analyses::written::Written;
 use crate::base::error::{Error, Result};
 use crate::base::units::Length;
@@ -51,7 +50,8 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["n", "window", "output"];
-    const ALSO_TAKES: &[&str] = &["seed", "output", "output_layer", "overwrite"];
+    const ALSO_TAKES: &[&str] = &["seed", "output"];
+    const FORMS: &[Form] = &[Form::of::<Written>("written")];
     const PRODUCT: Product = Product::Layer;
 
     fn adjust(parser: clap::Command) -> clap::Command {
@@ -68,10 +68,6 @@ impl Command for Flags {
                     .help_heading(None)
                     .help("The seed; the same one gives the same points")
             })
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("written", generator.subschema_for::<Written>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

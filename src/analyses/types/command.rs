@@ -1,11 +1,10 @@
 //! `nearstat types`
 
 use clap::Args;
-use schemars::{Schema, SchemaGenerator};
 
 use super::study::{TypeStudy, Types};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::Command;
+use crate::analyses::definition::{Command, Form};
 use crate::base::error::Result;
 use crate::load::outcome::Outcome;
 
@@ -25,16 +24,13 @@ pub(crate) struct Flags {
 
 impl Command for Flags {
     const MAIN: &[&str] = &["by", "window", "report"];
-    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "report", "overwrite"];
+    const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "report"];
+    const FORMS: &[Form] = &[Form::of::<Outcome<Types>>("types")];
 
     fn adjust(parser: clap::Command) -> clap::Command {
         parser.mut_arg("window", |option| {
             option.help("Use only the points in this polygon file or rectangle")
         })
-    }
-
-    fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
-        vec![("types", generator.subschema_for::<Outcome<Types>>())]
     }
 
     fn run(self, call: Call) -> Result<Answer> {

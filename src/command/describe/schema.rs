@@ -9,6 +9,7 @@ use schemars::{Schema, json_schema};
 use serde_json::{Map, Value, json};
 
 use crate::analyses::ANALYSES;
+use crate::analyses::definition::Form;
 use crate::load::outcome::{SCHEMA, named_schema};
 
 pub(super) fn document() -> String {
@@ -19,7 +20,8 @@ pub(super) fn document() -> String {
         .into_generator();
     let mut forms: BTreeMap<&str, Vec<Schema>> = BTreeMap::new();
     for definition in ANALYSES {
-        for (name, schema) in (definition.schemas)(&mut generator) {
+        for Form(name, schema) in definition.forms {
+            let schema = schema(&mut generator);
             let variants = forms.entry(name).or_default();
             if !variants.contains(&schema) {
                 variants.push(schema);
