@@ -133,11 +133,12 @@ impl Call {
         self.spelling.apply_to(&mut losses);
         outcome.result.warnings_mut().extend(losses);
 
+        let warnings = outcome.result.warnings_mut().clone();
         let outcome = Arc::new(outcome);
         let shown = Arc::clone(&outcome);
         let invocation = self.outputs.command;
         Ok(Answer {
-            warnings: outcome.result.warnings().to_vec(),
+            warnings,
             result: outcome,
             page: page.map(|page| -> Page { Box::new(move || page(&study, &shown, &invocation)) }),
         })

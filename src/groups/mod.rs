@@ -335,22 +335,20 @@ impl GroupedStudy {
             (layers.points.by.is_some() || self.per.is_some()).then(|| label(self.value(number)));
         let mut n = self.rows[number].len();
         if let Ok(analysis) = &mut analysis {
-            analysis.convert(self.inputs.frame.factor());
-            let analysis = analysis.facts();
+            analysis.rescale(self.inputs.frame.factor());
+            let (points, window, warnings) = analysis.facts();
             if let Some(label) = self.inputs.window_label() {
-                analysis.window.source = label;
+                window.source = label;
             } else if self.per.is_some() {
-                analysis.window.source = self.inputs.estimate.name().into();
+                window.source = self.inputs.estimate.name().into();
             }
             // The points around a zone are not its own, even where they serve as neighbours.
             if zone.is_some() {
-                analysis.points.read = n;
-                analysis.points.outside = 0;
-                analysis
-                    .warnings
-                    .retain(|warning| warning.code != WarningCode::PointsOutside);
+                points.read = n;
+                points.outside = 0;
+                warnings.retain(|warning| warning.code != WarningCode::PointsOutside);
             }
-            n = analysis.points.used;
+            n = points.used;
         }
         let names: Vec<&str> = zone.iter().chain(&by).map(String::as_str).collect();
         let outcome = analysis.map(|analysis| self.inputs.frame.outcome(analysis));

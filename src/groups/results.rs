@@ -98,7 +98,7 @@ pub(crate) fn summarise<T: Tested>(groups: &[Group<T>]) -> Vec<Warning> {
         let own = group
             .result()
             .into_iter()
-            .flat_map(|result| result.warnings());
+            .flat_map(|result| result.common().warnings);
         for Warning { code, message } in own.chain(&failure) {
             match kinds.iter_mut().find(|kind| kind.code == *code) {
                 Some(kind) => kind.times += 1,

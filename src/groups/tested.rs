@@ -1,5 +1,6 @@
 //! What a result must offer to be worked out for each group or zone.
 
+use crate::base::warning::Warning;
 use crate::load::inputs::{Inputs, StudyFacts};
 use crate::render::csv::Column;
 use crate::render::finding::Finding;
@@ -18,7 +19,7 @@ pub(crate) trait Tested: Finding {
     fn facts(&mut self) -> StudyFacts<'_>;
 
     /// Multiplies its lengths.
-    fn convert(&mut self, factor: f64);
+    fn rescale(&mut self, factor: f64);
 
     /// The CSV columns that suit all of these results.
     fn columns(results: &[&Self]) -> Vec<Column>;
@@ -35,5 +36,6 @@ pub(crate) trait Tested: Finding {
 pub(crate) struct Common<'a> {
     pub points: &'a Counts,
     pub test: &'a Test,
+    pub warnings: &'a [Warning],
     pub baseline: Option<&'a BaselineSummary>,
 }

@@ -64,10 +64,6 @@ impl<T: Tested> Finding for Groups<T> {
         rows_as_sheet(&["name", "zone", "by", "n"], &of_groups(&outcome.result))
     }
 
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
-    }
-
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
     }

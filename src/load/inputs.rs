@@ -202,12 +202,12 @@ impl Inputs {
     }
 
     /// Adds to a result what only the files can tell.
-    pub(crate) fn describe(&self, facts: StudyFacts) {
+    pub(crate) fn describe(&self, (points, window, warnings): StudyFacts) {
         let layers = &self.layers;
-        facts.points.skipped = layers.points.skipped();
-        facts.points.read += facts.points.skipped;
+        points.skipped = layers.points.skipped();
+        points.read += points.skipped;
         if let Some(label) = self.window_label() {
-            facts.window.source = label;
+            window.source = label;
         }
         // One file may serve twice, as a baseline that is also the window does.
         let mut said = HashSet::new();
@@ -215,7 +215,7 @@ impl Inputs {
             .warnings
             .iter()
             .filter(|warning| said.insert(&warning.message));
-        facts.warnings.splice(..0, once_each.cloned());
+        warnings.splice(..0, once_each.cloned());
     }
 
     /// Brings points of one of the layers into the plane.
@@ -390,8 +390,4 @@ pub(crate) fn no_targets() -> Error {
 }
 
 /// The parts of a result that the files have something to add to.
-pub(crate) struct StudyFacts<'a> {
-    pub points: &'a mut Counts,
-    pub window: &'a mut WindowSummary,
-    pub warnings: &'a mut Vec<Warning>,
-}
+pub(crate) type StudyFacts<'a> = (&'a mut Counts, &'a mut WindowSummary, &'a mut Vec<Warning>);

@@ -86,6 +86,16 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    /// From objects that all have the same keys, which become the columns.
+    pub(crate) fn of_objects(rows: Vec<Value>) -> Self {
+        let first = rows.iter().take(1).filter_map(Value::as_object);
+        let keys: Vec<&str> = first
+            .flat_map(|row| row.keys())
+            .map(String::as_str)
+            .collect();
+        sheet_of(&columns("", "", &keys), rows)
+    }
+
     pub(crate) fn csv(&self) -> String {
         const IN_MEMORY: &str = "rows of equal length can always be written to memory";
         let text = |cell: &Value| match cell {

@@ -40,8 +40,6 @@ pub(crate) trait Finding: Serialize + Sized + Send + Sync + 'static {
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet;
 
-    fn warnings(&self) -> &[Warning];
-
     #[cfg_attr(not(feature = "command"), allow(dead_code))]
     fn warnings_mut(&mut self) -> &mut Vec<Warning>;
 

@@ -2,6 +2,7 @@
 //! simulates.
 
 pub(crate) mod csv;
+pub(crate) mod facts;
 pub(crate) mod finding;
 pub(crate) mod html;
 pub(crate) mod prose;

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::base::words::{area, count, counted, distance, figure, two_distances};
 use crate::crs::plane::in_words;
 use crate::load::network::NetworkSummary;
-use crate::load::outcome::{CrsSummary, Outcome};
+use crate::load::outcome::CrsSummary;
 use crate::null::Null;
 use crate::stats::hypothesis::{Alternative, Method, Test, Verdict};
 use crate::stats::nearest::explained::BaselineSummary;
@@ -269,14 +269,6 @@ pub(crate) fn network(network: &NetworkSummary, units: &str) -> String {
         counted(network.loose_ends, "loose end"),
         counted(network.flyovers, "flyover")
     )
-}
-
-/// Whether the window is only the box around a network, and so of no interest.
-pub(crate) fn is_around_network<T>(outcome: &Outcome<T>, window: &WindowSummary) -> bool {
-    outcome
-        .network
-        .as_ref()
-        .is_some_and(|network| network.source == window.source)
 }
 
 pub(crate) fn crs(crs: &CrsSummary) -> String {

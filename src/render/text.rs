@@ -2,12 +2,8 @@
 
 use textwrap::core::display_width;
 
-use super::prose;
 use crate::base::words::Readable;
-use crate::load::outcome::Outcome;
-use crate::stats::hypothesis::Test;
-use crate::stats::nearest::explained::BaselineSummary;
-use crate::stats::pattern::summary::{Counts, WindowSummary};
+use crate::render::facts::Fact;
 use crate::stats::summary::Distances;
 
 const WIDTH: usize = 80;
@@ -64,53 +60,6 @@ pub(crate) fn aligned(rows: &[Vec<String>], words: usize) -> String {
     text
 }
 
-/// What was measured, and where.
-pub(crate) fn setting<T>(
-    outcome: &Outcome<T>,
-    points: &Counts,
-    guarded: Option<usize>,
-    window: &WindowSummary,
-    digits: usize,
-) -> String {
-    let mut text = wrap("Points     ", &prose::points(points, guarded));
-    if !prose::is_around_network(outcome, window) {
-        text += &wrap("Window     ", &window.source);
-        text += &wrap("Area       ", &prose::size(window, &outcome.units, digits));
-    }
-    if let Some(time) = &outcome.time {
-        text += &wrap("Dates      ", &format!("{} to {}", time.first, time.last));
-    }
-    if let Some(network) = &outcome.network {
-        text += &wrap(
-            "Network    ",
-            &format!(
-                "{}: {}",
-                network.source,
-                prose::network(network, &outcome.units)
-            ),
-        );
-    }
-    text + &wrap("CRS        ", &prose::crs(&outcome.crs))
-}
-
-/// Nothing without a baseline.
-pub(crate) fn baseline_line(source: &Option<String>, weight: &Option<String>) -> String {
-    source.as_ref().map_or(String::new(), |source| {
-        wrap("Baseline   ", &prose::weighted(source, weight.as_deref()))
-    })
-}
-
-/// The same for a test, which may have moved the points.
-pub(crate) fn tested_baseline_line(
-    test: &Test,
-    baseline: Option<&BaselineSummary>,
-    units: &str,
-) -> String {
-    baseline.map_or(String::new(), |baseline| {
-        wrap("Baseline   ", &prose::baseline(test.null, baseline, units))
-    })
-}
-
 pub(crate) fn distances(all: &Distances, units: &str, digits: usize) -> String {
     let unit = Readable::near(all.median, units);
     let [min, q1, median, q3, max] = [all.min, all.q1, all.median, all.q3, all.max]
@@ -122,6 +71,12 @@ pub(crate) fn distances(all: &Distances, units: &str, digits: usize) -> String {
             unit.name
         ),
     )
+}
+
+/// Each fact on a line of its own, with the values aligned.
+pub(crate) fn fact_lines(facts: impl IntoIterator<Item = Fact>) -> String {
+    let line = |Fact { name, value }| wrap(&format!("{name:<11}"), &value);
+    facts.into_iter().map(line).collect()
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use crate::analyses::curves::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
 use crate::distance::neighbours::Neighbours;
 use crate::geometry::window::estimate::Estimate;
+use crate::groups::tested::Tested;
 use crate::load::study::Study;
 use crate::stats::hypothesis::{LARGE, TestOptions};
 use crate::stats::nearest::explained::Example;

@@ -19,6 +19,7 @@ use crate::render::csv::Column;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
 use crate::stats::pattern::selection::check_orders;
+use crate::stats::rescale::multiply;
 
 /// The result of one group: of [`GroupedStudy::analyze`], unless another is named.
 pub type Group<T = Analysis> = crate::groups::results::Group<T>;
@@ -114,20 +115,34 @@ impl Tested for Analysis {
         Common {
             points: &self.points,
             test: &self.test,
+            warnings: &self.warnings,
             baseline: self.baseline.as_ref(),
         }
     }
 
     fn facts(&mut self) -> StudyFacts<'_> {
-        StudyFacts {
-            points: &mut self.points,
-            window: &mut self.window,
-            warnings: &mut self.warnings,
-        }
+        (&mut self.points, &mut self.window, &mut self.warnings)
     }
 
-    fn convert(&mut self, factor: f64) {
-        self.rescale(factor);
+    fn rescale(&mut self, factor: f64) {
+        self.window.rescale(factor);
+        self.test.rescale(factor);
+        self.intensity /= factor * factor;
+        if let Some(baseline) = &mut self.baseline {
+            baseline.rescale(factor);
+        }
+        self.distances.rescale(factor);
+        let indices = &mut self.clark_evans;
+        let corrected = [&mut indices.donnelly, &mut indices.cdf, &mut indices.guard];
+        for test in corrected.into_iter().flatten().chain([&mut indices.none]) {
+            multiply(
+                [&mut test.observed, &mut test.expected, &mut test.se],
+                factor,
+            );
+        }
+        for order in &mut self.orders {
+            multiply([&mut order.observed, &mut order.expected], factor);
+        }
     }
 
     fn columns(results: &[&Self]) -> Vec<Column> {

@@ -17,11 +17,12 @@ use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
+use crate::render::facts::{Fact, Medium};
 use crate::render::html::figures::{
     Figure, distance_figure, mean_figure, scales_figure, simulated,
 };
 use crate::render::html::methods::{conclusion, one_test};
-use crate::render::html::page::{Fact, caveats, render, setting_facts, settings, subject};
+use crate::render::html::page::{caveats, render, settings, subject};
 use crate::render::prose;
 use crate::render::svg::area_map::area_map;
 use crate::render::svg::canvas::{Map, Scale};
@@ -70,7 +71,7 @@ pub(crate) fn page(
     } = outcome;
     let inputs = &study.inputs;
     let factor = inputs.frame.factor();
-    let guarded = analysis.clark_evans.guard.and_then(|guard| guard.n);
+
     let curves = extras.curves.as_ref().ok();
     let scale = Scale::of(&inputs.frame, units);
     let pattern = &study.pattern;
@@ -81,14 +82,7 @@ pub(crate) fn page(
         expected: analysis.test.expected / factor,
         to: "neighbour",
     };
-    let against = baseline.map(|baseline| (analysis.test.null, baseline));
-    let facts = setting_facts(
-        outcome,
-        &analysis.points,
-        guarded,
-        &analysis.window,
-        against,
-    );
+
     let mut examples = Vec::new();
     if baseline.is_some() {
         examples.push(map::plain(pattern, pattern.tested().points(), true, scale));
@@ -114,7 +108,7 @@ pub(crate) fn page(
         subject: subject(inputs),
         verdict: verdict(&analysis.test, baseline, units),
         evidence: prose::evidence(&analysis.test),
-        facts,
+        facts: super::text::facts(outcome, Medium::Page),
         warnings: caveats(&analysis.warnings, provenance),
         map: map::pattern(pattern, &colouring, scale),
         figures: figures(outcome, &distances, &extras.examples, factor),

@@ -12,7 +12,6 @@ use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::stats::hypothesis::TestOptions;
-use crate::stats::rescale::multiply;
 
 impl Study {
     /// As [`Pattern::analyze`](crate::Pattern::analyze), in the unit that the options name.
@@ -73,28 +72,5 @@ impl Study {
         });
         let provenance = provenance.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         super::report::page(self, outcome, &extras?, &provenance?)
-    }
-}
-
-impl Analysis {
-    pub(crate) fn rescale(&mut self, factor: f64) {
-        self.window.rescale(factor);
-        self.test.rescale(factor);
-        self.intensity /= factor * factor;
-        if let Some(baseline) = &mut self.baseline {
-            baseline.rescale(factor);
-        }
-        self.distances.rescale(factor);
-        let indices = &mut self.clark_evans;
-        let corrected = [&mut indices.donnelly, &mut indices.cdf, &mut indices.guard];
-        for test in corrected.into_iter().flatten().chain([&mut indices.none]) {
-            multiply(
-                [&mut test.observed, &mut test.expected, &mut test.se],
-                factor,
-            );
-        }
-        for order in &mut self.orders {
-            multiply([&mut order.observed, &mut order.expected], factor);
-        }
     }
 }

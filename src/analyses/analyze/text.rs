@@ -9,10 +9,11 @@ use crate::render::csv::{
     Column, Sheet, Z_TEST, as_json, columns, common_columns, null_columns, sheet_of,
     statistic_columns,
 };
+use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
 use crate::render::prose;
 use crate::render::table::heading;
-use crate::render::text::{aligned, distances, setting, tested_baseline_line, wrap};
+use crate::render::text::{aligned, distances, fact_lines, wrap};
 use crate::stats::hypothesis::{Method, Test};
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::explained::BaselineSummary;
@@ -28,14 +29,7 @@ impl Finding for Analysis {
             reservation(&result.test, baseline).map_or(String::new(), |remark| {
                 wrap("", &outcome.spelling.apply(&remark))
             }) + "\n",
-            setting(
-                outcome,
-                &result.points,
-                result.clark_evans.guard.and_then(|guard| guard.n),
-                &result.window,
-                digits,
-            ),
-            tested_baseline_line(&result.test, baseline, units),
+            fact_lines(facts(outcome, Medium::Terminal(digits))),
             distances(&result.distances, units, digits) + "\n",
             indices(&result.clark_evans, &result.test, units, digits),
         ]
@@ -74,10 +68,6 @@ impl Finding for Analysis {
             .concat(),
             [as_json(outcome)],
         )
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
@@ -171,4 +161,12 @@ pub(crate) fn analysis_columns(orders: usize) -> Vec<Column> {
         null_columns(),
     ]
     .concat()
+}
+
+pub(super) fn facts(outcome: &Outcome<Analysis>, medium: Medium) -> Vec<Fact> {
+    let Outcome { result, units, .. } = outcome;
+    let guarded = result.clark_evans.guard.and_then(|guard| guard.n);
+    let mut facts = medium.setting(outcome, &result.points, guarded, &result.window);
+    facts.extend(medium.tested_baseline(&result.test, result.baseline.as_ref(), units));
+    facts
 }

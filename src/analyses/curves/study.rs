@@ -5,7 +5,6 @@ use super::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
-use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 use crate::render::finding::Render;
@@ -46,11 +45,8 @@ impl Study {
                 curves.r[step] = asked;
             }
         }
-        self.inputs.describe(StudyFacts {
-            points: &mut curves.points,
-            window: &mut curves.window,
-            warnings: &mut curves.warnings,
-        });
+        self.inputs
+            .describe((&mut curves.points, &mut curves.window, &mut curves.warnings));
         let frame = &self.inputs.frame;
         if curves
             .curves

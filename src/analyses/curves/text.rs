@@ -5,9 +5,10 @@ use super::result::{Curves, Function};
 use crate::base::warning::Warning;
 use crate::base::words::{counted, distance, figure};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{Sheet, columns, sheet_of};
+use crate::render::csv::Sheet;
+use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
-use crate::render::text::{aligned, baseline_line, setting, wrap};
+use crate::render::text::{aligned, fact_lines, wrap};
 
 impl Finding for Curves {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
@@ -25,17 +26,13 @@ impl Finding for Curves {
             text += &wrap("", &width);
         }
         text += "\n";
-        text += &setting(outcome, &result.points, None, &result.window, digits);
-        if let Some(to) = &result.to {
-            text += &wrap("To         ", to);
-        }
-        text += &baseline_line(&result.baseline_source, &result.baseline_weight);
-        if let Some(size) = result.tested_from {
-            let from = format!(
-                "from {}, the size of its areas, within which it knows nothing",
-                distance(size, units, 2)
-            );
-            text += &wrap("Tested     ", &from);
+        let medium = Medium::Terminal(digits);
+        let mut facts = medium.setting(outcome, &result.points, None, &result.window);
+        facts.extend(result.to.iter().map(|to| Fact::new("To", to)));
+        facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
+        if let Some(size) = result.tested_from.map(|size| distance(size, units, 2)) {
+            let from = format!("from {size}, the size of its areas, within which it knows nothing");
+            facts.push(Fact::new("Tested", from));
         }
         if let Some(envelope) = result
             .curves
@@ -48,12 +45,14 @@ impl Finding for Curves {
                 "global (extreme rank length)"
             };
             let patterns = counted(result.nsim, "random pattern");
-            text += &wrap(
-                "Envelopes  ",
-                &format!("{kind}, alpha {}, {patterns}", result.alpha),
-            );
+            let envelopes = format!("{kind}, alpha {}, {patterns}", result.alpha);
+            facts.push(Fact::new("Envelopes", envelopes));
         }
-        format!("{text}\n{}", curve_values(result, units))
+        format!(
+            "{text}{}\n{}",
+            fact_lines(facts),
+            curve_values(result, units)
+        )
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
@@ -81,25 +80,7 @@ impl Finding for Curves {
                 }));
             }
         }
-        let names = [
-            "function",
-            "r",
-            "theory",
-            "raw",
-            "border",
-            "km",
-            "isotropic",
-            "lo",
-            "hi",
-            "p",
-            "mean",
-            "network",
-        ];
-        sheet_of(&columns("", "", &names), rows)
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        Sheet::of_objects(rows)
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {

@@ -5,7 +5,6 @@ use crate::base::error::Result;
 use crate::io::outputs::{Output, Outputs};
 use crate::io::raster::write::Band;
 use crate::io::staged::Staged;
-use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 use crate::stats::rescale::multiply;
@@ -32,11 +31,11 @@ impl Study {
         };
         let mut density = self.pattern.density(&in_plane)?;
         density.rescale(factor);
-        self.inputs.describe(StudyFacts {
-            points: &mut density.points,
-            window: &mut density.window,
-            warnings: &mut density.warnings,
-        });
+        self.inputs.describe((
+            &mut density.points,
+            &mut density.window,
+            &mut density.warnings,
+        ));
         let frame = &self.inputs.frame;
         if let Some(peak) = &mut density.peak {
             let mut place = [(peak.x, peak.y).into()];

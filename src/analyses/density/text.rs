@@ -5,37 +5,30 @@ use crate::base::warning::Warning;
 use crate::base::words::{Readable, coordinate, count, distance, figure};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{Sheet, as_json, columns, sheet_of};
+use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
-use crate::render::text::{baseline_line, setting, wrap};
+use crate::render::text::{fact_lines, wrap};
 
 impl Finding for Density {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
         let Outcome { result, units, .. } = outcome;
         let finding = outcome.spelling.apply(&finding(result, units));
-        let [bandwidth, cell] =
+        let [mut bandwidth, cell] =
             [result.bandwidth, result.cell].map(|length| distance(length, units, 3));
-        [
-            wrap("", &format!("{finding} A surface is no test; hotspots is.")) + "\n",
-            wrap(
-                "Bandwidth  ",
-                &if result.is_bandwidth_chosen {
-                    format!("{bandwidth}, by least-squares cross-validation")
-                } else {
-                    bandwidth
-                },
-            ),
-            wrap(
-                "Cells      ",
-                &format!(
-                    "{} × {}, each {cell} wide",
-                    count(result.columns),
-                    count(result.rows)
-                ),
-            ),
-            setting(outcome, &result.points, None, &result.window, digits),
-            baseline_line(&result.baseline_source, &result.baseline_weight),
-        ]
-        .concat()
+        if result.is_bandwidth_chosen {
+            bandwidth += ", by least-squares cross-validation";
+        }
+        let [columns, rows] = [result.columns, result.rows].map(count);
+        let mut facts = vec![
+            Fact::new("Bandwidth", bandwidth),
+            Fact::new("Cells", format!("{columns} × {rows}, each {cell} wide")),
+        ];
+        let medium = Medium::Terminal(digits);
+        facts.extend(medium.setting(outcome, &result.points, None, &result.window));
+        facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
+        wrap("", &format!("{finding} A surface is no test; hotspots is."))
+            + "\n"
+            + &fact_lines(facts)
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
@@ -57,10 +50,6 @@ impl Finding for Density {
             .concat(),
             [as_json(outcome)],
         )
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {

@@ -8,10 +8,9 @@ use crate::geometry::window::Window;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
+use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
-use crate::render::html::page::{Fact, setting_facts};
-use crate::render::prose::{short_name, weighted};
 use crate::render::svg::canvas::Scale;
 
 pub(crate) fn page(
@@ -21,13 +20,6 @@ pub(crate) fn page(
     provenance: &Provenance,
 ) -> Result<String> {
     let Outcome { result, units, .. } = outcome;
-    let mut facts = setting_facts(outcome, &result.points, None, &result.window, None);
-    if let Some(source) = &result.baseline_source {
-        facts.push(Fact::new(
-            "Baseline",
-            weighted(&short_name(source), result.baseline_weight.as_deref()),
-        ));
-    }
     let mut evidence = super::text::evidence(outcome);
     if let Some(best) = result.hotspots.first() {
         evidence = format!(
@@ -47,7 +39,7 @@ pub(crate) fn page(
     let content = Content {
         verdict: super::text::verdict(result),
         evidence,
-        facts,
+        facts: super::text::facts(outcome, Medium::Page),
         warnings: &result.warnings,
         map: if study.pattern.is_on_network() {
             super::map::black_spots(&study.pattern, &result.stretches, scale)

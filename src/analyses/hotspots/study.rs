@@ -5,7 +5,6 @@ use geo::Coord;
 use super::result::{HotSpots, ScanOptions};
 use crate::base::error::Result;
 use crate::load::baseline::BaselineLayer;
-use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 use crate::stats::rescale::multiply;
@@ -50,11 +49,8 @@ impl Study {
         for (spot, centre) in found.hotspots.iter_mut().zip(centres) {
             (spot.x, spot.y) = centre.x_y();
         }
-        self.inputs.describe(StudyFacts {
-            points: &mut found.points,
-            window: &mut found.window,
-            warnings: &mut found.warnings,
-        });
+        self.inputs
+            .describe((&mut found.points, &mut found.window, &mut found.warnings));
         found
             .warnings
             .extend(frame.chart_warning("The circles are drawn"));

@@ -6,10 +6,11 @@ use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{Sheet, as_json, columns, sheet_of};
+use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
-use crate::render::text::{baseline_line, setting, wrap};
+use crate::render::text::{fact_lines, wrap};
 use crate::stats::time::when::duration;
 use crate::stats::time::when::{MONTH, YEAR};
 
@@ -187,8 +188,7 @@ impl Finding for HotSpots {
         if !result.hotspots.is_empty() {
             text += "\n";
         }
-        text + &setting(outcome, &result.points, None, &result.window, digits)
-            + &baseline_line(&result.baseline_source, &result.baseline_weight)
+        text + &fact_lines(facts(outcome, Medium::Terminal(digits)))
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
@@ -223,10 +223,6 @@ impl Finding for HotSpots {
         )
     }
 
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
-    }
-
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
     }
@@ -238,4 +234,11 @@ pub(super) fn period(start: Day, end: Day) -> String {
     } else {
         format!("from {start} to {end}")
     }
+}
+
+pub(super) fn facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
+    let result = &outcome.result;
+    let mut facts = medium.setting(outcome, &result.points, None, &result.window);
+    facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
+    facts
 }

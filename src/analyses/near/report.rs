@@ -9,10 +9,10 @@ use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
+use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
 use crate::render::html::figures::{distance_figure, mean_figure, scales_figure, simulated};
 use crate::render::html::methods::{conclusion, one_test};
-use crate::render::html::page::setting_facts;
 use crate::render::prose;
 use crate::render::svg::canvas::Scale;
 use crate::render::svg::map::{self, Colouring};
@@ -53,16 +53,7 @@ pub(crate) fn page(
                 .spelling
                 .apply(&reservation(result).unwrap_or_default())
         ),
-        facts: setting_facts(
-            outcome,
-            &result.points,
-            None,
-            &result.window,
-            result
-                .baseline
-                .as_ref()
-                .map(|baseline| (test.null, baseline)),
-        ),
+        facts: super::text::facts(outcome, Medium::Page),
         warnings: &result.warnings,
         map: map::with_targets(
             &study.pattern,

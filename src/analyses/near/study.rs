@@ -81,18 +81,6 @@ impl GroupedStudy {
     }
 }
 
-impl Nearness {
-    pub(crate) fn rescale(&mut self, factor: f64) {
-        self.window.rescale(factor);
-        self.test.rescale(factor);
-        self.intensity /= factor * factor;
-        self.distances.rescale(factor);
-        if let Some(baseline) = &mut self.baseline {
-            baseline.rescale(factor);
-        }
-    }
-}
-
 impl Tested for Nearness {
     const INDEX: &str =
         "R is the observed distance to the nearest target over the one that chance would give.";
@@ -102,20 +90,23 @@ impl Tested for Nearness {
         Common {
             points: &self.points,
             test: &self.test,
+            warnings: &self.warnings,
             baseline: self.baseline.as_ref(),
         }
     }
 
     fn facts(&mut self) -> StudyFacts<'_> {
-        StudyFacts {
-            points: &mut self.points,
-            window: &mut self.window,
-            warnings: &mut self.warnings,
-        }
+        (&mut self.points, &mut self.window, &mut self.warnings)
     }
 
-    fn convert(&mut self, factor: f64) {
-        self.rescale(factor);
+    fn rescale(&mut self, factor: f64) {
+        self.window.rescale(factor);
+        self.test.rescale(factor);
+        self.intensity /= factor * factor;
+        self.distances.rescale(factor);
+        if let Some(baseline) = &mut self.baseline {
+            baseline.rescale(factor);
+        }
     }
 
     fn columns(_: &[&Self]) -> Vec<Column> {

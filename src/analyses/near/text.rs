@@ -7,9 +7,10 @@ use crate::load::outcome::Outcome;
 use crate::render::csv::{
     Column, Sheet, as_json, columns, common_columns, null_columns, sheet_of, statistic_columns,
 };
+use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
 use crate::render::prose::{self, beyond_baseline, short_name, without_baseline};
-use crate::render::text::{distances, setting, tested_baseline_line, wrap};
+use crate::render::text::{distances, fact_lines, wrap};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::statistic::Distance;
 
@@ -28,8 +29,7 @@ impl Finding for Nearness {
             text += &wrap("", &outcome.spelling.apply(&remark));
         }
         text += "\n";
-        text += &setting(outcome, &result.points, None, &result.window, digits);
-        text += &tested_baseline_line(&result.test, result.baseline.as_ref(), units);
+        text += &fact_lines(facts(outcome, Medium::Terminal(digits)));
         text + &distances(&result.distances, units, digits)
     }
 
@@ -38,10 +38,6 @@ impl Finding for Nearness {
             &[nearness_columns(), statistic_columns()].concat(),
             [as_json(outcome)],
         )
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
@@ -113,4 +109,11 @@ pub(crate) fn nearness_columns() -> Vec<Column> {
         null_columns(),
     ]
     .concat()
+}
+
+pub(super) fn facts(outcome: &Outcome<Nearness>, medium: Medium) -> Vec<Fact> {
+    let result = &outcome.result;
+    let mut facts = medium.setting(outcome, &result.points, None, &result.window);
+    facts.extend(medium.tested_baseline(&result.test, result.baseline.as_ref(), &outcome.units));
+    facts
 }

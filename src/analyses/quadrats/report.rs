@@ -7,11 +7,11 @@ use crate::base::words::{Readable, count, counted, figure};
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
+use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
 use crate::render::html::figures::Figure;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
-use crate::render::html::page::{Fact, setting_facts};
-use crate::render::prose::{p_equals, short_name, weighted};
+use crate::render::prose::p_equals;
 use crate::render::svg::canvas::{Canvas, Map, Scale};
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::dot_size;
@@ -39,28 +39,11 @@ pub(super) fn page(
     provenance: &Provenance,
 ) -> Result<String> {
     let Outcome { result, units, .. } = outcome;
-    let mut facts = vec![
-        Fact::new("Cells", text::grid(result, units)),
-        Fact::new("χ²", text::chi_square(result, 4)),
-    ];
-    facts.extend(setting_facts(
-        outcome,
-        &result.points,
-        None,
-        &result.window,
-        None,
-    ));
-    if let Some(source) = &result.baseline_source {
-        facts.push(Fact::new(
-            "Baseline",
-            weighted(&short_name(source), result.baseline_weight.as_deref()),
-        ));
-    }
     let scale = Scale::of(&study.inputs.frame, units);
     let content = Content {
         verdict: text::verdict(result, units),
         evidence: text::evidence(outcome),
-        facts,
+        facts: text::facts(outcome, Medium::Page),
         warnings: &result.warnings,
         map: map(&study.pattern, result, scale),
         heading: "Other sizes of cell",

@@ -12,7 +12,6 @@ use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
 use crate::io::target::Target;
 use crate::load::drawn_layer::Drawn;
-use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -52,11 +51,8 @@ impl Study {
             [&mut result.cell_width, &mut result.cell_height],
             frame.factor(),
         );
-        self.inputs.describe(StudyFacts {
-            points: &mut result.points,
-            window: &mut result.window,
-            warnings: &mut result.warnings,
-        });
+        self.inputs
+            .describe((&mut result.points, &mut result.window, &mut result.warnings));
         result
             .warnings
             .extend(frame.chart_warning("The cells are drawn"));

@@ -5,9 +5,10 @@ use crate::base::warning::Warning;
 use crate::base::words::{count, distance, figure, two_distances};
 use crate::load::outcome::Outcome;
 use crate::render::csv::{Sheet, as_json, columns, sheet_of};
+use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
 use crate::render::prose::{beyond, method, p_equals, sides};
-use crate::render::text::{baseline_line, setting, wrap};
+use crate::render::text::{fact_lines, wrap};
 use crate::stats::hypothesis::Verdict;
 
 /// As in "500 m" or "480 m by 510 m".
@@ -60,7 +61,7 @@ pub(super) fn evidence(outcome: &Outcome<Quadrats>) -> String {
     text
 }
 
-pub(super) fn grid(result: &Quadrats, units: &str) -> String {
+fn grid(result: &Quadrats, units: &str) -> String {
     format!(
         "{} × {}, each {}; {} could hold a point",
         count(result.columns),
@@ -70,7 +71,7 @@ pub(super) fn grid(result: &Quadrats, units: &str) -> String {
     )
 }
 
-pub(super) fn chi_square(result: &Quadrats, digits: usize) -> String {
+fn chi_square(result: &Quadrats, digits: usize) -> String {
     let own = result.chi_square;
     format!(
         "{} on {} degrees of freedom ({}), a dispersion of {}",
@@ -88,44 +89,34 @@ impl Finding for Quadrats {
             "",
             &format!("{} {}", verdict(result, units), evidence(outcome)),
         ) + "\n"
-            + &wrap("Cells      ", &grid(result, units))
-            + &wrap("Chi-square ", &chi_square(result, digits))
-            + &setting(outcome, &result.points, None, &result.window, digits)
-            + &baseline_line(&result.baseline_source, &result.baseline_weight)
+            + &fact_lines(facts(outcome, Medium::Terminal(digits)))
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
-        let mut all = columns(
-            "",
-            "/test",
-            &["verdict", "index", "p", "nsim", "seed", "null"],
-        );
-        all.extend(columns(
-            "",
-            "",
-            &[
-                "dispersion",
-                "columns",
-                "rows",
-                "cell_width",
-                "cell_height",
-                "units",
-            ],
-        ));
-        all.extend(columns(
-            "chi_square_",
-            "/chi_square",
-            &["statistic", "df", "p"],
-        ));
-        all.extend(columns("points_", "/points", &["used"]));
-        sheet_of(&all, [as_json(outcome)])
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        let test = ["verdict", "index", "p", "nsim", "seed", "null"];
+        let all = [
+            columns("", "/test", &test),
+            columns("", "", &["dispersion", "columns", "rows"]),
+            columns("", "", &["cell_width", "cell_height", "units"]),
+            columns("chi_square_", "/chi_square", &["statistic", "df", "p"]),
+            columns("points_", "/points", &["used"]),
+        ];
+        sheet_of(&all.concat(), [as_json(outcome)])
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
     }
+}
+
+pub(super) fn facts(outcome: &Outcome<Quadrats>, medium: Medium) -> Vec<Fact> {
+    let Outcome { result, units, .. } = outcome;
+    let mut facts = vec![Fact::new("Cells", grid(result, units))];
+    facts.push(match medium {
+        Medium::Terminal(digits) => Fact::new("Chi-square", chi_square(result, digits)),
+        Medium::Page => Fact::new("χ²", chi_square(result, 4)),
+    });
+    facts.extend(medium.setting(outcome, &result.points, None, &result.window));
+    facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
+    facts
 }

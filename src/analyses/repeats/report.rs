@@ -10,8 +10,7 @@ use crate::load::study::Study;
 use crate::render::html::brief::Content;
 use crate::render::html::figures::Figure;
 use crate::render::html::methods::{fates, software};
-use crate::render::html::page::Fact;
-use crate::render::prose::{self, p_equals};
+use crate::render::prose::p_equals;
 use crate::render::svg::canvas::{Canvas, Map, Scale};
 use crate::render::svg::map::dot_size;
 use crate::render::svg::{VERMILION, escape, picture};
@@ -39,11 +38,7 @@ pub(super) fn page(
     let content = Content {
         verdict: text::verdict(result, units),
         evidence: text::evidence(result),
-        facts: vec![
-            Fact::new("Points", prose::points(&result.points, None)),
-            Fact::new("Dates", text::dates(outcome)),
-            Fact::new("CRS", prose::crs(&outcome.crs)),
-        ],
+        facts: text::facts(outcome),
         warnings: &result.warnings,
         map: map(study, result, links, Scale::of(&study.inputs.frame, units)),
         heading: "Pairs by distance and time",

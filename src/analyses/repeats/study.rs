@@ -8,7 +8,6 @@ use crate::base::warning::Warning;
 use crate::io::feature::{FieldKind, Value};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
-use crate::load::inputs::StudyFacts;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -42,11 +41,11 @@ impl Study {
             options,
             self.inputs.frame.factor(),
         )?;
-        self.inputs.describe(StudyFacts {
-            points: &mut result.points,
-            window: &mut self.pattern.window_summary(),
-            warnings: &mut result.warnings,
-        });
+        self.inputs.describe((
+            &mut result.points,
+            &mut self.pattern.window_summary(),
+            &mut result.warnings,
+        ));
         Ok(self.inputs.frame.outcome(result))
     }
 

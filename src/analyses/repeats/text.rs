@@ -3,11 +3,13 @@
 use super::result::{Closeness, Repeats};
 use crate::base::warning::Warning;
 use crate::base::words::{Readable, count, counted, distance, figure};
+use crate::load::dates::TimeSummary;
 use crate::load::outcome::Outcome;
-use crate::render::csv::{Sheet, columns, sheet_of};
+use crate::render::csv::Sheet;
+use crate::render::facts::Fact;
 use crate::render::finding::Finding;
 use crate::render::prose::{self, p_equals};
-use crate::render::text::{aligned, wrap};
+use crate::render::text::{aligned, fact_lines, wrap};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::time::when::duration;
 
@@ -121,11 +123,14 @@ pub(super) fn table(result: &Repeats, units: &str) -> Vec<Vec<String>> {
     rows
 }
 
-pub(super) fn dates(outcome: &Outcome<Repeats>) -> String {
+pub(super) fn facts(outcome: &Outcome<Repeats>) -> Vec<Fact> {
     let pairs = count(outcome.result.observed.iter().flatten().sum::<u64>() as usize);
-    outcome.time.as_ref().map_or(String::new(), |time| {
-        format!("{} to {}, in {pairs} pairs", time.first, time.last)
-    })
+    let dates = |time: &TimeSummary| format!("{} to {}, in {pairs} pairs", time.first, time.last);
+    vec![
+        Fact::new("Points", prose::points(&outcome.result.points, None)),
+        Fact::new("Dates", outcome.time.iter().map(dates).collect::<String>()),
+        Fact::new("CRS", prose::crs(&outcome.crs)),
+    ]
 }
 
 impl Finding for Repeats {
@@ -138,9 +143,7 @@ impl Finding for Repeats {
             ),
             aligned(&table(result, units), 0),
             wrap("", LEGEND),
-            wrap("Points     ", &prose::points(&result.points, None))
-                + &wrap("Dates      ", &dates(outcome))
-                + &wrap("CRS        ", &prose::crs(&outcome.crs)),
+            fact_lines(facts(outcome)),
         ]
         .join("\n")
     }
@@ -163,27 +166,7 @@ impl Finding for Repeats {
                 "p": result.p[row][column],
             })
         });
-        sheet_of(
-            &columns(
-                "",
-                "",
-                &[
-                    "r_from",
-                    "r_to",
-                    "days_from",
-                    "days_to",
-                    "observed",
-                    "expected",
-                    "ratio",
-                    "p",
-                ],
-            ),
-            rows,
-        )
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        Sheet::of_objects(rows.collect())
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {

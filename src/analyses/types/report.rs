@@ -7,9 +7,9 @@ use crate::base::words::counted;
 use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
+use crate::render::facts::Fact;
 use crate::render::html::brief::Content;
 use crate::render::html::methods::software;
-use crate::render::html::page::Fact;
 use crate::render::prose;
 use crate::render::svg::canvas::Scale;
 

@@ -5,17 +5,19 @@ use super::study::Types;
 use crate::base::warning::Warning;
 use crate::base::words::{count, counted, figure, shortener};
 use crate::load::outcome::Outcome;
-use crate::render::csv::{Sheet, as_json, columns, sheet_of};
+use crate::render::csv::{Sheet, as_json};
+use crate::render::facts::Fact;
 use crate::render::finding::Finding;
 use crate::render::prose::{self, p_value, verdict_word};
 use crate::render::table::{Table, heading};
-use crate::render::text::{aligned, wrap};
+use crate::render::text::{aligned, fact_lines, wrap};
 use crate::stats::hypothesis::Verdict;
 
 impl Finding for Types {
     fn text(outcome: &Outcome<Self>, _digits: usize) -> String {
         let result = &outcome.result;
         let pairs = pairs(&result.colocation);
+        let types = count(result.colocation.types.len());
         [
             wrap(
                 "",
@@ -25,16 +27,11 @@ impl Finding for Types {
                     prose::evidence(&result.colocation.test)
                 ),
             ) + "\n",
-            wrap("Points     ", &prose::points(&result.points, None)),
-            wrap(
-                "Types      ",
-                &format!(
-                    "{} values of {}",
-                    count(result.colocation.types.len()),
-                    result.by
-                ),
-            ),
-            wrap("CRS        ", &prose::crs(&outcome.crs)) + "\n",
+            fact_lines([
+                Fact::new("Points", prose::points(&result.points, None)),
+                Fact::new("Types", format!("{types} values of {}", result.by)),
+                Fact::new("CRS", prose::crs(&outcome.crs)),
+            ]) + "\n",
             aligned(&pairs.rows, 1) + "\n",
             wrap("", &pairs.note),
         ]
@@ -42,27 +39,17 @@ impl Finding for Types {
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
-        let keys = [
-            "from",
-            "to",
-            "observed",
-            "expected",
-            "index",
-            "p",
-            "p_adjusted",
-            "verdict",
-            "pair_observed",
-            "pair_expected",
-            "pair_index",
-        ];
-        sheet_of(
-            &columns("", "", &keys),
-            outcome.result.colocation.pairs.iter().map(as_json),
-        )
-    }
-
-    fn warnings(&self) -> &[Warning] {
-        &self.colocation.warnings
+        let mut rows: Vec<_> = outcome
+            .result
+            .colocation
+            .pairs
+            .iter()
+            .map(as_json)
+            .collect();
+        for row in rows.iter_mut().filter_map(|row| row.as_object_mut()) {
+            row.shift_remove("name");
+        }
+        Sheet::of_objects(rows)
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {

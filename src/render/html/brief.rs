@@ -3,11 +3,12 @@
 use askama::Template;
 
 use super::figures::Figure;
-use super::page::{Fact, caveats, render, settings, subject};
+use super::page::{caveats, render, settings, subject};
 use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::load::inputs::Inputs;
 use crate::load::provenance::Provenance;
+use crate::render::facts::Fact;
 use crate::render::svg::canvas::Map;
 use crate::render::table::Table;
 

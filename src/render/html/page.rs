@@ -3,70 +3,9 @@
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::Warning;
 use crate::load::inputs::Inputs;
-use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
-use crate::null::Null;
-use crate::render::prose::{self, short_name};
-use crate::stats::nearest::explained::BaselineSummary;
-use crate::stats::pattern::summary::{Counts, WindowSummary};
-
-/// A line of a list of facts.
-pub(crate) struct Fact {
-    pub name: &'static str,
-    pub value: String,
-}
-
-impl Fact {
-    pub(crate) fn new(name: &'static str, value: impl Into<String>) -> Self {
-        Self {
-            name,
-            value: value.into(),
-        }
-    }
-}
-
-/// What was measured, and where.
-pub(crate) fn setting_facts<T>(
-    outcome: &Outcome<T>,
-    points: &Counts,
-    guarded: Option<usize>,
-    window: &WindowSummary,
-    baseline: Option<(Null, &BaselineSummary)>,
-) -> Vec<Fact> {
-    let mut facts = vec![Fact::new("Points", prose::points(points, guarded))];
-    if !prose::is_around_network(outcome, window) {
-        facts.push(Fact::new("Study area", short_name(&window.source)));
-        facts.push(Fact::new("Size", prose::size(window, &outcome.units, 4)));
-    }
-    if let Some(time) = &outcome.time {
-        facts.push(Fact::new(
-            "Dates",
-            format!("{} to {}", time.first, time.last),
-        ));
-    }
-    if let Some(network) = &outcome.network {
-        facts.push(Fact::new(
-            "Network",
-            format!(
-                "{}: {}",
-                short_name(&network.source),
-                prose::network(network, &outcome.units)
-            ),
-        ));
-    }
-    facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
-    if let Some((null, baseline)) = baseline {
-        let shown = BaselineSummary {
-            source: baseline.source.as_deref().map(short_name),
-            ..baseline.clone()
-        };
-        facts.push(Fact::new(
-            "Baseline",
-            prose::baseline(null, &shown, &outcome.units),
-        ));
-    }
-    facts
-}
+use crate::render::facts::Fact;
+use crate::render::prose::short_name;
 
 /// The settings that someone needs to get the same result again.
 pub(crate) fn settings(inputs: &Inputs, provenance: &Provenance, units: &str) -> Vec<Fact> {

@@ -1,0 +1,94 @@
+//! What was measured, and where: the list that follows a verdict, in a terminal and on a page.
+
+use super::prose;
+use crate::load::dates::TimeSummary;
+use crate::load::outcome::Outcome;
+use crate::stats::hypothesis::Test;
+use crate::stats::nearest::explained::BaselineSummary;
+use crate::stats::pattern::summary::Counts;
+use crate::stats::pattern::summary::WindowSummary;
+
+/// A line of a list of facts.
+pub(crate) struct Fact {
+    pub name: &'static str,
+    pub value: String,
+}
+
+impl Fact {
+    pub(crate) fn new(name: &'static str, value: impl Into<String>) -> Self {
+        Self {
+            name,
+            value: value.into(),
+        }
+    }
+}
+
+/// Where facts are shown.
+#[derive(Clone, Copy)]
+pub(crate) enum Medium {
+    /// With so many significant digits.
+    Terminal(usize),
+    /// A page is handed on, so it names files without their folders.
+    Page,
+}
+
+impl Medium {
+    fn file(self, label: &str) -> String {
+        match self {
+            Self::Terminal(_) => label.into(),
+            Self::Page => prose::short_name(label),
+        }
+    }
+
+    pub(crate) fn setting<T>(
+        self,
+        outcome: &Outcome<T>,
+        points: &Counts,
+        guarded: Option<usize>,
+        window: &WindowSummary,
+    ) -> Vec<Fact> {
+        let (names, digits) = match self {
+            Self::Terminal(digits) => (["Window", "Area"], digits),
+            Self::Page => (["Study area", "Size"], 4),
+        };
+        let Outcome { units, network, .. } = outcome;
+        let mut facts = vec![Fact::new("Points", prose::points(points, guarded))];
+        // A window that is only the box around a network is of no interest.
+        if network
+            .as_ref()
+            .is_none_or(|lines| lines.source != window.source)
+        {
+            facts.push(Fact::new(names[0], self.file(&window.source)));
+            facts.push(Fact::new(names[1], prose::size(window, units, digits)));
+        }
+        if let Some(TimeSummary { first, last }) = &outcome.time {
+            facts.push(Fact::new("Dates", format!("{first} to {last}")));
+        }
+        if let Some(lines) = network {
+            let (name, summary) = (self.file(&lines.source), prose::network(lines, units));
+            facts.push(Fact::new("Network", format!("{name}: {summary}")));
+        }
+        facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
+        facts
+    }
+
+    pub(crate) fn baseline(self, source: &Option<String>, weight: &Option<String>) -> Option<Fact> {
+        let layer = prose::weighted(&self.file(source.as_ref()?), weight.as_deref());
+        Some(Fact::new("Baseline", layer))
+    }
+
+    /// The same for a test, which may have moved the points onto it.
+    pub(crate) fn tested_baseline(
+        self,
+        test: &Test,
+        baseline: Option<&BaselineSummary>,
+        units: &str,
+    ) -> Option<Fact> {
+        let mut shown = baseline?.clone();
+        shown.source = shown.source.map(|source| self.file(&source));
+        Some(Fact::new(
+            "Baseline",
+            prose::baseline(test.null, &shown, units),
+        ))
+    }
+}
