@@ -363,9 +363,12 @@ impl GroupedStudy {
         }
     }
 
-    /// Whether `results` can be this study's own.
-    pub(crate) fn gave<T>(&self, results: &Groups<T>) -> bool {
-        results.groups.len() == self.rows.len() && results.k > 0
+    pub(crate) fn check_own<T>(&self, outcome: &Outcome<Groups<T>>) -> Result<()> {
+        if outcome.result.groups.len() == self.rows.len() && outcome.result.k > 0 {
+            return Ok(());
+        }
+        let cause = "the results are not those of this study";
+        Err(Error::usage(cause, "Give what its own analysis returned."))
     }
 }
 
@@ -387,17 +390,5 @@ pub(crate) fn label(value: &Value) -> String {
         "(no value)".into()
     } else {
         value.text().into()
-    }
-}
-
-impl GroupedStudy {
-    pub(crate) fn check_own<T>(&self, outcome: &Outcome<Groups<T>>) -> Result<()> {
-        if !self.gave(&outcome.result) {
-            return Err(Error::usage(
-                "the results are not those of this study",
-                "Give what its own analysis returned.",
-            ));
-        }
-        Ok(())
     }
 }

@@ -10,8 +10,8 @@ use crate::io::feature::Value;
 use crate::load::dates::no_time;
 use crate::load::zones::Classes;
 use crate::render::html::figures::Figure;
+use crate::render::svg::VERMILION;
 use crate::render::svg::chart::{Axis, Chart};
-use crate::render::svg::{BLUE, GREY, VERMILION};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::time::when::When;
 
@@ -91,8 +91,7 @@ pub(super) fn figure<T: Tested>(groups: &[Group<T>]) -> Figure {
             .filter(|_| at % stride == 0)
             .unwrap_or_default()
     };
-    let mut observed = Vec::new();
-    let mut band = Vec::new();
+    let mut values = Vec::new();
     let mut significant = Vec::new();
     for (at, group) in groups.iter().enumerate() {
         let test = group.result().map(|result| result.common().test);
@@ -100,8 +99,7 @@ pub(super) fn figure<T: Tested>(groups: &[Group<T>]) -> Figure {
         let spread = test
             .and_then(|test| Some(1.96 * test.se? / test.expected))
             .unwrap_or(f64::NAN);
-        observed.push((at as f64, index));
-        band.push((at as f64, 1.0 - spread, 1.0 + spread));
+        values.push([index, 1.0 - spread, 1.0 + spread]);
         if group
             .verdict_adjusted
             .is_some_and(|verdict| verdict != Verdict::Random)
@@ -109,27 +107,16 @@ pub(super) fn figure<T: Tested>(groups: &[Group<T>]) -> Figure {
             significant.push((at as f64, index));
         }
     }
-    let heights = observed
-        .iter()
-        .map(|point| point.1)
-        .chain(band.iter().flat_map(|span| [span.1, span.2]));
-    let title = groups[0]
+
+    let title: String = groups[0]
         .zone
         .as_ref()
         .map_or("R over time".into(), |zone| {
             format!("R over time: {zone:.30}")
         });
-    let mut chart = Chart::new(
-        title,
-        Axis::named(
-            "Period".into(),
-            groups.iter().enumerate().map(name).collect(),
-        ),
-        Axis::new("R", heights, 0.08),
-    );
-    chart.band("95% of random patterns", GREY, &band);
-    chart.line("Observed", BLUE, false, &observed);
-    chart.dots(BLUE, &observed);
+    let names = groups.iter().enumerate().map(name);
+    let x = Axis::named("Period".into(), names.collect());
+    let mut chart = Chart::within_band(&title, x, "R", "95% of random patterns", &values);
     chart.dots(VERMILION, &significant);
     let thin = groups.iter().filter(|group| group.n < FEW_POINTS).count();
     let mut caption = "An orange dot is significant after allowing for all the periods. The band is wider where points are few.".to_string();

@@ -57,8 +57,10 @@ struct Page<'a> {
 pub(crate) fn page<T: Tested>(
     study: &GroupedStudy,
     outcome: &Outcome<Groups<T>>,
-    provenance: &Provenance,
+    command: &str,
 ) -> Result<String> {
+    study.check_own(outcome)?;
+    let provenance = &Provenance::of(&study.inputs, command, outcome.result.seed)?;
     let groups = &outcome.result.groups;
     let mut tests: Vec<&Test> = groups
         .iter()

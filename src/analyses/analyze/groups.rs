@@ -14,7 +14,6 @@ use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
 use crate::load::inputs::{Inputs, StudyFacts};
 use crate::load::outcome::Outcome;
-use crate::load::provenance::Provenance;
 use crate::render::csv::Column;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
@@ -65,9 +64,7 @@ impl GroupedStudy {
 
     /// As [`Study::report`](crate::Study::report): the groups ranked, with a map of any zones.
     pub fn report(&self, outcome: &Outcome<Groups>, command: &str) -> Result<String> {
-        self.check_own(outcome)?;
-        let provenance = Provenance::of(&self.inputs, command, outcome.result.seed)?;
-        crate::groups::report::page(self, outcome, &provenance)
+        crate::groups::report::page(self, outcome, command)
     }
 
     /// Each point's neighbours within its group, for the groups that have a result.

@@ -64,13 +64,12 @@ impl Study {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn report(&self, outcome: &Outcome<Analysis>, command: &str) -> Result<String> {
-        let seed = outcome.result.test.seed;
-        let (extras, provenance) = std::thread::scope(|scope| {
-            // Summing the files would otherwise leave processors idle.
-            let provenance = scope.spawn(|| Provenance::of(&self.inputs, command, seed));
-            (self.report_extras(&outcome.result), provenance.join())
-        });
-        let provenance = provenance.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        super::report::page(self, outcome, &extras?, &provenance?)
+        let provenance = Provenance::of(&self.inputs, command, outcome.result.test.seed)?;
+        super::report::page(
+            self,
+            outcome,
+            &self.report_extras(&outcome.result)?,
+            &provenance,
+        )
     }
 }

@@ -16,7 +16,6 @@ use crate::io::staged::Staged;
 use crate::io::target::Target;
 use crate::load::drawn_layer::Drawn;
 use crate::load::outcome::Outcome;
-use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 
 const FIELDS: [(&str, FieldKind); 13] = [
@@ -58,12 +57,6 @@ impl Study {
             staged.push(target.write_bytes(self.hot_spots_report(outcome, &outputs.command)?)?);
         }
         Staged::commit_all(staged)
-    }
-
-    /// As [`Study::report`]: one map with the areas or a surface, the points and the hot spots, and their table.
-    pub fn hot_spots_report(&self, outcome: &Outcome<HotSpots>, command: &str) -> Result<String> {
-        let provenance = Provenance::of(&self.inputs, command, outcome.result.seed)?;
-        super::report::page(self, outcome, &self.circles(&outcome.result)?, &provenance)
     }
 
     /// Each hot spot in the plane, clipped to the window: its areas, or else its circle.

@@ -11,7 +11,7 @@ use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
 use crate::load::study::Study;
 use crate::render::svg::area_map::shade_areas;
-use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, stroked};
+use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, path_through, stroked};
 use crate::render::svg::map::dot_size;
 use crate::render::svg::{INK, VERMILION};
 use crate::stats::pattern::Pattern;
@@ -59,19 +59,11 @@ pub(crate) fn hot_spots(
 
 /// The same on a network, where each hot spot is some of its lines.
 pub(crate) fn black_spots(pattern: &Pattern, stretches: &[Vec<Segment>], scale: Scale) -> Map {
-    let mut canvas = Canvas::new(pattern.window.bounds());
-    canvas.land(pattern);
+    let mut canvas = Canvas::over(pattern);
     canvas.baseline(pattern);
     canvas.border();
-    let step = |canvas: &Canvas, segment: &Segment| {
-        let [a, b] = [segment.a, segment.b].map(|end| canvas.pixel(end));
-        format!("M{:.1} {:.1}L{:.1} {:.1}", a.x, a.y, b.x, b.y)
-    };
-    let path: String = stretches
-        .iter()
-        .flatten()
-        .map(|segment| step(&canvas, segment))
-        .collect();
+    let step = |line: &Segment| path_through(&[line.a, line.b].map(|end| canvas.pixel(end)));
+    let path: String = stretches.iter().flatten().map(step).collect();
     canvas.stroke(&path, VERMILION, 7.0);
     draw_points(&mut canvas, pattern.tested());
     for (rank, lines) in (1..=MOST_NUMBERED).zip(stretches) {

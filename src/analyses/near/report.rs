@@ -3,9 +3,8 @@
 use super::result::Nearness;
 use super::text::{reservation, verdict};
 use crate::base::error::Result;
-use crate::distance::targets::Targets;
 use crate::groups::tested::Tested;
-use crate::load::inputs::Inputs;
+use crate::load::inputs::{Inputs, no_targets};
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
@@ -17,56 +16,58 @@ use crate::render::prose;
 use crate::render::svg::canvas::Scale;
 use crate::render::svg::map::{self, Colouring};
 use crate::render::table::Table;
-use crate::stats::nearest::explained::Example;
 
-pub(crate) fn page(
-    study: &Study,
-    targets: &Targets,
-    outcome: &Outcome<Nearness>,
-    examples: &[Example],
-    provenance: &Provenance,
-) -> Result<String> {
-    let Outcome { result, units, .. } = outcome;
-    let test = &result.test;
-    let factor = study.inputs.frame.factor();
-    let distances = targets.distances(study.pattern.points());
-    let colouring = Colouring {
-        distances: &distances,
-        expected: test.expected / factor,
-        to: "target",
-    };
-    let in_units = distances.iter().map(|distance| distance * factor).collect();
-    let mut figures = Vec::from_iter(scales_figure(test, units));
-    figures.push(mean_figure(test, "target", units));
-    figures.push(distance_figure(
-        in_units,
-        &simulated(examples, factor),
-        "target",
-        units,
-    ));
-    let content = Content {
-        verdict: verdict(result, units),
-        evidence: format!(
-            "{} R is the observed distance over the one that chance would give. {}",
-            prose::evidence(test),
-            outcome
-                .spelling
-                .apply(&reservation(result).unwrap_or_default())
-        ),
-        facts: super::text::facts(outcome, Medium::Page),
-        warnings: &result.warnings,
-        map: map::with_targets(
-            &study.pattern,
-            targets,
-            &colouring,
-            Scale::of(&study.inputs.frame, units),
-        ),
-        heading: "Distances to the nearest target",
-        table: Table::default(),
-        figures,
-        methods: methods(&study.inputs, outcome),
-    };
-    content.render(&study.inputs, provenance, units)
+impl Study {
+    /// As [`Study::report`], for a result of [`Study::near`].
+    pub fn near_report(&self, outcome: &Outcome<Nearness>, command: &str) -> Result<String> {
+        let Outcome { result, units, .. } = outcome;
+        let targets = self.targets.as_ref().ok_or_else(no_targets)?;
+        let examples = &self.pattern.examples(Some(targets), result.test.seed)?;
+        let test = &result.test;
+        let factor = self.inputs.frame.factor();
+        let distances = targets.distances(self.pattern.points());
+        let colouring = Colouring {
+            distances: &distances,
+            expected: test.expected / factor,
+            to: "target",
+        };
+        let in_units = distances.iter().map(|distance| distance * factor).collect();
+        let mut figures = Vec::from_iter(scales_figure(test, units));
+        figures.push(mean_figure(test, "target", units));
+        figures.push(distance_figure(
+            in_units,
+            &simulated(examples, factor),
+            "target",
+            units,
+        ));
+        let content = Content {
+            verdict: verdict(result, units),
+            evidence: format!(
+                "{} R is the observed distance over the one that chance would give. {}",
+                prose::evidence(test),
+                outcome
+                    .spelling
+                    .apply(&reservation(result).unwrap_or_default())
+            ),
+            facts: super::text::facts(outcome, Medium::Page),
+            warnings: &result.warnings,
+            map: map::with_targets(
+                &self.pattern,
+                targets,
+                &colouring,
+                Scale::of(&self.inputs.frame, units),
+            ),
+            heading: "Distances to the nearest target",
+            table: Table::default(),
+            figures,
+            methods: methods(&self.inputs, outcome),
+        };
+        content.render(
+            &self.inputs,
+            &Provenance::of(&self.inputs, command, test.seed)?,
+            units,
+        )
+    }
 }
 
 /// The paragraph to paste into a paper.

@@ -8,7 +8,6 @@ use crate::groups::results::Groups;
 use crate::groups::tested::{Common, Tested};
 use crate::load::inputs::{Inputs, StudyFacts, no_targets};
 use crate::load::outcome::Outcome;
-use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::csv::Column;
 use crate::render::prose;
@@ -37,20 +36,6 @@ impl Study {
         self.inputs.describe(nearness.facts());
         Ok(self.inputs.frame.outcome(nearness))
     }
-
-    /// As [`Study::report`], for a result of [`Study::near`].
-    pub fn near_report(&self, outcome: &Outcome<Nearness>, command: &str) -> Result<String> {
-        let targets = self.targets.as_ref().ok_or_else(no_targets)?;
-        let seed = outcome.result.test.seed;
-        let examples = self.pattern.examples(Some(targets), seed)?;
-        super::report::page(
-            self,
-            targets,
-            outcome,
-            &examples,
-            &Provenance::of(&self.inputs, command, seed)?,
-        )
-    }
 }
 
 impl GroupedStudy {
@@ -72,12 +57,7 @@ impl GroupedStudy {
         outcome: &Outcome<Groups<Nearness>>,
         command: &str,
     ) -> Result<String> {
-        self.check_own(outcome)?;
-        crate::groups::report::page(
-            self,
-            outcome,
-            &Provenance::of(&self.inputs, command, outcome.result.seed)?,
-        )
+        crate::groups::report::page(self, outcome, command)
     }
 }
 

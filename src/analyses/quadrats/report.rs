@@ -12,10 +12,10 @@ use crate::render::html::brief::Content;
 use crate::render::html::figures::Figure;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
 use crate::render::prose::p_equals;
+use crate::render::svg::INK;
 use crate::render::svg::canvas::{Canvas, Map, Scale};
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::dot_size;
-use crate::render::svg::{BLUE, GREY, INK};
 use crate::render::table::Table;
 use crate::stats::hypothesis::{Test, TestOptions};
 use crate::stats::pattern::Pattern;
@@ -33,27 +33,31 @@ const MOST_DOTS: usize = 3000;
 const OTHER_SIZES: [f64; 7] = [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0];
 const SIMULATIONS_FOR_SIZES: usize = 99;
 
-pub(super) fn page(
-    study: &Study,
-    outcome: &Outcome<Quadrats>,
-    provenance: &Provenance,
-) -> Result<String> {
-    let Outcome { result, units, .. } = outcome;
-    let scale = Scale::of(&study.inputs.frame, units);
-    let content = Content {
-        verdict: text::verdict(result, units),
-        evidence: text::evidence(outcome),
-        facts: text::facts(outcome, Medium::Page),
-        warnings: &result.warnings,
-        map: map(&study.pattern, result, scale),
-        heading: "Other sizes of cell",
-        table: Table::default(),
-        figures: sizes_figure(&study.pattern, result, scale)?
-            .into_iter()
-            .collect(),
-        methods: methods(study, outcome),
-    };
-    content.render(&study.inputs, provenance, units)
+impl Study {
+    /// As [`Study::report`]: the cells on a map, and the dispersion at several sizes of cell.
+    pub fn quadrats_report(&self, outcome: &Outcome<Quadrats>, command: &str) -> Result<String> {
+        let Outcome { result, units, .. } = outcome;
+
+        let scale = Scale::of(&self.inputs.frame, units);
+        let content = Content {
+            verdict: text::verdict(result, units),
+            evidence: text::evidence(outcome),
+            facts: text::facts(outcome, Medium::Page),
+            warnings: &result.warnings,
+            map: map(&self.pattern, result, scale),
+            heading: "Other sizes of cell",
+            table: Table::default(),
+            figures: sizes_figure(&self.pattern, result, scale)?
+                .into_iter()
+                .collect(),
+            methods: methods(self, outcome),
+        };
+        content.render(
+            &self.inputs,
+            &Provenance::of(&self.inputs, command, result.test.seed)?,
+            units,
+        )
+    }
 }
 
 fn map(pattern: &Pattern, result: &Quadrats, scale: Scale) -> Map {
@@ -62,18 +66,11 @@ fn map(pattern: &Pattern, result: &Quadrats, scale: Scale) -> Map {
     for cell in &result.cells {
         residuals[result.number_of(cell)] = cell.residual;
     }
-    let mut canvas = Canvas::new(pattern.window.bounds());
-    canvas.land(pattern);
+    let mut canvas = Canvas::over(pattern);
     let survey = canvas.survey(|p| residuals[grid.cell_at(p)]);
     canvas.shade(&survey, &LIMITS, &COLOURS);
-    for (class, colour) in COLOURS.into_iter().enumerate() {
-        let label = match LIMITS.get(class + 1) {
-            Some(upper) if class == 0 => format!("Residual under {upper}: far fewer than expected"),
-            Some(upper) => format!("{} to {upper}", LIMITS[class]),
-            None => format!("Over {}: far more", LIMITS[class]),
-        };
-        canvas.swatch(colour, label.replace('-', "−"));
-    }
+    let lowest = format!("Residual under {}: far fewer than expected", LIMITS[1]);
+    canvas.shade_keys(&LIMITS, &COLOURS, lowest, ": far more");
     if grid.columns + grid.rows <= MOST_LINES {
         let [first, last] =
             [grid.top_left, grid.corners(grid.len() - 1)[1]].map(|corner| canvas.pixel(corner));
@@ -130,35 +127,18 @@ fn sizes_figure(pattern: &Pattern, result: &Quadrats, scale: Scale) -> Result<Op
         return Ok(None);
     }
     let unit = Readable::near(own * scale.factor, scale.units);
-    let names = sizes
-        .iter()
-        .map(|(side, _)| unit.number(*side, 2))
-        .collect();
-    let mut observed = Vec::new();
-    let mut band = Vec::new();
-    for (at, (_, test)) in sizes.iter().enumerate() {
+    let names = sizes.iter().map(|(side, _)| unit.number(*side, 2));
+    let x = Axis::named(format!("Side of a cell ({})", unit.name), names.collect());
+    let values = Vec::from_iter(sizes.iter().map(|(_, test)| {
         let edge = |share| quantile(&mut test.simulated().to_vec(), share) / test.expected;
-        observed.push((at as f64, test.index));
-        band.push((at as f64, edge(0.025), edge(0.975)));
-    }
-    let heights = observed
-        .iter()
-        .map(|point| point.1)
-        .chain(band.iter().map(|span| span.2))
-        .chain([0.0]);
-    let mut chart = Chart::new(
+        [test.index, edge(0.025), edge(0.975)]
+    }));
+    let (title, y) = (
         "The dispersion at each size of cell",
-        Axis::named(format!("Side of a cell ({})", unit.name), names),
-        Axis::new("Times that of chance", heights, 0.08),
+        "Times that of chance",
     );
-    chart.band("95% of random patterns", GREY, &band);
-    chart.line("Observed", BLUE, false, &observed);
-    chart.dots(BLUE, &observed);
-    let above = observed
-        .iter()
-        .zip(&band)
-        .filter(|(point, span)| point.1 > span.2)
-        .count();
+    let chart = Chart::within_band(title, x, y, "95% of random patterns", &values);
+    let above = values.iter().filter(|[own, _, high]| own > high).count();
     Ok(Some(Figure {
         svg: chart.finish(&format!("The dispersion is above the band at {above} of {} sizes.", sizes.len())),
         caption: "Above the band the counts vary more than chance would make them, and below it less. The dispersion \

@@ -13,7 +13,6 @@ use crate::io::staged::Staged;
 use crate::io::target::Target;
 use crate::load::drawn_layer::Drawn;
 use crate::load::outcome::Outcome;
-use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::stats::rescale::multiply;
 
@@ -76,15 +75,6 @@ impl Study {
             staged.push(target.write_bytes(self.quadrats_report(outcome, &outputs.command)?)?);
         }
         Staged::commit_all(staged)
-    }
-
-    /// As [`Study::report`]: the cells on a map, and the dispersion at several sizes of cell.
-    pub fn quadrats_report(&self, outcome: &Outcome<Quadrats>, command: &str) -> Result<String> {
-        super::report::page(
-            self,
-            outcome,
-            &Provenance::of(&self.inputs, command, outcome.result.test.seed)?,
-        )
     }
 
     fn stage_cells(&self, result: &Quadrats, target: &Target) -> Result<Staged> {

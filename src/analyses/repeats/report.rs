@@ -28,31 +28,33 @@ const SHADES: [(f64, &str); 4] = [
     (4.0, "#ef6a4a"),
 ];
 
-pub(super) fn page(
-    study: &Study,
-    outcome: &Outcome<Repeats>,
-    links: &[Links],
-    provenance: &Provenance,
-) -> Result<String> {
-    let Outcome { result, units, .. } = outcome;
-    let content = Content {
-        verdict: text::verdict(result, units),
-        evidence: text::evidence(result),
-        facts: text::facts(outcome),
-        warnings: &result.warnings,
-        map: map(study, result, links, Scale::of(&study.inputs.frame, units)),
-        heading: "Pairs by distance and time",
-        table: Table::default(),
-        figures: vec![shaded_table(result, units)],
-        methods: methods(study, outcome),
-    };
-    content.render(&study.inputs, provenance, units)
+impl Study {
+    /// As [`Study::report`]: the shaded table, and a map of the chains.
+    pub fn repeats_report(&self, outcome: &Outcome<Repeats>, command: &str) -> Result<String> {
+        let Outcome { result, units, .. } = outcome;
+        let links = &self.chains(result)?;
+        let content = Content {
+            verdict: text::verdict(result, units),
+            evidence: text::evidence(result),
+            facts: text::facts(outcome),
+            warnings: &result.warnings,
+            map: map(self, result, links, Scale::of(&self.inputs.frame, units)),
+            heading: "Pairs by distance and time",
+            table: Table::default(),
+            figures: vec![shaded_table(result, units)],
+            methods: methods(self, outcome),
+        };
+        content.render(
+            &self.inputs,
+            &Provenance::of(&self.inputs, command, result.test.seed)?,
+            units,
+        )
+    }
 }
 
 fn map(study: &Study, result: &Repeats, links: &[Links], scale: Scale) -> Map {
     let pattern = &study.pattern;
-    let mut canvas = Canvas::new(pattern.window.bounds());
-    canvas.land(pattern);
+    let mut canvas = Canvas::over(pattern);
     canvas.border();
     let stride = links.len().div_ceil(MOST_DOTS);
     for (is_linked, colour, label) in [

@@ -9,7 +9,6 @@ use crate::io::feature::{FieldKind, Value};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
 use crate::load::outcome::Outcome;
-use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::stats::time::chains::{Links, links};
 use crate::stats::time::events::Events;
@@ -97,14 +96,8 @@ impl Study {
         Staged::commit_all(staged)
     }
 
-    /// As [`Study::report`]: the shaded table, and a map of the chains.
-    pub fn repeats_report(&self, outcome: &Outcome<Repeats>, command: &str) -> Result<String> {
-        let provenance = Provenance::of(&self.inputs, command, outcome.result.test.seed)?;
-        super::report::page(self, outcome, &self.chains(&outcome.result)?, &provenance)
-    }
-
     /// For each used point.
-    fn chains(&self, result: &Repeats) -> Result<Vec<Links>> {
+    pub(super) fn chains(&self, result: &Repeats) -> Result<Vec<Links>> {
         let events = Events::of(self.pattern.points());
         let reach = Some(result.strongest.distances[1]).filter(|&reach| reach > 0.0);
         let seconds: Vec<i64> = self

@@ -13,35 +13,39 @@ use crate::render::html::methods::software;
 use crate::render::prose;
 use crate::render::svg::canvas::Scale;
 
-pub(crate) fn page(
-    study: &TypeStudy,
-    outcome: &Outcome<Types>,
-    provenance: &Provenance,
-) -> Result<String> {
-    let Outcome { result, units, .. } = outcome;
-    let colocation = &result.colocation;
-    let scale = Scale::of(&study.inputs.frame, units);
-    let content = Content {
-        verdict: segregation(result),
-        evidence: prose::evidence(&colocation.test),
-        facts: vec![
-            Fact::new("Points", prose::points(&result.points, None)),
-            Fact::new("CRS", prose::crs(&outcome.crs)),
-        ],
-        warnings: &colocation.warnings,
-        map: super::map::types(
-            study.points(),
-            &study.types,
-            &colocation.types,
-            study.window.as_ref(),
-            scale,
-        ),
-        heading: "Whose neighbour is whose",
-        table: super::text::pairs(colocation),
-        figures: Vec::new(),
-        methods: methods(&study.inputs, result),
-    };
-    content.render(&study.inputs, provenance, units)
+impl TypeStudy {
+    /// As [`Study::report`](crate::Study::report): a map of the types, and the table of pairs.
+    pub fn report(&self, outcome: &Outcome<Types>, command: &str) -> Result<String> {
+        let Outcome { result, units, .. } = outcome;
+
+        let colocation = &result.colocation;
+        let scale = Scale::of(&self.inputs.frame, units);
+        let content = Content {
+            verdict: segregation(result),
+            evidence: prose::evidence(&colocation.test),
+            facts: vec![
+                Fact::new("Points", prose::points(&result.points, None)),
+                Fact::new("CRS", prose::crs(&outcome.crs)),
+            ],
+            warnings: &colocation.warnings,
+            map: super::map::types(
+                self.points(),
+                &self.types,
+                &colocation.types,
+                self.window.as_ref(),
+                scale,
+            ),
+            heading: "Whose neighbour is whose",
+            table: super::text::pairs(colocation),
+            figures: Vec::new(),
+            methods: methods(&self.inputs, result),
+        };
+        content.render(
+            &self.inputs,
+            &Provenance::of(&self.inputs, command, colocation.test.seed)?,
+            units,
+        )
+    }
 }
 
 /// The paragraph to paste into a paper.

@@ -15,7 +15,6 @@ use crate::load::inputs::Inputs;
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::Outcome;
-use crate::load::provenance::Provenance;
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
@@ -147,13 +146,5 @@ impl TypeStudy {
 
     pub(crate) fn points(&self) -> &[Coord] {
         self.selection.used_points()
-    }
-}
-
-impl TypeStudy {
-    /// As [`Study::report`](crate::Study::report): a map of the types, and the table of pairs.
-    pub fn report(&self, outcome: &Outcome<Types>, command: &str) -> Result<String> {
-        let seed = outcome.result.colocation.test.seed;
-        super::report::page(self, outcome, &Provenance::of(&self.inputs, command, seed)?)
     }
 }

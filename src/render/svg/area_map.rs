@@ -14,8 +14,7 @@ const LEAST_EXPECTED: f64 = 3.0;
 
 /// `None` unless the baseline is one of areas.
 pub(crate) fn area_map(pattern: &Pattern, seed: u64, scale: Scale) -> Result<Option<Map>> {
-    let mut canvas = Canvas::new(pattern.window.bounds());
-    canvas.land(pattern);
+    let mut canvas = Canvas::over(pattern);
     let Some(caption) = shade_areas(&mut canvas, pattern, seed, scale)? else {
         return Ok(None);
     };

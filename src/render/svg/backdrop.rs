@@ -15,6 +15,13 @@ const BASELINE: &str = "#a39a8b";
 const SHADES: [&str; 4] = ["#ebe6dc", "#dcd4c4", "#c7bca8", "#aa9e88"];
 
 impl Canvas {
+    /// A sheet that shows the pattern's window.
+    pub(crate) fn over(pattern: &Pattern) -> Self {
+        let mut canvas = Self::new(pattern.window.bounds());
+        canvas.land(pattern);
+        canvas
+    }
+
     /// Fills the window, and defines it for clipping and for [`Canvas::border`].
     pub(crate) fn land(&mut self, pattern: &Pattern) {
         let mut windows = vec![&pattern.window];

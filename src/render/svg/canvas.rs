@@ -211,6 +211,24 @@ impl Canvas {
         self.body += "</g>\n";
     }
 
+    /// Adds the legend of such shades. `lowest` is the label of the first, and `highest` ends that of the last.
+    pub(crate) fn shade_keys(
+        &mut self,
+        limits: &[f64],
+        colours: &[&str],
+        lowest: String,
+        highest: &str,
+    ) {
+        for (class, colour) in colours.iter().enumerate() {
+            let label = match limits.get(class + 1) {
+                _ if class == 0 => lowest.clone(),
+                Some(upper) => format!("{} to {upper}", limits[class]),
+                None => format!("Over {}{highest}", limits[class]),
+            };
+            self.swatch(colour, label.replace('-', "−"));
+        }
+    }
+
     /// The path of each window, simplified together until they fit `budget` vertices.
     pub(crate) fn outlines(&self, windows: &[&Window], budget: usize) -> Vec<String> {
         let mut all: Vec<Vec<LineString>> = Vec::new();
@@ -234,7 +252,12 @@ impl Canvas {
             if all.iter().flatten().map(|ring| ring.0.len()).sum::<usize>() <= budget {
                 return all
                     .iter()
-                    .map(|rings| rings.iter().map(ring_path).collect())
+                    .map(|rings| {
+                        rings
+                            .iter()
+                            .map(|ring| path_through(&ring.0[1..]) + "z")
+                            .collect()
+                    })
                     .collect();
             }
             tolerance *= 1.5;
@@ -271,17 +294,13 @@ impl Canvas {
         let mut path = String::new();
         for line in lines {
             let pixels = simplify(&line.0.iter().map(|&p| self.pixel(p)).collect(), 0.3);
-            let vertices: Vec<String> = pixels
-                .0
-                .iter()
-                .map(|p| format!("{:.1} {:.1}", p.x, p.y))
-                .collect();
-            path += &format!("M{}", vertices.join(" "));
+            path += &path_through(&pixels.0);
         }
         self.body += &format!("<g opacity=\"0.3\">{}</g>", stroked(&path, INK, 0.5));
-        let y = self.height + 20.0;
-        let text = format!("Equal-area map, with lines every {degrees}°");
-        self.body += &format!(r#"<text x="{MARGIN}" y="{y:.1}" font-size="17">{text}</text>"#);
+        self.footnote(
+            MARGIN,
+            &format!("Equal-area map, with lines every {degrees}°"),
+        );
     }
 
     fn scale_bar(&mut self, scale: Scale) {
@@ -293,8 +312,11 @@ impl Canvas {
             INK,
             1.5,
         );
-        let x = MARGIN + pixels + 8.0;
-        let text = escape(&scale.length(length, 3));
+        self.footnote(MARGIN + pixels + 8.0, &scale.length(length, 3));
+    }
+
+    fn footnote(&mut self, x: f64, text: &str) {
+        let (y, text) = (self.height + 20.0, escape(text));
         self.body += &format!(r#"<text x="{x:.1}" y="{y:.1}" font-size="17">{text}</text>"#);
     }
 }
@@ -310,10 +332,7 @@ pub(crate) fn stroked(path: &str, colour: &str, width: f64) -> String {
     )
 }
 
-fn ring_path(ring: &LineString) -> String {
-    let vertices: Vec<String> = ring.0[1..]
-        .iter()
-        .map(|p| format!("{:.1} {:.1}", p.x, p.y))
-        .collect();
-    format!("M{}z", vertices.join(" "))
+pub(crate) fn path_through(pixels: &[Coord]) -> String {
+    let vertices = pixels.iter().map(|p| format!("{:.1} {:.1}", p.x, p.y));
+    format!("M{}", vertices.collect::<Vec<_>>().join(" "))
 }

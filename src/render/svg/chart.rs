@@ -2,6 +2,7 @@
 
 use super::{INK, escape, picture};
 use crate::base::words::{Readable, figure, round_down};
+use crate::render::svg::{BLUE, GREY};
 
 pub(crate) const WIDTH: f64 = 420.0;
 pub(crate) const HEIGHT: f64 = 310.0;
@@ -129,6 +130,25 @@ impl Chart {
             marks: String::new(),
             legend: Vec::new(),
         }
+    }
+
+    /// An observed value at each place of a named axis, within a `band` from chance's low value to its high.
+    pub(crate) fn within_band(
+        title: &str,
+        x: Axis,
+        y: &str,
+        band: &str,
+        values: &[[f64; 3]],
+    ) -> Self {
+        let places = (0..).map(f64::from).zip(values);
+        let (observed, spans): (Vec<_>, Vec<_>) = places
+            .map(|(at, &[value, low, high])| ((at, value), (at, low, high)))
+            .unzip();
+        let mut chart = Self::new(title, x, Axis::new(y, values.concat(), 0.08));
+        chart.band(band, GREY, &spans);
+        chart.line("Observed", BLUE, false, &observed);
+        chart.dots(BLUE, &observed);
+        chart
     }
 
     fn across(&self, x: f64) -> f64 {

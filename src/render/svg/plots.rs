@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::chart::{Axis, Chart};
-use super::{BLUE, GREY, INK, PALE_BLUE, VERMILION};
+use super::{INK, PALE_BLUE, VERMILION};
 use crate::base::words::{Readable, count, distance, two_distances};
 use crate::stats::hypothesis::Test;
 use crate::stats::statistic::Statistic;
@@ -154,7 +154,6 @@ pub(crate) fn distances(
 
 /// The score at each scale within its band. The scales roughly double, so they are set evenly apart.
 pub(crate) fn scores(test: &Test, units: &str) -> String {
-    let last = test.scales.len() - 1;
     let (title, unit) = match test.statistic {
         Statistic::CaseNeighbours => (
             "Neighbours of each case".into(),
@@ -164,37 +163,18 @@ pub(crate) fn scores(test: &Test, units: &str) -> String {
             },
         ),
         _ => {
-            let unit = Readable::near(test.scales[last / 2].scale, units);
+            let unit = Readable::near(test.scales[(test.scales.len() - 1) / 2].scale, units);
             (format!("Scale ({})", unit.name), unit)
         }
     };
-    let mut names = Vec::new();
-    let mut observed = Vec::new();
-    let mut band = Vec::new();
-    for (at, score) in test.scales.iter().enumerate() {
-        names.push(unit.number(score.scale, 2));
-        observed.push((at as f64, score.score));
-        band.push((at as f64, score.lo, score.hi));
-    }
-    let heights = test
-        .scales
-        .iter()
-        .flat_map(|score| [score.score, score.lo, score.hi]);
-    let mut chart = Chart::new(
-        "The score at each scale",
-        Axis::named(title, names),
-        Axis::new("Standard deviations from chance", heights, 0.08),
-    );
-    chart.band("Normal range", GREY, &band);
-    chart.line("Observed", BLUE, false, &observed);
-    chart.dots(BLUE, &observed);
-    let outside = test
-        .scales
-        .iter()
-        .filter(|score| score.score > score.hi)
-        .count();
+    let names = test.scales.iter().map(|one| unit.number(one.scale, 2));
+    let x = Axis::named(title, names.collect());
+    let values = Vec::from_iter(test.scales.iter().map(|one| [one.score, one.lo, one.hi]));
+    let above = values.iter().filter(|[score, _, hi]| score > hi).count();
+    let y = "Standard deviations from chance";
+    let chart = Chart::within_band("The score at each scale", x, y, "Normal range", &values);
+    let all = values.len();
     chart.finish(&format!(
-        "The score is above the band at {outside} of {} scales.",
-        last + 1
+        "The score is above the band at {above} of {all} scales."
     ))
 }

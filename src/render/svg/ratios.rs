@@ -13,13 +13,11 @@ impl Canvas {
     /// Shades a survey of ratios, and adds the legend, which calls them times `of`.
     pub(crate) fn shade_ratios(&mut self, survey: &[f64], of: &str) {
         self.shade(survey, &LIMITS, &COLOURS);
-        for (class, colour) in COLOURS.into_iter().enumerate() {
-            let label = match LIMITS.get(class + 1) {
-                Some(upper) if class == 0 => format!("Under {upper} times {of}"),
-                Some(upper) => format!("{} to {upper}", LIMITS[class]),
-                None => format!("Over {}", LIMITS[class]),
-            };
-            self.swatch(colour, label);
-        }
+        self.shade_keys(
+            &LIMITS,
+            &COLOURS,
+            format!("Under {} times {of}", LIMITS[1]),
+            "",
+        );
     }
 }
