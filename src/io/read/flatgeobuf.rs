@@ -1,24 +1,23 @@
 //! Reads FlatGeobuf.
 //!
-//! The `flatgeobuf` crate verifies and unpacks each table. Its own reader trusts the sizes and
-//! offsets inside them, and panics on a damaged file, so those are followed here.
+//! The `flatgeobuf` crate verifies each table and reads its geometry. The tables are cut apart here,
+//! since its reader fills as much memory as a damaged size claims, up to 4 GB.
 
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use flatgeobuf::packed_r_tree::PackedRTree;
-use flatgeobuf::{ColumnType, GeometryType as Type, Header};
-use geozero::error::GeozeroError;
+use flatgeobuf::{ColumnType, Header};
 
 use super::text::decoded;
+use crate::base::contained::contained;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::crs::system::Crs;
 use crate::io::errors::{damaged, unreadable};
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
-use crate::io::geometry::GeometryType;
-use crate::io::geometry::builder::{Builder, Part};
+use crate::io::geometry::builder::Builder;
 use crate::io::reader::Reader;
 
 const MAGIC_BYTES: i64 = 8;
@@ -178,7 +177,9 @@ fn decode(table: &[u8], header: &Header, types: Option<&[ColumnType]>) -> Result
     let stored = flatgeobuf::size_prefixed_root_as_feature(table).map_err(broken)?;
     let mut builder = Builder::default();
     if let Some(geometry) = stored.geometry() {
-        build(&geometry, header.geometry_type(), &mut builder).map_err(broken)?;
+        contained(|| geometry.process(&mut builder, header.geometry_type()))
+            .ok_or_else(|| damaged("a geometry has fewer vertices than it claims"))?
+            .map_err(broken)?;
     }
     let mut feature = Feature {
         geometry: builder.finish(),
@@ -237,98 +238,4 @@ fn value(bytes: &mut &[u8], column: ColumnType) -> Option<Value> {
             }
         }
     })
-}
-
-/// A geometry that names no type of its own has the `usual` one.
-fn build(
-    geometry: &flatgeobuf::Geometry,
-    usual: Type,
-    builder: &mut Builder,
-) -> geozero::error::Result<()> {
-    let kind = if geometry.type_() == Type::Unknown {
-        usual
-    } else {
-        geometry.type_()
-    };
-    let part = match kind {
-        Type::Point => Part::Point,
-        Type::MultiPoint => Part::MultiPoint,
-        Type::LineString => Part::Line,
-        Type::CircularString => Part::Arcs,
-        Type::CompoundCurve => Part::Joined,
-        Type::Polygon | Type::Triangle | Type::CurvePolygon => Part::Polygon,
-        Type::MultiLineString | Type::MultiCurve => Part::Many(GeometryType::MultiLineString),
-        Type::MultiPolygon | Type::MultiSurface | Type::PolyhedralSurface | Type::TIN => {
-            Part::Many(GeometryType::MultiPolygon)
-        }
-        Type::GeometryCollection => Part::Many(GeometryType::GeometryCollection),
-        _ => return Err(GeozeroError::GeometryFormat),
-    };
-    builder.begin(part)?;
-    let count = geometry.xy().map_or(0, |xy| xy.len() / 2);
-    match kind {
-        Type::Point | Type::MultiPoint | Type::LineString | Type::CircularString => {
-            add_vertices(geometry, 0..count, builder)?
-        }
-        Type::Polygon | Type::Triangle | Type::MultiLineString | Type::TIN => {
-            for range in path_ranges(geometry, count)? {
-                let wrappers: &[Part] = if kind == Type::TIN {
-                    &[Part::Polygon, Part::Line]
-                } else {
-                    &[Part::Line]
-                };
-                wrappers.iter().try_for_each(|&part| builder.begin(part))?;
-                add_vertices(geometry, range, builder)?;
-                wrappers.iter().try_for_each(|_| builder.end())?;
-            }
-        }
-        _ => {
-            for member in geometry.parts().into_iter().flatten() {
-                build(&member, Type::Polygon, builder)?;
-            }
-        }
-    }
-    builder.end()
-}
-
-/// Where each ring or line is among the `count` vertices.
-fn path_ranges(
-    geometry: &flatgeobuf::Geometry,
-    count: usize,
-) -> geozero::error::Result<Vec<std::ops::Range<usize>>> {
-    let mut bounds = vec![0];
-    bounds.extend(
-        geometry
-            .ends()
-            .into_iter()
-            .flatten()
-            .map(|end| end as usize),
-    );
-    if bounds.len() <= 2 {
-        bounds = vec![0, count];
-    }
-    if !bounds.is_sorted() || bounds[bounds.len() - 1] > count {
-        return Err(GeozeroError::GeometryFormat);
-    }
-    Ok(bounds.windows(2).map(|pair| pair[0]..pair[1]).collect())
-}
-
-fn add_vertices(
-    geometry: &flatgeobuf::Geometry,
-    range: std::ops::Range<usize>,
-    builder: &mut Builder,
-) -> geozero::error::Result<()> {
-    let Some(xy) = geometry.xy() else {
-        return Ok(());
-    };
-    let further = [geometry.z(), geometry.m()];
-    for at in range {
-        let [z, m] = further.map(|values| {
-            values
-                .filter(|values| at < values.len())
-                .map(|values| values.get(at))
-        });
-        builder.vertex(xy.get(2 * at), xy.get(2 * at + 1), z, m)?;
-    }
-    Ok(())
 }
