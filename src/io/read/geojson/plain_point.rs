@@ -6,9 +6,6 @@ use serde::de::IgnoredAny;
 
 use crate::io::geometry::{Geometry, Shape};
 
-/// The digits that always fit in 64 bits.
-const MOST_DIGITS: usize = 19;
-
 pub(super) struct PointFeature<'a> {
     /// These two are valid JSON.
     pub id: Option<&'a str>,
@@ -41,13 +38,6 @@ fn set_once<T>(slot: &mut Option<T>, value: T) -> Option<()> {
 struct Scanner<'a> {
     text: &'a str,
     at: usize,
-}
-
-/// A run of digits. Its value is right only if they are at most [`MOST_DIGITS`].
-#[derive(Default, Clone, Copy)]
-struct Digits {
-    count: usize,
-    value: u64,
 }
 
 impl<'a> Scanner<'a> {
@@ -118,7 +108,7 @@ impl<'a> Scanner<'a> {
             b'n' => self.text[self.at..]
                 .starts_with("null")
                 .then(|| self.at += 4),
-            _ => self.decimal().map(drop),
+            _ => self.decimal(),
         }
     }
 
@@ -153,66 +143,37 @@ impl<'a> Scanner<'a> {
     }
 
     fn number(&mut self) -> Option<f64> {
-        let is_negative = self.peek()? == b'-';
+        self.peek()?;
         let start = self.at;
-        let [whole, fraction] = self.decimal()?;
-        match nearest_double(whole, fraction) {
-            Some(size) if is_negative => Some(-size),
-            Some(size) => Some(size),
-            None => self.text[start..self.at]
-                .parse()
-                .ok()
-                .filter(|number: &f64| number.is_finite()),
-        }
+        self.decimal()?;
+        let number: f64 = self.text[start..self.at].parse().ok()?;
+        number.is_finite().then_some(number)
     }
 
-    /// Passes a number that has no exponent. Gives the digits before and after its point.
-    fn decimal(&mut self) -> Option<[Digits; 2]> {
+    /// Passes a number that has no exponent.
+    fn decimal(&mut self) -> Option<()> {
         self.at += usize::from(self.byte()? == b'-');
         let starts_with_zero = self.byte()? == b'0';
-        let whole = self
-            .digits()
-            .filter(|whole| !starts_with_zero || whole.count == 1)?;
-        let mut fraction = Digits::default();
+        self.digits()
+            .filter(|&count| !starts_with_zero || count == 1)?;
         if self.byte()? == b'.' {
             self.at += 1;
-            fraction = self.digits()?;
+            self.digits()?;
         }
-        (!matches!(self.byte()?, b'e' | b'E')).then_some([whole, fraction])
+        (!matches!(self.byte()?, b'e' | b'E')).then_some(())
     }
 
-    fn digits(&mut self) -> Option<Digits> {
-        let start = self.at;
-        let mut value = 0_u64;
-        while let Some(digit @ b'0'..=b'9') = self.byte() {
-            value = value.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
-            self.at += 1;
-        }
-        let count = self.at - start;
-        (count > 0).then_some(Digits { count, value })
+    /// Passes one or more digits, and counts them.
+    fn digits(&mut self) -> Option<usize> {
+        let rest = &self.text.as_bytes()[self.at..];
+        let count = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        self.at += count;
+        (count > 0).then_some(count)
     }
-}
-
-/// The standard library takes several times as long over the twenty digits or more that GDAL writes.
-fn nearest_double(whole: Digits, fraction: Digits) -> Option<f64> {
-    if whole.count.max(fraction.count) > MOST_DIGITS {
-        return None;
-    }
-    let divisor = u128::from(10_u64.pow(fraction.count as u32));
-    let dividend = u128::from(whole.value) * divisor + u128::from(fraction.value);
-    // After this shift the quotient has 63 or 64 bits, where a double keeps 53.
-    let shift = (63 + divisor.ilog2()).checked_sub(dividend.checked_ilog2()?)?;
-    let shifted = dividend << shift;
-    let quotient = shifted / divisor;
-    // A remainder sets the last bit, so that only a true tie is rounded as one.
-    let marked = quotient as u64 | u64::from(quotient * divisor != shifted);
-    let half_to_the_shift = f64::from_bits(1_f64.to_bits() - (u64::from(shift) << 52));
-    Some(marked as f64 * half_to_the_shift)
 }
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
 
     use super::super::object::{parse, parse_any};
     use super::*;
@@ -244,25 +205,6 @@ mod tests {
                     assert_equals_the_general_parser(&format!("{before}{other}{own}{after}"));
                 }
             }
-        }
-    }
-
-    /// Halfway between two doubles, or a last digit above that.
-    fn ties() -> impl Strategy<Value = String> {
-        (1_u64 << 52..1 << 53, 1..18_u32, "1?").prop_map(|(mantissa, places, more)| {
-            let scaled = u128::from(2 * mantissa + 1) * 5_u128.pow(places);
-            let (unit, width) = (10_u128.pow(places), places as usize);
-            format!("{}.{:0width$}{more}", scaled / unit, scaled % unit)
-        })
-    }
-
-    proptest! {
-        #![proptest_config(crate::geometry::window::tests::seeded(20_000))]
-
-        #[test]
-        fn numbers_are_those_of_the_standard_library(text in prop_oneof![r"-?(0|[1-9][0-9]{0,20})(\.0{0,9}[0-9]{1,16})?", ties()]) {
-            let number = Scanner { text: &format!("{text}]"), at: 0 }.number();
-            prop_assert_eq!(number.map(f64::to_bits), text.parse().ok().map(f64::to_bits));
         }
     }
 }

@@ -4,8 +4,6 @@
 use std::io::Read;
 use std::ops::Range;
 
-use wide::u8x16;
-
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::io::errors::unreadable;
@@ -44,64 +42,6 @@ pub(super) fn invalid(cause: impl Into<String>) -> Error {
         cause,
         "The file is damaged or is not GeoJSON: mend it there, or export it again.",
     )
-}
-
-/// Where a place in the text is, within one value.
-#[derive(Default)]
-struct Nesting {
-    depth: usize,
-    in_string: bool,
-}
-
-/// For each of 64 bytes, from the lowest bit, whether it is of some kind.
-fn mask_of(block: &[u8; 64], is_of_kind: impl Fn(u8x16) -> u8x16) -> u64 {
-    let (quarters, _) = block.as_chunks::<16>();
-    quarters.iter().rev().fold(0, |mask, &bytes| {
-        mask << 16 | u64::from(is_of_kind(bytes.into()).to_bitmask())
-    })
-}
-
-impl Nesting {
-    /// Follows the text inside brackets, 64 bytes at a time. It stops at a backslash, at the last
-    /// closing bracket, at one too deep, and near the end of the text. Returns that place.
-    #[inline]
-    fn follow(&mut self, text: &[u8], mut at: usize) -> usize {
-        while let Some(block) = text.get(at..).and_then(<[u8]>::first_chunk::<64>) {
-            let is = |bytes: u8x16, wanted: u8| bytes.simd_eq(u8x16::splat(wanted));
-            // With this bit set, square brackets become curly ones.
-            let curly = |bytes: u8x16| bytes | u8x16::splat(0x20);
-            let opening = mask_of(block, |bytes| is(curly(bytes), b'{'));
-            let closing = mask_of(block, |bytes| is(curly(bytes), b'}'));
-            let backslashes = mask_of(block, |bytes| is(bytes, b'\\'));
-            // Each quote flips all the bits from its own on.
-            let mut in_strings = mask_of(block, |bytes| is(bytes, b'"'));
-            for step in [1, 2, 4, 8, 16, 32] {
-                in_strings ^= in_strings << step;
-            }
-            if self.in_string {
-                in_strings = !in_strings;
-            }
-            let mut stops = (opening | closing) & !in_strings | backslashes;
-            while stops != 0 {
-                let place = stops.trailing_zeros();
-                let is_in = |mask: u64| mask >> place & 1 == 1;
-                let depth = if is_in(opening) {
-                    self.depth + 1
-                } else {
-                    self.depth - 1
-                };
-                if is_in(backslashes) || depth == 0 || depth > limits::NESTING {
-                    self.in_string = is_in(in_strings);
-                    return at + place as usize;
-                }
-                self.depth = depth;
-                stops &= stops - 1;
-            }
-            self.in_string = in_strings >> 63 == 1;
-            at += 64;
-        }
-        at
-    }
 }
 
 type Emit<'a> = &'a mut dyn FnMut(Batch) -> Result<Option<Batch>, Stopped>;
@@ -227,50 +167,46 @@ impl<R: Read> Splitter<'_, R> {
         self.peek()?;
         let start = self.position;
         let mut at = self.position;
-        let mut nesting = Nesting::default();
+        let mut depth = 0;
+        let mut in_string = false;
         loop {
             let text = &self.batch.text[..];
-            loop {
-                if nesting.depth > 0 {
-                    at = nesting.follow(text, at);
-                }
-                let Nesting { depth, in_string } = &mut nesting;
-                let Some(&byte) = text.get(at) else { break };
+            while let Some(&byte) = text.get(at) {
                 at += 1;
                 if !MATTERS[usize::from(byte)] {
                     continue;
                 }
                 let closed = match byte {
                     b'"' => {
-                        *in_string = !*in_string;
-                        !*in_string
+                        in_string = !in_string;
+                        !in_string
                     }
                     b'\\' => {
                         at += 1;
                         false
                     }
-                    _ if *in_string => false,
-                    b'{' | b'[' if *depth == limits::NESTING => {
+                    _ if in_string => false,
+                    b'{' | b'[' if depth == limits::NESTING => {
                         return Err(Error::limit(
                             format!("the JSON is nested more than {depth} levels deep"),
                             "Flatten or remove that property.",
                         ));
                     }
                     b'{' | b'[' => {
-                        *depth += 1;
+                        depth += 1;
                         false
                     }
-                    b'}' | b']' if *depth > 0 => {
-                        *depth -= 1;
+                    b'}' | b']' if depth > 0 => {
+                        depth -= 1;
                         true
                     }
-                    b',' | b':' | b'}' | b']' if *depth == 0 => {
+                    b',' | b':' | b'}' | b']' if depth == 0 => {
                         at -= 1;
                         true
                     }
                     _ => false,
                 };
-                if closed && *depth == 0 {
+                if closed && depth == 0 {
                     self.position = at;
                     return if at > start {
                         Ok(start..at)
