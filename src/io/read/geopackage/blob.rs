@@ -53,24 +53,15 @@ pub(in crate::io::read) fn add_functions(db: &Connection) -> rusqlite::Result<()
     db.create_scalar_function("ST_GeometryType", 1, flags, |call| {
         Ok(argument(call).map(|geometry| geometry.shape.kind().name().to_uppercase()))
     })?;
-    db.create_scalar_function("ST_MinX", 1, flags, |call| {
-        Ok(bounds(call).map(|bounds| bounds.min.x))
-    })?;
-    db.create_scalar_function("ST_MinY", 1, flags, |call| {
-        Ok(bounds(call).map(|bounds| bounds.min.y))
-    })?;
-    db.create_scalar_function("ST_MaxX", 1, flags, |call| {
-        Ok(bounds(call).map(|bounds| bounds.max.x))
-    })?;
-    db.create_scalar_function("ST_MaxY", 1, flags, |call| {
-        Ok(bounds(call).map(|bounds| bounds.max.y))
+    let names = ["ST_MinX", "ST_MinY", "ST_MaxX", "ST_MaxY"];
+    names.into_iter().enumerate().try_for_each(|(side, name)| {
+        db.create_scalar_function(name, 1, flags, move |call| {
+            let bounds = argument(call).map(|geometry| geometry.shape.bounds());
+            Ok(bounds.map(|Bounds { min, max }| [min.x, min.y, max.x, max.y][side]))
+        })
     })
 }
 
 fn argument(call: &Context) -> Option<Geometry> {
     decode(call.get_raw(0)).ok().flatten()
-}
-
-fn bounds(call: &Context) -> Option<Bounds> {
-    argument(call).map(|geometry| geometry.shape.bounds())
 }

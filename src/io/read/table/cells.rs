@@ -4,7 +4,7 @@ use csv::StringRecord;
 use geo::Coord;
 
 use super::columns::Location;
-use super::numbers::{Spelled, angle, is_missing, number};
+use super::numbers::{Signs, Spelled, angle, is_missing, number};
 use super::rows::Rows;
 use crate::base::error::{Error, Result};
 use crate::crs::system::fits_among_degrees;
@@ -21,8 +21,7 @@ pub(super) struct NumberStyle {
     usual: Option<Decimal>,
     /// Whether numbers are stored as numbers, which are always given with a point.
     is_sheet: bool,
-    seen_point: bool,
-    seen_comma: bool,
+    signs: Signs,
     /// Whether the coordinates are longitude and latitude.
     pub degrees: bool,
     /// The code that extended WKT gave.
@@ -61,8 +60,7 @@ impl NumberStyle {
             declared,
             usual,
             is_sheet,
-            seen_point: false,
-            seen_comma: false,
+            signs: Signs::default(),
             degrees,
             srid: None,
         }
@@ -80,24 +78,14 @@ impl NumberStyle {
             Location::Both { .. } => return,
         };
         for text in columns.map(|column| cell(row, column)) {
-            match number(text) {
-                Some(Spelled::Sure(_, Some(Decimal::Point))) => self.seen_point = true,
-                Some(Spelled::Sure(_, Some(Decimal::Comma))) => self.seen_comma = true,
-                None => self.degrees |= text.contains(['°', 'º']),
-                _ => {}
-            }
+            self.signs = self.signs.and(text);
+            self.degrees |= text.contains(['°', 'º']);
         }
     }
 
     /// The table's decimal sign, if it is declared or its coordinates agree on one.
     fn decimal(&self) -> Option<Decimal> {
-        let seen = if self.seen_point {
-            Decimal::Point
-        } else {
-            Decimal::Comma
-        };
-        self.declared
-            .or((self.seen_point != self.seen_comma).then_some(seen))
+        self.declared.or(self.signs.only())
     }
 
     /// Whether `mark` is the decimal sign in a number such as `1.234`, if that can be told.
@@ -105,7 +93,7 @@ impl NumberStyle {
         if self.degrees || self.is_sheet && mark == Decimal::Point {
             return Some(true);
         }
-        let assumed = (self.usual == Some(mark) && !self.seen_comma).then_some(true);
+        let assumed = (self.usual == Some(mark) && !self.signs.comma).then_some(true);
         self.decimal().map(|decimal| decimal == mark).or(assumed)
     }
 
@@ -163,19 +151,8 @@ impl NumberStyle {
             Location::Both {
                 column,
                 latitude_first,
-            } => two_numbers(cell(row, column)).map(|[first, second]| {
-                if latitude_first {
-                    Coord {
-                        x: second,
-                        y: first,
-                    }
-                } else {
-                    Coord {
-                        x: first,
-                        y: second,
-                    }
-                }
-            }),
+            } => two_numbers(cell(row, column))
+                .map(|[a, b]| Coord::from(if latitude_first { (b, a) } else { (a, b) })),
         };
         let Some(p) = place else { return Ok(None) };
         if self.degrees && !fits_among_degrees(p) {

@@ -53,12 +53,7 @@ pub(crate) fn plain_rows(
     file: &TextFile,
     is_key: impl Fn(&str) -> bool,
 ) -> Result<Vec<StringRecord>> {
-    for separator in SEPARATORS {
-        let rows = Rows::Text {
-            file: file.clone(),
-            separator,
-            quotes: true,
-        };
+    for rows in Rows::each_way(file) {
         let mut all = Vec::new();
         if let Some((header, _)) = rows
             .first(TITLE_ROWS)
@@ -164,14 +159,8 @@ impl Table {
         let Ok(file) = TextFile::open(path, request.source.encoding.as_deref()) else {
             return false;
         };
-        SEPARATORS.into_iter().any(|separator| {
-            let rows = Rows::Text {
-                file: file.clone(),
-                separator,
-                quotes: true,
-            };
-            !matches!(find_header(&rows, request), Ok(None))
-        })
+        let is_located = |rows| !matches!(find_header(rows, request), Ok(None));
+        Rows::each_way(&file).iter().any(is_located)
     }
 
     /// The sheet is the one named, or the only one with coordinates.

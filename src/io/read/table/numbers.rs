@@ -25,10 +25,10 @@ pub(super) fn is_missing(text: &str) -> bool {
 }
 
 /// The decimal signs that some numbers have proved.
-#[derive(Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Signs {
     point: bool,
-    comma: bool,
+    pub comma: bool,
 }
 
 impl Signs {

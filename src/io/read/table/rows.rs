@@ -47,6 +47,15 @@ impl<R: Read> Read for Metered<'_, R> {
 }
 
 impl Rows {
+    /// A text file with each of the separators in turn.
+    pub(super) fn each_way(file: &TextFile) -> [Self; 5] {
+        SEPARATORS.map(|separator| Self::Text {
+            file: file.clone(),
+            separator,
+            quotes: true,
+        })
+    }
+
     /// Names the row with the position that [`Rows::each`] gave.
     pub(super) fn place(&self, position: u64) -> String {
         match self {
