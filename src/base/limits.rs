@@ -45,6 +45,17 @@ pub(crate) fn check(what: &str, value: usize, limit: usize) -> Result<()> {
     ))
 }
 
+/// Refuses a distance for `option` that is not above 0.
+pub(crate) fn check_distance(option: &str, given: Option<f64>, remedy: &str) -> Result<()> {
+    match given {
+        Some(value) if !(value > 0.0 && value.is_finite()) => Err(Error::usage(
+            format!("`{option}` is not a distance above 0"),
+            remedy,
+        )),
+        _ => Ok(()),
+    }
+}
+
 /// Whether both coordinates are finite and within [`COORDINATE`].
 pub(crate) fn is_usable(point: geo::Coord) -> bool {
     point.x.abs() <= COORDINATE && point.y.abs() <= COORDINATE

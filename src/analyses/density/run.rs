@@ -7,6 +7,7 @@ use super::result::{Density, DensityOptions, Peak};
 use super::smoothed::Smoothed;
 use super::surface::Surface;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::null::one_each;
 use crate::stats::pattern::Pattern;
 use crate::stats::smoothing::Nodes;
@@ -40,12 +41,7 @@ impl Pattern {
             .unwrap_or((bounds.width().max(bounds.height()) / 500.0).min(bandwidth / 2.0));
         let [columns, rows] =
             [bounds.width(), bounds.height()].map(|length| (length / side).ceil() as usize);
-        if !(side > 0.0 && side.is_finite()) {
-            return Err(Error::usage(
-                "`cell` is not a distance above 0",
-                "Give the side of a cell.",
-            ));
-        }
+        limits::check_distance("cell", Some(side), "Give the side of a cell.")?;
         if columns.saturating_mul(rows) > MOST_CELLS {
             let cause =
                 format!("`cell` makes {columns} × {rows} cells, above the limit of 100 million");
@@ -128,11 +124,9 @@ impl Pattern {
             .sqrt()
             .max(bounds.diagonal() / 1000.0)
             / MOST_BANDWIDTHS;
+        let remedy = "Give the standard deviation of the kernel.";
+        limits::check_distance("bandwidth", given, remedy)?;
         match given {
-            Some(given) if !(given > 0.0 && given.is_finite()) => Err(Error::usage(
-                "`bandwidth` is not a distance above 0",
-                "Give the standard deviation of the kernel.",
-            )),
             Some(given) if given < least || given > 100.0 * bounds.diagonal() => {
                 let cause =
                     "`bandwidth` is not between a 1,500th of the window's size and 100 times it";

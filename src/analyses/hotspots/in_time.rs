@@ -1,15 +1,13 @@
 //! Where and when? The scan of points with dates, which needs no population.
 
 use super::layout::largest;
-use super::result::{HotSpot, HotSpots, ScanOptions};
-use super::run::listed;
+use super::result::{HotSpots, ScanOptions};
 use super::sequence::MOST_LISTED;
 use crate::analyses::hotspots::sequence::SIMULATIONS_FOR_LARGE;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::load::study::Study;
-use crate::null::Null;
 use crate::null::shuffled::Shuffled;
 use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
@@ -64,27 +62,20 @@ impl Study {
             references: days.len() as f64,
             is_pooled: false,
         };
-        let mut hotspots = Vec::new();
-        let mut circles = Vec::new();
-        while let Some(spot) = best.filter(|_| hotspots.len() < MOST_LISTED) {
+        let mut found = Vec::new();
+        let mut periods = Vec::new();
+        while let Some(spot) = best.filter(|_| found.len() < MOST_LISTED) {
             let p = Tails::by_rank(spot.circle.llr, &maxima).upper;
             if p >= options.test.alpha {
                 break;
             }
-            let [start, end] = spot.period.map(|day| {
+            periods.push(spot.period.map(|day| {
                 Some(Day {
                     number: scan.calendar.days[day],
                     ..times[0].day
                 })
-            });
-            let recurrence_days = options.ongoing.then(|| step / p);
-            hotspots.push(HotSpot {
-                start,
-                end,
-                recurrence_days,
-                ..listed(hotspots.len() + 1, &spot.circle, p, whole)
-            });
-            circles.push(spot.circle);
+            }));
+            found.push((spot.circle, p));
             pattern.progress.check()?;
             scan.exclude(&spot.circle);
             best = scan.best(&positions);
@@ -98,28 +89,17 @@ impl Study {
                            were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`.";
             warnings.push(Warning::new(WarningCode::FewerCircles, message));
         }
+        let mut result =
+            pattern.list_spots(options, &found, whole, (maxima.len(), undecided), warnings)?;
+        for (spot, period) in result.hotspots.iter_mut().zip(periods) {
+            [spot.start, spot.end] = period;
+            spot.recurrence_days = options.ongoing.then(|| step / spot.p);
+        }
         Ok(HotSpots {
-            points: pattern.counts()?,
-            window: pattern.window_summary(),
-            null: Null::Shuffled,
-            baseline_source: None,
-            baseline_weight: None,
-            max_share: options.max_share,
-            max_radius: options.max_radius,
             max_duration: Some(longest.into()),
-            ongoing: options.ongoing,
             until: today,
             step_days: today.map(|_| step),
-            nsim: maxima.len(),
-            seed: options.test.seed,
-            alpha: options.test.alpha,
-            undecided,
-            hotspots,
-            warnings,
-            areas: Vec::new(),
-            members: Vec::new(),
-            stretches: Vec::new(),
-            circles,
+            ..result
         })
     }
 }

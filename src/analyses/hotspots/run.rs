@@ -7,7 +7,9 @@ use super::scan::Scan;
 use super::sequence::Sequence;
 use crate::base::combinations;
 use crate::base::error::{Error, Result};
-use crate::stats::hypothesis::TestOptions;
+use crate::base::limits;
+use crate::base::warning::Warning;
+use crate::null::Null;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::scan::Candidate;
@@ -28,11 +30,10 @@ impl Pattern {
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<HotSpots> {
         self.check_scan(options, false)?;
-        let TestOptions { seed, alpha, .. } = options.test;
+
         let tested = self.tested();
         let rounding = self.rounding_for(Sensitivity::ClosestPairs);
-        let points = self.counts()?;
-        let mut warnings = self.warnings(points.coincident, rounding);
+        let mut warnings = self.warnings(self.counts()?.coincident, rounding);
         let scan = Scan::new(tested, rounding, options)?;
         warnings.extend(scan.fewer_circles_warning());
         let Sequence {
@@ -51,29 +52,61 @@ impl Pattern {
                 .collect(),
             None => Vec::new(),
         };
-        let hotspots = (1..)
-            .zip(&found)
-            .map(|(rank, (spot, p))| listed(rank, spot, *p, scan.whole));
+
         Ok(HotSpots {
-            points,
-            window: self.window_summary(),
             null: self.null(),
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
+            members,
+            stretches: scan.stretches.clone(),
+            ..self.list_spots(options, &found, scan.whole, (nsim, undecided), warnings)?
+        })
+    }
+
+    /// The result of a scan of so many simulations, with the circles that were `found` and the p of each.
+    /// Their figures are those of the `whole` data, whatever was taken out to find them.
+    pub(super) fn list_spots(
+        &self,
+        options: &ScanOptions,
+        found: &[(Candidate, f64)],
+        whole: Likelihood,
+        (nsim, undecided): (usize, bool),
+        warnings: Vec<Warning>,
+    ) -> Result<HotSpots> {
+        let listed = |(rank, &(spot, p)): (usize, &(Candidate, f64))| HotSpot {
+            rank,
+            x: spot.centre.x,
+            y: spot.centre.y,
+            radius: spot.radius,
+            observed: spot.observed as usize,
+            expected: whole.expected(spot.reference),
+            ratio: f64::from(spot.observed) / whole.expected(spot.reference),
+            llr: whole.llr(spot.observed, spot.reference),
+            p,
+            start: None,
+            end: None,
+            recurrence_days: None,
+        };
+        Ok(HotSpots {
+            points: self.counts()?,
+            window: self.window_summary(),
+            null: Null::Shuffled,
+            baseline_source: None,
+            baseline_weight: None,
             max_share: options.max_share,
             max_radius: options.max_radius,
             max_duration: None,
-            ongoing: false,
+            ongoing: options.ongoing,
             until: None,
             step_days: None,
             nsim,
-            seed,
-            alpha,
+            seed: options.test.seed,
+            alpha: options.test.alpha,
             undecided,
-            hotspots: hotspots.collect(),
+            hotspots: (1..).zip(found).map(listed).collect(),
             areas: Vec::new(),
-            members,
-            stretches: scan.stretches.clone(),
+            members: Vec::new(),
+            stretches: Vec::new(),
             circles: found.iter().map(|&(spot, _)| spot).collect(),
             warnings,
         })
@@ -87,15 +120,8 @@ impl Pattern {
                 "Give a share between 0 and 1, such as 0.1.",
             ));
         }
-        if options
-            .max_radius
-            .is_some_and(|radius| !(radius > 0.0 && radius.is_finite()))
-        {
-            return Err(Error::usage(
-                "`max_radius` is not a distance above 0",
-                "Give the radius of the largest circle.",
-            ));
-        }
+        let remedy = "Give the radius of the largest circle.";
+        limits::check_distance("max_radius", options.max_radius, remedy)?;
         let own = [
             ("time", has_dates),
             ("ongoing", options.ongoing),
@@ -113,23 +139,4 @@ fn areas_in(spot: &Candidate, centres: &[Coord]) -> Vec<u32> {
     all.filter(|&(_, &centre)| spot.holds(centre))
         .map(|(area, _)| area)
         .collect()
-}
-
-/// Its figures are those of the `whole` data, whatever was taken out to find it.
-pub(super) fn listed(rank: usize, spot: &Candidate, p: f64, whole: Likelihood) -> HotSpot {
-    let expected = whole.expected(spot.reference);
-    HotSpot {
-        rank,
-        x: spot.centre.x,
-        y: spot.centre.y,
-        radius: spot.radius,
-        observed: spot.observed as usize,
-        expected,
-        ratio: f64::from(spot.observed) / expected,
-        llr: whole.llr(spot.observed, spot.reference),
-        p,
-        start: None,
-        end: None,
-        recurrence_days: None,
-    }
 }

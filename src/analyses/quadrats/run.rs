@@ -9,6 +9,7 @@ use super::chance::{Comparison, spread_weights};
 use super::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};
 use super::table::Weights;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::count;
 use crate::geometry::cell_grid::CellGrid;
@@ -121,11 +122,8 @@ impl Pattern {
 
     fn checked_grid(&self, cells: Cells) -> Result<CellGrid> {
         match cells {
-            Cells::Side(side) if !(side > 0.0 && side.is_finite()) => {
-                return Err(Error::usage(
-                    "`cell` is not a distance above 0",
-                    "Give the side of a cell.",
-                ));
+            Cells::Side(side) => {
+                limits::check_distance("cell", Some(side), "Give the side of a cell.")?
             }
             Cells::Across(0, _) | Cells::Across(_, 0) => {
                 return Err(Error::usage(
