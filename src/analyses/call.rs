@@ -12,7 +12,6 @@ use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
 use crate::groups::Grouping;
 use crate::io::outputs::Outputs;
-use crate::io::paths::extension;
 use crate::io::reader::Role;
 use crate::io::source::Source;
 use crate::load::options::StudyOptions;
@@ -84,34 +83,14 @@ impl Call {
 
     pub(crate) fn check(&self, analysis: &str) -> Result<()> {
         self.test.check()?;
-        let Outputs {
-            output,
-            output_layer,
-            links,
-            zones_output,
-            areas_output,
-            parts_output,
-            loose_ends_output,
-            ..
-        } = &self.outputs;
-        let is_geopackage =
-            |path| Source::parse(path).is_ok_and(|target| extension(target.file()) == "gpkg");
-        let others = combinations::given([
-            ("to", self.study.to.is_some()),
-            ("id_field", self.study.id_field.is_some()),
-            ("output", output.is_some()),
-            ("geopackage", output.as_ref().is_some_and(is_geopackage)),
-            ("output_layer", output_layer.is_some()),
-            ("links", links.is_some()),
-            ("zones_output", zones_output.is_some()),
-            ("areas_output", areas_output.is_some()),
-            ("parts_output", parts_output.is_some()),
-            ("loose_ends_output", loose_ends_output.is_some()),
-        ]);
         let given = [
             self.study.given(self.points())?,
             self.grouping.given(),
-            others,
+            self.outputs.given(),
+            combinations::given([
+                ("to", self.study.to.is_some()),
+                ("id_field", self.study.id_field.is_some()),
+            ]),
         ];
         combinations::check(Some(analysis), &given.concat())?;
         self.outputs.check()

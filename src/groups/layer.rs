@@ -4,11 +4,10 @@ use super::GroupedStudy;
 use super::results::{Group, Groups};
 use super::tested::Tested;
 use crate::base::error::{Error, Result};
-use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape};
+use crate::io::feature::{Feature, Field, FieldKind, Names, Value};
+use crate::io::geometry::{Geometry, GeometryType, Shape, polygon_shape};
 use crate::io::staged::Staged;
 use crate::io::target::Target;
-use crate::io::write::Contents;
 use crate::load::outline::Outline;
 use crate::stats::hypothesis::Verdict;
 
@@ -48,31 +47,22 @@ pub(crate) fn stage<T: Tested>(
         field.name = names.claim(&field.name);
     }
 
-    let features = |visit: Visitor| {
-        for (number, group) in results.groups.iter().enumerate() {
-            let Some(zone) = study.zone(number) else {
-                continue;
-            };
-            let mut values = vec![zone.key.clone()];
-            if by.is_some() {
-                values.push(study.value(number).clone());
-            }
-            values.extend(result_values(group));
-            let parts = zone.polygons.iter().map(polygon_shape).collect();
-            let geometry = Geometry::flat(Shape::Many(GeometryType::MultiPolygon, parts));
-            visit(&mut Feature::new(number as i64 + 1, geometry, values))?;
+    let mut features = Vec::new();
+    for (number, group) in results.groups.iter().enumerate() {
+        let Some(zone) = study.zone(number) else {
+            continue;
+        };
+        let mut values = vec![zone.key.clone()];
+        if by.is_some() {
+            values.push(study.value(number).clone());
         }
-        Ok(())
-    };
-    let census = Census::of(GeometryType::MultiPolygon);
-    target.write_layer(&Contents::new(
-        fields,
-        crs.clone(),
-        census,
-        results.groups.len(),
-        &study.inputs.progress,
-        &features,
-    ))
+        values.extend(result_values(group));
+        let parts = zone.polygons.iter().map(polygon_shape).collect();
+        let geometry = Geometry::flat(Shape::Many(GeometryType::MultiPolygon, parts));
+        features.push(Feature::new(number as i64 + 1, geometry, values));
+    }
+    let kind = GeometryType::MultiPolygon;
+    target.write_features(fields, crs.clone(), kind, &features, &study.inputs.progress)
 }
 
 /// In the order of [`RESULTS`].
@@ -81,27 +71,15 @@ fn result_values<T: Tested>(group: &Group<T>) -> [Value; RESULTS.len()] {
     let test = analysis.map(|analysis| analysis.common().test);
     [
         Value::Int(group.n as i64),
-        real(test.map(|test| test.index)),
-        real(test.and_then(|test| test.z())),
-        real(test.map(|test| test.p)),
-        verdict(test.map(|test| test.verdict)),
-        real(group.p_adjusted),
-        verdict(group.verdict_adjusted),
-        real(analysis.and_then(T::uncorrected_index)),
-        group
-            .analysis
-            .error
-            .clone()
-            .map_or(Value::Null, Value::Text),
+        test.map(|test| test.index).into(),
+        test.and_then(|test| test.z()).into(),
+        test.map(|test| test.p).into(),
+        test.map(|test| test.verdict.name()).into(),
+        group.p_adjusted.into(),
+        group.verdict_adjusted.map(Verdict::name).into(),
+        analysis.and_then(T::uncorrected_index).into(),
+        group.analysis.error.clone().into(),
     ]
-}
-
-fn real(value: Option<f64>) -> Value {
-    value.map_or(Value::Null, Value::number)
-}
-
-fn verdict(verdict: Option<Verdict>) -> Value {
-    verdict.map_or(Value::Null, |verdict| Value::Text(verdict.name().into()))
 }
 
 fn no_zones() -> Error {

@@ -4,6 +4,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 
 use rusqlite::types::ValueRef;
 use sha2::{Digest, Sha256};
@@ -13,6 +14,7 @@ use super::sidecars;
 use super::sqlite::{open_read_only, quoted};
 use super::target::Destination;
 
+#[cfg_attr(not(feature = "command"), allow(dead_code))]
 impl Destination {
     /// A digest of what is there. `None` if there is nothing, or it cannot be read.
     pub(crate) fn digest(&self) -> Option<String> {
@@ -30,12 +32,7 @@ impl Destination {
             files.extend(sidecars::all(&self.file, &["dbf", "prj"]));
         }
         for file in files {
-            let mut file = BufReader::with_capacity(1 << 18, File::open(file)?);
-            while let piece @ [_, ..] = file.fill_buf()? {
-                let length = piece.len();
-                hash.update(piece);
-                file.consume(length);
-            }
+            add_file(&file, hash)?;
         }
         Ok(())
     }
@@ -68,4 +65,14 @@ impl Destination {
         }
         Ok(())
     }
+}
+
+pub(crate) fn add_file(path: &Path, hash: &mut Sha256) -> std::io::Result<()> {
+    let mut file = BufReader::with_capacity(1 << 18, File::open(path)?);
+    while let piece @ [_, ..] = file.fill_buf()? {
+        let length = piece.len();
+        hash.update(piece);
+        file.consume(length);
+    }
+    Ok(())
 }

@@ -3,8 +3,7 @@
 pub(crate) mod arrow;
 pub(crate) mod choose;
 pub(crate) mod dates;
-#[cfg(feature = "command")]
-mod digest;
+pub(crate) mod digest;
 pub(crate) mod errors;
 pub(crate) mod feature;
 #[cfg(feature = "gdal")]

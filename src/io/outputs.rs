@@ -11,6 +11,7 @@ use super::write::memory::KeptOutput;
 #[cfg(feature = "command")]
 use crate::base::combinations::Set;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::io::source::Source;
 
 /// Where to write. Start from `Outputs::default()` and set what is wanted.
 ///
@@ -134,6 +135,22 @@ impl Outputs {
             .iter()
             .map(|(_, target)| target.destination())
             .collect())
+    }
+
+    /// Those that are given and that `combinations` has rules about.
+    pub(crate) fn given(&self) -> Vec<&'static str> {
+        let is_geopackage =
+            |path| Source::parse(path).is_ok_and(|target| extension(target.file()) == "gpkg");
+        crate::base::combinations::given([
+            ("output", self.output.is_some()),
+            ("geopackage", self.output.iter().any(is_geopackage)),
+            ("output_layer", self.output_layer.is_some()),
+            ("links", self.links.is_some()),
+            ("zones_output", self.zones_output.is_some()),
+            ("areas_output", self.areas_output.is_some()),
+            ("parts_output", self.parts_output.is_some()),
+            ("loose_ends_output", self.loose_ends_output.is_some()),
+        ])
     }
 
     /// The targets, for work that can write only the `possible` ones.

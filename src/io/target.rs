@@ -18,7 +18,11 @@ use super::staged::Staged;
 use super::write::memory::KeptOutput;
 use super::write::{Contents, Format, geopackage};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
 use crate::base::warning::Warning;
+use crate::crs::system::Crs;
+use crate::io::feature::{Feature, Field, Visitor};
+use crate::io::geometry::GeometryType;
 
 /// The parts of a Shapefile, and the indexes and metadata that would be stale beside a new one.
 const SHAPEFILE_PARTS: [&str; 18] = [
@@ -311,6 +315,20 @@ impl Target {
                 .unwrap_or(Format::GeoPackage)
                 .write(file, &self.layer, &self.path, contents)
         })
+    }
+
+    /// Writes features that nearstat has made, which are all of one `kind`.
+    pub(crate) fn write_features(
+        &self,
+        fields: Vec<Field>,
+        crs: Option<Crs>,
+        kind: GeometryType,
+        features: &[Feature],
+        progress: &Progress,
+    ) -> Result<Staged> {
+        let each = |visit: Visitor| features.iter().try_for_each(|one| visit(&mut one.clone()));
+        let count = features.len();
+        self.write_layer(&Contents::new(fields, crs, kind, count, progress, &each))
     }
 
     /// Writes a page or a picture.

@@ -31,14 +31,18 @@ fn write(path: &Path, fields: &[Field], features: &[Feature]) -> Vec<Warning> {
             .try_for_each(|feature| visit(&mut feature.clone()))
     };
     let progress = Progress::default();
-    let contents = Contents::new(
-        fields.to_vec(),
-        Some(Crs::wgs84().unwrap()),
+    let (crs, kind) = (Crs::wgs84().ok(), GeometryType::Point);
+    let contents = Contents {
         census,
-        features.len(),
-        &progress,
-        &stream,
-    );
+        ..Contents::new(
+            fields.to_vec(),
+            crs,
+            kind,
+            features.len(),
+            &progress,
+            &stream,
+        )
+    };
     Staged::commit_all(vec![
         Target::layer(path, None, true)
             .unwrap()

@@ -83,11 +83,7 @@ impl BaselineLayer {
 
     pub(crate) fn member(&mut self) -> Member<'_> {
         match self {
-            Self::Shapes(points) | Self::Controls(points) => Member {
-                label: &points.layer.label,
-                role: points.layer.role(),
-                crs: &mut points.crs,
-            },
+            Self::Shapes(points) | Self::Controls(points) => points.member(),
             Self::Raster(raster) => Member {
                 label: &raster.label,
                 role: Role::Baseline,
@@ -147,9 +143,7 @@ impl BaselineLayer {
         if let Self::Shapes(areas) = self
             && areas.layer.holds_the_counts()
         {
-            let mut anchors = areas.originals()?.coords.clone();
-            frame.project(&mut anchors, areas.crs.as_ref())?;
-            baseline.anchors = Some(anchors.into());
+            baseline.anchors = Some(frame.places_of(areas)?.into());
         }
         if let Self::Shapes(shapes @ PointLayer { by: None, .. }) = self {
             let numeric = shapes
@@ -171,8 +165,7 @@ pub(crate) fn weighted_controls(
     controls: &PointLayer,
     frame: &Frame,
 ) -> Result<Vec<Option<Weighted>>> {
-    let mut points = controls.originals()?.coords.clone();
-    frame.project(&mut points, controls.crs.as_ref())?;
+    let points = frame.places_of(controls)?;
     let count = |row: usize| {
         controls
             .counts

@@ -10,10 +10,11 @@ use crate::base::progress::Progress;
 use crate::crs::transform::{Transform, transform_polygons};
 use crate::geometry::segments::Segment;
 use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape, polygon_shape, vertex};
+use crate::io::geometry::{Geometry, GeometryType, Shape, polygon_shape, vertex};
 use crate::io::staged::Staged;
 use crate::io::target::Target;
 use crate::io::write::Contents;
+use crate::load::point_layer::Originals;
 
 pub(crate) enum Drawn {
     Point(Coord),
@@ -62,22 +63,9 @@ impl Inputs {
             };
             features.push(Feature::new(id, Geometry::flat(shape), values));
         }
-        let visit_all = |visit: Visitor| {
-            features
-                .iter()
-                .try_for_each(|feature| visit(&mut feature.clone()))
-        };
-        target.write_layer(&Contents::new(
-            fields
-                .iter()
-                .map(|&(name, kind)| Field::new(name, kind))
-                .collect(),
-            self.frame.source().cloned(),
-            Census::of(kind),
-            features.len(),
-            &self.progress,
-            &visit_all,
-        ))
+        let fields = fields.iter().map(|&(name, kind)| Field::new(name, kind));
+        let crs = self.frame.source().cloned();
+        target.write_features(fields.collect(), crs, kind, &features, &self.progress)
     }
 }
 
@@ -90,54 +78,60 @@ impl PointLayer {
         target: &Target,
         progress: &Progress,
     ) -> Result<Staged> {
+        let added = added.iter().map(|&(name, kind)| Field::new(name, kind));
+        let add = |feature: &mut Feature, row: Option<usize>| {
+            feature
+                .values
+                .extend(row.and_then(values).unwrap_or_default());
+        };
+        self.stage_extended(added.collect(), &add, target, progress)
+    }
+
+    /// The same where `add` appends the new values to each feature. It gets the feature's row, if that
+    /// has one. The points of a row with a count are all alike, so the first stands for them.
+    pub(crate) fn stage_extended(
+        &self,
+        added: Vec<Field>,
+        add: &(dyn Fn(&mut Feature, Option<usize>) + Sync),
+        target: &Target,
+        progress: &Progress,
+    ) -> Result<Staged> {
         let mut fields = self.layer.fields()?;
         let given = fields.len();
         let mut names = Names::of(&fields);
-        fields.extend(
-            added
-                .iter()
-                .map(|&(name, kind)| Field::new(names.claim(name), kind)),
-        );
+        for mut field in added {
+            field.name = names.claim(&field.name);
+            fields.push(field);
+        }
+        let Originals { coords, ids } = self.originals()?;
+        let width = fields.len();
         let features = |visit: Visitor| {
             let mut row = 0;
-            self.layer.each_row(|feature, _, copies| {
-                if row + copies > self.rows {
+            self.layer.each_row(|feature, location, copies| {
+                if location.is_some() && coords.get(row) != location.as_ref() {
                     return Err(self.changed());
                 }
-                if copies > 0 {
-                    feature.values.extend(values(row).unwrap_or_default());
-                }
+                add(feature, location.map(|_| row));
                 row += copies;
-                feature.values.resize(given + added.len(), Value::Null);
+                feature.values.resize(width, Value::Null);
                 visit(feature)
-            })
+            })?;
+            (row == self.rows)
+                .then_some(())
+                .ok_or_else(|| self.changed())
         };
-        target.write_layer(&self.contents(fields, given, &features, progress)?)
-    }
-
-    /// Its own `features` as a layer to write. The first so many `given` fields are its own too.
-    pub(crate) fn contents<'a>(
-        &self,
-        fields: Vec<Field>,
-        given: usize,
-        features: &'a (dyn Fn(Visitor) -> Result<()> + Sync),
-        progress: &'a Progress,
-    ) -> Result<Contents<'a>> {
-        let ids = &self.originals()?.ids;
-        Ok(Contents {
+        target.write_layer(&Contents {
+            fields,
             given,
+            crs: self.crs.clone(),
+            census: self.census,
+            count: self.rows,
             ids_ascend: ids.first() >= Some(&0) && ids.is_sorted_by(|a, b| a < b),
             own_ids: self.layer.has_own_ids(),
             is_table: self.layer.is_table(),
             notes: self.layer.geometry_notes(),
-            ..Contents::new(
-                fields,
-                self.crs.clone(),
-                self.census,
-                self.rows,
-                progress,
-                features,
-            )
+            progress,
+            features: &features,
         })
     }
 }

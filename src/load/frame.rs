@@ -188,6 +188,13 @@ impl Frame {
         transform_points(points, crs.unwrap_or(source), &plane.crs)
     }
 
+    /// The place of each row of a layer in the plane, or NaN.
+    pub(crate) fn places_of(&self, layer: &PointLayer) -> Result<Vec<Coord>> {
+        let mut places = layer.originals()?.coords.clone();
+        self.project(&mut places, layer.crs.as_ref())?;
+        Ok(places)
+    }
+
     /// Takes places of the plane back to the CRS of the points.
     pub(crate) fn unproject(&self, places: &mut [Coord]) -> Result<()> {
         match &self.earth {

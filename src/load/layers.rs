@@ -141,24 +141,14 @@ impl Layers {
     fn reading_warnings(&self) -> Vec<Warning> {
         let mut warnings = self.points.warnings(self.points.by.is_some());
         if let Some(Column { field, values, .. }) = &self.points.by {
-            warnings.extend(similar_labels(
-                &self.points.layer.label,
-                field,
-                values.iter(),
-            ));
+            let label = &self.points.layer.label;
+            warnings.extend(similar_labels(label, field, values.iter()));
         }
-        if let Some(Outline {
-            label,
-            key: Some(field),
-            features,
-            ..
-        }) = &self.window
+        if let Some(window) = &self.window
+            && let Some(field) = &window.key
         {
-            warnings.extend(similar_labels(
-                label,
-                field,
-                features.iter().map(|feature| &feature.key),
-            ));
+            let keys = window.features.iter().map(|feature| &feature.key);
+            warnings.extend(similar_labels(&window.label, field, keys));
         }
         if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
             warnings.extend(raster.warnings.iter().cloned());
@@ -169,13 +159,10 @@ impl Layers {
         {
             warnings.extend(layer.warnings(layer.id_field.is_some()));
         }
-        if let Some(Outline {
-            layer: Some(layer),
-            key,
-            ..
-        }) = &self.window
+        if let Some(window) = &self.window
+            && let Some(layer) = &window.layer
         {
-            warnings.extend(layer.warnings(key.is_some()));
+            warnings.extend(layer.warnings(window.key.is_some()));
         }
         warnings
     }
@@ -199,11 +186,7 @@ impl Layers {
     }
 
     fn settle_crs(&mut self, is_plain: bool) {
-        let mut members = vec![Member {
-            label: &self.points.layer.label,
-            role: Role::Points,
-            crs: &mut self.points.crs,
-        }];
+        let mut members = vec![self.points.member()];
         for outline in self.window.iter_mut().chain(&mut self.guard_region) {
             members.push(Member {
                 role: outline.role(),
@@ -211,21 +194,9 @@ impl Layers {
                 crs: &mut outline.crs,
             });
         }
-        if let Some(to) = &mut self.to {
-            members.push(Member {
-                label: &to.layer.label,
-                role: Role::Targets,
-                crs: &mut to.crs,
-            });
-        }
+        members.extend(self.to.as_mut().map(PointLayer::member));
         members.extend(self.baseline.as_mut().map(BaselineLayer::member));
-        if let Some(lines) = &mut self.network {
-            members.push(Member {
-                label: &lines.layer.label,
-                role: Role::Network,
-                crs: &mut lines.crs,
-            });
-        }
+        members.extend(self.network.as_mut().map(PointLayer::member));
         let warnings = if is_plain {
             shared_crs::remove(members)
         } else {
@@ -313,15 +284,12 @@ impl Layers {
 
     fn check_other_layers(&mut self) -> Result<()> {
         let own = self.points.crs.as_ref();
+        let shift =
+            |label: &str, crs: &Option<Crs>| guessed_shift(label, crs.as_ref(), own, &self.sample);
         let mut warnings = Vec::new();
         for other in self.other_layers() {
             other.check_range(&other.originals()?.coords)?;
-            warnings.extend(guessed_shift(
-                &other.layer.label,
-                other.crs.as_ref(),
-                own,
-                &self.sample,
-            ));
+            warnings.extend(shift(&other.layer.label, &other.crs));
         }
         if let Some(BaselineLayer::Controls(controls)) = &self.baseline
             && !self.points.counts_apart_from(controls)
@@ -333,22 +301,12 @@ impl Layers {
                 .blame(Error::input("the controls include the cases", remedy)));
         }
         if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
-            warnings.extend(guessed_shift(
-                &raster.label,
-                raster.crs.as_ref(),
-                own,
-                &self.sample,
-            ));
+            warnings.extend(shift(&raster.label, &raster.crs));
         }
         self.warnings.extend(warnings);
         for outline in self.window.iter_mut().chain(&mut self.guard_region) {
             outline.check_and_unwrap(&self.sample, own)?;
-            self.warnings.extend(guessed_shift(
-                &outline.label,
-                outline.crs.as_ref(),
-                own,
-                &self.sample,
-            ));
+            self.warnings.extend(shift(&outline.label, &outline.crs));
         }
         Ok(())
     }

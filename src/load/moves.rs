@@ -58,20 +58,14 @@ impl Inputs {
         };
         let moves = limits.apply(&mut layers.points, projected, &window, warnings)?;
 
-        let places_of = |layer: &PointLayer| {
-            let mut places = layer.originals()?.coords.clone();
-            frame
-                .project(&mut places, layer.crs.as_ref())
-                .map(|()| places)
-        };
         if let Some(to) = layers.to.as_mut().filter(|to| to.holds_only_points()) {
-            limits.apply(to, &mut places_of(to)?, &|| Ok(None), warnings)?;
+            limits.apply(to, &mut frame.places_of(to)?, &|| Ok(None), warnings)?;
         }
         if let Some(BaselineLayer::Shapes(others) | BaselineLayer::Controls(others)) =
             &mut layers.baseline
             && others.holds_only_points()
         {
-            limits.apply(others, &mut places_of(others)?, &window, warnings)?;
+            limits.apply(others, &mut frame.places_of(others)?, &window, warnings)?;
         }
         if let (Some(baseline), Some(_)) = (&layers.baseline, limits.given) {
             rules.baseline =

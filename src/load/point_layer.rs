@@ -10,6 +10,7 @@ use super::dates::{self};
 use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;
+use super::shared_crs::Member;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -383,6 +384,14 @@ impl PointLayer {
             .count())
     }
 
+    pub(super) fn member(&mut self) -> Member<'_> {
+        Member {
+            label: &self.layer.label,
+            role: self.layer.role(),
+            crs: &mut self.crs,
+        }
+    }
+
     pub(crate) fn changed(&self) -> Error {
         self.layer.blame(errors::changed())
     }
@@ -399,14 +408,6 @@ impl PointLayer {
                 _ => format!("feature {id}"),
             };
         Ok(read.ids.iter().enumerate().map(name).collect())
-    }
-
-    /// What names a row in a layer that is written.
-    pub(crate) fn name(&self, originals: &Originals, row: usize) -> Value {
-        match &self.id_field {
-            Some(column) => column.values[row].clone(),
-            None => Value::Int(originals.ids[row]),
-        }
     }
 
     /// A field that holds such names.

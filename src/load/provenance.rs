@@ -1,6 +1,6 @@
 //! What someone needs to get the same result again.
 
-use std::io::{self, Read};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use super::inputs::Inputs;
 use crate::base::error::Result;
 use crate::crs::transform::proj_version;
+use crate::io::digest::add_file;
 use crate::io::errors::unreadable;
 use crate::io::paths::is_url;
 
@@ -64,23 +65,13 @@ fn add_checksums(name: &str, path: &Path, checksums: &mut Vec<Checksum>) -> io::
     let sum = if is_url(path) {
         "read in place, so not summed".into()
     } else {
-        sha_256(path)?
+        let mut hash = Sha256::new();
+        add_file(path, &mut hash)?;
+        hex::encode(hash.finalize())
     };
     checksums.push(Checksum {
         name: name.into(),
         sum,
     });
     Ok(())
-}
-
-fn sha_256(path: &Path) -> io::Result<String> {
-    let mut file = std::fs::File::open(path)?;
-    let mut hash = Sha256::new();
-    let mut buffer = vec![0; 1 << 17];
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(hex::encode(hash.finalize())),
-            count => hash.update(&buffer[..count]),
-        }
-    }
 }

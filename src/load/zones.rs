@@ -1,17 +1,16 @@
 //! Divides points and windows by the values of a field.
 
 use std::cmp::Ordering;
-use std::ops::ControlFlow;
 
 use geo::{Coord, Polygon};
 use rayon::prelude::*;
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
 
 use super::inputs::Inputs;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{agree, counted, some_lie};
+use crate::geometry::boxes::BoxTree;
+use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::io::feature::Value;
 use crate::stats::pattern::selection::Outside;
@@ -89,11 +88,15 @@ impl Inputs {
 
     /// The rows in each zone, with warnings of the points in none or in several.
     pub(crate) fn divide(&mut self, points: &[Coord], zones: &[Zone]) -> Result<Vec<Vec<u32>>> {
-        let Membership {
-            rows,
-            nowhere,
-            shared,
-        } = assign(points, zones);
+        let mut rows = vec![Vec::new(); zones.len()];
+        let (mut nowhere, mut shared) = (points.len(), 0);
+        for of_one_point in assign(points, zones).chunk_by(|a, b| a.0 == b.0) {
+            for &(row, zone) in of_one_point {
+                rows[zone].push(row);
+            }
+            nowhere -= 1;
+            shared += usize::from(of_one_point.len() > 1);
+        }
         if 2 * nowhere > points.len() {
             let windows: Vec<Window> = zones
                 .iter()
@@ -128,64 +131,23 @@ impl Inputs {
     }
 }
 
-/// The points of each zone.
-struct Membership {
-    /// For each zone, ascending rows.
-    pub rows: Vec<Vec<u32>>,
-    /// How many points are in no zone, and how many in more than one.
-    pub nowhere: usize,
-    pub shared: usize,
-}
-
-fn assign(points: &[Coord], zones: &[Zone]) -> Membership {
-    const CHUNK: usize = 1 << 15;
-    let mut boxes = Vec::new();
-    for (number, zone) in zones.iter().enumerate() {
-        if let Ok(window) = &zone.window {
-            boxes.push(GeomWithData::new(
-                window.reach().rectangle(),
-                (number, window),
-            ));
-        }
-    }
-    let tree = RTree::bulk_load(boxes);
-    let chunks = points.par_chunks(CHUNK).enumerate().map(|(chunk, points)| {
-        let mut found = Vec::with_capacity(points.len());
-        for (row, &p) in (chunk * CHUNK..).zip(points) {
-            let _ =
-                tree.locate_in_envelope_intersecting_int(AABB::from_point(p.into()), |candidate| {
-                    let (zone, window) = candidate.data;
-                    if window.contains(p) {
-                        found.push(Inside {
-                            row: row as u32,
-                            zone: zone as u32,
-                        });
-                    }
-                    ControlFlow::<()>::Continue(())
-                });
-        }
+/// Each row with each zone that holds it, in the order of the rows.
+fn assign(points: &[Coord], zones: &[Zone]) -> Vec<(u32, usize)> {
+    let windows = zones.iter().enumerate();
+    let windows =
+        Vec::from_iter(windows.filter_map(|(at, zone)| Some((at, zone.window.as_ref().ok()?))));
+    let tree = BoxTree::new(windows.iter().map(|(_, window)| window.reach()));
+    let holders = |(row, &p): (usize, &Coord)| {
+        let mut found = Vec::new();
+        tree.visit(&Bounds::of([p]), |_, at| {
+            let (zone, window) = windows[at];
+            found.extend(window.contains(p).then_some((row as u32, zone)));
+        });
         found
-    });
-
-    let mut membership = Membership {
-        rows: vec![Vec::new(); zones.len()],
-        nowhere: points.len(),
-        shared: 0,
     };
-    for found in chunks.collect::<Vec<_>>() {
-        for of_one_point in found.chunk_by(|a, b| a.row == b.row) {
-            for inside in of_one_point {
-                membership.rows[inside.zone as usize].push(inside.row);
-            }
-            membership.nowhere -= 1;
-            membership.shared += usize::from(of_one_point.len() > 1);
-        }
-    }
-    membership
-}
-
-/// That a point is in a zone.
-struct Inside {
-    row: u32,
-    zone: u32,
+    points
+        .par_iter()
+        .enumerate()
+        .flat_map_iter(holders)
+        .collect()
 }

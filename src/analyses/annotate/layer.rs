@@ -12,8 +12,8 @@ use crate::crs::geodetic::Compass;
 use crate::crs::system::Crs;
 use crate::crs::transform::transform_points;
 use crate::geometry::planar::beside;
-use crate::io::feature::{Feature, Field, FieldKind, Names, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape, vertex};
+use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
+use crate::io::geometry::{Geometry, GeometryType, Shape, vertex};
 use crate::io::outputs::{Output, OutputFiles};
 use crate::io::staged::Staged;
 use crate::io::target::Target;
@@ -21,8 +21,6 @@ use crate::io::write::Contents;
 use crate::load::inputs::Inputs;
 use crate::load::point_layer::{Originals, PointLayer};
 
-/// Neighbours that are fetched together, so that the waits for memory overlap.
-const AT_ONCE: usize = 1024;
 const PLACE_FIELDS: [(&str, FieldKind); 4] = [
     ("in_window", FieldKind::Bool),
     ("edge_dist", FieldKind::Real),
@@ -35,33 +33,18 @@ const PLACE_FIELDS: [(&str, FieldKind); 4] = [
 struct Side<'a> {
     layer: &'a PointLayer,
     originals: &'a Originals,
-    /// The id of the first row, if the rows are named by ids that count up from it. Looking up a
-    /// million neighbours' ids would miss the processor's cache each time.
-    first_id: Option<i64>,
 }
 
 impl<'a> Side<'a> {
     fn of(layer: &'a PointLayer) -> Result<Self> {
         let originals = layer.originals()?;
-        let counts_up = originals
-            .ids
-            .is_sorted_by(|a, b| a.checked_add(1) == Some(*b));
-        let first_id = originals
-            .ids
-            .first()
-            .copied()
-            .filter(|_| counts_up && layer.id_field.is_none());
-        Ok(Self {
-            layer,
-            originals,
-            first_id,
-        })
+        Ok(Self { layer, originals })
     }
 
     fn name(&self, row: usize) -> Value {
-        match self.first_id {
-            Some(first) => Value::Int(first + row as i64),
-            None => self.layer.name(self.originals, row),
+        match &self.layer.id_field {
+            Some(column) => column.values[row].clone(),
+            None => Value::Int(self.originals.ids[row]),
         }
     }
 }
@@ -123,59 +106,41 @@ impl<'a> Writer<'a> {
             Some(_) => Cow::from(compass.places(&self.ends, crs)?),
             None => Cow::from(&own),
         };
-        let end_of = |row: usize| match self.annotations.neighbours(row) {
-            [nearest, ..] if nearest.distance > 0.0 => Some(others[self.end(row, 0)]),
-            _ => None,
+        let azimuth = |(row, &from): (usize, &Coord)| match self.annotations.neighbours(row) {
+            [nearest, ..] if nearest.distance > 0.0 => {
+                compass.bearing(from, others[self.end(row, 0)])
+            }
+            _ => f64::NAN,
         };
-        let mut azimuths = vec![f64::NAN; own.len()];
-        azimuths
-            .par_chunks_mut(AT_ONCE)
-            .enumerate()
-            .for_each(|(chunk, azimuths)| {
-                let rows = chunk * AT_ONCE..chunk * AT_ONCE + azimuths.len();
-                let ends: Vec<Option<Coord>> = rows.clone().map(end_of).collect();
-                for ((azimuth, &from), end) in azimuths.iter_mut().zip(&own[rows]).zip(ends) {
-                    *azimuth = end.map_or(f64::NAN, |end| compass.bearing(from, end));
-                }
-            });
-        Ok(azimuths)
+        Ok(own.par_iter().enumerate().map(azimuth).collect())
     }
 
-    /// Appends the new fields to the layer's own.
-    fn add_fields(&self, fields: &mut Vec<Field>) {
-        let mut names = Names::of(fields);
+    fn new_fields(&self) -> Vec<Field> {
+        let mut added = Vec::new();
+        let real = |name| Field::new(name, FieldKind::Real);
         for order in 1..=self.annotations.k {
             let prefix = if order == 1 {
                 "nn".into()
             } else {
                 format!("nn{order}")
             };
-            fields.push(
-                self.others
-                    .layer
-                    .name_field(names.claim(&format!("{prefix}_id"))),
-            );
-            fields.push(Field::new(
-                names.claim(&format!("{prefix}_dist")),
-                FieldKind::Real,
-            ));
-            if order == 1 {
-                fields.push(Field::new(names.claim("nn_azimuth"), FieldKind::Real));
-            }
+            added.push(self.others.layer.name_field(format!("{prefix}_id")));
+            added.push(real(format!("{prefix}_dist")));
+            added.extend((order == 1).then(|| real("nn_azimuth".into())));
         }
         if !self.annotations.places.is_empty() {
-            fields.extend(PLACE_FIELDS.map(|(name, kind)| Field::new(names.claim(name), kind)));
+            added.extend(PLACE_FIELDS.map(|(name, kind)| Field::new(name, kind)));
         }
-        fields.push(self.own.layer.name_field(names.claim("src_id")));
+        added.push(self.own.layer.name_field("src_id".into()));
         if !self.annotations.counts.is_empty() {
-            fields.push(Field::new(names.claim("n_within"), FieldKind::Int32));
+            added.push(Field::new("n_within", FieldKind::Int32));
         }
-        if self.inputs.frame.network.is_some() {
-            fields.push(Field::new(names.claim("moved"), FieldKind::Real));
-        }
+        let network = &self.inputs.frame.network;
+        added.extend(network.iter().map(|_| real("moved".into())));
+        added
     }
 
-    /// Appends a located feature's new values, in the order of [`Writer::add_fields`].
+    /// Appends a located feature's new values, in the order of [`Writer::new_fields`].
     fn add_values(&self, values: &mut Vec<Value>, row: usize, azimuth: f64) {
         let factor = self.inputs.frame.factor();
         let found = self.annotations.neighbours(row);
@@ -195,75 +160,41 @@ impl<'a> Writer<'a> {
             let censored = found.first().map(|nearest| place.edge < nearest.distance);
             values.push(Value::Bool(place.in_window));
             // The whole globe has no boundary to be at any distance from.
-            values.push(if place.edge.is_finite() {
-                Value::Real(place.edge * factor)
-            } else {
-                Value::Null
-            });
-            values.push(censored.map_or(Value::Null, Value::Bool));
-            values.push(place.in_guard.map_or(Value::Null, Value::Bool));
+            values.push(
+                Some(place.edge * factor)
+                    .filter(|edge| edge.is_finite())
+                    .into(),
+            );
+            values.push(censored.into());
+            values.push(place.in_guard.into());
         }
     }
 
     /// Reads the layer again and passes each feature straight on, so no attribute is ever held.
     pub(crate) fn stage_points(&self, target: &Target) -> Result<Staged> {
-        let Side {
-            layer: points,
-            originals,
-            ..
-        } = self.own;
-        let mut fields = points.layer.fields()?;
-        let given = fields.len();
-        self.add_fields(&mut fields);
-        let counts = &self.annotations.counts;
-        let moves = self
-            .inputs
-            .frame
-            .network
-            .as_ref()
-            .map(|network| &network.moves);
-        let before_src_id =
-            fields.len() - 1 - usize::from(!counts.is_empty()) - usize::from(moves.is_some());
-        let azimuths = self.azimuths()?;
-        let features = |visit: Visitor| {
-            let mut row = 0;
-            points.layer.each_row(|feature, location, copies| {
-                // The points of a row with a count are all alike, so the first stands for them.
-                let first = row;
-                if location.is_some() {
-                    if originals.coords.get(row) != location.as_ref() {
-                        return Err(points.changed());
-                    }
-                    self.add_values(&mut feature.values, row, azimuths[row]);
-                    row += copies;
-                }
-                feature.values.resize(before_src_id, Value::Null);
-                feature.values.push(match &points.id_field {
-                    Some(column) => feature.values[column.position].clone(),
-                    None => Value::Int(feature.id),
-                });
-                if !counts.is_empty() {
-                    let count = location.and_then(|_| counts[first]);
-                    feature
-                        .values
-                        .push(count.map_or(Value::Null, |count| Value::Int(count.into())));
-                }
-                if let Some(moves) = moves {
-                    feature.values.push(location.map_or(Value::Null, |_| {
-                        Value::Real(moves[first] * self.inputs.frame.factor())
-                    }));
-                }
-                visit(feature)
-            })?;
-            if row == points.rows {
-                Ok(())
-            } else {
-                Err(points.changed())
+        let (points, frame) = (self.own.layer, &self.inputs.frame);
+        let (counts, azimuths) = (&self.annotations.counts, self.azimuths()?);
+        let fields = self.new_fields();
+        let after_src_id = usize::from(!counts.is_empty()) + usize::from(frame.network.is_some());
+        let before_src_id = fields.len() - 1 - after_src_id;
+        let add = |feature: &mut Feature, row: Option<usize>| {
+            let (id, values) = (feature.id, &mut feature.values);
+            let given = values.len();
+            if let Some(row) = row {
+                self.add_values(values, row, azimuths[row]);
             }
+            values.resize(given + before_src_id, Value::Null);
+            let name = points
+                .id_field
+                .as_ref()
+                .map(|own| values[own.position].clone());
+            values.push(name.unwrap_or(Value::Int(id)));
+            let Some(row) = row else { return };
+            values.extend(counts.get(row).map(|count| count.map(i64::from).into()));
+            let moved = frame.network.as_ref().map(|network| network.moves[row]);
+            values.extend(moved.map(|moved| Value::Real(moved * frame.factor())));
         };
-
-        let contents = points.contents(fields, given, &features, &self.inputs.progress)?;
-        let mut staged = target.write_layer(&contents)?;
+        let mut staged = points.stage_extended(fields, &add, target, &self.inputs.progress)?;
         // With groups the attributes were used before, and their caveats given then.
         staged
             .warnings
@@ -300,15 +231,10 @@ impl<'a> Writer<'a> {
             }
             Ok(())
         };
-        let census = Census::of(GeometryType::LineString);
-        let count = points.rows * self.annotations.k;
+        let (crs, kind) = (points.crs.clone(), GeometryType::LineString);
+        let (count, progress) = (points.rows * self.annotations.k, &self.inputs.progress);
         target.write_layer(&Contents::new(
-            fields,
-            points.crs.clone(),
-            census,
-            count,
-            &self.inputs.progress,
-            &features,
+            fields, crs, kind, count, progress, &features,
         ))
     }
 

@@ -1,6 +1,6 @@
 //! Writes the parts and the loose ends of a network, so that its lines can be mended.
 
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::io::feature::{FieldKind, Value};
 use crate::io::geometry::GeometryType;
 use crate::io::outputs::{Output, OutputFiles};
@@ -15,13 +15,7 @@ const WIDEST_GAP: f64 = 20.0;
 pub(super) fn stage(inputs: &Inputs, targets: &OutputFiles) -> Result<Vec<Staged>> {
     let [parts, loose_ends] = [Output::Parts, Output::LooseEnds].map(|output| targets.get(output));
     let Some(PlacedNetwork { graph, metre, .. }) = &inputs.frame.network else {
-        return match parts.or(loose_ends) {
-            Some(_) => Err(Error::usage(
-                "`parts_output` and `loose_ends_output` need a network",
-                "Add `network=LINES`.",
-            )),
-            None => Ok(Vec::new()),
-        };
+        return Ok(Vec::new());
     };
     let factor = inputs.frame.factor();
     let number = |part: u32| Value::Int(i64::from(part) + 1);
@@ -53,7 +47,7 @@ pub(super) fn stage(inputs: &Inputs, targets: &OutputFiles) -> Result<Vec<Staged
             .loose_ends(WIDEST_GAP * metre)
             .into_iter()
             .map(|(node, gap)| {
-                let gap = gap.map_or(Value::Null, |gap| Value::Real(gap * factor));
+                let gap = gap.map(|gap| gap * factor).into();
                 (
                     Drawn::Point(graph.nodes[node as usize]),
                     vec![number(graph.part_of[node as usize]), gap],

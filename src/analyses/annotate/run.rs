@@ -6,6 +6,7 @@ use super::annotations::Annotations;
 use super::layer::stage_point_layers;
 use super::search::Search;
 use crate::analyses::written::{Written, commit, no_output};
+use crate::base::combinations;
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::base::warning::{Warning, WarningCode};
@@ -157,6 +158,11 @@ pub fn annotate(
     if !targets.has_point_layers() {
         return Err(no_output());
     }
+
+    combinations::check(
+        None,
+        &[study.given(points.as_ref())?, outputs.given()].concat(),
+    )?;
     targets.check()?;
     let Annotated {
         inputs,

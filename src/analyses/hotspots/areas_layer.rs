@@ -21,10 +21,8 @@ const FIELDS: [(&str, FieldKind); 5] = [
 
 impl Study {
     pub(super) fn stage_areas(&self, found: &HotSpots, target: &Target) -> Result<Staged> {
-        self.pattern.refuse_network(
-            "`areas_output` writes the parts",
-            "Leave it out: `output` has the stretches.",
-        )?;
+        let given = [self.pattern.rules.given(), vec!["areas_output"]];
+        crate::base::combinations::check(Some("hotspots"), &given.concat())?;
         let population = self.pattern.tested().population(found.seed)?;
         let (Some(BaselineLayer::Shapes(layer)), Some(population)) =
             (&self.inputs.layers.baseline, population)
@@ -75,8 +73,7 @@ impl Study {
             }
             return Ok(sites);
         }
-        let mut places = layer.originals()?.coords.clone();
-        self.inputs.frame.project(&mut places, layer.crs.as_ref())?;
+        let places = self.inputs.frame.places_of(layer)?;
         let site = |p| {
             self.pattern
                 .window

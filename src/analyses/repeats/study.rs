@@ -80,11 +80,7 @@ impl Study {
                 Some(vec![
                     whole(earlier),
                     whole(later),
-                    if chain == 0 {
-                        Value::Null
-                    } else {
-                        whole(chain)
-                    },
+                    (chain > 0).then(|| whole(chain)).into(),
                     whole(chain_size),
                 ])
             };

@@ -4,7 +4,6 @@ use geo::Coord;
 
 use crate::analyses::written::{Written, commit, no_output};
 use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
 use crate::base::random::DEFAULT_SEED;
 use crate::base::units::{Length, Unit};
 use crate::base::warning::{Warning, WarningCode};
@@ -12,11 +11,9 @@ use crate::crs::sample::Sample;
 use crate::crs::system::Crs;
 use crate::crs::transform::transform_points;
 use crate::io::feature::{Feature, Field, FieldKind, Value, Visitor};
-use crate::io::geometry::{Census, Geometry, GeometryType, Shape, vertex};
+use crate::io::geometry::{Geometry, GeometryType, Shape, vertex};
 use crate::io::layer::{InputFile, Layer};
 use crate::io::outputs::{Output, Outputs};
-use crate::io::staged::Staged;
-use crate::io::target::Target;
 use crate::io::write::Contents;
 use crate::load::baseline::BaselineLayer;
 use crate::load::frame::{Earth, Frame};
@@ -53,18 +50,10 @@ impl Simulation {
 
     /// The process with its distances in the units of the plane.
     fn in_plane(&self, frame: &Frame) -> Result<Process> {
+        let unit = self.unit;
         let convert = |distance: Option<f64>, option| {
-            distance
-                .map(|value| {
-                    frame.in_plane(
-                        Length {
-                            value,
-                            unit: self.unit,
-                        },
-                        option,
-                    )
-                })
-                .transpose()
+            let length = distance.map(|value| Length { value, unit });
+            length.map(|own| frame.in_plane(own, option)).transpose()
         };
         Ok(match self.process {
             Process::Clustered { clusters, spread } => {
@@ -183,33 +172,14 @@ pub fn simulate(
     targets.check()?;
     let layer = SimulatedLayer::new(simulation, options)?;
     targets.spare(&layer.inputs, None)?;
-    let staged = stage_simulated(&layer, target, &options.progress)?;
-    commit(vec![staged], layer.warnings)
-}
-
-pub(crate) fn stage_simulated(
-    layer: &SimulatedLayer,
-    target: &Target,
-    progress: &Progress,
-) -> Result<Staged> {
     let features = |visit: Visitor| {
-        for (id, &p) in (1..).zip(&layer.points) {
-            visit(&mut Feature::new(
-                id,
-                Geometry::flat(Shape::Point(vertex(p))),
-                vec![Value::Int(id)],
-            ))?;
-        }
-        Ok(())
+        (1..).zip(&layer.points).try_for_each(|(id, &p)| {
+            let point = Geometry::flat(Shape::Point(vertex(p)));
+            visit(&mut Feature::new(id, point, vec![Value::Int(id)]))
+        })
     };
     let fields = vec![Field::new("id", FieldKind::Int32)];
-    let census = Census::of(GeometryType::Point);
-    target.write_layer(&Contents::new(
-        fields,
-        layer.crs.clone(),
-        census,
-        layer.points.len(),
-        progress,
-        &features,
-    ))
+    let (kind, n) = (GeometryType::Point, layer.points.len());
+    let contents = Contents::new(fields, layer.crs, kind, n, &options.progress, &features);
+    commit(vec![target.write_layer(&contents)?], layer.warnings)
 }

@@ -61,7 +61,7 @@ impl<'a> Contents<'a> {
     pub(crate) fn new(
         fields: Vec<Field>,
         crs: Option<Crs>,
-        census: Census,
+        kind: GeometryType,
         count: usize,
         progress: &'a Progress,
         features: &'a (dyn Fn(Visitor) -> Result<()> + Sync),
@@ -70,7 +70,7 @@ impl<'a> Contents<'a> {
             fields,
             given: 0,
             crs,
-            census,
+            census: Census::of(kind),
             count,
             ids_ascend: true,
             own_ids: false,

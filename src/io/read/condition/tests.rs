@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::io::feature::{Feature, Visitor};
-use crate::io::geometry::{Census, GeometryType};
+use crate::io::geometry::GeometryType;
 use crate::io::layer::Layer;
 use crate::io::reader::{Request, Role};
 use crate::io::source::Source;
@@ -37,11 +37,11 @@ impl Layers {
         let features =
             |visit: Visitor| table.each_row(|feature: &mut Feature, _, _| visit(feature));
         let (crs, progress) = (crate::crs::system::Crs::wgs84().ok(), Progress::default());
-        let census = Census::of(GeometryType::Point);
+
         let contents = Contents::new(
             table.fields().unwrap(),
             crs,
-            census,
+            GeometryType::Point,
             4,
             &progress,
             &features,
