@@ -230,3 +230,14 @@ pub(crate) fn database_version() -> Option<String> {
         ))
     }
 }
+
+/// Keeps transformations from fetching grids, whatever the environment says. The `proj` crate makes its
+/// contexts as copies of the default one, so this holds for the whole process.
+#[cfg(feature = "command")]
+pub(crate) fn stay_offline() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    // SAFETY: a null context stands for the default one, which PROJ makes on first use.
+    ONCE.call_once(|| unsafe {
+        sys::proj_context_set_enable_network(std::ptr::null_mut(), 0);
+    });
+}
