@@ -11,8 +11,7 @@ use crate::geometry::planar::{Bounds, lesser, norm2};
 /// Candidates compared at once. Reading past the end of a cell is harmless, since what follows
 /// is other points or padding, and it saves a branch that cannot be predicted.
 const LANES: usize = 8;
-/// Searches that are made together.
-const BLOCK: usize = 64;
+
 /// Points in a typical occupied cell.
 const OCCUPANCY: f64 = 1.3;
 /// The most cells for each point, where the points fill little of their bounding box.
@@ -188,10 +187,9 @@ impl Grid {
 
     /// The distance from each of the first `count` points to its nearest other point.
     pub(crate) fn among_themselves(&self, count: usize) -> Vec<f64> {
-        let by_slot = self.nearest_to_each(self.indices.len(), |slot| (self.at(slot), slot));
         let mut distances = vec![0.0; self.indices.len()];
-        for (&index, distance) in self.indices.iter().zip(by_slot) {
-            distances[index as usize] = distance;
+        for (slot, &index) in self.indices.iter().enumerate() {
+            distances[index as usize] = self.nearest(self.at(slot), slot);
         }
         distances.truncate(count);
         distances
@@ -199,41 +197,20 @@ impl Grid {
 
     /// The distance from each location to the nearest point.
     pub(crate) fn nearest_to(&self, locations: &[Coord]) -> Vec<f64> {
-        self.nearest_to_each(locations.len(), |position| {
-            (locations[position], usize::MAX)
-        })
+        let nearest = |&p: &Coord| self.nearest(p, usize::MAX);
+        locations.iter().map(nearest).collect()
     }
 
-    /// `query` gives each of so many places, with the slot that is not its neighbour.
-    ///
-    /// Each step of a search waits for the one before. So a block of searches takes each step
-    /// together, and the processor works on several at once.
+    /// The distance from `p` to the nearest slot but its `own`.
     #[inline(always)]
-    fn nearest_to_each(&self, count: usize, query: impl Fn(usize) -> (Coord, usize)) -> Vec<f64> {
-        let mut distances = vec![0.0; count];
-        let mut rows = [[[0; 2]; 3]; BLOCK];
-        let mut least = [[0.0; 4]; BLOCK];
-        let sure2 = (0.99 * self.side).powi(2);
-        for (first, distances) in (0..).step_by(BLOCK).zip(distances.chunks_mut(BLOCK)) {
-            let positions = first..first + distances.len();
-            for (position, rows) in positions.clone().zip(&mut rows) {
-                *rows = self.rows_about(query(position).0);
-            }
-            for ((position, rows), least) in positions.clone().zip(&rows).zip(&mut least) {
-                let (p, own) = query(position);
-                *least = self.least_in(rows, p, own);
-            }
-            for ((position, &[a, b, c, d]), distance) in positions.zip(&least).zip(distances) {
-                let best2 = lesser(lesser(a, b), lesser(c, d));
-                *distance = if best2 <= sure2 {
-                    best2.sqrt()
-                } else {
-                    let (p, own) = query(position);
-                    self.widen(p, own, best2)
-                };
-            }
+    fn nearest(&self, p: Coord, own: usize) -> f64 {
+        let [a, b, c, d] = self.least_in(&self.rows_about(p), p, own);
+        let best2 = lesser(lesser(a, b), lesser(c, d));
+        if best2 <= (0.99 * self.side).powi(2) {
+            best2.sqrt()
+        } else {
+            self.widen(p, own, best2)
         }
-        distances
     }
 
     /// Where the slots start and end in each row of the nine cells about `p`.

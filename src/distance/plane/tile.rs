@@ -48,8 +48,6 @@ pub(crate) struct Tile {
     /// Site `s` is joined to `links[offsets[s]..offsets[s + 1]]`.
     offsets: Box<[u16]>,
     links: Box<[u16]>,
-    /// The nearest other site to each.
-    nearest: Box<[u16]>,
 }
 
 /// Memory that searches reuse.
@@ -80,45 +78,17 @@ impl Frontier {
 /// spade inserts in this order. Its own sort is slower than this one, and is skipped for a list
 /// that is in order already.
 pub(crate) fn sort_outwards(entries: &mut [Entry]) {
-    let by_location = |entry: &Entry| (location_key(entry.at), entry.row);
-    if entries.len() > CAPACITY {
-        return entries.sort_unstable_by_key(by_location);
-    }
     let sum = entries
         .iter()
         .fold(Coord::zero(), |sum, entry| sum + entry.at);
     let centroid = sum * (entries.len() as f64).recip();
-    // Plain integers sort fastest, so each position takes the last bits of its distance.
-    const POSITION: u64 = CAPACITY as u64 - 1;
-    let mut keys: Vec<u64> = (0..)
-        .zip(&*entries)
-        .map(|(position, entry)| norm2(entry.at - centroid).to_bits() & !POSITION | position)
-        .collect();
-    keys.sort_unstable();
-    let unsorted = entries.to_vec();
-    for (entry, key) in entries.iter_mut().zip(&keys) {
-        *entry = unsorted[(key & POSITION) as usize];
-    }
-    let mut start = 0;
-    for ties in keys.chunk_by(|a, b| a | POSITION == b | POSITION) {
-        entries[start..][..ties.len()].sort_unstable_by_key(by_location);
-        start += ties.len();
-    }
-}
-
-/// For each site, the nearest other, if there are two. An edge always joins the two.
-fn nearest_sites(firsts: &[Entry], edges: &[[u16; 2]]) -> Box<[u16]> {
-    // One integer orders by distance and then by row, with no branch to mispredict.
-    let mut best = vec![u128::MAX; firsts.len()];
-    for &[a, b] in edges {
-        let [a, b] = [a, b].map(usize::from);
-        let distance2 = u128::from(norm2(firsts[a].at - firsts[b].at).to_bits()) << 64;
-        for [from, to] in [[a, b], [b, a]] {
-            let rank = distance2 | u128::from(firsts[to].row) << 16 | to as u128;
-            best[from] = best[from].min(rank);
-        }
-    }
-    best.into_iter().map(|rank| rank as u16).collect()
+    entries.sort_by_cached_key(|entry| {
+        (
+            norm2(entry.at - centroid).to_bits(),
+            location_key(entry.at),
+            entry.row,
+        )
+    });
 }
 
 impl Tile {
@@ -154,7 +124,7 @@ impl Tile {
             .flatten()
             .for_each(|&site| offsets[usize::from(site)] += 1);
         (1..=sites).for_each(|site| offsets[site] += offsets[site - 1]);
-        let nearest = nearest_sites(&firsts, &edges);
+
         let mut links = vec![0; 2 * edges.len()];
         for [from, to] in edges.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]) {
             offsets[usize::from(from)] -= 1;
@@ -166,7 +136,6 @@ impl Tile {
             runs: runs.into(),
             offsets: offsets.into(),
             links: links.into(),
-            nearest,
         }
     }
 
@@ -206,19 +175,6 @@ impl Tile {
         );
     }
 
-    /// For a point that is alone at its `site`, the squared distance and the row of the nearest
-    /// other in this tile.
-    #[inline]
-    pub(crate) fn nearest_to_lone(&self, entries: &[Entry], site: usize) -> Option<(f64, u32)> {
-        let [lone] = self.members(entries, site) else {
-            return None;
-        };
-        (self.sites() > 1).then(|| {
-            let nearest = entries[self.start_of(self.nearest[site].into())];
-            (norm2(nearest.at - lone.at), nearest.row)
-        })
-    }
-
     /// Finds the neighbours of a point of this tile, which stands at `site`.
     #[inline]
     pub(crate) fn search_from(
@@ -233,8 +189,16 @@ impl Tile {
             self.offer(entries, site, 0.0, best);
         } else if best.k() > 1 {
             self.spread(entries, site, members[0].at, best, frontier);
-        } else if let Some((distance2, row)) = self.nearest_to_lone(entries, site) {
-            best.offer(distance2, std::iter::once(row));
+        } else {
+            // An edge always joins a site to its nearest.
+            for other in self.adjacent(site) {
+                self.offer(
+                    entries,
+                    other,
+                    self.distance2(entries, other, members[0].at),
+                    best,
+                );
+            }
         }
     }
 

@@ -25,13 +25,6 @@ pub(crate) enum Branch {
     Split(Box<[Node; 2]>),
 }
 
-/// A tile, with the extent of its points.
-#[derive(Clone, Copy)]
-pub(crate) struct Leaf<'a> {
-    pub bounds: &'a Bounds,
-    pub tile: &'a Tile,
-}
-
 impl Node {
     /// Reorders `entries`, which lie in `cell` and begin at `start` in the whole list.
     pub(crate) fn build(
@@ -77,26 +70,10 @@ impl Node {
         })
     }
 
-    /// Adds the tiles whose extent meets `area`, until there are `most`.
-    pub(crate) fn collect_leaves<'a>(
-        &'a self,
-        area: &Bounds,
-        most: usize,
-        leaves: &mut Vec<Leaf<'a>>,
-    ) {
-        if leaves.len() == most || !self.bounds.meets(area) {
-            return;
-        }
+    pub(crate) fn collect_tiles<'a>(&'a self, tiles: &mut Vec<&'a Tile>) {
         match &self.branch {
-            Branch::Leaf(tile) => leaves.push(Leaf {
-                bounds: &self.bounds,
-                tile,
-            }),
-            Branch::Split(children) => {
-                for child in children.iter() {
-                    child.collect_leaves(area, most, leaves);
-                }
-            }
+            Branch::Leaf(tile) => tiles.push(tile),
+            Branch::Split(children) => children.iter().for_each(|one| one.collect_tiles(tiles)),
         }
     }
 }

@@ -7,7 +7,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::tile::{Entry, Frontier, Tile};
-use super::tiling::{Branch, Leaf, Node};
+use super::tiling::{Branch, Node};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::distance::neighbours::{Neighbours, SharedNeighbours};
@@ -56,21 +56,19 @@ impl Triangulation {
             .progress
             .start("Finding neighbours", self.entries.len());
         let found = SharedNeighbours::blank(count, k);
-        let mut leaves = Vec::new();
-        self.root
-            .collect_leaves(&Bounds::PLANE, usize::MAX, &mut leaves);
-        leaves.par_iter().try_for_each(|&leaf| {
-            let searched = self.search_leaf(leaf, count, k, &found);
+        let mut tiles = Vec::new();
+        self.root.collect_tiles(&mut tiles);
+        tiles.par_iter().try_for_each(|tile| {
+            let searched = self.search_tile(tile, count, k, &found);
             task.advance(searched)
         })?;
         Ok(found.finish())
     }
 
     /// Does that for the points of one tile, and returns their number.
-    fn search_leaf(&self, leaf: Leaf, count: usize, k: usize, found: &SharedNeighbours) -> usize {
-        let Leaf { tile, .. } = leaf;
+    fn search_tile(&self, tile: &Tile, count: usize, k: usize, found: &SharedNeighbours) -> usize {
         let (best, frontier) = (&mut Shortlist::new(k), &mut Frontier::new());
-        let surroundings = Surroundings::of(leaf, &self.root);
+
         let mut searched = 0;
         for site in 0..tile.sites() {
             let members = tile.members(&self.entries, site);
@@ -79,42 +77,15 @@ impl Triangulation {
                 .iter()
                 .filter(|entry| (entry.index as usize) < count)
             {
-                // This is nearly every point, and it needs no shortlist.
-                if k == 1
-                    && let Some(nearest) = tile.nearest_to_lone(&self.entries, site)
-                    && !reaches_beyond(&tile.cell, entry.at, nearest.0)
-                {
-                    found.record(entry.index, &[nearest]);
-                    continue;
-                }
                 best.restart(Some(entry.row));
                 tile.search_from(&self.entries, site, best, frontier);
                 if reaches_beyond(&tile.cell, entry.at, best.bound2()) {
-                    self.search_beyond(tile, &surroundings, entry.at, best, frontier);
+                    self.search(&self.root, entry.at, Some(tile), best, frontier);
                 }
                 found.record(entry.index, best.found());
             }
         }
         searched
-    }
-
-    /// Goes on from a point's `own` tile to all others that could hold a neighbour.
-    fn search_beyond(
-        &self,
-        own: &Tile,
-        surroundings: &Surroundings,
-        query: Coord,
-        best: &mut Shortlist,
-        frontier: &mut Frontier,
-    ) {
-        if best.bound2() > surroundings.reach2 {
-            return self.search(&self.root, query, Some(own), best, frontier);
-        }
-        for other in &surroundings.leaves {
-            if other.bounds.distance2(query) <= best.bound2() {
-                other.tile.search(&self.entries, query, best, frontier);
-            }
-        }
     }
 
     /// The `k` points nearest to each location. There must be at least `k`.
@@ -163,35 +134,6 @@ impl Triangulation {
                     }
                 }
             }
-        }
-    }
-}
-
-/// The tiles beside one tile, which spare its points the way down from the root.
-#[derive(Default)]
-struct Surroundings<'a> {
-    leaves: Vec<Leaf<'a>>,
-    /// No point of any further tile is within this squared distance of a point of that one.
-    reach2: f64,
-}
-
-impl<'a> Surroundings<'a> {
-    /// Beside a crowd there may be thousands, and then the tree is the quicker.
-    const MOST: usize = 24;
-
-    fn of(own: Leaf<'a>, root: &'a Node) -> Self {
-        let reach = own.bounds.diagonal() / 8.0;
-        // The margin allows for the rounding of the box and of the distances.
-        let area = own.bounds.grown(1.01 * reach + own.bounds.rounding());
-        let mut leaves = Vec::new();
-        root.collect_leaves(&area, Self::MOST + 1, &mut leaves);
-        if leaves.len() > Self::MOST {
-            return Self::default();
-        }
-        leaves.retain(|leaf| !std::ptr::eq(leaf.tile, own.tile));
-        Self {
-            leaves,
-            reach2: reach * reach,
         }
     }
 }
