@@ -122,7 +122,7 @@ impl Pattern {
             let boundary = self.window.measured_boundary_within(p, distances[0]);
             Observation::new(distances[0], boundary.unwrap_or(f64::INFINITY))
         });
-        kaplan_meier::mean(&observations.collect::<Vec<_>>())
+        kaplan_meier::mean(observations.collect())
     }
 
     fn clark_evans(
