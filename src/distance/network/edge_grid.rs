@@ -52,23 +52,6 @@ impl EdgeGrid {
         Some(grid)
     }
 
-    /// Brings the edges near some points into the processor's cache, with the waits overlapping.
-    pub(super) fn fetch(&self, points: &[Coord]) {
-        let cells: Vec<usize> = points.iter().map(|&p| self.cells.cell_at(p)).collect();
-        let firsts: Vec<u32> = cells.into_iter().map(|cell| self.first[cell]).collect();
-        let mut sum = 0;
-        for first in firsts {
-            // A usual cell has about four edges, in three lines of the cache.
-            for position in [first, first + 1, first + 3] {
-                sum ^= self
-                    .edges
-                    .get(position as usize)
-                    .map_or(0, |listed| listed.1);
-            }
-        }
-        std::hint::black_box(sum);
-    }
-
     /// The nearest edge and the share of the way along it, unless one in another cell might be as near.
     #[inline]
     pub(super) fn nearest(&self, p: Coord) -> Option<(u32, f64)> {

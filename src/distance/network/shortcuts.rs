@@ -103,37 +103,6 @@ impl Shortcuts {
             .zip(self.distances[list].iter().copied())
     }
 
-    /// Reads a little of the first part of each node's list, which brings that into the processor's
-    /// cache. Here the waits for memory overlap, and in a search they would follow one another.
-    pub(super) fn fetch(&self, nodes: impl Iterator<Item = u32>) {
-        const CACHE_LINE: usize = 64;
-        let mut sum = 0;
-        for node in nodes {
-            let first = node as usize * self.listed;
-            let usual = first..first + self.listed / 7;
-            for &other in self.nodes[usual.clone()]
-                .iter()
-                .step_by(CACHE_LINE / size_of::<u32>())
-            {
-                sum ^= u64::from(other);
-            }
-            for distance in self.distances[usual]
-                .iter()
-                .step_by(CACHE_LINE / size_of::<f64>())
-            {
-                sum ^= distance.to_bits();
-            }
-        }
-        std::hint::black_box(sum);
-    }
-
-    /// As [`Shortcuts::fetch`], for the edges near some points.
-    pub(super) fn fetch_edges(&self, points: &[Coord]) {
-        if let Some(grid) = &self.grid {
-            grid.fetch(points);
-        }
-    }
-
     /// The nearest edge and the share of the way along it, if the grid can tell.
     #[inline]
     pub(super) fn nearest_edge(&self, p: Coord) -> Option<(u32, f64)> {

@@ -20,8 +20,7 @@ use crate::geometry::strips::in_strips;
 
 /// Searches that share one walk.
 const AT_ONCE: usize = 512;
-/// Searches whose lists of nodes are fetched from memory together.
-const FETCHED_TOGETHER: usize = 16;
+
 /// The labels that may be held for all nodes together.
 const MOST_LABELS: usize = 50_000_000;
 
@@ -46,16 +45,8 @@ impl Network {
                     .nearest_edge(p)
                     .unwrap_or_else(|| self.nearest_edge(p))
             };
-            let places_of = |points: &[Coord]| {
-                shortcuts.fetch_edges(points);
-                let found: Vec<_> = points.iter().map(|&p| on_edge(p)).collect();
-                // In a loop of their own, the waits for the edges to come from memory overlap.
-                found.into_iter().map(|found| self.place_on(found))
-            };
-            return points
-                .par_chunks(AT_ONCE)
-                .flat_map_iter(places_of)
-                .collect();
+            let places = points.par_iter().with_min_len(AT_ONCE);
+            return places.map(|&p| self.place_on(on_edge(p))).collect();
         }
         // In this order, one search of the tree finds in the cache what the last one read.
         let order = in_strips(points);
@@ -264,19 +255,9 @@ impl NetworkSites {
         let neighbours = collect(askers, k, |askers, record| {
             self.network.with_walk(self.places.len(), |walk| {
                 let mut own_steps = 0;
-                for (position, &(from, row)) in askers.iter().enumerate() {
+                for &(from, row) in askers {
                     if own_steps + steps.load(Ordering::Relaxed) > budget {
                         break;
-                    }
-                    if let Some(shortcuts) = shortcuts
-                        && position % FETCHED_TOGETHER == 0
-                    {
-                        let coming = askers[position..].iter().take(FETCHED_TOGETHER);
-                        shortcuts.fetch(
-                            coming.flat_map(|(place, _)| {
-                                self.network.edges[place.edge as usize].ends
-                            }),
-                        );
                     }
                     let listed = exits.as_ref().and_then(|exits| exits.nearest(from, row));
                     record(row, &mut |nearest| {
