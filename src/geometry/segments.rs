@@ -5,7 +5,7 @@
 
 use geo::Coord;
 
-use super::planar::{Bounds, cross, dot, is_left, lesser, norm2};
+use super::planar::{Bounds, cross, dot, is_left, norm2};
 
 const LEAF: usize = 6;
 
@@ -247,21 +247,8 @@ impl SegmentTree {
 
     /// The squared distance to the nearest edge, or `limit2` if none is nearer.
     pub(crate) fn distance2(&self, p: Coord, mut limit2: f64) -> f64 {
-        self.descend(0, &self.edges, p, &mut limit2);
+        self.search_node(0, &self.edges, p, &mut limit2, &mut |_, _, nearer2| nearer2);
         limit2
-    }
-
-    fn descend(&self, node: usize, edges: &Edges, p: Coord, best: &mut f64) {
-        if edges.len() <= LEAF {
-            return edges
-                .iter()
-                .for_each(|(segment, _)| *best = lesser(*best, segment.distance2(p)));
-        }
-        for (distance2, child, edges) in self.children(node, edges, p) {
-            if distance2 < *best {
-                self.descend(child, edges, p, best);
-            }
-        }
     }
 }
 

@@ -30,14 +30,10 @@ pub(crate) fn measure_each(places: &[Coord], measure: impl Fn(Coord) -> f64 + Sy
         return places.iter().map(|&p| measure(p)).collect();
     }
     let order = in_strips(places);
-    let measure_chunk = |positions: &[u32]| {
-        // Fetched together, the scattered places arrive in the time of a few.
-        let own: Vec<Coord> = positions.iter().map(|&at| places[at as usize]).collect();
-        own.into_iter().map(&measure).collect()
-    };
-    let found: Vec<Vec<f64>> = order.par_chunks(CHUNK).map(measure_chunk).collect();
+    let positions = order.par_iter().with_min_len(CHUNK);
+    let found: Vec<f64> = positions.map(|&at| measure(places[at as usize])).collect();
     let mut values = vec![0.0; places.len()];
-    for (at, value) in order.into_iter().zip(found.into_iter().flatten()) {
+    for (at, value) in order.into_iter().zip(found) {
         values[at as usize] = value;
     }
     values
