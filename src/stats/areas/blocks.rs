@@ -29,17 +29,12 @@ impl Blocks {
             centres: Vec::new(),
             shares: Vec::new(),
         };
-        // The cells of a raster come in rows, so most are in the block of the one before.
-        let mut last = None;
+
         for (&centre, &share) in centres.iter().zip(shares) {
             // The offset keeps the centres of a grid of areas off the sides of the squares.
             let square = (centre - centres[0]) / side + Coord { x: 0.13, y: 0.13 };
             let square = [square.x.floor() as i64, square.y.floor() as i64];
-            let block = match last {
-                Some((same, block)) if same == square => block,
-                _ => *numbers.entry(square).or_insert(blocks.centres.len() as u32),
-            };
-            last = Some((square, block));
+            let block = *numbers.entry(square).or_insert(blocks.centres.len() as u32);
             blocks.of.push(block);
             let block = block as usize;
             if block == blocks.centres.len() {

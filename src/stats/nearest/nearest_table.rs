@@ -18,9 +18,7 @@ pub(crate) struct Links {
     pub order: Vec<u32>,
     /// The locations that hold several points. Each of those has the others as its neighbours.
     stacks: Vec<Range<u32>>,
-    /// Each point that stands alone and has a single nearest point, with that one. Nearly all do.
-    plain: Vec<[u32; 2]>,
-    /// The other points that stand alone, once for each location that is nearest.
+    /// The points that stand alone, once for each location that is nearest.
     singles: Vec<Single>,
 }
 
@@ -48,19 +46,16 @@ impl Links {
         }
         let order = sorted.iter().map(|&(_, position)| position).collect();
         drop(sorted);
-        let mut singles = if sites.len() > 1 {
+        let singles = if sites.len() > 1 {
             singles(&sites, &members, space, progress)?
         } else {
             Vec::new()
         };
         members.retain(|run| run.len() > 1);
-        let plain = singles.extract_if(.., |single| single.share == 1.0);
-        let plain = plain.map(|single| [single.from, single.to.start]).collect();
-        singles.shrink_to_fit();
+
         Ok(Self {
             order,
             stacks: members,
-            plain,
             singles,
         })
     }
@@ -68,12 +63,7 @@ impl Links {
     /// For each type and then each type, the points of the first whose neighbour is of the second.
     pub(crate) fn table(&self, types: &[u16], count: usize) -> Vec<f64> {
         let of = |run: &Range<u32>| &types[run.start as usize..run.end as usize];
-        let mut whole = vec![0_u32; count * count];
-        for link in &self.plain {
-            let [from, to] = link.map(|point| usize::from(types[point as usize]));
-            whole[from * count + to] += 1;
-        }
-        let mut table: Vec<f64> = whole.into_iter().map(f64::from).collect();
+        let mut table = vec![0.0; count * count];
         for Single { from, to, share } in &self.singles {
             let row = usize::from(types[*from as usize]) * count;
             for &other in of(to) {

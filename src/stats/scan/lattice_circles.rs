@@ -24,10 +24,6 @@ const SIZES_AT_ONCE: usize = 4;
 /// Enough to halve the radius twenty times.
 const MOST_SIZES: u32 = 60;
 
-/// More points than this are put in order of their rows first, since the counters of a row are then
-/// still in the processor's cache when the next point needs them.
-const MOST_UNSORTED: usize = 10_000;
-
 /// Sizes that are laid out in the same parts of the window.
 pub(super) struct Layout {
     /// The box of each part, with room for its circles. There is none if the window is one part.
@@ -56,7 +52,6 @@ pub(crate) struct LatticeCircles {
     pub(super) layouts: Vec<Layout>,
     /// Counters that are all 0 again, since new ones would cost more than a search.
     spare_counts: Mutex<Vec<Vec<i32>>>,
-    bounds: Bounds,
 }
 
 impl LatticeCircles {
@@ -68,7 +63,6 @@ impl LatticeCircles {
         radii: RangeInclusive<f64>,
         fineness: Fineness,
     ) -> Self {
-        let references = &*in_rows(references, bounds);
         let largest = radii.end().min(bounds.diagonal() / 2.0);
         let smallest = radii.start().min(largest);
         let radii = (0..MOST_SIZES)
@@ -107,7 +101,6 @@ impl LatticeCircles {
                 return Self {
                     layouts,
                     spare_counts: Mutex::default(),
-                    bounds,
                 };
             };
             boxes = parts_apart(references.iter().map(|&(p, _)| p).collect(), 2.0 * next);
@@ -145,30 +138,6 @@ fn parts_apart(points: Vec<Coord>, gap: f64) -> Vec<Bounds> {
         parts.push(Bounds::of(group));
     }
     parts
-}
-
-/// The points by strips from the bottom up, if there are many.
-fn in_rows(points: &[Stack], bounds: Bounds) -> Cow<'_, [Stack]> {
-    const STRIPS: usize = 128;
-    if points.len() <= MOST_UNSORTED {
-        return points.into();
-    }
-    let per_height = STRIPS as f64 / bounds.height();
-    let strip = |p: Coord| (((p.y - bounds.min.y) * per_height) as usize).min(STRIPS - 1);
-    let mut next = [0; STRIPS + 1];
-    for &(p, _) in points {
-        next[strip(p) + 1] += 1;
-    }
-    for strip in 0..STRIPS {
-        next[strip + 1] += next[strip];
-    }
-    let mut sorted = points.to_vec();
-    for &stack in points {
-        let slot = &mut next[strip(stack.0)];
-        sorted[*slot] = stack;
-        *slot += 1;
-    }
-    sorted.into()
 }
 
 impl LatticeCircles {
@@ -218,9 +187,9 @@ impl LatticeCircles {
                 .unwrap_or_else(PoisonError::into_inner)
         };
         let mut counts = spare().pop().unwrap_or_default();
-        let points = in_rows(points, self.bounds);
+
         for layout in &self.layouts {
-            for (sizes, points) in layout.sizes.iter().zip(layout.divide(&points)) {
+            for (sizes, points) in layout.sizes.iter().zip(layout.divide(points)) {
                 for size in sizes {
                     counts.resize(counts.len().max(size.circles()), 0);
                     size.search(&points, likelihood, &mut counts, &mut floor, offer);

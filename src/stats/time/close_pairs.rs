@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::events::Events;
 use crate::distance::edge_index::EdgeIndex;
-use crate::distance::plane::grid::Grid;
 use crate::distance::space::Space;
 
 /// A later site, and the row of its distance: 1 for the first band, and so on.
@@ -16,16 +15,11 @@ const MOST_KEPT: usize = 30_000_000;
 /// Sites from which the number of pairs is estimated.
 const SAMPLE: usize = 1000;
 
-enum Index {
-    Plane(Grid),
-    Other(EdgeIndex),
-}
-
 pub(crate) struct ClosePairs<'a> {
     pub events: &'a Events,
     /// The squares of the distances at which the bands end.
     ends2: Vec<f64>,
-    index: Index,
+    index: EdgeIndex,
     /// The partners of each site, or nothing if they are too many.
     kept: Vec<Vec<Partner>>,
     /// About how many pairs of sites there are.
@@ -35,12 +29,7 @@ pub(crate) struct ClosePairs<'a> {
 impl<'a> ClosePairs<'a> {
     /// The `ends` of the bands ascend. A pair at just such a distance is in the next band.
     pub(crate) fn new(events: &'a Events, ends: &[f64], space: &Space) -> Self {
-        let reach = ends.last().copied().unwrap_or(0.0);
-        let index = if space.is_to_scale() {
-            Index::Plane(Grid::new(&events.sites, reach * reach / 4.0))
-        } else {
-            Index::Other(EdgeIndex::of_points(&events.sites, space))
-        };
+        let index = EdgeIndex::of_points(&events.sites, space);
         // The margin is for coordinates that are whole bands apart, but for their binary fractions.
         let ends2 = ends
             .iter()
@@ -78,21 +67,13 @@ impl<'a> ClosePairs<'a> {
         };
         let centre: Coord = self.events.sites[site];
         let mut near: Vec<(u32, f64)> = Vec::new();
-        match &self.index {
-            Index::Plane(grid) => {
-                grid.within(centre, limit2.sqrt(), &mut near, |other, distance2| {
-                    (other, distance2)
-                })
-            }
-            Index::Other(index) => {
-                index.search(centre, limit2, usize::MAX, &mut |_, other, distance2| {
-                    near.push((other as u32, distance2));
-                    limit2
-                });
-                near.sort_unstable_by_key(|&(other, _)| other);
-                near.dedup_by_key(|&mut (other, _)| other);
-            }
-        }
+        self.index
+            .search(centre, limit2, usize::MAX, &mut |_, other, distance2| {
+                near.push((other as u32, distance2));
+                limit2
+            });
+        near.sort_unstable_by_key(|&(other, _)| other);
+        near.dedup_by_key(|&mut (other, _)| other);
         let later = near
             .into_iter()
             .filter(|&(other, distance2)| other as usize > site && distance2 < limit2);
