@@ -1,5 +1,6 @@
 //! Writes a layer as a new GeoPackage.
 
+mod inserter;
 mod merge;
 mod rows;
 mod rtree;

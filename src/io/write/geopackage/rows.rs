@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use rusqlite::Connection;
-use rusqlite::types::{ToSqlOutput, ValueRef};
 
+use super::inserter::Inserter;
 use super::rtree;
 use crate::base::error::Result;
 use crate::geometry::planar::Bounds;
@@ -12,7 +12,7 @@ use crate::io::dates::Moment;
 use crate::io::errors::unwritable;
 use crate::io::feature::{FieldKind, Value};
 use crate::io::geometry::{Geometry, GeometryType, wkb};
-use crate::io::sqlite::{as_sql, quoted};
+use crate::io::sqlite::as_sql;
 use crate::io::write::Contents;
 
 /// The most digits that a 64-bit float is sure to keep.
@@ -36,9 +36,7 @@ pub(super) fn write(
     srs_id: i32,
     contents: &Contents,
 ) -> Result<Written> {
-    let slots = ", ?".repeat(kinds.len());
-    let insert = format!("INSERT INTO {} VALUES (?, ?{slots})", quoted(layer));
-    let mut insert = db.prepare(&insert).map_err(unwritable)?;
+    let mut inserter = Inserter::new(db, layer, 2 + kinds.len()).map_err(unwritable)?;
     let mut rows = Written {
         count: 0,
         cells: Vec::with_capacity(contents.count),
@@ -56,30 +54,26 @@ pub(super) fn write(
             last_id.unwrap_or(0).saturating_add(1)
         };
         last_id = Some(id);
-        let mut bind = |column: usize, value| {
-            let bound = insert.raw_bind_parameter(column + 1, ToSqlOutput::Borrowed(value));
-            bound.map_err(unwritable)
-        };
-        bind(0, ValueRef::Integer(id))?;
+        inserter.push(id).map_err(unwritable)?;
         if let Some(geometry) = &feature.geometry {
             let bounds = encode(geometry, srs_id, &mut blob);
             rows.cells.push(rtree::Cell::new(id, &bounds));
             rows.extent = rows.extent.joined(&bounds);
             rows.all_z &= geometry.z;
             rows.all_m &= geometry.m;
-            bind(1, ValueRef::Blob(&blob))?;
-        } else {
-            bind(1, ValueRef::Null)?;
         }
+        let geometry = feature.geometry.as_ref().map(|_| &blob[..]);
+        inserter.push(geometry).map_err(unwritable)?;
         for (position, &kind) in kinds.iter().enumerate() {
             let value = feature.values.get(position).unwrap_or(&Value::Null);
             rows.rounded[position] |= would_round(value, kind);
-            let stored = stored(value, kind);
-            let bound = insert.raw_bind_parameter(position + 3, as_sql(&stored));
-            bound.map_err(unwritable)?;
+            inserter
+                .push(as_sql(&stored(value, kind)))
+                .map_err(unwritable)?;
         }
-        insert.raw_execute().map(drop).map_err(unwritable)
+        Ok(())
     })?;
+    inserter.finish().map_err(unwritable)?;
     Ok(Written { count, ..rows })
 }
 

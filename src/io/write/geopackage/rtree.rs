@@ -8,6 +8,7 @@
 use rayon::prelude::*;
 use rusqlite::{Connection, params};
 
+use super::inserter::Inserter;
 use crate::geometry::planar::Bounds;
 use crate::io::sqlite::quoted;
 
@@ -201,11 +202,12 @@ pub(super) fn pack(db: &Connection, name: &str, cells: &[Cell]) -> rusqlite::Res
         }
         level = above;
     }
-    let mut put_row = db.prepare(&format!("INSERT INTO {} VALUES (?, ?)", quoted(&rows)))?;
+    let mut inserter = Inserter::new(db, &rows, 2)?;
     for (&Cell(id, _), node) in cells.iter().zip(of_features) {
-        put_row.execute([id, node])?;
+        inserter.push(id)?;
+        inserter.push(node)?;
     }
-    Ok(())
+    inserter.finish()
 }
 
 /// The cells with their positions, in upright strips, and from the bottom within each.
