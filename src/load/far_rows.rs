@@ -1,4 +1,6 @@
 //! Leaves unread the parts of a large file that its own index shows to be far from the window.
+//!
+//! One town can then be analysed from a Parquet file of a whole country, which would not fit in memory.
 
 use geo::{Coord, CoordsIter};
 

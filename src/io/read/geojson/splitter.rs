@@ -1,5 +1,7 @@
 //! Cuts a stream of GeoJSON into its features without parsing them, so that batches of them can
 //! be parsed in parallel and the file is never in memory as a whole.
+//!
+//! The `geojson` crate streams on one thread, and passes over the `crs` member that older files have.
 
 use std::io::Read;
 use std::ops::Range;

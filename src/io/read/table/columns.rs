@@ -1,4 +1,7 @@
 //! Recognises the columns that hold a table's locations by their names.
+//!
+//! A table declares no geometry, so without this every run would need `x_field` and `y_field`. Where
+//! two columns fit equally well, it asks for those.
 
 use csv::StringRecord;
 

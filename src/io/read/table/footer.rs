@@ -1,4 +1,6 @@
 //! Recognises a last row that sums or averages the others.
+//!
+//! Without this, the row of totals under a spreadsheet would be read as one more point.
 
 use csv::StringRecord;
 

@@ -1,4 +1,6 @@
 //! Finds the row that names the columns.
+//!
+//! Spreadsheets and the exports of loggers often have a title or notes above it.
 
 use csv::StringRecord;
 

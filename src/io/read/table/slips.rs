@@ -1,4 +1,6 @@
 //! Refuses the slips that would shift or swallow coordinates without any other sign.
+//!
+//! The `csv` crate accepts both: a separator inside an unquoted value, and a quotation mark that is never closed.
 
 use csv::StringRecord;
 
