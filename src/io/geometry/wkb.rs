@@ -1,25 +1,18 @@
 //! Well-known binary, in which GeoPackage stores geometry and GDAL hands it over.
 
-use geo::Coord;
 use geozero::wkb::{WkbDialect, WkbWriter, process_ewkb_geom, process_wkb_geom};
 use geozero::{CoordDimensions, GeomProcessor};
 
 use super::builder::Builder;
-use super::{Geometry, GeometryType, Shape, Vertex, vertex};
+use super::{Geometry, GeometryType, Shape, Vertex};
 use crate::base::error::Result;
 use crate::io::errors::damaged;
 
 /// The bits of the type with which extended WKB marks heights, measures and an SRID.
 const EXTENDED: u32 = 0xE000_0000;
 
-/// How a little-endian point without height or measure begins.
-const PLAIN_POINT: [u8; 5] = [1, 1, 0, 0, 0];
-
 /// Decodes ISO or extended WKB.
 pub(crate) fn decode(mut wkb: &[u8]) -> Result<Option<Geometry>> {
-    if let Some(p) = plain_point(wkb).filter(|p| p.x.is_finite() && p.y.is_finite()) {
-        return Ok(Geometry::flat(Shape::Point(vertex(p))));
-    }
     let mut builder = Builder::default();
     let outcome = if type_code(wkb) & EXTENDED == 0 {
         process_wkb_geom(&mut wkb, &mut builder)
@@ -30,17 +23,6 @@ pub(crate) fn decode(mut wkb: &[u8]) -> Result<Option<Geometry>> {
         damaged(format!("a geometry is not valid WKB ({error})")).caused_by(error)
     })?;
     Ok(builder.finish())
-}
-
-/// What nearly every point is, which needs no parser: little-endian, with x and y alone. An empty
-/// one is stored as NaN.
-#[inline]
-fn plain_point(wkb: &[u8]) -> Option<Coord> {
-    let (x, y) = wkb.strip_prefix(&PLAIN_POINT)?.split_first_chunk()?;
-    Some(Coord {
-        x: f64::from_le_bytes(*x),
-        y: f64::from_le_bytes(y.try_into().ok()?),
-    })
 }
 
 /// The code of the CRS, which extended WKB may give after the type.
@@ -68,10 +50,6 @@ fn number_at(wkb: &[u8], start: usize) -> Option<u32> {
 
 /// Appends little-endian ISO WKB.
 pub(crate) fn encode(geometry: &Geometry, out: &mut Vec<u8>) {
-    if let (Shape::Point([x, y, ..]), false, false) = (&geometry.shape, geometry.z, geometry.m) {
-        out.extend(PLAIN_POINT);
-        return out.extend([x.to_le_bytes(), y.to_le_bytes()].as_flattened());
-    }
     let dimensions = CoordDimensions {
         z: geometry.z,
         m: geometry.m,
