@@ -1,6 +1,8 @@
 //! Nearest neighbours in the plane, on the globe or along a network.
 
 use geo::Coord;
+#[cfg(feature = "formats")]
+use rayon::prelude::*;
 
 use super::globe::sites::GlobeSites;
 use super::neighbours::Neighbours;
@@ -68,8 +70,6 @@ pub(crate) fn count_within(
         return NetworkSites::new(network, points, 0..).count_within(places, limit);
     }
     let tree = super::edge_index::EdgeIndex::of_points(points, space);
-    let counts = crate::geometry::strips::measure_each(places, |p| {
-        tree.count_within(p, limit * limit) as f64
-    });
-    counts.into_iter().map(|count| count as usize).collect()
+    let count = |&p: &Coord| tree.count_within(p, limit * limit);
+    places.par_iter().map(count).collect()
 }

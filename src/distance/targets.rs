@@ -16,9 +16,10 @@ use crate::geometry::parts::Parts;
 use crate::geometry::planar::Bounds;
 #[cfg(feature = "formats")]
 use crate::geometry::segments::Segment;
-use crate::geometry::strips::measure_each;
 use crate::geometry::window::Window;
 
+/// The fewest places that are worth a thread.
+const AT_ONCE: usize = 4096;
 /// A polygon with more vertices than this is worth an index of its own.
 const DETAILED: usize = 200;
 
@@ -171,7 +172,11 @@ impl Targets {
     pub fn distances(&self, places: &[Coord]) -> Vec<f64> {
         match &self.0.routes {
             Some((sites, labels)) => sites.distances_from(places, labels),
-            None => measure_each(places, |p| self.distance(p)),
+            None => places
+                .par_iter()
+                .with_min_len(AT_ONCE)
+                .map(|&p| self.distance(p))
+                .collect(),
         }
     }
 

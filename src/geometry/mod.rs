@@ -8,5 +8,4 @@ pub(crate) mod parts;
 pub(crate) mod planar;
 pub(crate) mod rings;
 pub(crate) mod segments;
-pub(crate) mod strips;
 pub(crate) mod window;

@@ -1,6 +1,7 @@
 //! What is known of each point read, ready to be written beside its attributes.
 
 use geo::Coord;
+use rayon::prelude::*;
 
 use crate::distance::neighbours::Neighbours;
 use crate::stats::pattern::Pattern;
@@ -126,7 +127,8 @@ impl Annotations {
         let edges = if pattern.is_on_network() {
             vec![f64::INFINITY; selection.used]
         } else {
-            pattern.window.boundary_distances(pattern.points())
+            let distance = |&p: &Coord| pattern.window.boundary_distance(p);
+            pattern.points().par_iter().map(distance).collect()
         };
         for (used, (&row, edge)) in selection.rows.iter().zip(edges).enumerate() {
             let place = &mut self.places[row_of(row) as usize];

@@ -11,7 +11,6 @@ use crate::distance::finder::{Finder, count_within};
 use crate::distance::neighbours::Neighbours;
 use crate::distance::targets::{Targets, no_route_to_shapes};
 use crate::geometry::parts::Parts;
-use crate::geometry::strips::in_strips;
 use crate::load::inputs::Inputs;
 use crate::load::point_layer::PointLayer;
 use crate::load::zones::classify;
@@ -206,9 +205,11 @@ impl<'a> Search<'a> {
             .collect();
         let targets = Targets::from_parts(&shapes, self.inputs.frame.space()).ok();
         let task = self.inputs.progress.start("Finding neighbours", class.used);
-        for positions in in_strips(&class.points[..class.used]).chunks(AT_ONCE) {
-            let found = positions.par_iter().map(|&at| {
-                let p = class.points[at as usize];
+        for (points, rows) in class.points[..class.used]
+            .chunks(AT_ONCE)
+            .zip(class.rows.chunks(AT_ONCE))
+        {
+            let found = points.par_iter().map(|&p| {
                 let count = |targets: &Targets| {
                     self.radius
                         .map_or(0, |radius| targets.count_within(p, widened(radius).powi(2)))
@@ -218,8 +219,7 @@ impl<'a> Search<'a> {
                     .map(|targets| (targets.nearest(p, self.k), count(targets)))
                     .unwrap_or_default()
             });
-            for (&at, (hits, count)) in positions.iter().zip(found.collect::<Vec<_>>()) {
-                let row = class.rows[at as usize];
+            for (&row, (hits, count)) in rows.iter().zip(found.collect::<Vec<_>>()) {
                 annotations.set_count(row, count);
                 for (order, hit) in hits.into_iter().enumerate() {
                     annotations.set(
@@ -233,7 +233,7 @@ impl<'a> Search<'a> {
                     annotations.set_end(row, order, hit.place);
                 }
             }
-            task.advance(positions.len())?;
+            task.advance(points.len())?;
         }
         Ok(())
     }

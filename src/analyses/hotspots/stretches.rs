@@ -7,7 +7,6 @@ use crate::distance::edge_index::EdgeIndex;
 use crate::distance::finder::Finder;
 use crate::distance::space::Space;
 use crate::geometry::segments::Segment;
-use crate::geometry::strips::measure_each;
 use crate::null::Weighted;
 use crate::null::segments::Stretch;
 use crate::stats::pattern::Pattern;
@@ -68,13 +67,11 @@ pub(super) fn divide<'a>(
     };
 
     let index = EdgeIndex::new(pieces.iter().map(|piece| piece.segment), &Space::Plane);
-    let holders = measure_each(pattern.points(), |p| {
-        index.nearest(p).map_or(0.0, |(_, piece)| piece as f64)
-    });
-    let points = holders
-        .into_iter()
-        .zip(pattern.selection.weighted())
-        .map(|(piece, (_, count))| (centre_of(piece as usize), count));
+    let holder = |p: Coord| index.nearest(p).map_or(0, |(_, piece)| piece);
+    let points = pattern
+        .selection
+        .weighted()
+        .map(|(p, count)| (centre_of(holder(p)), count));
     let places: Vec<Weighted> = pieces
         .iter()
         .enumerate()

@@ -16,7 +16,6 @@ use super::walk::Walk;
 use super::{Network, Place};
 use crate::distance::neighbours::Neighbours;
 use crate::distance::shortlist::Shortlist;
-use crate::geometry::strips::in_strips;
 
 /// Searches that share one walk.
 const AT_ONCE: usize = 512;
@@ -39,27 +38,16 @@ pub(crate) struct NetworkSites {
 
 impl Network {
     pub(crate) fn locate_all(&self, points: &[Coord]) -> Vec<Place> {
-        if let Some(shortcuts) = self.shortcuts.get() {
-            let on_edge = |p: Coord| {
-                shortcuts
-                    .nearest_edge(p)
-                    .unwrap_or_else(|| self.nearest_edge(p))
-            };
-            let places = points.par_iter().with_min_len(AT_ONCE);
-            return places.map(|&p| self.place_on(on_edge(p))).collect();
-        }
-        // In this order, one search of the tree finds in the cache what the last one read.
-        let order = in_strips(points);
-        let located: Vec<Place> = order
+        let shortcuts = self.shortcuts.get();
+        let locate = |&p: &Coord| {
+            let listed = shortcuts.and_then(|shortcuts| shortcuts.nearest_edge(p));
+            self.place_on(listed.unwrap_or_else(|| self.nearest_edge(p)))
+        };
+        points
             .par_iter()
             .with_min_len(AT_ONCE)
-            .map(|&at| self.locate(points[at as usize]))
-            .collect();
-        let mut places = located.clone();
-        for (at, place) in order.into_iter().zip(located) {
-            places[at as usize] = place;
-        }
-        places
+            .map(locate)
+            .collect()
     }
 }
 

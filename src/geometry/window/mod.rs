@@ -214,12 +214,6 @@ impl Window {
         distance2.sqrt()
     }
 
-    /// [`Window::boundary_distance`] for many points.
-    #[cfg(feature = "formats")]
-    pub(crate) fn boundary_distances(&self, points: &[Coord]) -> Vec<f64> {
-        super::strips::measure_each(points, |p| self.boundary_distance(p))
-    }
-
     /// The boundary distance in the plane, if it is below `limit`. Far from the boundary this costs
     /// one look-up.
     #[inline]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use geo::Coord;
 use rayon::prelude::*;
 
-use crate::geometry::strips::in_strips;
+use crate::geometry::planar::Bounds;
 use crate::stats::sites::Sites;
 
 pub(crate) struct Events {
@@ -54,4 +54,20 @@ impl Events {
             .map(|&point| values[point as usize])
             .collect()
     }
+}
+
+/// The positions of the places, along one strip after another. A scan that tries only some
+/// places as centres steps through this order, and so spreads them over the whole map.
+fn in_strips(places: &[Coord]) -> Vec<u32> {
+    let bounds = Bounds::of(places.iter().copied());
+    let strips_per_unit = (places.len() as f64 / 16.0).sqrt() / bounds.height();
+    let columns_per_unit = 65_535.0 / bounds.width();
+    let key = |(position, p): (usize, &Coord)| {
+        let strip = ((p.y - bounds.min.y) * strips_per_unit) as u16;
+        let column = ((p.x - bounds.min.x) * columns_per_unit) as u16;
+        u64::from(strip) << 48 | u64::from(column) << 32 | position as u64
+    };
+    let mut keys: Vec<u64> = places.par_iter().enumerate().map(key).collect();
+    keys.par_sort_unstable();
+    keys.into_iter().map(|key| key as u32).collect()
 }
