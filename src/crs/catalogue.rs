@@ -231,13 +231,9 @@ pub(crate) fn database_version() -> Option<String> {
     }
 }
 
-/// Keeps transformations from fetching grids, whatever the environment says. The `proj` crate makes its
-/// contexts as copies of the default one, so this holds for the whole process.
-#[cfg(feature = "command")]
-pub(crate) fn stay_offline() {
-    static ONCE: std::sync::Once = std::sync::Once::new();
-    // SAFETY: a null context stands for the default one, which PROJ makes on first use.
-    ONCE.call_once(|| unsafe {
-        sys::proj_context_set_enable_network(std::ptr::null_mut(), 0);
-    });
+/// Keeps the next transformation from fetching grids, whatever the environment says. The `proj` crate
+/// makes its contexts as copies of the default one, and resets that whenever it drops one.
+pub(super) fn stay_offline() {
+    // SAFETY: a null context stands for the default one, which the caller has locked.
+    unsafe { sys::proj_context_set_enable_network(null_mut(), 0) };
 }

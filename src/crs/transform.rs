@@ -34,7 +34,7 @@ struct Operation {
     way: Option<Proj>,
 }
 
-/// Dropping a `Proj` also clears PROJ's default context, which all threads share and every new
+/// Dropping a `Proj` or its builder also clears PROJ's default context, which all threads share and every new
 /// `Proj` copies. So threads take turns at both.
 static DEFAULT_CONTEXT: Mutex<()> = Mutex::new(());
 
@@ -79,11 +79,9 @@ impl Operation {
         if from.is_site_grid() || to.is_site_grid() {
             return Err(no_way);
         }
-        let builder = {
-            let _turn = DEFAULT_CONTEXT.lock();
-            ProjBuilder::new()
-        };
-        let way = builder
+        let _turn = DEFAULT_CONTEXT.lock();
+        super::catalogue::stay_offline();
+        let way = ProjBuilder::new()
             .proj_known_crs(&from.json(), &to.json(), None)
             .map_err(|_| no_way)?;
         Ok(Self {

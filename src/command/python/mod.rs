@@ -105,7 +105,7 @@ impl FunctionCall {
     /// Does the work, until `progress` is cancelled. Messages name options by their keywords.
     pub fn run(self, progress: &Progress) -> Result<Reply> {
         silence_contained_panics();
-        crate::crs::catalogue::stay_offline();
+
         self.work(progress)
             .map_err(|error| error.reworded(with_keywords))
     }
