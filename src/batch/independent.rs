@@ -10,7 +10,6 @@ use crate::io::layer::Layer;
 use crate::io::paths::extension;
 use crate::io::read::parquet;
 use crate::io::reader::{Request, Role};
-use crate::io::sidecars;
 use crate::io::source::Source;
 use crate::io::target::Destination;
 
@@ -82,7 +81,7 @@ fn rivals<'a>(input: &Source, role: Role, reader: &str, writers: &Writers<'a>) -
         "shx" | "dbf" => found.extend(writer_of(&file.with_extension("shp"), None, writers)),
         _ => found.extend(writer_of(file, layer, writers)),
     }
-    for (file, layer) in sidecars::virtual_sources(file) {
+    for (file, layer) in crate::io::vrt::sources(file) {
         found.extend(writer_of(&file, Some(&layer), writers));
     }
     found.into_iter().map(|writer| writer.name).collect()

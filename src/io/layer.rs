@@ -13,7 +13,6 @@ use super::geometry::{Census, Geometry, Shape, xy};
 use super::read::condition::Selection;
 use super::read::{self, Opened};
 use super::reader::{GeometryNotes, Request, Role};
-use super::sidecars;
 use super::source::Decimal;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -323,7 +322,7 @@ impl Layer {
         }
         let table = reader.table_name().map(String::from);
         let own = paths.into_iter().map(|path| (path, table.clone()));
-        let named = sidecars::virtual_sources(file).into_iter();
+        let named = crate::io::vrt::sources(file).into_iter();
         let named = named.filter(|(path, _)| path.is_file());
         own.chain(named.map(|(path, layer)| (path, Some(layer))))
             .map(|(path, table)| InputFile {

@@ -28,4 +28,5 @@ pub(crate) mod stamp;
 pub(crate) mod target;
 #[cfg(test)]
 mod tests;
+pub(crate) mod vrt;
 pub(crate) mod write;

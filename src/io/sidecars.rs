@@ -1,8 +1,8 @@
-//! Finds the other files that a layer is read from: those beside it, and those that a VRT file names.
+//! Finds the other files that a layer is read from, which lie beside it.
 
 use std::path::{Path, PathBuf};
 
-use super::paths::{extension, folder};
+use super::paths::folder;
 
 /// Every file beside `path` with its stem and one of the extensions.
 pub(crate) fn all(path: &Path, extensions: &[&str]) -> Vec<PathBuf> {
@@ -62,30 +62,4 @@ pub(crate) fn find(path: &Path, extension: &str) -> Option<PathBuf> {
         .into_iter()
         .find(|file| file.is_file())
         .or_else(|| all(path, &[extension]).into_iter().next())
-}
-
-/// The files that a VRT file names, each with its layer. Each is taken both as it stands and as
-/// relative to that file.
-pub(crate) fn virtual_sources(file: &Path) -> Vec<(PathBuf, String)> {
-    if extension(file) != "vrt" {
-        return Vec::new();
-    }
-    let text = std::fs::read_to_string(file).unwrap_or_default();
-    let Ok(document) = roxmltree::Document::parse(&text) else {
-        return Vec::new();
-    };
-    let mut sources = Vec::new();
-    for node in document.descendants() {
-        let text_of = |tag| {
-            node.children()
-                .find(|child| child.has_tag_name(tag))?
-                .text()
-        };
-        if let Some(name) = text_of("SrcDataSource").map(str::trim) {
-            let layer = text_of("SrcLayer").or(node.attribute("name"));
-            let paths = [PathBuf::from(name), folder(file).join(name)];
-            sources.extend(paths.map(|path| (path, layer.unwrap_or_default().trim().into())));
-        }
-    }
-    sources
 }

@@ -60,7 +60,7 @@ fn add_what_is_read_with(file: &Path, depth: usize, parts: &mut Vec<PathBuf>) {
     if std::fs::metadata(&log).is_ok_and(|found| found.len() > 0) {
         others.push(log);
     }
-    let named = sidecars::virtual_sources(file).into_iter();
+    let named = crate::io::vrt::sources(file).into_iter();
     let mut within: Vec<PathBuf> = named.map(|(file, _)| file).collect();
     within.extend(
         std::fs::read_dir(file)

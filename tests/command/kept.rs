@@ -206,3 +206,25 @@ fn a_crs_that_only_wkt_2_can_describe_has_a_column_of_its_own() {
         "EPSG:8857"
     );
 }
+
+#[cfg(feature = "gdal")]
+#[test]
+fn an_output_never_replaces_the_source_of_a_virtual_layer_however_that_is_spelled() {
+    let desk = Desk::new();
+    desk.convert("-nln p p.gpkg");
+    for layer in [
+        r#"<OGRVRTLayer name="p"><SrcDataSource>p.gpkg</SrcDataSource></OGRVRTLayer>"#,
+        r#"<OGRVRTLayer name="v"><srcdatasource relativeToVRT="1">p.gpkg</srcdatasource><srclayer>p</srclayer></OGRVRTLayer>"#,
+        r#"<OGRVRTLayer name="p" SrcDataSource="p.gpkg"/>"#,
+    ] {
+        desk.write(
+            "v.vrt",
+            format!("<OGRVRTDataSource>{layer}</OGRVRTDataSource>"),
+        );
+        desk.refuses(
+            "quadrats v.vrt -o p.gpkg --overwrite",
+            1,
+            &["p.gpkg", "would replace it"],
+        );
+    }
+}

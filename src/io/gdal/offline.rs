@@ -10,7 +10,7 @@ use gdal::{DriverManager, Metadata};
 
 use super::unwrapped::{Hooks, identify};
 use crate::base::error::{Error, Result};
-use crate::io::errors::unreadable;
+use crate::io::vrt::{Reference, Virtual};
 
 /// How many virtual layers may stand one on another.
 const DEEPEST: usize = 8;
@@ -92,51 +92,20 @@ pub(in crate::io) fn check_virtual(path: &Path, depth: usize) -> Result<()> {
     }
 }
 
-/// GDAL ignores the case of names, and takes an attribute for an element of the same name.
 fn check_sources(path: &Path, depth: usize) -> Result<()> {
-    let bytes = std::fs::read(path).map_err(unreadable)?;
-    let text = String::from_utf8_lossy(&bytes);
-    let document = roxmltree::Document::parse(&text).map_err(|error| {
-        Error::input(
-            format!("it is not valid XML ({error})"),
-            "Correct that place.",
-        )
-    })?;
-    for node in document.descendants().filter(roxmltree::Node::is_element) {
-        let attributes = node.attributes().map(|own| (own.name(), own.value()));
-        let is_relative = attributes.clone().any(|(name, value)| {
-            name.eq_ignore_ascii_case("relativeToVRT")
-                && !["0", "no", "false", "off"].contains(&value.to_lowercase().as_str())
-        });
-        // Parsers differ in how they join the text around a comment, so a source may hold nothing else.
-        let contents = node.text().filter(|_| node.children().count() == 1);
-        for (name, value) in
-            attributes.chain([(node.tag_name().name(), contents.unwrap_or_default())])
-        {
-            if name.eq_ignore_ascii_case("SrcSQL") {
-                return Err(refuse(
-                    "a virtual layer with SrcSQL could reach the network",
-                ));
-            }
-            if name.eq_ignore_ascii_case("SrcDataSource") {
-                check_source(
-                    value.trim_start(),
-                    path.parent().filter(|_| is_relative),
-                    depth,
-                )?;
-            }
+    let layer = Virtual::read(path)?;
+    if layer.has_sql {
+        return Err(refuse(
+            "a virtual layer with SrcSQL could reach the network",
+        ));
+    }
+    for Reference { name, file, .. } in layer.references {
+        if name.is_empty() || !file.exists() || name.starts_with("/vsi") || name.contains("://") {
+            return Err(refuse(format!(
+                "its source '{name}' is not a local file, and nothing is fetched unless you type its URL"
+            )));
         }
+        check_virtual(&file, depth + 1)?;
     }
     Ok(())
-}
-
-fn check_source(source: &str, folder: Option<&Path>, depth: usize) -> Result<()> {
-    let source = source.strip_prefix("CSV:").unwrap_or(source);
-    let file = folder.unwrap_or(Path::new("")).join(source);
-    if source.is_empty() || !file.exists() || source.starts_with("/vsi") || source.contains("://") {
-        return Err(refuse(format!(
-            "its source '{source}' is not a local file, and nothing is fetched unless you type its URL"
-        )));
-    }
-    check_virtual(&file, depth + 1)
 }
