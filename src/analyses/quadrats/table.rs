@@ -23,25 +23,16 @@ pub(super) struct Weights {
     joined: BTreeMap<usize, usize>,
 }
 
-/// The part of each cell that is in the window.
-fn parts_in(window: &Window, grid: CellGrid) -> Vec<Mass> {
-    // What is less than this is only rounding.
-    let least = 1e-9 * window.area().min(grid.width * grid.height);
-    let part = |cell| Some(window.overlap(&grid.corners(cell))).filter(|part| part.area > least);
-    let cells = (0..grid.len()).into_par_iter();
-    cells.map(|cell| part(cell).unwrap_or_default()).collect()
-}
-
 impl Weights {
     /// The area of each cell that is in the window.
     pub(super) fn uniform(grid: CellGrid, window: &Window) -> Self {
-        let parts = parts_in(window, grid);
+        let parts = window.parts_in(grid);
         Self::new(grid, parts.iter().map(|part| part.area).collect()).without_slivers(&parts)
     }
 
     /// From the weight that each cell has in the window.
     pub(super) fn spread(grid: CellGrid, window: &Window, cells: Vec<f64>) -> Self {
-        Self::new(grid, cells).without_slivers(&parts_in(window, grid))
+        Self::new(grid, cells).without_slivers(&window.parts_in(grid))
     }
 
     fn new(grid: CellGrid, cells: Vec<f64>) -> Self {

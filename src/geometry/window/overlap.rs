@@ -1,8 +1,10 @@
 //! How much of a triangle or a cell is inside a window.
 
 use geo::Coord;
+use rayon::prelude::*;
 
 use super::Window;
+use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::planar::{Bounds, cross};
 
 /// The area of a region, and that area times its centroid. Both add up over regions.
@@ -13,6 +15,29 @@ pub(crate) struct Mass {
 }
 
 impl Window {
+    /// The part of each cell of a grid that is inside.
+    pub(crate) fn parts_in(&self, grid: CellGrid) -> Vec<Mass> {
+        // What is less than this is only rounding.
+        let least = 1e-9 * self.area().min(grid.width * grid.height);
+        let part = |cell| {
+            let bounds = grid.bounds(cell);
+            let centre = bounds.centre();
+            if self
+                .boundary_within(centre, bounds.diagonal() / 2.0)
+                .is_some()
+            {
+                return Some(self.overlap(&grid.corners(cell))).filter(|part| part.area > least);
+            }
+            let area = grid.width * grid.height;
+            self.contains(centre).then_some(Mass {
+                area,
+                moment: centre * area,
+            })
+        };
+        let cells = (0..grid.len()).into_par_iter();
+        cells.map(|cell| part(cell).unwrap_or_default()).collect()
+    }
+
     /// The part of a convex shape that is inside.
     ///
     /// A window is what lies under its upper edges, less what lies under its lower ones. Adding
