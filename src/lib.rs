@@ -13,7 +13,7 @@
 //!
 //! let result = Pattern::new(trees, Window::new(plot)?)?.analyze(&TestOptions::default())?;
 //! println!("R = {:.2}, p = {}", result.test.index, result.test.p);
-//! assert_eq!(result.test.verdict, Verdict::Clustered);
+//! assert_eq!(result.verdict, Verdict::Clustered);
 //! # Ok::<(), nearstat::Error>(())
 //! ```
 //!
@@ -103,6 +103,7 @@ pub use crate::stats::pattern::summary::{Counts, WindowSummary};
 pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
 pub use crate::stats::statistic::{Distance, Effect, ScaleScore, Statistic};
 pub use crate::stats::summary::Distances;
+pub use crate::stats::wider::Wider;
 #[cfg(feature = "formats")]
 pub use crate::{
     analyses::analyze::groups::{Group, Groups},

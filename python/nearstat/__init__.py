@@ -5,7 +5,7 @@
 
     result = nearstat.analyze(points, window=blocks, baseline=blocks, weight="pop1990")
     print(result)
-    result.test.verdict
+    result.verdict
 
 Each command is a function, and each of its options a keyword: `--guard-region` is `guard_region`.
 A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table, an Arrow stream or an n × 2 array.

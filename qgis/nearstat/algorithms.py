@@ -22,6 +22,7 @@ STUDY_AREA = "Study area (estimated from the points if not set)"
 VERDICTS = {
     "clustered": "The points are clustered",
     "regular": "The points are regular",
+    "regular-and-clustered": "The points are evenly spaced close by, and clustered further out",
     "near": "The points are near the targets",
     "far": "The points are far from the targets",
     "segregated": "The types are segregated",
@@ -32,18 +33,26 @@ VERDICTS = {
 FUNCTIONS = ["G", "F", "J", "K", "L", "pcf"]
 
 
-def announce(test: Values, feedback: QgsProcessingFeedback) -> None:
-    verdict = "The test could not decide" if test["undecided"] else VERDICTS[test["verdict"]]
-    feedback.pushInfo(f"{verdict}: R = {test['index']:.3f}, p = {test['p']:.3g}.")
+def announce(printed: Values, feedback: QgsProcessingFeedback) -> str:
+    """Logs the verdict with its figures, and returns it."""
+    test, wider = printed["test"], printed.get("wider")
+    verdict: str = printed.get("verdict", test["verdict"])
+    is_undecided = verdict == "random" and (test["undecided"] or (wider and wider["undecided"]))
+    words = "The test could not decide" if is_undecided else VERDICTS[verdict]
+    feedback.pushInfo(f"{words}: R = {test['index']:.3f}, p = {test['p']:.3g}.")
+    if wider:
+        finding = "Uneven" if wider["verdict"] == "clustered" else "No evidence of unevenness, at the most"
+        feedback.pushInfo(f"{finding} over about {wider['scale']:.3g}: p = {wider['p']:.3g}.")
     if effect := test.get("effect"):
         counts = f"{effect['observed']:.0f} where chance would give {effect['expected']:.3g}"
         feedback.pushInfo(f"p comes from {test['statistic']}: {counts}, within about {effect['within']:.3g}.")
+    return verdict
 
 
 class Analyze(Algorithm):
     """Tests whether points are clustered, random or evenly spaced, against random patterns in the true study area.
     The observed and expected distance, the index and the Z-score are uncorrected, as in QGIS's own analysis;
-    the p-value and the verdict allow for the edge."""
+    the p-value allows for the edge, and the verdict also sees unevenness at wider scales."""
 
     identifier = subcommand = "analyze"
     title = "Nearest neighbour analysis in a study area"
@@ -75,7 +84,6 @@ class Analyze(Algorithm):
         # On a network no formula holds, so these figures are those of the simulations.
         z = (test["observed"] - test["expected"]) / test["se"] if test["se"] else None
         plain = printed["clark_evans"]["none"] if printed["clark_evans"] else {**test, "z": z}
-        announce(test, feedback)
         return {
             "OBSERVED_MD": plain["observed"],
             "EXPECTED_MD": plain["expected"],
@@ -83,7 +91,7 @@ class Analyze(Algorithm):
             "POINT_COUNT": printed["points"]["used"],
             "Z_SCORE": plain["z"],
             "P_VALUE": test["p"],
-            "VERDICT": test["verdict"],
+            "VERDICT": announce(printed, feedback),
         }
 
 
@@ -208,8 +216,7 @@ class Tested(Algorithm):
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
         test = printed["test"]
-        announce(test, feedback)
-        return {"INDEX": test["index"], "P_VALUE": test["p"], "VERDICT": test["verdict"]}
+        return {"INDEX": test["index"], "P_VALUE": test["p"], "VERDICT": announce(printed, feedback)}
 
 
 class Near(Tested):

@@ -11,7 +11,7 @@ use crate::io::target::Target;
 use crate::load::outline::Outline;
 use crate::stats::hypothesis::Verdict;
 
-const RESULTS: [(&str, FieldKind); 9] = [
+const RESULTS: [(&str, FieldKind); 11] = [
     ("n", FieldKind::Int32),
     ("R", FieldKind::Real),
     ("z", FieldKind::Real),
@@ -21,6 +21,8 @@ const RESULTS: [(&str, FieldKind); 9] = [
     ("verdict_bh", FieldKind::Text),
     ("R_none", FieldKind::Real),
     ("error", FieldKind::Text),
+    ("wider_p", FieldKind::Real),
+    ("wider_p_bh", FieldKind::Real),
 ];
 
 /// One feature for each group, so a zone appears once for each value that divides its points.
@@ -74,11 +76,17 @@ fn result_values<T: Tested>(group: &Group<T>) -> [Value; RESULTS.len()] {
         test.map(|test| test.index).into(),
         test.and_then(|test| test.z()).into(),
         test.map(|test| test.p).into(),
-        test.map(|test| test.verdict.name()).into(),
+        analysis
+            .map(|analysis| analysis.common().verdict.name())
+            .into(),
         group.p_adjusted.into(),
         group.verdict_adjusted.map(Verdict::name).into(),
         analysis.and_then(T::uncorrected_index).into(),
         group.analysis.error.clone().into(),
+        analysis
+            .and_then(|analysis| Some(analysis.common().wider?.p))
+            .into(),
+        group.wider_p_adjusted.into(),
     ]
 }
 

@@ -10,10 +10,15 @@ use crate::render::svg::{BLUE, GREY, VERMILION};
 use crate::stats::hypothesis::Verdict;
 
 const MOST_LABELS: usize = 40;
-const STYLES: [(Option<Verdict>, &str, &str); 6] = [
+const STYLES: [(Option<Verdict>, &str, &str); 7] = [
     (Some(Verdict::Near), VERMILION, "Near"),
     (Some(Verdict::Far), BLUE, "Far"),
     (Some(Verdict::Clustered), VERMILION, "Clustered"),
+    (
+        Some(Verdict::RegularAndClustered),
+        "#cc79a7",
+        "Regular close by, clustered further out",
+    ),
     (Some(Verdict::Regular), BLUE, "Regular"),
     (
         Some(Verdict::Random),

@@ -229,7 +229,8 @@ impl GroupedStudy {
         let groups = numbers.par_iter().map(|&number| {
             let analysis = self
                 .pattern(number, k)
-                .and_then(|group| test(number, &group.pattern, level));
+                .and_then(|group| test(number, &group.pattern, level))
+                .and_then(|mut result| result.orient(&self.inputs.frame).map(|()| result));
             task.advance(1)?;
             Ok(self.describe(number, analysis))
         });
@@ -358,6 +359,7 @@ impl GroupedStudy {
             by,
             n,
             p_adjusted: None,
+            wider_p_adjusted: None,
             verdict_adjusted: None,
             undecided_adjusted: false,
         }

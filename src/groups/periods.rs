@@ -119,7 +119,7 @@ pub(super) fn figure<T: Tested>(groups: &[Group<T>]) -> Figure {
     let mut chart = Chart::within_band(&title, x, "R", "95% of random patterns", &values);
     chart.dots(VERMILION, &significant);
     let thin = groups.iter().filter(|group| group.n < FEW_POINTS).count();
-    let mut caption = "An orange dot is significant after allowing for all the periods. The band is wider where points are few.".to_string();
+    let mut caption = "An orange dot has a verdict after allowing for all the periods, which may come from a wider scale than R sees. The band is wider where points are few.".to_string();
     if thin > 0 {
         caption += &format!(
             " There are fewer than {FEW_POINTS} in {thin} of the {} periods, and a gap is one with too few to test.",

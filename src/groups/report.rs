@@ -15,14 +15,15 @@ use crate::load::outline::Outline;
 use crate::load::provenance::Provenance;
 use crate::render::facts::Fact;
 use crate::render::html::figures::Figure;
-use crate::render::html::methods::{rules, software, testing};
+use crate::render::html::methods::{rules, software, testing, wider_testing};
 use crate::render::html::page::{caveats, render, settings, subject};
 use crate::render::prose;
 use crate::render::svg::canvas::{Map, Scale};
 use crate::stats::hypothesis::Test;
+use crate::stats::wider::Wider;
 
 /// The headings of a line's figures.
-const FIGURE_NAMES: [&str; 5] = ["n", "R", "z", "p", "Adjusted"];
+const FIGURE_NAMES: [&str; 6] = ["n", "R", "z", "p", "Adjusted", "Wider, adjusted"];
 
 const MOST_MAPS: usize = 12;
 const MOST_ROWS: usize = 2000;
@@ -30,8 +31,8 @@ const MOST_ROWS: usize = 2000;
 struct Line {
     rank: String,
     name: String,
-    /// n, R, z, p and the adjusted p.
-    figures: [String; 5],
+    /// In the order of [`FIGURE_NAMES`].
+    figures: Vec<String>,
     verdict: &'static str,
 }
 
@@ -45,7 +46,9 @@ struct Page<'a> {
     warnings: Vec<String>,
     /// Each with the value of the points that it shows, if they are divided.
     maps: Vec<(String, Map)>,
+    names: &'static [&'static str],
     lines: Vec<Line>,
+
     /// For periods, the index over time in each of the first zones.
     figures: Vec<Figure>,
     left_out: Vec<String>,
@@ -67,11 +70,19 @@ pub(crate) fn page<T: Tested>(
         .filter_map(|group| Some(group.result()?.common().test))
         .collect();
     let tested = tests.len();
+    let wider = groups
+        .iter()
+        .find_map(|group| group.result()?.common().wider);
     tests.sort_by_key(|test| test.method as u8);
     tests.dedup_by_key(|test| test.method);
 
     let mut left_out = Vec::new();
     let mut lines = ranked_lines(groups, study.per.is_none());
+    let has_wider = groups.iter().any(|group| group.wider_p_adjusted.is_some());
+    let names = &FIGURE_NAMES[..if has_wider { 6 } else { 5 }];
+    lines
+        .iter_mut()
+        .for_each(|line| line.figures.truncate(names.len()));
     if lines.len() > MOST_ROWS {
         lines.truncate(tested);
         if tested > MOST_ROWS {
@@ -107,9 +118,10 @@ pub(crate) fn page<T: Tested>(
         verdict: tally(&outcome.result),
         warnings: caveats(&outcome.result.warnings, provenance),
         maps,
+        names,
         lines,
         left_out,
-        methods: methods::<T>(&study.inputs, &outcome.units, &tests, tested),
+        methods: methods::<T>(&study.inputs, &outcome.units, &tests, wider, tested),
         settings: settings(&study.inputs, provenance, &outcome.units),
         provenance,
     })
@@ -135,11 +147,12 @@ fn ranked_lines<T: Tested>(groups: &[Group<T>], by_index: bool) -> Vec<Line> {
 fn line<T: Tested>(rank: usize, group: &Group<T>) -> Line {
     let test = group.result().map(|result| result.common().test);
     let [index, z, p] = prose::test_cells(test);
-    let adjusted = group.p_adjusted.map(prose::p_value).unwrap_or_default();
+    let [adjusted, wider] = [group.p_adjusted, group.wider_p_adjusted]
+        .map(|p| p.map(prose::p_value).unwrap_or_default());
     Line {
         rank: test.map_or(String::new(), |_| count(rank)),
         name: group.analysis.name.clone(),
-        figures: [count(group.n), index, z, p, adjusted],
+        figures: vec![count(group.n), index, z, p, adjusted, wider],
         verdict: group.verdict_adjusted.map_or("not analysed", |verdict| {
             prose::verdict_word(verdict, group.undecided_adjusted)
         }),
@@ -181,7 +194,13 @@ fn maps<T>(study: &GroupedStudy, outcome: &Outcome<Groups<T>>) -> Vec<(String, M
 }
 
 /// `tests` holds one test of each method that the groups used.
-fn methods<T: Tested>(inputs: &Inputs, units: &str, tests: &[&Test], tested: usize) -> String {
+fn methods<T: Tested>(
+    inputs: &Inputs,
+    units: &str,
+    tests: &[&Test],
+    wider: Option<&Wider>,
+    tested: usize,
+) -> String {
     let mut divisions = Vec::new();
     if let Some(Outline {
         key: Some(key),
@@ -211,6 +230,7 @@ fn methods<T: Tested>(inputs: &Inputs, units: &str, tests: &[&Test], tested: usi
     ];
     sentences.extend(rules(inputs, units));
     sentences.extend(tests.iter().map(|test| testing(inputs, test)));
+    sentences.extend(wider.map(wider_testing));
     sentences.push(format!(
         "The {} were adjusted to control the false discovery rate (Benjamini and Hochberg 1995).",
         counted(tested, "p-value")

@@ -5,9 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::tested::Tested;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
+use crate::groups::tested::Common;
 use crate::load::outcome::{Named, Outcome};
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::Verdict;
+use crate::stats::wider::Wider;
 
 /// The analysis of one group.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -26,9 +28,13 @@ pub struct Group<T> {
     /// After Benjamini and Hochberg, over all the groups that gave a result.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p_adjusted: Option<f64>,
-    /// The verdict that follows the adjusted p-value.
+    /// The same for the test of wider scales, which is judged at a fifth of alpha.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
+    pub wider_p_adjusted: Option<f64>,
+    /// The verdict that follows the adjusted p-values.
     pub verdict_adjusted: Option<Verdict>,
-    /// Whether p is the least that the simulations allow, and is not below alpha once adjusted.
+    /// Whether a p is the least that the simulations allow, and is not below alpha once adjusted.
     #[serde(default)]
     pub undecided_adjusted: bool,
 }
@@ -61,21 +67,24 @@ pub struct Groups<T> {
 
 /// Gives each group that has a result its adjusted p-value and verdict.
 pub(crate) fn adjust<T: Tested>(groups: &mut [Group<T>], alpha: f64) {
-    let p: Vec<f64> = groups
-        .iter()
-        .filter_map(Group::result)
-        .map(|result| result.common().test.p)
-        .collect();
-    let mut adjusted = benjamini_hochberg::adjust(&p).into_iter();
+    let adjusted = |p_of: fn(Common) -> Option<f64>| {
+        let results = groups.iter().filter_map(Group::result);
+        let p: Vec<f64> = results.filter_map(|result| p_of(result.common())).collect();
+        benjamini_hochberg::adjust(&p).into_iter()
+    };
+    let mut of_tests = adjusted(|own| Some(own.test.p));
+    let mut of_wider = adjusted(|own| Some(own.wider?.p));
     for group in groups {
-        let Some(test) = group.result().map(|result| result.common().test) else {
+        let Some(Common { test, wider, .. }) = group.result().map(T::common) else {
             continue;
         };
-        let leaning = test.leaning;
-        let is_at_floor = test.is_at_floor();
-        group.p_adjusted = adjusted.next();
-        group.verdict_adjusted = group.p_adjusted.map(|p| leaning.if_significant(p, alpha));
-        group.undecided_adjusted = is_at_floor && group.verdict_adjusted == Some(Verdict::Random);
+        let (p, wider_p) = (of_tests.next(), wider.and_then(|_| of_wider.next()));
+        let is_uneven = wider_p.is_some_and(|p| p < Wider::bound(alpha));
+        let verdict = p.map(|p| test.leaning.if_significant(p, alpha).with_wider(is_uneven));
+        let is_at_floor = test.is_at_floor() || wider.is_some_and(Wider::is_at_floor);
+        (group.p_adjusted, group.wider_p_adjusted) = (p, wider_p);
+        group.verdict_adjusted = verdict;
+        group.undecided_adjusted = is_at_floor && verdict == Some(Verdict::Random);
     }
 }
 

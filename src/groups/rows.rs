@@ -32,8 +32,16 @@ impl<T: Tested> Row<'_, T> {
                 }),
                 _,
             ) => verdict_word(*verdict, *undecided_adjusted),
-            (_, Some(Common { test, .. })) => verdict_word(test.verdict, test.undecided),
+            (_, Some(own)) => verdict_word(own.verdict, own.undecided),
             _ => "failed",
+        }
+    }
+
+    /// For a group, this too is adjusted.
+    fn wider_p(&self) -> Option<f64> {
+        match self.group {
+            Some(group) => group.wider_p_adjusted,
+            None => Some(self.common()?.wider?.p),
         }
     }
 
@@ -67,6 +75,10 @@ pub(crate) fn rows_as_text<T: Tested>(title: &str, rows: &[Row<T>]) -> String {
     if is_adjusted {
         first.push("p (BH)".into());
     }
+    let has_wider = rows.iter().any(|row| row.wider_p().is_some());
+    if has_wider {
+        first.push("Wider p".into());
+    }
     first.push("Verdict".into());
     let mut lines = vec![first];
     for row in rows {
@@ -87,6 +99,9 @@ pub(crate) fn rows_as_text<T: Tested>(title: &str, rows: &[Row<T>]) -> String {
         if is_adjusted {
             let p = row.group.and_then(|group| group.p_adjusted);
             line.push(p.map(prose::p_value).unwrap_or_default());
+        }
+        if has_wider {
+            line.push(row.wider_p().map(prose::p_value).unwrap_or_default());
         }
         line.push(row.verdict_word().into());
         lines.push(line);
@@ -120,6 +135,7 @@ pub(crate) fn rows_as_sheet<T: Tested>(first: &[&str], rows: &[Row<T>]) -> Sheet
             T::columns(&results),
             columns("", "", &["undecided_adjusted"]),
             statistic_columns(),
+            T::last_columns(),
         ]
         .concat(),
         rows.iter().map(flatten),

@@ -1,12 +1,15 @@
 //! What a result must offer to be worked out for each group or zone.
 
+use crate::base::error::Result;
 use crate::base::warning::Warning;
+use crate::load::frame::Frame;
 use crate::load::inputs::{Inputs, StudyFacts};
 use crate::render::csv::Column;
 use crate::render::finding::Finding;
-use crate::stats::hypothesis::Test;
+use crate::stats::hypothesis::{Test, Verdict};
 use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::pattern::summary::Counts;
+use crate::stats::wider::Wider;
 
 /// The result of one test on one pattern.
 pub(crate) trait Tested: Finding {
@@ -21,8 +24,18 @@ pub(crate) trait Tested: Finding {
     /// Multiplies its lengths.
     fn rescale(&mut self, factor: f64);
 
+    /// Turns any bearing from the y axis of the plane into one from true north.
+    fn orient(&mut self, _frame: &Frame) -> Result<()> {
+        Ok(())
+    }
+
     /// The CSV columns that suit all of these results.
     fn columns(results: &[&Self]) -> Vec<Column>;
+
+    /// Those that follow all the others.
+    fn last_columns() -> Vec<Column> {
+        Vec::new()
+    }
 
     /// The sentence of a report's methods that names the statistic.
     fn statistic(inputs: &Inputs) -> String;
@@ -36,6 +49,10 @@ pub(crate) trait Tested: Finding {
 pub(crate) struct Common<'a> {
     pub points: &'a Counts,
     pub test: &'a Test,
+    pub wider: Option<&'a Wider>,
+    /// The verdict of both, and whether the simulations were too few for it.
+    pub verdict: Verdict,
+    pub undecided: bool,
     pub warnings: &'a [Warning],
     pub baseline: Option<&'a BaselineSummary>,
 }

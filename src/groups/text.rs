@@ -24,10 +24,18 @@ impl<T: Tested> Finding for Groups<T> {
             .collect();
         methods.sort();
         methods.dedup();
-        let tests = format!(
+        let mut tests = format!(
             "Each p is from {}. The verdict follows p (BH), its Benjamini-Hochberg adjustment for multiple tests.",
             methods.join(", or ")
         );
+        if outcome
+            .result
+            .groups
+            .iter()
+            .any(|group| group.wider_p_adjusted.is_some())
+        {
+            tests += " It also follows the p of unevenness at wider scales, which is adjusted alike, and judged at a fifth of alpha.";
+        }
         let mut tests = if methods.is_empty() {
             String::new()
         } else {
@@ -85,6 +93,11 @@ pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
     let mut parts = Vec::new();
     for (verdict, undecided, words) in [
         (Some(Verdict::Clustered), false, "clustered"),
+        (
+            Some(Verdict::RegularAndClustered),
+            false,
+            "regular close by and clustered further out",
+        ),
         (Some(Verdict::Regular), false, "regular"),
         (Some(Verdict::Near), false, "near"),
         (Some(Verdict::Far), false, "far"),

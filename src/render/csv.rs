@@ -33,9 +33,14 @@ pub(crate) fn columns(prefix: &str, parent: &str, keys: &[&str]) -> Vec<Column> 
         .collect()
 }
 
-pub(crate) fn common_columns() -> Vec<Column> {
+/// `verdict` says where the JSON has the one that leads.
+pub(crate) fn common_columns(verdict: &str) -> Vec<Column> {
     [
-        columns("", "/test", &TEST),
+        vec![Column {
+            name: "verdict".into(),
+            pointer: verdict.into(),
+        }],
+        columns("", "/test", &TEST[1..]),
         columns("", "", &["units", "intensity"]),
         columns(
             "points_",

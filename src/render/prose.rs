@@ -32,6 +32,7 @@ pub(crate) fn verdict_word(verdict: Verdict, undecided: bool) -> &'static str {
     match verdict {
         Verdict::Random if undecided => "undecided",
         Verdict::Random => "no evidence",
+        Verdict::RegularAndClustered => "regular and clustered",
         other => other.name(),
     }
 }

@@ -115,10 +115,10 @@ impl Expectation {
 /// The conclusion of a test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Neighbours are closer than chance would put them.
+    /// Neighbours are closer than chance would put them, or the points are uneven at a wider scale.
     Clustered,
     /// Neighbours are further apart than chance would put them.
     Regular,
@@ -134,9 +134,24 @@ pub enum Verdict {
     Mixed,
     /// Events that are close in space are close in time more often than by chance.
     Repeats,
+    /// The points are evenly spaced close by, and clustered further out.
+    RegularAndClustered,
 }
 
 impl Verdict {
+    /// This verdict on the nearest neighbours, joined with that on the wider scales.
+    pub(crate) fn with_wider(self, is_uneven: bool) -> Self {
+        match self {
+            _ if !is_uneven => self,
+            Self::Regular => Self::RegularAndClustered,
+            _ => Self::Clustered,
+        }
+    }
+
+    pub(crate) fn has_clusters(self) -> bool {
+        matches!(self, Self::Clustered | Self::RegularAndClustered)
+    }
+
     /// This departure if `p` is below `alpha`, and else no evidence.
     pub(crate) fn if_significant(self, p: f64, alpha: f64) -> Self {
         if p < alpha { self } else { Self::Random }
@@ -153,6 +168,7 @@ impl Verdict {
             Self::Segregated => "segregated",
             Self::Mixed => "mixed",
             Self::Repeats => "repeats",
+            Self::RegularAndClustered => "regular-and-clustered",
         }
     }
 }
@@ -267,7 +283,8 @@ impl TestOptions {
     }
 }
 
-/// The headline test.
+/// One test. In `analyze` it is that of the finest scale.
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]

@@ -20,3 +20,4 @@ pub(crate) mod smoothing;
 pub(crate) mod statistic;
 pub(crate) mod summary;
 pub(crate) mod time;
+pub(crate) mod wider;

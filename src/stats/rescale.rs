@@ -8,6 +8,7 @@ use super::nearest::explained::BaselineSummary;
 use super::pattern::summary::WindowSummary;
 use super::statistic::Statistic;
 use super::summary::Distances;
+use crate::stats::wider::Wider;
 
 pub(crate) fn multiply<'a>(values: impl IntoIterator<Item = &'a mut f64>, factor: f64) {
     for value in values {
@@ -50,5 +51,12 @@ impl Distances {
     pub(crate) fn rescale(&mut self, factor: f64) {
         multiply([&mut self.min, &mut self.mean, &mut self.max], factor);
         multiply([&mut self.q1, &mut self.median, &mut self.q3], factor);
+    }
+}
+
+impl Wider {
+    pub(crate) fn rescale(&mut self, factor: f64) {
+        multiply([&mut self.scale, &mut self.effect.within], factor);
+        multiply(self.scales.iter_mut().map(|one| &mut one.scale), factor);
     }
 }

@@ -157,6 +157,11 @@ impl Simulator<'_> {
         self.null.as_uniform().filter(|_| self.of_points.is_empty())
     }
 
+    /// Whether some recording moves or loses the points that its null draws.
+    pub(crate) fn records_points(&self) -> bool {
+        !self.of_points.is_empty()
+    }
+
     /// So many points, each recorded as those of the data were.
     pub(crate) fn points(&self, n: usize, random: &mut Random) -> Result<Vec<Coord>> {
         if self.of_points.is_empty() {

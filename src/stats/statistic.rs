@@ -26,6 +26,8 @@ pub enum Statistic {
     QuadratCounts,
     /// The pairs that are close in both space and time (Knox).
     ClosePairs,
+    /// Tango's index of the counts in cells, smoothed at widths that double.
+    CellCounts,
 }
 
 impl Statistic {
@@ -59,6 +61,10 @@ impl Statistic {
             Self::ShiftedCloseness => [
                 "their closeness",
                 "Closeness is the mean of exp(−(d/s)²) over the distances d, and shifts were variance-corrected (Mrkvička et al. 2021)",
+            ],
+            Self::CellCounts => [
+                "the smoothed counts in cells (Tango's index)",
+                "Unevenness at wider scales was judged by the index of Tango (1995) on counts in cells, smoothed at widths that double",
             ],
             Self::MeanDistance | Self::SameType | Self::QuadratCounts | Self::ClosePairs => {
                 return None;
@@ -100,11 +106,35 @@ pub struct ScaleScore {
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Effect {
-    /// The points in the most crowded group of areas, the cases among the cases' neighbours, or the
-    /// points close to a target.
+    /// The points in the most crowded group of areas, the cases among the cases' neighbours, the points
+    /// close to a target, or those in the most uneven square.
     pub observed: f64,
     /// What chance would give.
     pub expected: f64,
-    /// The distance within which they were counted. For case neighbours, the usual one.
+    /// The distance within which they were counted. For case neighbours it is the usual one, and
+    /// for a square half its side.
     pub within: f64,
+}
+
+impl Effect {
+    /// Poisson's log likelihood ratio of the count, be it high or low.
+    pub(crate) fn surprise(&self) -> f64 {
+        let Self {
+            observed, expected, ..
+        } = *self;
+        match observed {
+            _ if expected <= 0.0 => 0.0,
+            0.0 => expected,
+            _ => observed * (observed / expected).ln() - (observed - expected),
+        }
+    }
+
+    /// The same, but 0 unless the count is high.
+    pub(crate) fn excess(&self) -> f64 {
+        if self.observed > self.expected {
+            self.surprise()
+        } else {
+            0.0
+        }
+    }
 }

@@ -4,21 +4,25 @@ use rayon::prelude::*;
 
 use super::result::Analysis;
 use super::text::analysis_columns;
+use crate::analyses::analyze::text::wider_columns;
 use crate::analyses::annotate::annotations::Annotations;
 use crate::analyses::annotate::layer::stage_point_layers;
 use crate::base::error::Result;
 use crate::base::warning::Warning;
+use crate::crs::geodetic::Compass;
 use crate::groups::tested::{Common, Tested};
 use crate::groups::{GroupPattern, GroupedStudy};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
+use crate::load::frame::Frame;
 use crate::load::inputs::{Inputs, StudyFacts};
 use crate::load::outcome::Outcome;
-use crate::render::csv::Column;
+use crate::render::csv::{Column, columns};
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
 use crate::stats::pattern::selection::check_orders;
 use crate::stats::rescale::multiply;
+use crate::stats::wider::Wider;
 
 /// The result of one group: of [`GroupedStudy::analyze`], unless another is named.
 pub type Group<T = Analysis> = crate::groups::results::Group<T>;
@@ -105,13 +109,16 @@ impl GroupedStudy {
 }
 
 impl Tested for Analysis {
-    const INDEX: &str = "R is the observed distance between neighbours over the one that chance would give: below 1 is towards clustering, above 1 towards even spacing.";
+    const INDEX: &str = "R is the observed distance between neighbours over the one that chance would give: below 1 is towards clustering, above 1 towards even spacing. A second test asks whether the points are uneven at wider scales.";
     const RANKING: &str = "From the most clustered to the most even";
 
     fn common(&self) -> Common<'_> {
         Common {
             points: &self.points,
             test: &self.test,
+            wider: self.wider.as_ref(),
+            verdict: self.verdict,
+            undecided: self.is_undecided(),
             warnings: &self.warnings,
             baseline: self.baseline.as_ref(),
         }
@@ -124,6 +131,9 @@ impl Tested for Analysis {
     fn rescale(&mut self, factor: f64) {
         self.window.rescale(factor);
         self.test.rescale(factor);
+        if let Some(wider) = &mut self.wider {
+            wider.rescale(factor);
+        }
         self.intensity /= factor * factor;
         if let Some(baseline) = &mut self.baseline {
             baseline.rescale(factor);
@@ -140,6 +150,29 @@ impl Tested for Analysis {
         for order in &mut self.orders {
             multiply([&mut order.observed, &mut order.expected], factor);
         }
+    }
+
+    fn orient(&mut self, frame: &Frame) -> Result<()> {
+        if let Some(Wider {
+            bearing: Some(bearing),
+            way,
+            ..
+        }) = &mut self.wider
+        {
+            let crs = frame.plane().map(|plane| &plane.crs);
+            let compass = Compass::new(crs)?;
+            let places = compass.places(way, crs)?;
+            // The centre of a square at the rim of a world map may be off the Earth.
+            let true_bearing = compass.bearing(places[0], places[1]);
+            if true_bearing.is_finite() {
+                *bearing = true_bearing;
+            }
+        }
+        Ok(())
+    }
+
+    fn last_columns() -> Vec<Column> {
+        [wider_columns(), columns("", "", &["wider_p_adjusted"])].concat()
     }
 
     fn columns(results: &[&Self]) -> Vec<Column> {

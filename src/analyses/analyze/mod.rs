@@ -10,6 +10,8 @@ pub(crate) mod extras;
 pub(crate) mod groups;
 pub(crate) mod headline;
 #[cfg(feature = "formats")]
+pub(crate) mod overall;
+#[cfg(feature = "formats")]
 pub(crate) mod report;
 pub(crate) mod result;
 pub(crate) mod run;

@@ -4,14 +4,14 @@ use askama::Template;
 
 use super::choices::{Choices, compare};
 use super::extras::ReportExtras;
+use super::overall;
 use super::result::Analysis;
-use super::words::{reservation, verdict};
 use crate::analyses::curves::meaning::{cluster_width, meaning};
 use crate::analyses::curves::plot;
 use crate::analyses::curves::result::{Curve, Curves, Function};
 use crate::base::error::Result;
 use crate::base::warning::WarningCode;
-use crate::base::words::{count, counted, figure};
+use crate::base::words::{count, counted, distance, figure};
 use crate::groups::tested::Tested;
 use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
@@ -21,7 +21,7 @@ use crate::render::facts::{Fact, Medium};
 use crate::render::html::figures::{
     Figure, distance_figure, mean_figure, scales_figure, simulated,
 };
-use crate::render::html::methods::{conclusion, one_test};
+use crate::render::html::methods::{conclusion, one_test, wider_testing};
 use crate::render::html::page::{caveats, render, settings, subject};
 use crate::render::prose;
 use crate::render::svg::area_map::area_map;
@@ -30,7 +30,6 @@ use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};
 use crate::render::svg::plots::ByChance;
 use crate::render::svg::{BLUE, INK};
-use crate::stats::hypothesis::Verdict;
 use crate::stats::nearest::explained::Example;
 use crate::stats::statistic::Statistic;
 
@@ -102,20 +101,18 @@ pub(crate) fn page(
         areas,
         scores: scales_figure(&analysis.test, units),
         examples,
-        reservation: outcome
-            .spelling
-            .apply(&reservation(&analysis.test, baseline).unwrap_or_default()),
+        reservation: outcome.spelling.apply(&overall::advice(analysis)),
         subject: subject(inputs),
-        verdict: verdict(&analysis.test, baseline, units),
-        evidence: prose::evidence(&analysis.test),
+        verdict: overall::headline(analysis, units),
+        evidence: overall::evidence(analysis),
         facts: super::text::facts(outcome, Medium::Page),
         warnings: caveats(&analysis.warnings, provenance),
         map: map::pattern(pattern, &colouring, scale),
         figures: figures(outcome, &distances, &extras.examples, factor),
         curves_note: match &extras.curves {
             Ok(curves) => {
-                let width = cluster_width(curves, units)
-                    .filter(|_| analysis.test.verdict == Verdict::Clustered);
+                let width =
+                    cluster_width(curves, units).filter(|_| analysis.verdict.has_clusters());
                 width.map_or(String::new(), |width| width + " ")
                     + &note(curves, analysis.points.used)
             }
@@ -259,6 +256,20 @@ fn methods(inputs: &Inputs, outcome: &Outcome<Analysis>, curves: Option<&Curves>
         sentences.push("Simulated coordinates were rounded as the observed ones were.".into());
     }
     sentences.push(conclusion(&analysis.test, units));
+    if let Some(wider) = &analysis.wider {
+        let finding = match wider.is_clustered() {
+            true => format!(
+                "indicating unevenness at a scale of {}",
+                distance(wider.scale, units, 2)
+            ),
+            false => "giving no evidence of unevenness".into(),
+        };
+        sentences.push(format!(
+            "{} It gave {}, {finding}.",
+            wider_testing(wider),
+            prose::p_equals(wider.p)
+        ));
+    }
     if let Some(curves) = curves.filter(|curves| curves.nsim > 0) {
         sentences.push(envelopes(curves, analysis.points.used));
     }

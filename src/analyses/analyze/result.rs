@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::warning::Warning;
-use crate::stats::hypothesis::Test;
+use crate::stats::hypothesis::{Test, Verdict};
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::pattern::routes::null_as_nan;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::summary::Distances;
+use crate::stats::wider::Wider;
 
 /// The uncorrected index for the neighbours of one order.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -32,7 +33,7 @@ pub struct Order {
 }
 
 /// The result of [`Pattern::analyze`](crate::Pattern::analyze).
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Analysis {
@@ -41,27 +42,78 @@ pub struct Analysis {
     /// The window.
     pub window: WindowSummary,
     /// Used points per unit area. On a network it is NaN, and null in JSON.
-    #[serde(deserialize_with = "null_as_nan")]
     #[cfg_attr(feature = "command", schemars(extend("type" = ["number", "null"])))]
     pub intensity: f64,
     /// Their nearest-neighbour distances.
     pub distances: Distances,
     /// The index under each edge correction. On a network its figures are NaN, and it is null in JSON.
-    #[serde(
-        serialize_with = "ClarkEvans::or_null",
-        deserialize_with = "ClarkEvans::or_absent"
-    )]
+    #[serde(serialize_with = "ClarkEvans::or_null")]
     #[cfg_attr(feature = "command", schemars(schema_with = "indices_or_null"))]
     pub clark_evans: ClarkEvans,
     /// The index by neighbour order.
     pub orders: Vec<Order>,
-    /// The headline test, with the verdict.
+    /// The test of the nearest neighbours, or of the counts in the areas of a baseline.
     pub test: Test,
     /// Caveats, each with its remedy.
     pub warnings: Vec<Warning>,
     /// With a baseline, what it is and how much it explains.
     #[serde(default)]
     pub baseline: Option<BaselineSummary>,
+    /// The test of unevenness at wider scales. `None` where `test` covers those, nothing was simulated, or
+    /// only regularity was looked for.
+    #[serde(default)]
+    pub wider: Option<Wider>,
+    /// What both tests show together. A stored result that lacks it has the verdict of `test`.
+    #[cfg_attr(feature = "command", schemars(skip_serializing_if = "Option::is_none"))]
+    pub verdict: Verdict,
+}
+
+impl Analysis {
+    /// Whether the verdict is no evidence only because the simulations were too few.
+    #[cfg(feature = "formats")]
+    pub(crate) fn is_undecided(&self) -> bool {
+        self.verdict == Verdict::Random
+            && (self.test.undecided || self.wider.as_ref().is_some_and(|wider| wider.undecided))
+    }
+}
+
+/// An [`Analysis`] as it may have been stored. One that had a single test has that test's verdict.
+#[derive(Deserialize)]
+struct Stored {
+    points: Counts,
+    window: WindowSummary,
+    #[serde(deserialize_with = "null_as_nan")]
+    intensity: f64,
+    distances: Distances,
+    #[serde(deserialize_with = "ClarkEvans::or_absent")]
+    clark_evans: ClarkEvans,
+    orders: Vec<Order>,
+    test: Test,
+    warnings: Vec<Warning>,
+    baseline: Option<BaselineSummary>,
+    wider: Option<Wider>,
+    verdict: Option<Verdict>,
+}
+
+impl<'de> Deserialize<'de> for Analysis {
+    fn deserialize<D: serde::Deserializer<'de>>(
+        deserializer: D,
+    ) -> std::result::Result<Self, D::Error> {
+        let stored = Stored::deserialize(deserializer)?;
+        Ok(Self {
+            verdict: stored.verdict.unwrap_or(stored.test.verdict),
+            points: stored.points,
+            window: stored.window,
+            intensity: stored.intensity,
+            distances: stored.distances,
+            clark_evans: stored.clark_evans,
+            orders: stored.orders,
+            test: stored.test,
+            warnings: stored.warnings,
+            baseline: stored.baseline,
+            wider: stored.wider,
+        })
+    }
 }
 
 #[cfg(feature = "command")]

@@ -15,9 +15,10 @@ use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::Refit;
 use crate::stats::summary::{Distances, mean};
+use crate::stats::wider::Wider;
 
 impl Pattern {
-    /// Measures the Clark-Evans index and tests the pattern for complete spatial randomness.
+    /// Measures the Clark-Evans index, and tests the pattern at its finest scale and at wider ones.
     /// The [crate documentation](crate) has an example.
     pub fn analyze(&self, options: &TestOptions) -> Result<Analysis> {
         self.analyze_orders(1, options)
@@ -88,6 +89,11 @@ impl Pattern {
         };
         let (test, weaknesses) = headline.test(tested, &clark_evans)?;
 
+        let wider = self.wider(engine)?;
+        let verdict = test
+            .verdict
+            .with_wider(wider.as_ref().is_some_and(Wider::is_clustered));
+
         let mut warnings = self.warnings(points.coincident, rounding);
         let averaged = clark_evans
             .guard
@@ -95,6 +101,16 @@ impl Pattern {
             .unwrap_or(points.used);
         warnings.extend(clark_evans::warnings(averaged, clark_evans.none.index));
         warnings.extend(weaknesses);
+        if let Some(wider) = wider
+            .as_ref()
+            .filter(|wider| wider.undecided && !test.undecided)
+        {
+            let wider_options = TestOptions {
+                alpha: wider.alpha,
+                ..*options
+            };
+            warnings.extend(wider_options.one_sided_warning(wider.nsim, true));
+        }
         warnings.extend(self.shared_places_warning(&points, test.is_by_mean_distance()));
         let orders = (1..=neighbours.k).map(order).collect();
         Ok(Analysis {
@@ -107,6 +123,8 @@ impl Pattern {
             test,
             warnings,
             baseline,
+            wider,
+            verdict,
         })
     }
 

@@ -23,6 +23,7 @@ impl Study {
     pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Analysis>> {
         let mut analysis = self.pattern.analyze_orders(k, options)?;
         analysis.rescale(self.inputs.frame.factor());
+        analysis.orient(&self.inputs.frame)?;
         self.inputs.describe(analysis.facts());
         Ok(self.inputs.frame.outcome(analysis))
     }

@@ -1,7 +1,8 @@
 //! The analysis as text and as CSV.
 
+use super::overall;
 use super::result::Analysis;
-use super::words::{corrections, reservation, verdict};
+use super::words::corrections;
 use crate::base::warning::Warning;
 use crate::base::words::figure;
 use crate::load::outcome::Outcome;
@@ -16,19 +17,26 @@ use crate::render::table::heading;
 use crate::render::text::{aligned, distances, fact_lines, wrap};
 use crate::stats::hypothesis::{Method, Test};
 use crate::stats::nearest::clark_evans::ClarkEvans;
-use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::statistic::Distance;
 
 impl Finding for Analysis {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
         let Outcome { result, units, .. } = outcome;
-        let baseline = result.baseline.as_ref();
-
+        let advice = outcome.spelling.apply(&overall::advice(result));
         let mut text = [
-            headline(&result.test, baseline, units),
-            reservation(&result.test, baseline).map_or(String::new(), |remark| {
-                wrap("", &outcome.spelling.apply(&remark))
-            }) + "\n",
+            wrap(
+                "",
+                &format!(
+                    "{} {}",
+                    overall::headline(result, units),
+                    overall::evidence(result)
+                ),
+            ),
+            if advice.is_empty() {
+                advice
+            } else {
+                wrap("", &advice)
+            } + "\n",
             fact_lines(facts(outcome, Medium::Terminal(digits))),
             distances(&result.distances, units, digits) + "\n",
             indices(&result.clark_evans, &result.test, units, digits),
@@ -64,6 +72,7 @@ impl Finding for Analysis {
             &[
                 analysis_columns(outcome.result.orders.len()),
                 statistic_columns(),
+                wider_columns(),
             ]
             .concat(),
             [as_json(outcome)],
@@ -73,17 +82,6 @@ impl Finding for Analysis {
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
     }
-}
-
-pub(crate) fn headline(test: &Test, baseline: Option<&BaselineSummary>, units: &str) -> String {
-    wrap(
-        "",
-        &format!(
-            "{} {}",
-            verdict(test, baseline, units),
-            prose::evidence(test)
-        ),
-    )
 }
 
 pub(crate) fn indices(indices: &ClarkEvans, test: &Test, units: &str, digits: usize) -> String {
@@ -153,12 +151,22 @@ pub(crate) fn analysis_columns(orders: usize) -> Vec<Column> {
         )
     };
     [
-        common_columns(),
+        common_columns("/verdict"),
         z_tests(&["none", "donnelly", "cdf", "guard"]),
         columns("guard_", "/clark_evans/guard", &["n"]),
         columns("", "", &["warnings"]),
         (1..orders).flat_map(order).collect(),
         null_columns(),
+    ]
+    .concat()
+}
+
+/// They follow all the others.
+pub(crate) fn wider_columns() -> Vec<Column> {
+    [
+        columns("test_", "/test", &["verdict"]),
+        columns("wider_", "/wider", &["verdict", "p", "scale", "bearing"]),
+        columns("wider_", "/wider/effect", &["observed", "expected"]),
     ]
     .concat()
 }

@@ -1,16 +1,14 @@
 //! The sentences that say what the index means. The terminal and the report share them.
 
 use crate::base::words::{distance, figure};
-use crate::render::prose::{
-    beyond_baseline, negligible, observed_for_expected, times, without_baseline,
-};
+use crate::render::prose::{beyond_baseline, observed_for_expected, times, without_baseline};
 use crate::stats::hypothesis::{Alternative, Test, Verdict};
 use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
 use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::statistic::{Distance, Effect, Statistic};
 
 /// The size of the effect, as in "about half as far apart as chance would put them".
-fn effect(index: f64) -> String {
+pub(super) fn effect(index: f64) -> String {
     let fractions = [
         (0.1, "a tenth"),
         (0.2, "a fifth"),
@@ -48,13 +46,12 @@ fn effect(index: f64) -> String {
 }
 
 /// What the verdict does not show, or `None` if it needs no such remark.
-pub(crate) fn reservation(test: &Test, baseline: Option<&BaselineSummary>) -> Option<String> {
-    let is_clustered = test.verdict == Verdict::Clustered;
+pub(super) fn reservation(
+    test: &Test,
+    is_clustered: bool,
+    baseline: Option<&BaselineSummary>,
+) -> Option<String> {
     let Some(baseline) = baseline else {
-        // On lines a few points far from the rest outweigh many that are close together.
-        if test.distance == Distance::Network && test.verdict == Verdict::Random {
-            return Some("The mean distance easily misses a few busy stretches; the command hotspots finds them.".into());
-        }
         let hint = match test.distance {
             Distance::Network => {
                 "Points that only follow traffic or people are clustered too; to allow for that, add `weight` or `controls`."
@@ -81,7 +78,7 @@ pub(crate) fn verdict(test: &Test, baseline: Option<&BaselineSummary>, units: &s
         Some(effect) if !test.is_by_mean_distance() => {
             by_scales(test, effect, &beyond_baseline(test, baseline), units)
         }
-        _ => by_mean_distance(test, baseline) + negligible(test),
+        _ => by_mean_distance(test, baseline),
     }
 }
 

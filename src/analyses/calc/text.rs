@@ -3,11 +3,15 @@
 use serde::Serialize;
 
 use super::run::Calculation;
-use crate::analyses::analyze::text::{headline, indices, z_tests};
+use crate::analyses::analyze::text::{indices, z_tests};
+use crate::analyses::analyze::words::verdict;
 use crate::base::units::Unit;
 use crate::load::outcome::{SCHEMA, unit_name};
 use crate::render::csv::{Sheet, TEST, as_json, columns, sheet_of};
 use crate::render::finding::{Render, Sealed};
+use crate::render::prose::evidence;
+use crate::render::prose::negligible;
+use crate::render::text::wrap;
 
 /// The result of [`calculate`](crate::calculate) with its unit, as the command prints it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -58,7 +62,15 @@ impl Render for Calculated {
         } = &self.result;
         format!(
             "{}\n{}",
-            headline(test, None, ""),
+            wrap(
+                "",
+                &format!(
+                    "{}{} {}",
+                    verdict(test, None, ""),
+                    negligible(test),
+                    evidence(test)
+                )
+            ),
             indices(clark_evans, test, &self.units, digits)
         )
     }

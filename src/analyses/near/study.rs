@@ -70,6 +70,9 @@ impl Tested for Nearness {
         Common {
             points: &self.points,
             test: &self.test,
+            wider: None,
+            verdict: self.test.verdict,
+            undecided: self.test.undecided,
             warnings: &self.warnings,
             baseline: self.baseline.as_ref(),
         }

@@ -103,7 +103,7 @@ None if result.test.verdict == Verdict::Near => Some(
 
 pub(crate) fn nearness_columns() -> Vec<Column> {
     [
-        common_columns(),
+        common_columns("/test/verdict"),
         columns("", "/test", &["observed", "expected", "se"]),
         columns("", "", &["to", "warnings"]),
         null_columns(),

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use geo::Coord;
-use rayon::prelude::*;
 
 use crate::geometry::cell_grid::CellGrid;
 use crate::geometry::window::Window;

@@ -21,7 +21,7 @@ const PACKAGE: &str = r#"Are these points clustered, random or evenly spaced, in
 
     result = nearstat.analyze(points, window=blocks, baseline=blocks, weight="pop1990")
     print(result)
-    result.test.verdict
+    result.verdict
 
 Each command is a function, and each of its options a keyword: `--guard-region` is `guard_region`.
 A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table, an Arrow stream or an n × 2 array.

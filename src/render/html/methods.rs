@@ -11,6 +11,7 @@ use crate::stats::pattern::selection::Outside;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::world::WHOLE_GLOBE;
 use crate::stats::statistic::Statistic;
+use crate::stats::wider::Wider;
 
 /// What was tested, where and how.
 pub(crate) fn one_test(
@@ -188,6 +189,15 @@ pub(crate) fn testing(inputs: &Inputs, test: &Test) -> String {
             test.null,
             test.statistic == Statistic::CaseNeighbours
         )
+    )
+}
+
+pub(crate) fn wider_testing(wider: &Wider) -> String {
+    let [_, definition] = wider.statistic.words().unwrap_or_default();
+    format!(
+        "{definition}. The highest standardised value was ranked among those of {} (one-sided, α = {}).",
+        counted(wider.nsim, "random pattern"),
+        crate::base::words::figure(wider.alpha, 6)
     )
 }
 

@@ -40,6 +40,11 @@ impl Pattern {
         self.baseline.as_ref()?.model.as_areas()
     }
 
+    /// Whether its verdict comes from the counts in areas.
+    pub(crate) fn is_tested_by_counts(&self) -> bool {
+        self.area_baseline().is_some()
+    }
+
     /// `None` without such a baseline.
     pub(crate) fn area_counts(&self, seed: u64) -> Result<Option<AreaCounts<'_>>> {
         let Some(patches) = self.area_baseline() else {

@@ -141,24 +141,15 @@ impl Kernel {
                 }
             }
         }
-        let best = circles
-            .into_iter()
-            .max_by(|a, b| surprise(*a).total_cmp(&surprise(*b)));
-        let [observed, expected] = best.unwrap_or_default();
-        Effect {
+        let within = EFFECT_REACH * self.width;
+        let effects = circles.into_iter().map(|[observed, expected]| Effect {
             observed,
             expected,
-            within: EFFECT_REACH * self.width,
-        }
-    }
-}
-
-/// The log likelihood ratio of an excess.
-fn surprise([observed, expected]: [f64; 2]) -> f64 {
-    if observed > expected && expected > 0.0 {
-        observed * (observed / expected).ln() - (observed - expected)
-    } else {
-        0.0
+            within,
+        });
+        effects
+            .max_by(|a, b| a.excess().total_cmp(&b.excess()))
+            .expect("there is a block")
     }
 }
 
@@ -189,9 +180,9 @@ impl ScaledStatistic for Tango<'_> {
         let effects = self.kernels[..=position]
             .iter()
             .map(|kernel| kernel.most_crowded(&self.counts.observed));
-        let of = |effect: &Effect| surprise([effect.observed, effect.expected]);
+
         effects
-            .min_by(|a, b| of(b).total_cmp(&of(a)))
+            .min_by(|a, b| b.excess().total_cmp(&a.excess()))
             .expect("there is a kernel at that position")
     }
 }

@@ -61,7 +61,7 @@ pub(crate) struct Engine<'a> {
     pub first: usize,
     most: usize,
     /// p must be able to fall below this: alpha, or less among many tests.
-    level: f64,
+    pub level: f64,
 }
 
 impl<'a> Engine<'a> {

@@ -80,9 +80,24 @@ impl Scores {
     fn band(&mut self, level: f64) -> [f64; 2] {
         self.highest.sort_by(|a, b| b.total_cmp(a));
         self.lowest.sort_by(f64::total_cmp);
-        let most_as_extreme = (level * (self.highest.len() + 1) as f64 - 1e-9).ceil() - 2.0;
+        let most_as_extreme =
+            (level * (self.highest.len() + 1) as f64 * (1.0 - 1e-12)).ceil() - 2.0;
         let rank = (most_as_extreme as usize).min(self.highest.len() - 1);
         [self.lowest[rank], self.highest[rank]]
+    }
+
+    /// The data's score at each of these `scales`, with that band.
+    fn in_band(mut self, scales: Vec<f64>, level: f64) -> Vec<ScaleScore> {
+        let [lo, hi] = self.band(level);
+        let scored = scales.into_iter().zip(self.observed);
+        scored
+            .map(|(scale, score)| ScaleScore {
+                scale,
+                score,
+                lo,
+                hi,
+            })
+            .collect()
     }
 }
 
@@ -93,17 +108,27 @@ fn position_of_highest(values: &[f64], sign: f64) -> usize {
         .unwrap_or(0)
 }
 
+/// Where the data's highest score ranks.
+pub(crate) struct Highest {
+    pub p: f64,
+    pub nsim: usize,
+    /// The position among the `scales` of that score.
+    pub winner: usize,
+    pub scales: Vec<ScaleScore>,
+}
+
 impl Engine<'_> {
-    /// A `test` of the mean distance, with the p and the verdict of another statistic.
-    pub(crate) fn rank_over_scales<S: ScaledStatistic>(
+    /// Adds simulations until `p` of their scores is decided. `least_p` is the least that so many allow.
+    fn score_until_decided<S: ScaledStatistic>(
         &self,
         null: &impl Chance<Sample = S::Sample>,
         statistic: &S,
-        mut test: Test,
-    ) -> Result<Test> {
+        p: impl Fn(&Scores) -> f64,
+        least_p: impl Fn(usize) -> f64,
+    ) -> Result<Scores> {
         let mut rows = vec![statistic.values(statistic.data())];
-        let (mut scores, tails) = self.until_decided(|numbers| {
-            let least = test.alternative.least_p(numbers.end);
+        self.until_decided(|numbers| {
+            let least = least_p(numbers.end);
             self.simulate_into(
                 null,
                 &|sample: &S::Sample| Ok(statistic.values(sample)),
@@ -111,6 +136,38 @@ impl Engine<'_> {
                 &mut rows,
             )?;
             let scores = Scores::of(&rows);
+            let is_at_floor = p(&scores) == least;
+            Ok((scores, is_at_floor.then_some(least)))
+        })
+    }
+
+    /// The one-sided test of a statistic alone. The band of its scores is for a p below `bound`.
+    pub(crate) fn rank_highest<S: ScaledStatistic>(
+        &self,
+        null: &impl Chance<Sample = S::Sample>,
+        statistic: &S,
+        bound: f64,
+    ) -> Result<Highest> {
+        let p = |scores: &Scores| scores.tails().lower;
+        let scores = self.score_until_decided(null, statistic, p, |nsim| {
+            Alternative::Clustered.least_p(nsim)
+        })?;
+        Ok(Highest {
+            p: p(&scores),
+            nsim: scores.highest.len(),
+            winner: position_of_highest(&scores.observed, 1.0),
+            scales: scores.in_band(statistic.scales(), bound),
+        })
+    }
+
+    /// A `test` of the mean distance, with the p and the verdict of another statistic.
+    pub(crate) fn rank_over_scales<S: ScaledStatistic>(
+        &self,
+        null: &impl Chance<Sample = S::Sample>,
+        statistic: &S,
+        mut test: Test,
+    ) -> Result<Test> {
+        let tails_of = |scores: &Scores| {
             let mut tails = scores.tails();
             if !S::HAS_LOW_SIDE {
                 tails.upper = test.tails.upper;
@@ -118,12 +175,15 @@ impl Engine<'_> {
                 // Points that ring their targets keep out of the nearest few steps, but are not far from them.
                 tails.upper = 1.0;
             }
-            Ok((
-                (scores, tails),
-                (test.alternative.p(tails) == least).then_some(least),
-            ))
-        })?;
-
+            tails
+        };
+        let scores = self.score_until_decided(
+            null,
+            statistic,
+            |scores| test.alternative.p(tails_of(scores)),
+            |nsim| test.alternative.least_p(nsim),
+        )?;
+        let tails = tails_of(&scores);
         test.p = test.alternative.p(tails);
         test.leaning = test.alternative.leaning(tails.lower <= tails.upper);
         test.verdict = test.leaning.if_significant(test.p, test.alpha);
@@ -131,7 +191,7 @@ impl Engine<'_> {
         // Regular spacing that the mean distance found keeps the method that found it.
         if S::HAS_LOW_SIDE || test.verdict != Verdict::Regular {
             test.method = Method::MonteCarlo;
-            test.nsim = rows.len() - 1;
+            test.nsim = scores.highest.len();
         }
         test.undecided = test.is_at_floor() && test.p >= test.alpha;
 
@@ -140,7 +200,7 @@ impl Engine<'_> {
         } else {
             1.0
         };
-        let [lo, hi] = scores.band(test.alpha / sides);
+
         let winner = position_of_highest(
             &scores.observed,
             if is_low && S::HAS_LOW_SIDE { -1.0 } else { 1.0 },
@@ -149,15 +209,7 @@ impl Engine<'_> {
         test.statistic = statistic.name();
         test.scale = Some(scales[winner]);
         test.effect = Some(statistic.effect(winner));
-        let scored = scales.into_iter().zip(scores.observed);
-        test.scales = scored
-            .map(|(scale, score)| ScaleScore {
-                scale,
-                score,
-                lo,
-                hi,
-            })
-            .collect();
+        test.scales = scores.in_band(scales, test.alpha / sides);
         Ok(test)
     }
 }

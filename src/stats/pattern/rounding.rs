@@ -16,6 +16,8 @@ pub(crate) enum Sensitivity {
     Mean,
     /// A curve can leave its envelope for a single pair at distance 0.
     ClosestPairs,
+    /// Counts in so many cells feel it where some cells hold more of its nodes than others.
+    Cells(usize),
 }
 
 impl Pattern {
@@ -31,6 +33,8 @@ impl Pattern {
             Sensitivity::Mean => per_cell * n.sqrt() > 0.03,
             // This is the chance of a repeat.
             Sensitivity::ClosestPairs => per_cell * n / 2.0 > 0.005,
+            // Their sum of squares moves by at most about a third as many standard errors.
+            Sensitivity::Cells(cells) => per_cell * (cells as f64).sqrt() > 0.3,
         };
         Some(rounding).filter(|_| matters && !self.looks_planted(n, per_cell))
     }

@@ -1,0 +1,126 @@
+//! The sentences that say what both tests show together. The terminal and the report share them.
+
+use super::result::Analysis;
+use super::words::{effect, reservation, verdict};
+use crate::base::words::{count, distance, figure};
+use crate::render::prose::{self, beyond_baseline, p_equals};
+use crate::stats::hypothesis::Verdict;
+use crate::stats::wider::Wider;
+
+/// The verdict, with the size of the effect at each scale.
+pub(crate) fn headline(analysis: &Analysis, units: &str) -> String {
+    let Analysis { test, baseline, .. } = analysis;
+    let finest = verdict(test, baseline.as_ref(), units);
+    let Some(wider) = &analysis.wider else {
+        return finest + prose::negligible(test);
+    };
+    if !wider.is_clustered() {
+        return format!(
+            "{finest}{} {}",
+            prose::negligible(test),
+            nothing_wider(wider, units)
+        );
+    }
+    let uneven = unevenness(wider, units);
+    let beyond = beyond_baseline(test, baseline.as_ref());
+    match test.verdict {
+        Verdict::Clustered => format!("{finest} They are also {uneven}."),
+        Verdict::Regular => format!(
+            "The points are evenly spaced close by, and clustered further out{beyond}. Neighbours are {}, but the points are {uneven}.",
+            effect(test.index)
+        ),
+        _ => {
+            let neighbours = if test.undecided {
+                "The simulations were too few to judge the neighbours"
+            } else if test.is_by_mean_distance() {
+                "Neighbours are about as far apart as chance would put them"
+            } else {
+                "A case's nearest are cases about as often as by chance"
+            };
+            format!("The points are clustered{beyond}. {neighbours}, but the points are {uneven}.")
+        }
+    }
+}
+
+fn nothing_wider(wider: &Wider, units: &str) -> String {
+    if 1.0 / (wider.nsim + 1) as f64 > wider.alpha * (1.0 + 1e-9) {
+        return "The simulations were too few to judge wider scales.".into();
+    }
+    let widest = wider.scales.last().map_or(wider.scale, |last| last.scale);
+    format!(
+        "At wider scales, up to {}, any unevenness could be chance.",
+        distance(widest, units, 2)
+    )
+}
+
+/// As in "uneven over about 1.5 km: densest in the north-east, with 2.1 times what chance would give (58 for 27)".
+fn unevenness(wider: &Wider, units: &str) -> String {
+    const COMPASS: [&str; 8] = [
+        "north",
+        "north-east",
+        "east",
+        "south-east",
+        "south",
+        "south-west",
+        "west",
+        "north-west",
+    ];
+    // A plain plane may be a slide or a plot, which has no north.
+    const SIDES: [&str; 8] = [
+        "top",
+        "top right",
+        "right",
+        "bottom right",
+        "bottom",
+        "bottom left",
+        "left",
+        "top left",
+    ];
+    let place = match wider
+        .bearing
+        .map(|bearing| (bearing / 45.0).round() as usize % 8)
+    {
+        Some(sector) if units == "units" => format!("towards the {}", SIDES[sector]),
+        Some(sector) => format!("in the {}", COMPASS[sector]),
+        None => "near the middle".into(),
+    };
+    let effect = &wider.effect;
+    let size = if effect.observed > effect.expected {
+        format!(
+            "densest {place}, with {} what chance would give ({})",
+            prose::times(effect),
+            prose::observed_for_expected(effect)
+        )
+    } else {
+        format!(
+            "sparsest {place}, with {} where chance would give {}",
+            count(effect.observed as usize),
+            figure(effect.expected, 2)
+        )
+    };
+    format!(
+        "uneven over about {}: {size}",
+        distance(wider.scale, units, 2)
+    )
+}
+
+/// The figures behind it.
+pub(crate) fn evidence(analysis: &Analysis) -> String {
+    let finest = prose::evidence(&analysis.test);
+    match &analysis.wider {
+        Some(wider) => format!(
+            "{finest} At wider scales {} (one-sided, alpha {}).",
+            p_equals(wider.p),
+            figure(wider.alpha, 6)
+        ),
+        None => finest,
+    }
+}
+
+/// What the verdict does not show, and what to run next. It is empty if there is nothing to add.
+pub(crate) fn advice(analysis: &Analysis) -> String {
+    let is_clustered = analysis.verdict.has_clusters();
+    let next = is_clustered.then(|| "The command hotspots shows where.".to_string());
+    let doubts = reservation(&analysis.test, is_clustered, analysis.baseline.as_ref());
+    Vec::from_iter(next.into_iter().chain(doubts)).join(" ")
+}
