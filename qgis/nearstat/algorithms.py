@@ -23,6 +23,7 @@ VERDICTS = {
     "clustered": "The points are clustered",
     "regular": "The points are regular",
     "regular-and-clustered": "The points are evenly spaced close by, and clustered further out",
+    "repeated": "Only the repeated locations stand out",
     "near": "The points are near the targets",
     "far": "The points are far from the targets",
     "segregated": "The types are segregated",

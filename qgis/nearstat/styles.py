@@ -30,6 +30,7 @@ VERDICTS = [
     ("clustered", "Clustered", "#d55e00"),
     ("regular-and-clustered", "Regular close by, clustered further out", "#cc79a7"),
     ("regular", "Regular", "#0072b2"),
+    ("repeated", "Only repeated locations", "#f0e442"),
     ("random", "No evidence against randomness", "#d4d4d4"),
     ("", "Not analysed", "#ffffff"),
 ]

@@ -10,7 +10,7 @@ use crate::render::svg::{BLUE, GREY, VERMILION};
 use crate::stats::hypothesis::Verdict;
 
 const MOST_LABELS: usize = 40;
-const STYLES: [(Option<Verdict>, &str, &str); 7] = [
+const STYLES: [(Option<Verdict>, &str, &str); 8] = [
     (Some(Verdict::Near), VERMILION, "Near"),
     (Some(Verdict::Far), BLUE, "Far"),
     (Some(Verdict::Clustered), VERMILION, "Clustered"),
@@ -20,6 +20,11 @@ const STYLES: [(Option<Verdict>, &str, &str); 7] = [
         "Regular close by, clustered further out",
     ),
     (Some(Verdict::Regular), BLUE, "Regular"),
+    (
+        Some(Verdict::Repeated),
+        "#f0e442",
+        "Only repeated locations",
+    ),
     (
         Some(Verdict::Random),
         GREY,

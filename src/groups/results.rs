@@ -75,12 +75,24 @@ pub(crate) fn adjust<T: Tested>(groups: &mut [Group<T>], alpha: f64) {
     let mut of_tests = adjusted(|own| Some(own.test.p));
     let mut of_wider = adjusted(|own| Some(own.wider?.p));
     for group in groups {
-        let Some(Common { test, wider, .. }) = group.result().map(T::common) else {
+        let Some(Common {
+            test,
+            wider,
+            verdict: alone,
+            ..
+        }) = group.result().map(T::common)
+        else {
             continue;
         };
         let (p, wider_p) = (of_tests.next(), wider.and_then(|_| of_wider.next()));
         let is_uneven = wider_p.is_some_and(|p| p < Wider::bound(alpha));
-        let verdict = p.map(|p| test.leaning.if_significant(p, alpha).with_wider(is_uneven));
+        let verdict =
+            p.map(
+                |p| match test.leaning.if_significant(p, alpha).with_wider(is_uneven) {
+                    adjusted if adjusted.has_clusters() && alone == Verdict::Repeated => alone,
+                    adjusted => adjusted,
+                },
+            );
         let is_at_floor = test.is_at_floor() || wider.is_some_and(Wider::is_at_floor);
         (group.p_adjusted, group.wider_p_adjusted) = (p, wider_p);
         group.verdict_adjusted = verdict;

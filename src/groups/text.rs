@@ -99,6 +99,11 @@ pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
             "regular close by and clustered further out",
         ),
         (Some(Verdict::Regular), false, "regular"),
+        (
+            Some(Verdict::Repeated),
+            false,
+            "with only repeated locations",
+        ),
         (Some(Verdict::Near), false, "near"),
         (Some(Verdict::Far), false, "far"),
         (

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::base::words::{area, count, counted, distance, figure, two_distances};
+use crate::base::words::{agree, area, count, counted, distance, figure, two_distances};
 use crate::crs::plane::in_words;
 use crate::load::network::NetworkSummary;
 use crate::load::outcome::CrsSummary;
@@ -135,6 +135,23 @@ pub(crate) fn observed_for_expected(effect: &Effect) -> String {
         "{} for {}",
         rounded(effect.observed),
         rounded(effect.expected)
+    )
+}
+
+/// The verdict on clustering that is lost once the repeats are merged.
+pub(crate) fn only_repeats(points: &Counts) -> String {
+    // Points may also come to share a place as they are moved onto lines.
+    let repeats = match points.coincident {
+        0 => "some points share a place on the lines".into(),
+        some => format!(
+            "{} of the {} {} an earlier one",
+            count(some),
+            counted(points.used, "point"),
+            agree(some, "repeats", "repeat")
+        ),
+    };
+    format!(
+        "Only the repeated locations stand out: {repeats}. With those merged, there is no evidence of clustering."
     )
 }
 

@@ -136,6 +136,8 @@ pub enum Verdict {
     Repeats,
     /// The points are evenly spaced close by, and clustered further out.
     RegularAndClustered,
+    /// Only the points that repeat a location stand out. With those merged, there is no clustering.
+    Repeated,
 }
 
 impl Verdict {
@@ -168,6 +170,7 @@ impl Verdict {
             Self::Segregated => "segregated",
             Self::Mixed => "mixed",
             Self::Repeats => "repeats",
+            Self::Repeated => "repeated",
             Self::RegularAndClustered => "regular-and-clustered",
         }
     }

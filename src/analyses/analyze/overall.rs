@@ -10,6 +10,9 @@ use crate::stats::wider::Wider;
 /// The verdict, with the size of the effect at each scale.
 pub(crate) fn headline(analysis: &Analysis, units: &str) -> String {
     let Analysis { test, baseline, .. } = analysis;
+    if analysis.verdict == Verdict::Repeated {
+        return prose::only_repeats(&analysis.points);
+    }
     let finest = verdict(test, baseline.as_ref(), units);
     let Some(wider) = &analysis.wider else {
         return finest + prose::negligible(test);
@@ -106,7 +109,10 @@ fn unevenness(wider: &Wider, units: &str) -> String {
 
 /// The figures behind it.
 pub(crate) fn evidence(analysis: &Analysis) -> String {
-    let finest = prose::evidence(&analysis.test);
+    let mut finest = prose::evidence(&analysis.test);
+    if analysis.verdict == Verdict::Repeated {
+        finest.insert_str(0, "The figures count them all. ");
+    }
     match &analysis.wider {
         Some(wider) => format!(
             "{finest} At wider scales {} (one-sided, alpha {}).",

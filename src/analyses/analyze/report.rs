@@ -30,6 +30,7 @@ use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};
 use crate::render::svg::plots::ByChance;
 use crate::render::svg::{BLUE, INK};
+use crate::stats::hypothesis::Verdict;
 use crate::stats::nearest::explained::Example;
 use crate::stats::statistic::Statistic;
 
@@ -269,6 +270,11 @@ fn methods(inputs: &Inputs, outcome: &Outcome<Analysis>, curves: Option<&Curves>
             wider_testing(wider),
             prose::p_equals(wider.p)
         ));
+    }
+    if analysis.verdict == Verdict::Repeated {
+        sentences.push(
+            "With coincident points merged, neither test gave evidence of clustering.".into(),
+        );
     }
     if let Some(curves) = curves.filter(|curves| curves.nsim > 0) {
         sentences.push(envelopes(curves, analysis.points.used));

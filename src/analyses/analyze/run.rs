@@ -7,7 +7,7 @@ use super::result::{Analysis, Order};
 use crate::base::error::Result;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};
-use crate::stats::hypothesis::{Alternative, FEWER_SIMULATIONS, TestOptions};
+use crate::stats::hypothesis::{Alternative, FEWER_SIMULATIONS, TestOptions, Verdict};
 use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
 use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
 use crate::stats::pattern::rounding::Sensitivity;
@@ -90,9 +90,19 @@ impl Pattern {
         let (test, weaknesses) = headline.test(tested, &clark_evans)?;
 
         let wider = self.wider(engine)?;
-        let verdict = test
-            .verdict
-            .with_wider(wider.as_ref().is_some_and(Wider::is_clustered));
+        let is_uneven = |wider: &Option<Wider>| wider.as_ref().is_some_and(Wider::is_clustered);
+        let mut verdict = test.verdict.with_wider(is_uneven(&wider));
+        // The wider test is the quicker, and most clustered patterns need no other.
+        let holds = |merged: &Self| {
+            Ok(is_uneven(&merged.wider(engine)?)
+                || merged
+                    .analyze_down_to(level, 1, options)?
+                    .verdict
+                    .has_clusters())
+        };
+        if verdict.has_clusters() && self.rests_on_repeats(rounding, holds)? {
+            verdict = Verdict::Repeated;
+        }
 
         let mut warnings = self.warnings(points.coincident, rounding);
         let averaged = clark_evans

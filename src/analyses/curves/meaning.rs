@@ -49,6 +49,7 @@ pub(crate) fn meaning(curve: &Curve, curves: &Curves, units: &str) -> String {
             Verdict::Regular if curve.function.counts_pairs() && curves.tested_from.is_some() => {
                 "fewer pairs than by chance"
             }
+            Verdict::Repeated => "only the repeated locations stand out,",
             Verdict::Near => "nearer than chance",
             Verdict::Far => "further than chance",
             verdict => verdict.name(),

@@ -11,6 +11,7 @@ pub(crate) mod plan;
 #[cfg(feature = "formats")]
 pub(crate) mod plot;
 mod range;
+mod repeats;
 pub(crate) mod result;
 pub(crate) mod run;
 #[cfg(feature = "formats")]

@@ -138,7 +138,7 @@ pub struct Envelope {
     /// The upper edge.
     pub hi: Vec<Option<f64>>,
     /// The global test's p-value. The curve leaves a global band exactly when it is below alpha,
-    /// unless a warning says that it does so only within a baseline's areas. `None` with a pointwise band.
+    /// unless it does so only through repeated locations or within a baseline's areas. `None` with a pointwise band.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: Option<f64>,
     /// Where the curve is outside the band.

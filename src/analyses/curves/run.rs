@@ -50,7 +50,9 @@ impl Pattern {
     /// The same, where by default K and L go as far as a circle that holds `reach` points.
     pub(crate) fn curves_as_far_as(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {
         self.refuse_counts_in_areas()?;
-        self.tested().curves_as_it_stands(reach, options)
+        let mut curves = self.tested().curves_as_it_stands(reach, options)?;
+        self.discount_repeats(&mut curves, reach, options)?;
+        Ok(curves)
     }
 
     fn curves_as_it_stands(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {

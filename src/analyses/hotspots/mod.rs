@@ -11,6 +11,7 @@ pub(crate) mod layer;
 mod layout;
 #[cfg(feature = "formats")]
 pub(crate) mod map;
+mod repeats;
 #[cfg(feature = "formats")]
 pub(crate) mod report;
 pub(crate) mod result;

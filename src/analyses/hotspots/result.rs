@@ -83,6 +83,9 @@ pub struct HotSpot {
     /// For one that is ongoing: a scan at each step of the dates would raise so strong a false alarm once in this many days.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recurrence_days: Option<f64>,
+    /// If it would be no hot spot with repeated locations merged, the points that it would then have.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub locations: Option<usize>,
 }
 
 /// The result of [`Pattern::hot_spots`](crate::Pattern::hot_spots).

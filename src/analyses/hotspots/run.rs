@@ -53,14 +53,18 @@ impl Pattern {
             None => Vec::new(),
         };
 
-        Ok(HotSpots {
+        let mut result = HotSpots {
             null: self.null(),
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
             members,
             stretches: scan.stretches.clone(),
             ..self.list_spots(options, &found, scan.whole, (nsim, undecided), warnings)?
-        })
+        };
+        if !found.is_empty() && self.has_unexplained_repeats(rounding)? {
+            tested.mark_repeated(&mut result, scan.whole, &maxima);
+        }
+        Ok(result)
     }
 
     /// The result of a scan of so many simulations, with the circles that were `found` and the p of each.
@@ -86,6 +90,7 @@ impl Pattern {
             start: None,
             end: None,
             recurrence_days: None,
+            locations: None,
         };
         Ok(HotSpots {
             points: self.counts()?,

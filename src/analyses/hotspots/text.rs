@@ -40,11 +40,26 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
         0 => format!(
             "There is no hot spot{beyond}: random patterns often have a place as crowded as any here."
         ),
-        _ => format!(
-            "There {} {}{beyond}.",
-            agree(found, "is", "are"),
-            counted(found, "hot spot")
-        ),
+        _ => {
+            let repeated = match result
+                .hotspots
+                .iter()
+                .filter(|spot| spot.locations.is_some())
+                .count()
+            {
+                0 => String::new(),
+                all if all == found => format!(
+                    " Only repeated locations make {}.",
+                    agree(all, "it", "them")
+                ),
+                some => format!(" Only repeated locations make {} of them.", count(some)),
+            };
+            format!(
+                "There {} {}{beyond}.{repeated}",
+                agree(found, "is", "are"),
+                counted(found, "hot spot")
+            )
+        }
     }
 }
 
@@ -86,8 +101,11 @@ pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String
         Some((start, end)) => format!("{place} {}", period(start, end)),
         None => place,
     };
+    let locations = spot.locations.map_or(String::new(), |few| {
+        format!(" at only {}", counted(few, "location"))
+    });
     format!(
-        "{} {place}, where {} were expected",
+        "{}{locations} {place}, where {} were expected",
         counted(spot.observed, "point"),
         figure(spot.expected, 2)
     )
@@ -148,7 +166,10 @@ pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
     for spot in &result.hotspots {
         rows.push(vec![
             count(spot.rank),
-            count(spot.observed),
+            match spot.locations {
+                Some(few) => format!("{} at {}", count(spot.observed), counted(few, "location")),
+                None => count(spot.observed),
+            },
             figure(spot.expected, 2),
             figure(spot.ratio, 2),
             distance(spot.radius, units, 2),
@@ -206,6 +227,7 @@ impl Finding for HotSpots {
             "start",
             "end",
             "recurrence_days",
+            "locations",
         ];
         let row = |spot: &HotSpot| {
             let mut row = as_json(spot);

@@ -77,7 +77,7 @@ impl Pattern {
             df,
             p: options.test.alternative.p(tails),
         };
-        let test = match options.test.nsim {
+        let mut test = match options.test.nsim {
             Some(0) if self.baseline.is_none() => {
                 let null = Expectation {
                     mean: df as f64,
@@ -88,6 +88,22 @@ impl Pattern {
             }
             _ => comparison.rank(&options.test)?,
         };
+        let mut merged_p = 1.0;
+        let holds = |merged: &Self| {
+            let cells = match options.cells {
+                Cells::Auto => Cells::Across(grid.columns, grid.rows),
+                given => given,
+            };
+            let merged = merged.quadrats(&QuadratOptions { cells, ..*options })?.test;
+            merged_p = merged.p;
+            Ok(merged.verdict == Verdict::Clustered)
+        };
+        if test.verdict == Verdict::Clustered
+            && self.rests_on_repeats(self.rounding_for(Sensitivity::Mean), holds)?
+        {
+            (test.verdict, test.p) = (Verdict::Repeated, test.p.max(merged_p));
+        }
+
         let cells = listed(weights, &counts);
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, self.rounding_for(Sensitivity::Mean));

@@ -7,7 +7,7 @@ use crate::load::outcome::Outcome;
 use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
-use crate::render::prose::{beyond, method, p_equals, sides};
+use crate::render::prose::{beyond, method, only_repeats, p_equals, sides};
 use crate::render::text::{fact_lines, wrap};
 use crate::stats::hypothesis::Verdict;
 
@@ -33,6 +33,7 @@ pub(super) fn verdict(result: &Quadrats, units: &str) -> String {
     );
     match test.verdict {
         Verdict::Clustered => format!("The points are clustered{beyond}: {counts}."),
+        Verdict::Repeated => format!("{} With them, {counts}.", only_repeats(&result.points)),
         Verdict::Regular => format!("The points are evenly spread: {counts}."),
         _ if test.undecided => {
             format!("The test could not decide, since the random patterns were too few: {counts}.")

@@ -1,6 +1,7 @@
 //! What happened to the data on their way into the test, which must happen to each drawn pattern too.
 
 pub(crate) mod places;
+pub(crate) mod repeats;
 pub(crate) mod window;
 
 use std::collections::HashSet;
