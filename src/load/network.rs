@@ -76,8 +76,6 @@ pub(crate) struct PlacedNetwork {
     pub summary: NetworkSummary,
     /// How far each row of the points was moved, in the unit of the plane.
     pub moves: Arc<[f64]>,
-    /// A metre in that unit.
-    pub metre: f64,
 }
 
 /// The layer of the network, with any weights as its column `by`.
@@ -123,7 +121,7 @@ impl Inputs {
             return Ok(());
         };
         let _task = options.progress.start("Joining lines", 0);
-        let (graph, metre) = build(layer, &self.frame, self.bounds, options)?;
+        let graph = build(layer, &self.frame, self.bounds, options)?;
         let summary = NetworkSummary {
             source: layer.layer.label.clone(),
             length: graph.length() * self.frame.factor(),
@@ -147,7 +145,6 @@ impl Inputs {
             moves: moves.into(),
             graph,
             summary,
-            metre,
         };
         let factor = self.frame.factor();
         network.summary.mean_move =
@@ -181,13 +178,12 @@ impl Inputs {
     }
 }
 
-/// The network, and a metre in the unit of the plane.
 fn build(
     layer: &PointLayer,
     frame: &Frame,
     bounds: Bounds,
     options: &StudyOptions,
-) -> Result<(Arc<Network>, f64)> {
+) -> Result<Arc<Network>> {
     let mut shapes = frame.shapes(layer, bounds.diagonal())?;
     let totals = layer
         .by
@@ -219,13 +215,13 @@ fn build(
         gap: join_distance(frame, metre, options)?,
         at_crossings: options.crossings == Crossings::Join,
     };
-    let network = Network::new(&lines, joining, length).ok_or_else(|| {
+    let network = Network::new(&lines, joining, metre, length).ok_or_else(|| {
         layer.layer.blame(Error::input(
             "its lines have no length",
             "Check the layer of `network`, and its CRS.",
         ))
     })?;
-    Ok((Arc::new(network), metre))
+    Ok(Arc::new(network))
 }
 
 fn join_distance(frame: &Frame, metre: f64, options: &StudyOptions) -> Result<f64> {
@@ -283,10 +279,10 @@ fn gaps_warning(
     options: &StudyOptions,
 ) -> Result<Option<Warning>> {
     // Whoever has asked for shared vertices only has said that there are no slips.
-    if join_distance(frame, network.metre, options)? == 0.0 {
+    if join_distance(frame, network.graph.metre, options)? == 0.0 {
         return Ok(None);
     }
-    let limit = LIKELY_SLIP * network.metre;
+    let limit = LIKELY_SLIP * network.graph.metre;
     let slips = network
         .graph
         .loose_ends(limit)

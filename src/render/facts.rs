@@ -68,6 +68,7 @@ impl Medium {
             let (name, summary) = (self.file(&lines.source), prose::network(lines, units));
             facts.push(Fact::new("Network", format!("{name}: {summary}")));
         }
+        facts.extend(prose::marks(points).map(|marks| Fact::new("Recorded", marks)));
         facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
         facts
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::base::words::{agree, area, count, counted, distance, figure, two_distances};
+use crate::base::words::{agree, area, count, counted, distance, figure, listed, two_distances};
 use crate::crs::plane::in_words;
 use crate::load::network::NetworkSummary;
 use crate::load::outcome::CrsSummary;
@@ -262,6 +262,19 @@ pub(crate) fn points(counts: &Counts, guarded: Option<usize>) -> String {
         count(counts.used),
         count(counts.read)
     )
+}
+
+/// How the points were recorded along a network, if they keep to its junctions or its middles.
+pub(crate) fn marks(counts: &Counts) -> Option<String> {
+    let kinds = [
+        (counts.on_junctions, "on junctions"),
+        (counts.at_middles, "at the middles of blocks"),
+    ];
+    let used = kinds.into_iter().filter(|&(points, _)| points > 0);
+    let parts: Vec<String> = used
+        .map(|(points, place)| format!("{} {place}", counted(points, "point")))
+        .collect();
+    (!parts.is_empty()).then(|| format!("{}, so chance puts as many there", listed(&parts)))
 }
 
 pub(crate) fn size(window: &WindowSummary, units: &str, digits: usize) -> String {

@@ -16,6 +16,7 @@ use crate::null::baseline::Baseline;
 use crate::null::rounding::Rounding;
 use crate::null::uniform::Uniform;
 use crate::null::{Chance, Null, NullModel};
+use crate::stats::recording::marks::Marked;
 use crate::stats::recording::places::{Merged, Rounded};
 use crate::stats::recording::window::{EstimatedAgain, Guarded, Outsiders, possible_neighbours};
 use crate::stats::recording::{Recording, Taken};
@@ -118,6 +119,12 @@ impl Pattern {
                 null: Arc::clone(&null),
             }));
         }
+        if let Some(marks) = self.marks() {
+            of_points.push(Box::new(Marked {
+                marks,
+                null: Arc::clone(&null),
+            }));
+        }
         // Points that can be anywhere never repeat a location.
         if self.rules.coincident == Coincident::Merge
             && (rounding.is_some() || null.kind() == Null::Points)
@@ -181,7 +188,7 @@ impl Simulator<'_> {
             let mut batch = self.null.points((n - points.len()).max(n / 100), random)?;
             drawn += batch.len();
             for recording in &self.of_points {
-                recording.record(&mut batch, &mut taken)?;
+                recording.record(&mut batch, &mut taken, random)?;
             }
             points.extend(batch);
         }

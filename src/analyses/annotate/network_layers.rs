@@ -14,7 +14,7 @@ const WIDEST_GAP: f64 = 20.0;
 
 pub(super) fn stage(inputs: &Inputs, targets: &OutputFiles) -> Result<Vec<Staged>> {
     let [parts, loose_ends] = [Output::Parts, Output::LooseEnds].map(|output| targets.get(output));
-    let Some(PlacedNetwork { graph, metre, .. }) = &inputs.frame.network else {
+    let Some(PlacedNetwork { graph, .. }) = &inputs.frame.network else {
         return Ok(Vec::new());
     };
     let factor = inputs.frame.factor();
@@ -44,7 +44,7 @@ pub(super) fn stage(inputs: &Inputs, targets: &OutputFiles) -> Result<Vec<Staged
     }
     if let Some(target) = loose_ends {
         let shapes = graph
-            .loose_ends(WIDEST_GAP * metre)
+            .loose_ends(WIDEST_GAP * graph.metre)
             .into_iter()
             .map(|(node, gap)| {
                 let gap = gap.map(|gap| gap * factor).into();

@@ -72,18 +72,28 @@ pub(super) fn divide<'a>(
         .selection
         .weighted()
         .map(|(p, count)| (centre_of(holder(p)), count));
-    let places: Vec<Weighted> = pieces
+    let mut places: Vec<Weighted> = pieces
         .iter()
         .enumerate()
         .map(|(at, piece)| (centre_of(at), piece.weight))
         .collect();
-    let population = Population::of_places(&places, points)?;
-    Ok((
-        population,
-        pieces
-            .iter()
-            .zip(places)
-            .map(|(piece, (centre, _))| (piece.segment, centre))
-            .collect(),
-    ))
+    let lines = pieces
+        .iter()
+        .zip(&places)
+        .map(|(piece, &(centre, _))| (piece.segment, centre))
+        .collect();
+    if let Some(marks) = pattern.marks() {
+        // Chance records the same share at marks as the data have. The halves of a piece may have different ones.
+        for (at, piece) in pieces.iter().enumerate() {
+            for (mark, share) in [0.25, 0.75]
+                .into_iter()
+                .flat_map(|along| marks.shares_at(piece.segment.at(along)))
+            {
+                let moved = share * piece.weight / 2.0;
+                places[at].1 = (places[at].1 - moved).max(0.0);
+                places.push((centre_of(holder(mark)), moved));
+            }
+        }
+    }
+    Ok((Population::of_places(&places, points)?, lines))
 }

@@ -25,6 +25,7 @@ impl Network {
     pub(crate) fn new(
         lines: &[Line],
         joining: Joining,
+        metre: f64,
         length: impl Fn(Coord, Coord) -> f64 + Sync,
     ) -> Option<Self> {
         let drawn = segments_of(lines);
@@ -40,14 +41,15 @@ impl Network {
         let edges = ends
             .par_chunks(2)
             .zip(pieces)
-            .map(|(ends, (segment, line))| {
-                let line = line.map(|line| &lines[line as usize]);
+            .map(|(ends, (segment, number))| {
+                let line = number.map(|line| &lines[line as usize]);
                 let length = length(segment.a, segment.b);
                 Edge {
                     ends: [ends[0].min(ends[1]), ends[0].max(ends[1])],
                     length,
                     weight: line.map(|line| line.density * length),
                     size: line.map_or(0.0, |line| line.size),
+                    line: number,
                 }
             });
         let mut edges = once_each(edges.filter(|edge| edge.length > 0.0).collect());
@@ -70,6 +72,8 @@ impl Network {
             spare_walks: Mutex::default(),
             grain,
             shortcuts: LazyShortcuts::default(),
+            runs: Default::default(),
+            metre,
         };
         network.find_parts();
         Some(network).filter(|network| !network.edges.is_empty())
@@ -192,7 +196,7 @@ fn number_vertices(pieces: &[(Segment, Option<u32>)]) -> (Vec<Coord>, Vec<u32>) 
 /// Street files often draw a street once for each direction. Weights that differ add up, as the
 /// traffic of the two directions does, and equal ones count once.
 fn once_each(mut edges: Vec<Edge>) -> Vec<Edge> {
-    edges.par_sort_unstable_by_key(|edge| (edge.ends, edge.weight.map(f64::to_bits)));
+    edges.par_sort_unstable_by_key(|edge| (edge.ends, edge.weight.map(f64::to_bits), edge.line));
     let merged = edges.chunk_by(|a, b| a.ends == b.ends).map(|same| {
         let mut weights: Vec<f64> = same.iter().filter_map(|edge| edge.weight).collect();
         weights.dedup_by(|later, earlier| is_repeated(*later, *earlier));

@@ -9,6 +9,7 @@ mod exits;
 pub(crate) mod joins;
 mod labels;
 pub(crate) mod reach;
+pub(crate) mod runs;
 mod shortcuts;
 pub(crate) mod sites;
 #[cfg(test)]
@@ -16,7 +17,7 @@ pub(crate) mod tests;
 mod walk;
 
 use std::fmt;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use geo::Coord;
 use rayon::prelude::*;
@@ -37,6 +38,8 @@ pub(crate) struct Edge {
     pub weight: Option<f64>,
     /// The length of the whole feature that it is a part of.
     pub size: f64,
+    /// The number of its line.
+    line: Option<u32>,
 }
 
 /// An edge as seen from one of its ends.
@@ -74,6 +77,9 @@ pub(crate) struct Network {
     /// exact, so each kind of search finds the same distance to the last digit.
     grain: f64,
     shortcuts: LazyShortcuts,
+    runs: [OnceLock<runs::Runs>; 2],
+    /// A metre in the unit of the coordinates, or a guess at it.
+    pub metre: f64,
 }
 
 impl fmt::Debug for Network {

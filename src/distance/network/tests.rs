@@ -24,7 +24,7 @@ pub(crate) fn network(paths: &[Vec<(f64, f64)>], gap: f64, at_crossings: bool) -
         })
         .collect();
     Arc::new(
-        Network::new(&lines, Joining { gap, at_crossings }, |a, b| {
+        Network::new(&lines, Joining { gap, at_crossings }, 1.0, |a, b| {
             norm2(a - b).sqrt()
         })
         .unwrap(),

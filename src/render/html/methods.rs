@@ -125,6 +125,7 @@ pub(crate) fn fates(inputs: &Inputs, points: &Counts) -> Vec<String> {
             sentences.push(format!("Points {which} (n = {}) {fate}.", count(n)));
         }
     }
+    sentences.extend(prose::marks(points).map(|marks| format!("The records have {marks}.")));
     sentences
 }
 

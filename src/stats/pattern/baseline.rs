@@ -13,6 +13,7 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::some_lie;
 use crate::null::baseline::Baseline;
 use crate::null::{Null, NullModel};
+use crate::stats::recording::marks::Marks;
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -33,6 +34,8 @@ pub(crate) struct PlacedBaseline {
     pub moves: Option<Moves>,
     /// How far each point was moved.
     pub lengths: Arc<[f64]>,
+    /// The junctions or the middles of a network that the points were recorded at.
+    marks: Option<Arc<Marks>>,
 }
 
 impl Pattern {
@@ -48,9 +51,10 @@ impl Pattern {
             moved: None,
             moves: None,
             lengths: Arc::default(),
+            marks: None,
         };
         if must_move {
-            let settled: Vec<Coord> = self
+            let mut settled: Vec<Coord> = self
                 .points()
                 .par_iter()
                 .map(|&p| placed.model.settle(p))
@@ -65,6 +69,16 @@ impl Pattern {
                 mean,
                 max: lengths.fold(0.0, f64::max),
             });
+            // Controls and addresses were recorded as the points were, so only lines need this.
+            if let (Some(network), Null::Lines) = (self.space().network(), placed.model.kind()) {
+                let merges = self.rules.coincident == Coincident::Merge;
+                placed.marks =
+                    Marks::settle(network, &self.window, &mut settled, &placed.lengths, merges)
+                        .map(Arc::new);
+                for habit in placed.marks.iter().flat_map(|marks| &marks.habits) {
+                    self.selection.at_marks[habit.mark as usize] = habit.points;
+                }
+            }
             let mut moved = self.moved_to(&settled)?;
             moved.baseline = Some(placed.clone());
             placed.moved = Some(Box::new(moved));
@@ -101,6 +115,10 @@ impl Pattern {
         {
             change(moved);
         }
+    }
+
+    pub(crate) fn marks(&self) -> Option<&Marks> {
+        self.baseline.as_ref()?.marks.as_deref()
     }
 
     pub(crate) fn baseline_source(&self) -> Option<String> {

@@ -1,13 +1,11 @@
 //! Decides whether the rounding of a pattern's coordinates has to be simulated.
 
-use std::collections::HashSet;
-
 use super::Pattern;
 use crate::base::warning::{Warning, WarningCode};
-use crate::geometry::planar::location_key;
 use crate::null::askew_grid;
 use crate::null::lattice::Resolution;
 use crate::null::rounding::Rounding;
+use crate::stats::recording::repeats::{lacks_repeats, repeats_among};
 
 /// What a statistic is sensitive to.
 #[derive(Clone, Copy)]
@@ -94,14 +92,10 @@ impl Pattern {
 
     /// Whether it has next to none of the many repeats that rounding would make.
     fn looks_planted(&self, n: f64, per_cell: f64) -> bool {
-        /// Rounding makes no repeat less than once in a thousand times if this many are expected.
-        const MANY: f64 = 7.0;
         let expected = n * (1.0 + (-per_cell).exp_m1() / per_cell);
-        if expected < MANY {
-            return false;
-        }
-        let locations: HashSet<_> = self.points().iter().map(|&p| location_key(p)).collect();
-        n - (locations.len() as f64) < expected / 10.0
+        // Counting the repeats takes time, so that waits until even none would show something.
+        let repeats = || self.selection.merged + repeats_among(self.points()).count();
+        lacks_repeats(0.0, expected) && lacks_repeats(repeats() as f64, expected)
     }
 }
 
@@ -120,6 +114,7 @@ mod tests {
     use geo::Coord;
 
     use super::*;
+    use crate::geometry::planar::location_key;
     use crate::{Process, Window};
 
     fn is_simulated(points: impl IntoIterator<Item = Coord>, side: f64) -> bool {

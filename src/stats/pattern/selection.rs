@@ -73,6 +73,8 @@ pub(crate) struct Selection {
     pub merged: usize,
     /// Where they were.
     pub merged_points: Vec<Coord>,
+    /// How many used points were recorded at the junctions of a network, and at the middles of its blocks.
+    pub at_marks: [usize; 2],
     /// How distances are measured.
     pub space: Space,
     /// How many points each row stands for, where they are too many to be given one by one.
@@ -95,6 +97,7 @@ impl Selection {
             outside: Vec::new(),
             merged: 0,
             merged_points: Vec::new(),
+            at_marks: [0; 2],
             space: space.clone(),
             counts: None,
         })

@@ -6,6 +6,7 @@ use super::Pattern;
 use super::selection::Selection;
 use super::world::WHOLE_GLOBE;
 use crate::base::error::Result;
+use crate::stats::recording::marks::Mark;
 
 /// What became of the points given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,6 +29,12 @@ pub struct Counts {
     pub coincident: usize,
     /// Points merged into an earlier one at the same location.
     pub merged: usize,
+    /// Used points on the junctions of a network, if chance would not put so many there. As many simulated points do.
+    #[serde(default)]
+    pub on_junctions: usize,
+    /// The same for the middles of its blocks or lines.
+    #[serde(default)]
+    pub at_middles: usize,
 }
 
 /// The window in figures.
@@ -84,6 +91,8 @@ impl Selection {
             skipped: 0,
             coincident,
             merged,
+            on_junctions: self.at_marks[Mark::Junction as usize],
+            at_middles: self.at_marks[Mark::Middle as usize],
         }
     }
 }

@@ -4,6 +4,7 @@ use geo::Coord;
 
 use super::{Recording, Taken};
 use crate::base::error::{Error, Result};
+use crate::base::random::Random;
 use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::null::NullModel;
@@ -19,7 +20,7 @@ pub(crate) struct Rounded<'a> {
 }
 
 impl Recording for Rounded<'_> {
-    fn record(&self, points: &mut Vec<Coord>, _: &mut Taken) -> Result<()> {
+    fn record(&self, points: &mut Vec<Coord>, _: &mut Taken, _: &mut Random) -> Result<()> {
         self.rounding.apply(points)?;
         points.retain(|&p| p.x.is_finite() && self.window.is_none_or(|area| area.contains(p)));
         points.iter_mut().for_each(|p| *p = self.null.settle(*p));
@@ -42,7 +43,7 @@ impl Recording for Rounded<'_> {
 pub(crate) struct Merged;
 
 impl Recording for Merged {
-    fn record(&self, points: &mut Vec<Coord>, taken: &mut Taken) -> Result<()> {
+    fn record(&self, points: &mut Vec<Coord>, taken: &mut Taken, _: &mut Random) -> Result<()> {
         points.retain(|&p| taken.insert(location_key(p)));
         Ok(())
     }

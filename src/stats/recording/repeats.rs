@@ -86,3 +86,11 @@ impl Pattern {
         Ok(merged)
     }
 }
+
+/// Whether points have next to none of the many repeats that are `expected` of the way they seem to be recorded.
+/// They then really stand where they seem to, as the trees of an orchard do.
+pub(crate) fn lacks_repeats(observed: f64, expected: f64) -> bool {
+    /// Chance makes no repeat less than once in a thousand times if this many are expected.
+    const MANY: f64 = 7.0;
+    expected >= MANY && observed < expected / 10.0
+}
