@@ -6,6 +6,7 @@ pub(crate) mod baseline;
 pub(crate) mod controls;
 pub(crate) mod hosts;
 pub(crate) mod lattice;
+pub(crate) mod noise;
 pub(crate) mod patch;
 pub(crate) mod patches;
 pub(crate) mod processes;

@@ -1,6 +1,7 @@
 //! What was measured, and where: the list that follows a verdict, in a terminal and on a page.
 
 use super::prose;
+use crate::base::words::figure;
 use crate::load::dates::TimeSummary;
 use crate::load::outcome::Outcome;
 use crate::stats::hypothesis::Test;
@@ -20,6 +21,18 @@ impl Fact {
             name,
             value: value.into(),
         }
+    }
+
+    /// The size of the noise between areas, if it was estimated.
+    pub(crate) fn noise(noise: Option<f64>) -> Option<Self> {
+        let value = match noise? {
+            0.0 => "none between neighbouring areas, beyond that of counting".into(),
+            size => format!(
+                "rates stray by about {}% from area to area, so chance has as much",
+                figure(100.0 * size, 2)
+            ),
+        };
+        Some(Self::new("Noise", value))
     }
 }
 

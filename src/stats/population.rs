@@ -8,7 +8,9 @@ use super::simulation::Simulator;
 use super::sites::Sites;
 use crate::base::error::Result;
 use crate::base::random::Random;
+use crate::distance::space::Space;
 use crate::null::baseline::no_weight;
+use crate::null::noise::Noise;
 use crate::null::urn::{Drawn, Urn, number_of};
 use crate::null::{Chance, Null, Weighted, one_each};
 use crate::stats::simulation::Refit;
@@ -22,6 +24,8 @@ pub(crate) struct Population<'a> {
     pub observed: Drawn,
     /// Under a baseline of areas, the site of each. Areas with one centre share one.
     pub site_of_area: Vec<u32>,
+    /// The noise between the sites, once that has been estimated.
+    noise: Option<Noise>,
     draws: Draws<'a>,
     kind: Null,
 }
@@ -69,6 +73,7 @@ impl Pattern {
             without_replacement,
             observed,
             site_of_area: Vec::new(),
+            noise: None,
             draws,
             kind: self.null(),
         }))
@@ -84,7 +89,7 @@ fn renumbered(mut drawn: Drawn, numbers: &[u32]) -> Drawn {
 
 impl<'a> Population<'a> {
     fn of_areas(counts: AreaCounts<'a>) -> Result<Self> {
-        let centres = counts.areas.centres.iter().copied();
+        let centres = counts.centres.iter().copied();
         let places: Vec<Weighted> = centres.clone().zip(counts.shares.iter().copied()).collect();
         let (sites, weights) = Sites::weighing(&places);
         let site_of_area: Vec<u32> = centres.map(|p| sites.position(p) as u32).collect();
@@ -101,6 +106,7 @@ impl<'a> Population<'a> {
             without_replacement: false,
             observed,
             site_of_area,
+            noise: None,
             kind,
             draws,
         })
@@ -121,9 +127,32 @@ impl<'a> Population<'a> {
             without_replacement: false,
             observed,
             site_of_area: Vec::new(),
+            noise: None,
             draws,
             kind: Null::Lines,
         })
+    }
+
+    /// From now on chance has the noise that the data have between their areas. Returns its size, if the
+    /// areas expect enough points for an estimate.
+    pub(crate) fn allow_for_noise(&mut self, space: &Space) -> Result<Option<f64>> {
+        if self.without_replacement || self.kind == Null::Lines {
+            return Ok(None);
+        }
+        let noise = Noise::of(
+            &self.sites.places,
+            &self.weights,
+            &self.observed,
+            self.kind,
+            space,
+        )?;
+        let spread = noise.as_ref().map(Noise::spread);
+        self.noise = noise.filter(|noise| noise.spread() > 0.0);
+        Ok(spread)
+    }
+
+    pub(crate) fn noise(&self) -> Option<&Noise> {
+        self.noise.as_ref()
     }
 
     pub(crate) fn is_of_areas(&self) -> bool {
@@ -132,7 +161,7 @@ impl<'a> Population<'a> {
 
     /// Whether chance picks sites by their weights alone, so that sites can be taken together.
     pub(crate) fn needs_only_weights(&self) -> bool {
-        matches!(self.draws, Draws::Counts(_))
+        matches!(self.draws, Draws::Counts(_)) && self.noise.is_none()
     }
 
     /// Takes the sites that are `gone` out of the data and of the null.
@@ -144,7 +173,13 @@ impl<'a> Population<'a> {
     }
 
     /// Call this between removing sites and drawing again.
-    pub(crate) fn refill(&mut self) -> Result<()> {
+    pub(crate) fn refill(&mut self, space: &Space) -> Result<()> {
+        if let Some(earlier) = self.noise.take() {
+            // Too few areas may be left for an estimate of their own.
+            if self.allow_for_noise(space)?.is_none() {
+                self.noise = Some(earlier.among(&self.weights, &self.observed));
+            }
+        }
         if let Draws::Counts(own) = &mut self.draws {
             *own = urn(&self.weights, self.without_replacement)?;
         }
@@ -161,6 +196,9 @@ impl Chance for Population<'_> {
     }
 
     fn draw(&self, random: &mut Random) -> Result<Drawn> {
+        if let Some(noise) = &self.noise {
+            return noise.draw(random);
+        }
         let n = number_of(&self.observed);
         let mut drawn = Vec::new();
         while drawn.len() < n {

@@ -3,6 +3,7 @@
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::geometry::window::estimate::Estimate;
+use crate::null::noise::Noise;
 use crate::null::patches::Patches;
 use crate::null::rounding::Rounding;
 use crate::stats::areas::tango::Tango;
@@ -22,17 +23,24 @@ pub(crate) struct Headline<'a> {
     pub engine: Engine<'a>,
 }
 
+/// The test, with the noise between areas that it allowed for, and its weaknesses.
+pub(crate) struct Finest {
+    pub test: Test,
+    pub noise: Option<f64>,
+    pub warnings: Vec<Warning>,
+}
+
 impl Headline<'_> {
-    pub(crate) fn test(
-        &self,
-        observed: MeanDistance,
-        indices: &ClarkEvans,
-    ) -> Result<(Test, Vec<Warning>)> {
+    pub(crate) fn test(&self, observed: MeanDistance, indices: &ClarkEvans) -> Result<Finest> {
         let risk = Risk::of(self.pattern)?;
         let mut warnings = Vec::from_iter(risk.warning());
         if self.engine.options.nsim == Some(0) && self.pattern.baseline.is_none() {
             warnings.extend(self.formula_warning(risk));
-            return Ok((self.by_formula(indices), warnings));
+            return Ok(Finest {
+                test: self.by_formula(indices),
+                noise: None,
+                warnings,
+            });
         }
         // Measuring a baseline's areas takes one thread, so the others can simulate meanwhile.
         let (_, test) = rayon::join(
@@ -42,9 +50,13 @@ impl Headline<'_> {
         let mut test = test?;
         test.null = self.pattern.null();
         test.distance = self.pattern.kind_of_distance();
-        let test = self.by_what_the_baseline_knows(test, &mut warnings)?;
+        let (test, noise) = self.by_what_the_baseline_knows(test, &mut warnings)?;
         warnings.extend(self.engine.options.warning_for(&test));
-        Ok((test, warnings))
+        Ok(Finest {
+            test,
+            noise,
+            warnings,
+        })
     }
 
     /// Areas know only their totals, and among controls or hosts the mean distance has little power.
@@ -52,31 +64,40 @@ impl Headline<'_> {
         &self,
         mut mean: Test,
         warnings: &mut Vec<Warning>,
-    ) -> Result<Test> {
+    ) -> Result<(Test, Option<f64>)> {
         let Self {
             pattern, engine, ..
         } = *self;
         if let Some(neighbours) = CaseNeighbours::of(pattern)? {
-            return engine.rank_over_scales(&neighbours.null, &neighbours, mean);
+            return Ok((
+                engine.rank_over_scales(&neighbours.null, &neighbours, mean)?,
+                None,
+            ));
         }
-        let Some(counts) = pattern.area_counts(engine.options.seed)? else {
-            return Ok(mean);
+        let Some(counts) = pattern.counts_to_test(engine.options.seed)? else {
+            return Ok((mean, None));
         };
         let mut is_finer = mean.verdict == Verdict::Clustered;
-        if pattern.is_placed_by_area() {
+        if pattern.is_placed_by_area() || pattern.has_counts_at_places() {
             // One place to an area looks regular, whatever the points did.
             mean.tails.upper = 1.0;
             is_finer = false;
         }
-        let tango = Tango::new(counts, pattern);
-        let test = engine.rank_over_scales(&tango.counts, &tango, mean)?;
+        let noise = counts.noise(pattern.space())?;
+        let spread = noise.as_ref().map(Noise::spread);
+        let mut tango = Tango::new(counts, pattern);
+        tango.noise = noise.filter(|noise| noise.spread() > 0.0);
+        let test = match &tango.noise {
+            Some(noisy) => engine.rank_over_scales(noisy, &tango, mean)?,
+            None => engine.rank_over_scales(&tango.counts, &tango, mean)?,
+        };
         if is_finer && test.verdict == Verdict::Random && !test.undecided {
             warnings.push(finer_warning(&format!(
                 "The points are clustered (R = {:.2})",
                 test.index
             )));
         }
-        Ok(test)
+        Ok((test, spread))
     }
 
     fn by_formula(&self, indices: &ClarkEvans) -> Test {

@@ -21,6 +21,7 @@ use crate::render::facts::{Fact, Medium};
 use crate::render::html::figures::{
     Figure, distance_figure, mean_figure, scales_figure, simulated,
 };
+use crate::render::html::methods::noise;
 use crate::render::html::methods::{conclusion, one_test, wider_testing};
 use crate::render::html::page::{caveats, render, settings, subject};
 use crate::render::prose;
@@ -256,6 +257,7 @@ fn methods(inputs: &Inputs, outcome: &Outcome<Analysis>, curves: Option<&Curves>
     {
         sentences.push("Simulated coordinates were rounded as the observed ones were.".into());
     }
+    sentences.extend(noise(analysis.noise));
     sentences.push(conclusion(&analysis.test, units));
     if let Some(wider) = &analysis.wider {
         let finding = match wider.is_clustered() {

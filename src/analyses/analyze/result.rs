@@ -59,6 +59,10 @@ pub struct Analysis {
     /// With a baseline, what it is and how much it explains.
     #[serde(default)]
     pub baseline: Option<BaselineSummary>,
+    /// Where areas expect many points, how far their rates stray from their neighbours' beyond what counting
+    /// explains: 0.1 is a standard deviation of 10%. Chance has the same noise.
+    #[serde(default)]
+    pub noise: Option<f64>,
     /// The test of unevenness at wider scales. `None` where `test` covers those, nothing was simulated, or
     /// only regularity was looked for.
     #[serde(default)]
@@ -91,6 +95,7 @@ struct Stored {
     test: Test,
     warnings: Vec<Warning>,
     baseline: Option<BaselineSummary>,
+    noise: Option<f64>,
     wider: Option<Wider>,
     verdict: Option<Verdict>,
 }
@@ -111,6 +116,7 @@ impl<'de> Deserialize<'de> for Analysis {
             test: stored.test,
             warnings: stored.warnings,
             baseline: stored.baseline,
+            noise: stored.noise,
             wider: stored.wider,
         })
     }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::headline::Headline;
 use super::result::{Analysis, Order};
+use crate::analyses::analyze::headline::Finest;
 use crate::base::error::Result;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};
@@ -87,7 +88,11 @@ impl Pattern {
             rounding,
             engine,
         };
-        let (test, weaknesses) = headline.test(tested, &clark_evans)?;
+        let Finest {
+            test,
+            noise,
+            warnings: weaknesses,
+        } = headline.test(tested, &clark_evans)?;
 
         let wider = self.wider(engine)?;
         let is_uneven = |wider: &Option<Wider>| wider.as_ref().is_some_and(Wider::is_clustered);
@@ -133,6 +138,7 @@ impl Pattern {
             test,
             warnings,
             baseline,
+            noise,
             wider,
             verdict,
         })

@@ -167,6 +167,7 @@ pub(crate) fn wider_columns() -> Vec<Column> {
         columns("test_", "/test", &["verdict"]),
         columns("wider_", "/wider", &["verdict", "p", "scale", "bearing"]),
         columns("wider_", "/wider/effect", &["observed", "expected"]),
+        columns("", "", &["noise"]),
     ]
     .concat()
 }
@@ -176,5 +177,6 @@ pub(super) fn facts(outcome: &Outcome<Analysis>, medium: Medium) -> Vec<Fact> {
     let guarded = result.clark_evans.guard.and_then(|guard| guard.n);
     let mut facts = medium.setting(outcome, &result.points, guarded, &result.window);
     facts.extend(medium.tested_baseline(&result.test, result.baseline.as_ref(), units));
+    facts.extend(Fact::noise(result.noise));
     facts
 }

@@ -9,6 +9,7 @@ use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
+use crate::render::html::methods::noise;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
 use crate::render::svg::canvas::Scale;
 
@@ -94,5 +95,6 @@ fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
 Some(_) => format!("Each likelihood ratio was compared with the largest in each of {draws} of the dates (seed {seed}), and those with p < {alpha} whose circle overlapped no better one were reported."),
 None => format!("Each circle's likelihood ratio was compared with the largest in each of {draws} (seed {seed}), and those with p < {alpha} that overlapped no better one were reported. Each later one was tested with the earlier ones taken out (Zhang, Assunção and Kulldorff 2010).{}", sampling(inputs, result.null, study.pattern.pool().is_some())),
 });
+    sentences.extend(noise(result.noise));
     sentences.join(" ")
 }

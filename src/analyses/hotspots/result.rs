@@ -136,6 +136,10 @@ pub struct HotSpots {
     /// And the days from one date of the data to the next: 7 for weeks, and 30.4375 for months.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub step_days: Option<f64>,
+    /// Where areas expect many points, how far their rates stray from their neighbours' beyond what counting
+    /// explains: 0.1 is a standard deviation of 10%. Chance has the same noise.
+    #[serde(default)]
+    pub noise: Option<f64>,
     /// Under any baseline of areas, the positions of those in each hot spot.
     #[serde(skip)]
     pub(crate) members: Vec<Vec<u32>>,

@@ -59,6 +59,7 @@ impl Pattern {
             baseline_weight: self.baseline_weight(),
             members,
             stretches: scan.stretches.clone(),
+            noise: scan.noise,
             ..self.list_spots(options, &found, scan.whole, (nsim, undecided), warnings)?
         };
         if !found.is_empty() && self.has_unexplained_repeats(rounding)? {
@@ -104,6 +105,7 @@ impl Pattern {
             ongoing: options.ongoing,
             until: None,
             step_days: None,
+            noise: None,
             nsim,
             seed: options.test.seed,
             alpha: options.test.alpha,

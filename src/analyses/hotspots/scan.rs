@@ -37,6 +37,8 @@ pub(super) struct Scan<'a> {
     /// On a network, the pieces of its lines if those are the null, and the lines of each hot spot.
     pieces: Pieces,
     pub stretches: Vec<Vec<Segment>>,
+    /// The size of the noise between areas at the start, if it was estimated.
+    pub noise: Option<f64>,
 }
 
 /// The data, and where simulated points come from.
@@ -63,6 +65,11 @@ impl<'a> Scan<'a> {
         let _task = pattern.progress.start("Laying out circles", 0);
         let seed = options.test.seed;
         let mut population = pattern.population(seed)?;
+        let noise = population
+            .as_mut()
+            .map(|own| own.allow_for_noise(pattern.space()))
+            .transpose()?
+            .flatten();
         let mut pieces = Vec::new();
         if let Some(baseline) = pattern
             .baseline
@@ -108,6 +115,7 @@ impl<'a> Scan<'a> {
             taken: Vec::new(),
             pieces,
             stretches: Vec::new(),
+            noise,
         })
     }
 
@@ -157,20 +165,43 @@ still exact, but a hot spot as wide as a district may show as several, or not at
     /// Call this between taking hot spots out and simulating again.
     pub(super) fn refill(&mut self) -> Result<()> {
         match &mut self.points {
-            Points::AtPlaces(population) => population.refill(),
+            Points::AtPlaces(population) => population.refill(self.pattern.space()),
             Points::Anywhere(..) => Ok(()),
         }
     }
 
     /// The best score of each simulated pattern with these numbers.
     pub(super) fn maxima(&self, engine: &Engine, numbers: Range<usize>) -> Result<Vec<f64>> {
+        let mut maxima = self.plain_maxima(engine, numbers.clone())?;
+        if let Points::AtPlaces(population) = &self.points
+            && let Some(noise) = population.noise()
+        {
+            let corrections = engine.simulate(
+                population,
+                &|drawn: &Drawn| Ok(noise.correction(drawn)),
+                numbers,
+            )?;
+            maxima
+                .iter_mut()
+                .zip(corrections)
+                .for_each(|(best, correction)| *best *= correction);
+        }
+        Ok(maxima)
+    }
+
+    /// The same before any correction for noise.
+    fn plain_maxima(&self, engine: &Engine, numbers: Range<usize>) -> Result<Vec<f64>> {
         let best = |circles: &LatticeCircles, points: &[Stack]| {
             Ok(circles.best(points, self.left, |circle| self.is_free(circle)))
         };
         match (&self.circles, &self.points) {
             (Circles::ThroughPlaces(circles, _), Points::AtPlaces(population)) => {
-                // With this margin, all that a p below alpha could depend on is exact.
-                let share = (0.4 + 2.0 * engine.options.alpha).min(1.0);
+                // With this margin, all that a p below alpha could depend on is exact. A correction for noise can
+                // lift any score, so then all must be.
+                let share = match population.noise() {
+                    Some(_) => 1.0,
+                    None => (0.4 + 2.0 * engine.options.alpha).min(1.0),
+                };
                 engine.simulate(population, &SideBySide(circles, self.left, share), numbers)
             }
             (Circles::OnLattice(circles), Points::AtPlaces(population)) => engine.simulate(

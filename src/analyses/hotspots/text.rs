@@ -262,5 +262,6 @@ pub(super) fn facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
     let result = &outcome.result;
     let mut facts = medium.setting(outcome, &result.points, None, &result.window);
     facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
+    facts.extend(Fact::noise(result.noise));
     facts
 }

@@ -24,12 +24,14 @@ pub(super) struct Comparison<'a> {
     /// area its people are is unknown, so no share of it could be expected in another cell.
     pub weights: Weights,
     pub observed: Vec<u32>,
+    /// The size of the noise between areas, if it was estimated.
+    pub noise: Option<f64>,
     draws: Draws<'a>,
 }
 
 enum Draws<'a> {
     Counts(Picks),
-    /// Rounding and merging act on points, so those must be simulated and then counted.
+    /// Noise acts on areas, and rounding and merging on points, so those must be simulated and then counted.
     Places(Population<'a>),
     Points(Simulator<'a>),
     /// An estimate hugs its points, so each pattern gets its own, and a grid like the data's over it.
@@ -44,7 +46,12 @@ impl<'a> Comparison<'a> {
         cells: Cells,
         seed: u64,
     ) -> Result<Self> {
-        let population = pattern.population(seed)?;
+        let mut population = pattern.population(seed)?;
+        let noise = population
+            .as_mut()
+            .map(|own| own.allow_for_noise(pattern.space()))
+            .transpose()?
+            .flatten();
         let (weights, observed);
         if let Some(population) = &population {
             weights = Weights::of_places(grid, population);
@@ -86,6 +93,7 @@ impl<'a> Comparison<'a> {
             pattern,
             weights,
             observed,
+            noise,
             draws,
         })
     }
@@ -129,7 +137,11 @@ impl Chance for Comparison<'_> {
                 weights.chi_square(&count_at_each(&picks.draw(random)?, weights.cells.len()))
             }
             Draws::Places(population) => {
-                weights.chi_square(&weights.count_sites(population, &population.draw(random)?))
+                let drawn = population.draw(random)?;
+                let correction = population
+                    .noise()
+                    .map_or(1.0, |noise| noise.correction(&drawn));
+                correction * weights.chi_square(&weights.count_sites(population, &drawn))
             }
             Draws::Points(simulator) => of_points(weights, &simulator.draw(random)?),
             Draws::PointsInOwnWindow(simulator, cells) => {

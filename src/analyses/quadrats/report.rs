@@ -10,6 +10,7 @@ use crate::load::study::Study;
 use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
 use crate::render::html::figures::Figure;
+use crate::render::html::methods::noise;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
 use crate::render::prose::p_equals;
 use crate::render::svg::INK;
@@ -179,5 +180,6 @@ fn methods(study: &Study, outcome: &Outcome<Quadrats>) -> String {
         p_equals(test.p),
         sampling(inputs, test.null, study.pattern.pool().is_some())
     ));
+    sentences.extend(noise(result.noise));
     sentences.join(" ")
 }

@@ -89,6 +89,10 @@ pub struct Quadrats {
     pub baseline_source: Option<String>,
     /// The field of its weights, if it has one.
     pub baseline_weight: Option<String>,
+    /// Where areas expect many points, how far their rates stray from their neighbours' beyond what counting
+    /// explains: 0.1 is a standard deviation of 10%. Chance has the same noise.
+    #[serde(default)]
+    pub noise: Option<f64>,
     /// Row by row from the top left.
     pub cells: Vec<Quadrat>,
     /// Caveats, each with its remedy.

@@ -109,7 +109,9 @@ impl Pattern {
         let mut warnings = self.warnings(points.coincident, self.rounding_for(Sensitivity::Mean));
         warnings.extend(options.test.warning_for(&test));
         warnings.extend(small_counts_warning(&cells, test.method));
+        // Noise between the areas would explain a large χ² as well.
         if spread.is_some()
+            && comparison.noise.is_none_or(|size| size == 0.0)
             && tails.lower < test.alpha / 2.0
             && test.verdict == Verdict::Random
             && !test.undecided
@@ -130,6 +132,7 @@ impl Pattern {
             test,
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
+            noise: comparison.noise,
             cells,
             warnings,
             grid,

@@ -101,6 +101,7 @@ impl Finding for Quadrats {
             columns("", "", &["cell_width", "cell_height", "units"]),
             columns("chi_square_", "/chi_square", &["statistic", "df", "p"]),
             columns("points_", "/points", &["used"]),
+            columns("", "", &["noise"]),
         ];
         sheet_of(&all.concat(), [as_json(outcome)])
     }
@@ -119,5 +120,6 @@ pub(super) fn facts(outcome: &Outcome<Quadrats>, medium: Medium) -> Vec<Fact> {
     });
     facts.extend(medium.setting(outcome, &result.points, None, &result.window));
     facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
+    facts.extend(Fact::noise(result.noise));
     facts
 }

@@ -202,6 +202,14 @@ pub(crate) fn wider_testing(wider: &Wider) -> String {
     )
 }
 
+/// The sentence on the noise between areas, if the null had any.
+pub(crate) fn noise(noise: Option<f64>) -> Option<String> {
+    let percent = crate::base::words::figure(100.0 * noise.filter(|&size| size > 0.0)?, 2);
+    Some(format!(
+        "Simulated rates had independent gamma noise of {percent}%, estimated from the differences between neighbouring areas, and scores were divided by the dispersion as estimated in each pattern."
+    ))
+}
+
 /// How the statistic is defined, or nothing for the mean distance.
 fn statistic(test: &Test) -> String {
     let Some([_, definition]) = test.statistic.words() else {

@@ -42,11 +42,11 @@ pub(crate) fn shade_areas(
     let n = number_of(&counts.observed) as f64;
     let typical = n * counts.shares.iter().map(|share| share * share).sum::<f64>();
     let side = if typical < LEAST_EXPECTED {
-        counts.areas.spacing * (2.0 * LEAST_EXPECTED / typical).sqrt().ceil()
+        counts.spacing * (2.0 * LEAST_EXPECTED / typical).sqrt().ceil()
     } else {
         0.0
     };
-    let blocks = Blocks::new(&counts.areas.centres, &counts.shares, side);
+    let blocks = Blocks::new(&counts.centres, &counts.shares, side);
     let observed = blocks.count(&counts.observed);
 
     let random = RefCell::new(random(seed, Stream::Locating));

@@ -4,21 +4,28 @@ use std::borrow::Cow;
 
 use crate::base::error::Result;
 use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
+use crate::distance::finder::Finder;
+use crate::distance::space::Space;
 use crate::geometry::planar::location_key;
-use crate::null::areas::Areas;
 use crate::null::baseline::no_weight;
+use crate::null::noise::{MANY_EACH, Noise};
 use crate::null::patches::Patches;
 use crate::null::urn::{Drawn, Urn, number_of};
 use crate::null::{Chance, Null, Weighted, one_each};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
+use crate::stats::pattern::selection::Coincident;
+use crate::stats::population::Population;
 use crate::stats::simulation::{Refit, Simulator};
+use geo::Coord;
 
 /// Simulated points from which the areas' shares are estimated, where they cannot be worked out.
 const REFERENCES: usize = 200_000;
 
 pub(crate) struct AreaCounts<'a> {
-    pub areas: &'a Areas,
+    /// The centre of each area, and the usual distance between them.
+    pub centres: Cow<'a, [Coord]>,
+    pub spacing: f64,
     /// The share of the counted points that chance puts in each.
     pub shares: Cow<'a, [f64]>,
     /// The area of each point of the data. One where the baseline has no weight is left out.
@@ -42,7 +49,74 @@ impl Pattern {
 
     /// Whether its verdict comes from the counts in areas.
     pub(crate) fn is_tested_by_counts(&self) -> bool {
-        self.area_baseline().is_some()
+        self.area_baseline().is_some() || self.has_counts_at_places()
+    }
+
+    /// Whether the baseline's points stand for areas, as in a table of cases and people with x and y. The rows
+    /// of such a table may also have been repeated, so that each place has many.
+    pub(crate) fn has_counts_at_places(&self) -> bool {
+        let is_drawn_freely = self.null() == Null::Points
+            && self.pool().is_none()
+            && self.rules.coincident == Coincident::Keep;
+        let places = || {
+            self.baseline
+                .as_ref()
+                .and_then(|placed| placed.model.places())
+                .map_or(0, |places| places.len())
+        };
+        is_drawn_freely
+            && !self.is_on_network()
+            && (self.rules.are_counted || self.selection.used as f64 >= MANY_EACH * places() as f64)
+    }
+
+    /// The counts that the verdict comes from, if it does. This must be the pattern as it is tested.
+    pub(crate) fn counts_to_test(&self, seed: u64) -> Result<Option<AreaCounts<'_>>> {
+        if !self.has_counts_at_places() {
+            return self.area_counts(seed);
+        }
+        let Population {
+            sites,
+            weights,
+            observed,
+            ..
+        } = self.population(seed)?.ok_or_else(no_weight)?;
+        let total: f64 = weights.iter().sum();
+        let admitted =
+            |(&weight, &p): (&f64, &Coord)| if self.admits(p) { weight / total } else { 0.0 };
+        let mut shares: Vec<f64> = weights.iter().zip(&sites.places).map(admitted).collect();
+        let counted: f64 = shares.iter().sum();
+        shares.iter_mut().for_each(|share| *share /= counted);
+        let observed: Drawn = observed
+            .into_iter()
+            .filter(|&(site, _)| shares[site as usize] > 0.0)
+            .collect();
+        Ok(Some(AreaCounts {
+            spacing: self.spacing_of(&sites.places, &shares)?,
+            centres: sites.places.into(),
+            draws: Draws::Areas(Urn::with_replacement(&shares).ok_or_else(no_weight)?),
+            shares: shares.into(),
+            observed,
+            kind: self.null(),
+        }))
+    }
+
+    /// How wide the area about a typical point is, if some `places` with these `shares` are the centres of areas.
+    fn spacing_of(&self, places: &[Coord], shares: &[f64]) -> Result<f64> {
+        // The third nearest is one of the ring of areas around, even where two centres lie close together.
+        let k = 3.min(places.len() - 1);
+        if k == 0 {
+            return Ok(self.window.area().sqrt());
+        }
+        let nearest = Finder::numbered(places, self.space(), &self.progress)?
+            .among_themselves(places.len(), k)?;
+        let mut widths: Vec<(f64, f64)> = nearest.order(k).zip(shares.iter().copied()).collect();
+        widths.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut passed = 0.0;
+        let median = widths.iter().find(|(_, share)| {
+            passed += share;
+            passed >= 0.5
+        });
+        Ok(median.map_or(widths[0].0, |&(width, _)| width))
     }
 
     /// `None` without such a baseline.
@@ -79,7 +153,8 @@ impl Pattern {
             Draws::Points(self, patches, simulator)
         };
         Ok(Some(AreaCounts {
-            areas,
+            centres: Cow::from(&areas.centres),
+            spacing: areas.spacing,
             shares,
             observed,
             draws,
@@ -134,6 +209,17 @@ impl Pattern {
 }
 
 impl AreaCounts<'_> {
+    /// The noise between the areas, if they expect enough points for that to be estimated.
+    pub(crate) fn noise(&self, space: &Space) -> Result<Option<Noise>> {
+        Noise::of(
+            &self.centres,
+            &self.shares,
+            &self.observed,
+            self.kind,
+            space,
+        )
+    }
+
     /// Whether chance picks areas by their shares, and needs no points.
     pub(crate) fn needs_only_shares(&self) -> bool {
         matches!(self.draws, Draws::Areas(_))

@@ -8,6 +8,7 @@ use super::blocks::Blocks;
 use super::counts::AreaCounts;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
+use crate::null::noise::Noise;
 use crate::null::urn::{Drawn, number_of};
 use crate::stats::engine::scales::ScaledStatistic;
 use crate::stats::pattern::Pattern;
@@ -24,6 +25,8 @@ const EFFECT_REACH: f64 = 1.5;
 
 pub(crate) struct Tango<'a> {
     pub counts: AreaCounts<'a>,
+    /// The noise that the null has, if it has any.
+    pub noise: Option<Noise>,
     kernels: Vec<Kernel>,
 }
 
@@ -36,15 +39,17 @@ struct Kernel {
     later: Vec<Vec<(u32, f32)>>,
     /// For each block, the sum of all blocks' shares under the kernel about it.
     smoothed_shares: Vec<f64>,
+    /// The mean of those over the points of chance.
+    mean_smoothed_share: f64,
 }
 
 impl<'a> Tango<'a> {
     pub(crate) fn new(counts: AreaCounts<'a>, pattern: &Pattern) -> Self {
         let _task = pattern.progress.start("Pairing areas", 0);
-        let areas = counts.areas;
-        let finest = match (areas.centres.len() as f64 / MOST_BLOCKS).sqrt() {
-            gathered if gathered > 1.0 => gathered * areas.spacing,
-            _ => areas.spacing / 2.0,
+
+        let finest = match (counts.centres.len() as f64 / MOST_BLOCKS).sqrt() {
+            gathered if gathered > 1.0 => gathered * counts.spacing,
+            _ => counts.spacing / 2.0,
         };
         // Four scales suit tracts. Small blocks need more, to see an excess as wide as a district.
         let widest = (8.0 * finest).max(pattern.window.area().sqrt() / 10.0);
@@ -54,13 +59,17 @@ impl<'a> Tango<'a> {
             .par_iter()
             .map(|&width| Kernel::new(&counts, width, pattern.space()))
             .collect();
-        Self { counts, kernels }
+        Self {
+            counts,
+            noise: None,
+            kernels,
+        }
     }
 }
 
 impl Kernel {
     fn new(counts: &AreaCounts, width: f64, space: &Space) -> Self {
-        let centres = &counts.areas.centres;
+        let centres = &counts.centres;
         let side = if centres.len() > MOST_UNGATHERED {
             width
         } else {
@@ -98,6 +107,12 @@ impl Kernel {
             }
         }
         Self {
+            mean_smoothed_share: blocks
+                .shares
+                .iter()
+                .zip(&smoothed_shares)
+                .map(|(share, smoothed)| share * smoothed)
+                .sum(),
             width,
             blocks,
             later,
@@ -105,12 +120,11 @@ impl Kernel {
         }
     }
 
-    /// The index of points in these areas, less a term that depends only on their number. Without
-    /// that term the empty blocks add nothing, and need no visit.
+    /// The index of points in these areas. It is multiplied out, so that the empty blocks need no visit.
     fn index(&self, areas: &Drawn) -> f64 {
         let n = number_of(areas) as f64;
         let counts = self.blocks.count(areas);
-        let mut index = 0.0;
+        let mut index = n * n * self.mean_smoothed_share;
         for (own, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0.0) {
             let pairs = self.later[own].iter();
             let nearby: f64 = pairs
@@ -169,9 +183,13 @@ impl ScaledStatistic for Tango<'_> {
     }
 
     fn values(&self, areas: &Drawn) -> Vec<f64> {
+        let correction = self
+            .noise
+            .as_ref()
+            .map_or(1.0, |noise| noise.correction(areas));
         self.kernels
             .iter()
-            .map(|kernel| kernel.index(areas))
+            .map(|kernel| correction * kernel.index(areas))
             .collect()
     }
 
@@ -215,7 +233,7 @@ mod tests {
                 for (a, b) in (0..counts.len()).flat_map(|a| (0..counts.len()).map(move |b| (a, b))) {
                     let apart2 = norm2(blocks.centres[a] - blocks.centres[b]);
                     if apart2 <= (REACH * width).powi(2) {
-                        wanted += (-0.5 * apart2 / (width * width)).exp() * (excess(a) * excess(b) - expected(a) * expected(b));
+                        wanted += (-0.5 * apart2 / (width * width)).exp() * excess(a) * excess(b);
                     }
                 }
                 prop_assert!((found - wanted).abs() < 1e-2, "{found} for {wanted}");
