@@ -103,6 +103,7 @@ pub use crate::stats::pattern::summary::{Counts, WindowSummary};
 pub use crate::stats::pattern::{Guard, Link, Pattern, Rules, StudyArea};
 pub use crate::stats::statistic::{Distance, Effect, ScaleScore, Statistic};
 pub use crate::stats::summary::Distances;
+pub use crate::stats::time::strata::Shuffling;
 pub use crate::stats::wider::Wider;
 #[cfg(feature = "formats")]
 pub use crate::{

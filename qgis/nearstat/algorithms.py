@@ -19,6 +19,7 @@ from .base import DOUBLE, INTEGER, POLYGONS, Algorithm, Values
 from .styles import Style, by_chain, by_distance, by_gap, by_part, by_ratio, by_residual, by_risk, by_value, by_verdict
 
 STUDY_AREA = "Study area (estimated from the points if not set)"
+INCIDENT = "Field of the incident (by default, rows with one place and one date are one)"
 VERDICTS = {
     "clustered": "The points are clustered",
     "regular": "The points are regular",
@@ -274,7 +275,7 @@ class Quadrats(Tested):
 
 class Repeats(Tested):
     """Tests whether one event is followed by others nearby, by shuffling the dates (Knox; near repeats).
-    It needs no population, but people who move look like repeats."""
+    It needs no population, and the rows of one incident count once."""
 
     identifier = subcommand = "repeats"
     title = "Near repeats"
@@ -284,6 +285,7 @@ class Repeats(Tested):
         self.add_points()
         self.add_time("Field of dates", optional=False)
         self.add_window("Study area (only its points are used)", optional=True, estimated=False, guarded=False)
+        self.add_field("INCIDENT", INCIDENT, "INPUT", advanced=True)
         self.add_text("R", "Bands of distance (their ends, as 100,200,400)")
         self.add_text("LAGS", "Bands of time (their ends, as 7d,14d)")
         self.add_test(with_alternative=False)
@@ -309,6 +311,7 @@ class HotSpots(Algorithm):
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
         self.add_distance("MAX_RADIUS", "Largest radius of a circle", advanced=True)
         self.add_time("Field of dates (to scan in space and time)", optional=True)
+        self.add_field("INCIDENT", INCIDENT, "INPUT", advanced=True)
         self.add_text("MAX_DURATION", "Longest period (as 7d or 2w)", advanced=True)
         self.add(
             QgsProcessingParameterBoolean("ONGOING", "Only hot spots that reach the last day", False), advanced=True

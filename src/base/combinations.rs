@@ -17,6 +17,7 @@ pub(crate) enum Set {
     Network,
     Baseline,
     Time,
+    Incidents,
     Groups,
     Targets,
     Test,
@@ -43,17 +44,20 @@ const TAKES: [(&str, &[Set]); 11] = [
         ],
     ),
     ("types", &[Points, StudyArea]),
-    ("hotspots", &[Points, StudyArea, Network, Baseline, Time]),
+    (
+        "hotspots",
+        &[Points, StudyArea, Network, Baseline, Time, Incidents],
+    ),
     ("density", &[Points, StudyArea, Baseline]),
     ("quadrats", &[Points, StudyArea, Baseline, Test]),
-    ("repeats", &[Points, StudyArea, Time]),
+    ("repeats", &[Points, StudyArea, Time, Incidents]),
     ("calc", &[]),
     ("simulate", &[StudyArea, Baseline]),
 ];
 
 /// The options that change the question, so that no analysis may pass over one. Each set has the
 /// reason why an analysis would not take it, with the remedy.
-pub(crate) const INPUTS: [(Set, &[&str], &str); 6] = [
+pub(crate) const INPUTS: [(Set, &[&str], &str); 7] = [
     (
         Guard,
         &["guard", "guard_region"],
@@ -73,6 +77,11 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 6] = [
         Time,
         &["time"],
         "The commands repeats and hotspots test dates, and analyze tests periods.",
+    ),
+    (
+        Incidents,
+        &["incident"],
+        "The commands repeats and hotspots test incidents. Or keep one row of each with `filter`.",
     ),
     (
         Groups,
@@ -99,7 +108,7 @@ const NEEDS: &[Rule] = &[
     (&[], &["negative"], &["baseline", "weight"], "It is about weights, so add a `baseline` with its `weight`."),
     (&[], &["control_count"], &["controls"], "Add `controls=LAYER`, which may be the layer of the cases."),
     (&[], &["join", "crossings", "max_move", "parts_output", "loose_ends_output"], &["network"], "Add `network=LINES`."),
-    (&[], &["time_format", "until", "per", "ongoing", "max_duration"], &["time"], "Name the field of the dates with `time`."),
+    (&[], &["time_format", "until", "incident", "per", "ongoing", "max_duration"], &["time"], "Name the field of the dates with `time`."),
     (&[], &["zones_output"], &["zones"], "Add `zones=FIELD`."),
     (&[], &["output_layer"], &["geopackage"], "Only a GeoPackage has layers, so give one as `output`."),
     (&["analyze", "near"], &["time"], &["per"], "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves."),
@@ -116,6 +125,7 @@ const EXCLUDES: &[Rule] = &[
     (&[], &["guard", "guard_region"], &["network"], "On a network the simulations allow for the edge, so leave out the guard."),
     (&[], &["controls"], &["merge"], "That would take cases out of the pool, and controls allow for shared addresses anyway."),
     (&[], &["count"], &["merge"], "Merging would undo the counts, so leave out one of them."),
+    (&[], &["count"], &["incident"], "A count is of separate incidents already, so leave out one of them."),
     (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
     (&["hotspots"], &["time"], &["baseline", "weight", "controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
     (&["hotspots"], &["areas_output"], &["network"], "Leave it out: `output` has the stretches."),

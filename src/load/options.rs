@@ -189,6 +189,11 @@ pub struct StudyOptions {
     /// The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row.
     #[cfg_attr(feature = "command", arg(long, value_name = "DATE"))]
     pub until: Option<String>,
+    /// The field of an incident's id; only its first row counts in the test. By default the rows with one
+    /// place and one date are one incident, unless the places are areas.
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD", help_heading = Set::Incidents))]
+    pub incident: Option<String>,
+
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER", help_heading = Set::Targets))]
     pub to: Option<PathBuf>,
@@ -305,6 +310,7 @@ impl StudyOptions {
             ("time", self.time.is_some()),
             ("time_format", self.time_format.is_some()),
             ("until", self.until.is_some()),
+            ("incident", self.incident.is_some()),
         ]))
     }
 

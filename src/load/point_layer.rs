@@ -65,6 +65,8 @@ pub(crate) struct PointLayer {
     pub census: Census,
     pub id_field: Option<Column>,
     pub by: Option<Column>,
+    /// The ids of the incidents that the rows are of.
+    pub incident: Option<Column>,
     pub rows: usize,
     /// How many points each row stands for, if they are too many to have a row each.
     pub counts: Option<Vec<u32>>,
@@ -148,6 +150,10 @@ impl PointLayer {
                     Err(error)
                 }
             })?,
+            find(
+                extras.dates.and_then(|options| options.incident.as_deref()),
+                "`incident`",
+            )?,
             find(layer.count_field(), "`count`")?,
         ];
         let time_fields = extras.dates.map_or(Ok(Vec::new()), |options| {
@@ -156,7 +162,7 @@ impl PointLayer {
         // One pass reads them all, so that the values of a row belong together whatever happens to the file.
         let all_fields = named.iter().flatten().chain(&time_fields);
         let positions: Vec<usize> = all_fields.map(|found| found.position).collect();
-        let has_rules = named[2].is_some() || !time_fields.is_empty();
+        let has_rules = named[3].is_some() || !time_fields.is_empty();
         let mut points = layer.points(extras.originals || has_rules, &positions)?;
 
         let time_columns = points
@@ -176,7 +182,7 @@ impl PointLayer {
             Some(dates) => dates.fates(),
             None => vec![Fate::Used; if has_rules { points.coords.len() } else { 0 }],
         };
-        let [id_field, by, count_field] = named;
+        let [id_field, by, incident, count_field] = named;
         let counts = match &count_field {
             Some(found) => {
                 let field = CountField {
@@ -198,7 +204,7 @@ impl PointLayer {
         }
         let coords = repeated(points.coords, &copies);
         let mut columns = points.columns.into_iter();
-        let [id_field, mut by] = [id_field, by].map(|found| {
+        let [id_field, mut by, mut incident] = [id_field, by, incident].map(|found| {
             let FoundField { field, position } = found?;
             Some(Column {
                 field,
@@ -207,6 +213,7 @@ impl PointLayer {
             })
         });
         by.iter_mut()
+            .chain(&mut incident)
             .flat_map(|column| &mut column.values)
             .for_each(tidy);
         let mut originals = OnceLock::new();
@@ -227,6 +234,7 @@ impl PointLayer {
             census: points.census,
             id_field,
             by,
+            incident,
             rows: coords.len(),
             times,
             last_day,
@@ -331,7 +339,12 @@ impl PointLayer {
         if let Some(counts) = &mut self.counts {
             keep_flagged(counts, &kept);
         }
-        for column in self.id_field.iter_mut().chain(&mut self.by) {
+        for column in self
+            .id_field
+            .iter_mut()
+            .chain(&mut self.by)
+            .chain(&mut self.incident)
+        {
             keep_flagged(&mut column.values, &kept);
         }
         if let Some(originals) = self.originals.get_mut() {

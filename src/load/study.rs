@@ -7,10 +7,13 @@ use super::dates::no_time;
 use super::inputs::Inputs;
 use super::layers::Purpose;
 use super::options::StudyOptions;
+use super::zones::classify;
 use crate::base::error::{Error, Result};
 use crate::base::units::Length;
 use crate::distance::targets::Targets;
 use crate::stats::pattern::{Link, Pattern};
+use crate::stats::time::dated::Dated;
+use crate::stats::time::incidents::Incidents;
 use crate::stats::time::when::When;
 
 /// Points and a window read from GIS files and projected to a metric plane.
@@ -112,6 +115,24 @@ impl Study {
             )));
         }
         Ok(times)
+    }
+
+    /// The same, with any ids of their incidents.
+    pub(crate) fn dated(&self) -> Result<Dated> {
+        let named = self.inputs.layers.points.incident.as_ref().map(|column| {
+            let classes = classify(column.values.iter());
+            let id = |row: usize| {
+                Some(classes.of[row]).filter(|_| !column.values[row].text().is_empty())
+            };
+            (
+                column.field.name.clone(),
+                Incidents::by_id(self.pattern.rows().into_iter().map(id)),
+            )
+        });
+        Ok(Dated {
+            times: self.times_to_shuffle()?,
+            named,
+        })
     }
 
     /// A length in the unit of the results. Fails if it has a unit and the layers have no CRS.

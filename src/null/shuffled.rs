@@ -24,6 +24,55 @@ impl<T: Copy + Sync> Chance for Shuffled<'_, T> {
     }
 }
 
+/// A value for each point, which stays within the stratum that lists its position.
+pub(crate) struct ShuffledWithin<T> {
+    /// The values of one stratum after another, and how many each has.
+    values: Vec<T>,
+    sizes: Vec<usize>,
+    /// For each point, its position among them.
+    slots: Vec<u32>,
+}
+
+impl<T: Copy> ShuffledWithin<T> {
+    pub(crate) fn new(values: &[T], strata: &[Vec<u32>]) -> Self {
+        let order = strata.concat();
+        let mut slots = vec![0; values.len()];
+        for (slot, &position) in (0..).zip(&order) {
+            slots[position as usize] = slot;
+        }
+        Self {
+            values: order
+                .iter()
+                .map(|&position| values[position as usize])
+                .collect(),
+            sizes: strata.iter().map(Vec::len).collect(),
+            slots,
+        }
+    }
+}
+
+impl<T: Copy + Sync> Chance for ShuffledWithin<T> {
+    type Sample = Vec<T>;
+
+    fn kind(&self) -> Null {
+        Null::Shuffled
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Vec<T>> {
+        let mut values = self.values.clone();
+        let mut start = 0;
+        for size in &self.sizes {
+            values[start..start + size].shuffle(random);
+            start += size;
+        }
+        Ok(self
+            .slots
+            .iter()
+            .map(|&slot| values[slot as usize])
+            .collect())
+    }
+}
+
 /// For each type, its points at each site. The cost follows the sites, however large the counts.
 pub(crate) struct ShuffledCounts<'a>(pub &'a [Vec<u32>]);
 

@@ -163,3 +163,24 @@ fn a_shift_goes_every_way_alike_and_keeps_the_pattern() {
         quarter(shifted[0])
     });
 }
+
+#[test]
+fn a_shuffle_within_strata_gives_each_order_within_them_and_no_other() {
+    let null =
+        super::shuffled::ShuffledWithin::new(&[10, 11, 12, 13, 14], &[vec![0, 2, 4], vec![1, 3]]);
+    let random = &mut random(1, Stream::Process);
+    let mut counts = std::collections::BTreeMap::<Vec<i32>, usize>::new();
+    for _ in 0..12_000 {
+        *counts.entry(null.draw(random).unwrap()).or_default() += 1;
+    }
+    assert_eq!(counts.len(), 12);
+    for (order, count) in counts {
+        assert!(
+            order
+                .iter()
+                .zip(0..)
+                .all(|(value, position)| value % 2 == position % 2)
+        );
+        assert!(count.abs_diff(1000) < 120, "{count} of {order:?}");
+    }
+}

@@ -8,6 +8,7 @@ use crate::stats::hypothesis::Test;
 use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::pattern::summary::Counts;
 use crate::stats::pattern::summary::WindowSummary;
+use crate::stats::time::strata::Shuffling;
 
 /// A line of a list of facts.
 pub(crate) struct Fact {
@@ -21,6 +22,17 @@ impl Fact {
             name,
             value: value.into(),
         }
+    }
+
+    /// Which rows were one incident, and the strata of the shuffles. Each is said only if it applied.
+    pub(crate) fn shuffling(shuffling: Option<&Shuffling>, points: &Counts) -> Vec<Self> {
+        let incidents = shuffling
+            .and_then(|own| prose::incidents(own, points))
+            .map(|text| Self::new("Incidents", text));
+        let strata = shuffling
+            .and_then(prose::strata)
+            .map(|text| Self::new("Shuffles", text));
+        incidents.into_iter().chain(strata).collect()
     }
 
     /// The size of the noise between areas, if it was estimated.

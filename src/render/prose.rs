@@ -11,6 +11,7 @@ use crate::stats::hypothesis::{Alternative, Method, Test, Verdict};
 use crate::stats::nearest::explained::BaselineSummary;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::statistic::{Effect, Statistic};
+use crate::stats::time::strata::Shuffling;
 
 pub(crate) fn p_value(p: f64) -> String {
     if p < 1e-300 {
@@ -275,6 +276,35 @@ pub(crate) fn marks(counts: &Counts) -> Option<String> {
         .map(|(points, place)| format!("{} {place}", counted(points, "point")))
         .collect();
     (!parts.is_empty()).then(|| format!("{}, so chance puts as many there", listed(&parts)))
+}
+
+/// `None` if each row is an incident, and no field says so.
+pub(crate) fn incidents(shuffling: &Shuffling, points: &Counts) -> Option<String> {
+    let rule = match &shuffling.incident_field {
+        Some(field) => format!("one value of {field}"),
+        None if shuffling.incidents == points.used => return None,
+        None => "one place and one date".into(),
+    };
+    Some(format!(
+        "{} in {}, since those with {rule} count once",
+        count(shuffling.incidents),
+        counted(points.used, "row")
+    ))
+}
+
+/// `None` if any date could go to any incident.
+pub(crate) fn strata(shuffling: &Shuffling) -> Option<String> {
+    let kept = [
+        shuffling.weekdays.then(|| "weekdays".to_string()),
+        shuffling
+            .block_days
+            .map(|days| format!("blocks of about {days} days")),
+        shuffling
+            .firsts_of_months
+            .then(|| "the heaped firsts of months".into()),
+    ];
+    let kept: Vec<String> = kept.into_iter().flatten().collect();
+    (!kept.is_empty()).then(|| format!("within {}", listed(&kept)))
 }
 
 pub(crate) fn size(window: &WindowSummary, units: &str, digits: usize) -> String {

@@ -8,14 +8,17 @@ use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::load::study::Study;
-use crate::null::shuffled::Shuffled;
+use crate::null::shuffled::ShuffledWithin;
 use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
+use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{Calendar, CylinderScan};
 use crate::stats::time::events::Events;
-use crate::stats::time::when::{coarse_warning, step_in_days};
+use crate::stats::time::strata::{BLOCK, Shuffling, strata};
+use crate::stats::time::when::{When, coarse_warning, step_in_days};
+use geo::Coord;
 
 /// How long an outbreak that goes on may have lasted, by default: in days, or in steps of coarser dates.
 const ONGOING_DAYS: i32 = 30;
@@ -29,17 +32,24 @@ impl Study {
     pub(super) fn hot_spots_in_time(&self, options: &ScanOptions) -> Result<HotSpots> {
         let pattern = &self.pattern;
         pattern.check_scan(options, true)?;
-        let times = self.times_to_shuffle()?;
-        let events = Events::of(pattern.points());
-        let days: Vec<i32> = events
-            .arranged(&times)
-            .iter()
-            .map(|when| when.day.number)
-            .collect();
+        let dated = self.dated()?;
+        let rows = Events::of(pattern.points());
+        let incidents = dated.incidents(pattern, &rows, false)?;
+        let events = if incidents.are_rows() {
+            rows
+        } else {
+            Events::of(&incidents.pick(pattern.points()))
+        };
+        let times = events.arranged(&incidents.pick(&dated.times));
+        let days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
         let last_day = &self.inputs.layers.points.last_day;
         let today = last_day.clone().filter(|_| options.ongoing).transpose()?;
         let step = step_in_days(&times);
         let longest = longest_period(&days, step, options)?;
+        // A past outbreak may last for months, so only one that goes on is judged within blocks. They must be
+        // long beside it, or a shuffle would keep it.
+        let block = BLOCK * (f64::from(longest) / f64::from(ONGOING_DAYS)).max(1.0);
+        let (strata, shuffling) = strata(&times, options.ongoing.then_some(block));
         let (calendar, positions) = Calendar::new(&days, longest, today.map(|day| day.number));
         let overlap = if options.ongoing || days.len() > LARGE {
             OVERLAP_IF_ONGOING
@@ -54,12 +64,13 @@ impl Study {
             .engine(&options.test)
             .fewer_for(days.len(), SIMULATIONS_FOR_LARGE);
         let score = |days: &Vec<u32>| Ok(scan.best(days).map_or(0.0, |best| best.circle.llr));
-        let simulate = |numbers| engine.simulate(&Shuffled(&positions), &score, numbers);
+        let null = ShuffledWithin::new(&positions, &strata);
+        let simulate = |numbers| engine.simulate(&null, &score, numbers);
         let (maxima, undecided) = engine.maxima(simulate, |_| best.map(|best| best.circle.llr))?;
 
         let whole = Likelihood {
-            n: days.len() as f64,
-            references: days.len() as f64,
+            n: dated.times.len() as f64,
+            references: dated.times.len() as f64,
             is_pooled: false,
         };
         let mut found = Vec::new();
@@ -69,13 +80,17 @@ impl Study {
             if p >= options.test.alpha {
                 break;
             }
-            periods.push(spot.period.map(|day| {
-                Some(Day {
-                    number: scan.calendar.days[day],
-                    ..times[0].day
-                })
-            }));
-            found.push((spot.circle, p));
+            let period = spot.period.map(|day| Day {
+                number: scan.calendar.days[day],
+                ..times[0].day
+            });
+            let mut circle = spot.circle;
+            if !incidents.are_rows() {
+                (circle.observed, circle.reference) =
+                    rows_in(&circle, period, pattern.points(), &dated.times);
+            }
+            periods.push((period, spot.circle.observed as usize));
+            found.push((circle, p));
             pattern.progress.check()?;
             scan.exclude(&spot.circle);
             best = scan.best(&positions);
@@ -91,17 +106,39 @@ impl Study {
         }
         let mut result =
             pattern.list_spots(options, &found, whole, (maxima.len(), undecided), warnings)?;
-        for (spot, period) in result.hotspots.iter_mut().zip(periods) {
-            [spot.start, spot.end] = period;
+        for (spot, (period, incidents)) in result.hotspots.iter_mut().zip(periods) {
+            [spot.start, spot.end] = period.map(Some);
+            spot.incidents = Some(incidents).filter(|&incidents| incidents < spot.observed);
             spot.recurrence_days = options.ongoing.then(|| step / spot.p);
         }
         Ok(HotSpots {
             max_duration: Some(longest.into()),
             until: today,
+            shuffling: Some(Shuffling {
+                incident_field: dated.field(),
+                ..shuffling
+            }),
             step_days: today.map(|_| step),
             ..result
         })
     }
+}
+
+/// The rows as given that are in a circle during a period, and those that it expects.
+fn rows_in(
+    circle: &Candidate,
+    [start, end]: [Day; 2],
+    points: &[Coord],
+    times: &[When],
+) -> (u32, f64) {
+    let (mut here, mut then, mut both) = (0.0, 0.0, 0);
+    for (&p, when) in points.iter().zip(times) {
+        let (is_here, is_then) = (circle.holds(p), (start..=end).contains(&when.day));
+        here += f64::from(is_here);
+        then += f64::from(is_then);
+        both += u32::from(is_here && is_then);
+    }
+    (both, here * then / points.len() as f64)
 }
 
 /// In whole days, for dates that are a `step` of so many days apart.

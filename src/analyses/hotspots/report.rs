@@ -10,6 +10,7 @@ use crate::load::study::Study;
 use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
 use crate::render::html::methods::noise;
+use crate::render::html::methods::shuffles;
 use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
 use crate::render::svg::canvas::Scale;
 
@@ -96,5 +97,6 @@ Some(_) => format!("Each likelihood ratio was compared with the largest in each 
 None => format!("Each circle's likelihood ratio was compared with the largest in each of {draws} (seed {seed}), and those with p < {alpha} that overlapped no better one were reported. Each later one was tested with the earlier ones taken out (Zhang, Assunção and Kulldorff 2010).{}", sampling(inputs, result.null, study.pattern.pool().is_some())),
 });
     sentences.extend(noise(result.noise));
+    sentences.extend(shuffles(result.shuffling.as_ref(), &result.points));
     sentences.join(" ")
 }

@@ -11,6 +11,7 @@ use crate::null::Null;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::scan::Candidate;
+use crate::stats::time::strata::Shuffling;
 
 /// How to scan. Start from `ScanOptions::default()` and set what differs.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -86,6 +87,9 @@ pub struct HotSpot {
     /// If it would be no hot spot with repeated locations merged, the points that it would then have.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub locations: Option<usize>,
+    /// With dates, the incidents that its `p` is about, if those are fewer than its points.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub incidents: Option<usize>,
 }
 
 /// The result of [`Pattern::hot_spots`](crate::Pattern::hot_spots).
@@ -136,6 +140,9 @@ pub struct HotSpots {
     /// And the days from one date of the data to the next: 7 for weeks, and 30.4375 for months.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub step_days: Option<f64>,
+    /// With dates, which rows were one incident, and how the dates were shuffled.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shuffling: Option<Shuffling>,
     /// Where areas expect many points, how far their rates stray from their neighbours' beyond what counting
     /// explains: 0.1 is a standard deviation of 10%. Chance has the same noise.
     #[serde(default)]

@@ -92,6 +92,7 @@ impl Pattern {
             end: None,
             recurrence_days: None,
             locations: None,
+            incidents: None,
         };
         Ok(HotSpots {
             points: self.counts()?,
@@ -105,6 +106,7 @@ impl Pattern {
             ongoing: options.ongoing,
             until: None,
             step_days: None,
+            shuffling: None,
             noise: None,
             nsim,
             seed: options.test.seed,

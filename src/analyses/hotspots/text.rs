@@ -77,7 +77,12 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
         text += &outcome.spelling.apply(hint);
     }
     if is_in_time && !result.hotspots.is_empty() {
-        text += " Busy places and busy days are allowed for, but people who move, or a change in what one place records, would look the same as an outbreak.";
+        text += match result.shuffling.as_ref().and_then(|own| own.block_days) {
+            Some(_) => " Busy places, busy days and changes of some months ago are allowed for.",
+            None => {
+                " Busy places and busy days are allowed for, but people who move, or a place that starts to report, would look the same as an outbreak."
+            }
+        };
     }
     if outcome.network.is_some() && result.baseline_source.is_none() && !result.hotspots.is_empty()
     {
@@ -101,9 +106,11 @@ pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String
         Some((start, end)) => format!("{place} {}", period(start, end)),
         None => place,
     };
-    let locations = spot.locations.map_or(String::new(), |few| {
-        format!(" at only {}", counted(few, "location"))
-    });
+    let locations = match (spot.locations, spot.incidents) {
+        (Some(few), _) => format!(" at only {}", counted(few, "location")),
+        (_, Some(fewer)) => format!(" of {}", counted(fewer, "incident")),
+        _ => String::new(),
+    };
     format!(
         "{}{locations} {place}, where {} were expected",
         counted(spot.observed, "point"),
@@ -228,6 +235,7 @@ impl Finding for HotSpots {
             "end",
             "recurrence_days",
             "locations",
+            "incidents",
         ];
         let row = |spot: &HotSpot| {
             let mut row = as_json(spot);
@@ -263,5 +271,6 @@ pub(super) fn facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
     let mut facts = medium.setting(outcome, &result.points, None, &result.window);
     facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
     facts.extend(Fact::noise(result.noise));
+    facts.extend(Fact::shuffling(result.shuffling.as_ref(), &result.points));
     facts
 }

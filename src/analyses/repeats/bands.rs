@@ -7,12 +7,12 @@ use crate::distance::finder::Finder;
 use crate::stats::pattern::Pattern;
 use crate::stats::summary::quantile;
 use crate::stats::time::events::Events;
+use crate::stats::time::when::MONTH;
 use crate::stats::time::when::{When, precision};
 
 const USUAL_BANDS: [f64; 4] = [1.0, 2.0, 3.0, 4.0];
 const MOST_BANDS: usize = 100;
 const WEEK: f64 = 7.0;
-const MONTH: f64 = 30.44;
 
 /// In ascending order. An end of 0 is left out, since the first band starts there anyway.
 fn checked(ends: &[f64], option: &str) -> Result<Vec<f64>> {
@@ -77,4 +77,15 @@ pub(super) fn lags(given: &[f64], times: &[When]) -> Result<Vec<f64>> {
             width => bands * ((24.0 * width).floor().max(1.0) / 24.0).max(step),
         })
         .into())
+}
+
+/// The bands that the verdict tries: those of the table, with its first ones divided. Repeats next door
+/// within two days would be lost among all the pairs of a week.
+pub(super) fn finer(r: &[f64], lags: &[f64], times: &[When]) -> (Vec<f64>, Vec<f64>) {
+    let unit = if lags[0] >= 2.0 { 1.0 } else { 1.0 / 24.0_f64 }.max(precision(times));
+    let shorter = Some((lags[0] / 2.0 / unit).floor() * unit).filter(|&lag| lag > 0.0);
+    (
+        [&[r[0] / 4.0, r[0] / 2.0], r].concat(),
+        [shorter.as_slice(), lags].concat(),
+    )
 }

@@ -3,6 +3,7 @@
 mod bands;
 #[cfg(feature = "command")]
 pub(crate) mod command;
+mod judged;
 #[cfg(feature = "formats")]
 mod report;
 pub(crate) mod result;

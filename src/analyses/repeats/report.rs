@@ -9,6 +9,7 @@ use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::html::brief::Content;
 use crate::render::html::figures::Figure;
+use crate::render::html::methods::shuffles;
 use crate::render::html::methods::{fates, software};
 use crate::render::prose::p_equals;
 use crate::render::svg::canvas::{Canvas, Map, Scale};
@@ -103,8 +104,8 @@ fn shaded_table(result: &Repeats, units: &str) -> Figure {
         for (column, cell) in cells[1..].iter().enumerate() {
             let left = NAMES + CELL[0] * column as f64;
             if let Some(row) = row.checked_sub(1) {
-                let ratio =
-                    result.ratio[row][column].filter(|_| result.p[row][column] < result.test.alpha);
+                let ratio = text::incident_ratios(result)[row][column]
+                    .filter(|_| result.p[row][column] < result.test.alpha);
                 let shade = SHADES
                     .iter()
                     .rfind(|&&(least, _)| ratio >= Some(least))
@@ -148,10 +149,11 @@ fn methods(study: &Study, outcome: &Outcome<Repeats>) -> String {
     ];
     sentences.extend(fates(&study.inputs, &result.points));
     sentences.push(format!(
-        "The strongest excess of pairs, in one cell or within one distance and lag, was compared with the strongest in each of {} of the dates (seed {}): {}.",
+        "The strongest excess of pairs, in one cell or within one distance and lag (finer ones than the first included), was compared with the strongest in each of {} of the dates (seed {}): {}.",
         counted(result.test.nsim, "shuffle"),
         result.test.seed,
         p_equals(result.test.p)
     ));
+    sentences.extend(shuffles(result.shuffling.as_ref(), &result.points));
     sentences.join(" ")
 }

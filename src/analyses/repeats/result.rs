@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::warning::Warning;
 use crate::stats::hypothesis::{Test, TestOptions};
 use crate::stats::pattern::summary::Counts;
+use crate::stats::time::strata::Shuffling;
 
 /// How to test for near repeats. Start from `RepeatOptions::default()` and set what differs.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -43,18 +44,24 @@ pub struct Repeats {
     pub r: Vec<f64>,
     /// The lags at which the bands of time end, in days.
     pub lags: Vec<f64>,
-    /// The pairs.
+    /// The pairs of rows.
     pub observed: Vec<Vec<u64>>,
     /// A row's pairs times a column's, over all pairs.
     pub expected: Vec<Vec<f64>>,
     /// Observed over expected, where any are expected.
     pub ratio: Vec<Vec<Option<f64>>>,
-    /// How often a shuffle of the dates has as many. This does not allow for the number of cells.
+    /// The same among the incidents, which `p` and `test` are about.
+    #[serde(default)]
+    pub incident_ratio: Vec<Vec<Option<f64>>>,
+    /// How often a shuffle of the dates has as many pairs of incidents. This does not allow for the number of cells.
     pub p: Vec<Vec<f64>>,
-    /// The cells with the strongest excess, which `test` describes.
+    /// The bands with the strongest excess, which `test` describes. They may be finer than those of the table.
     pub strongest: Closeness,
     /// The verdict, which does allow for the number of cells.
     pub test: Test,
+    /// Which rows were one incident, and how the dates were shuffled.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shuffling: Option<Shuffling>,
     /// Caveats, each with its remedy.
     pub warnings: Vec<Warning>,
 }

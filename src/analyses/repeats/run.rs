@@ -1,30 +1,24 @@
 //! Knox's (1964) test of close pairs, in the bands of a near-repeat table.
 
-use std::ops::Range;
-
 use super::bands;
+use super::judged::{Block, Sums, judge};
 use super::result::{Closeness, RepeatOptions, Repeats};
 use crate::base::day::{Day, SECONDS_IN_A_DAY};
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
-use crate::null::Null;
-use crate::null::shuffled::Shuffled;
-use crate::stats::hypothesis::{
-    Alternative, Expectation, Method, Tails, Test, TestOptions, Verdict,
-};
+use crate::null::shuffled::ShuffledWithin;
+use crate::stats::hypothesis::{Alternative, TestOptions};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Coincidence;
-use crate::stats::statistic::Statistic;
 use crate::stats::time::close_pairs::ClosePairs;
+use crate::stats::time::dated::Dated;
 use crate::stats::time::events::Events;
 use crate::stats::time::knox::{Knox, Table};
+use crate::stats::time::strata::{BLOCK, Shuffling, strata};
 use crate::stats::time::when::{When, coarse_warning, common_step};
 
 /// More pairs of places than this would take hours.
 const MOST_PAIRS: usize = 2_000_000_000;
-
-/// Some rows and columns of a table.
-type Block = [Range<usize>; 2];
 
 impl Pattern {
     /// Tests whether events that are close in space are also close in time. `days` has the time of
@@ -60,66 +54,92 @@ impl Pattern {
                 "Give a number of days for each point.",
             )
         })?;
-        self.repeats_at(&times, options, 1.0)
+        self.repeats_at(&Dated { times, named: None }, options, 1.0)
     }
 
-    /// The same from the time of each used point. `factor` turns the unit of the plane into that of the
+    /// The same from the dates of the used points. `factor` turns the unit of the plane into that of the
     /// options and the result.
     pub(super) fn repeats_at(
         &self,
-        times: &[When],
+        dated: &Dated,
         options: &RepeatOptions,
         factor: f64,
     ) -> Result<Repeats> {
         options.test.check()?;
         self.check_for("repeats")?;
-        let events = Events::of(self.points());
-        let r = bands::distances(&options.r, self, &events, factor)?;
+        let times = &dated.times;
+        let rows = Events::of(self.points());
+        let r = bands::distances(&options.r, self, &rows, factor)?;
         let lags = bands::lags(&options.lags, times)?;
-        let pairs = self.close_pairs(&events, &r, factor)?;
-        let (steps, lag_steps) = in_whole_steps(&events.arranged(times), &lags);
-        let knox = Knox::new(&pairs, steps, &lag_steps, &self.progress);
-
+        let (fine_r, fine_lags) = bands::finer(&r, &lags, times);
         let one_sided = TestOptions {
             alternative: Alternative::Clustered,
             ..options.test
         };
+
+        let incidents = dated.incidents(self, &rows, lags[0] < 1.0)?;
+        let merged = (!incidents.are_rows()).then(|| Events::of(&incidents.pick(self.points())));
+        let events = merged.as_ref().unwrap_or(&rows);
+        let own_times = events.arranged(&incidents.pick(times));
+        // A block must be long beside the lags, or a shuffle within it would keep the very pairs that are sought.
+        let (strata, shuffling) = strata(&own_times, Some(BLOCK.max(2.0 * lags[lags.len() - 1])));
+        let pairs = self.close_pairs(events, &fine_r, factor)?;
+        let knox = self.knox(&pairs, &own_times, &fine_lags);
+        let sums = |table: Table| Sums::of(&table, fine_lags.len() + 1);
+        let mut tables = vec![sums(knox.observed()?)];
+        let cells = tables[0].cells([fine_r.len() - r.len(), fine_lags.len() - lags.len()]);
+        let null = ShuffledWithin::new(&knox.times, &strata);
         let engine = self.engine(&one_sided);
-        let mut tables = vec![knox.observed()?];
-        let (test, [rows, columns]) = engine.until_decided(|numbers| {
-            engine.simulate_into(&Shuffled(&knox.times), &knox, numbers, &mut tables)?;
-            let (test, strongest) = Judged::new(&tables, lags.len() + 1).test(&one_sided);
+        let (test, [near, soon]) = engine.until_decided(|numbers| {
+            tables.extend(
+                engine
+                    .simulate(&null, &knox, numbers)?
+                    .into_iter()
+                    .map(sums),
+            );
+            let (test, strongest) = judge(&tables, &cells, &one_sided);
             let (test, floor) = test.with_floor();
             Ok(((test, strongest), floor))
         })?;
-        let judged = Judged::new(&tables, lags.len() + 1);
 
+        let of_incidents = &tables[0];
+        let mut all_rows = None;
+        if merged.is_some() {
+            let pairs = self.close_pairs(&rows, &fine_r, factor)?;
+            all_rows = Some(sums(
+                self.knox(&pairs, &rows.arranged(times), &fine_lags)
+                    .observed()?,
+            ));
+        }
+        let as_given = all_rows.as_ref().unwrap_or(of_incidents);
         // Row 0 is the same place, and the first band starts there too.
-        let distances: Vec<f64> = [0.0, 0.0].into_iter().chain(r.iter().copied()).collect();
-        let days: Vec<f64> = [0.0].into_iter().chain(lags.iter().copied()).collect();
-        let narrowest = days
+        let distances = [&[0.0, 0.0], &fine_r[..]].concat();
+        let days = [&[0.0], &fine_lags[..]].concat();
+        let narrowest = [&[0.0], &lags[..]]
+            .concat()
             .windows(2)
             .map(|band| band[1] - band[0])
             .fold(f64::INFINITY, f64::min);
         let mut result = Repeats {
             points: self.counts()?,
-            observed: judged.each_cell(|cell| tables[0][cell]),
-            expected: judged.each_cell(|cell| judged.expected[cell]),
-            ratio: judged.each_cell(|cell| {
-                Some(tables[0][cell] as f64 / judged.expected[cell])
-                    .filter(|ratio| ratio.is_finite())
-            }),
-            p: judged.each_cell(|cell| {
-                tables
+            observed: each_cell(&cells, |cell| as_given.observed(cell)),
+            expected: each_cell(&cells, |cell| as_given.expected(cell)),
+            ratio: each_cell(&cells, |cell| as_given.ratio(cell)),
+            incident_ratio: each_cell(&cells, |cell| of_incidents.ratio(cell)),
+            p: each_cell(&cells, |cell| {
+                let as_many = tables
                     .iter()
-                    .filter(|table| table[cell] >= tables[0][cell])
-                    .count() as f64
-                    / tables.len() as f64
+                    .filter(|table| table.observed(cell) >= of_incidents.observed(cell));
+                as_many.count() as f64 / tables.len() as f64
             }),
             strongest: Closeness {
-                distances: [distances[rows.start], distances[rows.end]],
-                lags: [days[columns.start], days[columns.end]],
+                distances: [distances[near.start], distances[near.end]],
+                lags: [days[soon.start], days[soon.end]],
             },
+            shuffling: Some(Shuffling {
+                incident_field: dated.field(),
+                ..shuffling
+            }),
             warnings: self.selection.warnings(0, Coincidence::AreMeant),
             r,
             lags,
@@ -130,6 +150,12 @@ impl Pattern {
             .extend(coarse_warning(times, narrowest, "`lags`"));
         result.warnings.extend(one_sided.warning_for(&result.test));
         Ok(result)
+    }
+
+    /// The `times` are in the order of the events of the `pairs`.
+    fn knox<'a>(&'a self, pairs: &'a ClosePairs, times: &[When], lags: &[f64]) -> Knox<'a> {
+        let (steps, lag_steps) = in_whole_steps(times, lags);
+        Knox::new(pairs, steps, &lag_steps, &self.progress)
     }
 
     /// `r` is in the unit of the results.
@@ -153,6 +179,13 @@ impl Pattern {
     }
 }
 
+fn each_cell<T>(cells: &[Vec<Block>], value: impl Fn(&Block) -> T) -> Vec<Vec<T>> {
+    cells
+        .iter()
+        .map(|row| row.iter().map(&value).collect())
+        .collect()
+}
+
 /// The times from 0, and the lags, in the longest step that loses nothing. Only a span of over 68 years
 /// in single seconds must be made coarser.
 fn in_whole_steps(times: &[When], lags: &[f64]) -> (Vec<i32>, Vec<i32>) {
@@ -171,108 +204,4 @@ fn in_whole_steps(times: &[When], lags: &[f64]) -> (Vec<i32>, Vec<i32>) {
             .collect(),
         lags.iter().map(lag).collect(),
     )
-}
-
-/// The data's table, followed by those of the shuffles.
-struct Judged<'a> {
-    tables: &'a [Table],
-    columns: usize,
-    expected: Vec<f64>,
-}
-
-impl<'a> Judged<'a> {
-    fn new(tables: &'a [Table], columns: usize) -> Self {
-        let own = &tables[0];
-        let all = own.iter().sum::<u64>() as f64;
-        let expected = |cell: usize| {
-            let row: u64 = own[cell - cell % columns..][..columns].iter().sum();
-            let column: u64 = own[cell % columns..].iter().step_by(columns).sum();
-            row as f64 * column as f64 / all
-        };
-        Self {
-            tables,
-            columns,
-            expected: (0..own.len()).map(expected).collect(),
-        }
-    }
-
-    fn each_cell<T>(&self, value: impl Fn(usize) -> T) -> Vec<Vec<T>> {
-        let rows = (0..self.expected.len()).step_by(self.columns);
-        rows.map(|first| (first..first + self.columns).map(&value).collect())
-            .collect()
-    }
-
-    fn sum(&self, [rows, columns]: &Block, value: impl Fn(usize) -> f64) -> f64 {
-        rows.clone()
-            .flat_map(|row| {
-                columns
-                    .clone()
-                    .map(move |column| row * self.columns + column)
-            })
-            .map(value)
-            .sum()
-    }
-
-    /// The strongest excess of the data is ranked among the strongest of each shuffle. The blocks tried
-    /// are all the pairs within each distance and lag, and each cell alone, but for those of the rest.
-    fn test(&self, options: &TestOptions) -> (Test, Block) {
-        let cells = (0..self.expected.len() / self.columns - 1)
-            .flat_map(|row| (0..self.columns - 1).map(move |column| (row, column)));
-        let corners = cells
-            .clone()
-            .map(|(row, column)| [0..row + 1, 0..column + 1]);
-        let blocks: Vec<Block> = corners
-            .chain(cells.map(|(row, column)| [row..row + 1, column..column + 1]))
-            .collect();
-        let expected: Vec<f64> = blocks
-            .iter()
-            .map(|block| self.sum(block, |cell| self.expected[cell]))
-            .collect();
-        let strongest = |table: &Table| {
-            // With no excess anywhere, the block to speak of is the first that could have had one.
-            let mut best = (
-                expected
-                    .iter()
-                    .position(|&expected| expected > 0.0)
-                    .unwrap_or(0),
-                0.0,
-            );
-            for (position, (block, &expected)) in blocks.iter().zip(&expected).enumerate() {
-                let observed = self.sum(block, |cell| table[cell] as f64);
-                // This is Poisson's log likelihood ratio, which does not overrate a single pair as a z-score would.
-                let score = if observed > expected {
-                    observed * (observed / expected).ln() - (observed - expected)
-                } else {
-                    0.0
-                };
-                if score > best.1 {
-                    best = (position, score);
-                }
-            }
-            best
-        };
-        let (position, score) = strongest(&self.tables[0]);
-        let block = blocks[position].clone();
-        let highest: Vec<f64> = self.tables[1..]
-            .iter()
-            .map(|table| strongest(table).1)
-            .collect();
-        let counts: Vec<f64> = self
-            .tables
-            .iter()
-            .map(|table| self.sum(&block, |cell| table[cell] as f64))
-            .collect();
-        let null = Expectation {
-            mean: expected[position],
-            ..Expectation::of(&counts[1..])
-        };
-        let tails = Tails {
-            lower: Tails::by_rank(score, &highest).upper,
-            upper: 1.0,
-        };
-        let test = Test::new(Method::MonteCarlo, counts[0], null, tails, options)
-            .of(Null::Shuffled, Statistic::ClosePairs)
-            .with_simulations(counts[1..].into());
-        (test.meaning(Verdict::Repeats, Verdict::Random), block)
-    }
 }

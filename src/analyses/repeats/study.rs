@@ -35,11 +35,9 @@ impl Study {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn repeats(&self, options: &RepeatOptions) -> Result<Outcome<Repeats>> {
-        let mut result = self.pattern.repeats_at(
-            &self.times_to_shuffle()?,
-            options,
-            self.inputs.frame.factor(),
-        )?;
+        let mut result =
+            self.pattern
+                .repeats_at(&self.dated()?, options, self.inputs.frame.factor())?;
         self.inputs.describe((
             &mut result.points,
             &mut self.pattern.window_summary(),
@@ -92,24 +90,30 @@ impl Study {
         Staged::commit_all(staged)
     }
 
-    /// For each used point.
+    /// For each used point. The rows of one incident all have its links.
     pub(super) fn chains(&self, result: &Repeats) -> Result<Vec<Links>> {
-        let events = Events::of(self.pattern.points());
+        let dated = self.dated()?;
+        let points = self.pattern.points();
+        let incidents =
+            dated.incidents(&self.pattern, &Events::of(points), result.lags[0] < 1.0)?;
+        let events = Events::of(&incidents.pick(points));
         let reach = Some(result.strongest.distances[1]).filter(|&reach| reach > 0.0);
-        let seconds: Vec<i64> = self
-            .times_to_shuffle()?
+        let seconds: Vec<i64> = incidents
+            .pick(&dated.times)
             .iter()
             .map(|when| when.seconds)
             .collect();
         let lag = (result.strongest.lags[1] * SECONDS_IN_A_DAY as f64)
             .round()
             .clamp(1.0, 1e15) as i64;
-        Ok(links(
-            &self
-                .pattern
-                .close_pairs(&events, reach.as_slice(), self.inputs.frame.factor())?,
-            &seconds,
-            lag,
-        ))
+        let pairs =
+            self.pattern
+                .close_pairs(&events, reach.as_slice(), self.inputs.frame.factor())?;
+        let links = links(&pairs, &seconds, lag);
+        Ok(incidents
+            .of_row
+            .iter()
+            .map(|&incident| links[incident as usize])
+            .collect())
     }
 }

@@ -13,7 +13,7 @@ use crate::render::text::{aligned, fact_lines, wrap};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::time::when::duration;
 
-pub(super) const LEGEND: &str = "Each figure is the pairs of events over those that chance would give. A star marks p below alpha for that cell alone, which some have by luck.";
+pub(super) const LEGEND: &str = "Each figure is the pairs of incidents over those that chance would give. A star marks p below alpha for that cell alone, which some have by luck.";
 
 /// As in "within 100 m and 7 days of an event".
 fn close_to_an_event(closeness: Closeness, units: &str) -> String {
@@ -56,9 +56,7 @@ pub(super) fn verdict(result: &Repeats, units: &str) -> String {
 pub(super) fn evidence(result: &Repeats) -> String {
     let test = &result.test;
     let caveat = match test.verdict {
-        Verdict::Repeats => {
-            " Busy places and busy seasons are allowed for, but people who move, or one incident that was recorded twice, would look the same."
-        }
+        Verdict::Repeats => " Busy places and busy seasons are allowed for.",
         _ => "",
     };
     format!(
@@ -82,6 +80,15 @@ fn band_names(ends: &[f64], number: impl Fn(f64) -> String) -> Vec<String> {
     names
 }
 
+/// In a stored result that has none of their own, the incidents were the rows.
+pub(super) fn incident_ratios(result: &Repeats) -> &[Vec<Option<f64>>] {
+    if result.incident_ratio.is_empty() {
+        &result.ratio
+    } else {
+        &result.incident_ratio
+    }
+}
+
 /// The ratios, under a heading and each after the name of its row.
 pub(super) fn table(result: &Repeats, units: &str) -> Vec<Vec<String>> {
     let (per_day, time_unit) = if result.lags[0] < 1.0 {
@@ -103,7 +110,7 @@ pub(super) fn table(result: &Repeats, units: &str) -> Vec<Vec<String>> {
     for ((name, ratios), ps) in ["Same place".into()]
         .into_iter()
         .chain(bands)
-        .zip(&result.ratio)
+        .zip(incident_ratios(result))
         .zip(&result.p)
     {
         let cell = |(ratio, &p): (&Option<f64>, &f64)| match ratio {
@@ -126,11 +133,16 @@ pub(super) fn table(result: &Repeats, units: &str) -> Vec<Vec<String>> {
 pub(super) fn facts(outcome: &Outcome<Repeats>) -> Vec<Fact> {
     let pairs = count(outcome.result.observed.iter().flatten().sum::<u64>() as usize);
     let dates = |time: &TimeSummary| format!("{} to {}, in {pairs} pairs", time.first, time.last);
-    vec![
+    let mut facts = vec![
         Fact::new("Points", prose::points(&outcome.result.points, None)),
         Fact::new("Dates", outcome.time.iter().map(dates).collect::<String>()),
-        Fact::new("CRS", prose::crs(&outcome.crs)),
-    ]
+    ];
+    facts.extend(Fact::shuffling(
+        outcome.result.shuffling.as_ref(),
+        &outcome.result.points,
+    ));
+    facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
+    facts
 }
 
 impl Finding for Repeats {
@@ -164,6 +176,7 @@ impl Finding for Repeats {
                 "expected": result.expected[row][column],
                 "ratio": result.ratio[row][column],
                 "p": result.p[row][column],
+            "incident_ratio": incident_ratios(result)[row][column],
             })
         });
         Sheet::of_objects(rows.collect())

@@ -11,6 +11,7 @@ use crate::stats::pattern::selection::Outside;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::world::WHOLE_GLOBE;
 use crate::stats::statistic::Statistic;
+use crate::stats::time::strata::Shuffling;
 use crate::stats::wider::Wider;
 
 /// What was tested, where and how.
@@ -200,6 +201,17 @@ pub(crate) fn wider_testing(wider: &Wider) -> String {
         counted(wider.nsim, "random pattern"),
         crate::base::words::figure(wider.alpha, 6)
     )
+}
+
+/// The sentences on the incidents and the strata of a test in time.
+pub(crate) fn shuffles(shuffling: Option<&Shuffling>, points: &Counts) -> Vec<String> {
+    let incidents = shuffling
+        .and_then(|own| prose::incidents(own, points))
+        .map(|text| format!("The incidents were {text}."));
+    let strata = shuffling
+        .and_then(prose::strata)
+        .map(|text| format!("Dates were shuffled {text}."));
+    incidents.into_iter().chain(strata).collect()
 }
 
 /// The sentence on the noise between areas, if the null had any.

@@ -10,8 +10,11 @@ pub(crate) mod close_pairs;
 pub(crate) mod cylinder_circles;
 #[cfg(feature = "formats")]
 pub(crate) mod cylinders;
+pub(crate) mod dated;
 pub(crate) mod events;
+pub(crate) mod incidents;
 pub(crate) mod knox;
+pub(crate) mod strata;
 #[cfg(all(test, feature = "formats"))]
 mod tests;
 pub(crate) mod when;

@@ -16,9 +16,7 @@ pub(crate) struct When {
 }
 
 /// The mean lengths of the calendar, in days.
-#[cfg(feature = "formats")]
 pub(crate) const YEAR: f64 = 365.25;
-#[cfg(feature = "formats")]
 pub(crate) const MONTH: f64 = YEAR / 12.0;
 
 /// The greatest whole number that some numbers are all multiples apart of, or 1 if they are equal.

@@ -1,0 +1,151 @@
+//! The strata within which dates are shuffled (Kulldorff and others, 2005).
+//!
+//! A clinic that is shut at weekends, a precinct that knows only the month, and a district that starts to
+//! report all tie place to time, with no repeat and no outbreak. A shuffle that keeps those ties allows for them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::when::{MONTH, When, precision};
+
+/// The usual length of a block, in days.
+pub(crate) const BLOCK: f64 = 56.0;
+/// Blocks are made longer until they hold so many incidents, since a shuffle among a few changes little.
+const LEAST_IN_BLOCK: usize = 50;
+/// Weekdays are kept apart only where a block has so many different days.
+const LEAST_DAYS: usize = 21;
+
+/// How the dates were shuffled among the places.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Shuffling {
+    /// The incidents among the used points. Each counts once in p and the verdict.
+    pub incidents: usize,
+    /// The field of their ids. Without one, the rows with one place and one date are one incident, unless
+    /// the places are areas.
+    pub incident_field: Option<String>,
+    /// Whether each incident kept its weekday.
+    pub weekdays: bool,
+    /// Whether the firsts of months are heaped, and were shuffled only among themselves.
+    pub firsts_of_months: bool,
+    /// The length in days of the blocks that each incident stayed in, if there were several.
+    pub block_days: Option<f64>,
+}
+
+/// The positions of the `times` in each stratum. With a `block`, they keep to about so many days.
+pub(crate) fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuffling) {
+    let mut days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
+    days.sort_unstable();
+    days.dedup();
+    let span = f64::from(days[days.len() - 1] - days[0] + 1);
+    let blocks = block.map_or(1, |block| {
+        ((span / block).round() as usize)
+            .min(times.len() / LEAST_IN_BLOCK)
+            .max(1)
+    });
+    let is_daily = precision(times) <= 1.0;
+    let shuffling = Shuffling {
+        incidents: times.len(),
+        incident_field: None,
+        weekdays: is_daily && days.len() >= LEAST_DAYS * blocks,
+        firsts_of_months: is_daily && are_firsts_heaped(times),
+        block_days: (blocks > 1).then(|| (span / blocks as f64).round()),
+    };
+    let mut strata: BTreeMap<(usize, i32), Vec<u32>> = BTreeMap::new();
+    for (position, when) in (0..).zip(times) {
+        let block = (f64::from(when.day.number - days[0]) / span * blocks as f64) as usize;
+        let kind = match when.day.number.rem_euclid(7) {
+            _ if shuffling.firsts_of_months && is_first(when) => 7,
+            weekday if shuffling.weekdays => weekday,
+            _ => 0,
+        };
+        strata.entry((block, kind)).or_default().push(position);
+    }
+    (strata.into_values().collect(), shuffling)
+}
+
+fn is_first(when: &When) -> bool {
+    when.day.date().is_some_and(|date| date.day() == 1)
+}
+
+/// Whether the firsts of months have far more than their share. The busiest does not count, since that
+/// alone may be an outbreak.
+fn are_firsts_heaped(times: &[When]) -> bool {
+    let mut firsts: Vec<i32> = times
+        .iter()
+        .filter(|when| is_first(when))
+        .map(|when| when.day.number)
+        .collect();
+    firsts.sort_unstable();
+    let busiest = firsts
+        .chunk_by(|a, b| a == b)
+        .map(<[i32]>::len)
+        .max()
+        .unwrap_or(0);
+    let expected = (times.len() - busiest) as f64 / MONTH;
+    (firsts.len() - busiest) as f64 > 1.1 * expected + 3.0 * expected.sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::day::{Day, SECONDS_IN_A_DAY};
+
+    fn dated(days: impl Iterator<Item = i32>) -> Vec<When> {
+        let when = |number| When {
+            seconds: i64::from(number) * SECONDS_IN_A_DAY,
+            day: Day {
+                number,
+                is_date: true,
+            },
+        };
+        days.map(when).collect()
+    }
+
+    #[test]
+    fn a_busy_year_is_shuffled_within_weekdays_and_blocks() {
+        let times = dated((0..364).chain(0..364));
+        let (strata, shuffling) = strata(&times, Some(BLOCK));
+        assert_eq!(
+            (
+                strata.len(),
+                shuffling.block_days,
+                shuffling.firsts_of_months
+            ),
+            (49, Some(52.0), false)
+        );
+        for stratum in strata {
+            let days: Vec<i32> = stratum
+                .iter()
+                .map(|&row| times[row as usize].day.number)
+                .collect();
+            assert!(
+                days.iter()
+                    .all(|day| (day - days[0]) % 7 == 0 && (day - days[0]).abs() < 52)
+            );
+        }
+    }
+
+    #[test]
+    fn few_or_coarse_dates_keep_room_to_be_shuffled() {
+        for times in [
+            dated((0..400).map(|row| row % 10)),
+            dated((0..60).map(|row| row % 15 * 29)),
+        ] {
+            assert_eq!(strata(&times, Some(BLOCK)).0.len(), 1);
+        }
+    }
+
+    #[test]
+    fn firsts_are_heaped_only_if_several_are() {
+        let with = |more: &[i32]| {
+            strata(&dated((0..364).chain(more.iter().copied())), None)
+                .1
+                .firsts_of_months
+        };
+        assert!(with(&[0, 31, 59, 90, 120].repeat(6)));
+        assert!(!with(&[31; 30]));
+    }
+}
