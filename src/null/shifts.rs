@@ -26,14 +26,8 @@ impl Chance for Shifts<'_> {
     }
 
     fn draw(&self, random: &mut Random) -> Result<Vec<Coord>> {
-        let anywhere = Uniform::new(self.window)?;
         for _ in 0..ATTEMPTS {
-            // The step between two places of the window follows its shape, so that even a strip or
-            // an archipelago keeps some of its points.
-            let shift = anywhere.point(random) - anywhere.point(random);
-            if norm2(shift) > self.window.area() / 4.0 {
-                continue;
-            }
+            let shift = random_shift(self.window, random)?;
             let moved = self.points.iter().map(|&p| p + shift);
             let inside: Vec<Coord> = moved.filter(|&p| self.window.contains(p)).collect();
             if !inside.is_empty() {
@@ -42,4 +36,15 @@ impl Chance for Shifts<'_> {
         }
         Ok(self.points.to_vec())
     }
+}
+
+/// A shift of up to half the root of the window's area.
+pub(crate) fn random_shift(window: &Window, random: &mut Random) -> Result<Coord> {
+    let anywhere = Uniform::new(window)?;
+    // The step between two places of the window follows its shape, so that even a strip or
+    // an archipelago keeps some of its points.
+    let mut steps = (0..ATTEMPTS).map(|_| anywhere.point(random) - anywhere.point(random));
+    Ok(steps
+        .find(|&step| norm2(step) <= window.area() / 4.0)
+        .unwrap_or_default())
 }

@@ -47,6 +47,10 @@ impl Alternative {
         }
     }
 
+    pub(crate) fn sides(self) -> f64 {
+        if self == Self::TwoSided { 2.0 } else { 1.0 }
+    }
+
     /// The least p-value that `nsim` simulations allow.
     pub(crate) fn least_p(self, nsim: usize) -> f64 {
         let beyond_all = 1.0 / (nsim + 1) as f64;

@@ -3,6 +3,7 @@
 use super::plan::{Needs, Plan, checked_functions, lines_of, steps};
 use super::result::{CurveOptions, Curves, Function};
 use crate::base::error::{Error, Result};
+use crate::base::warning::{Warning, WarningCode};
 use crate::distance::targets::Targets;
 use crate::stats::engine::Engine;
 use crate::stats::pattern::Pattern;
@@ -75,10 +76,16 @@ impl Pattern {
         let data = pattern.measure_data(&plan, distances, Vec::new())?;
         let points = pattern.counts()?;
         let mut curves = pattern.compare_curves(&plan, &data, points, options)?;
-        if curves.nsim > 0 {
+        let departs = curves
+            .curves
+            .iter()
+            .flat_map(|curve| &curve.envelope)
+            .any(|envelope| !envelope.departures.is_empty());
+        if departs && self.is_clumped(options.test.seed)? {
+            let message = "The points are clustered among themselves. These envelopes take them for independent, so their p is too small. The command near allows for that.";
             curves
                 .warnings
-                .extend(self.dependence_warning(options.test.seed)?);
+                .push(Warning::new(WarningCode::DependentPoints, message));
         }
         Ok(curves)
     }

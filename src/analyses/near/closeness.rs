@@ -96,6 +96,21 @@ impl<'a> Closeness<'a> {
         })
     }
 
+    /// The closeness of some points at each scale, added up, and how many of them count.
+    pub(super) fn totals(&self, points: &[Coord]) -> (Vec<f64>, f64) {
+        let distances = self.distances(points);
+        let total = |scale: &f64| {
+            // Beyond six times the scale a point adds less than rounding loses.
+            let near = distances.iter().filter(|&&distance| distance < 6.0 * scale);
+            near.map(|distance| (-(distance / scale).powi(2)).exp())
+                .sum()
+        };
+        (
+            self.scales.iter().map(total).collect(),
+            distances.len() as f64,
+        )
+    }
+
     fn distances(&self, points: &[Coord]) -> Vec<f64> {
         let admitted: Vec<Coord> = points
             .iter()
@@ -128,19 +143,15 @@ impl ScaledStatistic for Closeness<'_> {
     }
 
     fn values(&self, points: &Vec<Coord>) -> Vec<f64> {
-        let distances = self.distances(points);
-        let n = distances.len() as f64;
-        let value = |(position, scale): (usize, &f64)| {
-            let each = distances
-                .iter()
-                .map(|distance| (-(distance / scale).powi(2)).exp());
-            let closeness = each.sum::<f64>() / n.max(1.0);
+        let (totals, n) = self.totals(points);
+        let value = |(position, total): (usize, f64)| {
+            let closeness = total / n.max(1.0);
             // A shift loses points. The mean of fewer strays further, which the root of their number makes up for.
             self.centres.as_ref().map_or(closeness, |centres| {
                 (closeness - centres[position]) * n.sqrt()
             })
         };
-        self.scales.iter().enumerate().map(value).collect()
+        totals.into_iter().enumerate().map(value).collect()
     }
 
     fn effect(&self, position: usize) -> Effect {

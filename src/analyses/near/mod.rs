@@ -7,6 +7,7 @@ pub(crate) mod command;
 pub(crate) mod report;
 pub(crate) mod result;
 pub(crate) mod run;
+mod shifted_targets;
 #[cfg(feature = "formats")]
 pub(crate) mod study;
 #[cfg(feature = "formats")]

@@ -82,5 +82,6 @@ fn methods(inputs: &Inputs, outcome: &Outcome<Nearness>) -> String {
         units,
     );
     sentences.push(conclusion(&result.test, units));
-    sentences.join(" ")
+    sentences.push(super::text::shifted_targets(result));
+    sentences.join(" ").trim_end().into()
 }

@@ -28,6 +28,11 @@ pub struct Nearness {
     pub distances: Distances,
     /// The test, whose verdict is near, far or random.
     pub test: Test,
+    /// If the points are clumped, and chance with a baseline would not put them so near or so far: the
+    /// p against targets that are shifted at random. `test.p` is never below it.
+    #[serde(default)]
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
+    pub shifted_p: Option<f64>,
     /// With a baseline, what it is and how much it explains.
     pub baseline: Option<BaselineSummary>,
     /// Caveats, each with its remedy.

@@ -2,6 +2,7 @@
 
 use super::closeness::Closeness;
 use super::result::Nearness;
+use super::shifted_targets::ShiftedTargets;
 use crate::base::error::Result;
 use crate::base::random::{Stream, random};
 use crate::base::warning::Warning;
@@ -16,7 +17,6 @@ use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{OnlyPoints, Refit, Simulated, Simulator};
-use crate::stats::statistic::Statistic;
 use crate::stats::summary::Distances;
 
 /// The mean of more distances than this is normal, and needs no exact test.
@@ -77,9 +77,13 @@ impl Pattern {
             engine,
         })?;
         let statistic = Closeness::new(tested, targets, &simulator, options.seed)?;
-        let (test, finer) = match statistic.shifts() {
-            Some(shifts) => (engine.rank_over_scales(&shifts, &statistic, mean)?, None),
-            None => tested.test_closeness(mean, statistic, &simulator, engine)?,
+        let (test, shifted_p, finer) = match statistic.shifts() {
+            Some(shifts) => (
+                engine.rank_over_scales(&shifts, &statistic, mean)?,
+                None,
+                None,
+            ),
+            None => self.test_closeness(mean, statistic, &simulator, engine)?,
         };
         let mut test = test.meaning(Verdict::Near, Verdict::Far);
         test.null = self.null();
@@ -90,9 +94,7 @@ impl Pattern {
         warnings.extend(clark_evans::warnings(points.used, 0.0));
         warnings.extend(options.warning_for(&test));
         warnings.extend(finer);
-        if test.statistic != Statistic::ShiftedCloseness {
-            warnings.extend(self.dependence_warning(options.seed)?);
-        }
+
         Ok(Nearness {
             to: None,
             points,
@@ -100,44 +102,55 @@ impl Pattern {
             intensity: self.only_in_areas(self.intensity()),
             distances: Distances::of(distances),
             test,
+            shifted_p,
             baseline: self.explained(in_place.mean, engine, rounding, Refit::Never, &to_targets)?,
             warnings,
         })
     }
 
-    /// A baseline of areas does not know on which side of an area its people live. So a finding must
-    /// hold with the points scattered within their areas too, and else it is only a warning.
+    /// Against a baseline a finding must hold twice more. Clumped points are not independent, so it must hold
+    /// against shifted targets, whose p is returned. And areas do not know on which side of them their people
+    /// live, so it must hold with the points scattered within those, or else it is only a warning.
     fn test_closeness(
         &self,
         mean: Test,
         mut statistic: Closeness,
         simulator: &Simulator,
         engine: Engine,
-    ) -> Result<(Test, Option<Warning>)> {
+    ) -> Result<(Test, Option<f64>, Option<Warning>)> {
         let null = OnlyPoints(simulator, statistic.points.len());
         let mut test = engine.rank_over_scales(&null, &statistic, mean.clone())?;
-        let Some(areas) = self.area_baseline().filter(|_| test.p < test.alpha) else {
-            return Ok((test, None));
-        };
-        statistic.points =
-            areas.scattered_in_areas(&statistic.points, &mut random(test.seed, Stream::Locating));
-        let scattered = engine.rank_over_scales(&null, &statistic, mean)?;
-        let is_undone;
-        (test.p, is_undone) = engine.under_both(
-            test.p,
-            if scattered.leaning == test.leaning {
+        let (mut shifted_p, mut warning) = (None, None);
+        if test.p < test.alpha && self.is_clumped(test.seed)? {
+            let is_near = test.leaning == Verdict::Clustered;
+            let shifted =
+                ShiftedTargets::new(&statistic, &self.window, simulator, is_near, test.seed)?;
+            let sides = test.alternative.sides();
+            let one_sided = engine
+                .down_to(engine.level / sides)
+                .rank_highest(&shifted, &shifted, test.alpha / sides)?
+                .p;
+            let p = (sides * one_sided).min(1.0);
+            (test.p, _) = engine.under_both(test.p, p);
+            shifted_p = Some(p);
+        }
+        if let Some(areas) = self.area_baseline().filter(|_| test.p < test.alpha) {
+            statistic.points = areas
+                .scattered_in_areas(&statistic.points, &mut random(test.seed, Stream::Locating));
+            let scattered = engine.rank_over_scales(&null, &statistic, mean)?;
+            let p = if scattered.leaning == test.leaning {
                 scattered.p
             } else {
                 1.0
-            },
-        );
-        test.verdict = test.leaning.if_significant(test.p, test.alpha);
-        Ok((
-            test,
-            is_undone.then(|| {
+            };
+            let is_undone;
+            (test.p, is_undone) = engine.under_both(test.p, p);
+            warning = is_undone.then(|| {
                 finer_warning("The points depart from chance only through where they lie")
-            }),
-        ))
+            });
+        }
+        test.verdict = test.leaning.if_significant(test.p, test.alpha);
+        Ok((test, shifted_p, warning))
     }
 
     /// Closeness gives the verdict, so the mean distance may take a quicker test than the exact one.

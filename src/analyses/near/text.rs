@@ -89,7 +89,7 @@ pub(crate) fn verdict(result: &Nearness, units: &str) -> String {
 /// What the verdict of `near` does not show.
 pub(crate) fn reservation(result: &Nearness) -> Option<String> {
     match &result.baseline {
-        Some(baseline) => Some(without_baseline(&result.test, baseline)),
+        Some(baseline) => Some(shifted_targets(result) + &without_baseline(&result.test, baseline)),
         None if result.test.verdict == Verdict::Near && result.test.distance == Distance::Network => Some(
 "Two layers that both follow traffic or people look near each other; to allow for that, add `weight` or `controls`.".into()),
 None if result.test.verdict == Verdict::Near => Some(
@@ -98,6 +98,21 @@ None if result.test.verdict == Verdict::Near => Some(
                 .into(),
         ),
         None => None,
+    }
+}
+
+/// What the test against shifted targets showed, if it was made.
+pub(super) fn shifted_targets(result: &Nearness) -> String {
+    match result.shifted_p {
+        None => String::new(),
+        Some(p) if p < result.test.alpha => format!(
+            "The points are clumped, but the finding also holds against targets that are shifted at random ({}). ",
+            prose::p_equals(p)
+        ),
+        Some(p) => format!(
+            "The points are clumped, and targets that are shifted at random often do as much ({}). ",
+            prose::p_equals(p)
+        ),
     }
 }
 

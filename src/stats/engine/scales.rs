@@ -195,12 +195,6 @@ impl Engine<'_> {
         }
         test.undecided = test.is_at_floor() && test.p >= test.alpha;
 
-        let sides = if test.alternative == Alternative::TwoSided {
-            2.0
-        } else {
-            1.0
-        };
-
         let winner = position_of_highest(
             &scores.observed,
             if is_low && S::HAS_LOW_SIDE { -1.0 } else { 1.0 },
@@ -209,7 +203,7 @@ impl Engine<'_> {
         test.statistic = statistic.name();
         test.scale = Some(scales[winner]);
         test.effect = Some(statistic.effect(winner));
-        test.scales = scores.in_band(scales, test.alpha / sides);
+        test.scales = scores.in_band(scales, test.alpha / test.alternative.sides());
         Ok(test)
     }
 }

@@ -1,16 +1,15 @@
-//! Warns a test that takes the points for independent when they are clustered.
+//! Whether points are clustered among themselves, which misleads a test that takes them for independent.
 
 use super::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
 use crate::base::error::Result;
-use crate::base::warning::{Warning, WarningCode};
 use crate::stats::hypothesis::{Alternative, TestOptions};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::simulation::Refit;
 
 impl Pattern {
-    /// Warns if the points are clustered against their own null model.
-    pub(crate) fn dependence_warning(&self, seed: u64) -> Result<Option<Warning>> {
+    /// Whether they are clustered against their own null model, at any scale.
+    pub(crate) fn is_clumped(&self, seed: u64) -> Result<bool> {
         /// A weaker clustering than this, however sure, hardly changes p.
         const NEGLIGIBLE: f64 = 0.97;
         let tested = self.tested();
@@ -33,19 +32,13 @@ impl Pattern {
             engine: self.engine(&options),
         };
         let test = comparison.rank_test()?;
-        if test.index > NEGLIGIBLE || test.p >= options.alpha && !test.undecided {
-            return Ok(None);
+        if test.index <= NEGLIGIBLE && (test.p < options.alpha || test.undecided) {
+            return Ok(true);
         }
-        let follow = match self.baseline {
-            Some(_) => "`controls` or a finer `baseline`",
-            None => "`baseline` if they follow people or habitat",
-        };
-        let message = format!(
-            "The points are clustered among themselves (R = {:.2}). The test takes them for \
-             independent, so its p is too small. Give {follow}. If they come in clumps, as repeat \
-             visits do, keep one point of each with `filter` or `coincident=merge`.",
-            test.index
-        );
-        Ok(Some(Warning::new(WarningCode::DependentPoints, message)))
+        let wider = self.wider(self.engine(&TestOptions {
+            nsim: Some(199),
+            ..options
+        }))?;
+        Ok(wider.is_some_and(|wider| wider.is_clustered()))
     }
 }
