@@ -20,7 +20,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES, next_help_heading = "Curves")]
 pub(crate) struct Flags {
-    /// The functions to compute
+    /// The functions to compute. With a baseline, G,F,J brings L with it
     #[arg(
         long,
         value_name = "LIST",

@@ -71,6 +71,7 @@ impl Pattern {
             boundaries: Vec::new(),
             targets: Some(targets.ready_for(simulated, &self.window)),
             ends,
+            paired: None,
             lines: lines_of(pattern),
         };
         let data = pattern.measure_data(&plan, distances, Vec::new())?;

@@ -160,6 +160,6 @@ fn extent(range: &Departure, r: &[f64], units: &str) -> String {
 }
 
 /// Whether the band has any width. G and F are all 1 once every point has found a neighbour.
-fn is_tested(envelope: &Envelope) -> bool {
+pub(super) fn is_tested(envelope: &Envelope) -> bool {
     envelope.lo.iter().zip(&envelope.hi).any(|(lo, hi)| lo < hi)
 }

@@ -126,6 +126,18 @@ impl<'a> Measured<'a> {
             self.network_k = Some(lines.k(points, plan.ends.as_deref(), &self.r, progress)?);
             return Ok(());
         }
+        let sample = plan.paired.as_ref().map(|positions| {
+            let points: Vec<Coord> = positions.iter().map(|&at| points[at]).collect();
+            (
+                points,
+                guarded.map(|guarded| Vec::from_iter(positions.iter().map(|&at| guarded[at]))),
+            )
+        });
+        let (points, guarded) = sample
+            .as_ref()
+            .map_or((points, guarded), |(points, guarded)| {
+                (points, guarded.as_deref())
+            });
         self.k = Some(ripley_k::estimate(
             Pairs {
                 points,

@@ -19,3 +19,4 @@ pub(crate) mod study;
 #[cfg(feature = "formats")]
 pub(crate) mod text;
 mod weights;
+mod wide;

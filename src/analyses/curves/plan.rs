@@ -10,7 +10,7 @@ use crate::stats::functions::network_k::LinesInWindow;
 use crate::stats::pattern::Pattern;
 
 /// Steps of r after 0. K and L look about four times as far as G and F, so they get more.
-const STEPS: usize = 128;
+pub(super) const STEPS: usize = 128;
 const STEPS_WITH_PAIRS: usize = 256;
 
 /// What the functions asked for are made from.
@@ -46,6 +46,8 @@ pub(crate) struct Plan {
     /// With a second layer, its targets and those of them that are points in the window.
     pub targets: Option<Targets>,
     pub ends: Option<Vec<Coord>>,
+    /// The positions of the points whose pairs are counted, if those are only a sample.
+    pub paired: Option<Vec<usize>>,
     /// On a network, its lines in the window.
     pub lines: Option<LinesInWindow>,
 }

@@ -83,7 +83,7 @@ pub enum Estimator {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CurveOptions {
-    /// By default G, F and J.
+    /// By default G, F and J, to which a test against a baseline adds L.
     pub functions: Vec<Function>,
     /// The distances, which are put in ascending order. If empty, equal steps from 0 to `rmax`.
     pub r: Vec<f64>,
@@ -255,6 +255,9 @@ pub struct Curves {
     /// With a baseline of areas, their size. The envelopes leave out shorter distances.
     #[serde(default)]
     pub tested_from: Option<f64>,
+    /// The size of the random sample of the points that L is of, if it was added by default and all have too many pairs.
+    #[serde(default)]
+    pub paired: Option<usize>,
 }
 
 /// The form that [`by_function`] gives the curves, for the schema.

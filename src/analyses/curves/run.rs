@@ -56,8 +56,8 @@ impl Pattern {
     }
 
     fn curves_as_it_stands(&self, reach: f64, options: &CurveOptions) -> Result<Curves> {
-        let functions = checked_functions(options, self)?;
-        let needs = Needs::of(&functions);
+        let mut functions = checked_functions(options, self)?;
+        let mut needs = Needs::of(&functions);
         let (grid, locations) = if needs.empty_space {
             choose_grid(&self.window, self.rules.guard.as_ref(), options.grid)?
         } else {
@@ -71,11 +71,18 @@ impl Pattern {
         let points = selection.counts(selection.coincident(&neighbours));
 
         require_a_route(neighbours.order(1), "another")?;
-        let r = if self.is_on_network() {
+        let mut r = if self.is_on_network() {
             self.distances_along(options, needs, reach)?
         } else {
             self.distances(options, needs, reach, &neighbours.distances, &empty_space)
         };
+        let mut paired = None;
+        if self.adds_wide_l(&functions, options) {
+            functions.push(Function::L);
+            needs.pairs = true;
+            self.widen(&mut r, options);
+            paired = self.sample_for_pairs(r[r.len() - 1], options.test.seed);
+        }
         let boundaries = boundaries(&self.window, &locations, std::iter::repeat(r[r.len() - 1]));
         let plan = Plan {
             functions,
@@ -86,6 +93,7 @@ impl Pattern {
             boundaries,
             targets: None,
             ends: None,
+            paired,
             lines: lines_of(self),
         };
         let data = self.measure_data(&plan, neighbours.distances, empty_space)?;
@@ -164,6 +172,7 @@ impl Pattern {
             baseline_source: self.baseline_source(),
             baseline_weight: self.baseline_weight(),
             tested_from: self.tested_from(plan),
+            paired: plan.paired.as_ref().map(Vec::len),
         })
     }
 

@@ -1,7 +1,9 @@
 //! The curves as text and as CSV.
 
+use super::meaning::is_tested;
 use super::meaning::{cluster_width, function_name, meaning};
 use super::result::{Curves, Function};
+use crate::analyses::curves::result::Curve;
 use crate::base::warning::Warning;
 use crate::base::words::{counted, distance, figure};
 use crate::load::outcome::Outcome;
@@ -14,7 +16,12 @@ impl Finding for Curves {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
         let Outcome { result, units, .. } = outcome;
         let mut text = String::new();
-        for curve in &result.curves {
+        // Those that a baseline of areas cannot test come last.
+        let mut in_order: Vec<&Curve> = result.curves.iter().collect();
+        in_order.sort_by_key(|curve| {
+            result.tested_from.is_some() && !curve.envelope.as_ref().is_some_and(is_tested)
+        });
+        for curve in in_order {
             let label = format!(
                 "{} ({})",
                 curve.function.name(),
@@ -33,6 +40,13 @@ impl Finding for Curves {
         if let Some(size) = result.tested_from.map(|size| distance(size, units, 2)) {
             let from = format!("from {size}, the size of its areas, within which it knows nothing");
             facts.push(Fact::new("Tested", from));
+        }
+        if let Some(sample) = result.paired {
+            let said = format!(
+                "L is of {} drawn at random; for all of them, give `functions=L`",
+                counted(sample, "point")
+            );
+            facts.push(Fact::new("Sample", outcome.spelling.apply(&said)));
         }
         if let Some(envelope) = result
             .curves

@@ -83,6 +83,7 @@ mod tests {
             boundaries: Vec::new(),
             targets: None,
             ends: None,
+            paired: None,
             lines: None,
         };
         let simulator = pattern
