@@ -7,12 +7,12 @@ use crate::base::warning::WarningCode;
 use crate::base::words::agree;
 use crate::geometry::window::estimate::Estimate;
 use crate::render::prose;
-use crate::stats::hypothesis::{Method, Test, Verdict};
+use crate::stats::hypothesis::{Method, Verdict};
 use crate::stats::pattern::selection::Coincident;
 
 const FORMULAS: &str = "The formulas only approximate the effect of the edge, and with no correction \
     a pattern looks more regular than it is.";
-const REPEATS: &str = "Points that share a location decide the result, so check whether they are \
+const REPEATS: &str = "Points that share a location change the result, so check whether they are \
     real repeats or duplicate records.";
 const BASELINE: &str = "Without the baseline the test asks another question: whether the points are \
     spread evenly over the whole area.";
@@ -47,22 +47,22 @@ struct Conclusion {
 }
 
 impl Conclusion {
-    fn of(test: &Test) -> Self {
+    fn of(analysis: &Analysis) -> Self {
         Self {
-            index: test.index,
-            p: test.p,
-            verdict: test.verdict,
-            undecided: test.undecided,
+            index: analysis.test.index,
+            p: analysis.test.p,
+            verdict: analysis.verdict,
+            undecided: analysis.is_undecided(),
         }
     }
 }
 
 impl Line {
-    /// `conclusion` is `None` if the choice was not possible, and `own` is the report's test.
+    /// `conclusion` is `None` if the choice was not possible, and `own` is the verdict to set it against.
     fn new(
         label: &'static str,
         conclusion: Option<Conclusion>,
-        own: &Test,
+        own: Verdict,
         reason: &'static str,
     ) -> Self {
         Self {
@@ -76,16 +76,16 @@ impl Line {
             verdict: conclusion.map_or("not possible", |found| {
                 prose::verdict_word(found.verdict, found.undecided)
             }),
-            disagrees: conclusion.is_some_and(|found| found.verdict != own.verdict),
+            disagrees: conclusion.is_some_and(|found| found.verdict != own),
             reason,
         }
     }
 }
 
 pub(crate) fn compare(analysis: &Analysis, variants: &[Variant]) -> Choices {
-    let test = &analysis.test;
-    let same = Some(Conclusion::of(test));
-    let mut lines = vec![Line::new("This report", same, test, "")];
+    let own = analysis.verdict;
+    let same = Some(Conclusion::of(analysis));
+    let mut lines = vec![Line::new("This report", same, own, "")];
     // The formulas know nothing of a baseline.
     if analysis.baseline.is_none() {
         lines.extend(formula_lines(analysis));
@@ -94,7 +94,7 @@ pub(crate) fn compare(analysis: &Analysis, variants: &[Variant]) -> Choices {
         lines.push(Line::new(
             "Coincident points merged (there are none)",
             same,
-            test,
+            own,
             "",
         ));
     }
@@ -106,12 +106,8 @@ pub(crate) fn compare(analysis: &Analysis, variants: &[Variant]) -> Choices {
             Choice::NoBaseline => ("No baseline", BASELINE),
             Choice::Window(_) => ("Convex hull as the window", WINDOWS),
         };
-        let conclusion = variant
-            .analysis
-            .as_ref()
-            .ok()
-            .map(|other| Conclusion::of(&other.test));
-        lines.push(Line::new(label, conclusion, test, reason));
+        let conclusion = variant.analysis.as_ref().ok().map(Conclusion::of);
+        lines.push(Line::new(label, conclusion, own, reason));
     }
     let mut summary = summary(&lines);
     if analysis
@@ -149,7 +145,8 @@ fn formula_lines(analysis: &Analysis) -> Vec<Line> {
             verdict,
             undecided: false,
         };
-        lines.push(Line::new(label, Some(conclusion), test, FORMULAS));
+        // A formula sees only the nearest neighbours, so it is set against their test.
+        lines.push(Line::new(label, Some(conclusion), test.verdict, FORMULAS));
     }
     lines
 }

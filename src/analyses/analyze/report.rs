@@ -19,7 +19,7 @@ use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::facts::{Fact, Medium};
 use crate::render::html::figures::{
-    Figure, distance_figure, mean_figure, scales_figure, simulated,
+    Figure, distance_figure, mean_figure, scales_figure, scores_figure, simulated,
 };
 use crate::render::html::methods::noise;
 use crate::render::html::methods::{conclusion, one_test, wider_testing};
@@ -30,6 +30,7 @@ use crate::render::svg::canvas::{Map, Scale};
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::map::{self, Colouring};
 use crate::render::svg::plots::ByChance;
+use crate::render::svg::uneven_map::uneven_map;
 use crate::render::svg::{BLUE, INK};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::nearest::explained::Example;
@@ -48,6 +49,9 @@ struct Page<'a> {
     /// What decided the verdict, where the mean distance did not.
     areas: Option<Map>,
     scores: Option<Figure>,
+    /// The same for the wider scales.
+    uneven: Option<Map>,
+    wider_scores: Option<Figure>,
     /// The data beside patterns from its baseline.
     examples: Vec<Map>,
     figures: Vec<Figure>,
@@ -99,13 +103,30 @@ pub(crate) fn page(
         Statistic::AreaCounts => area_map(pattern.tested(), analysis.test.seed, scale)?,
         _ => None,
     };
+    let wider = analysis.wider.as_ref();
+    // The places of a table have no outlines to shade, so they get this map too.
+    let of_table = analysis
+        .test
+        .scale
+        .filter(|_| pattern.has_counts_at_places());
+    let width = wider.map(|wider| wider.scale).or(of_table);
+    let is_uneven =
+        wider.map_or(analysis.test.verdict, |wider| wider.verdict) == Verdict::Clustered;
+    let uneven = width
+        .map(|width| uneven_map(pattern, width, is_uneven, scale))
+        .transpose()?
+        .flatten();
     render(&Page {
+        uneven,
+        wider_scores: wider
+            .filter(|wider| wider.scales.len() > 1)
+            .map(|wider| scores_figure(wider.statistic, &wider.scales, units)),
         areas,
         scores: scales_figure(&analysis.test, units),
         examples,
         reservation: outcome.spelling.apply(&overall::advice(analysis)),
         subject: subject(inputs),
-        verdict: overall::headline(analysis, units),
+        verdict: headline(analysis, curves, units),
         evidence: overall::evidence(analysis),
         facts: super::text::facts(outcome, Medium::Page),
         warnings: caveats(&analysis.warnings, provenance),
@@ -128,6 +149,54 @@ pub(crate) fn page(
         settings: settings(inputs, provenance, units),
         provenance,
     })
+}
+
+/// The verdict, unless that is no evidence and a curve below it leaves its band.
+fn headline(analysis: &Analysis, curves: Option<&Curves>, units: &str) -> String {
+    let departs = |curve: &&Curve| {
+        curve
+            .envelope
+            .as_ref()
+            .is_some_and(|envelope| !envelope.departures.is_empty())
+    };
+    let p = |curve: &Curve| {
+        curve
+            .envelope
+            .as_ref()
+            .and_then(|envelope| envelope.p)
+            .unwrap_or(1.0)
+    };
+    let plainest = curves
+        .iter()
+        .flat_map(|curves| &curves.curves)
+        .filter(departs)
+        .min_by(|a, b| p(a).total_cmp(&p(b)));
+    match (plainest, curves) {
+        (Some(curve), Some(curves))
+            if analysis.verdict == Verdict::Random && !analysis.is_undecided() =>
+        {
+            let tests = if analysis.wider.is_some() {
+                "Neither main test finds a"
+            } else {
+                "The main test finds no"
+            };
+            let luck = if p(curve) * curves.curves.len() as f64 >= curves.alpha {
+                format!(
+                    " Among {}, that may be luck.",
+                    counted(curves.curves.len(), "curve")
+                )
+            } else {
+                String::new()
+            };
+            format!(
+                "{tests} pattern{}, but {} leaves its band: {}.{luck}",
+                prose::beyond_baseline(&analysis.test, analysis.baseline.as_ref()),
+                curve.function.name(),
+                meaning(curve, curves, units)
+            )
+        }
+        _ => overall::headline(analysis, units),
+    }
 }
 
 fn figures(
@@ -180,7 +249,7 @@ fn note(curves: &Curves, used: usize) -> String {
         )
     });
     format!(
-        "A pattern can be regular up close and clustered further out, which one index cannot show. {band}{}",
+        "The curves show at which distances a pattern lies. {band}{}",
         thinned.unwrap_or_default()
     )
 }

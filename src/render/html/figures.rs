@@ -4,6 +4,7 @@ use crate::base::words::{count, counted, two_distances};
 use crate::render::svg::plots::{self, ByChance};
 use crate::stats::hypothesis::Test;
 use crate::stats::nearest::explained::Example;
+use crate::stats::statistic::{ScaleScore, Statistic};
 
 pub(crate) struct Figure {
     pub svg: String,
@@ -68,18 +69,21 @@ pub(crate) fn distance_figure(
     Figure { svg, caption }
 }
 
-/// What decided the verdict, if that is a statistic with several scales.
+/// The scores of a test, if its statistic has several scales.
 pub(crate) fn scales_figure(test: &Test, units: &str) -> Option<Figure> {
     if test.scales.len() < 2 || test.is_by_mean_distance() {
         return None;
     }
+    Some(scores_figure(test.statistic, &test.scales, units))
+}
+
+pub(crate) fn scores_figure(statistic: Statistic, scales: &[ScaleScore], units: &str) -> Figure {
     let caption = format!(
-        "This decided the verdict. At each scale, the score says how many standard deviations the \
-         data stand from chance. The band allows for trying {} scales, so a score above it anywhere is evidence.",
-        test.scales.len()
+        "At each scale, the score says how many standard deviations the data stand from chance. The band allows for trying {}, so a score above it anywhere is evidence.",
+        counted(scales.len(), "scale")
     );
-    Some(Figure {
-        svg: plots::scores(test, units),
+    Figure {
+        svg: plots::scores(statistic, scales, units),
         caption,
-    })
+    }
 }

@@ -11,7 +11,7 @@ use crate::stats::summary::quantile;
 
 const LAND: &str = "#f6f5f0";
 const GUARD: &str = "#f3d9a4";
-const BASELINE: &str = "#a39a8b";
+pub(super) const BASELINE: &str = "#a39a8b";
 const SHADES: [&str; 4] = ["#ebe6dc", "#dcd4c4", "#c7bca8", "#aa9e88"];
 
 impl Canvas {

@@ -8,6 +8,7 @@ pub(crate) mod chart;
 pub(crate) mod map;
 pub(crate) mod plots;
 pub(crate) mod ratios;
+pub(crate) mod uneven_map;
 
 pub(crate) const INK: &str = "#222222";
 pub(crate) const BLUE: &str = "#0072b2";

@@ -6,7 +6,7 @@ use super::chart::{Axis, Chart};
 use super::{INK, PALE_BLUE, VERMILION};
 use crate::base::words::{Readable, count, distance, two_distances};
 use crate::stats::hypothesis::Test;
-use crate::stats::statistic::Statistic;
+use crate::stats::statistic::{ScaleScore, Statistic};
 use crate::stats::summary::{mean, quantile};
 
 /// Equal bins from `low` to `high`, each with its edges and count. Values beyond are left out.
@@ -153,8 +153,8 @@ pub(crate) fn distances(
 }
 
 /// The score at each scale within its band. The scales roughly double, so they are set evenly apart.
-pub(crate) fn scores(test: &Test, units: &str) -> String {
-    let (title, unit) = match test.statistic {
+pub(crate) fn scores(statistic: Statistic, scales: &[ScaleScore], units: &str) -> String {
+    let (title, unit) = match statistic {
         Statistic::CaseNeighbours => (
             "Neighbours of each case".into(),
             Readable {
@@ -163,13 +163,13 @@ pub(crate) fn scores(test: &Test, units: &str) -> String {
             },
         ),
         _ => {
-            let unit = Readable::near(test.scales[(test.scales.len() - 1) / 2].scale, units);
+            let unit = Readable::near(scales[(scales.len() - 1) / 2].scale, units);
             (format!("Scale ({})", unit.name), unit)
         }
     };
-    let names = test.scales.iter().map(|one| unit.number(one.scale, 2));
+    let names = scales.iter().map(|one| unit.number(one.scale, 2));
     let x = Axis::named(title, names.collect());
-    let values = Vec::from_iter(test.scales.iter().map(|one| [one.score, one.lo, one.hi]));
+    let values = Vec::from_iter(scales.iter().map(|one| [one.score, one.lo, one.hi]));
     let above = values.iter().filter(|[score, _, hi]| score > hi).count();
     let y = "Standard deviations from chance";
     let chart = Chart::within_band("The score at each scale", x, y, "Normal range", &values);
