@@ -59,7 +59,7 @@ pub enum WarningCode {
     PointsOffBaseline,
     /// The baseline does not cover the window, or some of its weights are null.
     BaselineGaps,
-    /// The points are clustered, so a test that takes them for independent is too sure.
+    /// The points are clustered, so curves to a second layer, which take them for independent, are too sure.
     DependentPoints,
     /// A scan among very many places tried only some of the circles.
     FewerCircles,
@@ -81,9 +81,9 @@ pub enum WarningCode {
     SimilarLabels,
     /// Most points share the place of their count, so the distances between them say little.
     SharedPlaces,
-    /// Many cells expect too few points for the p of the χ² distribution.
+    /// The verdict comes from the χ² distribution, for which many cells expect too few points.
     SmallExpectedCounts,
-    /// The network falls apart, and no route leads from one part to another.
+    /// The network falls into more than five parts, or its lesser ones have points, targets or over 5% of its length.
     NetworkParts,
     /// Most crossings of the network's lines have no junction.
     UnjoinedCrossings,

@@ -155,7 +155,13 @@ impl Inputs {
                 .chart_warning("The points are moved onto the lines"),
         );
         warnings.extend(crossings_warning(&network));
-        warnings.extend(parts_warning(&network, projected));
+        let targets = self.layers.to.as_ref().filter(|to| to.holds_only_points());
+        let mut targets = targets
+            .map(|to| self.frame.places_of(to))
+            .transpose()?
+            .unwrap_or_default();
+        targets.retain(|&p| crate::base::limits::is_usable(p));
+        warnings.extend(parts_warning(&network, projected, &targets));
         warnings.extend(gaps_warning(&network, &self.frame, options)?);
         self.layers.warnings.extend(warnings);
 
@@ -250,16 +256,29 @@ fn crossings_warning(network: &PlacedNetwork) -> Option<Warning> {
         .then(|| Warning::new(WarningCode::UnjoinedCrossings, message))
 }
 
-fn parts_warning(network: &PlacedNetwork, points: &[Coord]) -> Option<Warning> {
+/// A few small parts with no point and no target on them change no answer, and the details say that they are there.
+fn parts_warning(network: &PlacedNetwork, points: &[Coord], targets: &[Coord]) -> Option<Warning> {
+    /// Other parts with less than this share of the length take few of the points of chance.
+    const SMALL: f64 = 0.05;
+    /// More parts than this are a sign of missing joins, which also lengthen the routes within the largest.
+    const FEW: usize = 5;
+
     let graph = &network.graph;
     if graph.part_lengths.len() < 2 {
         return None;
     }
-    let elsewhere = graph
-        .locate_all(points)
-        .into_iter()
-        .filter(|place| graph.part_of_edge(place.edge) > 0)
-        .count();
+    let [elsewhere, cut_off] = [points, targets].map(|places| {
+        let located = graph.locate_all(places).into_iter();
+        located
+            .filter(|place| graph.part_of_edge(place.edge) > 0)
+            .count()
+    });
+    if elsewhere + cut_off == 0
+        && graph.part_lengths.len() <= FEW
+        && graph.part_lengths[0] > (1.0 - SMALL) * graph.length()
+    {
+        return None;
+    }
     let message = format!(
         "{}: the lines fall into {} parts that no route leads between. The longest has {}% of the length, and {} on the others. A point alone on its part has no distance. To see where lines should meet, write `parts_output` and `loose_ends_output` with the command annotate.",
         network.summary.source,

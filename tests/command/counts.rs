@@ -60,12 +60,15 @@ fn results_equal_those_of_the_rows_repeated() {
             "{command}"
         );
     }
-    let said = desk
-        .run("analyze rows.csv --count ill --weight people --nsim 19", 0)
-        .1;
+    let said = desk.run("analyze rows.csv --count ill --nsim 19", 0).1;
     assert!(
         said.contains("hotspots and quadrats") && !said.contains("merge"),
         "{said}"
+    );
+    let with_people = desk.json("analyze rows.csv --count ill --weight people --nsim 99");
+    assert!(
+        with_people["test"]["statistic"] == "area-counts"
+            && !crate::warns(&with_people, "shared_places")
     );
 }
 

@@ -126,7 +126,9 @@ impl Pattern {
             };
             warnings.extend(wider_options.one_sided_warning(wider.nsim, true));
         }
-        warnings.extend(self.shared_places_warning(&points, test.is_by_mean_distance()));
+        if test.is_by_mean_distance() {
+            warnings.extend(self.shared_places_warning(&points));
+        }
         let orders = (1..=neighbours.k).map(order).collect();
         Ok(Analysis {
             points,

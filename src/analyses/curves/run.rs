@@ -141,7 +141,7 @@ impl Pattern {
         let mut warnings = self.warnings(points.coincident, rounding);
         warnings.extend(clark_evans::warnings(points.used, 0.0));
         if plan.targets.is_none() {
-            warnings.extend(self.shared_places_warning(&points, true));
+            warnings.extend(self.shared_places_warning(&points));
         }
         if curves
             .iter()

@@ -108,7 +108,12 @@ impl Pattern {
         let points = self.counts()?;
         let mut warnings = self.warnings(points.coincident, self.rounding_for(Sensitivity::Mean));
         warnings.extend(options.test.warning_for(&test));
-        warnings.extend(small_counts_warning(&cells, test.method));
+        if let Some(doubt) = too_few_expected(&cells).filter(|_| test.method == Method::ChiSquare) {
+            let message = format!(
+                "The p of the χ² distribution does not hold, since {doubt}. Leave out `nsim=0` for a test that does."
+            );
+            warnings.push(Warning::new(WarningCode::SmallExpectedCounts, message));
+        }
         // Noise between the areas would explain a large χ² as well.
         if spread.is_some()
             && comparison.noise.is_none_or(|size| size == 0.0)
@@ -251,21 +256,18 @@ fn listed(weights: &Weights, counts: &[u32]) -> Vec<Quadrat> {
 }
 
 /// By Cochran's (1954) rule, no cell may expect under 1 point, and at most a fifth under 5.
-fn small_counts_warning(cells: &[Quadrat], method: Method) -> Option<Warning> {
+pub(super) fn too_few_expected(cells: &[Quadrat]) -> Option<String> {
     let under = |limit: f64| cells.iter().filter(|cell| cell.expected < limit).count();
     let (limit, small) = if 5 * under(5.0) > cells.len() {
         ("5 points", under(5.0))
     } else {
         ("1 point", under(1.0))
     };
-    let remedy = match method {
-        Method::ChiSquare => "Leave out `nsim=0` for a test that holds",
-        _ => "The verdict comes from simulations, and holds all the same",
-    };
-    let message = format!(
-        "In {} of {} cells chance would put fewer than {limit}, which is too few for the p of the χ² distribution. {remedy}.",
-        count(small),
-        count(cells.len())
-    );
-    (small > 0).then(|| Warning::new(WarningCode::SmallExpectedCounts, message))
+    (small > 0).then(|| {
+        format!(
+            "{} of {} cells expect fewer than {limit}",
+            count(small),
+            count(cells.len())
+        )
+    })
 }

@@ -74,8 +74,11 @@ fn grid(result: &Quadrats, units: &str) -> String {
 
 fn chi_square(result: &Quadrats, digits: usize) -> String {
     let own = result.chi_square;
+    let rough = super::run::too_few_expected(&result.cells).map_or(String::new(), |doubt| {
+        format!(", which is rough since {doubt}")
+    });
     format!(
-        "{} on {} degrees of freedom ({}), a dispersion of {}",
+        "{} on {} degrees of freedom ({}{rough}), a dispersion of {}",
         figure(own.statistic, digits),
         count(own.df),
         p_equals(own.p),

@@ -43,24 +43,16 @@ impl Pattern {
         self.refuse_large_counts()
     }
 
-    /// `is_by_distances` says that the verdict comes from them.
-    pub(crate) fn shared_places_warning(
-        &self,
-        points: &Counts,
-        is_by_distances: bool,
-    ) -> Option<Warning> {
+    /// For a verdict that comes from the distances.
+    pub(crate) fn shared_places_warning(&self, points: &Counts) -> Option<Warning> {
         if !self.has_counts_in_areas()
             && (!self.rules.are_counted || 2 * points.coincident <= points.used)
         {
             return None;
         }
-        let message = if is_by_distances {
-            format!(
-                "Most points share the place of their count, so their distances are 0, and this test can see little. {INSTEAD}"
-            )
-        } else {
-            "The points of a count share one place, so R and the distances say little. The verdict comes from the counts, and holds.".into()
-        };
+        let message = format!(
+            "Most points share the place of their count, so their distances are 0, and this test can see little. {INSTEAD}"
+        );
         Some(Warning::new(WarningCode::SharedPlaces, message))
     }
 }

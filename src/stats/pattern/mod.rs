@@ -385,9 +385,8 @@ impl Pattern {
 
     /// The caveats on any statistic of this pattern, with the `rounding` that it simulates.
     pub(crate) fn warnings(&self, coincident: usize, rounding: Option<&Rounding>) -> Vec<Warning> {
-        let by_chance = rounding.is_some() || self.is_at_places();
         let has_places = self.is_at_places() || self.is_placed_by_area();
-        let repeats = if self.rules.are_counted && has_places {
+        let repeats = if self.rules.are_counted && has_places || self.marks().is_some() {
             Coincidence::AreMeant
         } else if self.rules.are_counted {
             Coincidence::AreCountsWithoutPeople
@@ -395,12 +394,13 @@ impl Pattern {
             Coincidence::ArePlacedByArea
         } else if self.null() == Null::Controls {
             Coincidence::AreInThePool
-        } else if self.area_baseline().is_some() {
-            Coincidence::AreCounted
-        } else if by_chance {
-            Coincidence::HappenByChance
+        } else if self.null() == Null::Points
+            || rounding.is_some() && 5 * coincident > self.selection.used
+        {
+            // Chance repeats addresses and the nodes of a coarse grid too.
+            Coincidence::AreMeant
         } else {
-            Coincidence::AreClustering
+            Coincidence::AreInDoubt
         };
         let mut warnings = self.selection.warnings(coincident, repeats);
         warnings.extend(self.baseline_warnings());

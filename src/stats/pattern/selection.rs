@@ -46,14 +46,13 @@ pub enum Coincident {
 /// What points at one location mean for a result.
 #[derive(Clone, Copy)]
 pub(crate) enum Coincidence {
-    AreClustering,
-    HappenByChance,
-    /// Under a baseline of areas, and under one of areas that each have one place.
-    AreCounted,
+    /// They may be one thing entered twice, or many things at one address.
+    AreInDoubt,
+    /// Under a baseline of areas that each have one place.
     ArePlacedByArea,
     /// Among cases and controls.
     AreInThePool,
-    /// Counts, where chance puts many points at one place too, and where it does not.
+    /// Counts or junctions, where chance puts many points at one place too, and counts where it does not.
     AreMeant,
     AreCountsWithoutPeople,
     #[cfg(feature = "formats")]
@@ -274,22 +273,30 @@ impl Selection {
             Coincidence::ArePlacedByArea => coincident + self.merged,
             _ => coincident,
         };
-        let merge =
-            "if they come from shared addresses or duplicate records, use `coincident=merge`";
+
         let meaning = match repeats {
             _ if repeated == 0 => return None,
-Coincidence::AreMeant => return None,
-Coincidence::AreCountsWithoutPeople => "A count puts its points at one place, which chance would not, so they count as clustering. If each row stands for an area or an address, give its people as `weight`, with no `baseline`; to test the places themselves, leave out `count`".into(),
-            Coincidence::AreClustering if 2 * repeated > self.used => format!(
-                "They count as clustering. If points were placed at the centres of areas, give those areas as the `baseline` with their `weight`; {merge}"
-            ),
-            Coincidence::AreClustering => format!("They count as clustering; {merge}"),
-            Coincidence::HappenByChance => format!("More repeats than chance would make count as clustering; {merge}"),
-            Coincidence::AreCounted => "Each counts in its area; only if they are duplicate records, use `coincident=merge`".into(),
-            Coincidence::ArePlacedByArea => "The points seem to have been placed by area, so each counts in its area, and the distances between them say nothing".into(),
-            Coincidence::AreInThePool => "The controls allow for shared addresses; if they are duplicate records, leave those out with `filter`".into(),
+            Coincidence::AreMeant => return None,
+            Coincidence::AreCountsWithoutPeople => {
+                "A count puts its points at one place, which chance would not, so they count as clustering. If each row stands for an area or an address, give its people as `weight`, with no `baseline`; to test the places themselves, leave out `count`"
+            }
+            // Merging the centres of areas, or junctions, would leave a pattern that is falsely regular.
+            Coincidence::AreInDoubt if 5 * repeated > self.used => {
+                "Each counts as a point. If they were placed at the centres of areas, give those as the `baseline` with their `weight`; if at junctions or blocks, give the streets as `network`"
+            }
+            Coincidence::AreInDoubt => {
+                "Each counts as a point. If they are duplicate records, `coincident=merge` takes them out of the figures"
+            }
+            Coincidence::ArePlacedByArea => {
+                "The points seem to have been placed by area, so each counts in its area, and the distances between them say nothing"
+            }
+            Coincidence::AreInThePool => {
+                "The controls allow for shared addresses; if they are duplicate records, leave those out with `filter`"
+            }
             #[cfg(feature = "formats")]
-            Coincidence::AreNeighbours => format!("Points at one location are each other's neighbours; {merge}"),
+            Coincidence::AreNeighbours => {
+                "Points at one location are each other's neighbours; if they come from shared addresses or duplicate records, use `coincident=merge`"
+            }
         };
         let message = format!(
             "{} {} an earlier location. {meaning}.",
