@@ -299,6 +299,7 @@ pub(crate) fn strata(shuffling: &Shuffling) -> Option<String> {
         shuffling
             .block_days
             .map(|days| format!("blocks of about {days} days")),
+        (shuffling.parts > 1).then(|| format!("{} parts of the map", count(shuffling.parts))),
         shuffling
             .firsts_of_months
             .then(|| "the heaped firsts of months".into()),

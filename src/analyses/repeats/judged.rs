@@ -6,6 +6,12 @@ use crate::null::Null;
 use crate::stats::hypothesis::{Expectation, Method, Tails, Test, TestOptions, Verdict};
 use crate::stats::statistic::{Effect, Statistic};
 
+/// Repeats nearly always fade with distance and time. So one cell alone must score this much more to win,
+/// and the many cells cost the test little power.
+const HANDICAP: f64 = 2.0;
+/// A count that can hardly vary must not get a great score from one pair more.
+const LEAST_DISPERSION: f64 = 0.3;
+
 /// Some rows and columns of a table.
 pub(super) type Block = [Range<usize>; 2];
 
@@ -87,31 +93,36 @@ pub(super) fn judge(tables: &[Sums], cells: &[Vec<Block>], options: &TestOptions
         .iter()
         .flatten()
         .filter(|[rows, columns]| rows.end < own.rows && columns.end < own.columns);
-    let blocks: Vec<Block> = corners.chain(cells.cloned()).collect();
-    // Knox's formula knows nothing of the strata, so a block is scored against its mean over all the tables.
-    let mean = |block: &Block| {
-        tables
-            .iter()
-            .map(|table| table.observed(block) as f64)
-            .sum::<f64>()
-            / tables.len() as f64
-    };
-    let means: Vec<f64> = blocks.iter().map(mean).collect();
+    let blocks: Vec<(Block, f64)> = corners
+        .map(|corner| (corner, 0.0))
+        .chain(cells.map(|cell| (cell.clone(), HANDICAP)))
+        .collect();
+    // Knox's formula knows nothing of the strata, so a block is scored against its counts in all the tables.
+    let counts_in =
+        |block: &Block| Vec::from_iter(tables.iter().map(|table| table.observed(block) as f64));
+    let by_chance: Vec<Expectation> = blocks
+        .iter()
+        .map(|(block, _)| Expectation::of(&counts_in(block)))
+        .collect();
     // With no excess anywhere, the block to speak of is the first that could have had one.
     let first = blocks
         .iter()
-        .position(|block| own.expected(block) > 0.0)
+        .position(|(block, _)| own.expected(block) > 0.0)
         .unwrap_or(0);
     let strongest = |table: &Sums| {
         let mut best = (first, 0.0);
-        for (position, (block, &expected)) in blocks.iter().zip(&means).enumerate() {
-            // A likelihood ratio does not overrate a single pair, as a z-score would.
-            let score = Effect {
+        for (position, ((block, handicap), &Expectation { mean, se })) in
+            blocks.iter().zip(&by_chance).enumerate()
+        {
+            // A likelihood ratio does not overrate a single pair, as a z-score would. It is scaled to how
+            // much the count varies, since pairs are not independent.
+            let llr = Effect {
                 observed: table.observed(block) as f64,
-                expected,
+                expected: mean,
                 within: 0.0,
             }
             .excess();
+            let score = llr / (se * se / mean).max(LEAST_DISPERSION) - handicap;
             if score > best.1 {
                 best = (position, score);
             }
@@ -119,12 +130,9 @@ pub(super) fn judge(tables: &[Sums], cells: &[Vec<Block>], options: &TestOptions
         best
     };
     let (position, score) = strongest(own);
-    let block = blocks[position].clone();
+    let block = blocks[position].0.clone();
     let highest: Vec<f64> = tables[1..].iter().map(|table| strongest(table).1).collect();
-    let counts: Vec<f64> = tables
-        .iter()
-        .map(|table| table.observed(&block) as f64)
-        .collect();
+    let counts = counts_in(&block);
     let null = Expectation {
         mean: own.expected(&block),
         ..Expectation::of(&counts[1..])

@@ -14,7 +14,7 @@ use crate::stats::time::close_pairs::ClosePairs;
 use crate::stats::time::dated::Dated;
 use crate::stats::time::events::Events;
 use crate::stats::time::knox::{Knox, Table};
-use crate::stats::time::strata::{BLOCK, Shuffling, strata};
+use crate::stats::time::strata::{BLOCK, Shuffling, divide_by_place, strata};
 use crate::stats::time::when::{When, coarse_warning, common_step};
 
 /// More pairs of places than this would take hours.
@@ -82,7 +82,15 @@ impl Pattern {
         let events = merged.as_ref().unwrap_or(&rows);
         let own_times = events.arranged(&incidents.pick(times));
         // A block must be long beside the lags, or a shuffle within it would keep the very pairs that are sought.
-        let (strata, shuffling) = strata(&own_times, Some(BLOCK.max(2.0 * lags[lags.len() - 1])));
+        let (mut strata, mut shuffling) =
+            strata(&own_times, Some(BLOCK.max(2.0 * lags[lags.len() - 1])));
+        let places = events.arranged(&incidents.pick(self.points()));
+        divide_by_place(
+            &mut strata,
+            &mut shuffling,
+            &places,
+            r[r.len() - 1] / factor,
+        );
         let pairs = self.close_pairs(events, &fine_r, factor)?;
         let knox = self.knox(&pairs, &own_times, &fine_lags);
         let sums = |table: Table| Sums::of(&table, fine_lags.len() + 1);

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::when::{MONTH, When, precision};
+use crate::geometry::planar::Bounds;
+use geo::Coord;
 
 /// The usual length of a block, in days.
 pub(crate) const BLOCK: f64 = 56.0;
@@ -32,6 +34,8 @@ pub struct Shuffling {
     pub firsts_of_months: bool,
     /// The length in days of the blocks that each incident stayed in, if there were several.
     pub block_days: Option<f64>,
+    /// The parts of the map that each date stayed in.
+    pub parts: usize,
 }
 
 /// The positions of the `times` in each stratum. With a `block`, they keep to about so many days.
@@ -51,6 +55,7 @@ pub(crate) fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuf
         incident_field: None,
         weekdays: is_daily && days.len() >= LEAST_DAYS * blocks,
         firsts_of_months: is_daily && are_firsts_heaped(times),
+        parts: 1,
         block_days: (blocks > 1).then(|| (span / blocks as f64).round()),
     };
     let mut strata: BTreeMap<(usize, i32), Vec<u32>> = BTreeMap::new();
@@ -64,6 +69,68 @@ pub(crate) fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuf
         strata.entry((block, kind)).or_default().push(position);
     }
     (strata.into_values().collect(), shuffling)
+}
+
+/// Divides the `strata` further by parts of the map, each many times as wide as the `reach` of the pairs.
+///
+/// A district that starts to report does so in the middle of some block, and among thousands of incidents that
+/// one block would be a finding. Within a part, nearly all places start together.
+pub(crate) fn divide_by_place(
+    strata: &mut Vec<Vec<u32>>,
+    shuffling: &mut Shuffling,
+    places: &[Coord],
+    reach: f64,
+) {
+    const LEAST_REACHES: f64 = 5.0;
+    // A weekday's stratum then has some 14 incidents.
+    let least = 2 * LEAST_IN_BLOCK * strata.len() / if shuffling.weekdays { 7 } else { 1 };
+    let mut part_of = vec![0; places.len()];
+    let mut open: Vec<Vec<usize>> = vec![(0..places.len()).collect()];
+    shuffling.parts = 0;
+    while let Some(part) = open.pop() {
+        match halves(&part, places, LEAST_REACHES * reach)
+            .filter(|halves| halves.iter().all(|half| half.len() >= least))
+        {
+            Some(halves) => open.extend(halves),
+            None => {
+                part.into_iter()
+                    .for_each(|position| part_of[position] = shuffling.parts);
+                shuffling.parts += 1;
+            }
+        }
+    }
+    let divided = strata.drain(..).flat_map(|mut stratum| {
+        stratum.sort_by_key(|&position| part_of[position as usize]);
+        Vec::from_iter(
+            stratum
+                .chunk_by(|&a, &b| part_of[a as usize] == part_of[b as usize])
+                .map(Vec::from),
+        )
+    });
+    *strata = divided.collect();
+}
+
+/// Cuts a `part` of the `places` across its longer side, unless that is under twice the `least` width. The
+/// incidents of one place stay together, whatever the order of their rows.
+fn halves(part: &[usize], places: &[Coord], least: f64) -> Option<[Vec<usize>; 2]> {
+    let bounds = Bounds::of(part.iter().map(|&position| places[position]));
+    if bounds.width().max(bounds.height()) < 2.0 * least {
+        return None;
+    }
+    let along = |position: usize| {
+        if bounds.width() > bounds.height() {
+            places[position].x
+        } else {
+            places[position].y
+        }
+    };
+    let mut all: Vec<f64> = part.iter().map(|&position| along(position)).collect();
+    let (_, &mut middle, _) = all.select_nth_unstable_by(part.len() / 2, f64::total_cmp);
+    Some(
+        part.iter()
+            .partition(|&&position| along(position) < middle)
+            .into(),
+    )
 }
 
 fn is_first(when: &When) -> bool {
@@ -135,6 +202,19 @@ mod tests {
             dated((0..60).map(|row| row % 15 * 29)),
         ] {
             assert_eq!(strata(&times, Some(BLOCK)).0.len(), 1);
+        }
+    }
+
+    #[test]
+    fn many_incidents_are_divided_by_place_only_while_the_parts_are_wide() {
+        let times = dated((0..6000).map(|row| row % 364));
+        let places: Vec<Coord> = (0..6000)
+            .map(|row| (f64::from(row % 100), f64::from(row / 100)).into())
+            .collect();
+        for (reach, parts) in [(0.1, 8), (7.0, 2), (20.0, 1)] {
+            let (mut strata, mut shuffling) = strata(&times, Some(BLOCK));
+            divide_by_place(&mut strata, &mut shuffling, &places, reach);
+            assert_eq!((shuffling.parts, strata.concat().len()), (parts, 6000));
         }
     }
 
