@@ -200,7 +200,7 @@ still exact, but a hot spot as wide as a district may show as several, or not at
                 // lift any score, so then all must be.
                 let share = match population.noise() {
                     Some(_) => 1.0,
-                    None => (0.4 + 2.0 * engine.options.alpha).min(1.0),
+                    None => (0.25 + 2.0 * engine.options.alpha).min(1.0),
                 };
                 engine.simulate(population, &SideBySide(circles, self.left, share), numbers)
             }

@@ -4,6 +4,7 @@
 //! Each centre's neighbours are put in order once. Simulated patterns then walk that order together,
 //! side by side in the lanes of vector registers.
 
+use std::ops::{Add, BitOr, Sub};
 use std::sync::Arc;
 
 use geo::Coord;
@@ -32,9 +33,21 @@ const SAMPLE: usize = 50;
 
 /// Circles that are ruled out together, with one comparison.
 const STEPS_UNCHECKED: usize = 4;
-const AT_ONCE: usize = 32;
-/// A count for each of the patterns that are scanned together.
-type Lanes = [i32; AT_ONCE];
+/// The count of one of the patterns that are scanned together. Short ones fit twice as many in a register.
+trait Count:
+    Copy
+    + Default
+    + Ord
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + BitOr<Output = Self>
+    + TryFrom<i32>
+    + Into<i32>
+    + Sync
+{
+}
+impl Count for i16 {}
+impl Count for i32 {}
 
 /// One more place that a growing circle takes in.
 #[derive(Clone, Copy)]
@@ -213,8 +226,22 @@ impl PlaceCircles {
         likelihood: Likelihood,
         share: f64,
     ) -> Result<Vec<f64>> {
-        let (first, rest) = numbers.split_at(numbers.len().min(AT_ONCE));
-        let counts = self.side_by_side(first, &draw)?;
+        if likelihood.n <= i16::MAX.into() {
+            self.maxima_in::<i16, 64>(numbers, draw, likelihood, share)
+        } else {
+            self.maxima_in::<i32, 32>(numbers, draw, likelihood, share)
+        }
+    }
+
+    fn maxima_in<C: Count, const LANES: usize>(
+        &self,
+        numbers: &[usize],
+        draw: impl Fn(usize) -> Result<Drawn> + Sync,
+        likelihood: Likelihood,
+        share: f64,
+    ) -> Result<Vec<f64>> {
+        let (first, rest) = numbers.split_at(numbers.len().min(LANES));
+        let counts = self.side_by_side::<C, LANES>(first, &draw)?;
         // A best score is seldom above the logarithm of the number of circles.
         let circles: usize = self.steps.iter().map(Vec::len).sum();
         let mut floor = 0.6 * (circles as f64).ln_1p();
@@ -227,8 +254,8 @@ impl PlaceCircles {
             }
             floor = if floor > 1.0 { 0.75 * floor } else { 0.0 };
         };
-        let others = rest.par_chunks(AT_ONCE).map(|numbers| {
-            let counts = self.side_by_side(numbers, &draw)?;
+        let others = rest.par_chunks(LANES).map(|numbers| {
+            let counts = self.side_by_side::<C, LANES>(numbers, &draw)?;
             let maxima = self.best_of(&counts, likelihood, &thresholds);
             Ok(maxima[..numbers.len()].to_vec())
         });
@@ -237,34 +264,35 @@ impl PlaceCircles {
     }
 
     /// The counts of some patterns at each place.
-    fn side_by_side(
+    fn side_by_side<C: Count, const LANES: usize>(
         &self,
         numbers: &[usize],
         draw: impl Fn(usize) -> Result<Drawn>,
-    ) -> Result<Vec<Lanes>> {
-        let mut counts = vec![[0; AT_ONCE]; self.places.len()];
+    ) -> Result<Vec<[C; LANES]>> {
+        let mut counts = vec![[C::default(); LANES]; self.places.len()];
         for (lane, &number) in numbers.iter().enumerate() {
             for (site, count) in draw(number)? {
-                counts[site as usize][lane] += count as i32;
+                let sum = &mut counts[site as usize][lane];
+                *sum = *sum + narrowed(count as i32);
             }
         }
         Ok(counts)
     }
 
     /// The best score in each lane, or the floor of the thresholds if that is higher.
-    fn best_of(
+    fn best_of<C: Count, const LANES: usize>(
         &self,
-        counts: &[Lanes],
+        counts: &[[C; LANES]],
         likelihood: Likelihood,
         thresholds: &Thresholds,
-    ) -> [f64; AT_ONCE] {
-        let lowest = [thresholds.floor; AT_ONCE];
-        let best_about = |mut best: [f64; AT_ONCE], steps: &Vec<Step>| {
+    ) -> [f64; LANES] {
+        let lowest = [thresholds.floor; LANES];
+        let best_about = |mut best: [f64; LANES], steps: &Vec<Step>| {
             self.walk(steps, counts, (likelihood, thresholds), &mut best);
             best
         };
         let higher =
-            |a: [f64; AT_ONCE], b: [f64; AT_ONCE]| std::array::from_fn(|lane| a[lane].max(b[lane]));
+            |a: [f64; LANES], b: [f64; LANES]| std::array::from_fn(|lane| a[lane].max(b[lane]));
         self.steps
             .par_iter()
             .fold(|| lowest, best_about)
@@ -273,21 +301,21 @@ impl PlaceCircles {
 
     /// Raises the `best` of each lane in which a circle about one centre scores higher.
     #[inline(always)]
-    fn walk(
+    fn walk<C: Count, const LANES: usize>(
         &self,
         steps: &[Step],
-        counts: &[Lanes],
+        counts: &[[C; LANES]],
         (likelihood, thresholds): (Likelihood, &Thresholds),
-        best: &mut [f64; AT_ONCE],
+        best: &mut [f64; LANES],
     ) {
-        let mut inside = [0; AT_ONCE];
+        let mut inside = [C::default(); LANES];
         let mut reference = 0.0;
         for group in steps.chunks(STEPS_UNCHECKED) {
             let before = reference;
             for step in group {
                 reference += self.weights[step.site()];
                 for (sum, &count) in inside.iter_mut().zip(&counts[step.site()]) {
-                    *sum += count;
+                    *sum = *sum + count;
                 }
             }
             // No circle of the group has more points than its last, or less weight than its first.
@@ -310,32 +338,32 @@ impl PlaceCircles {
     /// groups, whose counts can then stay in registers.
     #[cold]
     #[inline(never)]
-    fn score_each(
+    fn score_each<C: Count, const LANES: usize>(
         &self,
         group: &[Step],
-        mut inside: Lanes,
+        mut inside: [C; LANES],
         mut reference: f64,
-        counts: &[Lanes],
+        counts: &[[C; LANES]],
         (likelihood, thresholds): (Likelihood, &Thresholds),
-        best: &mut [f64; AT_ONCE],
+        best: &mut [f64; LANES],
     ) {
         for step in group {
             inside
                 .iter_mut()
                 .zip(&counts[step.site()])
-                .for_each(|(sum, &count)| *sum -= count);
+                .for_each(|(sum, &count)| *sum = *sum - count);
         }
         for step in group {
             inside
                 .iter_mut()
                 .zip(&counts[step.site()])
-                .for_each(|(sum, &count)| *sum += count);
+                .for_each(|(sum, &count)| *sum = *sum + count);
             reference += self.weights[step.site()];
             let threshold = thresholds.at(reference);
             if !step.ends_a_circle() || !is_any_above(&inside, threshold) {
                 continue;
             }
-            let lanes = inside.iter().copied().zip(&mut *best);
+            let lanes = inside.iter().map(|&count| count.into()).zip(&mut *best);
             for (observed, best) in lanes.filter(|&(observed, _)| observed > threshold) {
                 if let Some(llr) = likelihood.above(*best, observed as u32, reference) {
                     *best = llr;
@@ -346,13 +374,20 @@ impl PlaceCircles {
 }
 
 #[inline(always)]
-fn is_any_above(counts: &Lanes, threshold: i32) -> bool {
+fn is_any_above<C: Count>(counts: &[C], threshold: i32) -> bool {
     // Unlike `any`, this looks at every lane, and so needs no branch.
-    let mut differences = 0;
+    let threshold: C = narrowed(threshold);
+    let mut differences = C::default();
     for &count in counts {
-        differences |= threshold.wrapping_sub(count);
+        differences = differences | (threshold - count);
     }
-    differences < 0
+    differences < C::default()
+}
+
+/// No count and no threshold is above the number of points, which fits.
+#[inline(always)]
+fn narrowed<C: Count>(count: i32) -> C {
+    count.try_into().unwrap_or_default()
 }
 
 /// From places with their squared distances, as far as they weigh at `most` so much together.
