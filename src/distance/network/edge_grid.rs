@@ -54,6 +54,20 @@ impl EdgeGrid {
         Some(grid)
     }
 
+    /// Reads the edges of the cells of some places, so that the waits for memory overlap.
+    pub(super) fn fetch(&self, places: &[Coord]) {
+        let cells: Vec<usize> = places.iter().map(|&p| self.cells.cell_at(p)).collect();
+        let lists: Vec<[u32; 2]> = cells
+            .into_iter()
+            .map(|cell| [self.first[cell], self.first[cell + 1]])
+            .collect();
+        let listed = |at: u32| self.edges.get(at as usize).map_or(0, |&(_, edge)| edge);
+        let read = lists.into_iter().map(|[first, end]| {
+            listed(first) ^ listed(first.midpoint(end)) ^ listed(end.wrapping_sub(1))
+        });
+        std::hint::black_box(read.fold(0, |sum, edge| sum ^ edge));
+    }
+
     /// The nearest edge and the share of the way along it, unless one in another cell might be as near.
     #[inline]
     pub(super) fn nearest(&self, p: Coord) -> Option<(u32, f64)> {

@@ -15,6 +15,8 @@ use super::edge_grid::EdgeGrid;
 /// off its end, and walks instead.
 const POINTS_PASSED: f64 = 5.5;
 const SHORTEST_LIST: usize = 16;
+/// The entries of a list that most searches stay within.
+const FETCHED: usize = 24;
 /// Entries in all lists together, of 12 bytes each.
 const MOST_ENTRIES: usize = 20_000_000;
 /// The tables are made once the walks have cost this share of what making them does.
@@ -101,6 +103,31 @@ impl Shortcuts {
             .iter()
             .copied()
             .zip(self.distances[list].iter().copied())
+    }
+
+    /// Reads the starts of the lists of some nodes. The lists are far larger than the processor's caches, and a
+    /// search would wait for each in turn, whereas these reads all wait together.
+    pub(super) fn fetch(&self, nodes: impl Iterator<Item = u32>) {
+        let mut sum = 0;
+        for start in nodes.map(|node| node as usize * self.listed) {
+            let (nodes, distances) = (
+                &self.nodes[start..][..self.listed],
+                &self.distances[start..][..self.listed],
+            );
+            // One read brings a cache line, which holds 16 nodes or 8 distances.
+            let last = FETCHED.min(self.listed) - 1;
+            sum ^= u64::from(nodes[0] ^ nodes[last]);
+            sum ^= distances[0].to_bits()
+                ^ distances[last / 3].to_bits()
+                ^ distances[2 * last / 3].to_bits()
+                ^ distances[last].to_bits();
+        }
+        std::hint::black_box(sum);
+    }
+
+    /// The same for the cells of the grid that some places are in.
+    pub(super) fn fetch_cells(&self, places: &[Coord]) {
+        self.grid.iter().for_each(|grid| grid.fetch(places));
     }
 
     /// The nearest edge and the share of the way along it, if the grid can tell.

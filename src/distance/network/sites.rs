@@ -20,6 +20,8 @@ use crate::distance::shortlist::Shortlist;
 /// Searches that share one walk.
 const AT_ONCE: usize = 512;
 
+/// Searches whose lists are fetched together.
+const FETCHED_AT_ONCE: usize = 32;
 /// The labels that may be held for all nodes together.
 const MOST_LABELS: usize = 50_000_000;
 
@@ -39,15 +41,18 @@ pub(crate) struct NetworkSites {
 impl Network {
     pub(crate) fn locate_all(&self, points: &[Coord]) -> Vec<Place> {
         let shortcuts = self.shortcuts.get();
-        let locate = |&p: &Coord| {
-            let listed = shortcuts.and_then(|shortcuts| shortcuts.nearest_edge(p));
-            self.place_on(listed.unwrap_or_else(|| self.nearest_edge(p)))
+        let locate = |points: &[Coord]| {
+            shortcuts.inspect(|shortcuts| shortcuts.fetch_cells(points));
+            let nearest = |&p: &Coord| {
+                shortcuts
+                    .and_then(|shortcuts| shortcuts.nearest_edge(p))
+                    .unwrap_or_else(|| self.nearest_edge(p))
+            };
+            // The lengths of the edges are read in a loop of their own, so that those waits overlap too.
+            let edges: Vec<(u32, f64)> = points.iter().map(nearest).collect();
+            edges.into_iter().map(|found| self.place_on(found))
         };
-        points
-            .par_iter()
-            .with_min_len(AT_ONCE)
-            .map(locate)
-            .collect()
+        points.par_chunks(AT_ONCE).flat_map_iter(locate).collect()
     }
 }
 
@@ -243,7 +248,15 @@ impl NetworkSites {
         let neighbours = collect(askers, k, |askers, record| {
             self.network.with_walk(self.places.len(), |walk| {
                 let mut own_steps = 0;
-                for &(from, row) in askers {
+                for (position, &(from, row)) in askers.iter().enumerate() {
+                    if let Some(shortcuts) = shortcuts.filter(|_| position % FETCHED_AT_ONCE == 0) {
+                        let next = askers[position..].iter().take(FETCHED_AT_ONCE);
+                        shortcuts.fetch(
+                            next.flat_map(|(place, _)| {
+                                self.network.edges[place.edge as usize].ends
+                            }),
+                        );
+                    }
                     if own_steps + steps.load(Ordering::Relaxed) > budget {
                         break;
                     }
