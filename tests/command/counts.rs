@@ -50,7 +50,8 @@ fn results_equal_those_of_the_rows_repeated() {
         ("curves", "--nsim 19 --functions K", "K"),
         ("types", "--nsim 19 --by kind", "pairs"),
         ("hotspots", "--controls CONTROLS", "hotspots"),
-        ("quadrats", "--cells 3x3", "test"),
+        ("quadrats", "--cells 3x3", "chi_square"),
+        ("quadrats", "--cells 3x3 --controls CONTROLS", "test"),
     ] {
         let [counted, repeated] = both(&desk, command, options);
         assert!(!counted[key].is_null());
@@ -84,7 +85,7 @@ fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
         ),
         (
             "hotspots",
-            "--nsim 39 --baseline rows.csv --weight people",
+            "--nsim 39 --alpha 0.9 --baseline rows.csv --weight people",
             "/hotspots/0/llr",
         ),
         (

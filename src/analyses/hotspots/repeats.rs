@@ -10,7 +10,7 @@ use crate::base::random::{Stream, random};
 use crate::geometry::planar::Bounds;
 use crate::stats::hypothesis::Tails;
 use crate::stats::pattern::Pattern;
-use crate::stats::recording::repeats::repeats_among;
+use crate::stats::pattern::repeats::repeats_among;
 use crate::stats::scan::likelihood::Likelihood;
 
 impl Pattern {

@@ -13,7 +13,7 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::some_lie;
 use crate::null::baseline::Baseline;
 use crate::null::{Null, NullModel};
-use crate::stats::recording::marks::Marks;
+use crate::stats::pattern::marks::Marks;
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

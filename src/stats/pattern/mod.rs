@@ -3,6 +3,8 @@
 pub(crate) mod baseline;
 mod counted;
 pub(crate) mod doubts;
+pub(crate) mod marks;
+pub(crate) mod repeats;
 pub(crate) mod rounding;
 pub(crate) mod routes;
 pub(crate) mod selection;

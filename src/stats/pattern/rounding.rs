@@ -5,7 +5,7 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::null::askew_grid;
 use crate::null::lattice::Resolution;
 use crate::null::rounding::Rounding;
-use crate::stats::recording::repeats::{lacks_repeats, repeats_among};
+use crate::stats::pattern::repeats::{lacks_repeats, repeats_among};
 
 /// What a statistic is sensitive to.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use super::Pattern;
 use super::selection::Selection;
 use super::world::WHOLE_GLOBE;
 use crate::base::error::Result;
-use crate::stats::recording::marks::Mark;
+use crate::stats::pattern::marks::Mark;
 
 /// What became of the points given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,11 +30,15 @@ pub struct Counts {
     /// Points merged into an earlier one at the same location.
     pub merged: usize,
     /// Used points on the junctions of a network, if chance would not put so many there. As many simulated points do.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub on_junctions: usize,
     /// The same for the middles of its blocks or lines.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub at_middles: usize,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 /// The window in figures.

@@ -2,7 +2,6 @@
 
 pub(crate) mod marks;
 pub(crate) mod places;
-pub(crate) mod repeats;
 pub(crate) mod window;
 
 use std::collections::HashSet;
