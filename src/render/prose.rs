@@ -13,6 +13,9 @@ use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::statistic::{Effect, Statistic};
 use crate::stats::time::strata::Shuffling;
 
+/// A move that is shorter than this is only rounding, in any unit.
+const UNMOVED: f64 = 1e-7;
+
 pub(crate) fn p_value(p: f64) -> String {
     if p < 1e-300 {
         "<1e-300".into()
@@ -177,7 +180,7 @@ pub(crate) fn baseline(null: Null, baseline: &BaselineSummary, units: &str) -> S
         "the {kind} of {}",
         weighted(source, baseline.weight.as_deref())
     );
-    if let Some(moves) = baseline.moves {
+    if let Some(moves) = baseline.moves.filter(|moves| moves.max > UNMOVED) {
         let [mean, max] = [moves.mean, moves.max].map(|length| distance(length, units, 3));
         text +=
             &format!("; the points were moved onto them by {mean} on average, and {max} at most");
@@ -323,8 +326,14 @@ pub(crate) fn size(window: &WindowSummary, units: &str, digits: usize) -> String
 /// What was joined and what stayed apart, and how far the points moved.
 pub(crate) fn network(network: &NetworkSummary, units: &str) -> String {
     let [mean, max] = two_distances([network.mean_move, network.max_move], units, 2);
+    let moves = match network.max_move > UNMOVED {
+        true => {
+            format!(". The points were moved onto them by {mean} on average, and {max} at most")
+        }
+        false => String::new(),
+    };
     format!(
-        "{} of lines in {}, with {} joined, {} and {}. The points were moved onto them by {mean} on average, and {max} at most",
+        "{} of lines in {}, with {} joined, {} and {}{moves}",
         distance(network.length, units, 3),
         counted(network.parts, "part"),
         counted(network.joined, "end"),
