@@ -88,7 +88,7 @@ impl Annotated {
         let mut annotations = Annotations::new(rows, options.k, with_window);
         let coincident = Search::new(&inputs, selection, options)?.run(&mut annotations)?;
 
-        let mut own_warnings = selection.warnings(coincident, Coincidence::AreNeighbours);
+        let mut own_warnings = selection.warnings(coincident, Coincidence::Neighbours);
         if let Some(pattern) = &pattern {
             annotations.record_places(pattern, |row| row);
             own_warnings = pattern.warnings(coincident, None);

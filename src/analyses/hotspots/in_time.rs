@@ -96,7 +96,7 @@ impl Study {
             best = scan.best(&positions);
         }
 
-        let mut warnings = pattern.selection.warnings(0, Coincidence::AreMeant);
+        let mut warnings = pattern.selection.warnings(0, Coincidence::Meant);
         warnings.extend(coarse_warning(&times, longest.into(), "`max_duration`"));
         warnings.extend(options.test.one_sided_warning(maxima.len(), undecided));
         if !scan.circles.are_all {

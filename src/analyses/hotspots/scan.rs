@@ -43,7 +43,7 @@ pub(super) struct Scan<'a> {
 
 /// The data, and where simulated points come from.
 enum Points<'a> {
-    AtPlaces(Population<'a>),
+    AtPlaces(Box<Population<'a>>),
     Anywhere(Vec<Stack>, Simulator<'a>),
 }
 
@@ -83,7 +83,7 @@ impl<'a> Scan<'a> {
             Some(population) => (
                 lay_out_among_places(pattern, &population, options)?,
                 number_of(&population.observed),
-                Points::AtPlaces(population),
+                Points::AtPlaces(Box::new(population)),
             ),
             None if pattern.selection.counts.is_some() => {
                 return Err(Error::input(
@@ -177,7 +177,7 @@ still exact, but a hot spot as wide as a district may show as several, or not at
             && let Some(noise) = population.noise()
         {
             let corrections = engine.simulate(
-                population,
+                &**population,
                 &|drawn: &Drawn| Ok(noise.correction(drawn)),
                 numbers,
             )?;
@@ -202,10 +202,14 @@ still exact, but a hot spot as wide as a district may show as several, or not at
                     Some(_) => 1.0,
                     None => (0.25 + 2.0 * engine.options.alpha).min(1.0),
                 };
-                engine.simulate(population, &SideBySide(circles, self.left, share), numbers)
+                engine.simulate(
+                    &**population,
+                    &SideBySide(circles, self.left, share),
+                    numbers,
+                )
             }
             (Circles::OnLattice(circles), Points::AtPlaces(population)) => engine.simulate(
-                population,
+                &**population,
                 &|drawn: &Drawn| best(circles, &stacks(population, drawn)),
                 numbers,
             ),

@@ -32,7 +32,7 @@ pub(super) struct Comparison<'a> {
 enum Draws<'a> {
     Counts(Picks),
     /// Noise acts on areas, and rounding and merging on points, so those must be simulated and then counted.
-    Places(Population<'a>),
+    Places(Box<Population<'a>>),
     Points(Simulator<'a>),
     /// An estimate hugs its points, so each pattern gets its own, and a grid like the data's over it.
     PointsInOwnWindow(Simulator<'a>, Cells),
@@ -75,7 +75,7 @@ impl<'a> Comparison<'a> {
             Some(population) if population.needs_only_weights() => {
                 picks(population.without_replacement)?
             }
-            Some(population) => Draws::Places(population),
+            Some(population) => Draws::Places(Box::new(population)),
             None if is_refitted => {
                 let cells = if cells == Cells::Auto {
                     Cells::Across(grid.columns, grid.rows)

@@ -148,7 +148,7 @@ impl Pattern {
                 incident_field: dated.field(),
                 ..shuffling
             }),
-            warnings: self.selection.warnings(0, Coincidence::AreMeant),
+            warnings: self.selection.warnings(0, Coincidence::Meant),
             r,
             lags,
             test,

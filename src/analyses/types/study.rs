@@ -132,8 +132,7 @@ impl TypeStudy {
             ..0,
             [
                 layers.warnings.clone(),
-                self.selection
-                    .warnings(mergeable, Coincidence::AreNeighbours),
+                self.selection.warnings(mergeable, Coincidence::Neighbours),
             ]
             .concat(),
         );

@@ -5,7 +5,6 @@ use crate::base::error::Result;
 use crate::null::Weighted;
 use crate::stats::pattern::Pattern;
 use crate::stats::smoothing::Nodes;
-use crate::stats::wider::Wider;
 use crate::stats::wider::cells::Cells;
 
 /// Multiples of what chance would give, and the colour above each. Half is as far from 1 as twice is.

@@ -389,20 +389,20 @@ impl Pattern {
     pub(crate) fn warnings(&self, coincident: usize, rounding: Option<&Rounding>) -> Vec<Warning> {
         let has_places = self.is_at_places() || self.is_placed_by_area();
         let repeats = if self.rules.are_counted && has_places || self.marks().is_some() {
-            Coincidence::AreMeant
+            Coincidence::Meant
         } else if self.rules.are_counted {
-            Coincidence::AreCountsWithoutPeople
+            Coincidence::CountsWithoutPeople
         } else if self.is_placed_by_area() {
-            Coincidence::ArePlacedByArea
+            Coincidence::PlacedByArea
         } else if self.null() == Null::Controls {
-            Coincidence::AreInThePool
+            Coincidence::InThePool
         } else if self.null() == Null::Points
             || rounding.is_some() && 5 * coincident > self.selection.used
         {
             // Chance repeats addresses and the nodes of a coarse grid too.
-            Coincidence::AreMeant
+            Coincidence::Meant
         } else {
-            Coincidence::AreInDoubt
+            Coincidence::InDoubt
         };
         let mut warnings = self.selection.warnings(coincident, repeats);
         warnings.extend(self.baseline_warnings());

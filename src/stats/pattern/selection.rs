@@ -47,16 +47,16 @@ pub enum Coincident {
 #[derive(Clone, Copy)]
 pub(crate) enum Coincidence {
     /// They may be one thing entered twice, or many things at one address.
-    AreInDoubt,
+    InDoubt,
     /// Under a baseline of areas that each have one place.
-    ArePlacedByArea,
+    PlacedByArea,
     /// Among cases and controls.
-    AreInThePool,
+    InThePool,
     /// Counts or junctions, where chance puts many points at one place too, and counts where it does not.
-    AreMeant,
-    AreCountsWithoutPeople,
+    Meant,
+    CountsWithoutPeople,
     #[cfg(feature = "formats")]
-    AreNeighbours,
+    Neighbours,
 }
 
 /// A row is a point's position in the input.
@@ -270,31 +270,31 @@ impl Selection {
     fn repeats_warning(&self, coincident: usize, repeats: Coincidence) -> Option<Warning> {
         let repeated = match repeats {
             // They are counted even if they were merged, which needs saying.
-            Coincidence::ArePlacedByArea => coincident + self.merged,
+            Coincidence::PlacedByArea => coincident + self.merged,
             _ => coincident,
         };
 
         let meaning = match repeats {
             _ if repeated == 0 => return None,
-            Coincidence::AreMeant => return None,
-            Coincidence::AreCountsWithoutPeople => {
+            Coincidence::Meant => return None,
+            Coincidence::CountsWithoutPeople => {
                 "A count puts its points at one place, which chance would not, so they count as clustering. If each row stands for an area or an address, give its people as `weight`, with no `baseline`; to test the places themselves, leave out `count`"
             }
             // Merging the centres of areas, or junctions, would leave a pattern that is falsely regular.
-            Coincidence::AreInDoubt if 5 * repeated > self.used => {
+            Coincidence::InDoubt if 5 * repeated > self.used => {
                 "Each counts as a point. If they were placed at the centres of areas, give those as the `baseline` with their `weight`; if at junctions or blocks, give the streets as `network`"
             }
-            Coincidence::AreInDoubt => {
+            Coincidence::InDoubt => {
                 "Each counts as a point. If they are duplicate records, `coincident=merge` takes them out of the figures"
             }
-            Coincidence::ArePlacedByArea => {
+            Coincidence::PlacedByArea => {
                 "The points seem to have been placed by area, so each counts in its area, and the distances between them say nothing"
             }
-            Coincidence::AreInThePool => {
+            Coincidence::InThePool => {
                 "The controls allow for shared addresses; if they are duplicate records, leave those out with `filter`"
             }
             #[cfg(feature = "formats")]
-            Coincidence::AreNeighbours => {
+            Coincidence::Neighbours => {
                 "Points at one location are each other's neighbours; if they come from shared addresses or duplicate records, use `coincident=merge`"
             }
         };
