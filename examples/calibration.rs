@@ -8,6 +8,9 @@ mod calibration;
 #[cfg(feature = "formats")]
 #[path = "../tests/statistics/globe.rs"]
 mod globe;
+#[cfg(feature = "formats")]
+#[path = "../tests/statistics/records.rs"]
+mod records;
 #[path = "../tests/statistics/rough.rs"]
 mod rough;
 #[cfg(feature = "formats")]
@@ -47,7 +50,7 @@ impl Tables {
             "points fall in",
             "n",
             "method",
-            "nearstat's verdict",
+            "nearstat's test",
             "uncorrected z",
             "uncorrected z in the bounding box",
         ]);
@@ -77,6 +80,18 @@ impl Tables {
                 let (method, alarms) = globe::false_alarms(region, n, 2000, None);
                 let alarms = self.rate(alarms, &(3.5..=6.5));
                 println!("| {name} | {n} | {} | **{alarms}** |", code(method));
+            }
+        }
+    }
+
+    #[cfg(feature = "formats")]
+    fn situations(&mut self, table: &str, situations: &[(&str, &str, records::Situation)]) {
+        heading(&["situation", "false alarms", "effect", "found"]);
+        for &(name, effect, situation) in situations {
+            if self.wants(&format!("{table} {name}")) {
+                let alarms = self.rate(records::rate(situation, false, 500, 199), &(0.0..=9.0));
+                let found = self.rate(records::rate(situation, true, 100, 199), &(30.0..=100.0));
+                println!("| {name} | **{alarms}** | {effect} | {found} |");
             }
         }
     }
@@ -257,6 +272,13 @@ fn main() -> ExitCode {
         only: std::env::args().nth(1).unwrap_or_default(),
         is_sound: true,
     };
+    #[cfg(feature = "formats")]
+    for (table, situations) in [
+        ("scales", &records::SCALES[..]),
+        ("records", &records::RECORDS),
+    ] {
+        tables.situations(table, situations);
+    }
     tables.verdicts();
     #[cfg(feature = "formats")]
     tables.globe();

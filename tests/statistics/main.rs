@@ -5,6 +5,8 @@ mod calibration;
 #[cfg(feature = "formats")]
 mod globe;
 mod hot_spots;
+#[cfg(feature = "formats")]
+mod records;
 mod rough;
 #[cfg(feature = "formats")]
 mod seasons;
@@ -431,4 +433,23 @@ fn tests_in_time_raise_few_false_alarms_and_have_power() {
         let rate = seasons::rate(finds, Some(plant), 6, 39);
         assert!(rate >= 50.0, "{rate}% found for {name}");
     }
+}
+
+/// A few patterns can only show a gross fault in one situation, so the mean over them all is bounded too.
+#[cfg(feature = "formats")]
+#[test]
+#[ignore = "it takes minutes, so only scripts/test runs it"]
+fn wide_patterns_are_found_and_the_keeping_of_records_raises_few_false_alarms() {
+    let situations = [&records::SCALES[..], &records::RECORDS].concat();
+    let (mut alarms, mut found) = (0.0, 0.0);
+    for &(name, _, situation) in &situations {
+        let rates = [false, true].map(|has_effect| records::rate(situation, has_effect, 12, 99));
+        assert!(rates[0] < 40.0 && rates[1] > 0.0, "{rates:?} for {name}");
+        alarms += rates[0] / situations.len() as f64;
+        found += rates[1] / situations.len() as f64;
+    }
+    assert!(
+        alarms <= 10.0 && found >= 75.0,
+        "{alarms}% false alarms, and {found}% found"
+    );
 }

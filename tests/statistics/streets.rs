@@ -25,7 +25,7 @@ pub const TESTS: [(&str, Finds, bool); 7] = [
 const SOURCE: Coord = Coord { x: 400.0, y: 500.0 };
 
 /// Blocks of about 100, with a fifth of the streets missing, so that some end blindly.
-fn streets() -> Vec<[Coord; 2]> {
+pub fn streets() -> Vec<[Coord; 2]> {
     let random = &mut Random::seed_from_u64(0);
     let mut corner = |at: usize| {
         Coord {
