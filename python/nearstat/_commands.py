@@ -134,7 +134,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     """Show the pattern at every scale: G, F, J, K, L and pcf, with envelopes that are tests.
 
     points: The points: a GIS file, a table, or - for standard input
-    functions: The functions to compute
+    functions: The functions to compute. With a baseline, G,F,J brings L with it
     r: The distances at which to compute them [default: equal steps from 0]
     rmax: The largest distance [default: enough to show each curve]
     grid: Test F at the centres of N×N cells over the window [default: about 10,000 inside it]
@@ -315,6 +315,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
+    incident: The field of an incident's id; only its first row counts in the test. By default the rows with one place and one date are one incident, unless the places are areas
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -457,6 +458,7 @@ def repeats(points: Layer, time: str, *, output: File | None = None, **options: 
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
+    incident: The field of an incident's id; only its first row counts in the test. By default the rows with one place and one date are one incident, unless the places are areas
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -561,6 +563,7 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
+    incident: The field of an incident's id; only its first row counts in the test. By default the rows with one place and one date are one incident, unless the places are areas
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them

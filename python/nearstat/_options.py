@@ -272,6 +272,7 @@ class Hotspots(TypedDict, total=False):
     time: str | None
     time_format: str | None
     until: str | None
+    incident: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -377,6 +378,7 @@ class Repeats(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     time_format: str | None
     until: str | None
+    incident: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -455,6 +457,7 @@ class Batch(TypedDict, total=False):
     time: str | None
     time_format: str | None
     until: str | None
+    incident: str | None
     to: Layer | None
     id_field: str | None
     nsim: int | None
