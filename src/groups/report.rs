@@ -48,7 +48,6 @@ struct Page<'a> {
     maps: Vec<(String, Map)>,
     names: &'static [&'static str],
     lines: Vec<Line>,
-
     /// For periods, the index over time in each of the first zones.
     figures: Vec<Figure>,
     left_out: Vec<String>,

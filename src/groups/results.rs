@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::tested::Tested;
+use super::tested::{Common, Tested};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
-use crate::groups::tested::Common;
 use crate::load::outcome::{Named, Outcome};
 use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::Verdict;

@@ -193,7 +193,6 @@ pub struct StudyOptions {
     /// place and one date are one incident, unless the places are areas.
     #[cfg_attr(feature = "command", arg(long, value_name = "FIELD", help_heading = Set::Incidents))]
     pub incident: Option<String>,
-
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER", help_heading = Set::Targets))]
     pub to: Option<PathBuf>,

@@ -6,8 +6,7 @@ use crate::load::dates::TimeSummary;
 use crate::load::outcome::Outcome;
 use crate::stats::hypothesis::Test;
 use crate::stats::nearest::explained::BaselineSummary;
-use crate::stats::pattern::summary::Counts;
-use crate::stats::pattern::summary::WindowSummary;
+use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::time::strata::Shuffling;
 
 /// A line of a list of facts.

@@ -291,7 +291,6 @@ impl TestOptions {
 }
 
 /// One test. In `analyze` it is that of the finest scale.
-
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]

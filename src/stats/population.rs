@@ -4,7 +4,7 @@
 use super::areas::counts::AreaCounts;
 use super::pattern::Pattern;
 use super::pattern::selection::Coincident;
-use super::simulation::Simulator;
+use super::simulation::{Refit, Simulator};
 use super::sites::Sites;
 use crate::base::error::Result;
 use crate::base::random::Random;
@@ -13,7 +13,6 @@ use crate::null::baseline::no_weight;
 use crate::null::noise::Noise;
 use crate::null::urn::{Drawn, Urn, number_of};
 use crate::null::{Chance, Null, Weighted, one_each};
-use crate::stats::simulation::Refit;
 
 pub(crate) struct Population<'a> {
     pub sites: Sites,
@@ -45,6 +44,19 @@ pub(crate) fn urn(weights: &[f64], without_replacement: bool) -> Result<Urn> {
 }
 
 impl Pattern {
+    /// The [population](Self::population), whose chance has the noise that the data have between their areas,
+    /// and the size of that noise if it could be estimated.
+    pub(crate) fn noisy_population(
+        &self,
+        seed: u64,
+    ) -> Result<(Option<Population<'_>>, Option<f64>)> {
+        let Some(mut population) = self.population(seed)? else {
+            return Ok((None, None));
+        };
+        let noise = population.allow_for_noise(self.space())?;
+        Ok((Some(population), noise))
+    }
+
     /// `None` if chance can put a point anywhere in the window, or along lines. This must be the
     /// pattern as it is tested.
     pub(crate) fn population(&self, seed: u64) -> Result<Option<Population<'_>>> {
@@ -135,7 +147,7 @@ impl<'a> Population<'a> {
 
     /// From now on chance has the noise that the data have between their areas. Returns its size, if the
     /// areas expect enough points for an estimate.
-    pub(crate) fn allow_for_noise(&mut self, space: &Space) -> Result<Option<f64>> {
+    fn allow_for_noise(&mut self, space: &Space) -> Result<Option<f64>> {
         if self.without_replacement || self.kind == Null::Lines {
             return Ok(None);
         }

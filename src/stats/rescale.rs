@@ -8,7 +8,7 @@ use super::nearest::explained::BaselineSummary;
 use super::pattern::summary::WindowSummary;
 use super::statistic::Statistic;
 use super::summary::Distances;
-use crate::stats::wider::Wider;
+use super::wider::Wider;
 
 pub(crate) fn multiply<'a>(values: impl IntoIterator<Item = &'a mut f64>, factor: f64) {
     for value in values {

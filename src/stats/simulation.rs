@@ -7,6 +7,10 @@ use rand::RngExt;
 
 use super::pattern::Pattern;
 use super::pattern::selection::Coincident;
+use super::recording::marks::Marked;
+use super::recording::places::{Merged, Rounded};
+use super::recording::window::{EstimatedAgain, Guarded, Outsiders, possible_neighbours};
+use super::recording::{Recording, Taken};
 use crate::base::error::{Error, Result};
 use crate::base::random::{Random, Stream, random};
 use crate::distance::index::Index;
@@ -16,10 +20,6 @@ use crate::null::baseline::Baseline;
 use crate::null::rounding::Rounding;
 use crate::null::uniform::Uniform;
 use crate::null::{Chance, Null, NullModel};
-use crate::stats::recording::marks::Marked;
-use crate::stats::recording::places::{Merged, Rounded};
-use crate::stats::recording::window::{EstimatedAgain, Guarded, Outsiders, possible_neighbours};
-use crate::stats::recording::{Recording, Taken};
 
 /// Draws for each point after which there is taken to be no room left.
 const DRAWS_EACH: usize = 200;

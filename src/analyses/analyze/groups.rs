@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 
 use super::result::Analysis;
-use super::text::analysis_columns;
-use crate::analyses::analyze::text::wider_columns;
+use super::text::{analysis_columns, wider_columns};
 use crate::analyses::annotate::annotations::Annotations;
 use crate::analyses::annotate::layer::stage_point_layers;
 use crate::base::error::Result;

@@ -21,8 +21,7 @@ use crate::render::facts::{Fact, Medium};
 use crate::render::html::figures::{
     Figure, distance_figure, mean_figure, scales_figure, scores_figure, simulated,
 };
-use crate::render::html::methods::noise;
-use crate::render::html::methods::{conclusion, one_test, wider_testing};
+use crate::render::html::methods::{conclusion, noise, one_test, wider_testing};
 use crate::render::html::page::{caveats, render, settings, subject};
 use crate::render::prose;
 use crate::render::svg::area_map::area_map;

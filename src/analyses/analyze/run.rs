@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::headline::Headline;
+use super::headline::{Finest, Headline};
 use super::result::{Analysis, Order};
-use crate::analyses::analyze::headline::Finest;
 use crate::base::error::Result;
 use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};

@@ -9,8 +9,7 @@ use crate::base::units::Unit;
 use crate::load::outcome::{SCHEMA, unit_name};
 use crate::render::csv::{Sheet, TEST, as_json, columns, sheet_of};
 use crate::render::finding::{Render, Sealed};
-use crate::render::prose::evidence;
-use crate::render::prose::negligible;
+use crate::render::prose::{evidence, negligible};
 use crate::render::text::wrap;
 
 /// The result of [`calculate`](crate::calculate) with its unit, as the command prints it.

@@ -1,9 +1,7 @@
 //! The curves as text and as CSV.
 
-use super::meaning::is_tested;
-use super::meaning::{cluster_width, function_name, meaning};
-use super::result::{Curves, Function};
-use crate::analyses::curves::result::Curve;
+use super::meaning::{cluster_width, function_name, is_tested, meaning};
+use super::result::{Curve, Curves, Function};
 use crate::base::warning::Warning;
 use crate::base::words::{counted, distance, figure};
 use crate::load::outcome::Outcome;

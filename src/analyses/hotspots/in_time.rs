@@ -1,9 +1,10 @@
 //! Where and when? The scan of points with dates, which needs no population.
 
+use geo::Coord;
+
 use super::layout::largest;
 use super::result::{HotSpots, ScanOptions};
-use super::sequence::MOST_LISTED;
-use crate::analyses::hotspots::sequence::SIMULATIONS_FOR_LARGE;
+use super::sequence::{MOST_LISTED, SIMULATIONS_FOR_LARGE};
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
@@ -18,7 +19,6 @@ use crate::stats::time::cylinders::{Calendar, CylinderScan};
 use crate::stats::time::events::Events;
 use crate::stats::time::strata::{BLOCK, Shuffling, strata};
 use crate::stats::time::when::{When, coarse_warning, step_in_days};
-use geo::Coord;
 
 /// How long an outbreak that goes on may have lasted, by default: in days, or in steps of coarser dates.
 const ONGOING_DAYS: i32 = 30;

@@ -9,9 +9,9 @@ use crate::load::provenance::Provenance;
 use crate::load::study::Study;
 use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
-use crate::render::html::methods::noise;
-use crate::render::html::methods::shuffles;
-use crate::render::html::methods::{fates, sampling, software_in_plane, study_area};
+use crate::render::html::methods::{
+    fates, noise, sampling, shuffles, software_in_plane, study_area,
+};
 use crate::render::svg::canvas::Scale;
 
 impl Study {

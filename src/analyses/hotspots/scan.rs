@@ -64,12 +64,7 @@ impl<'a> Scan<'a> {
     ) -> Result<Self> {
         let _task = pattern.progress.start("Laying out circles", 0);
         let seed = options.test.seed;
-        let mut population = pattern.population(seed)?;
-        let noise = population
-            .as_mut()
-            .map(|own| own.allow_for_noise(pattern.space()))
-            .transpose()?
-            .flatten();
+        let (mut population, noise) = pattern.noisy_population(seed)?;
         let mut pieces = Vec::new();
         if let Some(baseline) = pattern
             .baseline

@@ -11,8 +11,7 @@ use crate::render::finding::Finding;
 use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
 use crate::render::text::{fact_lines, wrap};
-use crate::stats::time::when::duration;
-use crate::stats::time::when::{MONTH, YEAR};
+use crate::stats::time::when::{MONTH, YEAR, duration};
 
 pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();

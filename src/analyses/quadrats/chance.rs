@@ -46,12 +46,7 @@ impl<'a> Comparison<'a> {
         cells: Cells,
         seed: u64,
     ) -> Result<Self> {
-        let mut population = pattern.population(seed)?;
-        let noise = population
-            .as_mut()
-            .map(|own| own.allow_for_noise(pattern.space()))
-            .transpose()?
-            .flatten();
+        let (population, noise) = pattern.noisy_population(seed)?;
         let (weights, observed);
         if let Some(population) = &population {
             weights = Weights::of_places(grid, population);

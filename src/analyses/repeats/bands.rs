@@ -7,8 +7,7 @@ use crate::distance::finder::Finder;
 use crate::stats::pattern::Pattern;
 use crate::stats::summary::quantile;
 use crate::stats::time::events::Events;
-use crate::stats::time::when::MONTH;
-use crate::stats::time::when::{When, precision};
+use crate::stats::time::when::{MONTH, When, precision};
 
 const USUAL_BANDS: [f64; 4] = [1.0, 2.0, 3.0, 4.0];
 const MOST_BANDS: usize = 100;

@@ -1,7 +1,6 @@
 //! The test of a layer's dates. It writes each event with the close ones before and after it, and its chain.
 
-use super::result::Repeats;
-use crate::analyses::repeats::result::RepeatOptions;
+use super::result::{RepeatOptions, Repeats};
 use crate::base::day::SECONDS_IN_A_DAY;
 use crate::base::error::Result;
 use crate::base::warning::Warning;

@@ -176,7 +176,7 @@ impl Finding for Repeats {
                 "expected": result.expected[row][column],
                 "ratio": result.ratio[row][column],
                 "p": result.p[row][column],
-            "incident_ratio": incident_ratios(result)[row][column],
+                "incident_ratio": incident_ratios(result)[row][column],
             })
         });
         Sheet::of_objects(rows.collect())

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use geo::Coord;
+
 use crate::base::error::Result;
 use crate::base::random::{DEFAULT_SEED, Random, Stream, random};
 use crate::distance::finder::Finder;
@@ -17,7 +19,6 @@ use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::selection::Coincident;
 use crate::stats::population::Population;
 use crate::stats::simulation::{Refit, Simulator};
-use geo::Coord;
 
 /// Simulated points from which the areas' shares are estimated, where they cannot be worked out.
 const REFERENCES: usize = 200_000;

@@ -46,7 +46,6 @@ struct Kernel {
 impl<'a> Tango<'a> {
     pub(crate) fn new(counts: AreaCounts<'a>, pattern: &Pattern) -> Self {
         let _task = pattern.progress.start("Pairing areas", 0);
-
         let finest = match (counts.centres.len() as f64 / MOST_BLOCKS).sqrt() {
             gathered if gathered > 1.0 => gathered * counts.spacing,
             _ => counts.spacing / 2.0,
@@ -198,7 +197,6 @@ impl ScaledStatistic for Tango<'_> {
         let effects = self.kernels[..=position]
             .iter()
             .map(|kernel| kernel.most_crowded(&self.counts.observed));
-
         effects
             .min_by(|a, b| b.excess().total_cmp(&a.excess()))
             .expect("there is a kernel at that position")

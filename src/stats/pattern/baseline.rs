@@ -6,6 +6,7 @@ use geo::Coord;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::marks::Marks;
 use super::selection::Coincident;
 use super::{Pattern, admitted};
 use crate::base::error::Result;
@@ -13,7 +14,6 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::some_lie;
 use crate::null::baseline::Baseline;
 use crate::null::{Null, NullModel};
-use crate::stats::pattern::marks::Marks;
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

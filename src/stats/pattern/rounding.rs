@@ -1,11 +1,11 @@
 //! Decides whether the rounding of a pattern's coordinates has to be simulated.
 
 use super::Pattern;
+use super::repeats::{lacks_repeats, repeats_among};
 use crate::base::warning::{Warning, WarningCode};
 use crate::null::askew_grid;
 use crate::null::lattice::Resolution;
 use crate::null::rounding::Rounding;
-use crate::stats::pattern::repeats::{lacks_repeats, repeats_among};
 
 /// What a statistic is sensitive to.
 #[derive(Clone, Copy)]

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::Pattern;
+use super::marks::Mark;
 use super::selection::Selection;
 use super::world::WHOLE_GLOBE;
 use crate::base::error::Result;
-use crate::stats::pattern::marks::Mark;
 
 /// What became of the points given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
+use geo::Coord;
 use serde::{Deserialize, Serialize};
 
 use super::when::{MONTH, When, precision};
 use crate::geometry::planar::Bounds;
-use geo::Coord;
 
 /// The usual length of a block, in days.
 pub(crate) const BLOCK: f64 = 56.0;
