@@ -43,8 +43,11 @@ def announce(printed: Values, feedback: QgsProcessingFeedback) -> str:
     words = "The test could not decide" if is_undecided else VERDICTS[verdict]
     feedback.pushInfo(f"{words}: R = {test['index']:.3f}, p = {test['p']:.3g}.")
     if wider:
-        finding = "Uneven" if wider["verdict"] == "clustered" else "No evidence of unevenness, at the most"
-        feedback.pushInfo(f"{finding} over about {wider['scale']:.3g}: p = {wider['p']:.3g}.")
+        is_uneven = wider["verdict"] == "clustered"
+        finding = (
+            f"Uneven over about {wider['scale']:.3g}" if is_uneven else "No evidence of unevenness at wider scales"
+        )
+        feedback.pushInfo(f"{finding}: p = {wider['p']:.3g}.")
     if effect := test.get("effect"):
         counts = f"{effect['observed']:.0f} where chance would give {effect['expected']:.3g}"
         feedback.pushInfo(f"p comes from {test['statistic']}: {counts}, within about {effect['within']:.3g}.")
