@@ -18,7 +18,7 @@ use crate::distance::finder::Finder;
 use crate::distance::space::Space;
 
 /// With fewer cases to an area on average, noise cannot be told from a small cluster.
-pub(crate) const MANY_EACH: f64 = 15.0;
+const MANY_EACH: f64 = 25.0;
 /// It is estimated among the areas that expect this many, if there are so many of them.
 const LEAST_EXPECTED: f64 = 5.0;
 const LEAST_AREAS: usize = 12;

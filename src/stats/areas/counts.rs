@@ -10,7 +10,7 @@ use crate::distance::finder::Finder;
 use crate::distance::space::Space;
 use crate::geometry::planar::location_key;
 use crate::null::baseline::no_weight;
-use crate::null::noise::{MANY_EACH, Noise};
+use crate::null::noise::Noise;
 use crate::null::patches::Patches;
 use crate::null::urn::{Drawn, Urn, number_of};
 use crate::null::{Chance, Null, Weighted, one_each};
@@ -22,6 +22,8 @@ use crate::stats::simulation::{Refit, Simulator};
 
 /// Simulated points from which the areas' shares are estimated, where they cannot be worked out.
 const REFERENCES: usize = 200_000;
+/// With so many of the data to each, the points of a baseline are areas and not addresses.
+const MANY_EACH: f64 = 15.0;
 
 pub(crate) struct AreaCounts<'a> {
     /// The centre of each area, and the usual distance between them.
