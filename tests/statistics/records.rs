@@ -37,7 +37,7 @@ pub const SCALES: [(&str, &str, Situation); 9] = [
 ];
 
 #[rustfmt::skip]
-pub const RECORDS: [(&str, &str, Situation); 21] = [
+pub const RECORDS: [(&str, &str, Situation); 22] = [
     ("4% entered twice", "a twentieth in one clump", |trial| trial.points(500, even).clump(25).twice(20).square().analyze()),
     ("the same, by quadrats", "the same", |trial| trial.points(500, even).clump(25).twice(20).square().quadrats()),
     ("the same, by L", "the same", |trial| trial.points(500, even).clump(25).twice(20).square().curve(Some(Function::L))),
@@ -57,6 +57,7 @@ pub const RECORDS: [(&str, &str, Situation); 21] = [
     ("the same, by the scan", "the same", |trial| trial.table(5000, 0.1, 1.7).scan()),
     ("the same, by quadrats", "a district at twice the risk", |trial| trial.table(5000, 0.1, 2.0).square().quadrats()),
     ("near, with small outbreaks among controls", "a fifth by the targets", |trial| trial.outbreaks_and_targets().controls().near()),
+    ("near, with small outbreaks against tracts", "the same", |trial| trial.outbreaks_and_targets().tracts().near()),
     ("default curves, against tracts", "a district at three times the risk", |trial| trial.homes(1000, district).tracts().curve(None)),
     ("default curves, among controls", "the same", |trial| trial.homes(300, district).controls().curve(None)),
 ];

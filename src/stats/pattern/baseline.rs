@@ -87,7 +87,7 @@ impl Pattern {
         Ok(())
     }
 
-    fn moved_to(&self, places: &[Coord]) -> Result<Self> {
+    pub(crate) fn moved_to(&self, places: &[Coord]) -> Result<Self> {
         let mut moved = self.clone();
         moved.selection.points[..places.len()].copy_from_slice(places);
         moved.selection.treat_coincident(self.rules.coincident);
