@@ -68,7 +68,7 @@ pub struct Analysis {
     #[serde(default)]
     pub wider: Option<Wider>,
     /// What both tests show together. A stored result that lacks it has the verdict of `test`.
-    #[cfg_attr(feature = "command", schemars(skip_serializing_if = "Option::is_none"))]
+    #[cfg_attr(feature = "command", schemars(extend("default" = null)))]
     pub verdict: Verdict,
 }
 
