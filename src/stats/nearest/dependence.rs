@@ -21,7 +21,8 @@ impl Pattern {
         let options = TestOptions {
             nsim: Some(nsim),
             seed,
-            alpha: 0.05,
+            // With areas, the very excess that is sought makes the counts look a little clumped.
+            alpha: self.area_baseline().map_or(0.05, |_| 0.011),
             alternative: Alternative::Clustered,
             ..TestOptions::default()
         };
