@@ -29,7 +29,7 @@ pub struct Group<T> {
     pub p_adjusted: Option<f64>,
     /// The same for the test of wider scales, which is judged at a fifth of alpha.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
+    #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1), extend("default" = null)))]
     pub wider_p_adjusted: Option<f64>,
     /// The verdict that follows the adjusted p-values.
     pub verdict_adjusted: Option<Verdict>,
