@@ -19,11 +19,15 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Flags {
-    #[command(flatten)]
-    options: ScanOptions,
+    /// The largest share of the expected points, or of cases and controls, in one circle [default: the
+    /// data choose, up to 0.5]
+    #[arg(long, value_name = "SHARE")]
+    max_share: Option<f64>,
     /// The largest radius of a circle
     #[arg(long, value_name = "DIST")]
     max_radius: Option<Length>,
+    #[command(flatten)]
+    options: ScanOptions,
 }
 
 impl Command for Flags {
@@ -59,6 +63,8 @@ impl Command for Flags {
         let study = Study::open(call.points(), &call.study)?;
         let outcome = study.hot_spots(&ScanOptions {
             test: call.test,
+            max_share: self.max_share.unwrap_or(self.options.max_share),
+            chooses_size: self.max_share.is_none(),
             max_radius: self
                 .max_radius
                 .map(|radius| study.in_units(radius))

@@ -18,6 +18,7 @@ pub(crate) mod result;
 pub(crate) mod run;
 pub(crate) mod scan;
 pub(crate) mod sequence;
+mod size;
 mod stretches;
 #[cfg(feature = "formats")]
 pub(crate) mod study;

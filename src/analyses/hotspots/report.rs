@@ -96,6 +96,9 @@ fn methods(study: &Study, outcome: &Outcome<HotSpots>) -> String {
 Some(_) => format!("Each likelihood ratio was compared with the largest in each of {draws} of the dates (seed {seed}), and those with p < {alpha} whose circle overlapped no better one were reported."),
 None => format!("Each circle's likelihood ratio was compared with the largest in each of {draws} (seed {seed}), and those with p < {alpha} that overlapped no better one were reported. Each later one was tested with the earlier ones taken out (Zhang, Assunção and Kulldorff 2010).{}", sampling(inputs, result.null, study.pattern.pool().is_some())),
 });
+    sentences.extend(result.chosen_share.map(|share| {
+        format!("Of the lists that several limits on size gave, that with the greatest sum of log likelihood ratios above the critical one was taken, with circles of at most {}%.", figure(100.0 * share, 3))
+    }));
     sentences.extend(noise(result.noise));
     sentences.extend(shuffles(result.shuffling.as_ref(), &result.points));
     sentences.join(" ")

@@ -19,8 +19,12 @@ use crate::stats::time::strata::Shuffling;
 #[non_exhaustive]
 pub struct ScanOptions {
     /// The largest share of the expected points, or of cases and controls, in one circle.
-    #[cfg_attr(feature = "command", arg(long, value_name = "SHARE", default_value_t = ScanOptions::default().max_share))]
+    #[cfg_attr(feature = "command", arg(skip = ScanOptions::default().max_share))]
     pub max_share: f64,
+    /// Whether the data choose how large the listed circles may be. They do by default, unless `max_share`
+    /// or `max_radius` was changed, or the points have dates.
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub chooses_size: bool,
     /// The simulations. By default 999, or 199 above 20,000 points. Only excesses are looked for.
     #[cfg_attr(feature = "command", arg(skip))]
     pub test: TestOptions,
@@ -40,11 +44,20 @@ impl Default for ScanOptions {
     fn default() -> Self {
         Self {
             max_share: 0.5,
+            chooses_size: true,
             test: TestOptions::default(),
             max_radius: None,
             max_duration: None,
             ongoing: false,
         }
+    }
+}
+
+impl ScanOptions {
+    pub(super) fn leaves_size_open(&self) -> bool {
+        self.chooses_size
+            && self.max_radius.is_none()
+            && self.max_share == Self::default().max_share
     }
 }
 
@@ -127,6 +140,9 @@ pub struct HotSpots {
     /// The largest radius that a circle could have, if one was given.
     #[serde(default)]
     pub max_radius: Option<f64>,
+    /// The largest share that a listed circle could hold, if the data chose it.
+    #[serde(default)]
+    pub chosen_share: Option<f64>,
     /// With dates, the most days that a hot spot could last.
     #[serde(default)]
     pub max_duration: Option<f64>,

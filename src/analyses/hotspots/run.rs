@@ -40,8 +40,14 @@ impl Pattern {
             found,
             maxima,
             undecided,
+            chosen_share,
             ..
-        } = Sequence::run(scan, tested.points().len(), self.engine(&options.test))?;
+        } = Sequence::run(
+            scan,
+            tested.points().len(),
+            self.engine(&options.test),
+            options.leaves_size_open(),
+        )?;
         let nsim = maxima.len();
         warnings.extend(options.test.one_sided_warning(nsim, undecided));
         let members = match self.area_baseline() {
@@ -59,6 +65,7 @@ impl Pattern {
             members,
             stretches: scan.stretches.clone(),
             noise: scan.noise,
+            chosen_share: chosen_share.filter(|_| !found.is_empty()),
             ..self.list_spots(options, &found, scan.whole, (nsim, undecided), warnings)?
         };
         if !found.is_empty() && self.has_unexplained_repeats(rounding)? {
@@ -101,6 +108,7 @@ impl Pattern {
             baseline_weight: None,
             max_share: options.max_share,
             max_radius: options.max_radius,
+            chosen_share: None,
             max_duration: None,
             ongoing: options.ongoing,
             until: None,

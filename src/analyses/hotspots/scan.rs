@@ -116,7 +116,7 @@ impl<'a> Scan<'a> {
 
     /// Whether every circle about one place and through another is tried.
     pub(super) fn tries_all_circles(&self) -> bool {
-        matches!(self.circles, Circles::ThroughPlaces(..))
+        self.place_circles().is_some()
     }
 
     pub(super) fn fewer_circles_warning(&self) -> Option<Warning> {
@@ -134,11 +134,20 @@ still exact, but a hot spot as wide as a district may show as several, or not at
         Some(Warning::new(WarningCode::FewerCircles, message))
     }
 
-    /// The circles that score above `floor` and overlap no hot spot, best first.
-    pub(super) fn candidates(&self, floor: f64) -> Vec<Candidate> {
+    /// The circles among places, unless it tries those of a lattice.
+    pub(super) fn place_circles(&self) -> Option<&PlaceCircles> {
+        match &self.circles {
+            Circles::ThroughPlaces(circles, _) => Some(circles),
+            Circles::OnLattice(_) => None,
+        }
+    }
+
+    /// The circles that score above `floor` and overlap no hot spot, best first. Among them are the best
+    /// within each of the `limits` on their weight, which ascend, and none beyond the last.
+    pub(super) fn candidates(&self, floor: f64, limits: &[f64]) -> Vec<Candidate> {
         let mut candidates = match (&self.circles, &self.points) {
             (Circles::ThroughPlaces(circles, _), Points::AtPlaces(population)) => {
-                circles.candidates(&population.observed, self.left, floor)
+                circles.candidates(&population.observed, self.left, floor, limits)
             }
             (Circles::OnLattice(circles), Points::AtPlaces(population)) => {
                 circles.candidates(&stacks(population, &population.observed), self.left, floor)
@@ -151,7 +160,8 @@ still exact, but a hot spot as wide as a district may show as several, or not at
             }
         };
         if !self.tries_all_circles() {
-            candidates.retain(|circle| self.is_free(circle));
+            let most = limits[limits.len() - 1];
+            candidates.retain(|circle| circle.reference <= most && self.is_free(circle));
         }
         candidates.sort_by(|a, b| b.llr.total_cmp(&a.llr).then(a.radius.total_cmp(&b.radius)));
         candidates
@@ -242,7 +252,7 @@ still exact, but a hot spot as wide as a district may show as several, or not at
                 if let (Circles::ThroughPlaces(circles, _), Some(network)) =
                     (&self.circles, space.network())
                 {
-                    let inside = circles.places_in(&spot);
+                    let inside: Vec<usize> = circles.places_in(&spot).collect();
                     held.fill(false);
                     inside.iter().for_each(|&site| held[site] = true);
                     spot.radius = space.distance(spot.centre, places[inside[inside.len() - 1]]);

@@ -5,6 +5,7 @@
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::scan::Scan;
+use super::size::{best_share, weight_of};
 use crate::base::error::Result;
 use crate::stats::engine::Engine;
 use crate::stats::hypothesis::Tails;
@@ -32,20 +33,28 @@ pub(super) struct Sequence<'a> {
     simulated_for: Likelihood,
     /// Whether the best circle beat every simulation, and those were too few to list it.
     pub undecided: bool,
+    /// The largest share of the null that a listed circle may have, if the data chose it.
+    pub chosen_share: Option<f64>,
 }
 
 impl<'a> Sequence<'a> {
     /// `rows` is the number of points, or of counts of them.
-    pub(super) fn run(scan: Scan<'a>, rows: usize, engine: Engine<'a>) -> Result<Self> {
+    pub(super) fn run(
+        scan: Scan<'a>,
+        rows: usize,
+        engine: Engine<'a>,
+        chooses_size: bool,
+    ) -> Result<Self> {
         let engine = engine.fewer_for(
             if scan.tries_all_circles() { 0 } else { rows },
             SIMULATIONS_FOR_LARGE,
         );
-        let best =
-            |maxima: &[f64]| Some(candidates(&scan, maxima, engine.options.alpha).first()?.llr);
+        let alpha = engine.options.alpha;
+        let best = |maxima: &[f64]| Some(candidates(&scan, maxima, alpha, None).first()?.llr);
         let (maxima, undecided) = engine.maxima(|numbers| scan.maxima(&engine, numbers), best)?;
         let mut sequence = Self {
             simulated_for: scan.whole,
+            chosen_share: chooses_size.then(|| best_share(&scan, &maxima, alpha)),
             scan,
             engine,
             found: Vec::new(),
@@ -59,8 +68,9 @@ impl<'a> Sequence<'a> {
     /// Lists the best circle that is left, if it is significant, and any after it that are beyond doubt.
     fn take_next(&mut self) -> Result<bool> {
         let searched_for = self.scan.left;
+        let alpha = self.engine.options.alpha;
         let mut candidates =
-            candidates(&self.scan, &self.maxima, self.engine.options.alpha).into_iter();
+            candidates(&self.scan, &self.maxima, alpha, self.chosen_share).into_iter();
         let Some(best) = candidates.next() else {
             return Ok(false);
         };
@@ -71,7 +81,7 @@ impl<'a> Sequence<'a> {
             self.maxima = self.scan.maxima(&self.engine, 0..self.maxima.len())?;
             self.simulated_for = self.scan.left;
         }
-        if self.p(best.llr) >= self.engine.options.alpha {
+        if self.p(best.llr) >= alpha {
             return Ok(false);
         }
         self.take(best, self.p(best.llr));
@@ -84,7 +94,7 @@ impl<'a> Sequence<'a> {
             }
             if self.scan.is_free(&next) {
                 let p = self.p(self.scan.left.llr(next.observed, next.reference));
-                if p >= self.engine.options.alpha {
+                if p >= alpha {
                     break;
                 }
                 self.take(next, p);
@@ -114,12 +124,12 @@ impl<'a> Sequence<'a> {
     }
 }
 
-/// The circles that could be significant and overlap no hot spot, best first.
-fn candidates(scan: &Scan, maxima: &[f64], alpha: f64) -> Vec<Candidate> {
+/// The circles that could be significant, overlap no hot spot and keep within any `share`, best first.
+fn candidates(scan: &Scan, maxima: &[f64], alpha: f64, share: Option<f64>) -> Vec<Candidate> {
     let share_below = (1.0 - 2.0 * alpha).max(0.0);
     // The margin is for maxima that have yet to be simulated again.
     let floor = 0.7 * quantile(&mut maxima.to_vec(), share_below);
-    let mut candidates = scan.candidates(floor);
+    let mut candidates = scan.candidates(floor, &[weight_of(share.unwrap_or(1.0), scan)]);
     // With a strong spot taken out, a circle can stand out from the rest and still have no more than
     // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
     let deviate = Normal::standard().inverse_cdf(1.0 - alpha).max(0.0);

@@ -153,12 +153,9 @@ impl PlaceCircles {
     }
 
     /// The positions of the places in one of its candidates, from the centre outwards.
-    pub(crate) fn places_in(&self, circle: &Candidate) -> Vec<usize> {
+    pub(crate) fn places_in(&self, circle: &Candidate) -> impl Iterator<Item = usize> {
         let [centre, held] = circle.places.map(|number| number as usize);
-        self.steps[centre][..held]
-            .iter()
-            .map(|step| step.site())
-            .collect()
+        self.steps[centre][..held].iter().map(|step| step.site())
     }
 
     /// Drops each circle for which `overlaps` holds, given its centre and the position of the place
@@ -174,22 +171,33 @@ impl PlaceCircles {
             });
     }
 
-    /// The best circle about each centre, where that scores above `floor`.
+    /// The best circle about each centre in each band of weight, where that scores above `floor`. The
+    /// bands end at the `limits`, which ascend.
     pub(crate) fn candidates(
         &self,
         points: &Drawn,
         likelihood: Likelihood,
         floor: f64,
+        limits: &[f64],
     ) -> Vec<Candidate> {
         let counts = count_at_each(points, self.places.len());
         let best_about = |(own, steps): (usize, &Vec<Step>)| {
             let centre = self.places[own];
+            let mut of_bands = Vec::new();
+            let mut band = 0;
             let mut best: Option<Candidate> = None;
             let mut observed = 0;
             let mut reference = 0.0;
             for (held, step) in (1..).zip(steps) {
                 observed += counts[step.site()];
                 reference += self.weights[step.site()];
+                while limits.get(band).is_some_and(|&limit| reference > limit) {
+                    of_bands.extend(best.take());
+                    band += 1;
+                }
+                if band == limits.len() {
+                    break;
+                }
                 // One point is no cluster.
                 if observed >= 2
                     && step.ends_a_circle()
@@ -207,13 +215,10 @@ impl PlaceCircles {
                     });
                 }
             }
-            best
+            of_bands.into_iter().chain(best)
         };
-        self.steps
-            .par_iter()
-            .enumerate()
-            .filter_map(best_about)
-            .collect()
+        let centres = self.steps.par_iter().enumerate();
+        centres.flat_map_iter(best_about).collect()
     }
 
     /// The best score of each pattern that `draw` gives for one of the `numbers`. It is exact for

@@ -51,7 +51,7 @@ proptest! {
         let likelihood = Likelihood { n: cases, references: all, is_pooled: true };
         let (sites, sizes) = Sites::weighing(&one_each(&pooled).collect::<Vec<_>>());
         let circles = PlaceCircles::new(&sites.places, &sizes, Largest { share: 0.5, radius }).unwrap();
-        let candidates = circles.candidates(&sites.locate(one_each(&pooled[..n])), likelihood, 0.0);
+        let candidates = circles.candidates(&sites.locate(one_each(&pooled[..n])), likelihood, 0.0, &[f64::INFINITY]);
         prop_assert!((candidates.iter().map(|circle| circle.llr).fold(0.0, f64::max) - wanted).abs() < 1e-9);
     }
 
@@ -72,7 +72,7 @@ proptest! {
         let floor = maxima.iter().copied().fold(f64::INFINITY, f64::min);
         let mut exact = 0;
         for (number, found) in maxima.into_iter().enumerate() {
-            let alone = circles.candidates(&draw(number), likelihood, 0.0).iter().map(|circle| circle.llr).fold(0.0, f64::max);
+            let alone = circles.candidates(&draw(number), likelihood, 0.0, &[f64::INFINITY]).iter().map(|circle| circle.llr).fold(0.0, f64::max);
             prop_assert_eq!(found, alone.max(floor));
             exact += usize::from(found == alone);
         }
