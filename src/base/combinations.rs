@@ -46,7 +46,9 @@ const TAKES: [(&str, &[Set]); 11] = [
     ("types", &[Points, StudyArea]),
     (
         "hotspots",
-        &[Points, StudyArea, Network, Baseline, Time, Incidents],
+        &[
+            Points, StudyArea, Network, Baseline, Time, Incidents, Groups,
+        ],
     ),
     ("density", &[Points, StudyArea, Baseline]),
     ("quadrats", &[Points, StudyArea, Baseline, Test]),
@@ -86,7 +88,7 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 7] = [
     (
         Groups,
         &["by", "zones", "per"],
-        "The commands analyze and near test groups. Or select one with `filter`.",
+        "The commands analyze, near and hotspots test groups. Or select one with `filter`.",
     ),
     (
         Targets,
@@ -107,13 +109,13 @@ const NEEDS: &[Rule] = &[
     (&[], &["weight"], &["baseline", "count", "network"], "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people."),
     (&[], &["negative"], &["baseline", "weight"], "It is about weights, so add a `baseline` with its `weight`."),
     (&[], &["control_count"], &["controls"], "Add `controls=LAYER`, which may be the layer of the cases."),
-    (&[], &["join", "crossings", "max_move", "parts_output", "loose_ends_output"], &["network"], "Add `network=LINES`."),
+    (&[], &["join", "crossings", "max_move", "parts_output", "loose_ends_output", "junctions_output"], &["network"], "Add `network=LINES`."),
     (&[], &["time_format", "until", "incident", "per", "ongoing", "max_duration"], &["time"], "Name the field of the dates with `time`."),
     (&[], &["zones_output"], &["zones"], "Add `zones=FIELD`."),
     (&[], &["output_layer"], &["geopackage"], "Only a GeoPackage has layers, so give one as `output`."),
     (&["analyze", "near"], &["time"], &["per"], "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves."),
     (&["analyze"], &["id_field"], &["output", "links"], "It names the neighbours in a layer, so add `output` or `links`."),
-    (&["hotspots"], &["id_field", "areas_output"], &["baseline", "weight"], "It is about the areas of a baseline, so add a `baseline` with its `weight`."),
+    (&["hotspots"], &["areas_output"], &["baseline", "weight", "network"], "It is about areas or lines, so add a `baseline` with its `weight`, or a `network`."),
 ];
 
 /// Options that cannot go with any of the others, or not at all if no others are named.
@@ -128,7 +130,8 @@ const EXCLUDES: &[Rule] = &[
     (&[], &["count"], &["incident"], "A count is of separate incidents already, so leave out one of them."),
     (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
     (&["hotspots"], &["time"], &["baseline", "weight", "controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
-    (&["hotspots"], &["areas_output"], &["network"], "Leave it out: `output` has the stretches."),
+    (&["hotspots"], &["zones", "per"], &[], "The scan itself finds where, and with `time` when. To scan one part, give it as the `window` or select it with `filter`."),
+    (&["hotspots"], &["areas_output", "junctions_output"], &["by"], "That layer has one figure for each feature. Select one group with `filter`."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
     (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),
 ];

@@ -25,7 +25,7 @@ use self::tested::Tested;
 use crate::base::combinations::Set;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::warning::WarningCode;
+use crate::base::warning::{Warning, WarningCode};
 use crate::distance::plane::grid::Grid;
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
@@ -205,14 +205,29 @@ impl GroupedStudy {
         if options.nsim.is_none() {
             self.decide(&mut groups, options.alpha, k, test)?;
         }
-        let warnings = [self.inputs.layers.warnings.clone(), summarise(&groups)].concat();
-        Ok(self.inputs.frame.outcome(Groups {
+        Ok(self.gather(groups, |own| own.common().warnings, k, options.seed))
+    }
+
+    /// The result of all the groups, with their warnings said once.
+    pub(crate) fn gather<T>(
+        &self,
+        groups: Vec<Group<T>>,
+        warnings_of: fn(&T) -> &[Warning],
+        k: usize,
+        seed: u64,
+    ) -> Outcome<Groups<T>> {
+        let warnings = [
+            self.inputs.layers.warnings.clone(),
+            summarise(&groups, warnings_of),
+        ]
+        .concat();
+        self.inputs.frame.outcome(Groups {
             groups,
             warnings,
             divided: self.others.labels.clone(),
             k,
-            seed: options.seed,
-        }))
+            seed,
+        })
     }
 
     fn test_some<T: Tested>(
@@ -330,10 +345,6 @@ impl GroupedStudy {
 
     /// Names a group, and adds what only the files can tell.
     fn describe<T: Tested>(&self, number: usize, mut analysis: Result<T>) -> Group<T> {
-        let layers = &self.inputs.layers;
-        let zone = self.zone(number).map(|zone| label(&zone.key));
-        let by =
-            (layers.points.by.is_some() || self.per.is_some()).then(|| label(self.value(number)));
         let mut n = self.rows[number].len();
         if let Ok(analysis) = &mut analysis {
             analysis.rescale(self.inputs.frame.factor());
@@ -344,15 +355,31 @@ impl GroupedStudy {
                 window.source = self.inputs.estimate.name().into();
             }
             // The points around a zone are not its own, even where they serve as neighbours.
-            if zone.is_some() {
+            if self.zone(number).is_some() {
                 points.read = n;
                 points.outside = 0;
                 warnings.retain(|warning| warning.code != WarningCode::PointsOutside);
             }
             n = points.used;
         }
+        self.named(
+            number,
+            n,
+            analysis.map(|analysis| self.inputs.frame.outcome(analysis)),
+        )
+    }
+
+    /// The group with a number, which has `n` points.
+    pub(crate) fn named<T>(
+        &self,
+        number: usize,
+        n: usize,
+        outcome: Result<Outcome<T>>,
+    ) -> Group<T> {
+        let zone = self.zone(number).map(|zone| label(&zone.key));
+        let by = (self.inputs.layers.points.by.is_some() || self.per.is_some())
+            .then(|| label(self.value(number)));
         let names: Vec<&str> = zone.iter().chain(&by).map(String::as_str).collect();
-        let outcome = analysis.map(|analysis| self.inputs.frame.outcome(analysis));
         Group {
             analysis: Named::new(names.join(" / "), outcome),
             zone,

@@ -107,7 +107,7 @@ struct Recurring {
 }
 
 /// One warning for each kind that the groups have, and one for their failures.
-pub(crate) fn summarise<T: Tested>(groups: &[Group<T>]) -> Vec<Warning> {
+pub(crate) fn summarise<T>(groups: &[Group<T>], warnings_of: fn(&T) -> &[Warning]) -> Vec<Warning> {
     let mut kinds: Vec<Recurring> = Vec::new();
     for group in groups {
         let failure = group
@@ -115,10 +115,7 @@ pub(crate) fn summarise<T: Tested>(groups: &[Group<T>]) -> Vec<Warning> {
             .error
             .as_ref()
             .map(|error| Warning::new(WarningCode::GroupsFailed, error));
-        let own = group
-            .result()
-            .into_iter()
-            .flat_map(|result| result.common().warnings);
+        let own = group.result().into_iter().flat_map(warnings_of);
         for Warning { code, message } in own.chain(&failure) {
             match kinds.iter_mut().find(|kind| kind.code == *code) {
                 Some(kind) => kind.times += 1,

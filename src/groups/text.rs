@@ -77,6 +77,15 @@ impl<T: Tested> Finding for Groups<T> {
     }
 
     fn respell(&mut self, spelling: Spelling) {
+        self.respell_each(spelling);
+    }
+}
+
+impl<T> Groups<T> {
+    pub(crate) fn respell_each(&mut self, spelling: Spelling)
+    where
+        T: Finding,
+    {
         spelling.apply_to(&mut self.warnings);
         for group in &mut self.groups {
             let Named { error, result, .. } = &mut group.analysis;

@@ -52,7 +52,13 @@ pub struct Outputs {
     /// Write the zones with their results.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub zones_output: Option<PathBuf>,
-    /// Write the baseline's areas or points, each with the rank of its hot spot and its relative risk.
+    /// Write the points, each with the rank of its hot spot.
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
+    pub points_output: Option<PathBuf>,
+    /// Write the junctions of the network, ranked by the points within 20 m.
+    #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
+    pub junctions_output: Option<PathBuf>,
+    /// Write the baseline's areas or points, or the network's lines, each with its relative risk and the rank of its hot spot.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER"))]
     pub areas_output: Option<PathBuf>,
     /// Write the lines of the network as they were joined, each with the part that it is in.
@@ -92,6 +98,8 @@ pub(crate) enum Output {
     Layer,
     Links,
     Zones,
+    Points,
+    Junctions,
     Areas,
     Parts,
     LooseEnds,
@@ -107,6 +115,8 @@ impl Output {
             Self::Layer => "`output`",
             Self::Links => "`links`",
             Self::Zones => "`zones_output`",
+            Self::Points => "`points_output`",
+            Self::Junctions => "`junctions_output`",
             Self::Areas => "`areas_output`",
             Self::Parts => "`parts_output`",
             Self::LooseEnds => "`loose_ends_output`",
@@ -143,14 +153,26 @@ impl Outputs {
             |path| Source::parse(path).is_ok_and(|target| extension(target.file()) == "gpkg");
         crate::base::combinations::given([
             ("output", self.output.is_some()),
-            ("geopackage", self.output.iter().any(is_geopackage)),
+            ("geopackage", self.main_layer().is_some_and(is_geopackage)),
             ("output_layer", self.output_layer.is_some()),
             ("links", self.links.is_some()),
             ("zones_output", self.zones_output.is_some()),
+            ("junctions_output", self.junctions_output.is_some()),
             ("areas_output", self.areas_output.is_some()),
             ("parts_output", self.parts_output.is_some()),
             ("loose_ends_output", self.loose_ends_output.is_some()),
         ])
+    }
+
+    /// The one that `output_layer` is about: `output`, or else the first other layer of hot spots.
+    fn main_layer(&self) -> Option<&PathBuf> {
+        let in_order = [
+            &self.output,
+            &self.points_output,
+            &self.junctions_output,
+            &self.areas_output,
+        ];
+        in_order.into_iter().flatten().next()
     }
 
     /// The targets, for work that can write only the `possible` ones.
@@ -179,13 +201,16 @@ impl Outputs {
         for (output, path, suffix) in [
             (Output::Links, &self.links, "_links"),
             (Output::Zones, &self.zones_output, "_zones"),
+            (Output::Points, &self.points_output, "_points"),
+            (Output::Junctions, &self.junctions_output, "_junctions"),
             (Output::Areas, &self.areas_output, "_areas"),
             (Output::Parts, &self.parts_output, "_parts"),
             (Output::LooseEnds, &self.loose_ends_output, "_loose_ends"),
         ] {
             let Some(path) = path else { continue };
-            let target = Target::layer(path, None, self.overwrite)?
-                .beside(targets.get(Output::Layer), suffix);
+            let first = targets.0.first().map(|(_, target)| target);
+            let name = self.output_layer.as_deref().filter(|_| first.is_none());
+            let target = Target::layer(path, name, self.overwrite)?.beside(first, suffix);
             targets.add(output, target)?;
         }
         for (output, path, extensions) in [
@@ -255,13 +280,9 @@ impl OutputFiles {
 
     /// Fails if an output would replace one of the run's `inputs`. An `annotated` output is a copy of
     /// its layer with more fields, and so loses nothing by replacing that.
-    pub(crate) fn spare(
-        &self,
-        inputs: &[InputFile],
-        annotated: Option<(Output, &Layer)>,
-    ) -> Result<()> {
+    pub(crate) fn spare(&self, inputs: &[InputFile], annotated: &[(Output, &Layer)]) -> Result<()> {
         for (output, target) in &self.0 {
-            let copied = annotated.filter(|(copy, _)| copy == output);
+            let copied = annotated.iter().find(|(copy, _)| copy == output);
             let mut replaced = inputs.iter().filter(|input| target.replaces(input));
             let is_lost = |input| copied.is_none_or(|(_, layer)| !layer.is_all_of(input));
             if let Some(input) = replaced.find(|input| is_lost(input)) {

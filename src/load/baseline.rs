@@ -10,7 +10,6 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::Warning;
 use crate::geometry::planar::Bounds;
-use crate::io::feature::FieldKind;
 use crate::io::layer::InputFile;
 use crate::io::raster::Raster;
 use crate::io::raster::containers::is_raster;
@@ -48,11 +47,7 @@ impl BaselineLayer {
                 may_keep_counts: are_controls,
                 ..Extras::default()
             };
-            let (mut layer, _) = PointLayer::read(request, extras, &options.progress)?;
-            if layer.layer.role() == Role::Baseline {
-                layer.name_position = name_field(&layer, options)?;
-            }
-            Ok::<_, Error>(layer)
+            PointLayer::read(request, extras, &options.progress).map(|(layer, _)| layer)
         };
         if let Some(points) = points
             && options.is_its_own_baseline(&points.source)?
@@ -233,21 +228,4 @@ fn weighted(
         .zip(weights)
         .collect();
     Baseline::from_parts(features, frame.space(), frame.metre())
-}
-
-/// The position of the field that names a baseline's areas, if there is one.
-fn name_field(shapes: &PointLayer, options: &StudyOptions) -> Result<Option<usize>> {
-    if let Some(name) = &options.name_field {
-        return Ok(Some(shapes.layer.field(name, "`id_field`")?.position));
-    }
-    let fields = shapes.layer.fields()?;
-    let names: Vec<String> = fields
-        .iter()
-        .map(|field| field.name.to_lowercase())
-        .collect();
-    // Of several fields with "name" in theirs, one may be the county's, so none is guessed.
-    let mut likely = (0..names.len())
-        .filter(|&at| names[at].contains("name") && fields[at].kind == FieldKind::Text);
-    let only_likely = likely.next().filter(|_| likely.next().is_none());
-    Ok(names.iter().position(|name| name == "name").or(only_likely))
 }

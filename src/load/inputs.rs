@@ -173,17 +173,18 @@ impl Inputs {
         annotates: bool,
     ) -> Result<OutputFiles> {
         let files = outputs.targets_among(possible)?;
-        let annotated = if annotates {
-            Some((Output::Layer, &self.layers.points.layer))
-        } else {
-            let baseline = self
-                .layers
-                .baseline
+        let layers = &self.layers;
+        let baseline = layers.baseline.as_ref().and_then(BaselineLayer::vector);
+        let mut annotated = vec![(Output::Points, &layers.points.layer)];
+        annotated.extend(annotates.then_some((Output::Layer, &layers.points.layer)));
+        annotated.extend(
+            layers
+                .network
                 .as_ref()
-                .and_then(BaselineLayer::vector);
-            baseline.map(|areas| (Output::Areas, &areas.layer))
-        };
-        files.spare(&self.layers.files(), annotated)?;
+                .or(baseline)
+                .map(|areas| (Output::Areas, &areas.layer)),
+        );
+        files.spare(&layers.files(), &annotated)?;
         Ok(files)
     }
 

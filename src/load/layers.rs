@@ -51,6 +51,8 @@ pub(crate) struct Layers {
     /// Whether the baseline is the rows of the points again, with their weights.
     pub is_own_baseline: bool,
     pub network: Option<PointLayer>,
+    /// The field that was asked for to name hot spots.
+    pub name_field: Option<String>,
     /// Some of the points, in their own CRS.
     pub(crate) sample: Vec<Coord>,
     /// The step of their coordinates there.
@@ -101,6 +103,7 @@ impl Layers {
             baseline,
             is_own_baseline,
             network,
+            name_field: options.name_field.clone(),
             sample,
             lattice: None,
             warnings: Vec::new(),

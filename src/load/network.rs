@@ -76,6 +76,32 @@ pub(crate) struct PlacedNetwork {
     pub summary: NetworkSummary,
     /// How far each row of the points was moved, in the unit of the plane.
     pub moves: Arc<[f64]>,
+    /// The layer's row of each line of the graph.
+    row_of_line: Arc<[u32]>,
+}
+
+impl PlacedNetwork {
+    /// The rows of the layer whose lines are nearest to a place, or at most some `slack` further. There
+    /// are several at a junction.
+    pub(crate) fn rows_nearest(&self, p: Coord, slack: f64) -> Vec<usize> {
+        let slack = slack.max(0.001 * self.graph.metre);
+        let mut nearby = Vec::new();
+        let mut limit = f64::INFINITY;
+        self.graph.tree.search(p, limit, &mut |_, edge, distance2| {
+            if let Some(line) = self.graph.edges[edge].line {
+                nearby.push((distance2.sqrt(), self.row_of_line[line as usize] as usize));
+                limit = limit.min(distance2.sqrt() + slack);
+            }
+            limit * limit
+        });
+        let nearest = nearby
+            .into_iter()
+            .filter(|&(distance, _)| distance <= limit);
+        let mut rows: Vec<usize> = nearest.map(|(_, row)| row).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
 }
 
 /// The layer of the network, with any weights as its column `by`.
@@ -121,7 +147,7 @@ impl Inputs {
             return Ok(());
         };
         let _task = options.progress.start("Joining lines", 0);
-        let graph = build(layer, &self.frame, self.bounds, options)?;
+        let (graph, row_of_line) = build(layer, &self.frame, self.bounds, options)?;
         let summary = NetworkSummary {
             source: layer.layer.label.clone(),
             length: graph.length() * self.frame.factor(),
@@ -143,6 +169,7 @@ impl Inputs {
         let moves = self.move_onto(&graph, projected, options, &mut warnings)?;
         let mut network = PlacedNetwork {
             moves: moves.into(),
+            row_of_line: row_of_line.into(),
             graph,
             summary,
         };
@@ -184,12 +211,13 @@ impl Inputs {
     }
 }
 
+/// The graph, and the row of each of its lines.
 fn build(
     layer: &PointLayer,
     frame: &Frame,
     bounds: Bounds,
     options: &StudyOptions,
-) -> Result<Arc<Network>> {
+) -> Result<(Arc<Network>, Vec<u32>)> {
     let mut shapes = frame.shapes(layer, bounds.diagonal())?;
     let totals = layer
         .by
@@ -207,6 +235,7 @@ fn build(
         .unwrap_or_else(|| assumed_metre(shapes.iter().flat_map(|parts| &parts.lines)));
     share_vertices(shapes.iter_mut().flat_map(|parts| &mut parts.lines), metre);
     let mut lines = Vec::new();
+    let mut rows = Vec::new();
     for (row, parts) in shapes.iter().enumerate() {
         let pieces = parts.lines.iter().flat_map(|path| path.lines());
         let size: f64 = pieces.map(|line| length(line.start, line.end)).sum();
@@ -216,6 +245,7 @@ fn build(
             density,
             size,
         }));
+        rows.resize(lines.len(), row as u32);
     }
     let joining = Joining {
         gap: join_distance(frame, metre, options)?,
@@ -227,7 +257,7 @@ fn build(
             "Check the layer of `network`, and its CRS.",
         ))
     })?;
-    Ok(Arc::new(network))
+    Ok((Arc::new(network), rows))
 }
 
 fn join_distance(frame: &Frame, metre: f64, options: &StudyOptions) -> Result<f64> {

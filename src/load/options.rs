@@ -203,7 +203,7 @@ pub struct StudyOptions {
         arg(long, value_name = "FIELD", help_heading = Set::Output)
     )]
     pub id_field: Option<String>,
-    /// The field of the baseline that names its areas in hot spots. By default one called name.
+    /// The field of the network, the baseline or the points that names hot spots. By default one called name.
     #[cfg_attr(feature = "command", arg(skip))]
     pub name_field: Option<String>,
     /// Follows and cancels all the work of the study.

@@ -75,8 +75,6 @@ pub(crate) struct PointLayer {
     /// With dates, the last day of their period, or why that is in doubt.
     pub last_day: Option<Result<Day>>,
     reading_warnings: Vec<Warning>,
-    /// For a baseline, the position of the field that names its features.
-    pub name_position: Option<usize>,
     /// Features with no geometry, and those with lines or polygons.
     unplaced: usize,
     other_shapes: usize,
@@ -242,7 +240,6 @@ impl PointLayer {
                 .into_iter()
                 .chain(date_warnings.into_iter().flatten())
                 .collect(),
-            name_position: None,
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
             unplaced_points: counts.unplaced,
@@ -409,21 +406,16 @@ impl PointLayer {
         self.layer.blame(errors::changed())
     }
 
-    /// What a reader would call each row: its name, or else "feature" and its id.
-    pub(crate) fn row_names(&self) -> Result<Vec<String>> {
-        let read = self.layer.points(true, self.name_position.as_slice())?;
-        if read.ids.len() != self.rows {
+    /// The values of each row in the fields at some `positions`, which are read now.
+    pub(crate) fn columns(&self, positions: &[usize]) -> Result<Vec<Vec<Value>>> {
+        let read = self.layer.points(false, positions)?;
+        if read.coords.len() != self.rows || checksum(&read.coords) != self.checksum {
             return Err(self.changed());
         }
-        let name =
-            |(row, id): (usize, &i64)| match read.columns.first().map(|names| names[row].text()) {
-                Some(name) if !name.trim().is_empty() => name.into(),
-                _ => format!("feature {id}"),
-            };
-        Ok(read.ids.iter().enumerate().map(name).collect())
+        Ok(read.columns)
     }
 
-    /// A field that holds such names.
+    /// A field that holds the names of its rows.
     pub(crate) fn name_field(&self, name: String) -> Field {
         match &self.id_field {
             Some(column) => Field {

@@ -96,47 +96,41 @@ impl Study {
         Ok(&self.inputs.layers.points.originals()?.ids)
     }
 
-    /// When each used point happened, for a test that shuffles the dates and so needs no null model.
-    pub(crate) fn times_to_shuffle(&self) -> Result<Vec<When>> {
-        let times = &self.inputs.layers.points.times;
-        if times.is_empty() {
-            return Err(no_time());
-        }
-        let times: Vec<When> = self
-            .pattern
-            .rows()
-            .into_iter()
-            .map(|row| times[row])
-            .collect();
-        if times.iter().all(|when| when.seconds == times[0].seconds) {
-            return Err(self.inputs.layers.points.layer.blame(Error::input(
-                "all the points have one date",
-                "Check the field of `time`, and any `filter`.",
-            )));
-        }
-        Ok(times)
-    }
-
-    /// The same, with any ids of their incidents.
+    /// When each used point happened, with any ids of their incidents.
     pub(crate) fn dated(&self) -> Result<Dated> {
-        let named = self.inputs.layers.points.incident.as_ref().map(|column| {
-            let classes = classify(column.values.iter());
-            let id = |row: usize| {
-                Some(classes.of[row]).filter(|_| !column.values[row].text().is_empty())
-            };
-            (
-                column.field.name.clone(),
-                Incidents::by_id(self.pattern.rows().into_iter().map(id)),
-            )
-        });
-        Ok(Dated {
-            times: self.times_to_shuffle()?,
-            named,
-        })
+        self.inputs.dated(&self.pattern.rows())
     }
 
     /// A length in the unit of the results. Fails if it has a unit and the layers have no CRS.
     pub fn in_units(&self, length: Length) -> Result<f64> {
         self.inputs.frame.in_units(length, "a distance")
+    }
+}
+
+impl Inputs {
+    /// When some `rows` of the points happened, with any ids of their incidents.
+    pub(crate) fn dated(&self, rows: &[usize]) -> Result<Dated> {
+        let layer = &self.layers.points;
+        if layer.times.is_empty() {
+            return Err(no_time());
+        }
+        let times: Vec<When> = rows.iter().map(|&row| layer.times[row]).collect();
+        if times.iter().all(|when| when.seconds == times[0].seconds) {
+            return Err(layer.layer.blame(Error::input(
+                "all the points have one date",
+                "Check the field of `time`, and any `filter`.",
+            )));
+        }
+        let named = layer.incident.as_ref().map(|column| {
+            let classes = classify(column.values.iter());
+            let id = |&row: &usize| {
+                Some(classes.of[row]).filter(|_| !column.values[row].text().is_empty())
+            };
+            (
+                column.field.name.clone(),
+                Incidents::by_id(rows.iter().map(id)),
+            )
+        });
+        Ok(Dated { times, named })
     }
 }

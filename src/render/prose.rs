@@ -1,6 +1,6 @@
 //! The sentences that say what a result means. The terminal and the report share them.
 
-use std::path::Path;
+use crate::io::source::Source;
 
 use crate::base::words::{agree, area, count, counted, distance, figure, listed, two_distances};
 use crate::crs::plane::in_words;
@@ -51,13 +51,24 @@ pub(crate) fn test_cells(test: Option<&Test>) -> [String; 3] {
     cells.map(Option::unwrap_or_default)
 }
 
-/// The name of a layer without its folder.
+/// A layer as a reader would name it: its file without the folder, and which part of that is meant.
 pub(crate) fn short_name(label: &str) -> String {
-    let (file, settings) = label.split_at(label.find('|').unwrap_or(label.len()));
-    let name = Path::new(file)
+    let Ok(source) = Source::parse(label) else {
+        return label.into();
+    };
+    let file = source.file();
+    let mut name = file
         .file_name()
-        .map_or(file.into(), |name| name.to_string_lossy());
-    format!("{name}{settings}")
+        .unwrap_or(file.as_os_str())
+        .to_string_lossy()
+        .into_owned();
+    if let Some(layer) = &source.layer {
+        name = format!("{layer} in {name}");
+    }
+    match &source.subset {
+        Some(condition) => format!("{name} ({condition})"),
+        None => name,
+    }
 }
 
 /// As in " beyond what pop1990 explains", or nothing without a baseline.

@@ -21,6 +21,8 @@ pub(crate) struct Population<'a> {
     pub without_replacement: bool,
     /// The data. A point where chance puts none is left out.
     pub observed: Drawn,
+    /// The site of each used point in turn, unless it is left out.
+    pub site_of_point: Vec<Option<u32>>,
     /// Under a baseline of areas, the site of each. Areas with one centre share one.
     pub site_of_area: Vec<u32>,
     /// The noise between the sites, once that has been estimated.
@@ -72,8 +74,8 @@ impl Pattern {
         };
         let (sites, weights) = Sites::weighing(&places);
         let without_replacement = self.pool().is_some();
-        let mut observed = sites.locate(self.selection.weighted());
-        observed.retain(|&(site, _)| weights[site as usize] > 0.0);
+        let (observed, site_of_point) =
+            with_weight(sites.locate(self.selection.weighted()), &weights);
         let draws = if self.rules.coincident == Coincident::Merge && !without_replacement {
             Draws::Points(self.simulator(None, Refit::Never)?)
         } else {
@@ -84,12 +86,24 @@ impl Pattern {
             weights,
             without_replacement,
             observed,
+            site_of_point,
             site_of_area: Vec::new(),
             noise: None,
             draws,
             kind: self.null(),
         }))
     }
+}
+
+/// The points whose sites have weight, and for each of all the points its site if that has.
+fn with_weight(mut points: Drawn, weights: &[f64]) -> (Drawn, Vec<Option<u32>>) {
+    let has_weight = |&site: &u32| weights[site as usize] > 0.0;
+    let sites = points
+        .iter()
+        .map(|&(site, _)| Some(site).filter(has_weight));
+    let sites = sites.collect();
+    points.retain(|(site, _)| has_weight(site));
+    (points, sites)
 }
 
 fn renumbered(mut drawn: Drawn, numbers: &[u32]) -> Drawn {
@@ -106,6 +120,8 @@ impl<'a> Population<'a> {
         let (sites, weights) = Sites::weighing(&places);
         let site_of_area: Vec<u32> = centres.map(|p| sites.position(p) as u32).collect();
         let observed = renumbered(counts.observed.clone(), &site_of_area);
+        let site = |area: &Option<u32>| area.map(|area| site_of_area[area as usize]);
+        let site_of_point = counts.area_of_point.iter().map(site).collect();
         let kind = counts.kind();
         let draws = if counts.needs_only_shares() {
             Draws::Counts(urn(&weights, false)?)
@@ -117,6 +133,7 @@ impl<'a> Population<'a> {
             weights,
             without_replacement: false,
             observed,
+            site_of_point,
             site_of_area,
             noise: None,
             kind,
@@ -130,14 +147,14 @@ impl<'a> Population<'a> {
         points: impl Iterator<Item = Weighted>,
     ) -> Result<Self> {
         let (sites, weights) = Sites::weighing(places);
-        let mut observed = sites.locate(points);
-        observed.retain(|&(site, _)| weights[site as usize] > 0.0);
+        let (observed, site_of_point) = with_weight(sites.locate(points), &weights);
         let draws = Draws::Counts(urn(&weights, false)?);
         Ok(Self {
             sites,
             weights,
             without_replacement: false,
             observed,
+            site_of_point,
             site_of_area: Vec::new(),
             noise: None,
             draws,

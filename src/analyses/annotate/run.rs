@@ -170,7 +170,7 @@ pub fn annotate(
         warnings,
     } = Annotated::find(points.as_ref(), study, options)?;
     let annotated = (Output::Layer, &inputs.layers.points.layer);
-    targets.spare(&inputs.layers.files(), Some(annotated))?;
+    targets.spare(&inputs.layers.files(), &[annotated])?;
     let mut staged = stage_point_layers(&inputs, &annotations, &targets)?;
     staged.extend(super::network_layers::stage(&inputs, &targets)?);
     commit(staged, warnings)

@@ -2,20 +2,23 @@
 
 use geo::Coord;
 
+use super::extent::Extent;
 use super::layout::largest;
 use super::result::{HotSpots, ScanOptions};
+use super::run::Findings;
 use super::sequence::{MOST_LISTED, SIMULATIONS_FOR_LARGE};
+use super::study::Subject;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
-use crate::load::study::Study;
+use crate::null::Null;
 use crate::null::shuffled::ShuffledWithin;
 use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::time::cylinder_circles::CylinderCircles;
-use crate::stats::time::cylinders::{Calendar, CylinderScan};
+use crate::stats::time::cylinders::{Calendar, Cylinder, CylinderScan};
 use crate::stats::time::events::Events;
 use crate::stats::time::strata::{BLOCK, Shuffling, strata};
 use crate::stats::time::when::{When, coarse_warning, step_in_days};
@@ -27,12 +30,12 @@ const ONGOING_STEPS: i32 = 4;
 const OVERLAP: f64 = 24.0;
 const OVERLAP_IF_ONGOING: f64 = 8.0;
 
-impl Study {
+impl Subject<'_> {
     /// In the unit of the plane.
     pub(super) fn hot_spots_in_time(&self, options: &ScanOptions) -> Result<HotSpots> {
-        let pattern = &self.pattern;
-        pattern.check_scan(options, true)?;
-        let dated = self.dated()?;
+        let pattern = self.pattern;
+        options.check(&pattern.rules, true)?;
+        let dated = self.inputs.dated(&self.rows())?;
         let rows = Events::of(pattern.points());
         let incidents = dated.incidents(pattern, &rows, false)?;
         let events = if incidents.are_rows() {
@@ -73,28 +76,37 @@ impl Study {
             references: dated.times.len() as f64,
             is_pooled: false,
         };
-        let mut found = Vec::new();
-        let mut periods = Vec::new();
-        while let Some(spot) = best.filter(|_| found.len() < MOST_LISTED) {
-            let p = Tails::by_rank(spot.circle.llr, &maxima).upper;
-            if p >= options.test.alpha {
-                break;
-            }
-            let period = spot.period.map(|day| Day {
-                number: scan.calendar.days[day],
+        let calendar = scan.calendar.days.clone();
+        let period_of = |spot: &Cylinder| {
+            spot.period.map(|day| Day {
+                number: calendar[day],
                 ..times[0].day
-            });
-            let mut circle = spot.circle;
-            if !incidents.are_rows() {
-                (circle.observed, circle.reference) =
-                    rows_in(&circle, period, pattern.points(), &dated.times);
-            }
-            periods.push((period, spot.circle.observed as usize));
-            found.push((circle, p));
+            })
+        };
+        let p_of = |spot: &Cylinder| Tails::by_rank(spot.circle.llr, &maxima).upper;
+        let strongest = best;
+        let mut found = Vec::new();
+        while let Some(spot) =
+            best.filter(|spot| found.len() < MOST_LISTED && p_of(spot) < options.test.alpha)
+        {
+            found.push(spot);
             pattern.progress.check()?;
             scan.exclude(&spot.circle);
             best = scan.best(&positions);
         }
+        let measured = |spot: &Cylinder| {
+            let mut circle = spot.circle;
+            let period @ [start, end] = period_of(spot);
+            if !incidents.are_rows() {
+                (circle.observed, circle.reference) =
+                    rows_in(&circle, period, pattern.points(), &dated.times);
+            }
+            let is_in = |point: usize| {
+                circle.holds(pattern.points()[point])
+                    && (start..=end).contains(&dated.times[point].day)
+            };
+            (Extent::new(circle, pattern, is_in), p_of(spot))
+        };
 
         let mut warnings = pattern.selection.warnings(0, Coincidence::Meant);
         warnings.extend(coarse_warning(&times, longest.into(), "`max_duration`"));
@@ -104,14 +116,24 @@ impl Study {
                            were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`.";
             warnings.push(Warning::new(WarningCode::FewerCircles, message));
         }
-        let mut result =
-            pattern.list_spots(options, &found, whole, (maxima.len(), undecided), warnings)?;
-        for (spot, (period, incidents)) in result.hotspots.iter_mut().zip(periods) {
-            [spot.start, spot.end] = period.map(Some);
-            spot.incidents = Some(incidents).filter(|&incidents| incidents < spot.observed);
+        let findings = Findings {
+            spots: found.iter().map(measured).collect(),
+            strongest: strongest.as_ref().map(measured),
+            whole,
+            nsim: maxima.len(),
+            undecided,
+            warnings,
+        };
+        let mut result = pattern.list_spots(options, findings)?;
+        let listed = result.hotspots.iter_mut().chain(&mut result.strongest);
+        for (spot, cylinder) in listed.zip(found.iter().chain(&strongest)) {
+            [spot.start, spot.end] = period_of(cylinder).map(Some);
+            spot.incidents = Some(cylinder.circle.observed as usize)
+                .filter(|&incidents| incidents < spot.observed);
             spot.recurrence_days = options.ongoing.then(|| step / spot.p);
         }
         Ok(HotSpots {
+            null: Null::Shuffled,
             max_duration: Some(longest.into()),
             until: today,
             shuffling: Some(Shuffling {

@@ -2,15 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::extent::Extent;
 #[cfg(feature = "command")]
 use crate::base::combinations::Set;
 use crate::base::day::Day;
 use crate::base::warning::Warning;
-use crate::geometry::segments::Segment;
 use crate::null::Null;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
-use crate::stats::scan::Candidate;
 use crate::stats::time::strata::Shuffling;
 
 /// How to scan. Start from `ScanOptions::default()` and set what differs.
@@ -74,6 +73,9 @@ pub struct HotSpot {
     pub y: f64,
     /// Its radius, which on a network is a route. Among areas it reaches the centre of the furthest, and is 0 for one alone.
     pub radius: f64,
+    /// On a network, the length of its lines.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length: Option<f64>,
     /// The points in it.
     pub observed: usize,
     /// Those that chance would put in it.
@@ -134,9 +136,15 @@ pub struct HotSpots {
     pub hotspots: Vec<HotSpot>,
     /// Caveats, each with its remedy.
     pub warnings: Vec<Warning>,
-    /// Under a baseline of weighted polygons, the names of those in each hot spot. Else empty.
+    /// The names of the areas, places or streets of each hot spot, busiest first. Empty if the layers give none.
     #[serde(default)]
     pub areas: Vec<Vec<String>>,
+    /// The circle that scores highest, whether or not it is significant. It may be wider than those listed.
+    #[serde(default)]
+    pub strongest: Option<HotSpot>,
+    /// Its names.
+    #[serde(default)]
+    pub strongest_areas: Vec<String>,
     /// The largest radius that a circle could have, if one was given.
     #[serde(default)]
     pub max_radius: Option<f64>,
@@ -163,13 +171,21 @@ pub struct HotSpots {
     /// explains: 0.1 is a standard deviation of 10%. Chance has the same noise.
     #[serde(default)]
     pub noise: Option<f64>,
-    /// Under any baseline of areas, the positions of those in each hot spot.
+    /// What each hot spot holds, and what the strongest circle does. A stored result has neither.
     #[serde(skip)]
-    pub(crate) members: Vec<Vec<u32>>,
-    /// On a network, the lines of each in the plane.
+    pub(crate) extents: Vec<Extent>,
     #[serde(skip)]
-    pub(crate) stretches: Vec<Vec<Segment>>,
-    /// The circle of each, in the plane.
+    pub(crate) strongest_extent: Option<Extent>,
     #[serde(skip)]
-    pub(crate) circles: Vec<Candidate>,
+    pub(crate) named: Named,
+}
+
+/// What the names of hot spots are the names of.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(not(feature = "formats"), allow(dead_code))]
+pub(crate) enum Named {
+    #[default]
+    Areas,
+    Streets,
+    Addresses,
 }

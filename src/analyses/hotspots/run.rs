@@ -1,18 +1,28 @@
 //! Where are the clusters? Kulldorff's (1997) circular scan for an excess.
 
-use geo::Coord;
-
-use super::result::{HotSpot, HotSpots, ScanOptions};
+use super::extent::Extent;
+use super::result::{HotSpot, HotSpots, Named, ScanOptions};
 use super::scan::Scan;
 use super::sequence::Sequence;
 use crate::base::error::{Error, Result};
 use crate::base::warning::Warning;
 use crate::base::{combinations, limits};
-use crate::null::Null;
-use crate::stats::pattern::Pattern;
+use crate::geometry::segments::Segment;
 use crate::stats::pattern::rounding::Sensitivity;
-use crate::stats::scan::Candidate;
+use crate::stats::pattern::{Pattern, Rules};
 use crate::stats::scan::likelihood::Likelihood;
+
+/// What a scan of so many simulations has found.
+pub(super) struct Findings {
+    /// The hot spots, and the best circle of all, each with its p.
+    pub spots: Vec<(Extent, f64)>,
+    pub strongest: Option<(Extent, f64)>,
+    /// Their figures are those of the whole data, whatever was taken out to find them.
+    pub whole: Likelihood,
+    pub nsim: usize,
+    pub undecided: bool,
+    pub warnings: Vec<Warning>,
+}
 
 impl Pattern {
     /// Finds the circles that hold more points than chance would put in any.
@@ -28,7 +38,7 @@ impl Pattern {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<HotSpots> {
-        self.check_scan(options, false)?;
+        options.check(&self.rules, false)?;
 
         let tested = self.tested();
         let rounding = self.rounding_for(Sensitivity::ClosestPairs);
@@ -38,6 +48,7 @@ impl Pattern {
         let Sequence {
             scan,
             found,
+            strongest,
             maxima,
             undecided,
             chosen_share,
@@ -50,62 +61,59 @@ impl Pattern {
         )?;
         let nsim = maxima.len();
         warnings.extend(options.test.one_sided_warning(nsim, undecided));
-        let members = match self.area_baseline() {
-            Some(patches) => found
-                .iter()
-                .map(|(spot, _)| areas_in(spot, &patches.areas().centres))
-                .collect(),
-            None => Vec::new(),
+        let findings = Findings {
+            spots: found,
+            strongest,
+            whole: scan.whole,
+            nsim,
+            undecided,
+            warnings,
         };
-
         let mut result = HotSpots {
-            null: self.null(),
-            baseline_source: self.baseline_source(),
-            baseline_weight: self.baseline_weight(),
-            members,
-            stretches: scan.stretches.clone(),
             noise: scan.noise,
-            chosen_share: chosen_share.filter(|_| !found.is_empty()),
-            ..self.list_spots(options, &found, scan.whole, (nsim, undecided), warnings)?
+            chosen_share,
+            ..self.list_spots(options, findings)?
         };
-        if !found.is_empty() && self.has_unexplained_repeats(rounding)? {
+        if !result.hotspots.is_empty() && self.has_unexplained_repeats(rounding)? {
             tested.mark_repeated(&mut result, scan.whole, &maxima);
         }
         Ok(result)
     }
 
-    /// The result of a scan of so many simulations, with the circles that were `found` and the p of each.
-    /// Their figures are those of the `whole` data, whatever was taken out to find them.
-    pub(super) fn list_spots(
-        &self,
-        options: &ScanOptions,
-        found: &[(Candidate, f64)],
-        whole: Likelihood,
-        (nsim, undecided): (usize, bool),
-        warnings: Vec<Warning>,
-    ) -> Result<HotSpots> {
-        let listed = |(rank, &(spot, p)): (usize, &(Candidate, f64))| HotSpot {
-            rank,
-            x: spot.centre.x,
-            y: spot.centre.y,
-            radius: spot.radius,
-            observed: spot.observed as usize,
-            expected: whole.expected(spot.reference),
-            ratio: f64::from(spot.observed) / whole.expected(spot.reference),
-            llr: whole.llr(spot.observed, spot.reference),
-            p,
-            start: None,
-            end: None,
-            recurrence_days: None,
-            locations: None,
-            incidents: None,
+    pub(super) fn list_spots(&self, options: &ScanOptions, found: Findings) -> Result<HotSpots> {
+        let whole = found.whole;
+        let listed = |(rank, (extent, p)): (usize, &(Extent, f64))| {
+            let spot = extent.circle;
+            // Lines are drawn even about a hot spot at one address, which has no length.
+            let is_one_address = spot.radius == 0.0 && self.is_at_places();
+            let lines = extent.lines.iter().filter(|_| !is_one_address);
+            let length = |line: &Segment| self.space().direct().distance(line.a, line.b);
+            HotSpot {
+                rank,
+                x: spot.centre.x,
+                y: spot.centre.y,
+                radius: spot.radius,
+                length: self
+                    .is_on_network()
+                    .then(|| lines.map(length).fold(0.0, |sum, more| sum + more)),
+                observed: spot.observed as usize,
+                expected: whole.expected(spot.reference),
+                ratio: f64::from(spot.observed) / whole.expected(spot.reference),
+                llr: whole.llr(spot.observed, spot.reference),
+                p: *p,
+                start: None,
+                end: None,
+                recurrence_days: None,
+                locations: None,
+                incidents: None,
+            }
         };
         Ok(HotSpots {
             points: self.counts()?,
             window: self.window_summary(),
-            null: Null::Shuffled,
-            baseline_source: None,
-            baseline_weight: None,
+            null: self.null(),
+            baseline_source: self.baseline_source(),
+            baseline_weight: self.baseline_weight(),
             max_share: options.max_share,
             max_radius: options.max_radius,
             chosen_share: None,
@@ -115,44 +123,41 @@ impl Pattern {
             step_days: None,
             shuffling: None,
             noise: None,
-            nsim,
+            nsim: found.nsim,
             seed: options.test.seed,
             alpha: options.test.alpha,
-            undecided,
-            hotspots: (1..).zip(found).map(listed).collect(),
+            undecided: found.undecided,
+            hotspots: (1..).zip(&found.spots).map(listed).collect(),
+            strongest: found.strongest.as_ref().map(|spot| listed((1, spot))),
             areas: Vec::new(),
-            members: Vec::new(),
-            stretches: Vec::new(),
-            circles: found.iter().map(|&(spot, _)| spot).collect(),
-            warnings,
+            strongest_areas: Vec::new(),
+            named: Named::default(),
+            extents: found.spots.into_iter().map(|(extent, _)| extent).collect(),
+            strongest_extent: found.strongest.map(|(extent, _)| extent),
+            warnings: found.warnings,
         })
     }
+}
 
-    pub(super) fn check_scan(&self, options: &ScanOptions, has_dates: bool) -> Result<()> {
-        options.test.check()?;
-        if !(options.max_share > 0.0 && options.max_share < 1.0) {
+impl ScanOptions {
+    pub(super) fn check(&self, rules: &Rules, has_dates: bool) -> Result<()> {
+        self.test.check()?;
+        if !(self.max_share > 0.0 && self.max_share < 1.0) {
             return Err(Error::usage(
-                format!("`max_share` is {}", options.max_share),
+                format!("`max_share` is {}", self.max_share),
                 "Give a share between 0 and 1, such as 0.1.",
             ));
         }
         let remedy = "Give the radius of the largest circle.";
-        limits::check_distance("max_radius", options.max_radius, remedy)?;
+        limits::check_distance("max_radius", self.max_radius, remedy)?;
         let own = [
             ("time", has_dates),
-            ("ongoing", options.ongoing),
-            ("max_duration", options.max_duration.is_some()),
+            ("ongoing", self.ongoing),
+            ("max_duration", self.max_duration.is_some()),
         ];
         combinations::check(
             Some("hotspots"),
-            &[self.rules.given(), combinations::given(own)].concat(),
+            &[rules.given(), combinations::given(own)].concat(),
         )
     }
-}
-
-fn areas_in(spot: &Candidate, centres: &[Coord]) -> Vec<u32> {
-    let all = (0..).zip(centres);
-    all.filter(|&(_, &centre)| spot.holds(centre))
-        .map(|(area, _)| area)
-        .collect()
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use geo::Coord;
 
+use super::extent::Extent;
 use super::layout::{Circles, lay_out_among_places, lay_out_anywhere};
 use super::result::ScanOptions;
 use super::stretches::{Pieces, divide};
@@ -23,7 +24,7 @@ use crate::stats::population::Population;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::lattice_circles::{LatticeCircles, Stack};
 use crate::stats::scan::likelihood::Likelihood;
-use crate::stats::scan::place_circles::PlaceCircles;
+use crate::stats::scan::place_circles::{Exact, PlaceCircles};
 use crate::stats::simulation::{Refit, Simulator};
 
 pub(super) struct Scan<'a> {
@@ -34,9 +35,8 @@ pub(super) struct Scan<'a> {
     pub whole: Likelihood,
     pub left: Likelihood,
     taken: Vec<Candidate>,
-    /// On a network, the pieces of its lines if those are the null, and the lines of each hot spot.
+    /// On a network, the pieces of its lines if those are the null.
     pieces: Pieces,
-    pub stretches: Vec<Vec<Segment>>,
     /// The size of the noise between areas at the start, if it was estimated.
     pub noise: Option<f64>,
 }
@@ -109,7 +109,6 @@ impl<'a> Scan<'a> {
             left: whole,
             taken: Vec::new(),
             pieces,
-            stretches: Vec::new(),
             noise,
         })
     }
@@ -167,6 +166,23 @@ still exact, but a hot spot as wide as a district may show as several, or not at
         candidates
     }
 
+    /// The best circle of all, if any has an excess. Ask before a hot spot is taken out.
+    pub(super) fn strongest(&self) -> Option<Candidate> {
+        match (&self.circles, &self.points) {
+            (Circles::ThroughPlaces(..), _) => {
+                self.candidates(0.0, &[f64::INFINITY]).first().copied()
+            }
+            (Circles::OnLattice(circles), Points::AtPlaces(population)) => {
+                circles.best(&stacks(population, &population.observed), self.left, |_| {
+                    true
+                })
+            }
+            (Circles::OnLattice(circles), Points::Anywhere(points, _)) => {
+                circles.best(points, self.left, |_| true)
+            }
+        }
+    }
+
     /// Call this between taking hot spots out and simulating again.
     pub(super) fn refill(&mut self) -> Result<()> {
         match &mut self.points {
@@ -175,9 +191,14 @@ still exact, but a hot spot as wide as a district may show as several, or not at
         }
     }
 
-    /// The best score of each simulated pattern with these numbers.
-    pub(super) fn maxima(&self, engine: &Engine, numbers: Range<usize>) -> Result<Vec<f64>> {
-        let mut maxima = self.plain_maxima(engine, numbers.clone())?;
+    /// The best score of each simulated pattern with these numbers, against which to rank a `score`.
+    pub(super) fn maxima(
+        &self,
+        engine: &Engine,
+        numbers: Range<usize>,
+        score: f64,
+    ) -> Result<Vec<f64>> {
+        let mut maxima = self.plain_maxima(engine, numbers.clone(), score)?;
         if let Points::AtPlaces(population) = &self.points
             && let Some(noise) = population.noise()
         {
@@ -195,9 +216,10 @@ still exact, but a hot spot as wide as a district may show as several, or not at
     }
 
     /// The same before any correction for noise.
-    fn plain_maxima(&self, engine: &Engine, numbers: Range<usize>) -> Result<Vec<f64>> {
+    fn plain_maxima(&self, engine: &Engine, numbers: Range<usize>, score: f64) -> Result<Vec<f64>> {
         let best = |circles: &LatticeCircles, points: &[Stack]| {
-            Ok(circles.best(points, self.left, |circle| self.is_free(circle)))
+            let best = circles.best(points, self.left, |circle| self.is_free(circle));
+            Ok(best.map_or(0.0, |best| best.llr))
         };
         match (&self.circles, &self.points) {
             (Circles::ThroughPlaces(circles, _), Points::AtPlaces(population)) => {
@@ -209,7 +231,7 @@ still exact, but a hot spot as wide as a district may show as several, or not at
                 };
                 engine.simulate(
                     &**population,
-                    &SideBySide(circles, self.left, share),
+                    &SideBySide(circles, self.left, Exact { share, from: score }),
                     numbers,
                 )
             }
@@ -237,57 +259,72 @@ still exact, but a hot spot as wide as a district may show as several, or not at
         }
     }
 
-    /// Takes a hot spot out, and returns it with its exact count and radius. A lattice counts in single
-    /// precision, which may misjudge a point on the very rim.
-    pub(super) fn take(&mut self, mut spot: Candidate) -> Candidate {
-        let n = match &mut self.points {
-            Points::Anywhere(points, _) => {
-                points.retain(|&(p, _)| !spot.holds(p));
-                points.len()
+    /// What a circle holds, with its exact count and radius, and whether it holds each site. A lattice counts
+    /// in single precision, which may misjudge a point on the very rim.
+    pub(super) fn measure(&self, mut spot: Candidate) -> (Extent, Vec<bool>) {
+        let pattern = self.pattern;
+        let Points::AtPlaces(population) = &self.points else {
+            let mut extent =
+                Extent::new(spot, pattern, |point| spot.holds(pattern.points()[point]));
+            extent.circle.observed = extent.points.len() as u32;
+            return (extent, Vec::new());
+        };
+        let places = &population.sites.places;
+        let mut held: Vec<bool> = places.iter().map(|&p| spot.holds(p)).collect();
+        let mut lines: Vec<Segment> = Vec::new();
+        if let (Some(circles), Some(network)) = (self.place_circles(), pattern.space().network()) {
+            let inside: Vec<usize> = circles.places_in(&spot).collect();
+            held.fill(false);
+            inside.iter().for_each(|&site| held[site] = true);
+            spot.radius = pattern
+                .space()
+                .distance(spot.centre, places[inside[inside.len() - 1]]);
+            let own = self
+                .pieces
+                .iter()
+                .filter(|(_, centre)| held[population.sites.position(*centre)]);
+            lines.extend(own.map(|&(piece, _)| piece));
+            if lines.is_empty() {
+                // A hot spot at one address has no length, and must still be seen.
+                lines = network.stretches_within(
+                    network.locate(spot.centre),
+                    spot.radius.max(1e-4 * network.bounds().diagonal()),
+                );
             }
+        }
+        let inside = population
+            .observed
+            .iter()
+            .filter(|&&(site, _)| held[site as usize]);
+        spot.observed = inside.map(|&(_, count)| count).sum();
+        let extent = Extent::of_sites(spot, pattern, (population, &held), |_| true);
+        (Extent { lines, ..extent }, held)
+    }
+
+    /// Takes a hot spot out.
+    pub(super) fn take(&mut self, spot: Candidate) -> Extent {
+        let (extent, held) = self.measure(spot);
+        let spot = extent.circle;
+        match &mut self.points {
+            Points::Anywhere(points, _) => points.retain(|&(p, _)| !spot.holds(p)),
             Points::AtPlaces(population) => {
-                let places = &population.sites.places;
-                let mut held: Vec<bool> = places.iter().map(|&p| spot.holds(p)).collect();
-                let space = self.pattern.space();
-                if let (Circles::ThroughPlaces(circles, _), Some(network)) =
-                    (&self.circles, space.network())
-                {
-                    let inside: Vec<usize> = circles.places_in(&spot).collect();
-                    held.fill(false);
-                    inside.iter().for_each(|&site| held[site] = true);
-                    spot.radius = space.distance(spot.centre, places[inside[inside.len() - 1]]);
-                    let own = self
-                        .pieces
-                        .iter()
-                        .filter(|(_, centre)| held[population.sites.position(*centre)]);
-                    let mut lines: Vec<Segment> = own.map(|&(piece, _)| piece).collect();
-                    if lines.is_empty() {
-                        // A hot spot at one address has no length, and must still be seen.
-                        lines = network.stretches_within(
-                            network.locate(spot.centre),
-                            spot.radius.max(1e-4 * network.bounds().diagonal()),
-                        );
-                    }
-                    self.stretches.push(lines);
-                }
                 if let Circles::ThroughPlaces(circles, _) = &mut self.circles {
-                    if population.is_of_areas() || space.network().is_some() {
+                    if population.is_of_areas() || self.pattern.is_on_network() {
                         circles.drop_where(|_, site| held[site]);
                     } else {
+                        let places = &population.sites.places;
                         circles.drop_where(|centre, site| {
                             !spot.is_apart_from(centre, norm2(places[site] - centre).sqrt())
                         });
                     }
                 }
                 population.remove(&held);
-                number_of(&population.observed)
             }
-        };
-        spot.observed = (self.left.n as usize - n) as u32;
-        self.left.n = n as f64;
+        }
+        self.left.n -= f64::from(spot.observed);
         self.left.references -= spot.reference;
         self.taken.push(spot);
-        spot
+        extent
     }
 
     /// Whether a circle lies apart from every hot spot. Among areas a circle may also cross one that
@@ -302,8 +339,8 @@ still exact, but a hot spot as wide as a district may show as several, or not at
     }
 }
 
-/// [`PlaceCircles::maxima`] as a statistic, with its likelihood and its share.
-struct SideBySide<'a>(&'a PlaceCircles, Likelihood, f64);
+/// [`PlaceCircles::maxima`] as a statistic, with its likelihood and the scores that must be exact.
+struct SideBySide<'a>(&'a PlaceCircles, Likelihood, Exact);
 
 impl Score<Drawn> for SideBySide<'_> {
     type Value = f64;

@@ -4,6 +4,7 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::extent::Extent;
 use super::scan::Scan;
 use super::size::{best_share, weight_of};
 use crate::base::error::Result;
@@ -26,8 +27,9 @@ const SEARCHED_SINGLY: usize = 10;
 pub(super) struct Sequence<'a> {
     pub scan: Scan<'a>,
     engine: Engine<'a>,
-    /// The hot spots so far, each with its p.
-    pub found: Vec<(Candidate, f64)>,
+    /// The hot spots so far, and the best circle of all, each with its p.
+    pub found: Vec<(Extent, f64)>,
+    pub strongest: Option<(Extent, f64)>,
     /// The best score of each simulated pattern, and the null that those were drawn from.
     pub maxima: Vec<f64>,
     simulated_for: Likelihood,
@@ -50,18 +52,29 @@ impl<'a> Sequence<'a> {
             SIMULATIONS_FOR_LARGE,
         );
         let alpha = engine.options.alpha;
-        let best = |maxima: &[f64]| Some(candidates(&scan, maxima, alpha, None).first()?.llr);
-        let (maxima, undecided) = engine.maxima(|numbers| scan.maxima(&engine, numbers), best)?;
+        let strongest = scan.strongest();
+        let score = strongest.map(|circle| circle.llr);
+        let simulate = |numbers| scan.maxima(&engine, numbers, score.unwrap_or(f64::INFINITY));
+        let (maxima, undecided) = engine.maxima(simulate, |_| score)?;
+        let ranked = |circle: Candidate| {
+            (
+                scan.measure(circle).0,
+                Tails::by_rank(circle.llr, &maxima).upper,
+            )
+        };
+        let strongest = strongest.map(ranked);
+        let has_any = strongest.as_ref().is_some_and(|&(_, p)| p < alpha);
         let mut sequence = Self {
             simulated_for: scan.whole,
-            chosen_share: chooses_size.then(|| best_share(&scan, &maxima, alpha)),
+            chosen_share: (has_any && chooses_size).then(|| best_share(&scan, &maxima, alpha)),
             scan,
             engine,
             found: Vec::new(),
+            strongest,
             maxima,
             undecided,
         };
-        while sequence.has_room() && sequence.take_next()? {}
+        while has_any && sequence.has_room() && sequence.take_next()? {}
         Ok(sequence)
     }
 
@@ -78,7 +91,9 @@ impl<'a> Sequence<'a> {
         // Fewer points give lower maxima, so a score far above the old ones needs no new ones.
         if best.llr < 1.5 * highest && self.has_moved_on_from(self.simulated_for) {
             self.scan.refill()?;
-            self.maxima = self.scan.maxima(&self.engine, 0..self.maxima.len())?;
+            self.maxima = self
+                .scan
+                .maxima(&self.engine, 0..self.maxima.len(), f64::INFINITY)?;
             self.simulated_for = self.scan.left;
         }
         if self.p(best.llr) >= alpha {
@@ -129,7 +144,10 @@ fn candidates(scan: &Scan, maxima: &[f64], alpha: f64, share: Option<f64>) -> Ve
     let share_below = (1.0 - 2.0 * alpha).max(0.0);
     // The margin is for maxima that have yet to be simulated again.
     let floor = 0.7 * quantile(&mut maxima.to_vec(), share_below);
-    let mut candidates = scan.candidates(floor, &[weight_of(share.unwrap_or(1.0), scan)]);
+    let mut candidates = scan.candidates(
+        floor,
+        &[share.map_or(f64::INFINITY, |share| weight_of(share, scan))],
+    );
     // With a strong spot taken out, a circle can stand out from the rest and still have no more than
     // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
     let deviate = Normal::standard().inverse_cdf(1.0 - alpha).max(0.0);

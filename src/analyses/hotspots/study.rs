@@ -2,12 +2,26 @@
 
 use geo::Coord;
 
-use super::result::{HotSpots, ScanOptions};
+use super::names::Names;
+use super::result::{HotSpot, HotSpots, ScanOptions};
 use crate::base::error::Result;
-use crate::load::baseline::BaselineLayer;
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
+use crate::stats::pattern::Pattern;
 use crate::stats::rescale::multiply;
+
+/// The points that one scan is about: those of a study, or one group of them.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub inputs: &'a Inputs,
+    pub pattern: &'a Pattern,
+    /// For a group, its name, and the layer's row of each point that was given to its pattern.
+    pub group: Option<(&'a str, &'a [u32])>,
+}
+
+/// Some points with the hot spots that were found among them.
+pub(super) type Scanned<'a> = (Subject<'a>, &'a HotSpots);
 
 /// A hot spot in the plane.
 pub(crate) struct Circle {
@@ -31,6 +45,30 @@ impl Study {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn hot_spots(&self, options: &ScanOptions) -> Result<Outcome<HotSpots>> {
+        let mut outcome = self
+            .subject()
+            .hot_spots(options, &Names::of(&self.inputs)?)?;
+        let found = &mut outcome.result;
+        self.inputs
+            .describe((&mut found.points, &mut found.window, &mut found.warnings));
+        Ok(outcome)
+    }
+
+    pub(super) fn subject(&self) -> Subject<'_> {
+        Subject {
+            inputs: &self.inputs,
+            pattern: &self.pattern,
+            group: None,
+        }
+    }
+}
+
+impl Subject<'_> {
+    pub(super) fn hot_spots(
+        &self,
+        options: &ScanOptions,
+        names: &Names,
+    ) -> Result<Outcome<HotSpots>> {
         let frame = &self.inputs.frame;
         let in_plane = ScanOptions {
             max_radius: options.max_radius.map(|radius| radius / frame.factor()),
@@ -41,16 +79,23 @@ impl Study {
         } else {
             self.pattern.hot_spots(&in_plane)?
         };
-        found.rescale(frame.factor());
         found.max_radius = options.max_radius;
-        found.areas = self.names_of_areas(&found.members)?;
-        let mut centres = centres(&found);
+        found.window.rescale(frame.factor());
+        names.add_to(&mut found, self);
+        let mut spots: Vec<&mut HotSpot> = found
+            .hotspots
+            .iter_mut()
+            .chain(&mut found.strongest)
+            .collect();
+        let mut centres: Vec<Coord> = spots.iter().map(|spot| (spot.x, spot.y).into()).collect();
         frame.unproject(&mut centres)?;
-        for (spot, centre) in found.hotspots.iter_mut().zip(centres) {
+        for (spot, centre) in spots.iter_mut().zip(centres) {
             (spot.x, spot.y) = centre.x_y();
+            multiply(
+                spot.length.iter_mut().chain([&mut spot.radius]),
+                frame.factor(),
+            );
         }
-        self.inputs
-            .describe((&mut found.points, &mut found.window, &mut found.warnings));
         found
             .warnings
             .extend(frame.chart_warning("The circles are drawn"));
@@ -61,28 +106,20 @@ impl Study {
         Ok(outcome)
     }
 
-    fn names_of_areas(&self, members: &[Vec<u32>]) -> Result<Vec<Vec<String>>> {
-        let layer = self
-            .inputs
-            .layers
-            .baseline
-            .as_ref()
-            .and_then(BaselineLayer::vector);
-        let (Some(layer), Some(patches), [_, ..]) = (layer, self.pattern.area_baseline(), members)
-        else {
-            return Ok(Vec::new());
-        };
-        let names = layer.row_names()?;
-        let name = |&area: &u32| names[patches.areas().owners[area as usize] as usize].clone();
-        Ok(members
-            .iter()
-            .map(|areas| areas.iter().map(name).collect())
-            .collect())
+    /// The layer's row of each point of the pattern as it is tested.
+    pub(super) fn rows(&self) -> Vec<usize> {
+        let own = self.pattern.tested().rows().into_iter();
+        own.map(|row| self.group.map_or(row, |(_, rows)| rows[row] as usize))
+            .collect()
     }
 
-    pub(crate) fn circles(&self, found: &HotSpots) -> Result<Vec<Circle>> {
+    pub(super) fn circles(&self, found: &HotSpots) -> Result<Vec<Circle>> {
         let frame = &self.inputs.frame;
-        let mut centres = centres(found);
+        let mut centres: Vec<Coord> = found
+            .hotspots
+            .iter()
+            .map(|spot| (spot.x, spot.y).into())
+            .collect();
         frame.project(&mut centres, None)?;
         let circles = centres.into_iter().zip(&found.hotspots);
         Ok(circles
@@ -91,23 +128,5 @@ impl Study {
                 radius: spot.radius / frame.factor(),
             })
             .collect())
-    }
-}
-
-fn centres(found: &HotSpots) -> Vec<Coord> {
-    found
-        .hotspots
-        .iter()
-        .map(|spot| (spot.x, spot.y).into())
-        .collect()
-}
-
-impl HotSpots {
-    pub(crate) fn rescale(&mut self, factor: f64) {
-        self.window.rescale(factor);
-        multiply(
-            self.hotspots.iter_mut().map(|spot| &mut spot.radius),
-            factor,
-        );
     }
 }

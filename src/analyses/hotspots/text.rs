@@ -1,6 +1,11 @@
 //! Hot spots in words, as a table and as text.
 
-use super::result::{HotSpot, HotSpots};
+use serde_json::Value;
+
+use super::extent::Extent;
+use super::result::{HotSpot, HotSpots, Named};
+use super::study::Scanned;
+
 use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
@@ -12,6 +17,55 @@ use crate::render::prose::{beyond, p_equals, p_value};
 use crate::render::table::{Table, heading};
 use crate::render::text::{fact_lines, wrap};
 use crate::stats::time::when::{MONTH, YEAR, duration};
+
+/// The text lists so many hot spots. The other forms have them all.
+const MOST_IN_TEXT: usize = 20;
+pub(super) const KEYS: &[&str] = &[
+    "rank",
+    "x",
+    "y",
+    "radius",
+    "observed",
+    "expected",
+    "ratio",
+    "llr",
+    "p",
+    "areas",
+    "start",
+    "end",
+    "recurrence_days",
+    "locations",
+    "incidents",
+    "length",
+];
+
+/// A hot spot, or the strongest circle, with what is known of it.
+pub(super) struct Shown<'a> {
+    pub spot: &'a HotSpot,
+    pub names: &'a [String],
+    extent: Option<&'a Extent>,
+    result: &'a HotSpots,
+}
+
+impl HotSpots {
+    pub(super) fn shown(&self) -> impl Iterator<Item = Shown<'_>> {
+        self.hotspots.iter().enumerate().map(|(at, spot)| Shown {
+            spot,
+            names: self.areas.get(at).map_or(&[], Vec::as_slice),
+            extent: self.extents.get(at),
+            result: self,
+        })
+    }
+
+    fn shown_strongest(&self) -> Option<Shown<'_>> {
+        Some(Shown {
+            spot: self.strongest.as_ref()?,
+            names: &self.strongest_areas,
+            extent: self.strongest_extent.as_ref(),
+            result: self,
+        })
+    }
+}
 
 pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();
@@ -90,56 +144,109 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
     text
 }
 
-/// As in "18 points within 340 m, where 0.3 were expected".
-pub(crate) fn in_words(spot: &HotSpot, result: &HotSpots, units: &str) -> String {
-    let place = match areas(spot, result) {
-        Some(areas) => format!("in {areas}"),
-        None if spot.radius == 0.0 => "at one location".into(),
-        None if !result.stretches.is_empty() => format!(
-            "within {} along the network",
-            distance(spot.radius, units, 2)
-        ),
-        None => format!("within {}", distance(spot.radius, units, 2)),
+/// What several hot spots amount to.
+pub(super) fn coverage(result: &HotSpots) -> Option<String> {
+    if result.hotspots.len() < 2 || result.max_duration.is_some() {
+        return None;
+    }
+    let share = |of: fn(&HotSpot) -> f64| {
+        let sum: f64 = result.hotspots.iter().map(of).sum();
+        figure(100.0 * sum / result.points.used as f64, 2)
     };
-    let place = match spot.start.zip(spot.end) {
-        Some((start, end)) => format!("{place} {}", period(start, end)),
-        None => place,
-    };
-    let locations = match (spot.locations, spot.incidents) {
-        (Some(few), _) => format!(" at only {}", counted(few, "location")),
-        (_, Some(fewer)) => format!(" of {}", counted(fewer, "incident")),
-        _ => String::new(),
-    };
-    format!(
-        "{}{locations} {place}, where {} were expected",
-        counted(spot.observed, "point"),
-        figure(spot.expected, 2)
-    )
+    let (observed, expected) = (
+        share(|spot| spot.observed as f64),
+        share(|spot| spot.expected),
+    );
+    Some(format!(
+        "They hold {observed}% of the points, where chance would put {expected}%."
+    ))
 }
 
-/// The first few of its areas by name, or else the number of its cells.
-fn areas(spot: &HotSpot, result: &HotSpots) -> Option<String> {
-    const NAMED: usize = 4;
-    // A few numbers help to find the areas, and a long list of them does not.
-    let are_numbers = |names: &[String]| names.len() > NAMED && names[0].starts_with("feature ");
-    let Some(names) = result
-        .areas
-        .get(spot.rank - 1)
-        .filter(|names| !are_numbers(names))
-    else {
-        let noun = result.null.words().area;
-        return Some(counted(result.members.get(spot.rank - 1)?.len(), noun));
-    };
-    let mut shown: Vec<String> = names.iter().take(NAMED).cloned().collect();
-    if names.len() > NAMED {
-        shown.push(format!("{} more", count(names.len() - NAMED)));
+/// A sentence on the strongest circle, unless it is the first hot spot.
+pub(super) fn strongest(outcome: &Outcome<HotSpots>) -> Option<String> {
+    let shown = outcome.result.shown_strongest()?;
+    match outcome.result.hotspots.first() {
+        None => Some(format!("The strongest circle has {}.", shown.in_full(&outcome.units))),
+        Some(first) if first.llr < shown.spot.llr && outcome.result.chosen_share.is_some() => Some(outcome.spelling.apply(&format!(
+            "One wider circle scores higher than any of these, with {} where {} were expected, but smaller ones account for more of the excess. To list the widest, give `max_share=0.5`.",
+            counted(shown.spot.observed, "point"),
+            figure(shown.spot.expected, 2)
+        ))),
+        _ => None,
     }
-    Some(listed(&shown))
+}
+
+impl Shown<'_> {
+    /// As in "18 points within 340 m, where 0.3 were expected".
+    pub(super) fn in_words(&self, units: &str) -> String {
+        let spot = self.spot;
+        let size = self.size(units).map(|size| match spot.length {
+            Some(_) => format!("along {size}"),
+            None => format!("within {size}"),
+        });
+        let preposition = match self.result.named {
+            Named::Areas => "in",
+            Named::Streets => "on",
+            Named::Addresses => "at",
+        };
+        let mut place = match (size, self.names()) {
+            (Some(size), Some(names)) if self.result.named != Named::Areas => {
+                format!("{size}, {preposition} {names}")
+            }
+            (_, Some(names)) => format!("{preposition} {names}"),
+            (size, None) => size.unwrap_or("at one location".into()),
+        };
+        if let Some((start, end)) = spot.start.zip(spot.end) {
+            place += &format!(" {}", period(start, end));
+        }
+        let locations = match (spot.locations, spot.incidents) {
+            (Some(few), _) => format!(" at only {}", counted(few, "location")),
+            (_, Some(fewer)) => format!(" of {}", counted(fewer, "incident")),
+            _ => String::new(),
+        };
+        format!(
+            "{}{locations} {place}, where {} were expected",
+            counted(spot.observed, "point"),
+            figure(spot.expected, 2)
+        )
+    }
+
+    /// The same with its p and its centre.
+    fn in_full(&self, units: &str) -> String {
+        let chance = p_equals(self.spot.p) + &recurrence(self.spot, self.result);
+        format!(
+            "{} ({chance}), centred on {}",
+            self.in_words(units),
+            centre(self.spot)
+        )
+    }
+
+    /// Its length along a network, or else its radius, unless it is one place.
+    fn size(&self, units: &str) -> Option<String> {
+        let size = self.spot.length.unwrap_or(self.spot.radius);
+        (size > 0.0).then(|| distance(size, units, 2))
+    }
+
+    /// The first few of its names, or else the number of its areas.
+    pub(super) fn names(&self) -> Option<String> {
+        const NAMED: usize = 4;
+        let names = self.names;
+        // A few numbers help to find the areas, and a long list of them does not.
+        if names.is_empty() || names.len() > NAMED && names[0].starts_with("feature ") {
+            let areas = self.extent?.areas.len();
+            return (areas > 0).then(|| counted(areas, self.result.null.words().area));
+        }
+        let mut shown: Vec<String> = names.iter().take(NAMED).cloned().collect();
+        if names.len() > NAMED {
+            shown.push(format!("{} more", count(names.len() - NAMED)));
+        }
+        Some(listed(&shown))
+    }
 }
 
 /// How often a scan at each step of the dates would raise so strong a false alarm, if the spot is ongoing.
 fn recurrence(spot: &HotSpot, result: &HotSpots) -> String {
-    let Some(days) = spot.recurrence_days else {
+    let Some(days) = spot.recurrence_days.filter(|_| spot.p < result.alpha) else {
         return String::new();
     };
     let (scan, each, unit) = match result.step_days.unwrap_or(1.0) {
@@ -160,96 +267,113 @@ fn centre(spot: &HotSpot) -> String {
     format!("{x}, {y}")
 }
 
-pub(crate) fn table(result: &HotSpots, units: &str) -> Table {
-    let place = if result.members.is_empty() {
-        "Centre"
-    } else {
-        "Areas"
-    };
-    let mut rows = vec![heading(&[
-        "Rank", "Points", "Expected", "Ratio", "Radius", "p", place,
-    ])];
-    for spot in &result.hotspots {
-        rows.push(vec![
-            count(spot.rank),
-            match spot.locations {
-                Some(few) => format!("{} at {}", count(spot.observed), counted(few, "location")),
-                None => count(spot.observed),
-            },
-            figure(spot.expected, 2),
-            figure(spot.ratio, 2),
-            distance(spot.radius, units, 2),
-            p_value(spot.p),
-            match spot.start.zip(spot.end) {
-                Some((start, end)) => format!("{}, {}", centre(spot), period(start, end)),
-                None => areas(spot, result).unwrap_or_else(|| centre(spot)),
-            },
-        ]);
+/// The hot spots of a study, or of all its groups.
+pub(super) fn table(all: &[Scanned], units: &str) -> Table {
+    let is_on_network = all
+        .iter()
+        .any(|(subject, _)| subject.pattern.is_on_network());
+    let is_of_areas = all.iter().any(|(_, found)| found.is_of_areas());
+    let has_groups = all.iter().any(|(subject, _)| subject.group.is_some());
+    let has_sizes = all.iter().any(|(_, found)| {
+        found.named != Named::Areas || found.shown().any(|own| own.names().is_none())
+    });
+    let mut headings = Vec::from_iter(has_groups.then_some("Group"));
+    headings.extend(["Rank", "Points", "Expected", "Ratio"]);
+    headings.extend(has_sizes.then_some(if is_on_network { "Length" } else { "Radius" }));
+    headings.extend(["p", "Where"]);
+    let mut rows = vec![heading(&headings)];
+    for (subject, found) in all {
+        for shown in found.shown() {
+            let spot = shown.spot;
+            let mut row = Vec::from_iter(subject.group.map(|(name, _)| name.to_string()));
+            row.extend([
+                count(spot.rank),
+                match spot.locations {
+                    Some(few) => {
+                        format!("{} at {}", count(spot.observed), counted(few, "location"))
+                    }
+                    None => count(spot.observed),
+                },
+                figure(spot.expected, 2),
+                figure(spot.ratio, 2),
+            ]);
+            row.extend(has_sizes.then(|| shown.size(units).unwrap_or("one place".into())));
+            let mut place = shown.names().unwrap_or_else(|| centre(spot));
+            if let Some((start, end)) = spot.start.zip(spot.end) {
+                place += &format!(", {}", period(start, end));
+            }
+            row.extend([p_value(spot.p), place]);
+            rows.push(row);
+        }
     }
-    let note = if !result.stretches.is_empty() {
-        "A hot spot is all the lines within a route of that length from its centre, which is in the CRS of the points."
-    } else if result.members.is_empty() {
-        "A circle shows roughly where the excess is, and its true outline may be another shape. The centres are in the CRS of the points."
-    } else {
+    let shape = if is_on_network {
+        "A hot spot is all the lines within some distance of its centre, measured along them."
+    } else if is_of_areas {
         "An area is in a hot spot whole, if its centre is in the circle. The excess may lie in only a part of it."
+    } else {
+        "A circle shows roughly where the excess is, and its true outline may be another shape."
     };
     Table {
         rows,
-        note: note.into(),
+        note: format!(
+            "The ratio is the points over those expected, and p is how often chance makes so strong a spot anywhere. {shape}"
+        ),
     }
+}
+
+/// A line for each hot spot, and any word on the strongest circle. Each part ends with a blank line.
+pub(super) fn spot_lines(outcome: &Outcome<HotSpots>) -> String {
+    let Outcome { result, units, .. } = outcome;
+    let mut text = String::new();
+    for shown in result.shown().take(MOST_IN_TEXT) {
+        text += &wrap(&format!("{:>2}. ", shown.spot.rank), &shown.in_full(units));
+    }
+    if result.hotspots.len() > MOST_IN_TEXT {
+        let more = count(result.hotspots.len() - MOST_IN_TEXT);
+        text += &wrap(
+            "    ",
+            &outcome.spelling.apply(&format!(
+                "and {more} more, which `output` and `report` list."
+            )),
+        );
+    }
+    if !result.hotspots.is_empty() {
+        text += "\n";
+    }
+    text + &strongest(outcome).map_or(String::new(), |sentence| wrap("", &sentence) + "\n")
+}
+
+/// Each hot spot with the [`KEYS`].
+pub(super) fn rows(result: &HotSpots) -> impl Iterator<Item = Value> {
+    result.shown().map(|shown| {
+        let mut row = as_json(shown.spot);
+        row["areas"] = (!shown.names.is_empty())
+            .then(|| shown.names.join("; "))
+            .into();
+        row
+    })
 }
 
 impl Finding for HotSpots {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
-        let Outcome { result, units, .. } = outcome;
-        let mut text = wrap("", &format!("{} {}", verdict(result), evidence(outcome))) + "\n";
-        for spot in &result.hotspots {
-            let line = format!(
-                "{} ({}), centred on {}",
-                in_words(spot, result, units),
-                p_equals(spot.p) + &recurrence(spot, result),
-                centre(spot)
-            );
-            text += &wrap(&format!("{:>2}. ", spot.rank), &line);
-        }
-        if !result.hotspots.is_empty() {
-            text += "\n";
-        }
-        text + &fact_lines(facts(outcome, Medium::Terminal(digits)))
+        let sentences = [
+            Some(verdict(&outcome.result)),
+            coverage(&outcome.result),
+            Some(evidence(outcome)),
+        ];
+        let lead = sentences
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" ");
+        wrap("", &lead)
+            + "\n"
+            + &spot_lines(outcome)
+            + &fact_lines(facts(outcome, Medium::Terminal(digits)))
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
-        let keys = [
-            "rank",
-            "x",
-            "y",
-            "radius",
-            "observed",
-            "expected",
-            "ratio",
-            "llr",
-            "p",
-            "areas",
-            "start",
-            "end",
-            "recurrence_days",
-            "locations",
-            "incidents",
-        ];
-        let row = |spot: &HotSpot| {
-            let mut row = as_json(spot);
-            row["areas"] = outcome
-                .result
-                .areas
-                .get(spot.rank - 1)
-                .map(|names| names.join("; "))
-                .into();
-            row
-        };
-        sheet_of(
-            &columns("", "", &keys),
-            outcome.result.hotspots.iter().map(row),
-        )
+        sheet_of(&columns("", "", KEYS), rows(&outcome.result))
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
@@ -272,4 +396,15 @@ pub(super) fn facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
     facts.extend(Fact::noise(result.noise));
     facts.extend(Fact::shuffling(result.shuffling.as_ref(), &result.points));
     facts
+}
+
+/// Those of one group that hold for all.
+pub(super) fn shared_facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
+    medium
+        .baseline(
+            &outcome.result.baseline_source,
+            &outcome.result.baseline_weight,
+        )
+        .into_iter()
+        .collect()
 }

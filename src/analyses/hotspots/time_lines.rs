@@ -1,8 +1,8 @@
 //! For each hot spot in space and time, the events in its circle over all the days.
 
 use super::result::{HotSpot, HotSpots};
+use super::study::Subject;
 use crate::base::error::Result;
-use crate::load::study::Study;
 use crate::render::html::figures::Figure;
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::{INK, PALE_BLUE, VERMILION};
@@ -12,18 +12,18 @@ use crate::stats::time::when::{When, duration};
 const MOST_SHOWN: usize = 6;
 const MOST_BARS: i32 = 60;
 
-pub(super) fn figures(study: &Study, found: &HotSpots) -> Result<Vec<Figure>> {
+pub(super) fn figures(subject: &Subject, found: &HotSpots) -> Result<Vec<Figure>> {
     if found.max_duration.is_none() {
         return Ok(Vec::new());
     }
-    let times = study.times_to_shuffle()?;
-    let spots = found.hotspots.iter().zip(&found.circles).take(MOST_SHOWN);
+    let times = subject.inputs.dated(&subject.rows())?.times;
+    let spots = found.hotspots.iter().zip(&found.extents).take(MOST_SHOWN);
     Ok(spots
-        .filter_map(|(spot, circle)| figure(study, &times, spot, circle))
+        .filter_map(|(spot, extent)| figure(subject, &times, spot, &extent.circle))
         .collect())
 }
 
-fn figure(study: &Study, times: &[When], spot: &HotSpot, circle: &Candidate) -> Option<Figure> {
+fn figure(subject: &Subject, times: &[When], spot: &HotSpot, circle: &Candidate) -> Option<Figure> {
     let (start, end) = spot.start.zip(spot.end)?;
     let days = times.iter().map(|when| when.day);
     let (first, last) = days.clone().min().zip(days.max())?;
@@ -33,7 +33,7 @@ fn figure(study: &Study, times: &[When], spot: &HotSpot, circle: &Candidate) -> 
     let bar = |day: i32| ((day - origin) / width) as usize;
     let mut inside = vec![0.0; bar(last.number) + 1];
     let mut all = inside.clone();
-    for (&p, when) in study.pattern.points().iter().zip(times) {
+    for (&p, when) in subject.pattern.tested().points().iter().zip(times) {
         inside[bar(when.day.number)] += f64::from(circle.holds(p));
         all[bar(when.day.number)] += 1.0;
     }

@@ -51,12 +51,12 @@ impl Study {
             ),
             facts: super::text::facts(outcome, Medium::Page),
             warnings: &result.warnings,
-            map: map::with_targets(
+            maps: vec![map::with_targets(
                 &self.pattern,
                 targets,
                 &colouring,
                 Scale::of(&self.inputs.frame, units),
-            ),
+            )],
             heading: "Distances to the nearest target",
             table: Table::default(),
             figures,

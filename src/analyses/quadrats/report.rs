@@ -44,7 +44,7 @@ impl Study {
             evidence: text::evidence(outcome),
             facts: text::facts(outcome, Medium::Page),
             warnings: &result.warnings,
-            map: map(&self.pattern, result, scale),
+            maps: vec![map(&self.pattern, result, scale)],
             heading: "Other sizes of cell",
             table: Table::default(),
             figures: sizes_figure(&self.pattern, result, scale)?

@@ -38,7 +38,12 @@ impl Study {
             evidence: text::evidence(result),
             facts: text::facts(outcome),
             warnings: &result.warnings,
-            map: map(self, result, links, Scale::of(&self.inputs.frame, units)),
+            maps: vec![map(
+                self,
+                result,
+                links,
+                Scale::of(&self.inputs.frame, units),
+            )],
             heading: "Pairs by distance and time",
             table: Table::default(),
             figures: vec![shaded_table(result, units)],

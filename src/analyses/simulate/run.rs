@@ -171,7 +171,7 @@ pub fn simulate(
     let target = targets.get(Output::Layer).ok_or_else(no_output)?;
     targets.check()?;
     let layer = SimulatedLayer::new(simulation, options)?;
-    targets.spare(&layer.inputs, None)?;
+    targets.spare(&layer.inputs, &[])?;
     let features = |visit: Visitor| {
         (1..).zip(&layer.points).try_for_each(|(id, &p)| {
             let point = Geometry::flat(Shape::Point(vertex(p)));

@@ -28,13 +28,13 @@ impl TypeStudy {
                 Fact::new("CRS", prose::crs(&outcome.crs)),
             ],
             warnings: &colocation.warnings,
-            map: super::map::types(
+            maps: vec![super::map::types(
                 self.points(),
                 &self.types,
                 &colocation.types,
                 self.window.as_ref(),
                 scale,
-            ),
+            )],
             heading: "Whose neighbour is whose",
             table: super::text::pairs(colocation),
             figures: Vec::new(),

@@ -39,7 +39,7 @@ pub(crate) struct Edge {
     /// The length of the whole feature that it is a part of.
     pub size: f64,
     /// The number of its line.
-    line: Option<u32>,
+    pub line: Option<u32>,
 }
 
 /// An edge as seen from one of its ends.

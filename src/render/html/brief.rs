@@ -1,4 +1,4 @@
-//! A page with a verdict, one map, and a table or some figures.
+//! A page with a verdict, maps, and a table or some figures.
 
 use askama::Template;
 
@@ -17,7 +17,7 @@ pub(crate) struct Content<'a> {
     pub evidence: String,
     pub facts: Vec<Fact>,
     pub warnings: &'a [Warning],
-    pub map: Map,
+    pub maps: Vec<Map>,
     /// That of the table, or of the figures.
     pub heading: &'static str,
     pub table: Table,
@@ -32,7 +32,6 @@ struct Page<'a> {
     subject: String,
     verdict: &'a str,
     warnings: Vec<String>,
-    map: &'a Map,
     methods: &'a str,
     settings: Vec<Fact>,
     provenance: &'a Provenance,
@@ -56,7 +55,6 @@ impl Content<'_> {
             subject: subject(inputs),
             verdict: &self.verdict,
             warnings: caveats(self.warnings, provenance),
-            map: &self.map,
             methods: &self.methods,
             settings: settings(inputs, provenance, units),
             provenance,

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use geo::BooleanOps;
+
 use super::canvas::{Canvas, MOST_VERTICES, stroked};
 use crate::geometry::planar::Bounds;
 use crate::geometry::segments::Segment;
@@ -28,12 +30,21 @@ impl Canvas {
         if let Some(Guard::Region(region)) = &pattern.rules.guard {
             windows.push(region);
         }
-        let paths = self.outlines(&windows, MOST_VERTICES);
+        let paths = if self.is_close_up {
+            let view = geo::Rect::new(self.view().min, self.view().max).to_polygon();
+            self.paths(
+                [&pattern.window.polygons().intersection(&view)].into_iter(),
+                MOST_VERTICES / 5,
+            )
+        } else {
+            self.outlines(&windows, MOST_VERTICES)
+        };
+        let id = self.id.clone();
         let colour = if paths.len() > 1 { GUARD } else { LAND };
         self.body += &format!(
-            "<defs><path id=\"window\" d=\"{}\" fill-rule=\"evenodd\" clip-rule=\"evenodd\"/>\
-             <clipPath id=\"inside\"><use href=\"#window\"/></clipPath></defs>\n\
-             <use href=\"#window\" fill=\"{colour}\"/>\n",
+            "<defs><path id=\"window{id}\" d=\"{}\" fill-rule=\"evenodd\" clip-rule=\"evenodd\"/>\
+             <clipPath id=\"inside{id}\"><use href=\"#window{id}\"/></clipPath></defs>\n\
+             <use href=\"#window{id}\" fill=\"{colour}\"/>\n",
             paths[0]
         );
         self.swatch(LAND, "Study area");
@@ -50,7 +61,7 @@ impl Canvas {
             }
             // A stroke twice the guard's width covers exactly what is within it of the boundary.
             Guard::Distance(width) => format!(
-                "<use href=\"#window\" fill=\"none\" stroke=\"{GUARD}\" stroke-width=\"{:.1}\" \
+                "<use href=\"#window{id}\" fill=\"none\" stroke=\"{GUARD}\" stroke-width=\"{:.1}\" \
                  stroke-linejoin=\"round\"/>",
                 2.0 * width * self.scale
             ),
@@ -59,12 +70,14 @@ impl Canvas {
                 paths[1]
             ),
         };
-        self.body += &format!("<g clip-path=\"url(#inside)\">{drawn}</g>\n");
+        self.inside(|canvas| canvas.body += &drawn);
     }
 
     pub(crate) fn border(&mut self) {
-        self.body +=
-            "<use href=\"#window\" fill=\"none\" stroke=\"#555\" stroke-linejoin=\"round\"/>\n";
+        let id = &self.id;
+        self.body += &format!(
+            "<use href=\"#window{id}\" fill=\"none\" stroke=\"#555\" stroke-linejoin=\"round\"/>\n"
+        );
     }
 
     pub(crate) fn baseline(&mut self, pattern: &Pattern) {
@@ -160,7 +173,17 @@ impl Canvas {
             path += &format!("M{x:.1} {y:.1}L{to_x:.1} {to_y:.1}");
         }
         let dot = (200.0 / (strokes.len() as f64).sqrt()).clamp(2.0, 7.0);
-        self.stroke(&path, colour, if are_points { dot } else { 1.2 });
+        self.stroke(
+            &path,
+            colour,
+            if are_points {
+                dot
+            } else if self.is_close_up {
+                2.5
+            } else {
+                1.2
+            },
+        );
         if are_points {
             self.dot_key(colour, label);
         } else {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use geo::{Coord, LineString};
+use geo::{Coord, LineString, MultiPolygon};
 
 use super::{INK, escape, picture};
 use crate::base::words::{distance, round_down};
@@ -17,6 +17,8 @@ pub(crate) const WIDTH: f64 = 600.0;
 const MARGIN: f64 = 10.0;
 /// The strip under the map that holds the scale bar.
 const FOOTER: f64 = 34.0;
+/// A close-up is shown smaller, so its letters are larger.
+pub(super) const CLOSE_UP_FONT: f64 = 18.0;
 /// The vertices that all outlines of one map may have together.
 pub(crate) const MOST_VERTICES: usize = 25_000;
 
@@ -25,6 +27,9 @@ pub(crate) struct Map {
     pub svg: String,
     pub legend: Vec<(String, String)>,
     pub caption: String,
+    pub heading: String,
+    /// Parts of it at a larger scale, which share its legend.
+    pub close_ups: Vec<Map>,
 }
 
 /// The unit of the results.
@@ -59,6 +64,12 @@ pub(crate) struct Canvas {
     pub height: f64,
     pub body: String,
     legend: Vec<(String, String)>,
+    /// Ends the names of what it defines, which must differ among the maps of a page.
+    pub(super) id: String,
+    /// Whether it shows only a part of what is drawn, and at half the width of the page.
+    pub is_close_up: bool,
+    /// The boxes in pixels that labels must keep out of.
+    pub(super) crowded: Vec<Bounds>,
 }
 
 impl Canvas {
@@ -77,7 +88,46 @@ impl Canvas {
             height,
             body: String::new(),
             legend: Vec::new(),
+            id: String::new(),
+            is_close_up: false,
+            crowded: Vec::new(),
         }
+    }
+
+    /// One of several on a page, each with an `id` of its own.
+    pub(crate) fn among_others(bounds: Bounds, id: String) -> Self {
+        Self {
+            id,
+            ..Self::new(bounds)
+        }
+    }
+
+    /// A sheet that shows some `bounds` and their surroundings.
+    pub(crate) fn close_up(bounds: Bounds, id: String) -> Self {
+        let height = 1.5 * bounds.height().max(bounds.width() / 1.5);
+        let half = Coord { x: 0.75, y: 0.5 } * height;
+        let shown = Bounds::of([bounds.centre() - half, bounds.centre() + half]);
+        Self {
+            is_close_up: true,
+            ..Self::among_others(shown, id)
+        }
+    }
+
+    /// The part of the plane that it shows, and a little more.
+    pub(crate) fn view(&self) -> Bounds {
+        Bounds::of(
+            self.frame()
+                .grown(MARGIN)
+                .corners()
+                .map(|pixel| self.place(pixel)),
+        )
+    }
+
+    /// Draws within the window.
+    pub(crate) fn inside(&mut self, draw: impl FnOnce(&mut Self)) {
+        self.body += &format!("<g clip-path=\"url(#inside{})\">", self.id);
+        draw(self);
+        self.body += "</g>\n";
     }
 
     pub(crate) fn pixel(&self, p: Coord) -> Coord {
@@ -204,11 +254,11 @@ impl Canvas {
                 x += width;
             }
         }
-        self.body += "<g clip-path=\"url(#inside)\">";
-        for (path, colour) in paths.iter().zip(colours) {
-            self.fill(path, colour);
-        }
-        self.body += "</g>\n";
+        self.inside(|canvas| {
+            for (path, colour) in paths.iter().zip(colours) {
+                canvas.fill(path, colour);
+            }
+        });
     }
 
     /// Adds the legend of such shades. `lowest` is the label of the first, and `highest` ends that of the last.
@@ -231,9 +281,18 @@ impl Canvas {
 
     /// The path of each window, simplified together until they fit `budget` vertices.
     pub(crate) fn outlines(&self, windows: &[&Window], budget: usize) -> Vec<String> {
+        self.paths(windows.iter().map(|window| window.polygons()), budget)
+    }
+
+    /// The same for any polygons.
+    pub(crate) fn paths<'a>(
+        &self,
+        shapes: impl Iterator<Item = &'a MultiPolygon>,
+        budget: usize,
+    ) -> Vec<String> {
         let mut all: Vec<Vec<LineString>> = Vec::new();
-        for window in windows {
-            let rings = rings::of(window.polygons());
+        for shape in shapes {
+            let rings = rings::of(shape);
             all.push(
                 rings
                     .map(|ring| ring.0.iter().map(|&p| self.pixel(p)).collect())
@@ -276,6 +335,15 @@ impl Canvas {
 
     /// `subject` starts the text alternative, which goes on with the caption.
     pub(crate) fn finish(mut self, scale: Scale, subject: &str, caption: String) -> Map {
+        if self.is_close_up {
+            // A picture within the picture cuts off what would run over the scale bar.
+            self.body = format!(
+                "<svg width=\"{WIDTH}\" height=\"{0}\" font-size=\"{CLOSE_UP_FONT}\">{1}</svg>{2}",
+                self.height,
+                self.body,
+                stroked(&format!("M0 0H{WIDTH}V{}H0z", self.height), "#777", 1.5)
+            );
+        }
         match scale.chart {
             Some(chart) => self.graticule(chart),
             None => self.scale_bar(scale),
@@ -285,6 +353,8 @@ impl Canvas {
             svg: picture(WIDTH, self.height + FOOTER, &description, &self.body),
             legend: self.legend,
             caption,
+            heading: "Map".into(),
+            close_ups: Vec::new(),
         }
     }
 

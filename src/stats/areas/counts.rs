@@ -33,6 +33,8 @@ pub(crate) struct AreaCounts<'a> {
     pub shares: Cow<'a, [f64]>,
     /// The area of each point of the data. One where the baseline has no weight is left out.
     pub observed: Drawn,
+    /// The same for each used point in turn.
+    pub area_of_point: Vec<Option<u32>>,
     draws: Draws<'a>,
     kind: Null,
 }
@@ -81,6 +83,7 @@ impl Pattern {
             sites,
             weights,
             observed,
+            site_of_point,
             ..
         } = self.population(seed)?.ok_or_else(no_weight)?;
         let total: f64 = weights.iter().sum();
@@ -99,6 +102,7 @@ impl Pattern {
             draws: Draws::Areas(Urn::with_replacement(&shares).ok_or_else(no_weight)?),
             shares: shares.into(),
             observed,
+            area_of_point: site_of_point,
             kind: self.null(),
         }))
     }
@@ -132,7 +136,10 @@ impl Pattern {
         // Where merging has left one point to an area, the counts are still all that such data hold.
         let merged = one_each(&self.selection.merged_points).filter(|_| self.is_placed_by_area());
         let random = &mut random(seed, Stream::Locating);
-        let observed = self.located(patches, self.selection.weighted().chain(merged), random);
+        let points = self.selection.weighted().chain(merged);
+        let located: Vec<_> = self.located(patches, points, random).collect();
+        let used = located[..self.selection.used].iter();
+        let area_of_point = used.map(|own| own.map(|(area, _)| area)).collect();
 
         let rounding = self.rounding_for(Sensitivity::Mean);
         let mut shares = Cow::from(&areas.shares);
@@ -144,7 +151,7 @@ impl Pattern {
             let mut references = Vec::new();
             for _ in 0..REFERENCES.div_ceil(n) {
                 let points = simulator.points(n, random)?;
-                references.extend(self.located(patches, one_each(&points), random));
+                references.extend(self.located(patches, one_each(&points), random).flatten());
             }
             if references.is_empty() {
                 return Err(no_weight());
@@ -159,23 +166,24 @@ impl Pattern {
             centres: Cow::from(&areas.centres),
             spacing: areas.spacing,
             shares,
-            observed,
+            observed: located.into_iter().flatten().collect(),
+            area_of_point,
             draws,
             kind: self.null(),
         }))
     }
 
-    /// The area of each point that has one, and that any guard admits.
+    /// The area of each point with its count, if it has one and any guard admits it.
     fn located(
         &self,
         patches: &Patches,
         points: impl Iterator<Item = Weighted>,
         random: &mut Random,
-    ) -> Drawn {
-        let admitted = points.filter(|&(p, _)| self.admits(p));
-        admitted
-            .filter_map(|(p, count)| Some((patches.locate(p, random)?, count as u32)))
-            .collect()
+    ) -> impl Iterator<Item = Option<(u32, u32)>> {
+        points.map(move |(p, count)| {
+            let area = self.admits(p).then(|| patches.locate(p, random))??;
+            Some((area, count as u32))
+        })
     }
 
     /// Whether the points of an area nearly always stand at one place, as when cases are published
@@ -238,7 +246,11 @@ impl AreaCounts<'_> {
         while areas.len() < n {
             pattern.progress.check()?;
             let points = simulator.points(pattern.selection.used, random)?;
-            areas.extend(pattern.located(patches, one_each(&points), random));
+            areas.extend(
+                pattern
+                    .located(patches, one_each(&points), random)
+                    .flatten(),
+            );
         }
         areas.truncate(n);
         Ok(areas)

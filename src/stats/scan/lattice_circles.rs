@@ -163,19 +163,19 @@ impl LatticeCircles {
         candidates
     }
 
-    /// The best score of the points among the circles that are `allowed`, or 0 if none has an excess.
+    /// The best of the circles that are `allowed`, if any has an excess.
     pub(crate) fn best(
         &self,
         points: &[Stack],
         likelihood: Likelihood,
         allowed: impl Fn(&Candidate) -> bool,
-    ) -> f64 {
-        let mut best = 0.0;
-        self.search(points, likelihood, best, &mut |candidate| {
+    ) -> Option<Candidate> {
+        let mut best = None;
+        self.search(points, likelihood, 0.0, &mut |candidate| {
             if allowed(&candidate) {
-                best = candidate.llr;
+                best = Some(candidate);
             }
-            best
+            best.map_or(0.0, |best| best.llr)
         });
         best
     }

@@ -67,6 +67,13 @@ impl Step {
     }
 }
 
+/// Which best scores must be exact: about the highest `share` of them, and all `from` a score upwards.
+#[derive(Clone, Copy)]
+pub(crate) struct Exact {
+    pub share: f64,
+    pub from: f64,
+}
+
 pub(crate) struct PlaceCircles {
     places: Vec<Coord>,
     weights: Vec<f64>,
@@ -221,20 +228,19 @@ impl PlaceCircles {
         centres.flat_map_iter(best_about).collect()
     }
 
-    /// The best score of each pattern that `draw` gives for one of the `numbers`. It is exact for
-    /// about the highest `share` of them. The rest cannot make a p-value small, and get a score that
-    /// is too high but still below those.
+    /// The best score of each pattern that `draw` gives for one of the `numbers`. Those that need not be
+    /// `exact` get a score that is too high, but still below the others.
     pub(crate) fn maxima(
         &self,
         numbers: &[usize],
         draw: impl Fn(usize) -> Result<Drawn> + Sync,
         likelihood: Likelihood,
-        share: f64,
+        exact: Exact,
     ) -> Result<Vec<f64>> {
         if likelihood.n <= i16::MAX.into() {
-            self.maxima_in::<i16, 64>(numbers, draw, likelihood, share)
+            self.maxima_in::<i16, 64>(numbers, draw, likelihood, exact)
         } else {
-            self.maxima_in::<i32, 32>(numbers, draw, likelihood, share)
+            self.maxima_in::<i32, 32>(numbers, draw, likelihood, exact)
         }
     }
 
@@ -243,18 +249,18 @@ impl PlaceCircles {
         numbers: &[usize],
         draw: impl Fn(usize) -> Result<Drawn> + Sync,
         likelihood: Likelihood,
-        share: f64,
+        exact: Exact,
     ) -> Result<Vec<f64>> {
         let (first, rest) = numbers.split_at(numbers.len().min(LANES));
         let counts = self.side_by_side::<C, LANES>(first, &draw)?;
         // A best score is seldom above the logarithm of the number of circles.
         let circles: usize = self.steps.iter().map(Vec::len).sum();
-        let mut floor = 0.6 * (circles as f64).ln_1p();
+        let mut floor = (0.6 * (circles as f64).ln_1p()).min(0.99 * exact.from);
         let (thresholds, mut maxima) = loop {
             let thresholds = Thresholds::new(likelihood, floor);
             let maxima = self.best_of(&counts, likelihood, &thresholds)[..first.len()].to_vec();
             let above = maxima.iter().filter(|&&best| best > floor).count();
-            if above as f64 >= share * first.len() as f64 || floor == 0.0 {
+            if above as f64 >= exact.share * first.len() as f64 || floor == 0.0 {
                 break (thresholds, maxima);
             }
             floor = if floor > 1.0 { 0.75 * floor } else { 0.0 };

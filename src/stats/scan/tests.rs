@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::Largest;
 use super::lattice_circles::{Fineness, LatticeCircles};
 use super::likelihood::Likelihood;
-use super::place_circles::PlaceCircles;
+use super::place_circles::{Exact, PlaceCircles};
 use crate::base::random::{Stream, random};
 use crate::geometry::planar::{Bounds, norm2};
 use crate::geometry::window::tests::seeded;
@@ -68,7 +68,7 @@ proptest! {
         let circles = PlaceCircles::new(&sites.places, &sizes, Largest { share: 0.5, radius: f64::INFINITY }).unwrap();
         let draw = |number| urn.draw(n, &mut random(1, Stream::Null(number)));
         let numbers: Vec<usize> = (0..70).collect();
-        let maxima = circles.maxima(&numbers, |number| Ok(draw(number)), likelihood, 0.5).unwrap();
+        let maxima = circles.maxima(&numbers, |number| Ok(draw(number)), likelihood, Exact { share: 0.5, from: f64::INFINITY }).unwrap();
         let floor = maxima.iter().copied().fold(f64::INFINITY, f64::min);
         let mut exact = 0;
         for (number, found) in maxima.into_iter().enumerate() {
@@ -119,7 +119,7 @@ proptest! {
         }
         // The second search reuses the counters of the first.
         for _ in 0..2 {
-            prop_assert!(wanted > 0.0 && (circles.best(&stacks(points), likelihood, |_| true) - wanted).abs() < 1e-9);
+            prop_assert!(wanted > 0.0 && (circles.best(&stacks(points), likelihood, |_| true).unwrap().llr - wanted).abs() < 1e-9);
         }
     }
 }
