@@ -63,7 +63,8 @@ def open_geopackages() -> set[Identity]:
 
 def identities(sources: list[str]) -> set[Identity]:
     found = set()
-    for name in {name for source in sources for name in (source, source.split("|")[0])}:
+    layers = [layer for source in sources for layer in (source, *source.split("|shapes=")[1:])]
+    for name in {name for layer in layers for name in (layer, layer.split("|")[0])}:
         with contextlib.suppress(OSError, ValueError):
             status = os.stat(name)
             found.add((status.st_dev, status.st_ino))

@@ -37,18 +37,22 @@ impl Job {
 
     /// In the file, paths are relative to its `folder`.
     pub(super) fn resolve_paths(&mut self, folder: &Path, paths: &[String]) {
+        let within = |source: &str| match source.split('|').next() {
+            Some(url) if url.contains("://") => source.into(),
+            _ => folder.join(source).to_string_lossy().into_owned(),
+        };
         for (name, value) in self.options.iter_mut().flatten() {
             let is_file = name != "window"
                 || matches!(
                     WindowSource::parse(Path::new(value)),
                     Ok(WindowSource::File(_))
                 );
-            let is_url = value
-                .split('|')
-                .next()
-                .is_some_and(|file| file.contains("://"));
-            if paths.contains(name) && is_file && !is_url {
-                *value = folder.join(&value).to_string_lossy().into();
+            if paths.contains(name) && is_file {
+                // What follows a subset is part of its condition.
+                let (settings, subset) =
+                    value.split_at(value.find("|subset=").unwrap_or(value.len()));
+                let files: Vec<String> = settings.split("|shapes=").map(within).collect();
+                *value = files.join("|shapes=") + subset;
             }
         }
     }

@@ -26,6 +26,8 @@ pub(crate) struct Layer {
     /// The name that the user gave, for messages.
     pub label: String,
     opened: Opened,
+    /// The layer that it takes its geometry from, if it is a table with a key.
+    shapes: Option<Opened>,
     /// `None` if every feature is wanted.
     selection: Option<Selection>,
     request: Request,
@@ -92,11 +94,12 @@ impl Layer {
         } else {
             request.source.to_string()
         };
-        let (opened, selection) = read::open_and_select(&request, progress)
+        let (opened, shapes, selection) = read::open_and_select(&request, progress)
             .map_err(|error| request.role.blame(error, &label))?;
         Ok(Self {
             label,
             opened,
+            shapes,
             selection,
             request,
             progress: progress.clone(),
@@ -299,15 +302,29 @@ impl Layer {
         warnings
     }
 
+    /// The field that joins it to its shapes, if it is such a table.
+    pub(crate) fn key_field(&self) -> Option<&str> {
+        self.request.source.keys().map(|[own, _]| own)
+    }
+
     pub(crate) fn files(&self) -> Vec<InputFile> {
-        if self.request.in_memory.is_some() {
-            return Vec::new();
-        }
+        let own = Some(&self.opened).filter(|_| self.request.in_memory.is_none());
+        let shapes = self
+            .shapes
+            .as_ref()
+            .filter(|_| self.request.shapes_in_memory.is_none());
+        own.into_iter()
+            .chain(shapes)
+            .flat_map(|opened| self.files_of(opened))
+            .collect()
+    }
+
+    fn files_of(&self, opened: &Opened) -> Vec<InputFile> {
         let Opened {
             reader,
             file,
             scratch,
-        } = &self.opened;
+        } = opened;
         if scratch.iter().any(|folder| file.starts_with(folder.path())) {
             return vec![InputFile {
                 name: self.label.clone(),
@@ -339,6 +356,7 @@ impl Layer {
         // A Shapefile may be named by any of its parts.
         let stem = |file: &Path| file.with_extension("");
         source.subset.is_none()
+            && self.shapes.is_none()
             && source.geometry_type.is_none()
             && self.files().iter().any(|own| {
                 stem(&own.path) == stem(&self.opened.file)

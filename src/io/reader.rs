@@ -98,6 +98,8 @@ pub(crate) struct Request {
     /// The layer itself, if the source names one in memory.
     pub in_memory: Option<Arc<MemoryLayer>>,
     pub raster_in_memory: Option<Arc<MemoryRaster>>,
+    /// The same for the layer that has the shapes of a table.
+    pub shapes_in_memory: Option<Arc<MemoryLayer>>,
 }
 
 impl Request {
@@ -123,6 +125,7 @@ impl Request {
             crs,
             in_memory: None,
             raster_in_memory: None,
+            shapes_in_memory: None,
         })
     }
 }

@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use super::geometry::GeometryType;
 use crate::base::error::{Error, Result};
 
-const KEYS: &str =
-    "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band, count and subset";
+const KEYS: &str = "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band, count, shapes, key and subset";
 
 /// The character that a table puts before decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,6 +31,8 @@ pub enum Decimal {
 /// | `decimal` | a table's decimal sign: `point` or `comma` |
 /// | `band` | a raster's band, from 1 |
 /// | `count` | the field that says how many points a row stands for |
+/// | `shapes` | the layer that has the geometry of a table's rows. A `layername` after it is that layer's, as are `crs`, `x` and `y` |
+/// | `key` | the field that both have, or `A:B` for the table's and the layer's |
 /// | `subset` | an SQL condition. It takes the rest of the text, so it comes last |
 ///
 /// ```
@@ -61,6 +62,9 @@ pub struct Source {
     pub(crate) decimal: Option<Decimal>,
     pub(crate) band: Option<usize>,
     pub(crate) count: Option<String>,
+    shapes: Option<PathBuf>,
+    shapes_layer: Option<String>,
+    key: Option<String>,
     pub(crate) subset: Option<String>,
 }
 
@@ -81,6 +85,13 @@ impl Source {
             source
                 .set(key, value)
                 .map_err(|error| error.in_file(text.display()))?;
+        }
+        if source.shapes.is_some() != source.key.is_some() {
+            let error = Error::input(
+                "its settings shapes and key go together",
+                "Write TABLE|shapes=LAYER|key=FIELD.",
+            );
+            return Err(error.in_file(text.display()));
         }
         Ok(source)
     }
@@ -103,6 +114,26 @@ impl Source {
         &self.file
     }
 
+    /// If it is a table that takes its geometry from a layer, that layer with the settings that are about it.
+    pub(crate) fn shapes(&self) -> Option<Self> {
+        let file = self.shapes.clone()?;
+        Some(Self {
+            text: file.clone(),
+            file,
+            layer: self.shapes_layer.clone(),
+            crs: self.crs.clone(),
+            x: self.x.clone(),
+            y: self.y.clone(),
+            ..Self::default()
+        })
+    }
+
+    /// The field that joins the two: the table's, and the layer's.
+    pub(crate) fn keys(&self) -> Option<[&str; 2]> {
+        let key = self.key.as_deref()?;
+        Some(<[&str; 2]>::from(key.split_once(':').unwrap_or((key, key))).map(str::trim))
+    }
+
     /// Also demands `condition` of every feature.
     pub(crate) fn narrow(&mut self, condition: &str) {
         self.subset = Some(both(self.subset.as_deref(), condition));
@@ -123,6 +154,7 @@ impl Source {
         let refuse =
             |remedy: &str| Error::input(format!("its setting {key} cannot be '{value}'"), remedy);
         match key.trim().to_lowercase().as_str() {
+            "layername" if self.shapes.is_some() => self.shapes_layer = Some(value.into()),
             "layername" => self.layer = Some(value.into()),
             "layerid" => {
                 self.layer_id = Some(
@@ -152,6 +184,8 @@ impl Source {
                 self.band = Some(band.ok_or_else(|| refuse("Give a number from 1."))?);
             }
             "count" => self.count = Some(value.into()),
+            "shapes" => self.shapes = Some(value.into()),
+            "key" => self.key = Some(value.into()),
             "subset" if value.trim().is_empty() => {}
             "subset" => self.narrow(value),
             _ => {

@@ -280,7 +280,11 @@ impl StudyOptions {
                 sources.push((source, role));
             }
         }
-        sources
+        let shapes = sources
+            .iter()
+            .filter_map(|(table, role)| Some((table.shapes()?, *role)));
+        let shapes: Vec<_> = shapes.collect();
+        [sources, shapes].concat()
     }
 
     /// The options that are given and that `combinations` has rules about.
@@ -381,6 +385,10 @@ impl StudyOptions {
         request.centroids = self.centroids && !role.has_weights();
 
         request.in_memory = self.in_memory.get(request.source.file()).cloned();
+        request.shapes_in_memory = request
+            .source
+            .shapes()
+            .and_then(|shapes| self.in_memory.get(shapes.file()).cloned());
         request.raster_in_memory = self.rasters_in_memory.get(request.source.file()).cloned();
         Ok(request)
     }

@@ -65,6 +65,9 @@ pub(crate) fn short_name(label: &str) -> String {
     if let Some(layer) = &source.layer {
         name = format!("{layer} in {name}");
     }
+    if let Some(shapes) = source.shapes() {
+        name += &format!(" with {}", short_name(&shapes.to_string()));
+    }
     match &source.subset {
         Some(condition) => format!("{name} ({condition})"),
         None => name,

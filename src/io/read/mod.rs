@@ -7,6 +7,7 @@ pub(crate) mod flatgeobuf;
 pub(crate) mod gdal;
 pub(crate) mod geojson;
 pub(crate) mod geopackage;
+mod joined;
 pub(crate) mod memory;
 pub(crate) mod parquet;
 pub(crate) mod shapefile;
@@ -23,6 +24,7 @@ use self::condition::Selection;
 use self::flatgeobuf::FlatGeobuf;
 use self::geojson::GeoJson;
 use self::geopackage::{Found, GeoPackage};
+use self::joined::Joined;
 use self::parquet::{EXTENSIONS as PARQUET_EXTENSIONS, MAGIC as PARQUET, Parquet};
 use self::shapefile::Shapefile;
 use self::table::Table;
@@ -30,7 +32,7 @@ use self::table::Table;
 use self::without_gdal as gdal;
 use super::errors::{damaged, unreadable};
 use super::paths::{extension, is_url, openable};
-use super::reader::{Reader, Request};
+use super::reader::{Reader, Request, Role};
 use super::scratch::Scratch;
 use super::sqlite;
 use crate::base::error::{Error, Result};
@@ -48,16 +50,38 @@ pub(crate) struct Opened {
     pub scratch: Vec<Scratch>,
 }
 
-/// Opens a layer, and finds which of its features meet its condition, if it has one.
+/// Opens a table and the layer of its shapes, if it takes its geometry from one.
+fn open_and_join(request: &Request) -> Result<(Opened, Option<Opened>)> {
+    let mut table = open(request)?;
+    let Some((source, keys)) = request.source.shapes().zip(request.source.keys()) else {
+        return Ok((table, None));
+    };
+    let label = source.to_string();
+    // The rows of counts may be of polygons too.
+    let role = if request.role == Role::Points {
+        Role::Baseline
+    } else {
+        request.role
+    };
+    let shapes = Request {
+        in_memory: request.shapes_in_memory.clone(),
+        ..Request::new(source, role)?
+    };
+    let shapes = open(&shapes).map_err(|error| role.blame(error, &label))?;
+    table.reader = Box::new(Joined::new(table.reader, (&*shapes.reader, label), keys)?);
+    Ok((table, Some(shapes)))
+}
+
+/// Opens a layer and any layer of its shapes, and finds which of its features meet its condition, if it has one.
 pub(crate) fn open_and_select(
     request: &Request,
     progress: &Progress,
-) -> Result<(Opened, Option<Selection>)> {
+) -> Result<(Opened, Option<Opened>, Option<Selection>)> {
     let mut whole = request.clone();
     let condition = whole.source.subset.take();
-    let mut opened = open(&whole)?;
+    let (mut opened, shapes) = open_and_join(&whole)?;
     let Some(condition) = condition else {
-        return Ok((opened, None));
+        return Ok((opened, shapes, None));
     };
     let reader = &opened.reader;
     match (
@@ -69,9 +93,9 @@ pub(crate) fn open_and_select(
             let mut request = request.clone();
             request.source.layer = reader.table_name().map(String::from);
             opened.reader = gdal::open(&table.file, &request)?;
-            Ok((opened, None))
+            Ok((opened, shapes, None))
         }
-        (selection, _) => Ok((opened, Some(selection?))),
+        (selection, _) => Ok((opened, shapes, Some(selection?))),
     }
 }
 

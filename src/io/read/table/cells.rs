@@ -75,7 +75,7 @@ impl NumberStyle {
                     .or_else(|| srid(cell(row, column)).filter(|&code| code > 0));
                 return;
             }
-            Location::Both { .. } => return,
+            Location::Both { .. } | Location::Elsewhere => return,
         };
         for text in columns.map(|column| cell(row, column)) {
             self.signs = self.signs.and(text);
@@ -146,6 +146,7 @@ impl NumberStyle {
         names: &StringRecord,
     ) -> Result<Option<Geometry>> {
         let place = match location {
+            Location::Elsewhere => None,
             Location::Geometry(column) => return geometry(cell(row, column)),
             Location::Pair { x, y, .. } => self.pair(row, [x, y], names)?,
             Location::Both {

@@ -19,6 +19,8 @@ pub(super) enum Location {
     Geometry(usize),
     /// Two angles in one cell, as `(41.88, -87.63)`.
     Both { column: usize, latitude_first: bool },
+    /// Another layer has it, and this table only its key.
+    Elsewhere,
 }
 
 /// The names of one axis, in lower case without punctuation or units.
@@ -245,6 +247,13 @@ pub(super) fn find<'a>(
     below: impl Iterator<Item = &'a StringRecord> + Clone,
     request: &Request,
 ) -> Result<Option<Location>> {
+    if let Some([key, _]) = request.source.keys() {
+        // A title may be the name of the key, but a header has more than that.
+        let is_header = header.iter().filter(|name| !name.trim().is_empty()).count() > 1
+            || below.clone().all(|row| row.len() < 2);
+        let has_key = position_named(header.iter().map(str::trim), key).is_some();
+        return Ok((has_key && is_header).then_some(Location::Elsewhere));
+    }
     if let (Some(x), Some(y)) = (&request.source.x, &request.source.y) {
         let [x, y] = [x, y].map(|name| position_named(header.iter().map(str::trim), name.trim()));
         return Ok(x.zip(y).map(|(x, y)| pair(header, x, y)));

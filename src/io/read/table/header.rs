@@ -58,6 +58,15 @@ pub(super) fn no_header(candidates: &[Rows], request: &Request) -> Error {
         .map(|name| format!("{:.40}", name.trim()))
         .collect();
     let names = names.join(", ");
+    if let Some([key, _]) = request.source.keys() {
+        let remedy = format!(
+            "Its columns are: {names}. Write key=A:B if the table's is A and the layer's B."
+        );
+        return Error::input(
+            format!("it has no column '{key}' to serve as the key"),
+            remedy,
+        );
+    }
     match (&request.source.x, &request.source.y) {
         (Some(x), Some(y)) => Error::input(
             format!("it has no columns '{x}' and '{y}'"),
@@ -65,7 +74,7 @@ pub(super) fn no_header(candidates: &[Rows], request: &Request) -> Error {
         ),
         _ => Error::input(
             format!("no columns are named like coordinates (found: {names})"),
-            "Name them with `x_field` and `y_field`. A table needs a header row.",
+            "Name them with `x_field` and `y_field`. A table needs a header row. If another layer has its areas, write TABLE|shapes=LAYER|key=FIELD.",
         ),
     }
 }

@@ -198,6 +198,8 @@ impl Table {
     /// Checks the shape of every row, and learns from the coordinates how numbers are spelled.
     fn new(rows: Rows, header: Header, request: &Request) -> Result<Self> {
         let degrees = match &request.crs {
+            // The CRS is then that of the shapes.
+            _ if header.location == Location::Elsewhere => false,
             Some(declared) => declared.as_ref().is_some_and(Crs::is_geographic),
             None => matches!(
                 header.location,

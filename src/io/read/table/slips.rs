@@ -75,5 +75,6 @@ fn has_location(cells: &[&str], first: usize, location: Location) -> bool {
             cells.len() > 1 && cell(column).is_some_and(|text| text.starts_with("POINT"))
         }
         Location::Both { .. } => false,
+        Location::Elsewhere => first == 0 && cells.len() > 1,
     }
 }
