@@ -107,6 +107,7 @@ const NEEDS: &[Rule] = &[
     (&[], &["window_layer", "zones"], &["window_file"], "Give a polygon layer with `window=FILE`."),
     (&[], &["window_crs"], &["window_shape"], "Give a file or a rectangle as `window`. For the points, use `points_crs`."),
     (&[], &["weight"], &["baseline", "count", "network"], "Add `baseline=LAYER`, or `count=FIELD` if the rows hold both cases and people."),
+    (&[], &["strata"], &["weight"], "Name the field of the people with `weight`."),
     (&[], &["negative"], &["baseline", "weight"], "It is about weights, so add a `baseline` with its `weight`."),
     (&[], &["control_count"], &["controls"], "Add `controls=LAYER`, which may be the layer of the cases."),
     (&[], &["join", "crossings", "max_move", "parts_output", "loose_ends_output", "junctions_output"], &["network"], "Add `network=LINES`."),
@@ -128,11 +129,13 @@ const EXCLUDES: &[Rule] = &[
     (&[], &["controls"], &["merge"], "That would take cases out of the pool, and controls allow for shared addresses anyway."),
     (&[], &["count"], &["merge"], "Merging would undo the counts, so leave out one of them."),
     (&[], &["count"], &["incident"], "A count is of separate incidents already, so leave out one of them."),
+    (&[], &["strata"], &["network"], "Along a network, give `controls` that were matched to the cases."),
     (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
     (&["hotspots"], &["time"], &["baseline", "weight", "controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
     (&["hotspots"], &["zones", "per"], &[], "The scan itself finds where, and with `time` when. To scan one part, give it as the `window` or select it with `filter`."),
     (&["hotspots"], &["areas_output", "junctions_output"], &["by"], "That layer has one figure for each feature. Select one group with `filter`."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
+    (&["simulate"], &["strata"], &[], "The rates of the strata come from cases, so give expected counts as the `weight`."),
     (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),
 ];
 

@@ -99,6 +99,10 @@ pub enum WarningCode {
     BaselineIsDensity,
     /// A stored job gives an option that no longer exists, and ran without it.
     RetiredOption,
+    /// Several rows of the baseline are of one area, and were added up.
+    StackedRows,
+    /// The weights seem to be expected counts, and were multiplied to add up to the points.
+    ExpectedRescaled,
 }
 
 /// A caveat on a result, with its remedy.

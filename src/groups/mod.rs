@@ -175,7 +175,7 @@ impl GroupedStudy {
         let rows = split_by_class(rows_by_area, &classes)?;
         Ok(Self {
             targets: inputs.targets()?,
-            others: Others::of(&inputs, &classes.values)?,
+            others: Others::of(&inputs, &classes)?,
             inputs,
             zones,
             areas,
@@ -305,7 +305,7 @@ impl GroupedStudy {
         let rows = self.rows_with_surroundings(number, k);
         let points = rows.iter().map(|&row| self.points[row as usize]).collect();
         let mut rules = self.inputs.rules_for(&area);
-        if let Some(own) = self.others.controls.get(number % self.values().len()) {
+        if let Some(own) = self.others.baselines.get(number % self.values().len()) {
             rules.baseline = Some(own.clone()?);
         }
         Ok(GroupPattern {

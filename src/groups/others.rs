@@ -1,4 +1,4 @@
-//! Divides the targets and the controls by the field that divides the points.
+//! Divides the targets, the controls and the people by the field that divides the points.
 //!
 //! The cells of one image must never be measured to those of another. But each species may well be
 //! measured to the oaks, so a layer is divided only if it has two or more of the points' values.
@@ -9,16 +9,17 @@ use super::label;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
-use crate::load::baseline::{BaselineLayer, weighted_controls};
+use crate::load::baseline::{BaselineLayer, weighted, weighted_controls};
 use crate::load::inputs::Inputs;
 use crate::load::point_layer::PointLayer;
+use crate::load::zones::Classes;
 use crate::null::baseline::Baseline;
 
 /// What each value of the points has for itself. A list is empty if all share the whole layer.
 #[derive(Default)]
 pub(super) struct Others {
     pub targets: Vec<Result<Targets>>,
-    pub controls: Vec<Result<Baseline>>,
+    pub baselines: Vec<Result<Baseline>>,
     /// The layers that are divided.
     pub labels: Vec<String>,
 }
@@ -73,7 +74,8 @@ fn none_has(value: &Value, layer: &PointLayer) -> Error {
 }
 
 impl Others {
-    pub(super) fn of(inputs: &Inputs, values: &[Value]) -> Result<Self> {
+    pub(super) fn of(inputs: &Inputs, classes: &Classes) -> Result<Self> {
+        let values = &classes.values[..];
         let mut others = Self::default();
         if let Some(to) = &inputs.layers.to
             && let Some(lists) = divided(to, values, || {
@@ -102,8 +104,33 @@ impl Others {
                 baseline.source = Some(layer.layer.label.clone());
                 Ok(baseline)
             });
-            others.controls = each.collect();
+            others.baselines = each.collect();
             others.labels.push(layer.layer.label.clone());
+        }
+        if let (Some(people), Some(BaselineLayer::Shapes(layer)), Some(all)) = (
+            &inputs.layers.people,
+            &inputs.layers.baseline,
+            &inputs.rules.baseline,
+        ) && people.differs_among(values)
+        {
+            let is_divided = people.is_divided_by(values);
+            let each = (0..).zip(values).map(|(class, value)| {
+                let rows = (0..classes.of.len()).filter(|&row| classes.of[row] == class);
+                let own = people.expectation(
+                    &inputs.layers.points,
+                    rows,
+                    Some(value).filter(|_| is_divided),
+                )?;
+                let weights = own.weights().into_iter().map(Some).collect();
+                let mut baseline = weighted(layer, &inputs.frame, inputs.bounds, weights)?;
+                (baseline.source, baseline.weight, baseline.anchors) =
+                    (all.source.clone(), all.weight.clone(), all.anchors.clone());
+                Ok(baseline)
+            });
+            others.baselines = each.collect();
+            others
+                .labels
+                .extend(is_divided.then(|| layer.layer.label.clone()));
         }
         Ok(others)
     }

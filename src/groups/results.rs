@@ -54,7 +54,7 @@ pub struct Groups<T> {
     pub groups: Vec<Group<T>>,
     /// The caveats on all groups together.
     pub warnings: Vec<Warning>,
-    /// The layers of targets or controls of which each group had only the features with its own value.
+    /// The layers of targets, controls or people of which each group had only the features with its own value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub divided: Vec<String>,
     /// The orders and the seed that were asked for, which no group shows if all have failed.

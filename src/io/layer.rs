@@ -36,6 +36,8 @@ pub(crate) struct Layer {
     left_out: HashSet<[u64; 2]>,
     /// How often each located feature is visited, in order. It is empty if all are visited once.
     copies: Vec<u32>,
+    /// The ids of the only features that are still part of it, if not all are.
+    kept: Option<HashSet<i64>>,
 }
 
 /// The located features of a layer, in order. A multipoint gives one for each of its points.
@@ -105,6 +107,7 @@ impl Layer {
             progress: progress.clone(),
             left_out: HashSet::new(),
             copies: Vec::new(),
+            kept: None,
         })
     }
 
@@ -132,6 +135,15 @@ impl Layer {
     /// From now on, each of the points that were read comes so many times.
     pub(crate) fn repeat(&mut self, copies: Vec<u32>) {
         self.copies = copies;
+    }
+
+    /// From now on, it has only the features with these ids.
+    pub(crate) fn keep_only(&mut self, ids: &[i64]) {
+        self.kept = Some(ids.iter().copied().collect());
+    }
+
+    fn keeps(&self, id: i64) -> bool {
+        self.kept.as_ref().is_none_or(|kept| kept.contains(&id))
     }
 
     /// The field that says how many points a row stands for.
@@ -357,6 +369,7 @@ impl Layer {
         let stem = |file: &Path| file.with_extension("");
         source.subset.is_none()
             && self.shapes.is_none()
+            && self.kept.is_none()
             && source.geometry_type.is_none()
             && self.files().iter().any(|own| {
                 stem(&own.path) == stem(&self.opened.file)
@@ -423,6 +436,7 @@ impl Layer {
         let mut visit = |feature: &mut Feature, location: Option<Coord>| {
             let copies = location.map_or(0, |_| all_copies.next().unwrap_or(1));
             match location.filter(|&p| copies > 0 && !self.is_left_out(p)) {
+                _ if !self.keeps(feature.id) => Ok(()),
                 Some(p) => visit(feature, Some(p), copies as usize),
                 None => visit(feature, None, 0),
             }
@@ -538,7 +552,7 @@ impl Layer {
             if let Some(edges) = edges {
                 edges.follow(&mut [], &mut polygons)?;
             }
-            if !polygons.is_empty() {
+            if !polygons.is_empty() && self.keeps(feature.id) {
                 let key = column.map_or(Value::Null, |at| feature.values[at].for_analysis());
                 features.push(PolygonFeature { polygons, key });
             }

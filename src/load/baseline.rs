@@ -33,7 +33,7 @@ impl BaselineLayer {
         points: Option<&Request>,
         by: Option<&str>,
     ) -> Result<Option<Self>> {
-        let read = |request: Request| {
+        let read = |request: Request, dates| {
             let are_controls = request.role == Role::Controls;
             let extras = Extras {
                 originals: true,
@@ -45,6 +45,7 @@ impl BaselineLayer {
                 },
                 is_by_optional: are_controls,
                 may_keep_counts: are_controls,
+                dates,
                 ..Extras::default()
             };
             PointLayer::read(request, extras, &options.progress).map(|(layer, _)| layer)
@@ -52,18 +53,21 @@ impl BaselineLayer {
         if let Some(points) = points
             && options.is_its_own_baseline(&points.source)?
         {
-            return Ok(Some(Self::Shapes(read(own_request(points, options)?)?)));
+            return Ok(Some(Self::Shapes(read(
+                own_request(points, options)?,
+                Some(options),
+            )?)));
         }
         match (&options.baseline, options.for_controls()?, &options.weight) {
             // Any weights are then those of a network.
             (None, None, _) => Ok(None),
-            (None, Some(controls), _) => Ok(Some(Self::Controls(read(controls)?))),
+            (None, Some(controls), _) => Ok(Some(Self::Controls(read(controls, None)?))),
             (Some(path), _, weight) => {
                 let mut request = options.request(Source::parse(path)?, Role::Baseline)?;
                 request.weight = weight.clone().or(request.weight);
                 let is_file_of_cells = || request.in_memory.is_none() && is_raster(&request.source);
                 if request.raster_in_memory.is_none() && !is_file_of_cells() {
-                    return Ok(Some(Self::Shapes(read(request)?)));
+                    return Ok(Some(Self::Shapes(read(request, None)?)));
                 }
                 if weight.is_some() {
                     return Err(Error::usage(
@@ -115,7 +119,8 @@ impl BaselineLayer {
     ) -> Result<Baseline> {
         let (mut baseline, label) = match self {
             Self::Shapes(shapes) => (
-                weighted(shapes, frame, bounds, negative, warnings)
+                weights_of(shapes, negative, warnings)
+                    .and_then(|weights| weighted(shapes, frame, bounds, weights))
                     .map_err(|error| shapes.layer.blame(error))?,
                 &shapes.layer.label,
             ),
@@ -190,22 +195,27 @@ fn own_request(points: &Request, options: &StudyOptions) -> Result<Request> {
     Ok(request)
 }
 
-fn weighted(
+/// That of each row, if it has a field of them.
+fn weights_of(
+    layer: &PointLayer,
+    negative: Negative,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Option<f64>>> {
+    let Some(column) = &layer.by else {
+        return Ok(vec![None; layer.rows]);
+    };
+    warnings.extend(null_warning(column, &layer.layer.label));
+    let weights = super::weights::weights(layer, column, negative)?;
+    Ok(weights.into_iter().map(Some).collect())
+}
+
+pub(crate) fn weighted(
     layer: &PointLayer,
     frame: &Frame,
     bounds: Bounds,
-    negative: Negative,
-    warnings: &mut Vec<Warning>,
+    mut weights: Vec<Option<f64>>,
 ) -> Result<Baseline> {
     let ids = &layer.originals()?.ids;
-    let mut weights = vec![None; layer.rows];
-    if let Some(column) = &layer.by {
-        weights = super::weights::weights(layer, column, negative)?
-            .into_iter()
-            .map(Some)
-            .collect();
-        warnings.extend(null_warning(column, &layer.layer.label));
-    }
     // The points of a multipoint each have a row, and share the feature's weight.
     let mut first = 0;
     for members in ids.chunk_by(|a, b| a == b) {

@@ -87,6 +87,13 @@ impl PointLayer {
         self.stage_extended(added.collect(), &add, target, progress)
     }
 
+    /// A row that stands for several has no one value where those differ.
+    fn drop_mixed<T>(&self, of_fields: &mut Vec<T>) {
+        for &position in self.mixed_fields.iter().rev() {
+            of_fields.remove(position);
+        }
+    }
+
     /// The same where `add` appends the new values to each feature. It gets the feature's row, if that
     /// has one. The points of a row with a count are all alike, so the first stands for them.
     pub(crate) fn stage_extended(
@@ -97,6 +104,7 @@ impl PointLayer {
         progress: &Progress,
     ) -> Result<Staged> {
         let mut fields = self.layer.fields()?;
+        self.drop_mixed(&mut fields);
         let given = fields.len();
         let mut names = Names::of(&fields);
         for mut field in added {
@@ -111,6 +119,7 @@ impl PointLayer {
                 if location.is_some() && coords.get(row) != location.as_ref() {
                     return Err(self.changed());
                 }
+                self.drop_mixed(&mut feature.values);
                 add(feature, location.map(|_| row));
                 row += copies;
                 feature.values.resize(width, Value::Null);

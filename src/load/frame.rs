@@ -38,6 +38,8 @@ pub(crate) struct Frame {
     pub network: Option<PlacedNetwork>,
     /// The dates of the points, if they have any.
     pub time: Option<TimeSummary>,
+    /// The fields that the expected counts allow for.
+    pub strata: Vec<String>,
     unit: Unit,
     progress: Progress,
 }
@@ -77,6 +79,7 @@ impl Frame {
             earth,
             network: None,
             time: None,
+            strata: Vec::new(),
             unit: options.units,
             progress: options.progress.clone(),
         })
@@ -176,6 +179,7 @@ impl Frame {
             result,
             network: self.network.as_ref().map(|network| network.summary.clone()),
             time: self.time.clone(),
+            strata: self.strata.clone(),
             spelling: Spelling::default(),
         }
     }

@@ -93,6 +93,13 @@ impl Inputs {
             rounding,
             ..
         } = &mut inputs;
+        layers.standardise(
+            frame,
+            &projected,
+            *bounds,
+            options.window.as_ref().map(|_| rules.buffer),
+        )?;
+        frame.strata = options.strata_fields();
         if let Some(baseline) = &layers.baseline {
             let is_counted = baseline
                 .vector()

@@ -9,6 +9,7 @@ use super::far_rows::Vicinity;
 use super::labels::similar_labels;
 use super::options::{StudyOptions, WindowSource};
 use super::outline::{Outline, rectangle_crs};
+use super::people::{People, rescaled_warning};
 use super::point_layer::{Column, Extras, PointLayer, what_is_lost};
 use super::shared_crs::{self, Member};
 use super::strays::{Strays, placeholders, strays};
@@ -50,6 +51,8 @@ pub(crate) struct Layers {
     pub baseline: Option<BaselineLayer>,
     /// Whether the baseline is the rows of the points again, with their weights.
     pub is_own_baseline: bool,
+    /// Its weights by stratum, date and group, if its rows have those.
+    pub people: Option<People>,
     pub network: Option<PointLayer>,
     /// The field that was asked for to name hot spots.
     pub name_field: Option<String>,
@@ -102,6 +105,7 @@ impl Layers {
             guard_region,
             baseline,
             is_own_baseline,
+            people: None,
             network,
             name_field: options.name_field.clone(),
             sample,
@@ -115,6 +119,12 @@ impl Layers {
         layers.settle_crs(is_plain);
         // A baseline's placeholders go first, since its extent may become the window.
         layers.skip_other_placeholders(&mut coords, options.strays)?;
+        if let (Some(BaselineLayer::Shapes(baseline)), None) = (&layers.baseline, &options.strata) {
+            layers
+                .warnings
+                .extend(rescaled_warning(baseline, &layers.points));
+        }
+        layers.gather_people(options, others_by)?;
         if let (None, Some(baseline), None) = (&options.window, &layers.baseline, &layers.network) {
             layers.window = baseline.as_window(
                 &layers.sample,

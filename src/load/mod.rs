@@ -18,6 +18,7 @@ pub(crate) mod options;
 pub(crate) mod outcome;
 pub(crate) mod outline;
 pub(crate) mod overlap;
+pub(crate) mod people;
 pub(crate) mod point_layer;
 pub(crate) mod provenance;
 pub(crate) mod rounding;

@@ -146,6 +146,10 @@ pub struct StudyOptions {
     /// its length or 1.
     #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub weight: Option<String>,
+    /// Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each
+    /// area then expects what its people would have at the rates of the whole map.
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
+    pub strata: Option<String>,
     /// What to do with a weight or a cell below 0, such as a census code for no data.
     #[cfg_attr(
         feature = "command",
@@ -303,6 +307,7 @@ impl StudyOptions {
             ("neighbours", self.outside == Outside::Neighbours),
             ("baseline", self.baseline.is_some()),
             ("weight", self.weight.is_some()),
+            ("strata", self.strata.is_some()),
             ("negative", self.negative != Negative::default()),
             ("controls", self.controls.is_some()),
             ("control_count", self.control_count.is_some()),
@@ -315,6 +320,11 @@ impl StudyOptions {
             ("until", self.until.is_some()),
             ("incident", self.incident.is_some()),
         ]))
+    }
+
+    pub(crate) fn strata_fields(&self) -> Vec<String> {
+        let fields = self.strata.iter().flat_map(|list| list.split(','));
+        fields.map(|field| field.trim().into()).collect()
     }
 
     pub(crate) fn window_source(&self) -> Result<WindowSource<'_>> {

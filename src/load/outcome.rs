@@ -48,6 +48,10 @@ pub struct Outcome<T> {
     /// The dates of the points, if they have any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time: Option<super::dates::TimeSummary>,
+    /// The fields that the baseline's expected counts allow for, if any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "command", schemars(extend("default" = [])))]
+    pub strata: Vec<String>,
     #[serde(skip)]
     pub(crate) spelling: Spelling,
 }

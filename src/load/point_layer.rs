@@ -75,6 +75,8 @@ pub(crate) struct PointLayer {
     /// With dates, the last day of their period, or why that is in doubt.
     pub last_day: Option<Result<Day>>,
     reading_warnings: Vec<Warning>,
+    /// Where a row stands for several, the positions of the fields that differ among them.
+    pub(super) mixed_fields: Vec<usize>,
     /// Features with no geometry, and those with lines or polygons.
     unplaced: usize,
     other_shapes: usize,
@@ -240,6 +242,7 @@ impl PointLayer {
                 .into_iter()
                 .chain(date_warnings.into_iter().flatten())
                 .collect(),
+            mixed_fields: Vec::new(),
             unplaced: points.unplaced,
             other_shapes: points.other_shapes,
             unplaced_points: counts.unplaced,
@@ -357,6 +360,20 @@ impl PointLayer {
                 .blame(Error::input(cause, "Fill in the coordinates.")));
         }
         Ok(points)
+    }
+
+    /// Keeps only the flagged rows of a baseline, none of which is a part of a multipoint.
+    pub(super) fn keep_rows(&mut self, kept: &[bool]) {
+        let Originals { coords, ids } = self.originals.get_mut().expect("a baseline keeps them");
+        keep_flagged(coords, kept);
+        keep_flagged(ids, kept);
+        keep_flagged(&mut self.times, kept);
+        self.by
+            .iter_mut()
+            .for_each(|column| keep_flagged(&mut column.values, kept));
+        self.layer.keep_only(ids);
+        self.rows = coords.len();
+        self.checksum = checksum(coords);
     }
 
     /// Whether each row stands for one point, as a centroid also does.

@@ -1,7 +1,7 @@
 //! What was measured, and where: the list that follows a verdict, in a terminal and on a page.
 
 use super::prose;
-use crate::base::words::figure;
+use crate::base::words::{figure, listed};
 use crate::load::dates::TimeSummary;
 use crate::load::outcome::Outcome;
 use crate::stats::hypothesis::Test;
@@ -32,6 +32,11 @@ impl Fact {
             .and_then(prose::strata)
             .map(|text| Self::new("Shuffles", text));
         incidents.into_iter().chain(strata).collect()
+    }
+
+    pub(crate) fn strata(fields: &[String]) -> Option<Self> {
+        let value = || format!("the expected counts allow for {}", listed(fields));
+        (!fields.is_empty()).then(|| Self::new("Strata", value()))
     }
 
     /// The size of the noise between areas, if it was estimated.
@@ -92,6 +97,7 @@ impl Medium {
             let (name, summary) = (self.file(&lines.source), prose::network(lines, units));
             facts.push(Fact::new("Network", format!("{name}: {summary}")));
         }
+        facts.extend(Fact::strata(&outcome.strata));
         facts.extend(prose::marks(points).map(|marks| Fact::new("Recorded", marks)));
         facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
         facts

@@ -125,6 +125,12 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
             + if is_in_time { " of the dates" } else { "" },
         result.alpha
     );
+    if !outcome.strata.is_empty() {
+        text = format!(
+            "The expected counts allow for {}. {text}",
+            listed(&outcome.strata)
+        );
+    }
     if !result.null.has_baseline() && !is_in_time && !result.hotspots.is_empty() {
         let hint = " A hot spot may only show where people or habitat are; to allow for that, add `baseline`.";
         text += &outcome.spelling.apply(hint);
@@ -400,11 +406,12 @@ pub(super) fn facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
 
 /// Those of one group that hold for all.
 pub(super) fn shared_facts(outcome: &Outcome<HotSpots>, medium: Medium) -> Vec<Fact> {
-    medium
-        .baseline(
-            &outcome.result.baseline_source,
-            &outcome.result.baseline_weight,
-        )
+    let baseline = medium.baseline(
+        &outcome.result.baseline_source,
+        &outcome.result.baseline_weight,
+    );
+    baseline
         .into_iter()
+        .chain(Fact::strata(&outcome.strata))
         .collect()
 }

@@ -251,7 +251,14 @@ pub(crate) fn sampling(inputs: &Inputs, null: Null, are_hosts: bool) -> String {
         "with" => with,
         text => text,
     });
-    pieces.collect()
+    let mut sentences: String = pieces.collect();
+    if !inputs.frame.strata.is_empty() {
+        let fields = crate::base::words::listed(&inputs.frame.strata);
+        sentences += &format!(
+            " The weights were standardised indirectly for {fields}, by the rates of the whole study area."
+        );
+    }
+    sentences
 }
 
 pub(crate) fn conclusion(test: &Test, units: &str) -> String {
