@@ -131,7 +131,7 @@ const EXCLUDES: &[Rule] = &[
     (&[], &["count"], &["incident"], "A count is of separate incidents already, so leave out one of them."),
     (&[], &["strata"], &["network"], "Along a network, give `controls` that were matched to the cases."),
     (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
-    (&["hotspots"], &["time"], &["baseline", "weight", "controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
+    (&["hotspots"], &["time"], &["controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
     (&["hotspots"], &["zones", "per"], &[], "The scan itself finds where, and with `time` when. To scan one part, give it as the `window` or select it with `filter`."),
     (&["hotspots"], &["areas_output", "junctions_output"], &["by"], "That layer has one figure for each feature. Select one group with `filter`."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),

@@ -4,6 +4,8 @@ pub(crate) mod areas;
 pub(crate) mod askew_grid;
 pub(crate) mod baseline;
 pub(crate) mod controls;
+#[cfg(feature = "formats")]
+pub(crate) mod each_day;
 pub(crate) mod hosts;
 pub(crate) mod lattice;
 pub(crate) mod noise;

@@ -134,6 +134,17 @@ impl Noise {
         high * high
     }
 
+    /// A rate for each area, whose mean is 1.
+    pub(crate) fn rates(&self, random: &mut Random) -> Vec<f64> {
+        let variance = self.variance.max(1e-15);
+        let rate = Gamma::new(variance.recip(), variance).expect("the parameters are positive");
+        // The least rate keeps some weight in an urn, however wild the noise.
+        self.expected
+            .iter()
+            .map(|_| random.sample(rate).max(1e-9))
+            .collect()
+    }
+
     /// Multiplies a sample's score to what it would be with the data's estimate of the noise.
     pub(crate) fn correction(&self, sample: &Drawn) -> f64 {
         if self.pairs.is_empty() {
@@ -157,13 +168,12 @@ impl Chance for Noise {
     }
 
     fn draw(&self, random: &mut Random) -> Result<Drawn> {
-        let variance = self.variance.max(1e-15);
-        let rate = Gamma::new(variance.recip(), variance).expect("the parameters are positive");
-        // The least rate keeps some weight in the urn, however wild the noise.
+        let rates = self.rates(random);
         let weights: Vec<f64> = self
             .expected
             .iter()
-            .map(|count| count * random.sample(rate).max(1e-9))
+            .zip(rates)
+            .map(|(count, rate)| count * rate)
             .collect();
         let urn = Urn::with_replacement(&weights).expect("some area has weight");
         Ok(urn.draw(self.n, random))

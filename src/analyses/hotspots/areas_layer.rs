@@ -3,6 +3,7 @@
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::result::{HotSpot, HotSpots};
+use super::study::Subject;
 use crate::base::error::{Error, Result};
 use crate::io::feature::{FieldKind, Value};
 use crate::io::staged::Staged;
@@ -75,7 +76,7 @@ impl Study {
                 "Add one with its `weight`, or leave it out.",
             ));
         };
-        let sites = self.site_of_each_row(layer, &population)?;
+        let sites = self.subject().site_of_each_row(layer, &population)?;
         let observed = count_at_each(&population.observed, population.weights.len());
         let each = number_of(&population.observed) as f64 / population.weights.iter().sum::<f64>();
         let values = |site: usize| {
@@ -98,9 +99,11 @@ impl Study {
             &self.inputs.progress,
         )
     }
+}
 
+impl Subject<'_> {
     /// `None` for a row that is outside the window, or an area that has no weight there.
-    fn site_of_each_row(
+    pub(super) fn site_of_each_row(
         &self,
         layer: &PointLayer,
         population: &Population,

@@ -15,6 +15,8 @@ pub(crate) struct Extent {
     pub circle: Candidate,
     /// The positions of its points in the pattern as it is tested.
     pub points: Vec<u32>,
+    /// With dates, those of the points in its circle on any day.
+    pub ever: Vec<u32>,
     /// The positions of the baseline's areas that are in it, or the baseline's points. The busiest is first.
     pub areas: Vec<u32>,
     pub places: Vec<Coord>,
@@ -35,6 +37,7 @@ impl Extent {
         Self {
             circle,
             points: all.filter(|&point| are_in(point as usize)).collect(),
+            ever: Vec::new(),
             areas: Vec::new(),
             places: Vec::new(),
             lines: Vec::new(),

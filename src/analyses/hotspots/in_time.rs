@@ -1,4 +1,6 @@
-//! Where and when? The scan of points with dates, which needs no population.
+//! Where and when? The scan of points with dates. Chance shuffles those, or has a population.
+
+use std::ops::Range;
 
 use geo::Coord;
 
@@ -13,13 +15,15 @@ use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::null::Null;
 use crate::null::shuffled::ShuffledWithin;
+use crate::stats::engine::Engine;
 use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
-use crate::stats::scan::Candidate;
+use crate::stats::population::Population;
 use crate::stats::scan::likelihood::Likelihood;
 use crate::stats::time::cylinder_circles::CylinderCircles;
-use crate::stats::time::cylinders::{Calendar, Cylinder, CylinderScan};
+use crate::stats::time::cylinders::{BySite, Calendar, Cylinder, CylinderScan};
 use crate::stats::time::events::Events;
+use crate::stats::time::expected::Expected;
 use crate::stats::time::strata::{BLOCK, Shuffling, strata};
 use crate::stats::time::when::{When, coarse_warning, step_in_days};
 
@@ -30,137 +34,265 @@ const ONGOING_STEPS: i32 = 4;
 const OVERLAP: f64 = 24.0;
 const OVERLAP_IF_ONGOING: f64 = 8.0;
 
+/// What a scan in time is to search, under either null.
+pub(super) struct Plan<'a> {
+    options: &'a ScanOptions,
+    engine: Engine<'a>,
+    /// The most days in a period, and any day that each must reach.
+    longest: i32,
+    today: Option<Day>,
+}
+
+/// The cylinders that a scan found, each with its p.
+pub(super) struct Cylinders {
+    spots: Vec<(Cylinder, f64)>,
+    strongest: Option<(Cylinder, f64)>,
+    /// The number of each day that their periods count in.
+    days: Vec<i32>,
+    nsim: usize,
+    undecided: bool,
+    tried_all_circles: bool,
+}
+
+impl Plan<'_> {
+    /// The calendar of some events, and the position of each in it.
+    pub(super) fn calendar(&self, times: &[When]) -> (Calendar, Vec<u32>) {
+        let days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
+        Calendar::new(&days, self.longest, self.today.map(|day| day.number))
+    }
+
+    pub(super) fn scan<'a>(
+        &self,
+        sites: &'a [Coord],
+        expected: Expected,
+        calendar: Calendar,
+    ) -> CylinderScan<'a> {
+        let is_large = calendar.totals().iter().sum::<usize>() > LARGE;
+        let overlap = if self.options.ongoing || is_large {
+            OVERLAP_IF_ONGOING
+        } else {
+            OVERLAP
+        };
+        let circles = CylinderCircles::new(
+            sites,
+            &expected.totals,
+            calendar.days.len(),
+            largest(self.options),
+            overlap,
+        );
+        CylinderScan::new(sites, expected, calendar, circles)
+    }
+
+    /// `simulate` gives the best score of each of the samples with some numbers.
+    pub(super) fn search(
+        &self,
+        mut scan: CylinderScan,
+        observed: &BySite,
+        simulate: impl Fn(&Engine, &CylinderScan, Range<usize>) -> Result<Vec<f64>>,
+    ) -> Result<Cylinders> {
+        let engine = &self.engine;
+        let best = scan.best(observed);
+        let (maxima, undecided) = engine.maxima(
+            |numbers| simulate(engine, &scan, numbers),
+            |_| best.map(|best| best.circle.llr),
+        )?;
+        let ranked = |spot: Cylinder| (spot, Tails::by_rank(spot.circle.llr, &maxima).upper);
+        let strongest = best.map(ranked);
+        let (mut spots, mut next) = (Vec::new(), strongest);
+        while let Some((spot, p)) =
+            next.filter(|&(_, p)| p < engine.options.alpha && spots.len() < MOST_LISTED)
+        {
+            spots.push((spot, p));
+            engine.progress.check()?;
+            scan.exclude(&spot.circle);
+            next = scan.best(observed).map(ranked);
+        }
+        Ok(Cylinders {
+            spots,
+            strongest,
+            days: scan.calendar.days,
+            nsim: maxima.len(),
+            undecided,
+            tried_all_circles: scan.circles.are_all,
+        })
+    }
+
+    /// For events at some `places` and `times`, with the dates shuffled among them.
+    fn search_shuffled(&self, places: &[Coord], times: &[When]) -> Result<(Cylinders, Shuffling)> {
+        let events = Events::of(places);
+        let times = events.arranged(times);
+        // A past outbreak may last for months, so only one that goes on is judged within blocks. They must be
+        // long beside it, or a shuffle would keep it.
+        let block = BLOCK * (f64::from(self.longest) / f64::from(ONGOING_DAYS)).max(1.0);
+        let (strata, shuffling) = strata(&times, self.options.ongoing.then_some(block));
+        let (calendar, positions) = self.calendar(&times);
+        let scan = self.scan(&events.sites, Expected::as_they_are(&events), calendar);
+        let observed = scan.dated(&events, &positions);
+        let null = ShuffledWithin::new(&positions, &strata);
+        let found = self.search(scan, &observed, |engine, scan, numbers| {
+            let score = |days: &Vec<u32>| {
+                Ok(scan
+                    .best(&scan.dated(&events, days))
+                    .map_or(0.0, |best| best.circle.llr))
+            };
+            engine.simulate(&null, &score, numbers)
+        })?;
+        Ok((found, shuffling))
+    }
+}
+
 impl Subject<'_> {
     /// In the unit of the plane.
     pub(super) fn hot_spots_in_time(&self, options: &ScanOptions) -> Result<HotSpots> {
         let pattern = self.pattern;
         options.check(&pattern.rules, true)?;
+        let tested = pattern.tested();
         let dated = self.inputs.dated(&self.rows())?;
-        let rows = Events::of(pattern.points());
-        let incidents = dated.incidents(pattern, &rows, false)?;
-        let events = if incidents.are_rows() {
-            rows
-        } else {
-            Events::of(&incidents.pick(pattern.points()))
-        };
-        let times = events.arranged(&incidents.pick(&dated.times));
-        let days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
-        let last_day = &self.inputs.layers.points.last_day;
-        let today = last_day.clone().filter(|_| options.ongoing).transpose()?;
+        let incidents = dated.incidents(tested, &Events::of(tested.points()), false)?;
+        let times = incidents.pick(&dated.times);
         let step = step_in_days(&times);
-        let longest = longest_period(&days, step, options)?;
-        // A past outbreak may last for months, so only one that goes on is judged within blocks. They must be
-        // long beside it, or a shuffle would keep it.
-        let block = BLOCK * (f64::from(longest) / f64::from(ONGOING_DAYS)).max(1.0);
-        let (strata, shuffling) = strata(&times, options.ongoing.then_some(block));
-        let (calendar, positions) = Calendar::new(&days, longest, today.map(|day| day.number));
-        let overlap = if options.ongoing || days.len() > LARGE {
-            OVERLAP_IF_ONGOING
-        } else {
-            OVERLAP
+        let last_day = &self.inputs.layers.points.last_day;
+        let days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
+        let plan = Plan {
+            options,
+            engine: pattern
+                .engine(&options.test)
+                .fewer_for(times.len(), SIMULATIONS_FOR_LARGE),
+            longest: longest_period(&days, step, options)?,
+            today: last_day.clone().filter(|_| options.ongoing).transpose()?,
         };
-        let circles = CylinderCircles::new(&events, calendar.days.len(), largest(options), overlap);
-        let mut scan = CylinderScan::new(&events, calendar, circles);
-
-        let mut best = scan.best(&positions);
-        let engine = pattern
-            .engine(&options.test)
-            .fewer_for(days.len(), SIMULATIONS_FOR_LARGE);
-        let score = |days: &Vec<u32>| Ok(scan.best(days).map_or(0.0, |best| best.circle.llr));
-        let null = ShuffledWithin::new(&positions, &strata);
-        let simulate = |numbers| engine.simulate(&null, &score, numbers);
-        let (maxima, undecided) = engine.maxima(simulate, |_| best.map(|best| best.circle.llr))?;
-
-        let whole = Likelihood {
-            n: dated.times.len() as f64,
-            references: dated.times.len() as f64,
-            is_pooled: false,
-        };
-        let calendar = scan.calendar.days.clone();
-        let period_of = |spot: &Cylinder| {
-            spot.period.map(|day| Day {
-                number: calendar[day],
-                ..times[0].day
-            })
-        };
-        let p_of = |spot: &Cylinder| Tails::by_rank(spot.circle.llr, &maxima).upper;
-        let strongest = best;
-        let mut found = Vec::new();
-        while let Some(spot) =
-            best.filter(|spot| found.len() < MOST_LISTED && p_of(spot) < options.test.alpha)
-        {
-            found.push(spot);
-            pattern.progress.check()?;
-            scan.exclude(&spot.circle);
-            best = scan.best(&positions);
-        }
-        let measured = |spot: &Cylinder| {
-            let mut circle = spot.circle;
-            let period @ [start, end] = period_of(spot);
-            if !incidents.are_rows() {
-                (circle.observed, circle.reference) =
-                    rows_in(&circle, period, pattern.points(), &dated.times);
+        let (population, noise) = tested.noisy_population(options.test.seed)?;
+        let (found, shuffling, mut warnings) = match &population {
+            Some(population) => {
+                let sites = incidents.pick(&population.site_of_point);
+                let found = self.search_among_people(&plan, population, &sites, &times)?;
+                (
+                    found,
+                    Shuffling::none(times.len()),
+                    pattern.warnings(0, None),
+                )
             }
-            let is_in = |point: usize| {
-                circle.holds(pattern.points()[point])
-                    && (start..=end).contains(&dated.times[point].day)
-            };
-            (Extent::new(circle, pattern, is_in), p_of(spot))
+            None if pattern.null().has_baseline() => {
+                let cause = "with `time`, the `baseline` must be polygons with a `weight`, points or a raster";
+                return Err(Error::usage(
+                    cause,
+                    "Or leave it out: shuffling the dates allows for any population.",
+                ));
+            }
+            None => {
+                let (found, shuffling) =
+                    plan.search_shuffled(&incidents.pick(tested.points()), &times)?;
+                (
+                    found,
+                    shuffling,
+                    pattern.selection.warnings(0, Coincidence::Meant),
+                )
+            }
         };
-
-        let mut warnings = pattern.selection.warnings(0, Coincidence::Meant);
-        warnings.extend(coarse_warning(&times, longest.into(), "`max_duration`"));
-        warnings.extend(options.test.one_sided_warning(maxima.len(), undecided));
-        if !scan.circles.are_all {
+        warnings.extend(coarse_warning(
+            &times,
+            plan.longest.into(),
+            "`max_duration`",
+        ));
+        warnings.extend(options.test.one_sided_warning(found.nsim, found.undecided));
+        if !found.tried_all_circles {
             let message = "There are too many places to try every circle through two of them, so of the larger circles only some \
                            were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`.";
             warnings.push(Warning::new(WarningCode::FewerCircles, message));
         }
+
+        let period_of = |spot: &Cylinder| {
+            spot.period.map(|day| Day {
+                number: found.days[day],
+                ..times[0].day
+            })
+        };
+        let measured = |(spot, p): &(Cylinder, f64)| {
+            (
+                self.measure(
+                    spot,
+                    period_of(spot),
+                    population.as_ref(),
+                    [&dated.times, &times],
+                ),
+                *p,
+            )
+        };
+        let n = population.as_ref().map_or(dated.times.len(), |own| {
+            own.site_of_point.iter().flatten().count()
+        }) as f64;
         let findings = Findings {
-            spots: found.iter().map(measured).collect(),
-            strongest: strongest.as_ref().map(measured),
-            whole,
-            nsim: maxima.len(),
-            undecided,
+            spots: found.spots.iter().map(measured).collect(),
+            strongest: found.strongest.as_ref().map(measured),
+            whole: Likelihood {
+                n,
+                references: n,
+                is_pooled: false,
+            },
+            nsim: found.nsim,
+            undecided: found.undecided,
             warnings,
         };
         let mut result = pattern.list_spots(options, findings)?;
         let listed = result.hotspots.iter_mut().chain(&mut result.strongest);
-        for (spot, cylinder) in listed.zip(found.iter().chain(&strongest)) {
+        for (spot, (cylinder, _)) in listed.zip(found.spots.iter().chain(&found.strongest)) {
             [spot.start, spot.end] = period_of(cylinder).map(Some);
             spot.incidents = Some(cylinder.circle.observed as usize)
                 .filter(|&incidents| incidents < spot.observed);
             spot.recurrence_days = options.ongoing.then(|| step / spot.p);
         }
         Ok(HotSpots {
-            null: Null::Shuffled,
-            max_duration: Some(longest.into()),
-            until: today,
+            null: if population.is_some() {
+                result.null
+            } else {
+                Null::Shuffled
+            },
+            noise,
+            max_duration: Some(plan.longest.into()),
+            until: plan.today,
             shuffling: Some(Shuffling {
                 incident_field: dated.field(),
                 ..shuffling
             }),
-            step_days: today.map(|_| step),
+            step_days: plan.today.map(|_| step),
             ..result
         })
     }
-}
 
-/// The rows as given that are in a circle during a period, and those that it expects.
-fn rows_in(
-    circle: &Candidate,
-    [start, end]: [Day; 2],
-    points: &[Coord],
-    times: &[When],
-) -> (u32, f64) {
-    let (mut here, mut then, mut both) = (0.0, 0.0, 0);
-    for (&p, when) in points.iter().zip(times) {
-        let (is_here, is_then) = (circle.holds(p), (start..=end).contains(&when.day));
-        here += f64::from(is_here);
-        then += f64::from(is_then);
-        both += u32::from(is_here && is_then);
+    /// What a cylinder holds and expects of the rows as given, from the times of those and of their incidents.
+    fn measure(
+        &self,
+        spot: &Cylinder,
+        [start, end]: [Day; 2],
+        population: Option<&Population>,
+        [rows, incidents]: [&[When]; 2],
+    ) -> Extent {
+        let (pattern, circle) = (self.pattern.tested(), spot.circle);
+        let is_then = |when: &When| (start..=end).contains(&when.day);
+        let then = |times: &[When]| times.iter().filter(|when| is_then(when)).count() as f64;
+        let holding = |count: &dyn Fn(usize) -> bool| match population {
+            Some(population) => {
+                let held: Vec<bool> = population
+                    .sites
+                    .places
+                    .iter()
+                    .map(|&p| circle.holds(p))
+                    .collect();
+                Extent::of_sites(circle, pattern, (population, &held), count)
+            }
+            None => Extent::new(circle, pattern, |point| {
+                circle.holds(pattern.points()[point]) && count(point)
+            }),
+        };
+        let mut extent = holding(&|point| is_then(&rows[point]));
+        extent.ever = holding(&|_| true).points;
+        extent.circle.observed = extent.points.len() as u32;
+        extent.circle.reference = match population {
+            Some(_) => circle.reference * then(rows) / then(incidents),
+            None => extent.ever.len() as f64 * then(rows) / rows.len() as f64,
+        };
+        extent
     }
-    (both, here * then / points.len() as f64)
 }
 
 /// In whole days, for dates that are a `step` of so many days apart.

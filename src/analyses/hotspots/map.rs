@@ -212,7 +212,7 @@ impl<'a> Drawing<'a> {
                 },
             );
         }
-        self.draw_rims(canvas);
+        self.draw_rims(canvas, spot.map(|shown| shown.spot.rank - 1));
         Ok(caption.join(" "))
     }
 
@@ -272,8 +272,9 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// Each is the outline of its areas, if it has any, and else its circle. The weaker of many are thin.
-    fn draw_rims(&self, canvas: &mut Canvas) {
+    /// Each is the outline of its areas, if it has any, and else its circle. The weaker of many are thin, and so
+    /// are all but its `own` in a close-up.
+    fn draw_rims(&self, canvas: &mut Canvas, own: Option<usize>) {
         if self.subject.pattern.is_on_network() || self.circles.is_empty() {
             return;
         }
@@ -283,7 +284,7 @@ impl<'a> Drawing<'a> {
                 continue;
             }
             let (least, width) = match spot {
-                _ if canvas.is_close_up => (10.0, 3.0),
+                _ if canvas.is_close_up => (10.0, if own == Some(spot) { 3.5 } else { 1.2 }),
                 ..MOST_NUMBERED => (4.0, 2.0),
                 _ => (2.0, 0.8),
             };

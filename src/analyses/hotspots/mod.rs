@@ -1,6 +1,8 @@
 //! Where are the clusters?
 
 #[cfg(feature = "formats")]
+mod among_people;
+#[cfg(feature = "formats")]
 mod areas_layer;
 #[cfg(feature = "command")]
 pub(crate) mod command;

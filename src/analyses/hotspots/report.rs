@@ -5,12 +5,13 @@ use super::result::HotSpots;
 use super::study::Subject;
 use super::{groups, text};
 use crate::base::error::{Error, Result};
-use crate::base::words::{counted, distance, figure};
+use crate::base::words::{agree, distance, figure};
 use crate::groups::GroupedStudy;
 use crate::groups::results::Groups;
 use crate::load::outcome::Outcome;
 use crate::load::provenance::Provenance;
 use crate::load::study::Study;
+use crate::null::Null;
 use crate::render::facts::Medium;
 use crate::render::html::brief::Content;
 use crate::render::html::methods::{
@@ -29,10 +30,13 @@ impl Study {
     pub fn hot_spots_report(&self, outcome: &Outcome<HotSpots>, command: &str) -> Result<String> {
         let Outcome { result, units, .. } = outcome;
         let subject = self.subject();
-        let first = result
-            .shown()
-            .next()
-            .map(|best| format!("The first has {}.", best.in_words(units)));
+        let first = result.shown().next().map(|best| {
+            format!(
+                "{} has {}.",
+                agree(result.hotspots.len(), "It", "The first"),
+                best.in_words(units)
+            )
+        });
         let evidence = [
             text::coverage(result),
             first.or_else(|| text::strongest(outcome)),
@@ -116,9 +120,7 @@ fn methods(subject: &Subject, outcome: &Outcome<HotSpots>) -> String {
     // The numbers of one group would not hold for the others.
     let is_whole = subject.group.is_none();
     let Outcome { result, units, .. } = outcome;
-    let HotSpots {
-        nsim, seed, alpha, ..
-    } = *result;
+    let HotSpots { seed, alpha, .. } = *result;
     let [model, whole] = result.null.words().scan;
     let share = figure(100.0 * result.max_share, 3);
     let radius = result.max_radius.map_or(String::new(), |radius| {
@@ -127,9 +129,17 @@ fn methods(subject: &Subject, outcome: &Outcome<HotSpots>) -> String {
             distance(radius, units, 4)
         )
     });
+    let in_time = match result.null {
+        Null::Shuffled => format!(
+            "permutation scan statistic (Kulldorff et al. 2005), in circles that held at most {share}% of the points"
+        ),
+        _ => format!(
+            "scan statistic (Kulldorff et al. 1998) under the {model} model, given the total of each date, in circles that held at most {share}% of the {whole}"
+        ),
+    };
     let sought = match result.max_duration {
         Some(days) => format!(
-            "Hot spots were sought with the {} space-time permutation scan statistic (Kulldorff et al. 2005), in circles that held at most {share}% of the points{radius}, over periods of at most {days} days.",
+            "Hot spots were sought with the {} space-time {in_time}{radius}, over periods of at most {days} days.",
             if result.ongoing {
                 "prospective"
             } else {
@@ -149,10 +159,11 @@ fn methods(subject: &Subject, outcome: &Outcome<HotSpots>) -> String {
             .into_iter()
             .filter(|_| is_whole),
     );
-    let draws = counted(nsim, result.null.words().draw);
+    let draws = text::draws(result);
+    let sampling = sampling(inputs, result.null, subject.pattern.pool().is_some());
     sentences.push(match result.max_duration {
-Some(_) => format!("Each likelihood ratio was compared with the largest in each of {draws} of the dates (seed {seed}), and those with p < {alpha} whose circle overlapped no better one were reported."),
-None => format!("Each circle's likelihood ratio was compared with the largest in each of {draws} (seed {seed}), and those with p < {alpha} that overlapped no better one were reported. Each later one was tested with the earlier ones taken out (Zhang, Assunção and Kulldorff 2010).{}", sampling(inputs, result.null, subject.pattern.pool().is_some())),
+Some(_) => format!("Each likelihood ratio was compared with the largest in each of {draws} (seed {seed}), and those with p < {alpha} whose circle overlapped no better one were reported.{sampling}"),
+None => format!("Each circle's likelihood ratio was compared with the largest in each of {draws} (seed {seed}), and those with p < {alpha} that overlapped no better one were reported. Each later one was tested with the earlier ones taken out (Zhang, Assunção and Kulldorff 2010).{sampling}"),
 });
     sentences.extend(result.chosen_share.map(|share| {
         let chosen = if is_whole { format!(", with circles of at most {}%", figure(100.0 * share, 3)) } else { String::new() };

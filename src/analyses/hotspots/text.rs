@@ -10,6 +10,7 @@ use crate::base::day::Day;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, coordinate, count, counted, distance, figure, listed};
 use crate::load::outcome::Outcome;
+use crate::null::Null;
 use crate::render::csv::{Sheet, as_json, columns, sheet_of};
 use crate::render::facts::{Fact, Medium};
 use crate::render::finding::Finding;
@@ -70,21 +71,25 @@ impl HotSpots {
 pub(crate) fn verdict(result: &HotSpots) -> String {
     let found = result.hotspots.len();
     let words = result.null.words();
+    let explained = || {
+        beyond(
+            result.null,
+            result.baseline_source.as_deref(),
+            result.baseline_weight.as_deref(),
+        )
+    };
     let beyond = match (result.until, result.max_duration) {
         (Some(day), _) => format!(
-            " that {} the last day ({day})",
+            "{} that {} the last day ({day})",
+            explained(),
             agree(found.max(1), "reaches", "reach")
         ),
-        (None, Some(_)) => " in space and time".into(),
+        (None, Some(_)) => format!(" in space and time{}", explained()),
         _ if words.goes_by_name => format!(" among the {}", words.name),
         _ if result.null.has_baseline() && result.baseline_source.is_none() => {
             " along the lines".into()
         }
-        _ => beyond(
-            result.null,
-            result.baseline_source.as_deref(),
-            result.baseline_weight.as_deref(),
-        ),
+        _ => explained(),
     };
     match found {
         0 if result.undecided => {
@@ -116,13 +121,22 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
     }
 }
 
+/// As in "999 random patterns".
+pub(super) fn draws(result: &HotSpots) -> String {
+    let of = if result.null == Null::Shuffled {
+        " of the dates"
+    } else {
+        ""
+    };
+    counted(result.nsim, result.null.words().draw) + of
+}
+
 pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
     let result = &outcome.result;
     let is_in_time = result.max_duration.is_some();
     let mut text = format!(
         "Each p allows for the search, and is from Kulldorff's scan of {} (alpha {}).",
-        counted(result.nsim, result.null.words().draw)
-            + if is_in_time { " of the dates" } else { "" },
+        draws(result),
         result.alpha
     );
     if !outcome.strata.is_empty() {
@@ -137,6 +151,9 @@ pub(crate) fn evidence(outcome: &Outcome<HotSpots>) -> String {
     }
     if is_in_time && !result.hotspots.is_empty() {
         text += match result.shuffling.as_ref().and_then(|own| own.block_days) {
+            _ if result.null != Null::Shuffled => {
+                " The people and busy days are allowed for, but a place whose rate is always high may show too. To find only changes, leave out the weight."
+            }
             Some(_) => " Busy places, busy days and changes of some months ago are allowed for.",
             None => {
                 " Busy places and busy days are allowed for, but people who move, or a place that starts to report, would look the same as an outbreak."

@@ -1,12 +1,12 @@
 //! For each hot spot in space and time, the events in its circle over all the days.
 
+use super::extent::Extent;
 use super::result::{HotSpot, HotSpots};
 use super::study::Subject;
 use crate::base::error::Result;
 use crate::render::html::figures::Figure;
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::{INK, PALE_BLUE, VERMILION};
-use crate::stats::scan::Candidate;
 use crate::stats::time::when::{When, duration};
 
 const MOST_SHOWN: usize = 6;
@@ -19,11 +19,11 @@ pub(super) fn figures(subject: &Subject, found: &HotSpots) -> Result<Vec<Figure>
     let times = subject.inputs.dated(&subject.rows())?.times;
     let spots = found.hotspots.iter().zip(&found.extents).take(MOST_SHOWN);
     Ok(spots
-        .filter_map(|(spot, extent)| figure(subject, &times, spot, &extent.circle))
+        .filter_map(|(spot, extent)| figure(&times, spot, extent))
         .collect())
 }
 
-fn figure(subject: &Subject, times: &[When], spot: &HotSpot, circle: &Candidate) -> Option<Figure> {
+fn figure(times: &[When], spot: &HotSpot, extent: &Extent) -> Option<Figure> {
     let (start, end) = spot.start.zip(spot.end)?;
     let days = times.iter().map(|when| when.day);
     let (first, last) = days.clone().min().zip(days.max())?;
@@ -33,11 +33,17 @@ fn figure(subject: &Subject, times: &[When], spot: &HotSpot, circle: &Candidate)
     let bar = |day: i32| ((day - origin) / width) as usize;
     let mut inside = vec![0.0; bar(last.number) + 1];
     let mut all = inside.clone();
-    for (&p, when) in subject.pattern.tested().points().iter().zip(times) {
-        inside[bar(when.day.number)] += f64::from(circle.holds(p));
+    for when in times {
         all[bar(when.day.number)] += 1.0;
     }
-    let share = inside.iter().sum::<f64>() / times.len() as f64;
+    for &point in &extent.ever {
+        inside[bar(times[point as usize].day.number)] += 1.0;
+    }
+    let share = spot.expected
+        / times
+            .iter()
+            .filter(|when| (start..=end).contains(&when.day))
+            .count() as f64;
     let left = |bar: usize| f64::from(origin + width * bar as i32 - first.number);
     let bars: Vec<_> = inside
         .iter()

@@ -86,11 +86,11 @@ impl People {
 
     /// As with controls, a field of the same name counts only if it has two or more of the points' values.
     pub(crate) fn is_divided_by(&self, values: &[Value]) -> bool {
-        values
+        let mut shared = values
             .iter()
-            .filter(|value| self.groups.contains_key(&key(value)))
-            .count()
-            > 1
+            .filter_map(|value| self.groups.get(&key(value)));
+        let first = shared.next();
+        shared.any(|group| Some(group) != first)
     }
 
     /// For some `rows` of the points, which may be a `group` with people of its own.

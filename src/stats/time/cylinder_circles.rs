@@ -1,9 +1,9 @@
 //! The circles of a scan in space and time: all about one place and through another, or a choice of
 //! those if there are too many.
 
+use geo::Coord;
 use rayon::prelude::*;
 
-use super::events::Events;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
 use crate::geometry::planar::{Bounds, norm2};
@@ -34,15 +34,22 @@ pub(crate) struct CylinderCircles {
 impl CylinderCircles {
     /// If the circles are too many, those that hold k sites are tried about only `overlap` in k of
     /// them. Each site is then still in about `overlap` circles of each size.
-    pub(crate) fn new(events: &Events, days: usize, largest: Largest, overlap: f64) -> Self {
-        let sites = &events.sites;
+    /// Each site expects so many `events` in all the `days`.
+    pub(crate) fn new(
+        sites: &[Coord],
+        events: &[f64],
+        days: usize,
+        largest: Largest,
+        overlap: f64,
+    ) -> Self {
+        let n: f64 = events.iter().sum();
         let index = EdgeIndex::of_points(sites, &Space::Plane);
         let whole = Bounds::of(sites.iter().copied()).diagonal();
         let limit2 = largest.radius.min(1.001 * whole).powi(2) * (1.0 + TIE);
-        let most_events = (largest.share * events.order.len() as f64 * (1.0 + TIE)) as usize;
+        let most_events = largest.share * n * (1.0 + TIE);
 
         let stride = sites.len().div_ceil(100);
-        let per_site = events.order.len() as f64 / sites.len() as f64;
+        let per_site = n / sites.len() as f64;
         let work = sites.iter().step_by(stride).map(|&centre| {
             let circles =
                 (index.count_within(centre, limit2) as f64).min(largest.share * sites.len() as f64);
@@ -73,13 +80,13 @@ impl CylinderCircles {
             nearby.sort_unstable_by_key(|&(distance2, site)| (distance2.to_bits(), site));
 
             let mut steps = Vec::new();
-            let mut held = 0;
+            let mut held = 0.0;
             let mut last_tried = 0;
             for ring in nearby.chunk_by(|a, b| b.0 - a.0 <= TIE * b.0) {
                 held += ring
                     .iter()
-                    .map(|&(_, site)| events.at(site as usize).len())
-                    .sum::<usize>();
+                    .map(|&(_, site)| events[site as usize])
+                    .sum::<f64>();
                 if held > most_events || steps.len() >= wanted {
                     break;
                 }

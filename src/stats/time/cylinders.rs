@@ -1,15 +1,18 @@
-//! The space-time permutation scan (Kulldorff and others, 2005). A cylinder is a circle for some days,
-//! and expects the circle's events times the period's events over all of them.
+//! The scan in space and time (Kulldorff and others, 2005). A cylinder is a circle for some days, and
+//! expects the circle's share of the events of those days: by its own events, or by its people.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use geo::Coord;
 use wide::f32x8;
 
 use super::chords::Chords;
 use super::cylinder_circles::{CylinderCircles, Step};
 use super::events::Events;
+use super::expected::Expected;
 use crate::geometry::planar::norm2;
+use crate::null::each_day::Occurrence;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
 
@@ -60,6 +63,14 @@ impl Calendar {
         (calendar, positions)
     }
 
+    /// The events of each day.
+    pub(crate) fn totals(&self) -> Vec<usize> {
+        self.before
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) as usize)
+            .collect()
+    }
+
     fn allows(&self, first: usize, last: usize) -> bool {
         self.days[last] - self.days[first] < self.longest
     }
@@ -97,8 +108,12 @@ pub(crate) struct Cylinder {
     pub period: [usize; 2],
 }
 
+/// Days with counts, and those of them that are of each site.
+pub(crate) struct BySite(Vec<(u32, u32)>, Vec<Range<usize>>);
+
 pub(crate) struct CylinderScan<'a> {
-    events: &'a Events,
+    sites: &'a [Coord],
+    expected: Expected,
     pub calendar: Calendar,
     pub circles: CylinderCircles,
     likelihood: Likelihood,
@@ -160,10 +175,16 @@ impl Tally {
 }
 
 impl<'a> CylinderScan<'a> {
-    pub(crate) fn new(events: &'a Events, calendar: Calendar, circles: CylinderCircles) -> Self {
-        let n = events.order.len() as f64;
+    pub(crate) fn new(
+        sites: &'a [Coord],
+        expected: Expected,
+        calendar: Calendar,
+        circles: CylinderCircles,
+    ) -> Self {
+        let n = f64::from(calendar.before[calendar.days.len()]);
         Self {
-            events,
+            sites,
+            expected,
             shares: calendar
                 .before
                 .iter()
@@ -200,33 +221,55 @@ impl<'a> CylinderScan<'a> {
         Some(chords)
     }
 
-    /// The best cylinder, given each event's position in the calendar, if any has an excess.
-    pub(crate) fn best(&self, days: &[u32]) -> Option<Cylinder> {
-        let (entries, of_site) = self.by_site(days);
+    /// The best cylinder, if any has an excess.
+    pub(crate) fn best(&self, BySite(entries, of_site): &BySite) -> Option<Cylinder> {
         let mut tally = Tally::new(self.calendar.days.len());
         let mut best: Option<Cylinder> = None;
         let mut chords = None;
-        for (&centre, steps) in self.events.sites.iter().zip(&self.circles.steps) {
+        for (own, steps) in self.circles.steps.iter().enumerate() {
             // No circle with at most this many events can beat the best. One event is no cluster.
             let mut ruled_out = 1;
-            for &Step { site, is_tried } in steps {
+            let mut least = 0.0;
+            // Where shares change, what the first so many sites expect before each day.
+            let (mut before, mut summed) = (Vec::new(), 0);
+            for (held, &Step { site, is_tried }) in (1..).zip(steps) {
                 entries[of_site[site as usize].clone()]
                     .iter()
                     .for_each(|&(day, count)| tally.add(day, count));
+                least += self.expected.least[site as usize];
                 if !is_tried || tally.total <= ruled_out {
                     continue;
                 }
-                let margin = chords.map_or(-1.0, |chords| self.margin(&tally, chords));
+                // The smallest chords are for circles that expect half an event or more.
+                let margin = chords
+                    .filter(|_| least >= 0.5)
+                    .map_or(-1.0, |chords| self.margin(&tally, least, chords));
                 if margin >= 0.0 {
                     // Each further event adds at most 1 to a count, and lowers no expected one.
                     ruled_out = tally.total + margin as u32;
-                } else if let Some((mut circle, period)) =
-                    self.best_period(&tally, best.map_or(0.0, |best| best.circle.llr))
+                    continue;
+                }
+                if let Some(of_sites) = &self.expected.before {
+                    before.resize(self.calendar.before.len(), 0.0);
+                    for step in &steps[std::mem::replace(&mut summed, held)..held] {
+                        before
+                            .iter_mut()
+                            .zip(&of_sites[step.site as usize])
+                            .for_each(|(sum, more)| *sum += more);
+                    }
+                }
+                let expected = |first: usize, end: usize| match before[..] {
+                    [] => {
+                        least * f64::from(self.calendar.before[end] - self.calendar.before[first])
+                            / self.likelihood.n
+                    }
+                    _ => before[end] - before[first],
+                };
+                if let Some((mut circle, period)) =
+                    self.best_period(&tally, expected, best.map_or(0.0, |best| best.circle.llr))
                 {
-                    (circle.centre, circle.radius) = (
-                        centre,
-                        norm2(self.events.sites[site as usize] - centre).sqrt(),
-                    );
+                    circle.centre = self.sites[own];
+                    circle.radius = norm2(self.sites[site as usize] - circle.centre).sqrt();
                     best = Some(Cylinder { circle, period });
                     chords = self.chords_below(circle.llr);
                 }
@@ -236,18 +279,40 @@ impl<'a> CylinderScan<'a> {
         best
     }
 
-    /// Days with counts, and those of them that are of each site.
-    fn by_site(&self, days: &[u32]) -> (Vec<(u32, u32)>, Vec<Range<usize>>) {
-        let mut entries = Vec::with_capacity(days.len());
-        let mut tally = Tally::new(self.calendar.days.len());
+    /// Where a day is tallied.
+    fn slot(&self) -> impl Fn(u32) -> u32 + use<> {
         let (earliest, spare) = (
             self.calendar.earliest(),
             Tally::spare_day(self.calendar.days.len()),
         );
-        let in_tally = |&day: &u32| if day < earliest { spare } else { day };
-        let of_site = (0..self.events.sites.len()).map(|site| {
+        move |day| if day < earliest { spare } else { day }
+    }
+
+    /// From events in any order, or in that of their days if they are many.
+    pub(crate) fn occurring(&self, events: &[Occurrence]) -> BySite {
+        let slot = self.slot();
+        let mut events = events.to_vec();
+        events.sort_by_key(|own| own.site);
+        let mut sorted = BySite(Vec::new(), vec![0..0; self.sites.len()]);
+        for of_site in events.chunk_by(|a, b| a.site == b.site) {
+            let first = sorted.0.len();
+            let days = of_site.chunk_by(|a, b| slot(a.day) == slot(b.day));
+            sorted.0.extend(
+                days.map(|same| (slot(same[0].day), same.iter().map(|own| own.count).sum())),
+            );
+            sorted.1[of_site[0].site as usize] = first..sorted.0.len();
+        }
+        sorted
+    }
+
+    /// From `events` at its sites, and the position of each in the calendar.
+    pub(crate) fn dated(&self, events: &Events, days: &[u32]) -> BySite {
+        let mut entries = Vec::with_capacity(days.len());
+        let mut tally = Tally::new(self.calendar.days.len());
+        let (slot, spare) = (self.slot(), Tally::spare_day(self.calendar.days.len()));
+        let of_site = (0..events.sites.len()).map(|site| {
             let first = entries.len();
-            let own = days[self.events.at(site)].iter().map(in_tally);
+            let own = days[events.at(site)].iter().map(|&day| slot(day));
             if own.len() <= MOST_SINGLY {
                 entries.extend(own.map(|day| (day, 1)));
             } else {
@@ -259,15 +324,15 @@ impl<'a> CylinderScan<'a> {
             first..entries.len()
         });
         let of_site = of_site.collect();
-        (entries, of_site)
+        BySite(entries, of_site)
     }
 
-    /// By how many events every period of a circle stays below the chords.
+    /// By how many events every period of a circle stays below the chords, if it `expects` so many in all.
     #[inline]
-    fn margin(&self, tally: &Tally, chords: &[Chords]) -> f32 {
+    fn margin(&self, tally: &Tally, expects: f64, chords: &[Chords]) -> f32 {
         let Chords { starts, slopes } =
-            chords[tally.total.next_power_of_two().trailing_zeros() as usize];
-        let slopes = slopes * f32x8::splat(tally.total as f32);
+            chords[(expects.ceil() as u32).next_power_of_two().trailing_zeros() as usize];
+        let slopes = slopes * f32x8::splat(expects as f32);
         let mut passed = f32x8::ZERO;
         let mut lowest = f32x8::splat(f32::MAX);
         let mut highest = f32x8::splat(f32::MIN);
@@ -289,7 +354,13 @@ impl<'a> CylinderScan<'a> {
 
     /// The best period of a circle, if that scores above `floor`. It starts and ends on days on which the
     /// circle has events, since any other day only raises what is expected.
-    fn best_period(&self, tally: &Tally, mut floor: f64) -> Option<(Candidate, [usize; 2])> {
+    /// It has `expected` so many from one day up to another.
+    fn best_period(
+        &self,
+        tally: &Tally,
+        expected: impl Fn(usize, usize) -> f64,
+        mut floor: f64,
+    ) -> Option<(Candidate, [usize; 2])> {
         let calendar = &self.calendar;
         let mut days = Vec::new();
         tally.each(|day, count| days.push((day, count)));
@@ -310,15 +381,13 @@ impl<'a> CylinderScan<'a> {
                 .take_while(|&&(first, _)| calendar.allows(first, last))
             {
                 observed += count;
-                let reference = f64::from(tally.total)
-                    * f64::from(calendar.before[last + 1] - calendar.before[first])
-                    / self.likelihood.n;
+                let reference = expected(first, last + 1);
                 if observed >= 2
                     && let Some(llr) = self.likelihood.above(floor, observed, reference)
                 {
                     floor = llr;
                     let circle = Candidate {
-                        centre: geo::Coord::zero(),
+                        centre: Coord::zero(),
                         radius: 0.0,
                         observed,
                         reference,
@@ -334,7 +403,7 @@ impl<'a> CylinderScan<'a> {
 
     /// From now on, no circle that overlaps this one is tried.
     pub(crate) fn exclude(&mut self, spot: &Candidate) {
-        let sites = &self.events.sites;
+        let sites = self.sites;
         for (&centre, steps) in sites.iter().zip(&mut self.circles.steps) {
             let overlaps = |step: &Step| {
                 !spot.is_apart_from(centre, norm2(sites[step.site as usize] - centre).sqrt())

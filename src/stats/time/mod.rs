@@ -12,6 +12,8 @@ pub(crate) mod cylinder_circles;
 pub(crate) mod cylinders;
 pub(crate) mod dated;
 pub(crate) mod events;
+#[cfg(feature = "formats")]
+pub(crate) mod expected;
 pub(crate) mod incidents;
 pub(crate) mod knox;
 pub(crate) mod strata;

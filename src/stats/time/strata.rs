@@ -38,6 +38,21 @@ pub struct Shuffling {
     pub parts: usize,
 }
 
+impl Shuffling {
+    /// For so many incidents whose dates are not shuffled.
+    #[cfg(feature = "formats")]
+    pub(crate) fn none(incidents: usize) -> Self {
+        Self {
+            incidents,
+            incident_field: None,
+            weekdays: false,
+            firsts_of_months: false,
+            block_days: None,
+            parts: 1,
+        }
+    }
+}
+
 /// The positions of the `times` in each stratum. With a `block`, they keep to about so many days.
 pub(crate) fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuffling) {
     let mut days: Vec<i32> = times.iter().map(|when| when.day.number).collect();

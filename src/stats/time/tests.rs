@@ -8,11 +8,13 @@ use super::close_pairs::ClosePairs;
 use super::cylinder_circles::CylinderCircles;
 use super::cylinders::{Calendar, CylinderScan};
 use super::events::Events;
+use super::expected::Expected;
 use super::knox::Knox;
 use crate::base::progress::Progress;
 use crate::distance::space::Space;
 use crate::geometry::planar::norm2;
 use crate::geometry::window::tests::seeded;
+use crate::null::each_day::Occurrence;
 use crate::stats::scan::Largest;
 
 /// On a lattice, where ties are common. With a `crowd`, so many more share two places.
@@ -108,8 +110,49 @@ proptest! {
         }
         let events = Events::of(&points);
         let (calendar, positions) = Calendar::new(&events.arranged(&days), longest, is_ongoing.then_some(last_day));
-        let circles = CylinderCircles::new(&events, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
-        let found = CylinderScan::new(&events, calendar, circles).best(&positions).map_or(0.0, |best| best.circle.llr);
+        let expected = Expected::as_they_are(&events);
+        let circles = CylinderCircles::new(&events.sites, &expected.totals, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
+        let scan = CylinderScan::new(&events.sites, expected, calendar, circles);
+        let found = scan.best(&scan.dated(&events, &positions)).map_or(0.0, |best| best.circle.llr);
+        prop_assert!((found - wanted).abs() < 1e-9, "{found} for {wanted}");
+    }
+
+    #[test]
+    fn with_people_it_equals_the_best_of_all_cylinders_too(
+        rows in prop::collection::vec((0..12_u32, 0..10_i32), 10..200),
+        people in prop::collection::vec(1..60_i32, 120),
+        (varies, is_ongoing) in any::<(bool, bool)>(),
+        longest in 1..6_usize,
+    ) {
+        // The places lie in a row, and the first has next to nobody.
+        let sites: Vec<Coord> = (0..12).map(|site| (f64::from(site), 0.0).into()).collect();
+        let days: Vec<i32> = rows.iter().map(|row| row.1).collect();
+        let (calendar, positions) = Calendar::new(&days, longest as i32, is_ongoing.then_some(9));
+        let of_day = |day: usize| (0..12).map(|site| f64::from(people[12 * day + site]) * if site == 0 { 0.01 } else { 1.0 }).collect::<Vec<_>>();
+        let weights: Vec<Vec<f64>> = (0..if varies { calendar.days.len() } else { 1 }).map(of_day).collect();
+        let (totals, n) = (calendar.totals(), rows.len() as f64);
+        let expects = |site: usize, day: usize| {
+            let own = &weights[day % weights.len()];
+            totals[day] as f64 * own[site] / own.iter().sum::<f64>()
+        };
+        let mut wanted = 0.0_f64;
+        for (centre, radius) in (0..12_usize).flat_map(|centre| (0..12).map(move |radius| (centre, radius))) {
+            let held = || (0..12).filter(|site| centre.abs_diff(*site) <= radius);
+            let within = |days: std::ops::Range<usize>| days.flat_map(|day| held().map(move |site| expects(site, day))).sum::<f64>();
+            for (first, last) in (0..totals.len()).flat_map(|last| (0..=last).map(move |first| (first, last))) {
+                let is_in = |(row, &day): (&(u32, i32), &u32)| centre.abs_diff(row.0 as usize) <= radius && (first..=last).contains(&(day as usize));
+                let (count, expected) = (rows.iter().zip(&positions).filter(|&own| is_in(own)).count() as f64, within(first..last + 1));
+                let is_allowed = calendar.days[last] - calendar.days[first] < longest as i32 && (!is_ongoing || last + 1 == totals.len());
+                if is_allowed && count >= 2.0 && count > expected && within(0..totals.len()) <= n / 2.0 {
+                    wanted = wanted.max(count * (count / expected).ln() + (n - count) * ((n - count) / (n - expected)).ln());
+                }
+            }
+        }
+        let expected = Expected::by_weight(&totals, &weights);
+        let circles = CylinderCircles::new(&sites, &expected.totals, 10, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
+        let scan = CylinderScan::new(&sites, expected, calendar, circles);
+        let events: Vec<_> = rows.iter().zip(positions).map(|(row, day)| Occurrence { site: row.0, day, count: 1 }).collect();
+        let found = scan.best(&scan.occurring(&events)).map_or(0.0, |best| best.circle.llr);
         prop_assert!((found - wanted).abs() < 1e-9, "{found} for {wanted}");
     }
 }
