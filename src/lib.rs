@@ -76,7 +76,7 @@ pub use crate::analyses::calc::run::{Calculation, calculate};
 pub use crate::analyses::curves::result::{
     Curve, CurveOptions, Curves, Departure, Envelope, Estimator, Function,
 };
-pub use crate::analyses::density::result::{Density, DensityOptions, Peak};
+pub use crate::analyses::density::result::{Density, DensityOptions, Peak, Top};
 pub use crate::analyses::hotspots::result::{HotSpot, HotSpots, ScanOptions};
 pub use crate::analyses::near::result::Nearness;
 pub use crate::analyses::quadrats::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};

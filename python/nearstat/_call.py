@@ -173,9 +173,9 @@ def layer_of(call: Call) -> Frame | Result:
     return frame
 
 
-def raster_of(call: Call) -> Raster | Result:
-    if "output" in call.options:
-        return result_of(call)
+def raster_of(call: Call) -> Raster | Frame | Result:
+    if call.options.keys() & {"output", "top", "network"}:
+        return layer_of(call)
     import numpy
 
     result, (cells, columns, (c, a, b, f, d, e), crs) = call.run(keeps_layer=True)

@@ -18,7 +18,7 @@ pub(crate) trait Command: Args {
     /// The few options that its help shows first, by their fields.
     const MAIN: &[&str];
     /// The single options of [`Call`] that it takes, by their fields, beside its sets in `combinations`.
-    /// `overwrite` comes with any output, and `output_layer` with a layer as `output`.
+    /// `overwrite` comes with any output, and `output_layer` with `output`.
     const ALSO_TAKES: &[&str];
     const FORMS: &[Form];
     const PRODUCT: Product = Product::Figures;
@@ -26,6 +26,11 @@ pub(crate) trait Command: Args {
     /// Changes a shared option for this command alone, as to make it required.
     fn adjust(parser: clap::Command) -> clap::Command {
         parser
+    }
+
+    /// Whether its `output` is a raster, given its `own` options.
+    fn writes_raster(_own: &ArgMatches, _call: &Call) -> bool {
+        false
     }
 
     fn run(self, call: Call) -> Result<Answer>;
@@ -46,7 +51,7 @@ pub(crate) enum Product {
     Figures,
     /// The layer that `output` names, which Python gives back if no file is named.
     Layer,
-    /// The raster that `output` names.
+    /// The same for a raster, which some options turn into a layer.
     Raster,
 }
 
@@ -62,6 +67,7 @@ pub(crate) struct Definition {
     takes: &'static [&'static str],
     add_own_options: fn(clap::Command) -> clap::Command,
     adjust: fn(clap::Command) -> clap::Command,
+    writes_raster: fn(&ArgMatches, &Call) -> bool,
     run: fn(&ArgMatches, Call) -> Result<Answer>,
 }
 
@@ -95,6 +101,7 @@ impl Definition {
             takes: C::ALSO_TAKES,
             add_own_options: C::augment_args,
             adjust: C::adjust,
+            writes_raster: C::writes_raster,
             run: |matches, call| C::from_arg_matches(matches).map_err(complaint)?.run(call),
         }
     }
@@ -104,7 +111,7 @@ impl Definition {
         let takes_any = |ids: &[&str]| ids.iter().any(|id| self.takes.contains(id));
         let is_named = match option.get_id().as_str() {
             "overwrite" => takes_any(&["output", "report", "plot"]),
-            "output_layer" => takes_any(&["output"]) && self.product != Product::Raster,
+            "output_layer" => takes_any(&["output"]),
             id => takes_any(&[id]),
         };
         is_named
@@ -153,7 +160,7 @@ impl Definition {
             .try_get_matches_from(shared)
             .map_err(complaint)?;
         let mut call = Call::from_arg_matches(&shared).map_err(complaint)?;
-        if self.product == Product::Raster {
+        if (self.writes_raster)(&matches, &call) {
             call.outputs.raster = call.outputs.output.take();
         }
         Ok(Parsed {

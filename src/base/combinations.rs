@@ -2,7 +2,8 @@
 //! made here, for the command, batches, Python and the library alike.
 //!
 //! An option is known by its field. `window_file`, `window_shape`, `merge`, `neighbours` and
-//! `geopackage` stand for particular values of `window`, `coincident`, `outside` and `output`.
+//! `geopackage` stand for particular values of `window`, `coincident`, `outside` and `output`. `dates` is
+//! `time` in a rule that needs a command's own options too.
 
 use super::error::{Error, Result};
 use Set::*;
@@ -50,7 +51,7 @@ const TAKES: [(&str, &[Set]); 11] = [
             Points, StudyArea, Network, Baseline, Time, Incidents, Groups,
         ],
     ),
-    ("density", &[Points, StudyArea, Baseline]),
+    ("density", &[Points, StudyArea, Network, Baseline, Time]),
     ("quadrats", &[Points, StudyArea, Baseline, Test]),
     ("repeats", &[Points, StudyArea, Time, Incidents]),
     ("calc", &[]),
@@ -68,7 +69,7 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 7] = [
     (
         Network,
         &["network"],
-        "It measures only as the crow flies. Along lines, use analyze, curves, near or hotspots, or give them as a `baseline`.",
+        "It measures only as the crow flies. Along lines, use analyze, curves, near, hotspots or density, or give them as a `baseline`.",
     ),
     (
         Baseline,
@@ -115,6 +116,7 @@ const NEEDS: &[Rule] = &[
     (&[], &["zones_output"], &["zones"], "Add `zones=FIELD`."),
     (&[], &["output_layer"], &["geopackage"], "Only a GeoPackage has layers, so give one as `output`."),
     (&["analyze", "near"], &["time"], &["per"], "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves."),
+    (&["density"], &["dates"], &["top"], "Dates serve to try the forecast of `top`. To map one period, select it with `filter`."),
     (&["analyze"], &["id_field"], &["output", "links"], "It names the neighbours in a layer, so add `output` or `links`."),
     (&["hotspots"], &["areas_output"], &["baseline", "weight", "network"], "It is about areas or lines, so add a `baseline` with its `weight`, or a `network`."),
 ];
@@ -134,6 +136,7 @@ const EXCLUDES: &[Rule] = &[
     (&["hotspots"], &["time"], &["controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
     (&["hotspots"], &["zones", "per"], &[], "The scan itself finds where, and with `time` when. To scan one part, give it as the `window` or select it with `filter`."),
     (&["hotspots"], &["areas_output", "junctions_output"], &["by"], "That layer has one figure for each feature. Select one group with `filter`."),
+    (&["density"], &["top"], &["network", "baseline", "weight", "controls"], "The top is where points are densest in an area, whatever the cause. For the places of highest risk, use the command hotspots."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
     (&["simulate"], &["strata"], &[], "The rates of the strata come from cases, so give expected counts as the `weight`."),
     (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),
@@ -189,7 +192,7 @@ pub(crate) fn check(analysis: Option<&str>, given: &[&str]) -> Result<()> {
     for &(_, options, needed, remedy) in NEEDS.iter().filter(|rule| applies(rule.0)) {
         if let (Some(option), None) = (first_of(options), first_of(needed)) {
             return Err(Error::usage(
-                format!("`{option}` would have no effect"),
+                format!("{} would have no effect", spelled(option)),
                 remedy,
             ));
         }
@@ -201,6 +204,7 @@ fn spelled(option: &str) -> String {
     match option {
         "merge" => "`coincident=merge`".into(),
         "neighbours" => "`outside=neighbours`".into(),
+        "dates" => "`time`".into(),
         field => format!("`{field}`"),
     }
 }

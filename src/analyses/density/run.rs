@@ -7,10 +7,11 @@ use super::result::{Density, DensityOptions, Peak};
 use super::smoothed::Smoothed;
 use super::surface::Surface;
 use crate::base::error::{Error, Result};
-use crate::base::limits;
+use crate::base::{combinations, limits};
 use crate::null::one_each;
 use crate::stats::pattern::Pattern;
 use crate::stats::smoothing::Nodes;
+use crate::stats::time::when::When;
 
 const MOST_CELLS: usize = 100_000_000;
 /// The window may be this many bandwidths across: the root of the area of its bounding box.
@@ -31,7 +32,61 @@ impl Pattern {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn density(&self, options: &DensityOptions) -> Result<Density> {
-        self.check_for("density")?;
+        self.density_at(options, &[])
+    }
+
+    /// The same for points that happened at some `times`, or have none.
+    pub(super) fn density_at(&self, options: &DensityOptions, times: &[When]) -> Result<Density> {
+        let own =
+            combinations::given([("top", options.top.is_some()), ("dates", !times.is_empty())]);
+        combinations::check(Some("density"), &[self.rules.given(), own].concat())?;
+        limits::check_distance(
+            "bandwidth",
+            options.bandwidth,
+            "Give the standard deviation of the kernel.",
+        )?;
+        if options
+            .top
+            .is_some_and(|share| !(share > 0.0 && share < 1.0))
+        {
+            return Err(Error::usage(
+                "`top` is not between 0 and 100%",
+                "Give a share such as 2% or 0.02.",
+            ));
+        }
+        let blank = Density {
+            points: self.counts()?,
+            window: self.window_summary(),
+            null: self.null(),
+            baseline_source: self.baseline_source(),
+            baseline_weight: self.baseline_weight(),
+            bandwidth: 0.0,
+            cell: 0.0,
+            columns: 0,
+            rows: 0,
+            max: None,
+            warnings: self.warnings(0, None),
+            peak: None,
+            top: None,
+            pieces: None,
+            top_places: Vec::new(),
+            along: Vec::new(),
+            is_bandwidth_chosen: options.bandwidth.is_none(),
+            corner: Coord::zero(),
+            side: 0.0,
+            values: Vec::new(),
+        };
+        if let Some(network) = self.space().network() {
+            return self.tested().density_along(network, options, blank);
+        }
+        let mut surface = self.density_in_cells(options, blank)?;
+        if let Some(share) = options.top {
+            self.add_top(&mut surface, share, options, times)?;
+        }
+        Ok(surface)
+    }
+
+    fn density_in_cells(&self, options: &DensityOptions, blank: Density) -> Result<Density> {
         let bounds = self.window.bounds();
         let tested = self.tested();
         let from = Smoothed::of(tested, options.bandwidth.is_none())?;
@@ -92,13 +147,7 @@ impl Pattern {
             .into_iter()
             .fold(None, surer)
             .map(|(_, peak)| peak);
-        let points = self.counts()?;
         Ok(Density {
-            points,
-            window: self.window_summary(),
-            null: self.null(),
-            baseline_source: self.baseline_source(),
-            baseline_weight: self.baseline_weight(),
             bandwidth,
             cell: side,
             columns,
@@ -109,23 +158,20 @@ impl Pattern {
                 .filter(|value| !value.is_nan())
                 .reduce(f32::max)
                 .map(f64::from),
-            warnings: self.warnings(0, None),
             peak,
-            is_bandwidth_chosen: options.bandwidth.is_none(),
             corner,
             side,
             values,
+            ..blank
         })
     }
 
-    fn bandwidth(&self, given: Option<f64>, from: &Smoothed) -> Result<f64> {
+    pub(super) fn bandwidth(&self, given: Option<f64>, from: &Smoothed) -> Result<f64> {
         let bounds = self.window.bounds();
         let least = (bounds.width() * bounds.height())
             .sqrt()
             .max(bounds.diagonal() / 1000.0)
             / MOST_BANDWIDTHS;
-        let remedy = "Give the standard deviation of the kernel.";
-        limits::check_distance("bandwidth", given, remedy)?;
         match given {
             Some(given) if given < least || given > 100.0 * bounds.diagonal() => {
                 let cause =
@@ -140,7 +186,7 @@ impl Pattern {
         }
     }
 
-    fn surface(&self, mut from: Smoothed, bandwidth: f64) -> Surface {
+    pub(super) fn surface(&self, mut from: Smoothed, bandwidth: f64) -> Surface {
         let _task = self.progress.start("Smoothing", 0);
         let bounds = self.window.bounds();
         let mut nodes = Nodes::over(bounds, (bandwidth / 6.0).min(bounds.diagonal() / 100.0));
@@ -190,6 +236,7 @@ mod tests {
                 .density(&DensityOptions {
                     bandwidth: Some(bandwidth),
                     cell: Some(1.0),
+                    top: None,
                 })
                 .unwrap();
             let share = |at: f64, side: f64| {

@@ -14,13 +14,13 @@ use crate::geometry::segments::Segment;
 use crate::load::baseline::BaselineLayer;
 use crate::render::svg::area_map::AreaRatios;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale, path_through, stroked};
+use crate::render::svg::labels::MARKED;
 use crate::render::svg::map::dot_size;
 use crate::render::svg::ratios::Ladder;
 use crate::render::svg::{INK, VERMILION};
 use crate::stats::pattern::Pattern;
 use crate::stats::time::when::When;
 
-const RIM: &str = "#3b0f70";
 const OTHER_DAYS: &str = "#c4c4c4";
 /// Above this many, the points would hide the surface.
 const MOST_DOTS: usize = 3000;
@@ -39,7 +39,7 @@ pub(super) struct Drawing<'a> {
     /// The features of a baseline of polygons.
     areas: Vec<MultiPolygon>,
     /// Without areas, lines or dates, the smoothed points and their classes.
-    surface: Option<(Density, Ladder)>,
+    surface: Option<(Ladder, Density)>,
     /// When each point happened, if they have dates.
     times: Vec<When>,
 }
@@ -75,12 +75,7 @@ impl<'a> Drawing<'a> {
             }
         } else if drawing.times.is_empty() && !pattern.is_on_network() {
             let surface = pattern.density(&DensityOptions::default())?;
-            let ratios: Vec<f64> = surface
-                .values()
-                .iter()
-                .map(|&value| f64::from(value) / usual(&surface))
-                .collect();
-            drawing.surface = Some((surface, Ladder::suiting(&ratios)));
+            drawing.surface = Some((surface.ladder(), surface));
         }
         Ok(drawing)
     }
@@ -228,27 +223,8 @@ impl<'a> Drawing<'a> {
                 ratios.caption(self.scale) + " Single areas stray by chance.",
             ));
         }
-        let Some((surface, ladder)) = &self.surface else {
-            return Ok(None);
-        };
-        let (of, blanks) = match surface.null.has_baseline() {
-            false => ("the mean density", ""),
-            true => (
-                "the expected density",
-                " It is left blank where too few points are expected to tell.",
-            ),
-        };
-        let survey = canvas.survey(|p| {
-            surface
-                .at(p)
-                .map_or(f64::NAN, |value| value / usual(surface))
-        });
-        canvas.shade_ratios(&survey, *ladder);
-        canvas.ratio_keys(*ladder, of);
-        let bandwidth = self.scale.length(surface.bandwidth, 2);
-        Ok(Some(format!(
-            "The surface is smoothed over {bandwidth}, and is no test.{blanks}"
-        )))
+        let surface = self.surface.as_ref();
+        Ok(surface.map(|(ladder, surface)| surface.shade(canvas, *ladder, self.scale)))
     }
 
     /// The hot spots of a network, which lie under the points.
@@ -295,10 +271,10 @@ impl<'a> Drawing<'a> {
                 )
             };
             let path = outlines.get(spot).cloned().unwrap_or_else(disc);
-            canvas.stroke(&path, RIM, width);
+            canvas.stroke(&path, MARKED, width);
         }
         canvas.key(
-            &stroked(&ring(Coord::zero(), 6.0), RIM, 2.0),
+            &stroked(&ring(Coord::zero(), 6.0), MARKED, 2.0),
             "Hot spot, with its rank",
         );
     }
@@ -322,16 +298,7 @@ impl<'a> Drawing<'a> {
         let marks: Vec<(Coord, f64)> = (0..self.circles.len().min(MOST_NUMBERED))
             .map(mark)
             .collect();
-        canvas.numbers(&marks, RIM);
-    }
-}
-
-/// The value of a surface where it is as chance would have it.
-fn usual(surface: &Density) -> f64 {
-    if surface.null.has_baseline() {
-        1.0
-    } else {
-        surface.points.used as f64 / surface.window.area
+        canvas.numbers(&marks);
     }
 }
 

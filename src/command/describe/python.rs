@@ -62,10 +62,9 @@ pub(super) fn package() -> String {
 const FUNCTIONS: &str = "
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from ._call import Call, layer_of, raster_of, result_of
-from ._raster import Raster
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -111,12 +110,17 @@ fn function(parser: &clap::Command, product: Product) -> String {
     let mut doc = format!("{}.\n\n", parser.get_about().cloned().unwrap_or_default());
     // A raster's `output` may also be given by its position.
     let (gives, described, maker, star) = match product {
-        Product::Raster => ("Raster", "Raster", "raster_of", ""),
+        Product::Raster => (
+            "Any",
+            "Raster, or with `top` or `network` a GeoDataFrame",
+            "raster_of",
+            "",
+        ),
         _ => ("Frame", "GeoDataFrame", "layer_of", "*, "),
     };
     if product != Product::Figures {
         doc += &format!(
-            "    It gives a {described}, whose `result` is the Result. With `output` it writes a file and gives the Result.\n\n"
+            "    It gives a {described}, whose `result` is the Result.\n    With `output` it writes a file and gives the Result.\n\n"
         );
     }
     for option in &options {

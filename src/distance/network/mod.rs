@@ -8,6 +8,7 @@ mod edge_grid;
 mod exits;
 pub(crate) mod joins;
 mod labels;
+pub(crate) mod mesh;
 pub(crate) mod reach;
 pub(crate) mod runs;
 mod shortcuts;

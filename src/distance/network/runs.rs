@@ -17,6 +17,7 @@ pub(crate) enum Division {
 pub(crate) struct Run {
     pub length: f64,
     pub ends: [Coord; 2],
+    pub nodes: [u32; 2],
     pub middle: Coord,
 }
 
@@ -33,8 +34,14 @@ pub(crate) struct Runs {
 impl Runs {
     /// The run that a place is on, and how far along it.
     pub(crate) fn at(&self, place: Place) -> (&Run, f64) {
+        let (run, along) = self.position(place);
+        (&self.runs[run], along)
+    }
+
+    /// The same with the number of the run.
+    pub(super) fn position(&self, place: Place) -> (usize, f64) {
         let (run, start) = self.of_edge[place.edge as usize];
-        (&self.runs[run as usize], (start + place.along).abs())
+        (run as usize, (start + place.along).abs())
     }
 }
 
@@ -99,6 +106,7 @@ impl Network {
                     all.runs.push(Run {
                         length,
                         ends: [start, node].map(|end| self.nodes[end as usize]),
+                        nodes: [start, node],
                         middle: self.coordinates(middle.expect("lengths add up exactly")),
                     });
                 }

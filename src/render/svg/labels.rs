@@ -7,20 +7,22 @@ use geo::Coord;
 use super::canvas::{CLOSE_UP_FONT, Canvas, path_through};
 use crate::geometry::planar::Bounds;
 
+/// The colour of a numbered shape and of its number.
+pub(crate) const MARKED: &str = "#3b0f70";
 /// The radius of the disc that a number stands in, in pixels.
 const BADGE: f64 = 9.0;
 const ROOM_FOR_A_BADGE: f64 = 13.0;
 
 impl Canvas {
     /// Numbers some shapes from 1. Each has a pixel within it, and how far it reaches from there.
-    pub(crate) fn numbers(&mut self, shapes: &[(Coord, f64)], colour: &str) {
+    pub(crate) fn numbers(&mut self, shapes: &[(Coord, f64)]) {
         // No number may hide a small shape, or stand where that of a large one belongs.
         let middles = shapes
             .iter()
             .map(|&(centre, reach)| Bounds::of([centre]).grown(reach.min(BADGE)));
         self.crowded.extend(middles);
         for (number, &(centre, reach)) in (1..).zip(shapes) {
-            self.number(number, centre, reach, colour);
+            self.number(number, centre, reach);
         }
     }
 
@@ -35,7 +37,7 @@ impl Canvas {
     }
 
     /// The number stands on a shape that is large enough, and else as near as there is room, with a line to it.
-    fn number(&mut self, number: usize, centre: Coord, reach: f64, colour: &str) {
+    fn number(&mut self, number: usize, centre: Coord, reach: f64) {
         const DIRECTIONS: u32 = 12;
         let way = |turn: u32| {
             Coord::from((TAU * (0.5 + f64::from(turn) / f64::from(DIRECTIONS))).sin_cos())
@@ -51,10 +53,10 @@ impl Canvas {
         let (way, distance) = free.unwrap_or_default();
         let at = centre + way * distance;
         if distance > reach + BADGE {
-            self.stroke(&path_through(&[centre + way * reach, at]), colour, 1.2);
+            self.stroke(&path_through(&[centre + way * reach, at]), MARKED, 1.2);
         }
         self.body += &format!(
-            "<circle cx=\"{0:.1}\" cy=\"{1:.1}\" r=\"{BADGE}\" fill=\"{colour}\"/><text x=\"{0:.1}\" y=\"{2:.1}\" \
+            "<circle cx=\"{0:.1}\" cy=\"{1:.1}\" r=\"{BADGE}\" fill=\"{MARKED}\"/><text x=\"{0:.1}\" y=\"{2:.1}\" \
              text-anchor=\"middle\" font-size=\"12\" font-weight=\"bold\" fill=\"white\">{number}</text>\n",
             at.x,
             at.y,

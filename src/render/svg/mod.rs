@@ -5,7 +5,7 @@ pub(crate) mod area_map;
 pub(crate) mod backdrop;
 pub(crate) mod canvas;
 pub(crate) mod chart;
-mod labels;
+pub(crate) mod labels;
 pub(crate) mod map;
 pub(crate) mod plots;
 pub(crate) mod ratios;
