@@ -9,14 +9,29 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterVectorDestination,
 )
 
-from .base import DOUBLE, INTEGER, POLYGONS, Algorithm, Values
-from .styles import Style, by_chain, by_distance, by_gap, by_part, by_ratio, by_residual, by_risk, by_value, by_verdict
+from .base import DOUBLE, INTEGER, LINES, POLYGONS, Algorithm, Values
+from .styles import (
+    Style,
+    by_chain,
+    by_density,
+    by_distance,
+    by_gap,
+    by_observed,
+    by_part,
+    by_ratio,
+    by_residual,
+    by_risk,
+    by_spot,
+    by_value,
+    by_verdict,
+)
 
 STUDY_AREA = "Study area (estimated from the points if not set)"
 INCIDENT = "Field of the incident (by default, rows with one place and one date are one)"
@@ -302,16 +317,17 @@ class HotSpots(Algorithm):
 
     identifier = subcommand = "hotspots"
     title = "Hot spots"
-    styles = {"OUTPUT": by_ratio, "OUTPUT_AREAS": by_risk}
+    styles = {"OUTPUT": by_ratio, "OUTPUT_AREAS": by_risk, "OUTPUT_POINTS": by_spot, "OUTPUT_JUNCTIONS": by_observed}
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points(counts_are_usual=True)
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_network()
         self.add_baseline(counts_are_usual=True)
-        self.add_field("ID_FIELD", "Field of the baseline that names its areas", "BASELINE", advanced=True)
-        share = "Largest share of the expected points in one circle"
-        self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, 0.5, minValue=0, maxValue=1), advanced=True)
+        self.add_field("BY", "Scan each value of this field apart (such as a disease)", "INPUT")
+        self.add_text("ID_FIELD", "Field that names the streets, areas or places", advanced=True)
+        share = "Largest share of the expected points in one circle (chosen by the data if not set)"
+        self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, optional=True, minValue=0, maxValue=1), True)
         self.add_distance("MAX_RADIUS", "Largest radius of a circle", advanced=True)
         self.add_time("Field of dates (to scan in space and time)", optional=True)
         self.add_field("INCIDENT", INCIDENT, "INPUT", advanced=True)
@@ -321,20 +337,39 @@ class HotSpots(Algorithm):
         )
         self.add_test(with_alternative=False)
         self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Hot spots"))
-        self.add_extra_layer("OUTPUT_AREAS", "Areas of the baseline with their relative risk")
+        self.add_extra_layer("OUTPUT_POINTS", "Points with the rank of their hot spot")
+        self.add_extra_layer("OUTPUT_AREAS", "Areas or streets with their relative risk")
+        self.add_extra_layer("OUTPUT_JUNCTIONS", "Junctions ranked by their points")
         self.add_report()
         self.addOutput(QgsProcessingOutputNumber("COUNT", "Number of hot spots"))
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
-        feedback.pushInfo(f"Hot spots found: {len(printed['hotspots'])}.")
-        return {"COUNT": len(printed["hotspots"])}
+        count = sum(len(scan.get("hotspots", [])) for scan in printed.get("groups", [printed]))
+        feedback.pushInfo(f"Hot spots found: {count}.")
+        return {"COUNT": count}
 
 
-class Density(Algorithm):
+class Smoothed(Algorithm):
+    """An algorithm that smooths the points with a kernel."""
+
+    subcommand = "density"
+
+    def add_smoothing(self, cell: str, output: QgsProcessingParameterDefinition) -> None:
+        self.add_distance("BANDWIDTH", "Bandwidth (by cross-validation if not set)")
+        self.add_distance("CELL", cell)
+        self.add(output)
+        self.add_report(by_default=False)
+        self.addOutput(QgsProcessingOutputNumber("BANDWIDTH_USED", "Bandwidth"))
+
+    def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
+        return {"BANDWIDTH_USED": printed["bandwidth"]}
+
+
+class Density(Smoothed):
     """Writes a kernel surface of points per square unit, corrected for the edge.
     With a baseline or controls it is the observed density over the expected one."""
 
-    identifier = subcommand = "density"
+    identifier = "density"
     title = "Density or relative risk"
     styles = {"OUTPUT": by_value}
 
@@ -342,10 +377,59 @@ class Density(Algorithm):
         self.add_points()
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_baseline()
-        self.add_distance("BANDWIDTH", "Bandwidth (by cross-validation if not set)")
-        self.add_distance("CELL", "Cell size")
-        self.add(QgsProcessingParameterRasterDestination("OUTPUT", "Surface"))
-        self.addOutput(QgsProcessingOutputNumber("BANDWIDTH_USED", "Bandwidth"))
+        self.add_smoothing("Cell size", QgsProcessingParameterRasterDestination("OUTPUT", "Surface"))
+
+
+class DensestPlaces(Smoothed):
+    """Writes the densest share of the study area as ranked polygons, and forecasts the share of new points that they
+    would catch. With dates, the forecast is tried on the latest points."""
+
+    identifier = "top"
+    title = "Densest places"
+    styles = {"OUTPUT": by_ratio}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
+        self.add_text("TOP", "Share of the study area", "2%")
+        self.add_time("Field of dates (to try the forecast on the latest points)", optional=True)
+        self.add_smoothing("Cell size", QgsProcessingParameterVectorDestination("OUTPUT", "Densest places", POLYGONS))
+        self.addOutput(QgsProcessingOutputNumber("FORECAST", "Share of new points that they would catch"))
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
-        return {"BANDWIDTH_USED": printed["bandwidth"]}
+        forecast = printed["top"]["forecast"]
+        feedback.pushInfo(f"These places would catch about {forecast:.0%} of new points.")
+        return {**super().results(printed, outputs, feedback), "FORECAST": forecast}
+
+
+class NetworkDensity(Smoothed):
+    """Writes short pieces of a network with their points per unit of length. The kernel follows the lines, splits at
+    junctions and turns back at dead ends."""
+
+    identifier = "networkdensity"
+    title = "Density along a network"
+    styles = {"OUTPUT": by_density}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_network(optional=False)
+        self.add_window("Study area", optional=True, estimated=False, guarded=False)
+        self.add_controls()
+        self.add_smoothing("Longest piece", QgsProcessingParameterVectorDestination("OUTPUT", "Pieces of line", LINES))
+
+
+ALGORITHMS = (
+    Analyze,
+    Annotate,
+    Curves,
+    DensestPlaces,
+    Density,
+    HotSpots,
+    Near,
+    NetworkDensity,
+    Periods,
+    Quadrats,
+    Repeats,
+    Types,
+    Zones,
+)

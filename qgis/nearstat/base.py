@@ -44,6 +44,8 @@ OPTIONS = {
     "NETWORK_WEIGHT": "weight",
     "OUTPUT_PARTS": "parts-output",
     "OUTPUT_LOOSE_ENDS": "loose-ends-output",
+    "OUTPUT_POINTS": "points-output",
+    "OUTPUT_JUNCTIONS": "junctions-output",
     "OUTPUT_AREAS": "areas-output",
     "OUTPUT_ZONES": "zones-output",
     "OUTPUT_HTML_FILE": "report",
@@ -103,6 +105,10 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_field("COUNT_FIELD", counts, "INPUT", advanced=not counts_are_usual)
         self.add_field("X_FIELD", "Field of x or longitude (for a table)", "INPUT", advanced=True)
         self.add_field("Y_FIELD", "Field of y or latitude (for a table)", "INPUT", advanced=True)
+        shapes = "Shapes of the rows (for a table with no coordinates)"
+        self.add(QgsProcessingParameterFeatureSource("SHAPES", shapes, optional=True), advanced=not counts_are_usual)
+        key = "Field that joins the rows to their shapes (or A:B if its names differ)"
+        self.add_text("KEY", key, advanced=not counts_are_usual)
         crs = QgsProcessingParameterCrs("POINTS_CRS", "CRS of the points (if not the layer's)", optional=True)
         self.add(crs, advanced=True)
         self.add(
@@ -139,12 +145,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_distance(self, name: str, title: str, advanced: bool = False) -> None:
         self.add(QgsProcessingParameterNumber(name, title, DOUBLE, optional=True, minValue=0), advanced)
 
-    def add_network(self, weighted: bool = True) -> None:
-        self.add(
-            QgsProcessingParameterFeatureSource(
-                "NETWORK", "Network (measure along these lines)", [LINES], optional=True
-            )
-        )
+    def add_network(self, weighted: bool = True, optional: bool = True) -> None:
+        title = "Network (measure along these lines)"
+        self.add(QgsProcessingParameterFeatureSource("NETWORK", title, [LINES], optional=optional))
         if weighted:
             self.add_field(
                 "NETWORK_WEIGHT", "Weights of the lines (such as kilometres driven)", "NETWORK", advanced=True
@@ -162,7 +165,11 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterRasterLayer("BASELINE_RASTER", "Raster baseline", optional=True), advanced=True)
         band = QgsProcessingParameterBand("BASELINE_BAND", "Band of the raster", None, "BASELINE_RASTER", True)
         self.add(band, advanced=True)
+        self.add_text("STRATA", "Fields of the strata (as age,sex)", advanced=not counts_are_usual)
         self.add_choice("NEGATIVE", "Weights and cells below 0", ["error", "zero"])
+        self.add_controls()
+
+    def add_controls(self) -> None:
         self.add(QgsProcessingParameterFeatureSource("CONTROLS", "Controls", [ANY_TABLE], optional=True), advanced=True)
         self.add_field("CONTROL_COUNT", "Counts of the controls", "CONTROLS", advanced=True)
 
@@ -205,9 +212,11 @@ class Algorithm(QgsProcessingAlgorithm):
             QgsProcessingParameterVectorDestination(name, title, optional=True, createByDefault=False), advanced=True
         )
 
-    def add_report(self) -> None:
+    def add_report(self, by_default: bool = True) -> None:
         self.add(
-            QgsProcessingParameterFileDestination("OUTPUT_HTML_FILE", "Report", "HTML files (*.html)", optional=True)
+            QgsProcessingParameterFileDestination(
+                "OUTPUT_HTML_FILE", "Report", "HTML files (*.html)", optional=True, createByDefault=by_default
+            )
         )
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
@@ -288,6 +297,7 @@ class Algorithm(QgsProcessingAlgorithm):
             values["BASELINE_RASTER"] = rasters.readable(self.raster, feedback)
             self.wording.add_layer(values["BASELINE_RASTER"], self.raster.name)
         points = values.pop("INPUT")
+        points += "".join(f"|{name.lower()}={values.pop(name)}" for name in ("KEY", "SHAPES") if name in values)
         options = self.flags + [f"--{option_of(name)}={value}" for name, value in values.items()]
         printed = command.run(self.binary, self.subcommand, points, options, feedback, self.wording)
         return {**self.outputs, **self.results(printed, self.outputs, feedback)}

@@ -6,7 +6,7 @@ from osgeo import gdal
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import QgsApplication, QgsProcessingProvider
 
-from .algorithms import Analyze, Annotate, Curves, Density, HotSpots, Near, Periods, Quadrats, Repeats, Types, Zones
+from .algorithms import ALGORITHMS
 from .command import BINARY_SETTING
 
 
@@ -36,7 +36,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(BINARY_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Analyze, Annotate, Curves, Density, HotSpots, Near, Periods, Quadrats, Repeats, Types, Zones):
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
 
     def supportsNonFileBasedOutput(self) -> bool:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsClassificationEqualInterval,
+    QgsClassificationMethod,
     QgsClassificationQuantile,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -41,15 +43,22 @@ def own_field(layer: QgsVectorLayer, name: str) -> str:
     return str([own for own in layer.fields().names() if re.fullmatch(rf"{name}(_\d+)?", own)][-1])
 
 
-def by_distance(layer: QgsVectorLayer) -> None:
-    renderer = QgsGraduatedSymbolRenderer(own_field(layer, "nn_dist"))
+def graduate(
+    layer: QgsVectorLayer, field: str, method: QgsClassificationMethod, classes: int, colours: QgsGradientColorRamp
+) -> None:
+    renderer = QgsGraduatedSymbolRenderer(own_field(layer, field))
     renderer.setSourceSymbol(QgsSymbol.defaultSymbol(layer.geometryType()))
-    renderer.setClassificationMethod(QgsClassificationQuantile())
-    renderer.updateClasses(layer, 5)
-    renderer.updateColorRamp(
-        QgsGradientColorRamp(QColor("#440154"), QColor("#fde725"), False, [QgsGradientStop(0.5, QColor("#21918c"))])
-    )
+    renderer.setClassificationMethod(method)
+    renderer.updateClasses(layer, classes)
+    renderer.updateColorRamp(colours)
     layer.setRenderer(renderer)
+
+
+def by_distance(layer: QgsVectorLayer) -> None:
+    viridis = QgsGradientColorRamp(
+        QColor("#440154"), QColor("#fde725"), False, [QgsGradientStop(0.5, QColor("#21918c"))]
+    )
+    graduate(layer, "nn_dist", QgsClassificationQuantile(), 5, viridis)
 
 
 def by_verdict(layer: QgsVectorLayer) -> None:
@@ -66,13 +75,27 @@ def heat() -> QgsGradientColorRamp:
 
 
 def by_ratio(layer: QgsVectorLayer) -> None:
-    renderer = QgsGraduatedSymbolRenderer("ratio")
-    renderer.setSourceSymbol(QgsSymbol.defaultSymbol(layer.geometryType()))
-    renderer.setClassificationMethod(QgsClassificationQuantile())
-    renderer.updateClasses(layer, max(1, min(4, layer.featureCount())))
-    renderer.updateColorRamp(QgsGradientColorRamp(QColor("#f58c4b"), QColor("#b2182b")))
-    layer.setRenderer(renderer)
+    reds = QgsGradientColorRamp(QColor("#f58c4b"), QColor("#b2182b"))
+    graduate(layer, "ratio", QgsClassificationQuantile(), max(1, min(4, layer.featureCount())), reds)
     layer.setOpacity(0.6)
+
+
+def by_density(layer: QgsVectorLayer) -> None:
+    grey_to_red = QgsGradientColorRamp(QColor("#d4d4d4"), QColor("#b2182b"))
+    graduate(layer, "density", QgsClassificationEqualInterval(), 6, grey_to_red)
+
+
+def by_observed(layer: QgsVectorLayer) -> None:
+    graduate(layer, "observed", QgsClassificationEqualInterval(), 5, heat())
+
+
+def by_spot(layer: QgsVectorLayer) -> None:
+    classes = [
+        (0, 0, "In no hot spot", "#d4d4d4"),
+        (1, 1, "In the first", "#b2182b"),
+        (2, 1e30, "In another", "#f4a582"),
+    ]
+    by_ranges(layer, f"coalesce({own_field(layer, 'spot_rank')}, 0)", classes)
 
 
 def by_classes(layer: QgsVectorLayer, field: str, limits: list[float]) -> None:

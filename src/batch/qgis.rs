@@ -70,7 +70,8 @@ fn job(number: usize, row: &Value, is_python: bool, known: &[String]) -> Result<
         });
     }
     let is_known = |option: &str| {
-        ["points", "estimate", "band"].contains(&option) || known.iter().any(|own| own == option)
+        ["points", "estimate", "band", "shapes", "key"].contains(&option)
+            || known.iter().any(|own| own == option)
     };
     if let Some(cell) = cells.iter().find(|cell| !is_known(&cell.option)) {
         return Err(Error::input(
@@ -130,7 +131,9 @@ fn options(cells: &[Cell]) -> Result<Options> {
                 options.extend(points_options(&source(&text)?));
                 continue;
             }
-            "window" | "guard-region" | "baseline" | "controls" | "network" => source(&text)?,
+            "window" | "guard-region" | "baseline" | "controls" | "network" | "shapes" => {
+                source(&text)?
+            }
             _ if text == "TEMPORARY_OUTPUT" || text.starts_with("memory:") => continue,
             "output" | "links" | "zones-output" => destination(&text),
             _ => text,
@@ -143,6 +146,11 @@ fn options(cells: &[Cell]) -> Result<Options> {
         .filter(|band| band.parse().is_ok_and(|band: i64| band > 0));
     if let Some((band, baseline)) = band.zip(options.get_mut("baseline")) {
         *baseline += &format!("|band={band}");
+    }
+    for setting in ["key", "shapes"] {
+        if let Some((value, points)) = options.remove(setting).zip(options.get_mut("points")) {
+            *points += &format!("|{setting}={value}");
+        }
     }
     // The names of neighbours were meant for a temporary layer, which a batch does not write.
     if !options.contains_key("output") && !options.contains_key("links") {
