@@ -314,9 +314,9 @@ impl Layer {
         warnings
     }
 
-    /// The field that joins it to its shapes, if it is such a table.
-    pub(crate) fn key_field(&self) -> Option<&str> {
-        self.request.source.keys().map(|[own, _]| own)
+    /// The fields that join it to its shapes, if it is such a table: its own, and theirs.
+    pub(crate) fn keys(&self) -> Option<[&str; 2]> {
+        self.request.source.keys()
     }
 
     pub(crate) fn files(&self) -> Vec<InputFile> {

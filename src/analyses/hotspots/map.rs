@@ -1,6 +1,8 @@
 //! The map of some hot spots over the relative risk of each area, a density surface or a network, with
 //! close-ups of the first.
 
+use std::cell::OnceCell;
+
 use geo::{Coord, CoordsIter, InteriorPoint, MultiPolygon};
 
 use super::result::{HotSpots, Named};
@@ -40,6 +42,8 @@ pub(super) struct Drawing<'a> {
     areas: Vec<MultiPolygon>,
     /// Without areas, lines or dates, the smoothed points and their classes.
     surface: Option<(Ladder, Density)>,
+    /// The classes of the areas on the main map. Its close-ups may show other days, but share its legend.
+    ladder: OnceCell<Ladder>,
     /// When each point happened, if they have dates.
     times: Vec<When>,
 }
@@ -57,6 +61,7 @@ impl<'a> Drawing<'a> {
             outlines: Vec::new(),
             areas: Vec::new(),
             surface: None,
+            ladder: OnceCell::new(),
             times: Vec::new(),
         };
         if found.is_of_areas() {
@@ -217,7 +222,8 @@ impl<'a> Drawing<'a> {
             canvas.baseline(pattern);
             return Ok(Some("A hot spot runs only along the lines, so it does not cross a river without a bridge.".into()));
         }
-        if let Some(ratios) = AreaRatios::of(pattern, self.found.seed)? {
+        if let Some(mut ratios) = AreaRatios::of(pattern, self.found.seed)? {
+            ratios.ladder = *self.ladder.get_or_init(|| ratios.ladder);
             ratios.shade(canvas, &self.areas);
             return Ok(Some(
                 ratios.caption(self.scale) + " Single areas stray by chance.",

@@ -183,9 +183,9 @@ fn read(layer: &PointLayer, given: Option<&str>) -> Result<Option<Vec<String>>> 
             fields[at].name.to_lowercase().contains("name") && fields[at].kind == FieldKind::Text
         });
         let only_likely = likely.next().filter(|_| likely.next().is_none());
-        named("name")
-            .or(only_likely)
-            .or_else(|| named(layer.layer.key_field()?))
+        // The shapes are the more likely to have kept the zeros before a code.
+        let key = || layer.layer.keys()?.into_iter().rev().find_map(named);
+        named("name").or(only_likely).or_else(key)
     };
     let Some(position) = given.map_or_else(guess, named) else {
         return Ok(None);

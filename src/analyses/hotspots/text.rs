@@ -329,6 +329,14 @@ pub(super) fn table(all: &[Scanned], units: &str) -> Table {
             rows.push(row);
         }
     }
+    let is_in_turn = all
+        .iter()
+        .any(|(_, found)| found.hotspots.len() > 1 && found.max_duration.is_none());
+    let among = if is_in_turn {
+        ", once the earlier ones are taken out"
+    } else {
+        ""
+    };
     let shape = if is_on_network {
         "A hot spot is all the lines within some distance of its centre, measured along them."
     } else if is_of_areas {
@@ -339,7 +347,7 @@ pub(super) fn table(all: &[Scanned], units: &str) -> Table {
     Table {
         rows,
         note: format!(
-            "The ratio is the points over those expected, and p is how often chance makes so strong a spot anywhere. {shape}"
+            "The ratio is the points over those expected, and p is how often chance makes so strong a spot anywhere{among}. {shape}"
         ),
     }
 }

@@ -156,7 +156,7 @@ impl Layers {
             true => starts.len() < layer.rows || by.is_some(),
             false => {
                 3 * starts.len() <= 2 * layer.rows
-                    && (layer.layer.key_field().is_some() || !layer.holds_only_points())
+                    && (layer.layer.keys().is_some() || !layer.holds_only_points())
             }
         };
         if !is_likely && fields.is_empty() {

@@ -41,7 +41,7 @@ pub(crate) fn area_map(pattern: &Pattern, seed: u64, scale: Scale) -> Result<Opt
 pub(crate) struct AreaRatios<'a> {
     patches: &'a Patches,
     ratios: Vec<f64>,
-    ladder: Ladder,
+    pub ladder: Ladder,
     /// The width of the blocks in which areas were taken together, or 0.
     side: f64,
     seed: u64,
