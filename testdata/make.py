@@ -128,6 +128,18 @@ def residents(town: Any, wards: dict[str, Any]) -> None:
     shares = [shapely.area(shapely.intersection(blocks, ward)) / shapely.area(blocks) for ward in wards.values()]
     totals = [round(people @ share) for share in shares]
     write_shapes("wards.geojson", wards, people=totals, flu=in_each_ward(flu), cholera=in_each_ward(cholera))
+    by_age(dict(zip(wards, totals, strict=True)))
+
+
+def by_age(people: dict[str, int]) -> None:
+    """An illness of the old, in a table with no shapes. Many more are old in the first ward."""
+    random = np.random.default_rng(8)
+    lines = ["ward,age,people,cases"]
+    for number, (ward, total) in enumerate(people.items()):
+        old = round(total * (0.45 if number == 0 else 0.12))
+        for age, size, rate in [("under 65", total - old, 0.001), ("65 and over", old, 0.02)]:
+            lines.append(f"{ward},{age},{size},{random.binomial(size, rate)}")
+    (HERE / "strokes.csv").write_text("\n".join(lines) + "\n")
 
 
 def streets(town: Any) -> None:

@@ -14,7 +14,7 @@ macro_rules! from_testdata {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../testdata/", $name)))),*] };
 }
 
-const FILES: [(&str, &str); 13] = from_testdata![
+const FILES: [(&str, &str); 14] = from_testdata![
     "README.md",
     "blocks.geojson",
     "burglaries.csv",
@@ -26,6 +26,7 @@ const FILES: [(&str, &str); 13] = from_testdata![
     "nests.csv",
     "questions.csv",
     "streets.geojson",
+    "strokes.csv",
     "town.geojson",
     "wards.geojson"
 ];
