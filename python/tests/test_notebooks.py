@@ -32,6 +32,21 @@ def test_the_table_of_repeats_as_a_frame():
     assert len(table) >= 4 and table.observed.sum() > 0
 
 
+def test_the_densest_places_and_the_pieces_of_a_network_are_frames():
+    places = nearstat.density("burglaries.csv", window="town.geojson", top=0.02, time="date")
+    assert len(places) == places.result.top.places and 0.2 < places.result.top.forecast < places.result.top.points
+    pieces = nearstat.density("crashes.csv", network="streets.geojson", bandwidth=100)
+    assert (pieces["length"] * pieces["density"]).sum() == pytest.approx(400)
+
+
+def test_a_table_with_strata_and_groups_of_hot_spots():
+    table = "strokes.csv|shapes=wards.geojson|key=ward:name"
+    spots = nearstat.hotspots(table, count="cases", weight="people", strata=["age"], nsim=39)
+    assert spots.empty and spots.result.strongest_areas == ["Harbour"]
+    spots = nearstat.hotspots("burglaries.csv", window="town.geojson", by="kind", nsim=99)
+    assert set(spots["group"]) == {"home"} and len(spots.result.to_frame()) == len(spots)
+
+
 def test_density_as_an_array():
     surface = nearstat.density("nests.csv", bandwidth=80)
     result = surface.result

@@ -24,6 +24,7 @@ mod routes;
 mod scales;
 mod second_layers;
 mod sources;
+mod spots;
 mod time;
 mod writing;
 

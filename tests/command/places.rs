@@ -27,17 +27,22 @@ fn the_well_is_a_hot_spot_and_the_crowded_centre_is_not() {
     let desk = Desk::new();
     let line = format!("hotspots cholera.csv {PEOPLE} --nsim 99");
     let found = desk.json(&format!("{line} -o spots.gpkg --report r.html"));
-    let [spot] = &found["hotspots"].as_array().unwrap()[..] else {
-        panic!("{found}")
+    let spots = found["hotspots"].as_array().unwrap();
+    let total = |key: &str| {
+        spots
+            .iter()
+            .map(|spot| spot[key].as_f64().unwrap())
+            .sum::<f64>()
     };
-    // The spot is made of whole blocks, so it must hold the well, but need not be centred on it.
+    // The spots are the two blocks that the well's cases fall in, so they need not be centred on it.
+    assert_eq!(found["areas"], serde_json::json!([["B15"], ["B08"]]));
     let [x, y] = WELL;
     desk.write("well.csv", format!("lon,lat\n{x},{y}\n{},{y}", x + 1e-5));
     let at_the_well = desk.json("analyze well.csv --window spots.gpkg --nsim 0");
     assert_eq!(at_the_well["points"]["used"], 2);
-    assert!(spot["observed"] == 55 && spot["expected"].as_f64().unwrap() < 1.0);
+    assert!(total("observed") == 55.0 && total("expected") < 1.0);
     let inside = desk.json("analyze cholera.csv --window spots.gpkg --nsim 0");
-    assert_eq!(inside["points"]["used"], spot["observed"]);
+    assert_eq!(inside["points"]["used"], 55);
     assert!(desk.read("r.html").contains("Hot spot, with its rank"));
     assert_eq!(
         desk.json(&format!("{line} --threads 1")),

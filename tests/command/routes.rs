@@ -102,7 +102,7 @@ fn a_black_spot_is_written_as_its_stretches() {
     let desk = Desk::new();
     for null in ["", "--controls flu.csv"] {
         let found = desk.json(&format!(
-            "hotspots cholera.csv {STREETS} {null} --nsim 39 -o spots.gpkg --overwrite"
+            "hotspots cholera.csv {STREETS} {null} --nsim 39 --max-share 0.5 -o spots.gpkg --overwrite"
         ));
         // The 55 cases of the well are moved onto several streets, and some end far apart by road.
         assert!(
@@ -154,7 +154,7 @@ fn what_needs_an_area_is_refused_with_the_reason() {
             "--controls",
         ),
         ("curves crashes.csv --functions L", 2, "G,K"),
-        ("density crashes.csv -o a.tif", 2, "hotspots"),
+        ("density crashes.csv --top 2%", 2, "hotspots"),
         ("quadrats crashes.csv", 2, "--baseline"),
         ("types burglaries.csv --by kind", 2, "crow flies"),
         ("near crashes.csv --to wards.geojson", 1, "--centroids"),

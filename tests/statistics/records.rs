@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use geo::Coord;
 use nearstat::{
-    Coincident, CurveOptions, Function, QuadratOptions, RepeatOptions, ScanOptions, Study,
-    StudyOptions, TestOptions, Verdict,
+    Coincident, CurveOptions, Function, GroupedStudy, Grouping, QuadratOptions, RepeatOptions,
+    ScanOptions, Study, StudyOptions, TestOptions, Verdict,
 };
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -37,7 +37,7 @@ pub const SCALES: [(&str, &str, Situation); 9] = [
 ];
 
 #[rustfmt::skip]
-pub const RECORDS: [(&str, &str, Situation); 22] = [
+pub const RECORDS: [(&str, &str, Situation); 29] = [
     ("4% entered twice", "a twentieth in one clump", |trial| trial.points(500, even).clump(25).twice(20).square().analyze()),
     ("the same, by quadrats", "the same", |trial| trial.points(500, even).clump(25).twice(20).square().quadrats()),
     ("the same, by L", "the same", |trial| trial.points(500, even).clump(25).twice(20).square().curve(Some(Function::L))),
@@ -56,6 +56,13 @@ pub const RECORDS: [(&str, &str, Situation); 22] = [
     ("populations that are 10% off", "a district at 1.7 times the risk", |trial| trial.table(5000, 0.1, 1.7).analyze()),
     ("the same, by the scan", "the same", |trial| trial.table(5000, 0.1, 1.7).scan()),
     ("the same, by quadrats", "a district at twice the risk", |trial| trial.table(5000, 0.1, 2.0).square().quadrats()),
+    ("tracts that differ in age, with strata", "a district at twice the risk", |trial| trial.aged().scan()),
+    ("five diseases in one table", "one at three times the risk in a district", |trial| trial.diseases().any_group()),
+    ("weekly counts, with people that are 10% off", "a district at three times the risk for three weeks", |trial| trial.weekly(4000, 0.1, 0.0).scan()),
+    ("the same, ongoing", "the same", |trial| trial.weekly(4000, 0.1, 0.0).ongoing()),
+    ("weekly counts, with a side of town that doubles", "the same", |trial| trial.weekly(1000, 0.0, 1.0).scan()),
+    ("weekly counts that are few, with people that are 10% off", "the same", |trial| trial.weekly(1000, 0.1, 0.0).scan()),
+    ("outbreaks at addresses, against tracts", "8 within ten days", |trial| trial.events(400).outbreak(100).twice(20).tracts().scan()),
     ("near, with small outbreaks among controls", "a fifth by the targets", |trial| trial.outbreaks_and_targets().controls().near()),
     ("near, with small outbreaks against tracts", "the same", |trial| trial.outbreaks_and_targets().tracts().near()),
     ("default curves, against tracts", "a district at three times the risk", |trial| trial.homes(1000, district).tracts().curve(None)),
@@ -123,6 +130,10 @@ fn people(p: Coord) -> f64 {
 
 fn apart(a: Coord, b: Coord) -> f64 {
     (a.x - b.x).hypot(a.y - b.y)
+}
+
+fn poisson(random: &mut Random, mean: f64) -> f64 {
+    random.sample(rand_distr::Poisson::new(mean).unwrap())
 }
 
 fn date(day: u32) -> String {
@@ -322,6 +333,84 @@ impl Trial {
         self
     }
 
+    /// Adds rows for each tract, with the fields that `row` gives from its centre, its share of the people and whether
+    /// it is in a district that has the effect.
+    fn by_tract(&mut self, mut row: impl FnMut(&mut Random, Coord, f64, bool) -> Vec<String>) {
+        let tracts = Self::census();
+        let source = tracts[8 * self.random.random_range(1..7) + self.random.random_range(1..7)].0;
+        let total: f64 = tracts.iter().map(|tract| tract.1).sum();
+        for (centre, people) in tracts {
+            let is_raised = self.has_effect && apart(centre, source) < 800.0;
+            let own = row(&mut self.random, centre, people / total, is_raised);
+            self.rows
+                .extend(own.into_iter().map(|fields| (centre, fields)));
+        }
+        (self.options.count, self.options.weight) = (Some("cases".into()), Some("people".into()));
+    }
+
+    /// The old have ten times the risk, and live in the east.
+    fn aged(&mut self) -> &mut Self {
+        self.by_tract(|random, centre, share, is_raised| {
+            let old = 0.05 + 0.4 * centre.x / SIDE;
+            let risk = if is_raised { 2.0 } else { 1.0 };
+            let of_age = |(age, part, rate): (&str, f64, f64)| {
+                format!(
+                    "{age},{},{:.0}",
+                    poisson(random, share * part * rate * risk),
+                    1e5 * share * part
+                )
+            };
+            [("young", 1.0 - old, 300.0), ("old", old, 3000.0)]
+                .map(of_age)
+                .into()
+        });
+        (self.columns, self.options.strata) = ("x,y,age,cases,people", Some("age".into()));
+        self
+    }
+
+    /// A disease has no row where it has no case.
+    fn diseases(&mut self) -> &mut Self {
+        self.by_tract(|random, _, share, is_raised| {
+            let risks = [if is_raised { 3.0 } else { 1.0 }, 1.0, 0.3, 0.3, 3.0];
+            let counts = risks
+                .map(|risk| poisson(random, 400.0 * share * risk))
+                .into_iter()
+                .enumerate();
+            let rows = counts.filter(|&(_, cases)| cases > 0.0);
+            rows.map(|(disease, cases)| format!("{disease},{cases},{:.0}", 1e5 * share))
+                .collect()
+        });
+        self.columns = "x,y,disease,cases,people";
+        self
+    }
+
+    /// About so many `cases` in 20 weeks with a season, of which the last three have the effect. The people are
+    /// known with an `error`, and those of the east have some `growth`.
+    fn weekly(&mut self, cases: usize, error: f64, growth: f64) -> &mut Self {
+        self.by_tract(|random, centre, share, is_raised| {
+            let known = 1e5 * random.sample(LogNormal::new(0.0, error).unwrap());
+            let of_week = |week: u32| {
+                let share = share
+                    * if centre.x > 0.6 * SIDE {
+                        1.0 + growth * f64::from(week) / 19.0
+                    } else {
+                        1.0
+                    };
+                let risk = (1.0 + 0.5 * (f64::from(week) / 3.0).sin())
+                    * if is_raised && week >= 17 { 3.0 } else { 1.0 };
+                format!(
+                    "{},{},{:.0}",
+                    date(7 * week),
+                    poisson(random, cases as f64 / 20.0 * share * risk),
+                    known * share
+                )
+            };
+            (0..20).map(of_week).collect()
+        });
+        (self.columns, self.options.time) = ("x,y,week,cases,people", Some("week".into()));
+        self
+    }
+
     /// 30 outbreaks of five cases, and ten targets where people live.
     fn outbreaks_and_targets(&mut self) -> &mut Self {
         let targets: Vec<Coord> = (0..10).map(|_| self.place(people)).collect();
@@ -450,12 +539,26 @@ impl Trial {
         self
     }
 
-    fn study(&self) -> Study {
+    fn file(&self) -> PathBuf {
         let rows = self
             .rows
             .iter()
             .map(|(p, more)| format!("{},{},{more}", p.x, p.y));
-        Study::open(self.write("points.csv", self.columns, rows), &self.options).unwrap()
+        self.write("points.csv", self.columns, rows)
+    }
+
+    fn study(&self) -> Study {
+        Study::open(self.file(), &self.options).unwrap()
+    }
+
+    fn any_group(&self) -> bool {
+        let (mut grouping, mut options) = (Grouping::default(), ScanOptions::default());
+        (grouping.by, options.test) = (Some("disease".into()), self.test);
+        let study = GroupedStudy::open(self.file(), &self.options, &grouping).unwrap();
+        let groups = study.hot_spots(&options).unwrap().result.groups;
+        groups
+            .iter()
+            .any(|group| !group.result().unwrap().hotspots.is_empty())
     }
 
     /// With an effect only the right verdict counts. Without one, any that claims a pattern does.

@@ -162,6 +162,34 @@ def test_counts_in_wards(qgis):
     assert process("nearstat:quadrats", {**wards, "CELLS": "4x4", "OUTPUT": "cells.gpkg"})["VERDICT"] == "clustered"
 
 
+def test_a_table_by_age_takes_its_shapes_from_a_layer(qgis):
+    table = {"INPUT": "strokes.csv", "SHAPES": "wards.geojson", "KEY": "ward:name", "OUTPUT": "spots.gpkg"}
+    table |= {"COUNT_FIELD": "cases", "OWN_WEIGHT": "people"}
+    assert process("nearstat:hotspots", table)["COUNT"] == 1
+    assert process("nearstat:hotspots", {**table, "STRATA": "age"})["COUNT"] == 0
+    assert process("nearstat:hotspots", {**table, "BY": "age"})["COUNT"] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "output", "field"),
+    [
+        ("hotspots", "OUTPUT_POINTS", "spot_rank"),
+        ("hotspots", "OUTPUT_JUNCTIONS", "observed"),
+        ("hotspots", "OUTPUT_AREAS", "ratio"),
+        ("networkdensity", "OUTPUT", "density"),
+    ],
+)
+def test_the_layers_of_a_network_load_styled(qgis, name, output, field):
+    context = qgis.QgsProcessingContext()
+    loaded = qgis.QgsProcessingOutputLayerDefinition(str(Path("a.gpkg").resolve()), qgis.QgsProject.instance())
+    streets = {"INPUT": "burglaries.csv", "NETWORK": "streets.geojson", "CROSSINGS": "join", "NSIM": 39}
+    parameters = {**streets, "OUTPUT": "spots.gpkg", output: loaded}
+    path = process(f"nearstat:{name}", parameters, context=context, is_child_algorithm=True)[output]
+    layer = opened(qgis, path)
+    context.layerToLoadOnCompletionDetails(path).postProcessor().postProcessLayer(layer, context, listener(qgis))
+    assert field in layer.renderer().classAttribute() and len(layer.renderer().ranges()) >= 3
+
+
 def test_baselines_second_layers_and_types(qgis):
     people = {"BASELINE": "blocks.geojson", "WEIGHT": "population"}
     assert process("nearstat:analyze", {"INPUT": "burglaries.gpkg", **people})["POINT_COUNT"] == 284
@@ -235,6 +263,7 @@ def test_loaded_layers_are_styled(qgis):
     [
         ("hotspots", "spots.gpkg", "graduatedSymbol"),
         ("quadrats", "cells.gpkg", "graduatedSymbol"),
+        ("top", "top.gpkg", "graduatedSymbol"),
         ("density", "surface.tif", "singlebandpseudocolor"),
     ],
 )

@@ -119,7 +119,9 @@ def test_the_report_has_its_parts_in_order(browser, nearstat):
         ("hotspots cholera.csv --controls flu.csv", "Bernoulli"),
         ("analyze crashes.csv --network streets.geojson", "shortest routes"),
         ("near crashes.csv --to nests.csv --network streets.geojson", "shortest routes"),
-        ("hotspots burglaries.csv --network streets.geojson --crossings join", "along the network"),
+        ("hotspots burglaries.csv --network streets.geojson --crossings join", "Length"),
+        ("hotspots burglaries.csv --window town.geojson --by kind", "Map of home"),
+        ("hotspots burglaries.csv --time date --baseline blocks.geojson --weight population", "days of hot spot 1"),
         ("hotspots wards.geojson --count cholera --weight people", "points in each area"),
         ("repeats burglaries.csv --time date", "Same place"),
         ("hotspots burglaries.csv --time date --ongoing", "space-time permutation"),
@@ -129,6 +131,19 @@ def test_the_report_has_its_parts_in_order(browser, nearstat):
 )
 def test_every_command_makes_a_sound_page(browser, nearstat, command, part):
     nearstat(f"{command} --nsim 39 --report report.html")
+    assert part in browser.check("report.html")
+
+
+@pytest.mark.parametrize(
+    ("options", "part"),
+    [
+        ("--window town.geojson --top 2% --time date", "would have caught"),
+        ("--network streets.geojson --crossings join", "per km of line"),
+        ("--controls flu.csv", "the expected density"),
+    ],
+)
+def test_density_makes_a_sound_page(browser, nearstat, options, part):
+    nearstat(f"density burglaries.csv {options} --report report.html")
     assert part in browser.check("report.html")
 
 

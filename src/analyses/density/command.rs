@@ -13,9 +13,7 @@ use crate::load::study::Study;
 const EXAMPLES: &str = "\
 Examples:
   nearstat density trees.csv --window plot.shp --bandwidth 20m -o density.tif
-  nearstat density cases.shp --baseline blocks.shp --weight population -o risk.tif
-  nearstat density robberies.csv --window city.shp --top 2% --time date -o patrol.gpkg
-  nearstat density crashes.gpkg --network streets.shp -o risk.gpkg";
+  nearstat density robberies.csv --window city.shp --top 2% --time date -o patrol.gpkg";
 
 /// Map the density or the relative risk, in an area or along lines, and find the densest places
 #[derive(Args)]

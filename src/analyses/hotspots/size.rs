@@ -108,8 +108,8 @@ mod tests {
 
     #[test]
     fn tight_spots_in_a_busy_centre_are_listed_apart_and_a_broad_one_whole() {
-        let centre = (30.0, 30.0, 40.0, 250);
-        let cores = [(35.0, 35.0), (62.0, 38.0), (48.0, 62.0)].map(|(x, y)| (x, y, 3.0, 40));
+        let centre = (30.0, 30.0, 40.0, 100);
+        let cores = [(35.0, 35.0), (62.0, 38.0), (48.0, 62.0)].map(|(x, y)| (x, y, 2.0, 25));
         let busy = [&[centre][..], &cores].concat();
         assert!(spots(&busy, false)[0] > 15.0);
         assert!(spots(&busy, true)[..3].iter().all(|&radius| radius < 6.0));
