@@ -5,10 +5,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from ._call import Call, layer_of, raster_of, result_of
-from ._raster import Raster
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -46,6 +45,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
@@ -84,7 +84,8 @@ def annotate(points: Layer, *, output: File, **options: Unpack[_options.Annotate
 def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_options.Annotate]) -> Frame | Result:
     """Write the points with the id, distance and bearing of their nearest neighbours.
 
-    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+    It gives a GeoDataFrame, whose `result` is the Result.
+    With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
     output: Write the points to this layer: .gpkg, .shp, .geojson, .fgb, .parquet or .csv
@@ -162,6 +163,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
@@ -210,6 +212,7 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
@@ -277,13 +280,14 @@ def hotspots(points: Layer, *, output: File, **options: Unpack[_options.Hotspots
 def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_options.Hotspots]) -> Frame | Result:
     """Find where the clusters are, with a test that allows for the search (Kulldorff's scan).
 
-    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+    It gives a GeoDataFrame, whose `result` is the Result.
+    With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
-    max_share: The largest share of the expected points, or of cases and controls, in one circle
+    max_share: The largest share of the expected points, or of cases and controls, in one circle [default: the data choose, up to 0.5]
+    max_radius: The largest radius of a circle
     max_duration: With dates, the most days that a hot spot may last. By default half of them all, or for one that is ongoing 30 days, or 4 steps of coarser dates
     ongoing: With dates, look only for hot spots that reach the last day, as a daily job would
-    max_radius: The largest radius of a circle
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
@@ -305,6 +309,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
@@ -320,10 +325,13 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
-    areas_output: Write the baseline's areas or points, each with the rank of its hot spot and its relative risk
+    points_output: Write the points, each with the rank of its hot spot
+    junctions_output: Write the junctions of the network, ranked by the points within 20 m
+    areas_output: Write the baseline's areas or points, or the network's lines, each with its relative risk and the rank of its hot spot
     report: Write a report with a map, plots and methods, as one HTML page
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
-    id_field: The field of the baseline that names its areas. By default one called name
+    by: Scan the points of each value of this field apart, as for several diseases
+    id_field: The field of the network, the baseline or the points that names the hot spots. By default one called name
     output: Write the hot spots as polygons to this layer
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
@@ -332,18 +340,19 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
 
 
 @overload
-def density(points: Layer, output: None = None, **options: Unpack[_options.Density]) -> Raster: ...
+def density(points: Layer, output: None = None, **options: Unpack[_options.Density]) -> Any: ...
 @overload
 def density(points: Layer, output: File, **options: Unpack[_options.Density]) -> Result: ...
-def density(points: Layer, output: File | None = None, **options: Unpack[_options.Density]) -> Raster | Result:
-    """Write a kernel surface of density or of relative risk, corrected for the edge.
+def density(points: Layer, output: File | None = None, **options: Unpack[_options.Density]) -> Any | Result:
+    """Map the density or the relative risk, in an area or along lines, and find the densest places.
 
-    It gives a Raster, whose `result` is the Result. With `output` it writes a file and gives the Result.
+    It gives a Raster, or with `top` or `network` a GeoDataFrame, whose `result` is the Result.
+    With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
-    output: Write the surface to this GeoTIFF
     bandwidth: The standard deviation of the kernel [default: by cross-validation]
-    cell: The side of a cell [default: a 500th of the window, or half the bandwidth]
+    cell: The side of a cell, or the longest piece of line [default: a 500th of the window, or half the bandwidth]
+    top: Write the densest share of the study area, such as 2%, as ranked polygons, and forecast how many new points they would catch
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
@@ -365,10 +374,21 @@ def density(points: Layer, output: File | None = None, **options: Unpack[_option
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
+    time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
+    time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
+    until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    report: Write a report with a map, plots and methods, as one HTML page
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    output: Write the surface to this GeoTIFF, or the densest places or the pieces of a network to this layer
     precision: Significant digits in text output
     threads: Use this many threads [default: one for each core]
     """
@@ -382,7 +402,8 @@ def quadrats(points: Layer, *, output: File, **options: Unpack[_options.Quadrats
 def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_options.Quadrats]) -> Frame | Result:
     """Test whether the counts in the cells of a grid vary more or less than by chance.
 
-    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+    It gives a GeoDataFrame, whose `result` is the Result.
+    With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
     cells: The columns and rows of the grid, as 5x4 [default: about 10 points to a cell]
@@ -408,6 +429,7 @@ def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_op
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
@@ -432,7 +454,8 @@ def repeats(points: Layer, time: str, *, output: File, **options: Unpack[_option
 def repeats(points: Layer, time: str, *, output: File | None = None, **options: Unpack[_options.Repeats]) -> Frame | Result:
     """Test whether one event is followed by others nearby (Knox; near repeats).
 
-    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+    It gives a GeoDataFrame, whose `result` is the Result.
+    With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
     time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
@@ -496,7 +519,8 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
 def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: int, *, output: File | None = None, **options: Unpack[_options.Simulate]) -> Frame | Result:
     """Write a random, clustered, regular or hexagonal pattern in any window.
 
-    It gives a GeoDataFrame, whose `result` is the Result. With `output` it writes a file and gives the Result.
+    It gives a GeoDataFrame, whose `result` is the Result.
+    With `output` it writes a file and gives the Result.
 
     kind: The kind of pattern
     n: The number of points
@@ -511,6 +535,7 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     crs: The projected CRS to measure in, instead of the automatic choice
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     control_count: The controls' field that says how many of them a row stands for
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
@@ -553,6 +578,7 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
+    strata: Allow for these fields, such as age,sex, in a baseline with a row for each area and stratum. Each area then expects what its people would have at the rates of the whole map
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
@@ -577,7 +603,9 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
     links: Also write a line from each point to each of its neighbours. On a network it is the route
     zones_output: Write the zones with their results
-    areas_output: Write the baseline's areas or points, each with the rank of its hot spot and its relative risk
+    points_output: Write the points, each with the rank of its hot spot
+    junctions_output: Write the junctions of the network, ranked by the points within 20 m
+    areas_output: Write the baseline's areas or points, or the network's lines, each with its relative risk and the rank of its hot spot
     parts_output: Write the lines of the network as they were joined, each with the part that it is in
     loose_ends_output: Write the ends of the network that meet no line, each with its gap to another
     report: Write a report with a map, plots and methods, as one HTML page

@@ -43,6 +43,7 @@ class Analyze(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
@@ -142,6 +143,7 @@ class Curves(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
@@ -184,6 +186,7 @@ class Near(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
@@ -238,9 +241,9 @@ class Types(TypedDict, total=False):
 
 class Hotspots(TypedDict, total=False):
     max_share: float | None
+    max_radius: Distance | None
     max_duration: float | None
     ongoing: bool | None
-    max_radius: Distance | None
     window: Layer | None
     window_layer: str | None
     window_crs: Crs | None
@@ -262,6 +265,7 @@ class Hotspots(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
@@ -277,9 +281,12 @@ class Hotspots(TypedDict, total=False):
     seed: int | None
     alpha: float | None
     output_layer: str | None
+    points_output: File | None
+    junctions_output: File | None
     areas_output: File | None
     report: File | None
     overwrite: bool | None
+    by: str | None
     id_field: str | None
     precision: int | None
     threads: int | None
@@ -288,6 +295,7 @@ class Hotspots(TypedDict, total=False):
 class Density(TypedDict, total=False):
     bandwidth: Distance | None
     cell: Distance | None
+    top: float | str | None
     window: Layer | None
     window_layer: str | None
     window_crs: Crs | None
@@ -309,9 +317,19 @@ class Density(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
+    time: str | None
+    time_format: str | None
+    until: str | None
+    output_layer: str | None
+    report: File | None
     overwrite: bool | None
     precision: int | None
     threads: int | None
@@ -341,6 +359,7 @@ class Quadrats(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
@@ -410,6 +429,7 @@ class Simulate(TypedDict, total=False):
     crs: Crs | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     control_count: str | None
     output_layer: str | None
@@ -447,6 +467,7 @@ class Batch(TypedDict, total=False):
     decimal: Literal["point", "comma"] | None
     baseline: Layer | None
     weight: str | None
+    strata: str | None
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
@@ -471,6 +492,8 @@ class Batch(TypedDict, total=False):
     output_layer: str | None
     links: File | None
     zones_output: File | None
+    points_output: File | None
+    junctions_output: File | None
     areas_output: File | None
     parts_output: File | None
     loose_ends_output: File | None
