@@ -51,7 +51,7 @@ impl Pattern {
             strongest,
             maxima,
             undecided,
-            chosen_share,
+            sizes,
             ..
         } = Sequence::run(
             scan,
@@ -71,7 +71,7 @@ impl Pattern {
         };
         let mut result = HotSpots {
             noise: scan.noise,
-            chosen_share,
+            chosen_share: sizes.map(|sizes| sizes.share),
             ..self.list_spots(options, findings)?
         };
         if !result.hotspots.is_empty() && self.has_unexplained_repeats(rounding)? {

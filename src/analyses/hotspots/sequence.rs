@@ -6,7 +6,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::extent::Extent;
 use super::scan::Scan;
-use super::size::{best_share, weight_of};
+use super::size::Sizes;
 use crate::base::error::Result;
 use crate::stats::engine::Engine;
 use crate::stats::hypothesis::Tails;
@@ -35,8 +35,8 @@ pub(super) struct Sequence<'a> {
     simulated_for: Likelihood,
     /// Whether the best circle beat every simulation, and those were too few to list it.
     pub undecided: bool,
-    /// The largest share of the null that a listed circle may have, if the data chose it.
-    pub chosen_share: Option<f64>,
+    /// How large a listed circle may be, if the data chose that.
+    pub sizes: Option<Sizes>,
 }
 
 impl<'a> Sequence<'a> {
@@ -66,7 +66,7 @@ impl<'a> Sequence<'a> {
         let has_any = strongest.as_ref().is_some_and(|&(_, p)| p < alpha);
         let mut sequence = Self {
             simulated_for: scan.whole,
-            chosen_share: (has_any && chooses_size).then(|| best_share(&scan, &maxima, alpha)),
+            sizes: (has_any && chooses_size).then(|| Sizes::choose(&scan, &maxima, alpha)),
             scan,
             engine,
             found: Vec::new(),
@@ -74,7 +74,11 @@ impl<'a> Sequence<'a> {
             maxima,
             undecided,
         };
-        while has_any && sequence.has_room() && sequence.take_next()? {}
+        while has_any && sequence.has_room() {
+            if !sequence.take_next()? && !sequence.sizes.as_mut().is_some_and(Sizes::give_up) {
+                break;
+            }
+        }
         Ok(sequence)
     }
 
@@ -82,8 +86,11 @@ impl<'a> Sequence<'a> {
     fn take_next(&mut self) -> Result<bool> {
         let searched_for = self.scan.left;
         let alpha = self.engine.options.alpha;
-        let mut candidates =
-            candidates(&self.scan, &self.maxima, alpha, self.chosen_share).into_iter();
+        let limit = self
+            .sizes
+            .as_ref()
+            .map_or(f64::INFINITY, |sizes| sizes.next_limit(&self.scan));
+        let mut candidates = candidates(&self.scan, &self.maxima, alpha, limit).into_iter();
         let Some(best) = candidates.next() else {
             return Ok(false);
         };
@@ -119,6 +126,7 @@ impl<'a> Sequence<'a> {
     }
 
     fn take(&mut self, spot: Candidate, p: f64) {
+        self.sizes.iter_mut().for_each(|sizes| sizes.note(&spot));
         self.found.push((self.scan.take(spot), p));
     }
 
@@ -139,15 +147,12 @@ impl<'a> Sequence<'a> {
     }
 }
 
-/// The circles that could be significant, overlap no hot spot and keep within any `share`, best first.
-fn candidates(scan: &Scan, maxima: &[f64], alpha: f64, share: Option<f64>) -> Vec<Candidate> {
+/// The circles that could be significant, overlap no hot spot and keep within a `limit` of weight, best first.
+fn candidates(scan: &Scan, maxima: &[f64], alpha: f64, limit: f64) -> Vec<Candidate> {
     let share_below = (1.0 - 2.0 * alpha).max(0.0);
     // The margin is for maxima that have yet to be simulated again.
     let floor = 0.7 * quantile(&mut maxima.to_vec(), share_below);
-    let mut candidates = scan.candidates(
-        floor,
-        &[share.map_or(f64::INFINITY, |share| weight_of(share, scan))],
-    );
+    let mut candidates = scan.candidates(floor, &[limit]);
     // With a strong spot taken out, a circle can stand out from the rest and still have no more than
     // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
     let deviate = Normal::standard().inverse_cdf(1.0 - alpha).max(0.0);

@@ -20,23 +20,57 @@ const SHARES: [f64; 15] = [
     1e-5, 2e-5, 5e-5, 1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5,
 ];
 
-/// The share whose list is best, given the `maxima` of the simulated patterns. A tie goes to the larger.
-pub(super) fn best_share(scan: &Scan, maxima: &[f64], alpha: f64) -> f64 {
-    let critical = critical_score(maxima, alpha);
-    let limits = SHARES.map(|share| weight_of(share, scan));
-    let candidates = scan.candidates(critical, &limits);
-    let to_spare = |limit: f64| -> f64 {
-        let small_enough = candidates.iter().filter(|circle| circle.reference <= limit);
-        let listed = apart(scan, small_enough).into_iter();
-        listed.map(|circle| circle.llr - critical).sum()
-    };
-    let lists = SHARES.into_iter().zip(limits.map(to_spare));
-    let best = lists.reduce(|best, next| if next.1 >= best.1 { next } else { best });
-    best.expect("there are shares").0
+/// The limit whose list is best.
+pub(super) struct Sizes {
+    pub share: f64,
+    /// The circles of that list for which no hot spot has been found yet.
+    awaited: Vec<Candidate>,
+}
+
+impl Sizes {
+    /// From the `maxima` of the simulated patterns. A tie goes to the larger limit.
+    pub(super) fn choose(scan: &Scan, maxima: &[f64], alpha: f64) -> Self {
+        let critical = critical_score(maxima, alpha);
+        let candidates = scan.candidates(critical, &SHARES.map(|share| weight_of(share, scan)));
+        let lists = SHARES.into_iter().map(|share| {
+            let small_enough = candidates
+                .iter()
+                .filter(|circle| circle.reference <= weight_of(share, scan));
+            let awaited: Vec<Candidate> = apart(scan, small_enough).into_iter().copied().collect();
+            let to_spare: f64 = awaited.iter().map(|circle| circle.llr - critical).sum();
+            (to_spare, Self { share, awaited })
+        });
+        let best = lists.reduce(|best, next| if next.0 >= best.0 { next } else { best });
+        best.expect("there are shares").1
+    }
+
+    /// The weight that the next hot spot may have. Taking spots out favours wide circles, so it is no more
+    /// than the rest of the list needs, or one circle could yet swallow two of those.
+    pub(super) fn next_limit(&self, scan: &Scan) -> f64 {
+        let needed = self
+            .awaited
+            .iter()
+            .map(|circle| circle.reference)
+            .reduce(f64::max);
+        let mut limits = SHARES.into_iter().map(|share| weight_of(share, scan));
+        needed
+            .and_then(|needed| limits.find(|&limit| limit >= needed))
+            .unwrap_or(weight_of(self.share, scan))
+    }
+
+    pub(super) fn note(&mut self, spot: &Candidate) {
+        self.awaited
+            .retain(|circle| !spot.holds(circle.centre) && !circle.holds(spot.centre));
+    }
+
+    /// Stops waiting for the rest of the list, and says whether there was any.
+    pub(super) fn give_up(&mut self) -> bool {
+        !std::mem::take(&mut self.awaited).is_empty()
+    }
 }
 
 /// The weight that a circle may have, within a limit on its share.
-pub(super) fn weight_of(share: f64, scan: &Scan) -> f64 {
+fn weight_of(share: f64, scan: &Scan) -> f64 {
     share * scan.whole.references * (1.0 + 2.0 * TIE)
 }
 
@@ -104,6 +138,22 @@ mod tests {
         let found = Pattern::new(points, town).unwrap().hot_spots(&options);
         let found = found.unwrap().hotspots;
         found.iter().map(|spot| spot.radius).collect()
+    }
+
+    #[test]
+    fn two_spots_stay_apart_when_stronger_ones_have_been_taken_out() {
+        let corners = [
+            (5.0, 85.0, 400),
+            (85.0, 85.0, 400),
+            (85.0, 5.0, 400),
+            (20.0, 20.0, 60),
+            (34.0, 30.0, 60),
+        ];
+        let radii = spots(&corners.map(|(x, y, n)| (x, y, 7.0, n)), true);
+        assert!(
+            radii.len() >= 5 && radii.iter().all(|&radius| radius < 8.0),
+            "{radii:?}"
+        );
     }
 
     #[test]
