@@ -101,9 +101,7 @@ impl Density {
             .collect();
         let ladder = Ladder::suiting(&ratios);
         // Pieces that cover the same pixels are drawn once, with the highest ratio.
-        let step = (self.along.len() as f64 / MOST_VERTICES as f64)
-            .sqrt()
-            .clamp(0.5, 5.0);
+        let step = (2.0 * self.along.len() as f64 / MOST_VERTICES as f64).clamp(0.5, 5.0);
         let mut strokes = BTreeMap::new();
         for (piece, &ratio) in self.along.iter().zip(&ratios) {
             for line in &piece.lines {
@@ -128,12 +126,9 @@ impl Density {
                 .map(|(ends, _)| path_through(&ends.map(pixel)))
                 .collect()
         };
-        let width = (1500.0
-            / (self.along.iter().map(|piece| piece.length).sum::<f64>() / scale.factor
-                * canvas.scale)
-                .sqrt()
-            / 4.0)
-            .clamp(1.0, 4.5);
+        let length: f64 = self.along.iter().map(|piece| piece.length).sum();
+        // The more line there is on the sheet, the thinner it must be.
+        let width = (375.0 / (length / scale.factor * canvas.scale).sqrt()).clamp(1.0, 4.5);
         canvas.body += &format!(
             "<g opacity=\"0.45\">{}</g>",
             stroked(&path(&strokes), INK, width + 1.0)

@@ -14,7 +14,7 @@ const LADDERS: [[f64; 7]; 5] = [
 const COLOURS: [&str; 7] = [
     "#bcd9ec", "#dcebf5", "#fdfbe9", "#fee6a8", "#fdbf6f", "#f58c4b", "#d9532e",
 ];
-/// At most this share of a map is in the highest class.
+/// At most this share of a map is in the highest class, and a sixth as much is far beyond its limit.
 const TOP_SHARE: f64 = 0.03;
 
 /// The classes of a map and of its close-ups.
@@ -26,7 +26,9 @@ impl Ladder {
     pub(crate) fn suiting(ratios: &[f64]) -> Self {
         let above = |limit: f64| ratios.iter().filter(|&&ratio| ratio > limit).count() as f64;
         let most = TOP_SHARE * above(0.0);
-        let narrowest = LADDERS.iter().find(|limits| above(limits[6]) <= most);
+        let narrowest = LADDERS
+            .iter()
+            .find(|limits| above(limits[6]) <= most && above(3.0 * limits[6]) <= most / 6.0);
         Self(narrowest.unwrap_or(&LADDERS[LADDERS.len() - 1]))
     }
 
