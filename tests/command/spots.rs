@@ -119,6 +119,11 @@ fn strata_give_each_area_what_its_people_would_have() {
     }
     assert!(desk.column("a.gpkg", "age").iter().all(Value::is_null));
 
+    desk.refuses(
+        &format!("hotspots {STROKES} --strata ward"),
+        2,
+        &["share a stratum"],
+    );
     // The people may be a table of their own, and may come as totals too.
     let apart = "'strokes.csv|shapes=wards.geojson|key=ward:name' --count cases --centroids --baseline 'b.csv|shapes=wards.geojson|key=ward:name' --weight people --strata age";
     desk.write("b.csv", text.replace("under 65", "young"));

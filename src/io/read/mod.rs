@@ -52,10 +52,17 @@ pub(crate) struct Opened {
 
 /// Opens a table and the layer of its shapes, if it takes its geometry from one.
 fn open_and_join(request: &Request) -> Result<(Opened, Option<Opened>)> {
-    let mut table = open(request)?;
     let Some((source, keys)) = request.source.shapes().zip(request.source.keys()) else {
-        return Ok((table, None));
+        return Ok((open(request)?, None));
     };
+    let needs_geometry = matches!(extension(request.source.file()).as_str(), "gpkg" | "dbf");
+    let mut table = open(request).map_err(|error| match needs_geometry {
+        true => Error::input(
+            error.cause(),
+            "Check its name. A table with no geometry must be saved as CSV, a workbook or Parquet.",
+        ),
+        false => error,
+    })?;
     let label = source.to_string();
     // The rows of counts may be of polygons too.
     let role = if request.role == Role::Points {

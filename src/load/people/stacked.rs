@@ -177,6 +177,19 @@ impl Layers {
             // They are features that were entered twice, or none is.
             return Ok(());
         }
+        let pairs: HashSet<_> = rows
+            .cells
+            .iter()
+            .map(|cell| (cell.stratum, cell.area))
+            .collect();
+        if !fields.is_empty() && pairs.len() == rows.strata.len() {
+            let cause =
+                "no two areas share a stratum, so each would expect just the points that it has";
+            return Err(Error::usage(
+                cause,
+                "Give `strata` fields such as age and sex, and not the areas' names or codes.",
+            ));
+        }
         self.warnings
             .extend(null_warning(column, &layer.layer.label));
         let mut cells = summed(std::mem::take(&mut rows.cells));
