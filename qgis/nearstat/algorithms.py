@@ -324,7 +324,7 @@ class HotSpots(Algorithm):
         self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
         self.add_network()
         self.add_baseline(counts_are_usual=True)
-        self.add_field("BY", "Scan each value of this field apart (such as a disease)", "INPUT")
+        self.add_field("BY", "Scan each value of this field apart (such as a disease)", "INPUT", advanced=True)
         self.add_text("ID_FIELD", "Field that names the streets, areas or places", advanced=True)
         share = "Largest share of the expected points in one circle (chosen by the data if not set)"
         self.add(QgsProcessingParameterNumber("MAX_SHARE", share, DOUBLE, optional=True, minValue=0, maxValue=1), True)

@@ -54,6 +54,8 @@ OPTIONS = {
     "OUTPUT_LINKS": "links",
     "ESTIMATE": "window",
     "INPUT": "points",
+    "SHAPES": "points",
+    "KEY": "points",
     "BASELINE_RASTER": "baseline",
     "BASELINE_BAND": "baseline",
 }
@@ -106,9 +108,9 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_field("X_FIELD", "Field of x or longitude (for a table)", "INPUT", advanced=True)
         self.add_field("Y_FIELD", "Field of y or latitude (for a table)", "INPUT", advanced=True)
         shapes = "Shapes of the rows (for a table with no coordinates)"
-        self.add(QgsProcessingParameterFeatureSource("SHAPES", shapes, optional=True), advanced=not counts_are_usual)
+        self.add(QgsProcessingParameterFeatureSource("SHAPES", shapes, optional=True), advanced=True)
         key = "Field that joins the rows to their shapes (or A:B if its names differ)"
-        self.add_text("KEY", key, advanced=not counts_are_usual)
+        self.add_text("KEY", key, advanced=True)
         crs = QgsProcessingParameterCrs("POINTS_CRS", "CRS of the points (if not the layer's)", optional=True)
         self.add(crs, advanced=True)
         self.add(
@@ -165,7 +167,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add(QgsProcessingParameterRasterLayer("BASELINE_RASTER", "Raster baseline", optional=True), advanced=True)
         band = QgsProcessingParameterBand("BASELINE_BAND", "Band of the raster", None, "BASELINE_RASTER", True)
         self.add(band, advanced=True)
-        self.add_text("STRATA", "Fields of the strata (as age,sex)", advanced=not counts_are_usual)
+        self.add_text("STRATA", "Fields of the strata (as age,sex)", advanced=True)
         self.add_choice("NEGATIVE", "Weights and cells below 0", ["error", "zero"])
         self.add_controls()
 
