@@ -133,7 +133,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 "Estimate of the study area (if no layer is chosen)",
                 ["ripley-rasson", "hull", "min-rect", "bbox"],
             )
-        self.add_choice("UNITS", "Unit of distances", ["m", "km", "ft", "us-ft", "mi"])
+        self.add_choice("UNITS", "Unit of distances", ["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"])
         if guarded:
             self.add_distance("GUARD", "Guard distance", advanced=True)
             region = QgsProcessingParameterFeatureSource("GUARD_REGION", "Guard region", [POLYGONS], optional=True)
@@ -268,6 +268,9 @@ class Algorithm(QgsProcessingAlgorithm):
         # The default estimate is left unsaid, so that the extent of a baseline can be the window.
         if values.get("WINDOW") or "WINDOW" in self.copies or values.get("ESTIMATE") == "ripley-rasson":
             values.pop("ESTIMATE", None)
+        # So is the default unit, which would otherwise be taken for that of a layer with no CRS.
+        if values.get("UNITS") == "m":
+            del values["UNITS"]
         self.values = {name: value for name, value in values.items() if value}
         self.flags = options
         self.outputs = {name: path for name, path in outputs.items() if path}

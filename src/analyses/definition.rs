@@ -160,6 +160,7 @@ impl Definition {
             .try_get_matches_from(shared)
             .map_err(complaint)?;
         let mut call = Call::from_arg_matches(&shared).map_err(complaint)?;
+        call.study.names_units = shared.value_source("units") == Some(ValueSource::CommandLine);
         if (self.writes_raster)(&matches, &call) {
             call.outputs.raster = call.outputs.output.take();
         }

@@ -26,10 +26,22 @@ pub enum Unit {
     /// `mi`, the international mile.
     #[cfg_attr(feature = "command", value(name = "mi"))]
     Mile,
+    /// `cm`
+    #[cfg_attr(feature = "command", value(name = "cm"))]
+    Centimetre,
+    /// `mm`
+    #[cfg_attr(feature = "command", value(name = "mm"))]
+    Millimetre,
+    /// `um`, the micrometre.
+    #[cfg_attr(feature = "command", value(name = "um", alias = "µm", alias = "μm"))]
+    Micrometre,
+    /// `px`, the pixel of an image, which converts to no other unit.
+    #[cfg_attr(feature = "command", value(name = "px"))]
+    Pixel,
 }
 
 impl Unit {
-    /// Its length in metres.
+    /// Its length in metres, or NaN for a pixel.
     pub fn metres(self) -> f64 {
         match self {
             Self::Metre => 1.0,
@@ -37,6 +49,10 @@ impl Unit {
             Self::Foot => 0.3048,
             Self::UsSurveyFoot => 1200.0 / 3937.0,
             Self::Mile => 1609.344,
+            Self::Centimetre => 0.01,
+            Self::Millimetre => 0.001,
+            Self::Micrometre => 1e-6,
+            Self::Pixel => f64::NAN,
         }
     }
 }
@@ -49,6 +65,10 @@ impl fmt::Display for Unit {
             Self::Foot => "ft",
             Self::UsSurveyFoot => "us-ft",
             Self::Mile => "mi",
+            Self::Centimetre => "cm",
+            Self::Millimetre => "mm",
+            Self::Micrometre => "um",
+            Self::Pixel => "px",
         })
     }
 }
@@ -63,9 +83,13 @@ impl FromStr for Unit {
             "ft" | "foot" | "feet" => Ok(Self::Foot),
             "us-ft" => Ok(Self::UsSurveyFoot),
             "mi" | "mile" | "miles" => Ok(Self::Mile),
+            "cm" => Ok(Self::Centimetre),
+            "mm" => Ok(Self::Millimetre),
+            "um" | "µm" | "μm" => Ok(Self::Micrometre),
+            "px" => Ok(Self::Pixel),
             _ => Err(Error::usage(
                 format!("'{text}' is not a unit of length"),
-                "Use m, km, ft, us-ft or mi.",
+                "Use m, km, ft, us-ft, mi, cm, mm, um or px.",
             )),
         }
     }
@@ -82,9 +106,13 @@ pub struct Length {
 }
 
 impl Length {
-    /// The length in `unit`, which a bare number is taken to be in already.
+    /// The length in `unit`, which a bare number is taken to be in already. It is NaN between pixels and
+    /// another unit.
     pub fn to(self, unit: Unit) -> f64 {
-        self.value * (self.unit.unwrap_or(unit).metres() / unit.metres())
+        match self.unit {
+            Some(own) if own != unit => self.value * (own.metres() / unit.metres()),
+            _ => self.value,
+        }
     }
 }
 

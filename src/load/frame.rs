@@ -40,7 +40,8 @@ pub(crate) struct Frame {
     pub time: Option<TimeSummary>,
     /// The fields that the expected counts allow for.
     pub strata: Vec<String>,
-    unit: Unit,
+    /// That of the results, unless nothing says what the coordinates are in.
+    unit: Option<Unit>,
     progress: Progress,
 }
 
@@ -75,12 +76,23 @@ impl Frame {
             }
             None => None,
         };
+        if earth.is_some() && options.units == Unit::Pixel {
+            let remedy =
+                "Give a unit of length, or take the coordinates for pixels with `points_crs=none`.";
+            return Err(Error::usage(
+                "`units` is px, but the layers have a CRS",
+                remedy,
+            ));
+        }
         Ok(Self {
+            unit: earth
+                .as_ref()
+                .map(|_| options.units)
+                .or(options.plain_unit()),
             earth,
             network: None,
             time: None,
             strata: Vec::new(),
-            unit: options.units,
             progress: options.progress.clone(),
         })
     }
@@ -130,8 +142,8 @@ impl Frame {
 
     /// Units of the results in one unit of the plane.
     pub(crate) fn factor(&self) -> f64 {
-        self.plane()
-            .map_or(1.0, |plane| plane.metres / self.unit.metres())
+        let both = self.plane().zip(self.unit);
+        both.map_or(1.0, |(plane, unit)| plane.metres / unit.metres())
     }
 
     /// A metre in the unit of the plane, if the layers have a CRS to say what that is.
@@ -141,13 +153,20 @@ impl Frame {
 
     /// The distance given to `option`, in the unit of the results.
     pub(crate) fn in_units(&self, length: Length, option: &str) -> Result<f64> {
-        if self.earth.is_none() && length.unit.is_some() {
+        if self.unit.is_none() && length.unit.is_some() {
             let cause =
                 format!("{option} has a unit, but the layers have no CRS to say what theirs is");
-            let remedy = "Give a bare number, or declare the CRS with `points_crs`.";
+            let remedy = "Give a bare number, name theirs with `units`, or declare the CRS with `points_crs`.";
             return Err(Error::new(ErrorKind::Crs, cause, remedy));
         }
-        Ok(length.to(self.unit))
+        let converted = length.to(self.unit.unwrap_or_default());
+        if converted.is_nan() {
+            let cause = format!(
+                "{option} and the coordinates cannot be compared, since a pixel has no known length"
+            );
+            return Err(Error::usage(cause, "Give a bare number."));
+        }
+        Ok(converted)
     }
 
     /// The same in units of the plane.
@@ -171,7 +190,7 @@ impl Frame {
             analysis: self.plane().map(|plane| plane.crs.label()),
             scale_error: self.plane().and_then(|plane| plane.scale_error),
         };
-        let units = unit_name(self.earth.as_ref().map(|_| self.unit));
+        let units = unit_name(self.unit);
         Outcome {
             schema: SCHEMA,
             units,

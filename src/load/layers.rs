@@ -117,6 +117,11 @@ impl Layers {
             layers.add_rectangle(corners, options, is_plain)?;
         }
         layers.settle_crs(is_plain);
+        if options.plain_unit().is_some() {
+            layers
+                .warnings
+                .retain(|warning| warning.code != WarningCode::NoCrs);
+        }
         // A baseline's placeholders go first, since its extent may become the window.
         layers.skip_other_placeholders(&mut coords, options.strays)?;
         if let (Some(BaselineLayer::Shapes(baseline)), None) = (&layers.baseline, &options.strata) {

@@ -54,12 +54,16 @@ pub struct StudyOptions {
         arg(long, value_name = "DIST", allow_hyphen_values = true)
     )]
     pub buffer: Option<Length>,
-    /// The unit of all results, and of any distance that has none of its own (as 0.5mi has).
+    /// The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no
+    /// CRS, it names the unit of the coordinates.
     #[cfg_attr(
         feature = "command",
         arg(long, value_name = "UNIT", value_enum, default_value_t)
     )]
     pub units: Unit,
+    /// With no CRS, whether the coordinates are in `units` even if that is the default.
+    #[cfg_attr(feature = "command", arg(skip))]
+    pub names_units: bool,
     /// The projected CRS to measure in, instead of the automatic choice.
     #[cfg_attr(feature = "command", arg(long, value_name = "CRS"))]
     pub crs: Option<String>,
@@ -320,6 +324,11 @@ impl StudyOptions {
             ("until", self.until.is_some()),
             ("incident", self.incident.is_some()),
         ]))
+    }
+
+    /// The unit of coordinates that have no CRS, if it was named.
+    pub(crate) fn plain_unit(&self) -> Option<Unit> {
+        Some(self.units).filter(|&unit| self.names_units || unit != Unit::default())
     }
 
     pub(crate) fn strata_fields(&self) -> Vec<String> {

@@ -34,7 +34,7 @@ pub struct Outcome<T> {
     /// The version of the JSON form.
     #[cfg_attr(feature = "command", schemars(extend("const" = SCHEMA)))]
     pub schema: u32,
-    /// The unit of every length, or "units" on a plain plane.
+    /// The unit of every length, or "units" on a plain plane whose unit was not named.
     #[cfg_attr(feature = "command", schemars(extend("enum" = crate::load::outcome::UNIT_NAMES)))]
     pub units: String,
     /// Where distances were measured.
@@ -136,4 +136,6 @@ impl<T: schemars::JsonSchema> schemars::JsonSchema for Named<T> {
 }
 
 #[cfg(feature = "command")]
-pub(crate) const UNIT_NAMES: [&str; 6] = ["m", "km", "ft", "us-ft", "mi", "units"];
+pub(crate) const UNIT_NAMES: [&str; 10] = [
+    "m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px", "units",
+];

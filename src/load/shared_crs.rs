@@ -56,7 +56,7 @@ fn remedy_for(sample: &[Coord]) -> &'static str {
     {
         "If the coordinates are latitude and longitude, the result is wrong: swap them."
     } else {
-        "For real units, declare one with `points_crs=EPSG:CODE`."
+        "For real units, declare one with `points_crs=EPSG:CODE`, or name theirs with `units`."
     }
 }
 

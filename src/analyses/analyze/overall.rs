@@ -83,7 +83,9 @@ fn unevenness(wider: &Wider, units: &str) -> String {
         .bearing
         .map(|bearing| (bearing / 45.0).round() as usize % 8)
     {
-        Some(sector) if units == "units" => format!("towards the {}", SIDES[sector]),
+        Some(sector) if matches!(units, "units" | "px" | "um" | "mm" | "cm") => {
+            format!("towards the {}", SIDES[sector])
+        }
         Some(sector) => format!("in the {}", COMPASS[sector]),
         None => "near the middle".into(),
     };

@@ -114,7 +114,7 @@ impl SimulatedLayer {
             if process != Process::Random {
                 warnings.extend(plane.chart_warning("This pattern is made"));
             }
-        } else {
+        } else if options.plain_unit().is_none() {
             let message = "The window has no CRS, so neither have the points. Declare one with \
                            `window_crs=EPSG:CODE`.";
             warnings.push(Warning::new(WarningCode::NoCrs, message));
