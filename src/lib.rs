@@ -115,6 +115,7 @@ pub use crate::{
     analyses::written::Written,
     base::units::{Area, Length, Unit},
     groups::periods::Period,
+    groups::pooled::Pooled,
     groups::{GroupedStudy, Grouping},
     io::feature::Value as FieldValue,
     io::memory::MemoryLayer,

@@ -62,7 +62,8 @@ impl Call {
 
     /// `None` if the points are not divided.
     pub(crate) fn grouping(&self) -> Option<&Grouping> {
-        Some(&self.grouping).filter(|&grouping| *grouping != Grouping::default())
+        Some(&self.grouping)
+            .filter(|&grouping| *grouping != Grouping::default() || self.study.sample.is_some())
     }
 
     /// The layers that it reads.

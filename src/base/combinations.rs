@@ -20,31 +20,38 @@ pub(crate) enum Set {
     Time,
     Incidents,
     Groups,
+    Samples,
     Targets,
     Test,
     Output,
 }
 
 /// The sets that each analysis takes whole. Its command may take single options of other sets too.
-const TAKES: [(&str, &[Set]); 11] = [
+const TAKES: [(&str, &[Set]); 12] = [
     (
         "analyze",
         &[
-            Points, StudyArea, Guard, Network, Baseline, Time, Groups, Test,
+            Points, StudyArea, Guard, Network, Baseline, Time, Groups, Samples, Test,
         ],
     ),
-    ("annotate", &[Points, StudyArea, Guard, Network, Targets]),
+    (
+        "annotate",
+        &[Points, StudyArea, Guard, Network, Samples, Targets],
+    ),
     (
         "curves",
-        &[Points, StudyArea, Guard, Network, Baseline, Targets],
+        &[
+            Points, StudyArea, Guard, Network, Baseline, Groups, Samples, Targets,
+        ],
     ),
     (
         "near",
         &[
-            Points, StudyArea, Guard, Network, Baseline, Time, Groups, Targets, Test,
+            Points, StudyArea, Guard, Network, Baseline, Time, Groups, Samples, Targets, Test,
         ],
     ),
-    ("types", &[Points, StudyArea]),
+    ("types", &[Points, StudyArea, Samples]),
+    ("compare", &[Points, StudyArea, Samples, Targets]),
     (
         "hotspots",
         &[
@@ -60,7 +67,7 @@ const TAKES: [(&str, &[Set]); 11] = [
 
 /// The options that change the question, so that no analysis may pass over one. Each set has the
 /// reason why an analysis would not take it, with the remedy.
-pub(crate) const INPUTS: [(Set, &[&str], &str); 7] = [
+pub(crate) const INPUTS: [(Set, &[&str], &str); 8] = [
     (
         Guard,
         &["guard", "guard_region"],
@@ -89,12 +96,17 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 7] = [
     (
         Groups,
         &["by", "zones", "per"],
-        "The commands analyze, near and hotspots test groups. Or select one with `filter`.",
+        "The commands analyze, curves, near and hotspots test groups. Or select one with `filter`.",
+    ),
+    (
+        Samples,
+        &["sample"],
+        "It is about one map. Select one sample with `filter`, or use analyze, curves, near, types or compare.",
     ),
     (
         Targets,
         &["to"],
-        "The commands near, curves and annotate measure to a second layer.",
+        "The commands near, curves, compare and annotate measure to a second layer.",
     ),
 ];
 
@@ -113,6 +125,7 @@ const NEEDS: &[Rule] = &[
     (&[], &["control_count"], &["controls"], "Add `controls=LAYER`, which may be the layer of the cases."),
     (&[], &["join", "crossings", "max_move", "parts_output", "loose_ends_output", "junctions_output"], &["network"], "Add `network=LINES`."),
     (&[], &["time_format", "until", "incident", "per", "ongoing", "max_duration"], &["time"], "Name the field of the dates with `time`."),
+    (&[], &["tally"], &["count_within"], "Say how near the neighbours must be with `count_within`."),
     (&[], &["zones_output"], &["zones"], "Add `zones=FIELD`."),
     (&[], &["output_layer"], &["geopackage"], "Only a GeoPackage has layers, so give one as `output`."),
     (&["analyze", "near"], &["time"], &["per"], "Add `per=month` or the like. The commands repeats and hotspots test the dates themselves."),
@@ -131,12 +144,16 @@ const EXCLUDES: &[Rule] = &[
     (&[], &["controls"], &["merge"], "That would take cases out of the pool, and controls allow for shared addresses anyway."),
     (&[], &["count"], &["merge"], "Merging would undo the counts, so leave out one of them."),
     (&[], &["count"], &["incident"], "A count is of separate incidents already, so leave out one of them."),
+    (&[], &["strata"], &["sample"], "Give each sample's expected counts as the `weight`."),
     (&[], &["strata"], &["network"], "Along a network, give `controls` that were matched to the cases."),
+    (&[], &["sample"], &["zones"], "Each divides the window. One that has the field of `sample` is divided by it."),
     (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
     (&["hotspots"], &["time"], &["controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
     (&["hotspots"], &["zones", "per"], &[], "The scan itself finds where, and with `time` when. To scan one part, give it as the `window` or select it with `filter`."),
     (&["hotspots"], &["areas_output", "junctions_output"], &["by"], "That layer has one figure for each feature. Select one group with `filter`."),
     (&["density"], &["top"], &["network", "baseline", "weight", "controls"], "The top is where points are densest in an area, whatever the cause. For the places of highest risk, use the command hotspots."),
+    (&["curves"], &["per"], &[], "Select a period with `filter`, or give a field of periods as `by`."),
+    (&["compare"], &["neighbours"], &[], "Its weights allow for the edge, so leave it out."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
     (&["simulate"], &["strata"], &[], "The rates of the strata come from cases, so give expected counts as the `weight`."),
     (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),

@@ -73,3 +73,37 @@ pub(crate) fn count_within(
     let count = |&p: &Coord| tree.count_within(p, limit * limit);
     places.par_iter().map(count).collect()
 }
+
+/// What `sum_up` makes of the positions of the `points` within a distance of each place, given that place's.
+#[cfg(feature = "formats")]
+pub(crate) fn each_within<T: Send>(
+    points: &[Coord],
+    places: &[Coord],
+    (limit, space): (f64, &Space),
+    sum_up: impl Fn(usize, Vec<u32>) -> T + Sync,
+) -> Vec<T> {
+    let each = |within: &(dyn Fn(Coord, &mut Vec<u32>) + Sync)| {
+        let one = |(position, &p): (usize, &Coord)| {
+            let mut found = Vec::new();
+            within(p, &mut found);
+            sum_up(position, found)
+        };
+        places.par_iter().enumerate().map(one).collect()
+    };
+    if let Some(network) = space.network() {
+        let sites = NetworkSites::new(network, points, 0..);
+        return each(&|p, found| {
+            sites.explore(p, limit, |site, _| {
+                found.extend(sites.rows_at(site));
+                limit
+            })
+        });
+    }
+    let tree = super::edge_index::EdgeIndex::of_points(points, space);
+    each(&|p, found| {
+        tree.search(p, limit * limit, usize::MAX, &mut |_, point, _| {
+            found.push(point as u32);
+            limit * limit
+        })
+    })
+}

@@ -1,5 +1,6 @@
 //! A second layer, to which distances are measured.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use geo::{Coord, CoordsIter, Geometry, Intersects, Polygon};
@@ -14,6 +15,7 @@ use crate::geometry::boxes::BoxTree;
 use crate::geometry::nearby_edges::NearbyEdges;
 use crate::geometry::parts::Parts;
 use crate::geometry::planar::Bounds;
+use crate::geometry::planar::location_key;
 #[cfg(feature = "formats")]
 use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;
@@ -35,7 +37,10 @@ const DETAILED: usize = 200;
 /// # Ok::<(), nearstat::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Targets(Arc<Indexed>, Option<Arc<NearbyEdges>>);
+pub struct Targets(Arc<Indexed>, Option<Arc<NearbyEdges>>, Arc<Places>);
+
+/// The locations of the targets that are among the points too, and are not their own neighbours.
+pub(crate) type Places = HashSet<[u64; 2]>;
 
 #[derive(Debug)]
 struct Indexed {
@@ -154,7 +159,18 @@ impl Targets {
                 are_points,
             }),
             None,
+            Arc::default(),
         ))
+    }
+
+    /// The same targets, of which those at some `places` are among the points. They must be single points.
+    #[cfg(feature = "formats")]
+    pub(crate) fn sharing(self, places: impl Iterator<Item = Coord>) -> Self {
+        Self(self.0, self.1, Arc::new(places.map(location_key).collect()))
+    }
+
+    pub(crate) fn shared_places(&self) -> &Places {
+        &self.2
     }
 
     /// The same targets, made quicker for measuring about so many `places` in a window.
@@ -165,7 +181,11 @@ impl Targets {
             }
             _ => None,
         };
-        Self(Arc::clone(&self.0), nearby.map(Arc::new))
+        Self(
+            Arc::clone(&self.0),
+            nearby.map(Arc::new),
+            Arc::clone(&self.2),
+        )
     }
 
     /// The distance from each place to the nearest target.
@@ -181,6 +201,24 @@ impl Targets {
     }
 
     fn distance(&self, p: Coord) -> f64 {
+        if !self.2.is_empty() && self.2.contains(&location_key(p)) {
+            let mut nearest = [f64::INFINITY; 2];
+            self.0
+                .edges
+                .search(p, f64::INFINITY, usize::MAX, &mut |_, _, distance2| {
+                    nearest = [
+                        nearest[0].min(distance2),
+                        nearest[1].min(nearest[0].max(distance2)),
+                    ];
+                    nearest[1]
+                });
+            // The only target has no other, as a point that no route leads from has none.
+            return if nearest[1].is_finite() {
+                nearest[1].sqrt()
+            } else {
+                f64::NAN
+            };
+        }
         let mut is_inside = false;
         self.each_around(p, |_| is_inside = true);
         if is_inside {

@@ -1,15 +1,18 @@
-//! One analysis for each value of a point field, each zone of the window, or each pair of them.
+//! One analysis for each value of a point field, each zone of the window or each sample, or each pair of
+//! a value with one of those.
 
 pub(crate) mod layer;
 pub(crate) mod map;
 mod others;
 pub(crate) mod periods;
+pub(crate) mod pooled;
 pub(crate) mod report;
 pub(crate) mod results;
 pub(crate) mod rows;
 pub(crate) mod tested;
 pub(crate) mod text;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -29,13 +32,15 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::distance::plane::grid::Grid;
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
-use crate::load::inputs::{Inputs, no_targets};
+use crate::load::inputs::{Inputs, StudyFacts, no_targets};
+pub(crate) use crate::load::labels::label;
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::{Named, Outcome};
+use crate::load::samples::Samples;
 use crate::load::zones::{Classes, Zone, classify};
 use crate::stats::hypothesis::{TestOptions, needs_simulations};
-use crate::stats::pattern::selection::Outside;
+use crate::stats::pattern::selection::{Coincident, Outside};
 use crate::stats::pattern::{Pattern, StudyArea};
 
 const MOST_GROUPS: usize = 1_000_000;
@@ -89,23 +94,34 @@ pub struct GroupedStudy {
     pub(crate) inputs: Inputs,
     /// Empty unless the window is divided.
     pub(crate) zones: Vec<Zone>,
-    /// The area of each zone, or else the one study area.
+    pub(crate) samples: Option<Samples>,
+    /// The area of each zone or sample, or else the one study area.
     pub(crate) areas: Vec<Result<StudyArea>>,
     /// Every point in the plane, and its class by the field that groups them.
     pub(crate) points: Vec<Coord>,
     classes: Classes,
     /// What the classes are, if they are periods.
     pub(crate) per: Option<Period>,
-    /// The rows of each group. Groups run through the classes within each area.
+    /// The area and the class of each group, and its rows. Groups run through the classes within each area,
+    /// but a sample has only those that it has points of.
+    pub(crate) members: Vec<Member>,
     pub(crate) rows: Vec<Vec<u32>>,
     /// For finding the points around a zone.
     grid: OnceLock<Grid>,
-    pub(crate) targets: Option<Targets>,
+    /// The targets, if all the groups share them.
+    targets: Option<Targets>,
     others: Others,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Member {
+    pub area: usize,
+    pub class: usize,
+}
+
 /// Tests the pattern of the group with a number, with enough simulations for p to fall below a level.
-pub(crate) type TestOfOne<'a, T> = &'a (dyn Fn(usize, &Pattern, f64) -> Result<T> + Sync);
+pub(crate) type TestOfOne<'a, T> =
+    &'a (dyn Fn(usize, &Pattern, f64, &TestOptions) -> Result<T> + Sync);
 
 /// One group as a pattern, with the layer's row for each point that was given to it.
 pub(crate) struct GroupPattern {
@@ -150,7 +166,11 @@ impl GroupedStudy {
         let mut zones = Vec::new();
         let areas;
         let rows_by_area;
-        if grouping.zones.is_some() {
+        let samples = Samples::of(&inputs.layers.points.samples);
+        if let Some(samples) = &samples {
+            areas = inputs.areas_of(samples, &points, classes.values.len() > 1)?;
+            rows_by_area = samples.rows.clone();
+        } else if grouping.zones.is_some() {
             zones = inputs.zones()?;
             areas = zones
                 .iter()
@@ -172,19 +192,40 @@ impl GroupedStudy {
             areas = vec![Ok(area)];
             rows_by_area = vec![(0..points.len() as u32).collect()];
         }
-        let rows = split_by_class(rows_by_area, &classes)?;
-        Ok(Self {
-            targets: inputs.targets()?,
-            others: Others::of(&inputs, &classes)?,
+        let (members, rows) = split_by_class(rows_by_area, &classes, samples.is_none())?;
+        let mut study = Self {
             inputs,
             zones,
+            samples,
             areas,
             points,
             classes,
             per: grouping.per,
+            members,
             rows,
             grid: OnceLock::new(),
-        })
+            targets: None,
+            others: Others::default(),
+        };
+        study.others = study.divide_others(options.negative)?;
+        if study.others.targets.is_empty() {
+            study.targets = study.inputs.targets()?;
+        }
+        Ok(study)
+    }
+
+    /// Groups share a seed, so that each has the result that it would have alone. Samples do not, since the
+    /// luck of one set of simulations would add up when they are pooled.
+    pub(crate) fn options_of(&self, number: usize, options: &TestOptions) -> TestOptions {
+        let step = if self.samples.is_some() {
+            number as u64
+        } else {
+            0
+        };
+        TestOptions {
+            seed: options.seed.wrapping_add(step),
+            ..*options
+        }
     }
 
     pub(crate) fn test_each<T: Tested>(
@@ -195,17 +236,34 @@ impl GroupedStudy {
     ) -> Result<Outcome<Groups<T>>> {
         options.check()?;
         if options.nsim == Some(0)
-            && (self.targets.is_some() || self.inputs.rules.baseline.is_some())
+            && (self.inputs.layers.to.is_some() || self.inputs.rules.baseline.is_some())
         {
             return Err(needs_simulations());
         }
         let all: Vec<usize> = (0..self.rows.len()).collect();
-        let mut groups = self.test_some(&all, options.alpha, k, test)?;
+        let test_some = |numbers: &[usize], level| {
+            self.test_some(
+                numbers,
+                (level, options),
+                (k, self.inputs.rules.coincident),
+                test,
+            )
+        };
+        let mut groups = test_some(&all, options.alpha)?;
         adjust(&mut groups, options.alpha);
         if options.nsim.is_none() {
-            self.decide(&mut groups, options.alpha, k, test)?;
+            decide(&mut groups, options.alpha, test_some)?;
         }
-        Ok(self.gather(groups, |own| own.common().warnings, k, options.seed))
+        let merged =
+            || self.test_some(&all, (options.alpha, options), (k, Coincident::Merge), test);
+        let mut pooled = self.pool(&groups, merged, options)?;
+        let mut outcome = self.gather(groups, |own| own.common().warnings, k, options.seed);
+        if self.has_classes() {
+            outcome.result.pooled_by = pooled;
+        } else {
+            outcome.result.pooled = pooled.pop();
+        }
+        Ok(outcome)
     }
 
     /// The result of all the groups, with their warnings said once.
@@ -225,6 +283,8 @@ impl GroupedStudy {
             groups,
             warnings,
             divided: self.others.labels.clone(),
+            pooled: None,
+            pooled_by: Vec::new(),
             k,
             seed,
         })
@@ -233,8 +293,8 @@ impl GroupedStudy {
     fn test_some<T: Tested>(
         &self,
         numbers: &[usize],
-        level: f64,
-        k: usize,
+        (level, options): (f64, &TestOptions),
+        (k, coincident): (usize, Coincident),
         test: TestOfOne<T>,
     ) -> Result<Vec<Group<T>>> {
         let task = self
@@ -243,40 +303,20 @@ impl GroupedStudy {
             .start("Analysing groups", numbers.len());
         let groups = numbers.par_iter().map(|&number| {
             let analysis = self
-                .pattern(number, k)
-                .and_then(|group| test(number, &group.pattern, level))
+                .pattern_where(coincident, number, k)
+                .and_then(|group| {
+                    test(
+                        number,
+                        &group.pattern,
+                        level,
+                        &self.options_of(number, options),
+                    )
+                })
                 .and_then(|mut result| result.orient(&self.inputs.frame).map(|()| result));
             task.advance(1)?;
             Ok(self.describe(number, analysis))
         });
         groups.collect()
-    }
-
-    /// Simulates more for the groups that the adjustment leaves undecided.
-    fn decide<T: Tested>(
-        &self,
-        groups: &mut [Group<T>],
-        alpha: f64,
-        k: usize,
-        test: TestOfOne<T>,
-    ) -> Result<()> {
-        let tests = groups.iter().filter_map(Group::result).count();
-        let mut tried = usize::MAX;
-        loop {
-            let open: Vec<usize> = (0..groups.len())
-                .filter(|&number| groups[number].undecided_adjusted)
-                .collect();
-            if open.is_empty() || open.len() >= tried {
-                return Ok(());
-            }
-            tried = open.len();
-            // With p below this, all of them together pass the adjustment.
-            let level = alpha * open.len() as f64 / tests as f64;
-            for (&number, group) in open.iter().zip(self.test_some(&open, level, k, test)?) {
-                groups[number] = group;
-            }
-            adjust(groups, alpha);
-        }
     }
 
     /// The distinct values of the field that groups the points, or one null without it.
@@ -285,27 +325,62 @@ impl GroupedStudy {
     }
 
     pub(crate) fn zone(&self, number: usize) -> Option<&Zone> {
-        self.zones.get(number / self.values().len())
+        self.zones.get(self.members[number].area)
     }
 
     pub(crate) fn value(&self, number: usize) -> &Value {
-        &self.values()[number % self.values().len()]
+        &self.values()[self.members[number].class]
+    }
+
+    /// Whether the points are divided by a field or by periods.
+    pub(crate) fn has_classes(&self) -> bool {
+        self.inputs.layers.points.by.is_some() || self.per.is_some()
+    }
+
+    /// The names of a group's zone, its sample and its value.
+    fn names(&self, number: usize) -> [Option<String>; 3] {
+        [
+            self.zone(number).map(|zone| label(&zone.key)),
+            self.samples
+                .as_ref()
+                .map(|samples| samples.name(self.members[number].area)),
+            self.has_classes().then(|| label(self.value(number))),
+        ]
+    }
+
+    pub(crate) fn name(&self, number: usize) -> String {
+        self.names(number)
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" / ")
     }
 
     /// The targets that a group is measured to.
     pub(crate) fn targets_of(&self, number: usize) -> Result<Targets> {
-        match self.others.targets.get(number % self.values().len()) {
+        match self.others.targets.get(self.slot(number)) {
             Some(own) => own.clone(),
             None => self.targets.clone().ok_or_else(no_targets),
         }
     }
 
     pub(crate) fn pattern(&self, number: usize, k: usize) -> Result<GroupPattern> {
-        let area = self.areas[number / self.values().len()].clone()?;
+        self.pattern_where(self.inputs.rules.coincident, number, k)
+    }
+
+    /// The same under another rule for `coincident` points.
+    pub(crate) fn pattern_where(
+        &self,
+        coincident: Coincident,
+        number: usize,
+        k: usize,
+    ) -> Result<GroupPattern> {
+        let area = self.areas[self.members[number].area].clone()?;
         let rows = self.rows_with_surroundings(number, k);
         let points = rows.iter().map(|&row| self.points[row as usize]).collect();
         let mut rules = self.inputs.rules_for(&area);
-        if let Some(own) = self.others.baselines.get(number % self.values().len()) {
+        rules.coincident = coincident;
+        if let Some(own) = self.others.baselines.get(self.slot(number)) {
             rules.baseline = Some(own.clone()?);
         }
         Ok(GroupPattern {
@@ -348,25 +423,29 @@ impl GroupedStudy {
         let mut n = self.rows[number].len();
         if let Ok(analysis) = &mut analysis {
             analysis.rescale(self.inputs.frame.factor());
-            let (points, window, warnings) = analysis.facts();
-            if let Some(label) = self.inputs.window_label() {
-                window.source = label;
-            } else if self.per.is_some() {
-                window.source = self.inputs.estimate.name().into();
-            }
-            // The points around a zone are not its own, even where they serve as neighbours.
-            if self.zone(number).is_some() {
-                points.read = n;
-                points.outside = 0;
-                warnings.retain(|warning| warning.code != WarningCode::PointsOutside);
-            }
-            n = points.used;
+            n = self.complete(number, analysis.facts());
         }
         self.named(
             number,
             n,
             analysis.map(|analysis| self.inputs.frame.outcome(analysis)),
         )
+    }
+
+    /// Adds to the result of a group what only the files can tell, and gives the points that it used.
+    pub(crate) fn complete(&self, number: usize, (points, window, warnings): StudyFacts) -> usize {
+        if let Some(label) = self.inputs.window_label() {
+            window.source = label;
+        } else if self.per.is_some() || self.samples.is_some() {
+            window.source = self.inputs.estimate.name().into();
+        }
+        // The points around a zone are not its own, even where they serve as neighbours.
+        if self.zone(number).is_some() {
+            points.read = self.rows[number].len();
+            points.outside = 0;
+            warnings.retain(|warning| warning.code != WarningCode::PointsOutside);
+        }
+        points.used
     }
 
     /// The group with a number, which has `n` points.
@@ -376,13 +455,11 @@ impl GroupedStudy {
         n: usize,
         outcome: Result<Outcome<T>>,
     ) -> Group<T> {
-        let zone = self.zone(number).map(|zone| label(&zone.key));
-        let by = (self.inputs.layers.points.by.is_some() || self.per.is_some())
-            .then(|| label(self.value(number)));
-        let names: Vec<&str> = zone.iter().chain(&by).map(String::as_str).collect();
+        let [zone, sample, by] = self.names(number);
         Group {
-            analysis: Named::new(names.join(" / "), outcome),
+            analysis: Named::new(self.name(number), outcome),
             zone,
+            sample,
             by,
             n,
             p_adjusted: None,
@@ -401,23 +478,58 @@ impl GroupedStudy {
     }
 }
 
-fn split_by_class(rows_by_area: Vec<Vec<u32>>, classes: &Classes) -> Result<Vec<Vec<u32>>> {
-    let per_area = classes.values.len();
-    let count = rows_by_area.len().saturating_mul(per_area);
-    limits::check("the number of groups", count, MOST_GROUPS)?;
-    let mut groups = vec![Vec::new(); count];
-    for (area, rows) in rows_by_area.into_iter().enumerate() {
-        for row in rows {
-            groups[area * per_area + classes.of[row as usize] as usize].push(row);
-        }
-    }
-    Ok(groups)
+/// The groups of each area in turn, which may be empty if it must `have_all` the classes.
+fn split_by_class(
+    rows_by_area: Vec<Vec<u32>>,
+    classes: &Classes,
+    have_all: bool,
+) -> Result<(Vec<Member>, Vec<Vec<u32>>)> {
+    let least = if have_all { classes.values.len() } else { 0 };
+    limits::check(
+        "the number of groups",
+        rows_by_area.len().saturating_mul(least.max(1)),
+        MOST_GROUPS,
+    )?;
+    let groups = rows_by_area
+        .into_iter()
+        .enumerate()
+        .flat_map(|(area, rows)| {
+            let mut of_classes: BTreeMap<usize, Vec<u32>> =
+                (0..least).map(|class| (class, Vec::new())).collect();
+            for row in rows {
+                of_classes
+                    .entry(classes.of[row as usize] as usize)
+                    .or_default()
+                    .push(row);
+            }
+            of_classes
+                .into_iter()
+                .map(move |(class, rows)| (Member { area, class }, rows))
+        });
+    Ok(groups.unzip())
 }
 
-pub(crate) fn label(value: &Value) -> String {
-    if *value == Value::Null {
-        "(no value)".into()
-    } else {
-        value.text().into()
+/// Simulates more for the groups that the adjustment leaves undecided.
+fn decide<T: Tested>(
+    groups: &mut [Group<T>],
+    alpha: f64,
+    test_some: impl Fn(&[usize], f64) -> Result<Vec<Group<T>>>,
+) -> Result<()> {
+    let tests = groups.iter().filter_map(Group::result).count();
+    let mut tried = usize::MAX;
+    loop {
+        let open: Vec<usize> = (0..groups.len())
+            .filter(|&number| groups[number].undecided_adjusted)
+            .collect();
+        if open.is_empty() || open.len() >= tried {
+            return Ok(());
+        }
+        tried = open.len();
+        // With p below this, all of them together pass the adjustment.
+        let level = alpha * open.len() as f64 / tests as f64;
+        for (&number, group) in open.iter().zip(test_some(&open, level)?) {
+            groups[number] = group;
+        }
+        adjust(groups, alpha);
     }
 }

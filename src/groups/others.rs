@@ -1,21 +1,26 @@
-//! Divides the targets, the controls and the people by the field that divides the points.
+//! Divides the targets, the controls and the baseline as the points are divided.
 //!
-//! The cells of one image must never be measured to those of another. But each species may well be
-//! measured to the oaks, so a layer is divided only if it has two or more of the points' values.
+//! The cells of one image must never be measured to those of another, so a layer that has the fields of the
+//! samples is always divided by them. But each species may well be measured to the oaks, so it is divided by
+//! the field of the groups only if it has two or more of the points' values.
 
 use std::collections::HashMap;
 
-use super::label;
+use rayon::prelude::*;
+
+use super::GroupedStudy;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
-use crate::load::baseline::{BaselineLayer, weighted, weighted_controls};
-use crate::load::inputs::Inputs;
+use crate::load::baseline::{BaselineLayer, weighted, weighted_controls, weights_of};
+use crate::load::labels::key;
 use crate::load::point_layer::PointLayer;
-use crate::load::zones::Classes;
+use crate::load::samples::{Samples, pick};
+use crate::load::weights::Negative;
 use crate::null::baseline::Baseline;
 
-/// What each value of the points has for itself. A list is empty if all share the whole layer.
+/// What the groups have for themselves. A list is empty if all share the whole layer. Else it has an entry
+/// for each group of some samples, or for each value of the points.
 #[derive(Default)]
 pub(super) struct Others {
     pub targets: Vec<Result<Targets>>,
@@ -24,113 +29,182 @@ pub(super) struct Others {
     pub labels: Vec<String>,
 }
 
-/// Formats differ in their types, so 7, 7.0 and the text 7 are one value.
-fn key(value: &Value) -> Option<String> {
-    match value {
-        Value::Null => None,
-        Value::Real(number) => Some(number.to_string()),
-        other => Some(other.text().into()),
-    }
-}
-
-/// For each of the points' `values`, the `items` of the rows of `layer` that have it. `None` if that
-/// layer is not divided.
-fn divided<T>(
-    layer: &PointLayer,
-    values: &[Value],
-    items: impl FnOnce() -> Result<Vec<T>>,
-) -> Result<Option<Vec<Vec<T>>>> {
-    let Some(column) = &layer.by else {
-        return Ok(None);
-    };
-    let classes: HashMap<_, usize> = values.iter().map(key).zip(0..).collect();
-    let class_of = |value| classes.get(&key(value)).copied();
-    let mut shared = column
-        .values
-        .iter()
-        .filter(|&value| *value != Value::Null)
-        .filter_map(class_of);
-    let first = shared.next();
-    if shared.all(|class| Some(class) == first) {
-        return Ok(None);
-    }
-    let mut lists: Vec<Vec<T>> = values.iter().map(|_| Vec::new()).collect();
-    for (value, item) in column.values.iter().zip(items()?) {
-        if let Some(class) = class_of(value) {
-            lists[class].push(item);
+impl GroupedStudy {
+    /// The entry of a group in a list of [`Others`].
+    pub(super) fn slot(&self, number: usize) -> usize {
+        if self.samples.is_some() {
+            number
+        } else {
+            self.members[number].class
         }
     }
-    Ok(Some(lists))
-}
 
-fn none_has(value: &Value, layer: &PointLayer) -> Error {
-    let cause = format!("none of its features has the value '{}'", label(value));
-    let error = Error::new(
-        ErrorKind::TooFewPoints,
-        cause,
-        "Check that both layers spell it alike.",
-    );
-    layer.layer.blame(error)
-}
+    fn slots(&self) -> usize {
+        if self.samples.is_some() {
+            self.members.len()
+        } else {
+            self.values().len()
+        }
+    }
 
-impl Others {
-    pub(super) fn of(inputs: &Inputs, classes: &Classes) -> Result<Self> {
-        let values = &classes.values[..];
-        let mut others = Self::default();
-        if let Some(to) = &inputs.layers.to
-            && let Some(lists) = divided(to, values, || {
-                inputs.frame.shapes(to, inputs.bounds.diagonal())
-            })?
-        {
-            let each = lists
-                .iter()
-                .zip(values)
-                .map(|(shapes, value)| match shapes[..] {
-                    [] => Err(none_has(value, to)),
-                    _ => Targets::from_parts(shapes, &inputs.rules.space),
-                });
-            others.targets = each.collect();
+    /// For each row of another layer, the position of its value among the points', if that divides the layer.
+    fn classes_in(&self, layer: &PointLayer) -> Option<Vec<Option<usize>>> {
+        let values = &layer
+            .by
+            .as_ref()
+            .filter(|_| !layer.layer.role().has_weights())?
+            .values;
+        let classes: HashMap<String, usize> = self.values().iter().map(key).zip(0..).collect();
+        let of_rows: Vec<_> = values
+            .iter()
+            .map(|value| classes.get(&key(value)).copied())
+            .collect();
+        let filled = values
+            .iter()
+            .zip(&of_rows)
+            .filter(|&(value, _)| *value != Value::Null);
+        let mut shared = filled.filter_map(|(_, class)| *class);
+        let first = shared.next();
+        shared.any(|class| Some(class) != first).then_some(of_rows)
+    }
+
+    /// What `make` gives for the rows of a layer that go with each slot.
+    fn divided<T: Send>(
+        &self,
+        layer: &PointLayer,
+        make: impl Fn(&[u32]) -> Result<T> + Sync,
+    ) -> Vec<Result<T>> {
+        let (classes, theirs) = (self.classes_in(layer), Samples::of(&layer.samples));
+        let of_samples = self
+            .samples
+            .as_ref()
+            .zip(theirs.as_ref())
+            .map(|(own, theirs)| own.matched_in(theirs));
+        let mut of_classes = vec![Vec::new(); self.values().len()];
+        for (row, class) in (0..).zip(classes.iter().flatten()) {
+            class.iter().for_each(|&class| of_classes[class].push(row));
+        }
+        let one = |slot: usize| {
+            // Without samples, the first groups are of the first zone, and have each value in turn.
+            let member = self.members[slot];
+            let mut rows = match &of_samples {
+                Some(of_samples) => of_samples[member.area].to_vec(),
+                None => of_classes[member.class].clone(),
+            };
+            rows.retain(|&row| {
+                classes
+                    .as_ref()
+                    .is_none_or(|classes| classes[row as usize] == Some(member.class))
+            });
+            if rows.is_empty() {
+                let name = if self.samples.is_some() {
+                    self.name(slot)
+                } else {
+                    super::label(self.value(slot))
+                };
+                let cause = format!("none of its features has the value '{name}'");
+                let error = Error::new(
+                    ErrorKind::TooFewPoints,
+                    cause,
+                    "Check that both layers spell it alike.",
+                );
+                return Err(layer.layer.blame(error));
+            }
+            make(&rows)
+        };
+        (0..self.slots()).into_par_iter().map(one).collect()
+    }
+
+    fn is_divided(&self, layer: &PointLayer) -> bool {
+        !layer.samples.is_empty() || self.classes_in(layer).is_some()
+    }
+
+    pub(super) fn divide_others(&self, negative: Negative) -> Result<Others> {
+        let (inputs, mut others) = (&self.inputs, Others::default());
+        if let Some(to) = inputs.layers.to.as_ref().filter(|to| self.is_divided(to)) {
+            let (shapes, shared) = inputs.target_rows(to)?;
+            others.targets = self.divided(to, |rows| {
+                inputs.targets_of(&pick(&shapes, rows), &pick(&shared, rows))
+            });
             others.labels.push(to.layer.label.clone());
         }
-        if let Some(BaselineLayer::Controls(layer)) = &inputs.layers.baseline
-            && let Some(lists) = divided(layer, values, || weighted_controls(layer, &inputs.frame))?
-        {
-            let each = lists.into_iter().zip(values).map(|(controls, value)| {
-                if controls.is_empty() {
-                    return Err(none_has(value, layer));
-                }
-                let mut baseline =
-                    Baseline::counted_controls(controls.into_iter().flatten().collect());
-                baseline.source = Some(layer.layer.label.clone());
-                Ok(baseline)
-            });
-            others.baselines = each.collect();
-            others.labels.push(layer.layer.label.clone());
-        }
-        if let (Some(people), Some(BaselineLayer::Shapes(layer)), Some(all)) = (
-            &inputs.layers.people,
-            &inputs.layers.baseline,
-            &inputs.rules.baseline,
-        ) && people.differs_among(values)
-        {
-            let is_divided = people.is_divided_by(values);
-            let each = (0..).zip(values).map(|(class, value)| {
-                let rows = (0..classes.of.len()).filter(|&row| classes.of[row] == class);
-                let own = people.expectation(
-                    &inputs.layers.points,
-                    rows,
-                    Some(value).filter(|_| is_divided),
+        let (Some(baseline), Some(all)) = (&inputs.layers.baseline, &inputs.rules.baseline) else {
+            return Ok(others);
+        };
+        let like_all = |mut own: Baseline| {
+            (own.source, own.weight) = (all.source.clone(), all.weight.clone());
+            own
+        };
+        match baseline {
+            BaselineLayer::Controls(layer) if self.is_divided(layer) => {
+                let controls = weighted_controls(layer, &inputs.frame)?;
+                let own = |rows: &[u32]| {
+                    Baseline::counted_controls(
+                        pick(&controls, rows).into_iter().flatten().collect(),
+                    )
+                };
+                others.baselines = self.divided(layer, |rows| Ok(like_all(own(rows))));
+                others.labels.push(layer.layer.label.clone());
+            }
+            BaselineLayer::Shapes(layer) if self.is_divided(layer) => {
+                let features = weighted(
+                    layer,
+                    &inputs.frame,
+                    inputs.bounds,
+                    weights_of(layer, negative, &mut Vec::new())?,
                 )?;
-                let weights = own.weights().into_iter().map(Some).collect();
-                let mut baseline = weighted(layer, &inputs.frame, inputs.bounds, weights)?;
-                (baseline.source, baseline.weight, baseline.anchors) =
-                    (all.source.clone(), all.weight.clone(), all.anchors.clone());
-                Ok(baseline)
-            });
-            others.baselines = each.collect();
-            others
-                .labels
-                .extend(is_divided.then(|| layer.layer.label.clone()));
+                others.baselines = self.divided(layer, |rows| {
+                    let mut own = Baseline::from_parts(
+                        pick(&features, rows),
+                        inputs.frame.space(),
+                        inputs.frame.metre(),
+                    )?;
+                    own.anchors = all
+                        .anchors
+                        .as_ref()
+                        .map(|anchors| pick(anchors, rows).into());
+                    Ok(like_all(own))
+                });
+                others.labels.push(layer.layer.label.clone());
+            }
+            BaselineLayer::Shapes(layer) => {
+                let Some(people) = inputs
+                    .layers
+                    .people
+                    .as_ref()
+                    .filter(|people| people.differs_among(self.values()))
+                else {
+                    return Ok(others);
+                };
+                let is_divided = people.is_divided_by(self.values());
+                let of_class = |(class, value): (u32, &Value)| {
+                    let rows = (0..self.points.len()).filter(|&row| self.classes.of[row] == class);
+                    let own = people.expectation(
+                        &inputs.layers.points,
+                        rows,
+                        Some(value).filter(|_| is_divided),
+                    )?;
+                    let features = weighted(
+                        layer,
+                        &inputs.frame,
+                        inputs.bounds,
+                        own.weights().into_iter().map(Some).collect(),
+                    )?;
+                    let mut own =
+                        Baseline::from_parts(features, inputs.frame.space(), inputs.frame.metre())?;
+                    own.anchors.clone_from(&all.anchors);
+                    Ok(like_all(own))
+                };
+                let of_classes: Vec<Result<Baseline>> =
+                    (0..).zip(self.values()).map(of_class).collect();
+                others.baselines = (0..self.slots())
+                    .map(|slot| of_classes[self.members[slot].class].clone())
+                    .collect();
+                others
+                    .labels
+                    .extend(is_divided.then(|| layer.layer.label.clone()));
+            }
+            _ => {}
         }
         Ok(others)
     }

@@ -111,7 +111,7 @@ pub(crate) fn page<T: Tested>(
         figures: groups
             .chunks(study.values().len())
             .take(MOST_MAPS)
-            .filter(|_| study.per.is_some())
+            .filter(|_| study.per.is_some() && study.samples.is_none())
             .map(super::periods::figure)
             .collect(),
         verdict: tally(&outcome.result),
@@ -213,6 +213,14 @@ fn methods<T: Tested>(
             prose::short_name(label)
         ));
     }
+    let fields: Vec<&str> = inputs
+        .layers
+        .points
+        .samples
+        .iter()
+        .map(|column| &*column.field.name)
+        .collect();
+    divisions.extend((!fields.is_empty()).then(|| format!("each sample ({})", fields.join(", "))));
     if let Some(column) = &inputs.layers.points.by {
         divisions.push(format!("each value of {}", column.field.name));
     }
@@ -234,5 +242,8 @@ fn methods<T: Tested>(
         "The {} were adjusted to control the false discovery rate (Benjamini and Hochberg 1995).",
         counted(tested, "p-value")
     ));
+    sentences.extend((!fields.is_empty()).then(|| {
+        "The samples were pooled by Stouffer's method, weighted by the root of their points.".into()
+    }));
     sentences.join(" ")
 }

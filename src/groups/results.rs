@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::pooled::Pooled;
 use super::tested::{Common, Tested};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
@@ -20,6 +21,10 @@ pub struct Group<T> {
     pub analysis: Named<Outcome<T>>,
     /// The value of its zone, as text.
     pub zone: Option<String>,
+    /// The name of its sample, if there are samples.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "command", schemars(extend("default" = null)))]
+    pub sample: Option<String>,
     /// The value of its points, as text.
     pub by: Option<String>,
     /// The points that it used, or for a failed group those that it had.
@@ -50,13 +55,19 @@ impl<T> Group<T> {
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema), schemars(inline))]
 #[non_exhaustive]
 pub struct Groups<T> {
-    /// In order of their zones, and within each zone in order of their values.
+    /// In order of their zones or samples, and within each in order of their values.
     pub groups: Vec<Group<T>>,
     /// The caveats on all groups together.
     pub warnings: Vec<Warning>,
     /// The layers of targets, controls or people of which each group had only the features with its own value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub divided: Vec<String>,
+    /// With samples, what they show together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pooled: Option<Pooled>,
+    /// If their points are divided too, the same for each value in its place.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pooled_by: Vec<Pooled>,
     /// The orders and the seed that were asked for, which no group shows if all have failed.
     #[serde(skip)]
     pub(crate) k: usize,

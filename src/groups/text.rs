@@ -1,5 +1,6 @@
 //! Groups as text and as CSV.
 
+use super::pooled::Pooled;
 use super::results::Groups;
 use super::rows::{of_groups, rows_as_sheet, rows_as_text};
 use super::tested::{Common, Tested};
@@ -97,7 +98,32 @@ impl<T> Groups<T> {
     }
 }
 
-/// How many groups came to each verdict, after adjustment.
+/// A sentence, with a space after it.
+fn together(pooled: &Pooled) -> String {
+    let finding = match pooled.verdict {
+        Verdict::Random => "show no evidence against randomness".into(),
+        Verdict::Repeated => "stand out only by their repeated locations".into(),
+        Verdict::Near => "are nearer to their targets than chance".into(),
+        Verdict::Far => "are further from their targets than chance".into(),
+        Verdict::RegularAndClustered => "are regular close by, and clustered further out".into(),
+        other => format!("are {}", other.name()),
+    };
+    let wider = pooled.wider_p.map_or(String::new(), |p| {
+        format!("; at wider scales {}", prose::p_equals(p))
+    });
+    format!(
+        "Together, the {}{} {finding} (R = {:.2}, {}{wider}). ",
+        counted(pooled.samples, "sample"),
+        pooled
+            .by
+            .as_ref()
+            .map_or(String::new(), |by| format!(" of {by}")),
+        pooled.index,
+        prose::p_equals(pooled.p)
+    )
+}
+
+/// What any samples show together, and how many groups came to each verdict, after adjustment.
 pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
     let mut parts = Vec::new();
     for (verdict, undecided, words) in [
@@ -131,9 +157,22 @@ pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
             number => parts.push(format!("{} {words}", count(number))),
         }
     }
-    let mut text = format!(
+    let is_of_samples = groups
+        .groups
+        .iter()
+        .any(|group| group.sample.is_some() && group.by.is_none());
+    let mut text: String = groups
+        .pooled
+        .iter()
+        .chain(&groups.pooled_by)
+        .map(together)
+        .collect();
+    text += &format!(
         "{}, after allowing for multiple tests: {}.",
-        counted(groups.groups.len(), "group"),
+        counted(
+            groups.groups.len(),
+            if is_of_samples { "sample" } else { "group" }
+        ),
         parts.join(", ")
     );
     for layer in &groups.divided {

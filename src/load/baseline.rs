@@ -9,6 +9,7 @@ use super::weights::{Negative, null_warning};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::warning::Warning;
+use crate::geometry::parts::Parts;
 use crate::geometry::planar::Bounds;
 use crate::io::layer::InputFile;
 use crate::io::raster::Raster;
@@ -46,6 +47,7 @@ impl BaselineLayer {
                 is_by_optional: are_controls,
                 may_keep_counts: are_controls,
                 dates,
+                samples: &options.sample_fields(),
                 ..Extras::default()
             };
             PointLayer::read(request, extras, &options.progress).map(|(layer, _)| layer)
@@ -121,6 +123,9 @@ impl BaselineLayer {
             Self::Shapes(shapes) => (
                 weights_of(shapes, negative, warnings)
                     .and_then(|weights| weighted(shapes, frame, bounds, weights))
+                    .and_then(|features| {
+                        Baseline::from_parts(features, frame.space(), frame.metre())
+                    })
                     .map_err(|error| shapes.layer.blame(error))?,
                 &shapes.layer.label,
             ),
@@ -196,7 +201,7 @@ fn own_request(points: &Request, options: &StudyOptions) -> Result<Request> {
 }
 
 /// That of each row, if it has a field of them.
-fn weights_of(
+pub(crate) fn weights_of(
     layer: &PointLayer,
     negative: Negative,
     warnings: &mut Vec<Warning>,
@@ -209,12 +214,13 @@ fn weights_of(
     Ok(weights.into_iter().map(Some).collect())
 }
 
+/// The shape of each row in the plane, with its share of the `weights`.
 pub(crate) fn weighted(
     layer: &PointLayer,
     frame: &Frame,
     bounds: Bounds,
     mut weights: Vec<Option<f64>>,
-) -> Result<Baseline> {
+) -> Result<Vec<(Parts, Option<f64>)>> {
     let ids = &layer.originals()?.ids;
     // The points of a multipoint each have a row, and share the feature's weight.
     let mut first = 0;
@@ -232,10 +238,9 @@ pub(crate) fn weighted(
     {
         weights.fill(None);
     }
-    let features: Vec<_> = frame
+    Ok(frame
         .shapes(layer, bounds.diagonal())?
         .into_iter()
         .zip(weights)
-        .collect();
-    Baseline::from_parts(features, frame.space(), frame.metre())
+        .collect())
 }

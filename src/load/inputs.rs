@@ -21,6 +21,7 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::crs::datum::guessed_shift;
 use crate::crs::sample::{Sample, outline_sample, point_sample};
 use crate::distance::targets::Targets;
+use crate::geometry::parts::Parts;
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
@@ -156,19 +157,43 @@ impl Inputs {
         let Some(to) = &self.layers.to else {
             return Ok(None);
         };
-        if !self.layers.points.counts_apart_from(to)
-            && self.layers.points.features_shared_with(to)? > 0
-        {
+        let (shapes, shared) = self.target_rows(to)?;
+        self.targets_of(&shapes, &shared)
+            .map(Some)
+            .map_err(|error| to.layer.blame(error))
+    }
+
+    /// The shape of each row of the second layer, and whether that row is one of the points too.
+    pub(crate) fn target_rows(&self, to: &PointLayer) -> Result<(Vec<Parts>, Vec<bool>)> {
+        let points = &self.layers.points;
+        let mut shared = vec![false; to.rows];
+        if !points.counts_apart_from(to) {
+            shared = points
+                .rows_shared_with(to)?
+                .iter()
+                .map(Option::is_some)
+                .collect();
+        }
+        let count = shared.iter().filter(|&&is_shared| is_shared).count();
+        let can_pass_over = to.holds_only_points() && self.frame.network.is_none();
+        if count > 0 && (!can_pass_over || count >= points.rows) {
             let remedy = "Leave the points out of them, with FILE|subset=CONDITION.";
             return Err(to.layer.blame(Error::input(
                 "the targets include the points themselves",
                 remedy,
             )));
         }
-        let shapes = self.frame.shapes(to, self.bounds.diagonal())?;
-        Targets::from_parts(&shapes, &self.rules.space)
-            .map(Some)
-            .map_err(|error| to.layer.blame(error))
+        Ok((self.frame.shapes(to, self.bounds.diagonal())?, shared))
+    }
+
+    /// From some of those rows.
+    pub(crate) fn targets_of(&self, shapes: &[Parts], shared: &[bool]) -> Result<Targets> {
+        let own = shapes
+            .iter()
+            .zip(shared)
+            .filter(|(_, is_shared)| **is_shared);
+        let targets = Targets::from_parts(shapes, &self.rules.space)?;
+        Ok(targets.sharing(own.flat_map(|(parts, _)| parts.points.iter().copied())))
     }
 
     /// The outputs, for work that can write only the `possible` ones, and none over an input. Its

@@ -8,7 +8,7 @@ use crate::base::warning::{Warning, WarningCode};
 use crate::io::feature::{Field, Value};
 
 /// Takes away what cannot be seen: space around it, and the choice between é and e with an accent.
-pub(super) fn tidy(label: &mut Value) {
+pub(crate) fn tidy(label: &mut Value) {
     if let Value::Text(text) = label {
         let trimmed = text.trim_matches(|c: char| {
             c.is_whitespace() || ['\0', '\u{200b}', '\u{feff}'].contains(&c)
@@ -16,6 +16,23 @@ pub(super) fn tidy(label: &mut Value) {
         if trimmed.len() != text.len() || !text.is_ascii() && !is_nfc(text) {
             *text = trimmed.nfc().collect();
         }
+    }
+}
+
+/// What a label is matched by. Formats differ in their types, so 7, 7.0 and the text 7 are one.
+pub(crate) fn key(label: &Value) -> String {
+    match label {
+        Value::Real(number) => number.to_string(),
+        other => other.text().trim().into(),
+    }
+}
+
+/// As a result shows it.
+pub(crate) fn label(value: &Value) -> String {
+    if *value == Value::Null {
+        "(no value)".into()
+    } else {
+        value.text().into()
     }
 }
 

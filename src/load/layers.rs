@@ -11,8 +11,9 @@ use super::options::{StudyOptions, WindowSource};
 use super::outline::{Outline, rectangle_crs};
 use super::people::{People, rescaled_warning};
 use super::point_layer::{Column, Extras, PointLayer, what_is_lost};
+use super::samples::{Samples, read_unfiltered, strays_of_each};
 use super::shared_crs::{self, Member};
-use super::strays::{Strays, placeholders, strays};
+use super::strays::{Strays, placeholders};
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::agree;
@@ -54,6 +55,8 @@ pub(crate) struct Layers {
     /// Its weights by stratum, date and group, if its rows have those.
     pub people: Option<People>,
     pub network: Option<PointLayer>,
+    /// With samples and a condition but no window, all their rows, in the CRS of the points.
+    pub(super) unfiltered: Option<(Samples, Vec<Coord>)>,
     /// The field that was asked for to name hot spots.
     pub name_field: Option<String>,
     /// Some of the points, in their own CRS.
@@ -84,6 +87,13 @@ impl Layers {
             .as_ref()
             .map(|path| read_targets(path, purpose, options))
             .transpose()?;
+        let sample_fields = options.sample_fields();
+        let is_estimated = options.window.is_none()
+            || matches!(options.window_source()?, WindowSource::Estimate(_));
+        let unfiltered = match is_estimated && !purpose.windowless {
+            true => read_unfiltered(&request, options)?,
+            false => None,
+        };
         let vicinity = Vicinity::of(window.as_ref(), options)?;
         let extras = Extras {
             // A layer that is written has every row, so nothing would be saved.
@@ -92,6 +102,7 @@ impl Layers {
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
             by: purpose.by,
             is_by_optional: false,
+            samples: &sample_fields,
             may_keep_counts: purpose.takes_counts && options.time.is_none(),
             dates: Some(options),
         };
@@ -106,6 +117,7 @@ impl Layers {
             baseline,
             is_own_baseline,
             people: None,
+            unfiltered,
             network,
             name_field: options.name_field.clone(),
             sample,
@@ -268,7 +280,7 @@ impl Layers {
 
     /// Strays have no say in the plane. Unless the work is `windowless`, they are left out.
     fn treat_strays(&mut self, coords: &mut Vec<Coord>, windowless: bool) -> Result<()> {
-        let places = strays(coords, self.points.crs.as_ref());
+        let places = strays_of_each(&self.points, coords);
         let Some(Coord { x, y }) = places.first() else {
             return Ok(());
         };
@@ -311,7 +323,11 @@ impl Layers {
         }
         if let Some(BaselineLayer::Controls(controls)) = &self.baseline
             && !self.points.counts_apart_from(controls)
-            && self.points.features_shared_with(controls)? > 0
+            && self
+                .points
+                .rows_shared_with(controls)?
+                .iter()
+                .any(Option::is_some)
         {
             let remedy = "Leave the cases out of them, with FILE|subset=CONDITION.";
             return Err(controls
@@ -399,6 +415,7 @@ fn read_targets(path: &Path, purpose: Purpose, options: &StudyOptions) -> Result
             .by
             .filter(|_| purpose.divides_targets || purpose.may_divide_others),
         is_by_optional: purpose.may_divide_others,
+        samples: &options.sample_fields(),
         ..Extras::default()
     };
     let (layer, _) = PointLayer::read(request, extras, &options.progress)?;

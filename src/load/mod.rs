@@ -22,6 +22,7 @@ pub(crate) mod people;
 pub(crate) mod point_layer;
 pub(crate) mod provenance;
 pub(crate) mod rounding;
+pub(crate) mod samples;
 pub(crate) mod shared_crs;
 pub(crate) mod strays;
 pub(crate) mod study;

@@ -201,6 +201,10 @@ pub struct StudyOptions {
     /// place and one date are one incident, unless the places are areas.
     #[cfg_attr(feature = "command", arg(long, value_name = "FIELD", help_heading = Set::Incidents))]
     pub incident: Option<String>,
+    /// The field that says which plot, image or survey a row is from; nothing is measured from one to
+    /// another. Several nest, as patient,image. A window or another layer that has the fields is divided too.
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD", help_heading = Set::Samples))]
+    pub sample: Option<String>,
     /// A second layer of points, lines or polygons to measure to; it may lie outside the window.
     #[cfg_attr(feature = "command", arg(long, value_name = "LAYER", help_heading = Set::Targets))]
     pub to: Option<PathBuf>,
@@ -322,6 +326,7 @@ impl StudyOptions {
             ("time", self.time.is_some()),
             ("time_format", self.time_format.is_some()),
             ("until", self.until.is_some()),
+            ("sample", self.sample.is_some()),
             ("incident", self.incident.is_some()),
         ]))
     }
@@ -332,8 +337,11 @@ impl StudyOptions {
     }
 
     pub(crate) fn strata_fields(&self) -> Vec<String> {
-        let fields = self.strata.iter().flat_map(|list| list.split(','));
-        fields.map(|field| field.trim().into()).collect()
+        fields_in(self.strata.as_deref())
+    }
+
+    pub(crate) fn sample_fields(&self) -> Vec<String> {
+        fields_in(self.sample.as_deref())
     }
 
     pub(crate) fn window_source(&self) -> Result<WindowSource<'_>> {
@@ -411,6 +419,11 @@ impl StudyOptions {
         request.raster_in_memory = self.rasters_in_memory.get(request.source.file()).cloned();
         Ok(request)
     }
+}
+
+fn fields_in(list: Option<&str>) -> Vec<String> {
+    let fields = list.into_iter().flat_map(|list| list.split(','));
+    fields.map(|field| field.trim().into()).collect()
 }
 
 fn fall_back<T: Clone>(setting: &mut Option<T>, option: &Option<T>) {

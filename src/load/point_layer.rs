@@ -1,6 +1,6 @@
 //! A layer of points, as read. A row is a position among its located points.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use geo::Coord;
@@ -23,7 +23,7 @@ use crate::io::errors;
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
 use crate::io::layer::{FoundField, Layer};
-use crate::io::reader::Request;
+use crate::io::reader::{Request, Role};
 use crate::stats::time::when::When;
 
 /// What to read of each point beyond its coordinates.
@@ -37,6 +37,8 @@ pub(crate) struct Extras<'a> {
     pub by: Option<&'a str>,
     /// Whether the layer may lack that field.
     pub is_by_optional: bool,
+    /// The fields of the samples. A layer other than the points may lack any of them.
+    pub samples: &'a [String],
     /// Whether rows may keep large counts, and need not be repeated.
     pub may_keep_counts: bool,
     /// The options that say where its dates are, if it may have any.
@@ -67,6 +69,8 @@ pub(crate) struct PointLayer {
     pub by: Option<Column>,
     /// The ids of the incidents that the rows are of.
     pub incident: Option<Column>,
+    /// Those fields of the samples that it has.
+    pub samples: Vec<Column>,
     pub rows: usize,
     /// How many points each row stands for, if they are too many to have a row each.
     pub counts: Option<Vec<u32>>,
@@ -160,7 +164,18 @@ impl PointLayer {
             dates::find_fields(&layer, options)
         })?;
         // One pass reads them all, so that the values of a row belong together whatever happens to the file.
-        let all_fields = named.iter().flatten().chain(&time_fields);
+        let found = extras
+            .samples
+            .iter()
+            .map(|name| layer.field(name, "`sample`"));
+        let sample_fields: Vec<FoundField> = match layer.role() {
+            Role::Points => found.collect::<Result<_>>()?,
+            _ => found.flatten().collect(),
+        };
+        let all_fields = sample_fields
+            .iter()
+            .chain(named.iter().flatten())
+            .chain(&time_fields);
         let positions: Vec<usize> = all_fields.map(|found| found.position).collect();
         let has_rules = named[3].is_some() || !time_fields.is_empty();
         let mut points = layer.points(extras.originals || has_rules, &positions)?;
@@ -204,16 +219,17 @@ impl PointLayer {
         }
         let coords = repeated(points.coords, &copies);
         let mut columns = points.columns.into_iter();
-        let [id_field, mut by, mut incident] = [id_field, by, incident].map(|found| {
-            let FoundField { field, position } = found?;
-            Some(Column {
-                field,
-                position,
-                values: repeated(columns.next()?, &copies),
-            })
-        });
+        let mut column = |FoundField { field, position }| Column {
+            field,
+            position,
+            values: repeated(columns.next().expect("each was read"), &copies),
+        };
+        let mut samples: Vec<Column> = sample_fields.into_iter().map(&mut column).collect();
+        let [id_field, mut by, mut incident] =
+            [id_field, by, incident].map(|found| found.map(&mut column));
         by.iter_mut()
             .chain(&mut incident)
+            .chain(&mut samples)
             .flat_map(|column| &mut column.values)
             .for_each(tidy);
         let mut originals = OnceLock::new();
@@ -235,6 +251,7 @@ impl PointLayer {
             id_field,
             by,
             incident,
+            samples,
             rows: coords.len(),
             times,
             last_day,
@@ -344,6 +361,7 @@ impl PointLayer {
             .iter_mut()
             .chain(&mut self.by)
             .chain(&mut self.incident)
+            .chain(&mut self.samples)
         {
             keep_flagged(&mut column.values, &kept);
         }
@@ -368,9 +386,9 @@ impl PointLayer {
         keep_flagged(coords, kept);
         keep_flagged(ids, kept);
         keep_flagged(&mut self.times, kept);
-        self.by
-            .iter_mut()
-            .for_each(|column| keep_flagged(&mut column.values, kept));
+        for column in self.by.iter_mut().chain(&mut self.samples) {
+            keep_flagged(&mut column.values, kept);
+        }
         self.layer.keep_only(ids);
         self.rows = coords.len();
         self.checksum = checksum(coords);
@@ -391,24 +409,23 @@ impl PointLayer {
         fields.is_some_and(|(own, others)| !own.eq_ignore_ascii_case(others))
     }
 
-    /// How many rows are the very same features of the same file in both.
-    pub(crate) fn features_shared_with(&self, other: &Self) -> Result<usize> {
+    /// For each row of the `other` layer, its row here, if the two are the very same feature of one file.
+    pub(crate) fn rows_shared_with(&self, other: &Self) -> Result<Vec<Option<u32>>> {
         if !self.layer.shares_file_with(&other.layer) {
-            return Ok(0);
+            return Ok(vec![None; other.rows]);
         }
+        // The members of a multipoint share an id, but a shape has no one place.
+        let are_points = other.holds_only_points();
         let features = |layer: &Self| -> Result<Vec<_>> {
             let Originals { coords, ids } = layer.originals()?;
-            Ok(ids
-                .iter()
-                .zip(coords)
-                .map(|(&id, &p)| (id, location_key(p)))
-                .collect())
+            let feature = |(&id, &p): (&i64, &Coord)| (id, are_points.then(|| location_key(p)));
+            Ok(ids.iter().zip(coords).map(feature).collect())
         };
-        let own: HashSet<_> = features(self)?.into_iter().collect();
+        let own: HashMap<_, u32> = features(self)?.into_iter().zip(0..).collect();
         Ok(features(other)?
             .iter()
-            .filter(|feature| own.contains(feature))
-            .count())
+            .map(|feature| own.get(feature).copied())
+            .collect())
     }
 
     pub(super) fn member(&mut self) -> Member<'_> {

@@ -46,6 +46,12 @@ impl Study {
     /// Reads a layer of points, which may be a [`Source`](crate::Source), and the window that the
     /// options name.
     pub fn open(points: impl AsRef<Path>, options: &StudyOptions) -> Result<Self> {
+        if options.sample.is_some() {
+            return Err(Error::usage(
+                "a Study is of one map, and `sample` makes several",
+                "Open a GroupedStudy.",
+            ));
+        }
         let purpose = Purpose {
             takes_counts: options.to.is_none(),
             ..Purpose::default()

@@ -31,7 +31,7 @@ pub type Groups<T = Analysis> = crate::groups::results::Groups<T>;
 
 impl GroupedStudy {
     /// Analyses the groups in parallel. Each gets the same seed, so its result is the one that it
-    /// would have alone, unless the adjustment needs more simulations. A group that cannot be analysed fails without stopping the others.
+    /// would have alone, unless the adjustment needs more simulations or it is a sample. A group that cannot be analysed fails without stopping the others.
     pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Groups>> {
         self.analyze_orders(1, options)
     }
@@ -40,7 +40,7 @@ impl GroupedStudy {
     pub fn analyze_orders(&self, k: usize, options: &TestOptions) -> Result<Outcome<Groups>> {
         check_orders(k, self.points.len(), usize::MAX)?;
         self.test_each(
-            &|_, pattern, level| pattern.analyze_down_to(level, k, options),
+            &|_, pattern, level, options| pattern.analyze_down_to(level, k, options),
             k,
             options,
         )
@@ -95,11 +95,11 @@ impl GroupedStudy {
 
     /// The points of a group that failed are inside the window all the same.
     fn mark_inside(&self, annotations: &mut Annotations) {
-        for (area, groups) in self.areas.iter().zip(self.rows.chunks(self.values().len())) {
-            let Ok(StudyArea::Known(window)) = area else {
+        for (member, rows) in self.members.iter().zip(&self.rows) {
+            let Ok(StudyArea::Known(window)) = &self.areas[member.area] else {
                 continue;
             };
-            for &row in groups.iter().flatten() {
+            for &row in rows {
                 annotations.places[row as usize].in_window |=
                     window.contains(self.points[row as usize]);
             }

@@ -4,6 +4,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use crate::distance::neighbours::Neighbours;
+use crate::io::feature::{Field, Value};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Selection;
 
@@ -18,6 +19,9 @@ pub(crate) struct Annotations {
     pub ends: Vec<Coord>,
     /// The neighbours that each row has within a distance, if they were counted. Else empty.
     pub counts: Vec<Option<u32>>,
+    /// The fields of any tally of those, and their values in each row in turn. NaN is none.
+    pub tally_fields: Vec<Field>,
+    tallies: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -53,6 +57,8 @@ impl Annotations {
             places: vec![outside; if with_window { rows } else { 0 }],
             ends: Vec::new(),
             counts: Vec::new(),
+            tally_fields: Vec::new(),
+            tallies: Vec::new(),
         }
     }
 
@@ -72,8 +78,25 @@ impl Annotations {
         self.ends[row as usize * self.k + order] = place;
     }
 
-    pub(crate) fn start_counts(&mut self) {
+    pub(crate) fn start_counts(&mut self, tally_fields: Vec<Field>) {
         self.counts = vec![None; self.neighbours.len() / self.k];
+        self.tallies = vec![f64::NAN; self.counts.len() * tally_fields.len()];
+        self.tally_fields = tally_fields;
+    }
+
+    pub(crate) fn set_tally(&mut self, row: u32, values: &[f64]) {
+        self.tallies[row as usize * values.len()..][..values.len()].copy_from_slice(values);
+    }
+
+    pub(crate) fn tally(&self, row: usize) -> impl Iterator<Item = Value> {
+        let own = self.tallies.iter().skip(row * self.tally_fields.len());
+        self.tally_fields
+            .iter()
+            .zip(own)
+            .map(|(field, &value)| match field.kind.is_integer() {
+                true if !value.is_nan() => Value::Int(value as i64),
+                _ => Value::number(value),
+            })
     }
 
     pub(crate) fn set_count(&mut self, row: u32, count: usize) {

@@ -137,6 +137,7 @@ impl<'a> Writer<'a> {
         }
         let network = &self.inputs.frame.network;
         added.extend(network.iter().map(|_| real("moved".into())));
+        added.extend(self.annotations.tally_fields.iter().cloned());
         added
     }
 
@@ -176,7 +177,7 @@ impl<'a> Writer<'a> {
         let (counts, azimuths) = (&self.annotations.counts, self.azimuths()?);
         let fields = self.new_fields();
         let after_src_id = usize::from(!counts.is_empty()) + usize::from(frame.network.is_some());
-        let before_src_id = fields.len() - 1 - after_src_id;
+        let before_src_id = fields.len() - 1 - after_src_id - self.annotations.tally_fields.len();
         let add = |feature: &mut Feature, row: Option<usize>| {
             let (id, values) = (feature.id, &mut feature.values);
             let given = values.len();
@@ -193,6 +194,7 @@ impl<'a> Writer<'a> {
             values.extend(counts.get(row).map(|count| count.map(i64::from).into()));
             let moved = frame.network.as_ref().map(|network| network.moves[row]);
             values.extend(moved.map(|moved| Value::Real(moved * frame.factor())));
+            values.extend(self.annotations.tally(row));
         };
         let mut staged = points.stage_extended(fields, &add, target, &self.inputs.progress)?;
         // With groups the attributes were used before, and their caveats given then.

@@ -8,3 +8,4 @@ mod network_layers;
 mod routes;
 pub(crate) mod run;
 pub(crate) mod search;
+mod tally;

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use geo::Coord;
+
 use super::annotations::Annotations;
 use super::layer::stage_point_layers;
 use super::search::Search;
@@ -10,11 +12,11 @@ use crate::base::combinations;
 use crate::base::error::Result;
 use crate::base::units::Length;
 use crate::base::warning::{Warning, WarningCode};
-use crate::base::words::counted;
 use crate::io::outputs::{Output, Outputs};
 use crate::load::inputs::Inputs;
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
+use crate::load::samples::{Samples, pick};
 use crate::stats::pattern::selection::{Coincidence, Selection};
 
 /// Which neighbours [`annotate`](crate::annotate) finds. Start from `AnnotateOptions::default()`.
@@ -34,6 +36,10 @@ pub struct AnnotateOptions {
     /// Also count the neighbours within this distance, as n_within.
     #[cfg_attr(feature = "command", arg(long, value_name = "DIST"))]
     pub count_within: Option<Length>,
+    /// Also count those neighbours by their values of this text field, as n_VALUE, or give the sum and the mean
+    /// of this numeric one.
+    #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
+    pub tally: Option<String>,
 }
 
 impl Default for AnnotateOptions {
@@ -43,6 +49,7 @@ impl Default for AnnotateOptions {
             by: None,
             max_distance: None,
             count_within: None,
+            tally: None,
         }
     }
 }
@@ -74,7 +81,10 @@ impl Annotated {
         };
         let (mut inputs, points) = Inputs::read(points, study, purpose)?;
         let rows = points.len();
-        inputs.avoid_matching_itself()?;
+        let shared = inputs.avoid_matching_itself()?;
+        if let Some(samples) = Samples::of(&inputs.layers.points.samples) {
+            return Self::in_samples(inputs, &samples, &points, (options, &shared), with_window);
+        }
 
         let mut pattern = None;
         let mut without_window;
@@ -86,7 +96,8 @@ impl Annotated {
             &without_window
         };
         let mut annotations = Annotations::new(rows, options.k, with_window);
-        let coincident = Search::new(&inputs, selection, options)?.run(&mut annotations)?;
+        let coincident =
+            Search::new(&inputs, options, &shared)?.run(selection, &mut annotations)?;
 
         let mut own_warnings = selection.warnings(coincident, Coincidence::Neighbours);
         if let Some(pattern) = &pattern {
@@ -102,30 +113,71 @@ impl Annotated {
     }
 }
 
-impl Inputs {
-    /// A layer that is searched for its own points is taken as one layer. One that only shares some
-    /// features with them is warned of.
-    fn avoid_matching_itself(&mut self) -> Result<()> {
-        let layers = &mut self.layers;
-        let Some(to) = &layers.to else { return Ok(()) };
-        let message = match layers.points.features_shared_with(to)? {
-            0 => return Ok(()),
-            shared if shared == to.rows && shared == layers.points.rows => {
-                layers.points.id_field = layers.to.take().and_then(|to| to.id_field);
-                "`to` names the points themselves, so each got its nearest other point. Leave it \
-                 out for the same result."
-                    .into()
+impl Annotated {
+    /// Each sample is selected by itself, within its own window if one is called for.
+    fn in_samples(
+        mut inputs: Inputs,
+        samples: &Samples,
+        points: &[Coord],
+        (options, shared): (&AnnotateOptions, &[Option<u32>]),
+        with_window: bool,
+    ) -> Result<Self> {
+        let mut annotations = Annotations::new(points.len(), options.k, with_window);
+        let areas = with_window
+            .then(|| inputs.areas_of(samples, points, false))
+            .transpose()?;
+        let mut selections = Vec::new();
+        for (sample, rows) in samples.rows.iter().enumerate() {
+            let mut own = Selection::all(pick(points, rows), &inputs.rules.space)?;
+            match areas
+                .as_ref()
+                .map(|areas| areas[sample].clone())
+                .transpose()?
+            {
+                Some(area) if rows.len() > 1 => {
+                    let pattern = inputs
+                        .pattern_in(own.points, area)
+                        .map_err(|error| error.at(format!("sample '{}'", samples.name(sample))))?;
+                    annotations.record_places(&pattern, |row| rows[row as usize]);
+                    own = pattern.selection;
+                }
+                _ => own.treat_coincident(inputs.rules.coincident),
             }
-            shared => format!(
-                "`to` shares {} with the points, and each of those is its own neighbour. Exclude \
-                 them with FILE|subset=CONDITION.",
-                counted(shared, "feature")
-            ),
+            selections.push(own);
+        }
+        let all = Selection::joined(&selections, &samples.rows);
+        let coincident = Search::new(&inputs, options, shared)?.run(&all, &mut annotations)?;
+        let warnings = [
+            inputs.layers.warnings.clone(),
+            all.warnings(coincident, Coincidence::Neighbours),
+        ]
+        .concat();
+        Ok(Self {
+            inputs,
+            annotations,
+            warnings,
+        })
+    }
+}
+
+impl Inputs {
+    /// A layer that is searched for its own points is taken as one layer. Of one that only shares some
+    /// features with them, this gives the row of the points that each is.
+    fn avoid_matching_itself(&mut self) -> Result<Vec<Option<u32>>> {
+        let layers = &mut self.layers;
+        let Some(to) = &layers.to else {
+            return Ok(Vec::new());
         };
+        let shared = layers.points.rows_shared_with(to)?;
+        if to.rows != layers.points.rows || !to.holds_only_points() || shared.contains(&None) {
+            return Ok(shared);
+        }
+        layers.points.id_field = layers.to.take().and_then(|to| to.id_field);
+        let message = "`to` names the points themselves, so each got its nearest other point. Leave it out for the same result.";
         layers
             .warnings
             .push(Warning::new(WarningCode::SameLayer, message));
-        Ok(())
+        Ok(Vec::new())
     }
 }
 
@@ -159,9 +211,13 @@ pub fn annotate(
         return Err(no_output());
     }
 
+    let own = combinations::given([
+        ("tally", options.tally.is_some()),
+        ("count_within", options.count_within.is_some()),
+    ]);
     combinations::check(
         None,
-        &[study.given(points.as_ref())?, outputs.given()].concat(),
+        &[study.given(points.as_ref())?, outputs.given(), own].concat(),
     )?;
     targets.check()?;
     let Annotated {

@@ -1,18 +1,22 @@
 //! Finds and counts the neighbours that `annotate` writes: of any kind, or of the same value.
 
+use std::collections::{BTreeMap, HashMap};
+
 use geo::Coord;
 use rayon::prelude::*;
 
 use super::annotations::{Annotations, Neighbour};
 use super::run::AnnotateOptions;
+use super::tally::Tally;
 use crate::base::error::{Error, Result};
 use crate::base::units::Length;
-use crate::distance::finder::{Finder, count_within};
+use crate::distance::finder::{Finder, count_within, each_within};
 use crate::distance::neighbours::Neighbours;
 use crate::distance::targets::{Targets, no_route_to_shapes};
 use crate::geometry::parts::Parts;
 use crate::load::inputs::Inputs;
 use crate::load::point_layer::PointLayer;
+use crate::load::samples::{Samples, pick};
 use crate::load::zones::classify;
 use crate::stats::pattern::selection::{Selection, check_orders};
 
@@ -23,7 +27,7 @@ enum Candidates {
     Shapes(Vec<Parts>),
 }
 
-/// The points and the targets that share a value.
+/// The points and the targets that share a sample and a value.
 #[derive(Default, Clone)]
 struct Class {
     /// The used points, then those that only serve as neighbours.
@@ -35,8 +39,10 @@ struct Class {
 
 pub(crate) struct Search<'a> {
     inputs: &'a Inputs,
-    selection: &'a Selection,
     candidates: Candidates,
+    /// The target that a row of the points is itself, if it is one.
+    itself: HashMap<u32, u32>,
+    tally: Option<Tally>,
     k: usize,
     /// These two are in the unit of the plane.
     max_distance: Option<f64>,
@@ -44,10 +50,11 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
+    /// `shared` has the row of the points that each target is, if it is one.
     pub(crate) fn new(
         inputs: &'a Inputs,
-        selection: &'a Selection,
         options: &AnnotateOptions,
+        shared: &[Option<u32>],
     ) -> Result<Self> {
         let candidates = match &inputs.layers.to {
             None => Candidates::Themselves,
@@ -59,13 +66,7 @@ impl<'a> Search<'a> {
             }
             Some(to) => Candidates::Shapes(inputs.frame.shapes(to, inputs.bounds.diagonal())?),
         };
-        let available = match &inputs.layers.to {
-            Some(to) => to.rows,
-            None => selection
-                .require_two()
-                .map(|()| selection.points.len() - 1)?,
-        };
-        check_orders(options.k, selection.used, available)?;
+        let neighbours = inputs.layers.to.as_ref().unwrap_or(&inputs.layers.points);
         let in_plane = |length: Option<Length>, option: &str| match length {
             Some(length) if length.value < 0.0 => Err(Error::usage(
                 format!("{option} is negative"),
@@ -77,8 +78,16 @@ impl<'a> Search<'a> {
         };
         Ok(Self {
             inputs,
-            selection,
             candidates,
+            itself: (0..)
+                .zip(shared)
+                .filter_map(|(target, row)| Some(((*row)?, target)))
+                .collect(),
+            tally: options
+                .tally
+                .as_ref()
+                .map(|field| Tally::read(neighbours, field))
+                .transpose()?,
             k: options.k,
             max_distance: in_plane(options.max_distance, "`max_distance`")?,
             radius: in_plane(options.count_within, "`count_within`")?,
@@ -86,12 +95,27 @@ impl<'a> Search<'a> {
     }
 
     /// Records all that is found. Returns how many points repeat a location in their own layer.
-    pub(crate) fn run(&self, annotations: &mut Annotations) -> Result<usize> {
+    pub(crate) fn run(
+        &self,
+        selection: &Selection,
+        annotations: &mut Annotations,
+    ) -> Result<usize> {
+        let available = match &self.inputs.layers.to {
+            Some(to) => to.rows,
+            None => selection
+                .require_two()
+                .map(|()| selection.points.len() - 1)?,
+        };
+        check_orders(self.k, selection.used, available)?;
         if self.radius.is_some() {
-            annotations.start_counts();
+            annotations.start_counts(self.tally.iter().flat_map(Tally::fields).collect());
         }
         let mut coincident = 0;
-        for class in self.classes().iter().filter(|class| class.used > 0) {
+        for class in self
+            .classes(selection)
+            .iter()
+            .filter(|class| class.used > 0)
+        {
             match &self.candidates {
                 Candidates::Themselves => {
                     coincident += self.among_themselves(class, annotations)?
@@ -106,30 +130,72 @@ impl<'a> Search<'a> {
         Ok(coincident)
     }
 
-    fn classes(&self) -> Vec<Class> {
+    fn classes(&self, selection: &Selection) -> Vec<Class> {
         let layers = &self.inputs.layers;
         let values = |layer: &'a PointLayer| layer.by.iter().flat_map(|column| &column.values);
         let sorted = classify(values(&layers.points).chain(layers.to.iter().flat_map(values)));
-        let class_of = |position: usize| sorted.of.get(position).map_or(0, |&class| class as usize);
-        let mut classes = vec![Class::default(); sorted.values.len().max(1)];
-        for (position, (&p, &row)) in self
-            .selection
-            .points
+        let value_of = |position: usize| sorted.of.get(position).copied().unwrap_or(0);
+        let samples = Samples::of(&layers.points.samples);
+        let mut sample_of = vec![0; layers.points.rows];
+        for (sample, rows) in samples
             .iter()
-            .zip(&self.selection.rows)
-            .enumerate()
+            .flat_map(|samples| samples.rows.iter().enumerate())
         {
-            let class = &mut classes[class_of(row as usize)];
+            rows.iter()
+                .for_each(|&row| sample_of[row as usize] = sample);
+        }
+
+        let mut classes: BTreeMap<(usize, u32), Class> = BTreeMap::new();
+        for (position, (&p, &row)) in selection.points.iter().zip(&selection.rows).enumerate() {
+            let class = classes
+                .entry((sample_of[row as usize], value_of(row as usize)))
+                .or_default();
             class.points.push(p);
             class.rows.push(row);
-            class.used += usize::from(position < self.selection.used);
+            class.used += usize::from(position < selection.used);
         }
-        for row in 0..layers.to.as_ref().map_or(0, |to| to.rows) {
-            classes[class_of(layers.points.rows + row)]
-                .targets
-                .push(row as u32);
+        let theirs = layers.to.as_ref().and_then(|to| Samples::of(&to.samples));
+        let all = Vec::from_iter(0..layers.to.as_ref().map_or(0, |to| to.rows as u32));
+        let of_samples = match (&samples, &theirs) {
+            (Some(samples), Some(theirs)) => samples.matched_in(theirs),
+            _ => vec![&all[..]; samples.as_ref().map_or(1, |samples| samples.rows.len())],
+        };
+        for (sample, rows) in of_samples.into_iter().enumerate() {
+            for &row in rows {
+                let class = classes.get_mut(&(sample, value_of(layers.points.rows + row as usize)));
+                class.into_iter().for_each(|class| class.targets.push(row));
+            }
         }
-        classes
+        classes.into_values().collect()
+    }
+
+    /// The row among the neighbours that a row of the points is itself, if it is one of them.
+    fn itself(&self, row: u32) -> Option<u32> {
+        match self.candidates {
+            Candidates::Themselves => Some(row),
+            _ => self.itself.get(&row).copied(),
+        }
+    }
+
+    /// The orders to search for, of which one may be the point itself.
+    fn orders(&self) -> usize {
+        self.k + usize::from(!self.itself.is_empty())
+    }
+
+    fn record(&self, class: &Class, found: &Neighbours, annotations: &mut Annotations) {
+        let lists = found
+            .distances
+            .chunks(found.k)
+            .zip(found.rows.chunks(found.k));
+        for (&own, (distances, rows)) in class.rows.iter().zip(lists) {
+            let others = distances
+                .iter()
+                .zip(rows)
+                .filter(|&(_, &row)| Some(row) != self.itself(own));
+            for (order, (&distance, &row)) in others.take(self.k).enumerate() {
+                annotations.set(own, order, Neighbour { distance, row });
+            }
+        }
     }
 
     fn finder(&self, points: &[Coord], rows: &[u32]) -> Result<Finder> {
@@ -142,7 +208,7 @@ impl<'a> Search<'a> {
     }
 
     fn among_themselves(&self, class: &Class, annotations: &mut Annotations) -> Result<usize> {
-        self.count_points(class, &class.points, 1, annotations);
+        self.count_points(class, (&class.points, &class.rows), annotations);
         let k = self.k.min(class.points.len() - 1);
         if k == 0 {
             return Ok(0);
@@ -150,7 +216,7 @@ impl<'a> Search<'a> {
         let found = self
             .finder(&class.points, &class.rows)?
             .among_themselves(class.used, k)?;
-        record(class, &found, annotations);
+        self.record(class, &found, annotations);
         Ok(found.repeats(&class.rows))
     }
 
@@ -160,34 +226,48 @@ impl<'a> Search<'a> {
         all: &[Coord],
         annotations: &mut Annotations,
     ) -> Result<()> {
-        let targets: Vec<Coord> = class.targets.iter().map(|&row| all[row as usize]).collect();
-        self.count_points(class, &targets, 0, annotations);
+        let targets: Vec<Coord> = pick(all, &class.targets);
+        self.count_points(class, (&targets, &class.targets), annotations);
         if !targets.is_empty() {
             let finder = self.finder(&targets, &class.targets)?;
-            let found =
-                finder.nearest_to(&class.points[..class.used], self.k.min(targets.len()))?;
-            record(class, &found, annotations);
+            let found = finder.nearest_to(
+                &class.points[..class.used],
+                self.orders().min(targets.len()),
+            )?;
+            self.record(class, &found, annotations);
         }
         Ok(())
     }
 
-    /// `itself` is 1 if each point is also among the `others`.
+    /// Counts and tallies some `others`, which have these `rows`.
     fn count_points(
         &self,
         class: &Class,
-        others: &[Coord],
-        itself: usize,
+        (others, rows): (&[Coord], &[u32]),
         annotations: &mut Annotations,
     ) {
-        let Some(radius) = self.radius else { return };
-        let counts = count_within(
-            others,
-            &class.points[..class.used],
-            widened(radius),
-            &self.inputs.rules.space,
-        );
-        for (&row, count) in class.rows.iter().zip(counts) {
-            annotations.set_count(row, count - itself);
+        let Some(radius) = self.radius.map(widened) else {
+            return;
+        };
+        let (places, space) = (&class.points[..class.used], &self.inputs.rules.space);
+        let Some(tally) = &self.tally else {
+            for (&row, count) in class
+                .rows
+                .iter()
+                .zip(count_within(others, places, radius, space))
+            {
+                annotations.set_count(row, count.saturating_sub(self.itself(row).iter().count()));
+            }
+            return;
+        };
+        let found = each_within(others, places, (radius, space), |point, positions| {
+            let mut near = pick(rows, &positions);
+            near.retain(|&row| Some(row) != self.itself(class.rows[point]));
+            (near.len(), tally.of(&mut near))
+        });
+        for (&row, (count, values)) in class.rows.iter().zip(found) {
+            annotations.set_count(row, count);
+            annotations.set_tally(row, &values);
         }
     }
 
@@ -198,29 +278,49 @@ impl<'a> Search<'a> {
         annotations: &mut Annotations,
     ) -> Result<()> {
         const AT_ONCE: usize = 1 << 16;
-        let shapes: Vec<Parts> = class
-            .targets
-            .iter()
-            .map(|&row| all[row as usize].clone())
-            .collect();
+        let shapes = pick(all, &class.targets);
         let targets = Targets::from_parts(&shapes, self.inputs.frame.space()).ok();
         let task = self.inputs.progress.start("Finding neighbours", class.used);
         for (points, rows) in class.points[..class.used]
             .chunks(AT_ONCE)
             .zip(class.rows.chunks(AT_ONCE))
         {
-            let found = points.par_iter().map(|&p| {
-                let count = |targets: &Targets| {
-                    self.radius
-                        .map_or(0, |radius| targets.count_within(p, widened(radius).powi(2)))
+            let found = points.par_iter().zip(rows).map(|(&p, &row)| {
+                let others = |k: usize| {
+                    let mut hits = targets
+                        .as_ref()
+                        .filter(|_| k > 0)
+                        .map_or(Vec::new(), |targets| targets.nearest(p, k));
+                    hits.retain(|hit| {
+                        Some(class.targets[hit.feature as usize]) != self.itself(row)
+                    });
+                    hits
                 };
-                targets
-                    .as_ref()
-                    .map(|targets| (targets.nearest(p, self.k), count(targets)))
-                    .unwrap_or_default()
+                let both = targets.as_ref().zip(self.radius);
+                let mut count = both.map_or(0, |(targets, radius)| {
+                    targets.count_within(p, widened(radius).powi(2))
+                });
+                let mut near = Vec::new();
+                if self.tally.is_some() || self.itself(row).is_some() {
+                    near.extend(
+                        others(count)
+                            .iter()
+                            .map(|hit| class.targets[hit.feature as usize]),
+                    );
+                    count = near.len();
+                }
+                (
+                    others(self.orders()),
+                    count,
+                    self.tally.as_ref().map(|tally| tally.of(&mut near)),
+                )
             });
-            for (&row, (hits, count)) in rows.iter().zip(found.collect::<Vec<_>>()) {
+            for (&row, (mut hits, count, tallied)) in rows.iter().zip(found.collect::<Vec<_>>()) {
                 annotations.set_count(row, count);
+                tallied
+                    .iter()
+                    .for_each(|values| annotations.set_tally(row, values));
+                hits.truncate(self.k);
                 for (order, hit) in hits.into_iter().enumerate() {
                     annotations.set(
                         row,
@@ -242,14 +342,4 @@ impl<'a> Search<'a> {
 /// A radius, widened so that a neighbour typed at just that distance is within it.
 fn widened(radius: f64) -> f64 {
     radius * (1.0 + 1e-12)
-}
-
-fn record(class: &Class, found: &Neighbours, annotations: &mut Annotations) {
-    for (slot, (&distance, &row)) in found.distances.iter().zip(&found.rows).enumerate() {
-        annotations.set(
-            class.rows[slot / found.k],
-            slot % found.k,
-            Neighbour { distance, row },
-        );
-    }
 }

@@ -8,6 +8,7 @@ use super::plan::Plan;
 use super::result::{Estimator, Function};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::distance::targets::Targets;
 use crate::geometry::window::Window;
 use crate::geometry::window::share_table::ShareTable;
 use crate::stats::functions::distance_distribution::{Sample, boundaries};
@@ -143,6 +144,7 @@ impl<'a> Measured<'a> {
                 points,
                 guarded,
                 targets: plan.ends.as_deref(),
+                shared: plan.targets.as_ref().map(Targets::shared_places),
                 with_correlation: plan.needs.correlation,
                 table,
             },

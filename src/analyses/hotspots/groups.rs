@@ -46,6 +46,7 @@ impl GroupedStudy {
         let own = combinations::given([
             ("zones", !self.zones.is_empty()),
             ("per", self.per.is_some()),
+            ("sample", self.samples.is_some()),
         ]);
         combinations::check(Some("hotspots"), &own)?;
         options.check(&self.inputs.rules, self.inputs.frame.time.is_some())?;
@@ -68,12 +69,14 @@ impl GroupedStudy {
                 subject.hot_spots(&options, &names)
             });
             self.inputs.progress.check()?;
-            if let (Ok(own), Some(label)) = (&mut outcome, self.inputs.window_label()) {
-                own.result.window.source = label;
-            }
             let n = outcome
-                .as_ref()
-                .map_or(rows.len(), |own| own.result.points.used);
+                .as_mut()
+                .map_or(rows.len(), |Outcome { result, .. }| {
+                    self.complete(
+                        number,
+                        (&mut result.points, &mut result.window, &mut result.warnings),
+                    )
+                });
             groups.push(self.named(number, n, outcome));
         }
         adjust(&mut groups, options.test.alpha);

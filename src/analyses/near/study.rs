@@ -41,8 +41,8 @@ impl Study {
 impl GroupedStudy {
     /// As [`Study::near`](crate::Study::near), for each group.
     pub fn near(&self, options: &TestOptions) -> Result<Outcome<Groups<Nearness>>> {
-        self.targets.as_ref().ok_or_else(no_targets)?;
-        let near = |number, pattern: &Pattern, level| {
+        self.inputs.layers.to.as_ref().ok_or_else(no_targets)?;
+        let near = |number, pattern: &Pattern, level, options: &TestOptions| {
             Ok(Nearness {
                 to: self.inputs.targets_label(),
                 ..pattern.near_down_to(level, &self.targets_of(number)?, options)?

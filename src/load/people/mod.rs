@@ -13,6 +13,7 @@ use geo::Coord;
 pub(crate) use self::rescaled::rescaled_warning;
 use super::baseline::BaselineLayer;
 use super::frame::Frame;
+use super::labels::key;
 use super::layers::Layers;
 use super::point_layer::{Column, PointLayer};
 use crate::base::error::{Error, Result};
@@ -57,14 +58,6 @@ pub(crate) struct Expectation<'a> {
     areas: usize,
     /// That of each stratum.
     rates: Vec<f64>,
-}
-
-/// Formats differ in their types, so 7, 7.0 and the text 7 are one value.
-fn key(value: &Value) -> String {
-    match value {
-        Value::Real(number) => number.to_string(),
-        other => other.text().trim().into(),
-    }
 }
 
 /// The populations among some cells, each with its mean over its days.

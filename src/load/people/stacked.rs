@@ -128,6 +128,7 @@ impl Layers {
             Some(BaselineLayer::Shapes(layer))
                 if layer.by.is_some()
                     && self.network.is_none()
+                    && layer.samples.is_empty()
                     && layer
                         .originals()?
                         .ids

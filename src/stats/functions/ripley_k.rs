@@ -9,6 +9,8 @@ use crate::base::error::Result;
 use crate::base::partition::partition;
 use crate::base::progress::Progress;
 use crate::distance::plane::grid::Grid;
+use crate::distance::targets::Places;
+use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::geometry::window::share_table::{RADII, ShareTable};
 use crate::stats::pattern::only_guarded;
@@ -55,6 +57,8 @@ pub(crate) struct Pairs<'a> {
     pub guarded: Option<&'a [bool]>,
     /// The ends, unless they are the points themselves.
     pub targets: Option<&'a [Coord]>,
+    /// The places of those that are among the points too.
+    pub shared: Option<&'a Places>,
     /// Whether to work out the pair correlation from them too.
     pub with_correlation: bool,
     /// Where to read off the isotropic weights, if they need not be exact. It reaches as far as
@@ -85,9 +89,16 @@ pub(crate) fn estimate(
         .with_correlation
         .then(|| PairDistances::new(intensity, rmax));
     let reach = longest_pair(rmax, intensity, pairs.with_correlation);
-    let itself = if pairs.targets.is_none() { 1.0 } else { 0.0 };
+    let is_shared = |p| {
+        pairs
+            .shared
+            .is_some_and(|places| places.contains(&location_key(p)))
+    };
+    let itself = |p: Coord| f64::from(pairs.targets.is_none() || is_shared(p));
     let starts = Sites::of(only_guarded(pairs.points.iter().copied(), pairs.guarded).collect());
-    let pair_count = f64::from(starts.counts.iter().sum::<u32>()) * (ends.len() as f64 - itself);
+    let pairs_of =
+        |(&p, &count): (&Coord, &u32)| f64::from(count) * (ends.len() as f64 - itself(p));
+    let pair_count: f64 = starts.places.iter().zip(&starts.counts).map(pairs_of).sum();
     let area_each = intensity.recip().min(reach * reach / 4.0);
     let grids = match (pairs.targets, pairs.guarded) {
         (None, None) => starts.in_grids(area_each),
@@ -95,7 +106,7 @@ pub(crate) fn estimate(
     };
     let ends = Ends {
         grids,
-        itself,
+        itself: &itself,
         reach,
     };
     let centres: Vec<usize> = (0..starts.places.len()).collect();
@@ -155,10 +166,10 @@ pub(crate) fn estimate(
     })
 }
 
-struct Ends {
+struct Ends<'a> {
     grids: Vec<(Grid, f64)>,
-    /// 1 if each start is also among the ends, and else 0.
-    itself: f64,
+    /// 1 if the start at a place is also among the ends, and else 0.
+    itself: &'a (dyn Fn(Coord) -> f64 + Sync),
     /// The longest pair that counts.
     reach: f64,
 }
@@ -202,7 +213,7 @@ impl<'a> Tally<'a> {
         let end = self.eligible.end(boundary);
         self.eligible.add(0, end, count);
         // The search finds each point paired with itself.
-        let mut inner_pairs = -count * ends.itself;
+        let mut inner_pairs = -count * (ends.itself)(centre);
         self.inner.add_from(0, inner_pairs);
         if let Some(by_distance) = &mut self.by_distance {
             by_distance.add(&[0.0], std::iter::once(inner_pairs));
@@ -241,7 +252,7 @@ impl<'a> Tally<'a> {
         table: &ShareTable,
     ) {
         // The search finds each point paired with itself.
-        self.add_weighted(&[0.0], &[1.0], -count * ends.itself);
+        self.add_weighted(&[0.0], &[1.0], -count * (ends.itself)(centre));
         let mut at_radii = table.about(centre);
         for weight in &mut at_radii {
             *weight = weight.max(HEAVIEST.recip() as f32).recip();

@@ -102,6 +102,33 @@ impl Selection {
         })
     }
 
+    /// Several as one, with the used points of each in turn. `rows` has the row of each one's points in the whole.
+    #[cfg(feature = "formats")]
+    pub(crate) fn joined(parts: &[Self], rows: &[Vec<u32>]) -> Self {
+        let mut all = Self::all(Vec::new(), &parts[0].space).expect("no point can be at fault");
+        for are_used in [true, false] {
+            for (part, rows) in parts.iter().zip(rows) {
+                let own = if are_used {
+                    0..part.used
+                } else {
+                    part.used..part.points.len()
+                };
+                all.points.extend(&part.points[own.clone()]);
+                all.rows
+                    .extend(part.rows[own].iter().map(|&row| rows[row as usize]));
+            }
+        }
+        for (part, rows) in parts.iter().zip(rows) {
+            all.used += part.used;
+            all.merged += part.merged;
+            all.merged_points.extend(&part.merged_points);
+            all.outside
+                .extend(part.outside.iter().map(|&(row, p)| (rows[row as usize], p)));
+        }
+        all.outside.sort_by_key(|&(row, _)| row);
+        all
+    }
+
     pub(crate) fn used_points(&self) -> &[Coord] {
         &self.points[..self.used]
     }
