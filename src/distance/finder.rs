@@ -86,6 +86,9 @@ pub(crate) fn each_within<T: Send>(
         let one = |(position, &p): (usize, &Coord)| {
             let mut found = Vec::new();
             within(p, &mut found);
+            // A search on the globe may meet a point twice.
+            found.sort_unstable();
+            found.dedup();
             sum_up(position, found)
         };
         places.par_iter().enumerate().map(one).collect()

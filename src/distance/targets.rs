@@ -202,19 +202,22 @@ impl Targets {
 
     fn distance(&self, p: Coord) -> f64 {
         if !self.2.is_empty() && self.2.contains(&location_key(p)) {
-            let mut nearest = [f64::INFINITY; 2];
-            self.0
-                .edges
-                .search(p, f64::INFINITY, usize::MAX, &mut |_, _, distance2| {
-                    nearest = [
-                        nearest[0].min(distance2),
-                        nearest[1].min(nearest[0].max(distance2)),
-                    ];
-                    nearest[1]
-                });
+            let (mut itself, mut nearest2) = (None, f64::INFINITY);
+            self.0.edges.search(
+                p,
+                f64::INFINITY,
+                usize::MAX,
+                &mut |place, position, distance2| {
+                    if place != p && distance2 > 0.0 || *itself.get_or_insert(position) != position
+                    {
+                        nearest2 = nearest2.min(distance2);
+                    }
+                    nearest2
+                },
+            );
             // The only target has no other, as a point that no route leads from has none.
-            return if nearest[1].is_finite() {
-                nearest[1].sqrt()
+            return if nearest2.is_finite() {
+                nearest2.sqrt()
             } else {
                 f64::NAN
             };
