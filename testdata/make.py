@@ -158,6 +158,23 @@ def streets(town: Any) -> None:
     write_points("crashes.csv", crashes, crash=range(1, len(crashes) + 1))
 
 
+def plots() -> None:
+    """Twelve plots of 50 m by 50 m. Hazel grows under oak, and deer leave it little else in the grazed ones."""
+    random = np.random.default_rng(11)
+    rows = []
+    for plot in range(12):
+        treatment, sheltered = ("grazed", 0.75) if plot % 2 else ("fenced", 0.3)
+        oaks = random.uniform(0, 50, (random.integers(10, 16), 2))
+        hazels = random.uniform(0, 50, (random.integers(30, 60), 2))
+        under = random.random(len(hazels)) < sheltered
+        hazels[under] = (random.choice(oaks, under.sum()) + random.normal(0, 1.5, (under.sum(), 2))) % 50
+        birches = random.uniform(0, 50, (random.integers(20, 35), 2))
+        for species, places in (("oak", oaks), ("hazel", hazels), ("birch", birches)):
+            rows += [(f"P{plot + 1:02}", treatment, species, f"{x:.2f}", f"{y:.2f}") for x, y in places]
+    with (HERE / "plots.csv").open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([("plot", "treatment", "species", "x", "y"), *rows])
+
+
 def main() -> None:
     bay, lake = blob(1900, -700, 1150, 150, 0.16), blob(-700, 500, 420, 60, 0.2)
     mainland = max(shapely.get_parts(blob(0, 0, 2400, 300, 0.14) - bay - lake), key=shapely.area)
@@ -172,6 +189,7 @@ def main() -> None:
     nests(town, [(-1500, -700), (300, 1300), (-100, -1500), (1600, 1100)])
     residents(town, wards)
     streets(town)
+    plots()
 
 
 if __name__ == "__main__":

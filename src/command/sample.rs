@@ -14,7 +14,7 @@ macro_rules! from_testdata {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../testdata/", $name)))),*] };
 }
 
-const FILES: [(&str, &str); 14] = from_testdata![
+const FILES: [(&str, &str); 15] = from_testdata![
     "README.md",
     "blocks.geojson",
     "burglaries.csv",
@@ -24,6 +24,7 @@ const FILES: [(&str, &str); 14] = from_testdata![
     "jobs.csv",
     "lightning.csv",
     "nests.csv",
+    "plots.csv",
     "questions.csv",
     "streets.geojson",
     "strokes.csv",
