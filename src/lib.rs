@@ -110,6 +110,7 @@ pub use crate::{
     analyses::analyze::groups::{Group, Groups},
     analyses::annotate::run::{AnnotateOptions, annotate},
     analyses::calc::text::Calculated,
+    analyses::curves::groups::CurveGroups,
     analyses::simulate::run::{Simulation, simulate},
     analyses::types::study::{TypeStudy, Types},
     analyses::written::Written,

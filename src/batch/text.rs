@@ -5,6 +5,7 @@ use super::results::{Analysed, Batch, Printed};
 use crate::analyses::analyze::result::Analysis;
 use crate::base::words::{count, counted};
 use crate::groups::rows::{Row, of_groups, rows_as_sheet, rows_as_text};
+use crate::groups::text::tally;
 use crate::load::outcome::Named;
 use crate::render::csv::Sheet;
 use crate::render::finding::{Render, Sealed};
@@ -53,6 +54,18 @@ impl Render for Batch {
             parts.push(rows_as_text("Job", &rows));
         }
         for job in &self.jobs {
+            if let Some(Analysed::Grouped(outcome)) = &job.result
+                && outcome
+                    .result
+                    .groups
+                    .iter()
+                    .any(|group| group.sample.is_some())
+            {
+                parts.push(wrap(
+                    "",
+                    &format!("'{}': {}", job.name, tally(&outcome.result)),
+                ));
+            }
             if let Some(Analysed::Other(Printed { command, text, .. })) = &job.result {
                 parts.push(wrap("", &format!("== {} ({command})", job.name)) + text);
             }

@@ -282,12 +282,16 @@ impl GroupedStudy {
         self.inputs.frame.outcome(Groups {
             groups,
             warnings,
-            divided: self.others.labels.clone(),
+            divided: self.divided_layers(),
             pooled: None,
             pooled_by: Vec::new(),
             k,
             seed,
         })
+    }
+
+    pub(crate) fn divided_layers(&self) -> Vec<String> {
+        self.others.labels.clone()
     }
 
     fn test_some<T: Tested>(

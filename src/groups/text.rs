@@ -1,7 +1,7 @@
 //! Groups as text and as CSV.
 
 use super::pooled::Pooled;
-use super::results::Groups;
+use super::results::{Group, Groups};
 use super::rows::{of_groups, rows_as_sheet, rows_as_text};
 use super::tested::{Common, Tested};
 use crate::base::spelling::Spelling;
@@ -78,22 +78,17 @@ impl<T: Tested> Finding for Groups<T> {
     }
 
     fn respell(&mut self, spelling: Spelling) {
-        self.respell_each(spelling);
+        spelling.apply_to(&mut self.warnings);
+        respell_each(&mut self.groups, spelling);
     }
 }
 
-impl<T> Groups<T> {
-    pub(crate) fn respell_each(&mut self, spelling: Spelling)
-    where
-        T: Finding,
-    {
-        spelling.apply_to(&mut self.warnings);
-        for group in &mut self.groups {
-            let Named { error, result, .. } = &mut group.analysis;
-            *error = error.as_deref().map(|error| spelling.apply(error));
-            if let Some(outcome) = result {
-                outcome.respell(spelling);
-            }
+pub(crate) fn respell_each<T: Finding>(groups: &mut [Group<T>], spelling: Spelling) {
+    for group in groups {
+        let Named { error, result, .. } = &mut group.analysis;
+        *error = error.as_deref().map(|error| spelling.apply(error));
+        if let Some(outcome) = result {
+            outcome.respell(spelling);
         }
     }
 }
@@ -125,6 +120,17 @@ fn together(pooled: &Pooled) -> String {
 
 /// What any samples show together, and how many groups came to each verdict, after adjustment.
 pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
+    let pooled: String = groups
+        .pooled
+        .iter()
+        .chain(&groups.pooled_by)
+        .map(together)
+        .collect();
+    pooled + &verdicts(&groups.groups, &groups.divided)
+}
+
+/// The second of those, and which layers were `divided`.
+pub(crate) fn verdicts<T>(groups: &[Group<T>], divided: &[String]) -> String {
     let mut parts = Vec::new();
     for (verdict, undecided, words) in [
         (Some(Verdict::Clustered), false, "clustered"),
@@ -149,7 +155,7 @@ pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
         (Some(Verdict::Random), true, "undecided"),
         (None, false, "not analysed"),
     ] {
-        let alike = groups.groups.iter().filter(|group| {
+        let alike = groups.iter().filter(|group| {
             group.verdict_adjusted == verdict && group.undecided_adjusted == undecided
         });
         match alike.count() {
@@ -158,24 +164,14 @@ pub(crate) fn tally<T>(groups: &Groups<T>) -> String {
         }
     }
     let is_of_samples = groups
-        .groups
         .iter()
         .any(|group| group.sample.is_some() && group.by.is_none());
-    let mut text: String = groups
-        .pooled
-        .iter()
-        .chain(&groups.pooled_by)
-        .map(together)
-        .collect();
-    text += &format!(
+    let mut text = format!(
         "{}, after allowing for multiple tests: {}.",
-        counted(
-            groups.groups.len(),
-            if is_of_samples { "sample" } else { "group" }
-        ),
+        counted(groups.len(), if is_of_samples { "sample" } else { "group" }),
         parts.join(", ")
     );
-    for layer in &groups.divided {
+    for layer in divided {
         let name = prose::short_name(layer);
         text +=
             &format!(" Each is compared only with the features of {name} that have its own value.");

@@ -2,12 +2,15 @@
 
 use clap::Args;
 
+use super::groups::CurveGroups;
 use super::result::{CurveOptions, Curves, Function};
 use crate::analyses::call::{Answer, Call};
-use crate::analyses::definition::{Command, Form};
+use crate::analyses::definition::{Command, Form, hidden};
 use crate::base::error::Result;
 use crate::base::units::Length;
+use crate::groups::GroupedStudy;
 use crate::io::outputs::Output;
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 
@@ -51,27 +54,49 @@ pub(crate) struct Flags {
 impl Command for Flags {
     const MAIN: &[&str] = &["window", "functions", "baseline", "weight", "plot"];
     const ALSO_TAKES: &[&str] = &["nsim", "seed", "alpha", "plot", "table"];
-    const FORMS: &[Form] = &[Form::of::<Outcome<Curves>>("curves")];
+    const FORMS: &[Form] = &[
+        Form::of::<Outcome<Curves>>("curves"),
+        Form::of::<Outcome<CurveGroups>>("curve_groups"),
+    ];
+
+    fn adjust(parser: clap::Command) -> clap::Command {
+        parser.mut_arg("per", hidden)
+    }
 
     fn run(self, call: Call) -> Result<Answer> {
+        if let Some(grouping) = call.grouping() {
+            let study = GroupedStudy::open(call.points(), &call.study, grouping)?;
+            let outcome = study.curves(&self.options(&study.inputs, &call)?)?;
+            return call.answer(
+                (),
+                outcome,
+                |(), outcome, outputs| outcome.write(outputs).map(|()| Vec::new()),
+                Some(|(), outcome, _| Ok(outcome.to_svg())),
+            );
+        }
         let study = Study::open(call.points(), &call.study)?;
-        let possible = [Output::Plot, Output::Table];
-        study.inputs.output_files(&call.outputs, &possible, false)?;
-        let r = self.r.iter().map(|&r| study.in_units(r));
-        let options = CurveOptions {
-            functions: self.functions,
-            r: r.collect::<Result<_>>()?,
-            rmax: self.rmax.map(|rmax| study.in_units(rmax)).transpose()?,
-            grid: self.grid,
-            pointwise: self.pointwise,
-            test: call.test,
-        };
-        let outcome = study.curves(&options)?;
+        let outcome = study.curves(&self.options(&study.inputs, &call)?)?;
         call.answer(
             (),
             outcome,
             |(), outcome, outputs| outcome.write(outputs).map(|()| Vec::new()),
             Some(|(), outcome, _| Ok(outcome.to_svg())),
         )
+    }
+}
+
+impl Flags {
+    /// It also checks the outputs, before the slow work.
+    fn options(self, inputs: &Inputs, call: &Call) -> Result<CurveOptions> {
+        inputs.output_files(&call.outputs, &[Output::Plot, Output::Table], false)?;
+        let in_units = |length| inputs.frame.in_units(length, "a distance");
+        Ok(CurveOptions {
+            functions: self.functions,
+            r: self.r.into_iter().map(in_units).collect::<Result<_>>()?,
+            rmax: self.rmax.map(in_units).transpose()?,
+            grid: self.grid,
+            pointwise: self.pointwise,
+            test: call.test,
+        })
     }
 }

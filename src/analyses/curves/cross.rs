@@ -14,7 +14,7 @@ use crate::stats::summary::quantile;
 impl Pattern {
     /// As [`Pattern::curves`], for the distances to targets, which stay where they are. G takes any
     /// targets, and K and L the points among them that are in the window. The default functions,
-    /// G, F and J, stand for G alone.
+    /// G, F and J, stand for G alone. With no baseline the envelopes are from shifts of the whole pattern.
     ///
     /// ```
     /// use nearstat::geo_types::Point;
@@ -22,7 +22,7 @@ impl Pattern {
     ///
     /// let pump = Targets::new([Point::new(2.0, 2.0)])?;
     /// let deaths = Process::Random.simulate(&Window::rectangle(0.0, 0.0, 4.0, 4.0)?, 40, 1)?;
-    /// let pattern = Pattern::new(deaths, Window::rectangle(-9.0, -9.0, 9.0, 9.0)?)?;
+    /// let pattern = Pattern::new(deaths, Window::rectangle(-30.0, -30.0, 30.0, 30.0)?)?;
     /// let g = &pattern.curves_to(&pump, &CurveOptions::default())?.curves[0];
     /// assert_eq!(g.envelope.as_ref().unwrap().departures[0].verdict, Verdict::Near);
     /// # Ok::<(), nearstat::Error>(())
@@ -82,7 +82,7 @@ impl Pattern {
             .iter()
             .flat_map(|curve| &curve.envelope)
             .any(|envelope| !envelope.departures.is_empty());
-        if departs && self.is_clumped(options.test.seed)? {
+        if departs && self.null().has_baseline() && self.is_clumped(options.test.seed)? {
             let message = "The points are clustered among themselves. These envelopes take them for independent, so their p is too small. The command near allows for that.";
             curves
                 .warnings

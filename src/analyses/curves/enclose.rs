@@ -1,29 +1,41 @@
 //! Sets one curve against those of simulated patterns.
 
-use super::plan::Plan;
-use super::result::{Curve, CurveOptions, Departure, Envelope};
+use super::result::{Curve, Departure, Envelope, Estimator};
 use super::run::defined;
 use crate::stats::engine::Engine;
 use crate::stats::functions::envelope;
 use crate::stats::hypothesis::Verdict;
 use crate::stats::summary::mean;
 
+/// What the envelopes of one result share.
+pub(super) struct Enclosing<'a> {
+    pub r: &'a [f64],
+    pub has_targets: bool,
+    pub tested_from: Option<f64>,
+    pub engine: &'a Engine<'a>,
+    pub pointwise: bool,
+}
+
 /// `scattered` is the curve of the data after scattering them within the areas of a baseline. A
 /// departure counts only if that shows one too.
 pub(super) fn enclose(
     curve: &Curve,
-    plan: &Plan,
+    estimator: Estimator,
     simulated: Vec<Vec<f64>>,
-    tested_from: f64,
-    scattered: Option<&Vec<f64>>,
-    engine: &Engine,
-    options: &CurveOptions,
+    scattered: Option<Vec<f64>>,
+    &Enclosing {
+        r,
+        has_targets,
+        tested_from,
+        engine,
+        pointwise,
+    }: &Enclosing,
 ) -> Envelope {
     let function = curve.function;
-    let r = &plan.r;
-    let [closer, further] = match plan.targets {
-        Some(_) => [Verdict::Near, Verdict::Far],
-        None => [Verdict::Clustered, Verdict::Regular],
+    let [closer, further] = if has_targets {
+        [Verdict::Near, Verdict::Far]
+    } else {
+        [Verdict::Clustered, Verdict::Regular]
     };
     let data: Vec<f64> = curve
         .estimate()
@@ -32,13 +44,12 @@ pub(super) fn enclose(
         .collect();
     let mut curves = vec![&data[..]];
     curves.extend(simulated.iter().map(Vec::as_slice));
-    let first_tested = r.partition_point(|&r| r < tested_from);
-    let band_of = |curves: &[&[f64]]| {
-        envelope::band(curves, first_tested, options.test.alpha, options.pointwise)
-    };
+    let first_tested = r.partition_point(|&r| r < tested_from.unwrap_or(0.0));
+    let band_of =
+        |curves: &[&[f64]]| envelope::band(curves, first_tested, engine.options.alpha, pointwise);
     let mut band = band_of(&curves);
     let mut is_finer_than_areas = false;
-    if let Some(scattered) = scattered.filter(|_| !options.pointwise) {
+    if let Some(scattered) = scattered.as_ref().filter(|_| !pointwise) {
         curves[0] = scattered;
         (band.p, is_finer_than_areas) = engine.under_both(band.p, band_of(&curves).p);
     }
@@ -68,23 +79,20 @@ pub(super) fn enclose(
         previous = verdict;
     }
     Envelope {
-        estimator: function.tested_estimator(plan.lines.is_some()),
-        pointwise: options.pointwise,
+        estimator,
+        pointwise,
         lo: defined(band.lo),
         hi: defined(band.hi),
-        p: if options.pointwise {
-            None
-        } else {
-            Some(band.p)
-        },
+        p: if pointwise { None } else { Some(band.p) },
         mean: defined(
             (0..r.len())
                 .map(|step| mean(simulated.iter().map(|curve| curve[step])))
                 .collect(),
         ),
         departures,
-        undecided: !options.pointwise && is_most_extreme && band.p >= options.test.alpha,
+        undecided: !pointwise && is_most_extreme && band.p >= engine.options.alpha,
         simulated,
+        scattered,
         is_finer_than_areas,
     }
 }

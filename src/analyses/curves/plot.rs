@@ -5,23 +5,19 @@ use std::f64::consts::PI;
 use super::meaning::{function_name, meaning};
 use super::result::{Curve, Curves, Function};
 use crate::base::words::figure;
-use crate::load::outcome::Outcome;
 use crate::render::svg::chart::{Axis, Chart, HEIGHT, WIDTH};
-use crate::render::svg::{BLUE, GREY, INK, picture};
+use crate::render::svg::{BLUE, GREY, INK, escape, picture};
 
 /// The picture of every curve, two to a row.
-pub(crate) fn plot_curves(outcome: &Outcome<Curves>) -> String {
-    let curves = &outcome.result.curves;
-    let columns = curves.len().min(2);
-    let rows = curves.len().div_ceil(2);
-    let width = WIDTH * columns as f64;
-    let height = (HEIGHT + 10.0) * rows as f64;
+pub(crate) fn plot_curves(result: &Curves, units: &str) -> String {
+    let curves = &result.curves;
+    let [width, height] = size(result);
     let panel = |(at, one): (usize, &Curve)| {
         let x = WIDTH * (at % 2) as f64;
         let y = (HEIGHT + 10.0) * (at / 2) as f64 + 5.0;
         format!(
             "<g transform=\"translate({x} {y})\">{}</g>\n",
-            curve(one, &outcome.result, &outcome.units)
+            curve(one, result, units)
         )
     };
     let body = format!(
@@ -30,15 +26,39 @@ pub(crate) fn plot_curves(outcome: &Outcome<Curves>) -> String {
     );
     let readings: Vec<String> = curves
         .iter()
-        .map(|one| {
-            format!(
-                "{}: {}.",
-                one.function.name(),
-                meaning(one, &outcome.result, &outcome.units)
-            )
-        })
+        .map(|one| format!("{}: {}.", one.function.name(), meaning(one, result, units)))
         .collect();
     picture(width, height, &readings.join(" "), &body)
+}
+
+fn size(result: &Curves) -> [f64; 2] {
+    let panels = result.curves.len();
+    [
+        WIDTH * panels.min(2) as f64,
+        (HEIGHT + 10.0) * panels.div_ceil(2) as f64,
+    ]
+}
+
+/// Such pictures one below another, each under its heading.
+pub(super) fn plot_each(results: &[(String, &Curves)], units: &str) -> String {
+    let (mut body, mut width, mut height) = (String::new(), WIDTH, 0.0);
+    for (heading, result) in results {
+        body += &format!(
+            "<g transform=\"translate(0 {})\"><text x=\"8\" y=\"-8\" font-size=\"19\" font-weight=\"bold\">{}</text>{}</g>\n",
+            height + 36.0,
+            escape(heading),
+            plot_curves(result, units)
+        );
+        let [across, down] = size(result);
+        (width, height) = (width.max(across), height + 36.0 + down);
+    }
+    let paper = format!("<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n");
+    picture(
+        width,
+        height,
+        "The curves of several groups.",
+        &(paper + &body),
+    )
 }
 
 /// How many steps of r are worth showing. Where K and L set the range, G and F end long before it.

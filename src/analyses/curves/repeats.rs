@@ -1,6 +1,6 @@
 //! A curve's finding of clustering must hold with repeated locations merged.
 
-use super::result::{CurveOptions, Curves, Departure};
+use super::result::{Curve, CurveOptions, Curves, Departure};
 use crate::base::error::Result;
 use crate::stats::hypothesis::{TestOptions, Verdict};
 use crate::stats::pattern::Pattern;
@@ -17,13 +17,7 @@ impl Pattern {
         reach: f64,
         options: &CurveOptions,
     ) -> Result<()> {
-        let is_clustered = |departure: &Departure| departure.verdict == Verdict::Clustered;
-        let envelopes = curves.curves.iter().flat_map(|curve| &curve.envelope);
-        if options.pointwise
-            || !envelopes
-                .flat_map(|envelope| &envelope.departures)
-                .any(is_clustered)
-        {
+        if options.pointwise || !curves.show_clustering() {
             return Ok(());
         }
         let nsim = curves
@@ -45,7 +39,26 @@ impl Pattern {
         if !self.rests_on_repeats(self.rounding_for(Sensitivity::ClosestPairs), run_again)? {
             return Ok(());
         }
-        for (position, curve) in curves.curves.iter_mut().enumerate() {
+        curves.keep_clustering_that_holds_in(&merged);
+        Ok(())
+    }
+}
+
+fn is_clustered(departure: &Departure) -> bool {
+    departure.verdict == Verdict::Clustered
+}
+
+impl Curves {
+    pub(super) fn show_clustering(&self) -> bool {
+        let envelopes = self.curves.iter().flat_map(|curve| &curve.envelope);
+        envelopes
+            .flat_map(|envelope| &envelope.departures)
+            .any(is_clustered)
+    }
+
+    /// `merged` are the same curves with the repeated locations merged.
+    pub(super) fn keep_clustering_that_holds_in(&mut self, merged: &[Curve]) {
+        for (position, curve) in self.curves.iter_mut().enumerate() {
             let second = merged
                 .get(position)
                 .and_then(|curve| curve.envelope.as_ref());
@@ -70,6 +83,5 @@ impl Pattern {
                 departure.verdict = Verdict::Repeated;
             }
         }
-        Ok(())
     }
 }

@@ -151,6 +151,9 @@ pub struct Envelope {
     pub mean: Vec<Option<f64>>,
     #[serde(skip)]
     pub(crate) simulated: Vec<Vec<f64>>,
+    /// The curve of the data once they are scattered within a baseline's areas.
+    #[serde(skip)]
+    pub(crate) scattered: Option<Vec<f64>>,
     /// Whether the curve leaves the band only through where the points lie within a baseline's areas.
     #[serde(skip)]
     pub(crate) is_finer_than_areas: bool,

@@ -3,10 +3,11 @@
 use std::cell::LazyCell;
 use std::f64::consts::PI;
 
-use super::enclose::enclose;
+use super::enclose::{Enclosing, enclose};
 use super::measured::{Measured, Subject};
 use super::plan::{Needs, Plan, checked_functions, lines_of};
 use super::result::{Curve, CurveOptions, Curves, Estimator, Function};
+use super::shifted::ShiftedPattern;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::random::{Stream, random};
@@ -23,7 +24,7 @@ use crate::stats::pattern::summary::Counts;
 use crate::stats::simulation::{Refit, Simulated, Simulator};
 
 /// Simulations for a large pattern, unless a number is given.
-const FEWER_SIMULATIONS: usize = 99;
+pub(super) const FEWER_SIMULATIONS: usize = 99;
 /// The points in the largest circle of K and L.
 const USUAL_REACH: f64 = 100.0;
 
@@ -231,12 +232,28 @@ impl Pattern {
     ) -> Result<usize> {
         let scattered = self.scattered_curves(simulator, plan, options)?;
         let table = self.share_table(simulator, engine, plan)?;
+        let is_shifted = plan.targets.is_some() && !self.null().has_baseline();
+        let shifted = is_shifted
+            .then(|| ShiftedPattern::new(self, simulator, plan, engine))
+            .transpose()?;
         let measure =
             |simulated: &Simulated| self.measure_simulated(plan, simulated, table.as_ref());
-        let tested_from = self.tested_from(plan).unwrap_or(0.0);
+        let enclosing = Enclosing {
+            r: &plan.r,
+            has_targets: plan.targets.is_some(),
+            tested_from: self.tested_from(plan),
+            engine,
+            pointwise: options.pointwise,
+        };
         engine.until_decided(|numbers| {
             let nsim = numbers.end;
-            let mut patterns = engine.simulate(simulator, &measure, numbers)?;
+            let mut patterns = match &shifted {
+                Some(null) => {
+                    let corrected = |own: &Simulated| Ok(null.corrected(measure(own)?, own));
+                    engine.simulate(null, &corrected, numbers)?
+                }
+                None => engine.simulate(simulator, &measure, numbers)?,
+            };
             for (position, curve) in curves.iter_mut().enumerate() {
                 let mut simulated = curve
                     .envelope
@@ -247,15 +264,13 @@ impl Pattern {
                         .iter_mut()
                         .map(|pattern| std::mem::take(&mut pattern[position])),
                 );
-                let scattered = scattered.get(position);
+                let estimator = curve.function.tested_estimator(plan.lines.is_some());
                 curve.envelope = Some(enclose(
                     curve,
-                    plan,
+                    estimator,
                     simulated,
-                    tested_from,
-                    scattered,
-                    engine,
-                    options,
+                    scattered.get(position).cloned(),
+                    &enclosing,
                 ));
             }
             Ok((

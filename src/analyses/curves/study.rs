@@ -5,6 +5,7 @@ use super::result::{CurveOptions, Curves, Function};
 use crate::base::error::Result;
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
+use crate::load::inputs::Inputs;
 use crate::load::outcome::Outcome;
 use crate::load::study::Study;
 use crate::render::finding::Render;
@@ -25,16 +26,33 @@ impl Study {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn curves(&self, options: &CurveOptions) -> Result<Outcome<Curves>> {
-        let factor = self.inputs.frame.factor();
-        let mut in_plane = options.clone();
-        for r in in_plane.r.iter_mut().chain(&mut in_plane.rmax) {
-            *r /= factor;
-        }
+        let in_plane = options.in_plane(&self.inputs);
         let mut curves = match &self.targets {
             Some(targets) => self.pattern.curves_to(targets, &in_plane)?,
             None => self.pattern.curves(&in_plane)?,
         };
-        curves.to = self.inputs.targets_label();
+        self.inputs
+            .describe((&mut curves.points, &mut curves.window, &mut curves.warnings));
+        Ok(curves.in_units(&self.inputs, options))
+    }
+}
+
+impl CurveOptions {
+    pub(super) fn in_plane(&self, inputs: &Inputs) -> Self {
+        let mut in_plane = self.clone();
+        for r in in_plane.r.iter_mut().chain(&mut in_plane.rmax) {
+            *r /= inputs.frame.factor();
+        }
+        in_plane
+    }
+}
+
+impl Curves {
+    /// Brings curves from the plane into the unit in which the `options` were given.
+    pub(super) fn in_units(self, inputs: &Inputs, options: &CurveOptions) -> Outcome<Self> {
+        let (mut curves, frame) = (self, &inputs.frame);
+        let factor = frame.factor();
+        curves.to = inputs.targets_label();
         curves.rescale(factor);
         // Converting there and back can change the last digit of a distance that was asked for.
         for &asked in options.r.iter().chain(&options.rmax) {
@@ -45,9 +63,6 @@ impl Study {
                 curves.r[step] = asked;
             }
         }
-        self.inputs
-            .describe((&mut curves.points, &mut curves.window, &mut curves.warnings));
-        let frame = &self.inputs.frame;
         if curves
             .curves
             .iter()
@@ -56,30 +71,38 @@ impl Study {
             curves
                 .warnings
                 .extend(frame.chart_warning("K, L and pcf are measured"));
-            return Ok(frame.planar_outcome(curves));
+            return frame.planar_outcome(curves);
         }
-        Ok(frame.outcome(curves))
+        frame.outcome(curves)
     }
 }
 
 impl Outcome<Curves> {
     /// Every curve in one SVG picture.
     pub fn to_svg(&self) -> String {
-        plot_curves(self)
+        plot_curves(&self.result, &self.units)
     }
 
     /// Writes the `plot` and the `table`.
     pub fn write(&self, outputs: &Outputs) -> Result<()> {
-        let targets = outputs.targets_among(&[Output::Plot, Output::Table])?;
-        let mut staged = Vec::new();
-        if let Some(target) = targets.get(Output::Plot) {
-            staged.push(target.write_bytes(self.to_svg())?);
-        }
-        if let Some(target) = targets.get(Output::Table) {
-            staged.push(target.write_bytes(self.to_csv())?);
-        }
-        Staged::commit_all(staged).map(drop)
+        write_plot_and_table(outputs, || self.to_svg(), self)
     }
+}
+
+pub(super) fn write_plot_and_table(
+    outputs: &Outputs,
+    plot: impl Fn() -> String,
+    result: &impl Render,
+) -> Result<()> {
+    let targets = outputs.targets_among(&[Output::Plot, Output::Table])?;
+    let mut staged = Vec::new();
+    if let Some(target) = targets.get(Output::Plot) {
+        staged.push(target.write_bytes(plot())?);
+    }
+    if let Some(target) = targets.get(Output::Table) {
+        staged.push(target.write_bytes(result.to_csv())?);
+    }
+    Staged::commit_all(staged).map(drop)
 }
 
 impl Curves {

@@ -56,7 +56,15 @@ impl Finding for Curves {
             } else {
                 "global (extreme rank length)"
             };
-            let patterns = counted(result.nsim, "random pattern");
+            let is_shifted = result.to.is_some() && !result.null.has_baseline();
+            let patterns = counted(
+                result.nsim,
+                if is_shifted {
+                    "random shift"
+                } else {
+                    "random pattern"
+                },
+            );
             let envelopes = format!("{kind}, alpha {}, {patterns}", result.alpha);
             facts.push(Fact::new("Envelopes", envelopes));
         }
@@ -68,36 +76,39 @@ impl Finding for Curves {
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
-        // A row for each function and distance. An estimator that a function lacks is left empty.
-        let curves = &outcome.result;
-        let mut rows = Vec::new();
-        for curve in &curves.curves {
-            let envelope = curve.envelope.as_ref();
-            for (step, r) in curves.r.iter().enumerate() {
-                let at_step =
-                    |values: Option<&Vec<Option<f64>>>| values.and_then(|values| values[step]);
-                rows.push(serde_json::json!({
-                    "function": curve.function,
-                    "r": r,
-                    "theory": curve.theory[step],
-                    "raw": at_step(curve.raw.as_ref()),
-                    "border": at_step(curve.border.as_ref()),
-                    "km": at_step(curve.km.as_ref()),
-                    "isotropic": at_step(curve.isotropic.as_ref()),
-                    "lo": at_step(envelope.map(|envelope| &envelope.lo)),
-                    "hi": at_step(envelope.map(|envelope| &envelope.hi)),
-                    "p": envelope.and_then(|envelope| envelope.p),
-                    "mean": at_step(envelope.map(|envelope| &envelope.mean)),
-                    "network": at_step(curve.network.as_ref()),
-                }));
-            }
-        }
-        Sheet::of_objects(rows)
+        Sheet::of_objects(rows(&outcome.result))
     }
 
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.warnings
     }
+}
+
+/// A row for each function and distance. An estimator that a function lacks is left empty.
+pub(super) fn rows(curves: &Curves) -> Vec<serde_json::Value> {
+    let mut rows = Vec::new();
+    for curve in &curves.curves {
+        let envelope = curve.envelope.as_ref();
+        for (step, r) in curves.r.iter().enumerate() {
+            let at_step =
+                |values: Option<&Vec<Option<f64>>>| values.and_then(|values| values[step]);
+            rows.push(serde_json::json!({
+                "function": curve.function,
+                "r": r,
+                "theory": curve.theory[step],
+                "raw": at_step(curve.raw.as_ref()),
+                "border": at_step(curve.border.as_ref()),
+                "km": at_step(curve.km.as_ref()),
+                "isotropic": at_step(curve.isotropic.as_ref()),
+                "lo": at_step(envelope.map(|envelope| &envelope.lo)),
+                "hi": at_step(envelope.map(|envelope| &envelope.hi)),
+                "p": envelope.and_then(|envelope| envelope.p),
+                "mean": at_step(envelope.map(|envelope| &envelope.mean)),
+                "network": at_step(curve.network.as_ref()),
+            }));
+        }
+    }
+    rows
 }
 
 /// The curves at a few of their distances, beside the values for random points.

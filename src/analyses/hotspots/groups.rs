@@ -220,6 +220,7 @@ impl Finding for Groups<HotSpots> {
     }
 
     fn respell(&mut self, spelling: Spelling) {
-        self.respell_each(spelling);
+        spelling.apply_to(&mut self.warnings);
+        crate::groups::text::respell_each(&mut self.groups, spelling);
     }
 }

@@ -37,6 +37,21 @@ pub struct Counts {
     pub at_middles: usize,
 }
 
+impl Counts {
+    /// Adds those of another sample.
+    #[cfg(feature = "formats")]
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.read += other.read;
+        self.used += other.used;
+        self.outside += other.outside;
+        self.skipped += other.skipped;
+        self.coincident += other.coincident;
+        self.merged += other.merged;
+        self.on_junctions += other.on_junctions;
+        self.at_middles += other.at_middles;
+    }
+}
+
 fn is_zero(count: &usize) -> bool {
     *count == 0
 }
