@@ -81,7 +81,7 @@ pub use crate::analyses::hotspots::result::{HotSpot, HotSpots, ScanOptions};
 pub use crate::analyses::near::result::Nearness;
 pub use crate::analyses::quadrats::result::{Cells, ChiSquare, Quadrat, QuadratOptions, Quadrats};
 pub use crate::analyses::repeats::result::{Closeness, RepeatOptions, Repeats};
-pub use crate::analyses::types::result::{Colocation, TypeCount, TypePair};
+pub use crate::analyses::types::result::{Association, Colocation, TypeCount, TypePair};
 pub use crate::analyses::types::run::colocation;
 pub use crate::base::day::Day;
 pub use crate::base::error::{Error, ErrorKind, Result};

@@ -19,6 +19,8 @@ pub(crate) enum Stream {
     Null(usize),
     Reference(usize),
     PilotShift(usize),
+    /// Draws for one of many samples.
+    Sample(usize),
     /// Picks an area for a point that is in several.
     Locating,
 }
@@ -30,6 +32,7 @@ pub(crate) fn random(seed: u64, stream: Stream) -> Random {
         Stream::Thinning => 1,
         Stream::Locating => 2,
         Stream::PilotShift(shift) => 4 << 40 | shift as u64,
+        Stream::Sample(sample) => 5 << 40 | sample as u64,
         Stream::EdgeProbes(batch) => 1 << 40 | batch as u64,
         Stream::Reference(pattern) => 3 << 40 | pattern as u64,
         Stream::Null(simulation) => 2 << 40 | simulation as u64,

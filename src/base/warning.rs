@@ -24,7 +24,7 @@ pub enum WarningCode {
     AssumedCrs,
     /// The plane distorts ground distances by more than 1%.
     ScaleError,
-    /// Fewer than 30 points are averaged, so the test has little power.
+    /// Fewer than 30 points are averaged, or too few units are compared, so the test has little power.
     SmallSample,
     /// The index exceeds that of a hexagonal lattice, usually from an area in the wrong unit.
     ImpossibleIndex,

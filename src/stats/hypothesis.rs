@@ -142,6 +142,12 @@ pub enum Verdict {
     RegularAndClustered,
     /// Only the points that repeat a location stand out. With those merged, there is no clustering.
     Repeated,
+    /// Two types are found close to each other more often than by chance.
+    Together,
+    /// They are so less often.
+    Apart,
+    /// Groups of samples differ in their pattern.
+    Different,
 }
 
 impl Verdict {
@@ -175,6 +181,9 @@ impl Verdict {
             Self::Mixed => "mixed",
             Self::Repeats => "repeats",
             Self::Repeated => "repeated",
+            Self::Together => "together",
+            Self::Apart => "apart",
+            Self::Different => "different",
             Self::RegularAndClustered => "regular-and-clustered",
         }
     }

@@ -2,28 +2,21 @@
 
 use std::cmp::Reverse;
 
-use geo::Coord;
-
 use super::result::TypeCount;
+use super::shuffles::Typed;
 use crate::base::words::{count, counted, shortener};
 use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
+use crate::render::svg::COLOURS;
 use crate::render::svg::canvas::{Canvas, MOST_VERTICES, Map, Scale};
 use crate::render::svg::map::dot_size;
-use crate::render::svg::{BLUE, VERMILION};
 
-const COLOURS: [&str; 6] = [BLUE, VERMILION, "#009e73", "#cc79a7", "#e69f00", "#222222"];
 const OTHERS: &str = "#bbbbbb";
 const MOST_DOTS: usize = 20_000;
 
-/// `types` gives each point's position among the `counts`.
-pub(crate) fn types(
-    points: &[Coord],
-    types: &[u32],
-    counts: &[TypeCount],
-    window: Option<&Window>,
-    scale: Scale,
-) -> Map {
+pub(crate) fn types(sample: &Typed, counts: &[TypeCount], scale: Scale) -> Map {
+    let (points, types, window) = (sample.places(), &sample.types, sample.window.as_ref());
+    let n = sample.counts(counts.len());
     let mut canvas = Canvas::new(window.map_or(Bounds::of(points.iter().copied()), Window::bounds));
     let outline = canvas.outlines(window.as_slice(), MOST_VERTICES).concat();
     canvas.stroke(&outline, "#777", 1.0);
@@ -52,8 +45,8 @@ pub(crate) fn types(
             colour,
             size,
         );
-        let TypeCount { name, n } = &counts[*wanted as usize];
-        canvas.dot_key(colour, format!("{} ({})", short(name), count(*n)));
+        let (name, n) = (&counts[*wanted as usize].name, n[*wanted as usize] as usize);
+        canvas.dot_key(colour, format!("{} ({})", short(name), count(n)));
     }
     if counts.len() > COLOURS.len() {
         canvas.dot_key(OTHERS, counted(counts.len() - COLOURS.len(), "other type"));

@@ -5,12 +5,12 @@
 
 use rayon::prelude::*;
 
-use super::shuffles::{Shuffler, Tally};
+use super::shuffles::{Shuffler, Typed};
+use super::summed::{Summed, Tally};
 use crate::base::error::Result;
 use crate::distance::space::Space;
-use crate::null::{Weighted, total};
+use crate::null::Weighted;
 use crate::stats::engine::Engine;
-use crate::stats::pattern::selection::Selection;
 
 /// Shuffling stops early once this many were as extreme as the data (Besag and Clifford, 1991).
 /// p is then far above any usual level, and known to about a seventh of itself.
@@ -29,8 +29,8 @@ pub(super) struct Judged {
 }
 
 pub(super) struct Pairs<'a> {
-    /// The points of each type.
-    points: Vec<Vec<Weighted>>,
+    /// For each type, its points in each sample.
+    points: Vec<Vec<Vec<Weighted>>>,
     space: &'a Space,
     engine: Engine<'a>,
     /// For each type and then each type. The caller fills in a type's neighbours of its own.
@@ -39,14 +39,16 @@ pub(super) struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub(super) fn new(
-        selection: &'a Selection,
-        types: &[u32],
+        samples: &[Typed],
         count: usize,
+        space: &'a Space,
         engine: Engine<'a>,
     ) -> Self {
-        let mut points = vec![Vec::new(); count];
-        for (p, &own) in selection.weighted().zip(types) {
-            points[own as usize].push(p);
+        let mut points = vec![vec![Vec::new(); samples.len()]; count];
+        for (number, sample) in samples.iter().enumerate() {
+            for (&p, &own) in sample.points.iter().zip(&sample.types) {
+                points[own as usize][number].push(p);
+            }
         }
         let unjudged = Judged {
             is_at_floor: true,
@@ -54,7 +56,7 @@ impl<'a> Pairs<'a> {
         };
         Self {
             points,
-            space: &selection.space,
+            space,
             engine,
             judged: vec![unjudged; count * count],
         }
@@ -86,25 +88,32 @@ impl<'a> Pairs<'a> {
     }
 
     fn among(&self, two: [usize; 2], nsim: usize) -> Result<[Judged; 2]> {
-        let [first, second] = two.map(|own| &self.points[own][..]);
-        let types = [vec![0; first.len()], vec![1; second.len()]].concat();
-        let shuffler = Shuffler::new(
-            &[first, second].concat(),
-            &types,
-            2,
-            self.space,
-            self.engine.progress,
-        )?;
+        let mut samples = Vec::new();
+        for (first, second) in self.points[two[0]].iter().zip(&self.points[two[1]]) {
+            if !first.is_empty() && !second.is_empty() {
+                let both = Typed {
+                    points: [&first[..], second].concat(),
+                    types: [vec![0; first.len()], vec![1; second.len()]].concat(),
+                    window: None,
+                };
+                samples.push(Shuffler::new(&both, 2, self.space, self.engine.progress)?);
+            }
+        }
+        let expected = samples
+            .iter()
+            .map(|sample| sample.expected()[BOTH_WAYS[0]])
+            .sum();
+        let shuffler = Summed::new(samples, 2, &self.engine)?;
         let mut tally = Tally::new(2);
         Engine::while_in_doubt(nsim, |numbers| {
-            shuffler.shuffle(&self.engine, numbers, &mut tally)?;
+            shuffler.simulate(&self.engine, numbers, &mut tally)?;
             Ok(BOTH_WAYS
                 .iter()
                 .any(|&way| tally.as_extreme(way) < ENOUGH_AS_EXTREME))
         })?;
         Ok(BOTH_WAYS.map(|way| Judged {
             observed: shuffler.observed[way],
-            expected: total(first) * total(second) / (total(first) + total(second) - 1.0),
+            expected,
             p: tally.p(way),
             is_at_floor: tally.as_extreme(way) == 0,
         }))

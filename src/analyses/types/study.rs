@@ -3,23 +3,26 @@
 use std::fmt;
 use std::path::Path;
 
-use geo::Coord;
 use serde::{Deserialize, Serialize};
 
 use super::result::Colocation;
-use super::run::of_numbered;
-use crate::base::error::Result;
-use crate::geometry::window::Window;
+use super::run::of_samples;
+use super::shuffles::Typed;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::groups::label;
+use crate::io::feature::Value;
 use crate::load::inputs::Inputs;
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::Outcome;
+use crate::load::samples::{Samples, pick};
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
 use crate::stats::pattern::StudyArea;
 use crate::stats::pattern::selection::{Coincidence, Coincident, Selection};
 use crate::stats::pattern::summary::Counts;
+use crate::stats::sites::Sites;
 
 /// The result of [`TypeStudy::analyze`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,6 +31,9 @@ use crate::stats::pattern::summary::Counts;
 pub struct Types {
     /// The field of the types.
     pub by: String,
+    /// The number of samples, within which all is measured and shuffled, if there are any.
+    #[serde(default)]
+    pub samples: Option<usize>,
     /// What became of the points.
     pub points: Counts,
     /// The table and its tests.
@@ -35,7 +41,7 @@ pub struct Types {
     pub colocation: Colocation,
 }
 
-/// Points with their types, read from a file. A window, if there is one, only selects them.
+/// Points with their types, read from a file. A window, if there is one, selects them and bounds their shifts.
 ///
 /// ```
 /// use nearstat::{StudyOptions, TestOptions, TypeStudy, Verdict};
@@ -47,11 +53,11 @@ pub struct Types {
 /// ```
 pub struct TypeStudy {
     pub(crate) inputs: Inputs,
-    pub(crate) window: Option<Window>,
     selection: Selection,
     by: String,
-    /// The type of each used point, as a position among the names.
-    pub(crate) types: Vec<u32>,
+    /// One for all the points, unless they are in samples. Those then have names.
+    pub(crate) samples: Vec<Typed>,
+    pub(crate) sample_names: Vec<String>,
     names: Vec<String>,
 }
 
@@ -74,49 +80,103 @@ impl TypeStudy {
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
-        let window = match inputs.area(&points)? {
-            StudyArea::Known(window) => Some(window),
-            StudyArea::Estimated(_) => None,
-        };
-        let mut selection = Selection::all(points, inputs.frame.space())?;
-        selection.counts.clone_from(&inputs.rules.counts);
-        if let Some(window) = &window {
-            selection.clip(window, options.outside)?;
-        }
-        let values = inputs
-            .layers
-            .points
-            .by
+        let shared = inputs.area(&points)?;
+        let samples = Samples::of(&inputs.layers.points.samples);
+        let own_areas = samples
             .as_ref()
-            .map_or(&[][..], |column| &column.values);
-        if options.coincident == Coincident::Merge {
-            let all = classify(values.iter());
-            selection.treat_coincident_within(Coincident::Merge, |row| all.of[row as usize]);
+            .map(|samples| inputs.windows_of(samples))
+            .transpose()?
+            .flatten();
+        let sample_names = samples
+            .iter()
+            .flat_map(|all| (0..all.rows.len()).map(|sample| all.name(sample)))
+            .collect();
+        let rows = samples.map_or_else(
+            || vec![(0..points.len() as u32).collect()],
+            |samples| samples.rows,
+        );
+        let layer = &inputs.layers.points;
+        let values = layer.by.as_ref().map_or(&[][..], |column| &column.values);
+        refuse_measurements(values, by).map_err(|error| layer.layer.blame(error))?;
+
+        let (mut selections, mut windows) = (Vec::new(), Vec::new());
+        for (sample, rows) in rows.iter().enumerate() {
+            let window = match own_areas
+                .as_ref()
+                .map_or(Ok(shared.clone()), |own| own[sample].clone())?
+            {
+                StudyArea::Known(window) => Some(window),
+                StudyArea::Estimated(_) => None,
+            };
+            let mut selection = Selection::all(pick(&points, rows), inputs.frame.space())?;
+            if let Some(window) = &window {
+                selection.clip(window, options.outside)?;
+            }
+            if options.coincident == Coincident::Merge {
+                let all = classify(rows.iter().map(|&row| &values[row as usize]));
+                selection.treat_coincident_within(Coincident::Merge, |row| all.of[row as usize]);
+            }
+            selections.push(selection);
+            windows.push(window);
         }
+        let mut selection = Selection::joined(&selections, &rows);
+        selection.counts.clone_from(&inputs.rules.counts);
         let classes = classify(selection.rows.iter().map(|&row| &values[row as usize]));
+        let mut typed = selection.weighted().zip(classes.of);
+        let sample = |(own, window): (&Selection, _)| {
+            let (points, types) = typed.by_ref().take(own.used).unzip();
+            Typed {
+                points,
+                types,
+                window,
+            }
+        };
+        let samples = selections.iter().zip(windows).map(sample).collect();
+        drop(typed);
         Ok(Self {
             inputs,
-            window,
             selection,
             by: by.into(),
-            types: classes.of,
+            samples,
+            sample_names,
             names: classes.values.iter().map(label).collect(),
         })
     }
 
     /// As [`colocation`](crate::colocation).
     pub fn analyze(&self, options: &TestOptions) -> Result<Outcome<Types>> {
-        let layers = &self.inputs.layers;
-        let mut colocation = of_numbered(
-            &self.selection,
-            &self.types,
-            &self.names,
-            options,
-            &self.inputs.progress,
-        )?;
-        let coincident = self
-            .selection
-            .coincident(&self.selection.neighbours(1, &self.inputs.progress)?);
+        self.analyze_within(None, options)
+    }
+
+    /// The same, with the associations from the pairs within a distance `r`, in the unit that the options name.
+    pub fn analyze_within(&self, r: Option<f64>, options: &TestOptions) -> Result<Outcome<Types>> {
+        if r.is_some_and(|r| !(r > 0.0 && r <= limits::COORDINATE)) {
+            return Err(Error::usage(
+                "`r` is not a distance above 0",
+                "Give the distance within which types count as together.",
+            ));
+        }
+        let Inputs {
+            layers,
+            frame,
+            progress,
+            ..
+        } = &self.inputs;
+        let within = (r.map(|r| r / frame.factor()), frame.space());
+        let mut colocation = of_samples(&self.samples, &self.names, within, options, progress)?;
+        for own in colocation
+            .pairs
+            .iter_mut()
+            .flat_map(|pair| &mut pair.association)
+        {
+            own.radius = r.unwrap_or(own.radius * frame.factor());
+        }
+        colocation
+            .warnings
+            .extend(frame.chart_warning("Associations are measured"));
+        let repeats =
+            |sample: &Typed| sample.points.len() - Sites::of(sample.places()).places.len();
+        let coincident = self.samples.iter().map(repeats).sum();
         // Those that merging has left are of different types, and advice to merge them would not help.
         // Nor would it for counts.
         let rules = &self.inputs.rules;
@@ -138,12 +198,25 @@ impl TypeStudy {
         );
         Ok(self.inputs.frame.outcome(Types {
             by: self.by.clone(),
+            samples: Some(self.sample_names.len()).filter(|&samples| samples > 0),
             points,
             colocation,
         }))
     }
+}
 
-    pub(crate) fn points(&self) -> &[Coord] {
-        self.selection.used_points()
+fn refuse_measurements(values: &[Value], field: &str) -> Result<()> {
+    match values
+        .iter()
+        .find(|value| matches!(value, Value::Real(number) if number.fract() != 0.0))
+    {
+        Some(example) => Err(Error::input(
+            format!(
+                "the field {field} holds measured values, such as {}, and not types",
+                label(example)
+            ),
+            "Put the values into a few classes, in a field of text or whole numbers.",
+        )),
+        None => Ok(()),
     }
 }

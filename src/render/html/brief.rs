@@ -29,6 +29,8 @@ pub(crate) struct Content<'a> {
 #[template(path = "brief.html")]
 struct Page<'a> {
     content: &'a Content<'a>,
+    /// Each with its heading.
+    tables: Vec<(&'a str, &'a Table)>,
     subject: String,
     verdict: &'a str,
     warnings: Vec<String>,
@@ -50,8 +52,23 @@ impl Content<'_> {
         provenance: &Provenance,
         units: &str,
     ) -> Result<String> {
+        self.render_with(&[], inputs, provenance, units)
+    }
+
+    /// The same with `more` tables, each under its heading.
+    pub(crate) fn render_with(
+        &self,
+        more: &[(&str, Table)],
+        inputs: &Inputs,
+        provenance: &Provenance,
+        units: &str,
+    ) -> Result<String> {
+        let tables = [(self.heading, &self.table)]
+            .into_iter()
+            .chain(more.iter().map(|(heading, table)| (*heading, table)));
         render(&Page {
             content: self,
+            tables: tables.filter(|(_, table)| table.rows.len() > 1).collect(),
             subject: subject(inputs),
             verdict: &self.verdict,
             warnings: caveats(self.warnings, provenance),

@@ -190,6 +190,20 @@ impl Chart {
             .push((format!("<path d=\"M0 0h20\" {style}/>"), label.into()));
     }
 
+    /// A thin line behind the others, which the legend leaves out.
+    pub(crate) fn faint_line(&mut self, colour: &str, points: &[(f64, f64)]) {
+        let path = self.path(points.iter().copied());
+        self.marks += &format!(
+            "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"0.7\" opacity=\"0.35\"/>\n"
+        );
+    }
+
+    /// A band through which others show, and which the legend leaves out.
+    pub(crate) fn faint_band(&mut self, colour: &str, spans: &[(f64, f64, f64)]) {
+        let path = self.outline(spans);
+        self.marks += &format!("<path d=\"{path}\" fill=\"{colour}\" opacity=\"0.2\"/>\n");
+    }
+
     pub(crate) fn dots(&mut self, colour: &str, points: &[(f64, f64)]) {
         for &(x, y) in points.iter().filter(|(_, y)| y.is_finite()) {
             self.marks += &format!(
@@ -219,18 +233,18 @@ impl Chart {
 
     /// The region between a lower and an upper value at each x.
     pub(crate) fn band(&mut self, label: &str, colour: &str, spans: &[(f64, f64, f64)]) {
-        let outline = |run: &[(f64, f64, f64)]| {
-            self.path(
-                run.iter()
-                    .map(|&(x, low, _)| (x, low))
-                    .chain(run.iter().rev().map(|&(x, _, high)| (x, high))),
-            )
+        self.fill(label, colour, &self.outline(spans), colour);
+    }
+
+    fn outline(&self, spans: &[(f64, f64, f64)]) -> String {
+        let around = |run: &[(f64, f64, f64)]| {
+            let back = run.iter().rev().map(|&(x, _, high)| (x, high));
+            self.path(run.iter().map(|&(x, low, _)| (x, low)).chain(back))
         };
-        let path: String = spans
+        spans
             .split(|(_, low, high)| !(low + high).is_finite())
-            .map(outline)
-            .collect();
-        self.fill(label, colour, &path, colour);
+            .map(around)
+            .collect()
     }
 
     /// Bars from 0, each with its left edge, right edge and height.

@@ -16,6 +16,8 @@ pub(crate) const BLUE: &str = "#0072b2";
 pub(crate) const VERMILION: &str = "#d55e00";
 pub(crate) const PALE_BLUE: &str = "#bcdcf0";
 pub(crate) const GREY: &str = "#d4d4d4";
+/// For telling kinds apart.
+pub(crate) const COLOURS: [&str; 6] = [BLUE, VERMILION, "#009e73", "#cc79a7", "#e69f00", INK];
 pub(crate) const FONT: &str = "font-family=\"Helvetica, Arial, sans-serif\"";
 
 /// Text that is safe inside an element or an attribute.
