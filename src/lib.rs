@@ -26,7 +26,7 @@
 //! | learn who is whose neighbour | [`Pattern::neighbours`] |
 //! | see the pattern at every scale | [`Pattern::curves`] |
 //! | measure to a second layer | [`Pattern::near`] and [`Pattern::curves_to`], with [`Targets`] |
-//! | learn which types are neighbours | [`colocation`] |
+//! | learn which types go together | [`colocation`] |
 //! | find where the clusters are | [`Pattern::hot_spots`] and [`Pattern::density`] |
 //! | compare the counts in cells | [`Pattern::quadrats`] |
 //! | make patterns | [`Process`] |
@@ -39,7 +39,8 @@
 //! |---|---|
 //! | name a layer with its settings | `Source` |
 //! | give a layer that is in memory | `MemoryLayer` |
-//! | analyse files | `Study`, `GroupedStudy` for groups and zones, or `TypeStudy` |
+//! | analyse files | `Study`, `GroupedStudy` for groups, zones and samples, or `TypeStudy` |
+//! | compare groups of plots or images | `GroupedStudy::compare` |
 //! | write layers and reports | `Outputs`, `annotate` and `simulate` |
 //! | show a result as text or CSV | `Render` |
 //! | read a file of jobs | `batch` |
@@ -110,6 +111,9 @@ pub use crate::{
     analyses::analyze::groups::{Group, Groups},
     analyses::annotate::run::{AnnotateOptions, annotate},
     analyses::calc::text::Calculated,
+    analyses::compare::result::{
+        CompareOptions, ComparedGroup, ComparedSample, Comparison, ComparisonTest, Difference,
+    },
     analyses::curves::groups::CurveGroups,
     analyses::simulate::run::{Simulation, simulate},
     analyses::types::study::{TypeStudy, Types},

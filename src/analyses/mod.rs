@@ -12,6 +12,8 @@ pub(crate) mod analyze;
 #[cfg(feature = "formats")]
 pub(crate) mod annotate;
 pub(crate) mod calc;
+#[cfg(feature = "formats")]
+pub(crate) mod compare;
 pub(crate) mod curves;
 pub(crate) mod density;
 pub(crate) mod hotspots;
@@ -33,6 +35,7 @@ pub(crate) static ANALYSES: &[Definition] = &[
     Definition::of::<curves::command::Flags>("curves"),
     Definition::of::<near::command::Flags>("near"),
     Definition::of::<types::command::Flags>("types"),
+    Definition::of::<compare::command::Flags>("compare"),
     Definition::of::<hotspots::command::Flags>("hotspots"),
     Definition::of::<density::command::Flags>("density"),
     Definition::of::<quadrats::command::Flags>("quadrats"),

@@ -15,7 +15,8 @@ Is one event followed by others nearby?     repeats POINTS --time FIELD
 At what distances?                          curves POINTS
 Do the counts in a grid vary too much?      quadrats POINTS
 Are they near roads, pumps or ponds?        near POINTS --to LAYER
-Which types stand beside which?             types POINTS --by FIELD
+Which types go together?                    types POINTS --by FIELD
+Do groups of plots or images differ?        compare POINTS --sample F --by F
 Which is each point's nearest, and how far? annotate POINTS -o LAYER";
 
 /// The examples come before the options, which fill more than a screen.

@@ -21,6 +21,7 @@ mod reading;
 mod records;
 mod released;
 mod routes;
+mod samples;
 mod scales;
 mod second_layers;
 mod sources;
