@@ -128,6 +128,8 @@ class Annotate(Algorithm):
         self.add_field("BY", "Only among those with the same value of this field", "INPUT")
         self.add_distance("MAX_DISTANCE", "Leave out neighbours further than")
         self.add_distance("COUNT_WITHIN", "Count the neighbours within")
+        self.add_text("TALLY", "Field of those neighbours to count by value, or to add up", advanced=True)
+        self.add_sample()
         self.add_text("ID_FIELD", "Field of the neighbours' layer that names them", advanced=True)
         self.add_window("Study area", optional=True, estimated=False)
         self.add_network(weighted=False)
@@ -152,6 +154,9 @@ class Curves(Algorithm):
         self.add_targets("Measure to this layer", optional=True)
         self.add_distance("RMAX", "Largest distance")
         self.add_text("R", "Distances to give (as 50,100)", advanced=True)
+        self.add_sample()
+        self.add_field("BY", "Divide the points by this field", "INPUT", advanced=True)
+        self.add_field("ZONE_FIELD", "Divide the study area by this field", "WINDOW", advanced=True)
         grid = QgsProcessingParameterNumber("GRID", "Test places of F along a side", INTEGER, optional=True, minValue=1)
         self.add(grid, advanced=True)
         self.add_network()
@@ -168,6 +173,7 @@ class Curves(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(f"P_VALUE_{function.upper()}", f"p-value of {function}"))
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
+        printed = printed.get("pooled") or printed
         curves = {function: printed[function] for function in FUNCTIONS if function in printed}
         envelopes = {function: curve["envelope"] for function, curve in curves.items() if curve["envelope"]}
         for function, envelope in envelopes.items():
@@ -224,7 +230,7 @@ class Periods(Algorithm):
 
 
 class Tested(Algorithm):
-    """An algorithm whose results are a report and the figures of one test."""
+    """An algorithm whose results are a report and the figures of one test, or of its samples together."""
 
     styles: dict[str, Style] = {}
 
@@ -235,8 +241,57 @@ class Tested(Algorithm):
         self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
 
     def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
+        if "groups" in printed:
+            if not (pooled := printed.get("pooled")):
+                return {}
+            feedback.pushInfo(f"{VERDICTS[pooled['verdict']]}: R = {pooled['index']:.3f}, p = {pooled['p']:.3g}.")
+            return {"INDEX": pooled["index"], "P_VALUE": pooled["p"], "VERDICT": pooled["verdict"]}
         test = printed["test"]
         return {"INDEX": test["index"], "P_VALUE": test["p"], "VERDICT": announce(printed, feedback)}
+
+
+class Samples(Tested):
+    """Runs one analysis in each plot or image, and says what they show together.
+    A study area that has the same field gives each its own outline."""
+
+    identifier = "samples"
+    subcommand = "analyze"
+    title = "Nearest neighbour analysis by plot or image"
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_sample(optional=False)
+        self.add_window(STUDY_AREA, optional=True, estimated=True)
+        self.add_baseline()
+        self.add_test(with_alternative=True)
+        self.add_results()
+
+
+class Compare(Algorithm):
+    """Tests whether groups of plots or images differ in their pattern, or in their nearness to another layer.
+    A group that is only denser is not different. With nested samples, the outermost are the units."""
+
+    identifier = subcommand = "compare"
+    title = "Compare groups of plots or images"
+    styles = {}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_sample(optional=False)
+        self.add_field("BY", "Field of the groups", "INPUT", optional=False)
+        self.add_window(STUDY_AREA, optional=True, estimated=True, guarded=False)
+        self.add_targets("Measure to these points", optional=True)
+        self.add_distance("RMAX", "Largest distance")
+        self.add_test(with_alternative=False)
+        self.add_report()
+        self.addOutput(QgsProcessingOutputNumber("P_VALUE", "p-value"))
+        self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
+
+    def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
+        test = printed["test"]
+        words = "The groups differ" if printed["verdict"] == "different" else "No evidence that the groups differ"
+        feedback.pushInfo(f"{'The test could not decide' if test['undecided'] else words}: p = {test['p']:.3g}.")
+        return {"P_VALUE": test["p"], "VERDICT": printed["verdict"]}
 
 
 class Near(Tested):
@@ -249,6 +304,7 @@ class Near(Tested):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_targets("Targets", optional=False)
+        self.add_sample()
         self.add_window(STUDY_AREA, optional=True, estimated=True)
         self.add_network()
         self.add_baseline()
@@ -258,8 +314,8 @@ class Near(Tested):
 
 
 class Types(Tested):
-    """Tests which types of points are each other's nearest neighbours, by shuffling the types.
-    The report has the table of pairs with their colocation quotients."""
+    """Tests which types of points go together or keep apart, and which are each other's nearest neighbours.
+    The report has a heat map of all the pairs."""
 
     identifier = subcommand = "types"
     title = "Colocation of types"
@@ -267,9 +323,18 @@ class Types(Tested):
     def initAlgorithm(self, config: Any = None) -> None:
         self.add_points()
         self.add_field("BY", "Field of the types", "INPUT", optional=False)
+        self.add_sample()
+        self.add_distance("R", "Count the pairs within (about 10 neighbours if not set)")
         self.add_window("Study area (only its points are used)", optional=True, estimated=False, guarded=False)
         self.add_test(with_alternative=False)
         self.add_results()
+
+    def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
+        for pair in printed["pairs"]:
+            found = pair["association"]
+            if pair["from"] < pair["to"] and found["verdict"] != "random":
+                feedback.pushInfo(f"{pair['from']} and {pair['to']}: {found['verdict']} ({found['index']:.2f}).")
+        return super().results(printed, outputs, feedback)
 
 
 class Quadrats(Tested):
@@ -421,6 +486,7 @@ class NetworkDensity(Smoothed):
 ALGORITHMS = (
     Analyze,
     Annotate,
+    Compare,
     Curves,
     DensestPlaces,
     Density,
@@ -430,6 +496,7 @@ ALGORITHMS = (
     Periods,
     Quadrats,
     Repeats,
+    Samples,
     Types,
     Zones,
 )

@@ -204,6 +204,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_text(self, name: str, title: str, default: str | None = None, advanced: bool = False) -> None:
         self.add(QgsProcessingParameterString(name, title, default, optional=default is None), advanced)
 
+    def add_sample(self, optional: bool = True) -> None:
+        title = "Field of the plots or images (or nested ones, as patient,image)"
+        self.add(QgsProcessingParameterString("SAMPLE", title, optional=optional), advanced=optional)
+
     def add_time(self, title: str, optional: bool) -> None:
         self.add_field("TIME", title, "INPUT", optional)
         self.add_text("TIME_FORMAT", "Format of the dates (as %d/%m/%Y)", advanced=True)

@@ -190,6 +190,13 @@ def test_the_layers_of_a_network_load_styled(qgis, name, output, field):
     assert field in layer.renderer().classAttribute() and len(layer.renderer().ranges()) >= 3
 
 
+def test_plots_are_pooled_and_compared(qgis):
+    plots = {"INPUT": "plots.csv", "SAMPLE": "plot", "NSIM": 99}
+    assert process("nearstat:samples", plots)["VERDICT"] == "clustered"
+    assert process("nearstat:curves", {**plots, "FUNCTIONS": "L"})["P_VALUE_L"] == 0.01
+    assert process("nearstat:compare", {**plots, "BY": "treatment"})["VERDICT"] == "different"
+
+
 def test_baselines_second_layers_and_types(qgis):
     people = {"BASELINE": "blocks.geojson", "WEIGHT": "population"}
     assert process("nearstat:analyze", {"INPUT": "burglaries.gpkg", **people})["POINT_COUNT"] == 284

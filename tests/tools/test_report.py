@@ -116,6 +116,8 @@ def test_the_report_has_its_parts_in_order(browser, nearstat):
         ("near flu.csv --to streets.geojson --window town.geojson", "nearest target"),
         ("near burglaries.csv --to streets.geojson --window town.geojson --by kind", "From the nearest"),
         ("types burglaries.csv --by kind", "shed to shed"),
+        ("types plots.csv --by species --sample plot", "All the pairs"),
+        ("compare plots.csv --by treatment --sample plot", "One dot for each plot"),
         ("hotspots cholera.csv --controls flu.csv", "Bernoulli"),
         ("analyze crashes.csv --network streets.geojson", "shortest routes"),
         ("near crashes.csv --to nests.csv --network streets.geojson", "shortest routes"),
