@@ -160,7 +160,7 @@ def streets(town: Any) -> None:
 
 def plots() -> None:
     """Twelve plots of 50 m by 50 m. Hazel grows under oak, and deer leave it little else in the grazed ones."""
-    random = np.random.default_rng(11)
+    random = np.random.default_rng(12)
     rows = []
     for plot in range(12):
         treatment, sheltered = ("grazed", 0.75) if plot % 2 else ("fenced", 0.3)
