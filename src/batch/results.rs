@@ -11,6 +11,10 @@ use crate::render::csv::Sheet;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 #[non_exhaustive]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a batch holds only one for each job"
+)]
 pub enum Analysed {
     /// One analysis.
     Single(Box<Outcome<Analysis>>),

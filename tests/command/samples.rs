@@ -36,7 +36,7 @@ fn each_sample_is_measured_as_it_would_be_alone_and_the_pooled_curve_is_their_me
         (&json!("clustered"), &json!(12))
     );
 
-    let curves = desk.json(&format!("curves {PLOTS} --functions K --r 5 --nsim 39"));
+    let curves = desk.json(&format!("curves {PLOTS} --functions K --r 5 --nsim 99"));
     let k = |curves: &Value| number(&curves["K"]["isotropic"][0]);
     assert_eq!(
         k(&curves["groups"][2]),
@@ -166,7 +166,9 @@ fn types_go_together_within_their_samples_wherever_those_lie() {
         pair("oak to hazel")["association"]
     );
     assert_eq!(pair("hazel to oak")["association"]["verdict"], "together");
-    assert_eq!(pair("birch to oak")["association"]["verdict"], "random");
+    for name in ["birch to oak", "birch to birch"] {
+        assert_eq!(pair(name)["association"]["verdict"], "random");
+    }
     for pair in result["pairs"].as_array().unwrap() {
         let against = if number(&pair["index"]) > 1.0 {
             "far"

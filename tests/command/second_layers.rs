@@ -39,6 +39,8 @@ fn one_point_of_each_clump_mends_a_p_that_is_too_small() {
     let result = desk.json(shifted);
     assert!(result["test"]["verdict"] == "random" && !warns(&result, "dependent_points"));
     let line = &(shifted.replace("near", "curves") + " --nsim 39");
+    assert_eq!(desk.json(line)["G"]["envelope"]["departures"], json!([]));
+    let line = &format!("{line} --baseline blocks.geojson");
     assert!(warns(&desk.json(line), "dependent_points"));
     for remedy in ["--where 'visit = 0'", "--coincident merge"] {
         let result = desk.json(&format!("{line} {remedy}"));
@@ -88,7 +90,7 @@ fn fifty_types_stay_readable() {
     desk.write("a.csv", format!("kind,x,y\n{}", rows.collect::<String>()));
     let (said, _) = desk.run("types a.csv --by kind --report r.html", 0);
     assert!(
-        said.starts_with("The types are segregated") && said.lines().count() < 45,
+        said.contains("The types are segregated") && said.lines().count() < 45,
         "{said}"
     );
     assert!(

@@ -79,9 +79,7 @@ pub(super) fn associations(
         shuffles.simulate(engine, numbers.clone(), &mut shuffled)?;
         shifts.simulate(engine, numbers, &mut shifted)?;
         let p_of = |two: &[usize; 2]| {
-            // A type cannot be shifted over itself.
-            let tallies = &[&shuffled, &shifted][..if two[0] == two[1] { 1 } else { 2 }];
-            tallies
+            [&shuffled, &shifted]
                 .iter()
                 .flat_map(|tally| two.map(|cell| tally.p_towards(cell, index(two) > 1.0)))
                 .fold(0.0, f64::max)

@@ -1,6 +1,6 @@
 //! The pairs of points within a distance in one sample, by their types, under two nulls.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, SQRT_2};
 
 use geo::Coord;
 use rand::seq::SliceRandom;
@@ -127,7 +127,7 @@ impl<'a> Neighbourhood<'a> {
             if window.contains(p) && window.boundary_within(p, self.radius).is_none() {
                 kept[from] += 1.0;
                 self.grid.within(p, self.radius, &mut found, |end, _| end);
-                for &end in &found {
+                for &end in found.iter().filter(|&&end| end as usize != start) {
                     table[from * count + usize::from(self.types[end as usize])] += 1.0;
                 }
             }
@@ -135,7 +135,8 @@ impl<'a> Neighbourhood<'a> {
         let circle = PI * self.radius * self.radius / window.area();
         for (cell, pairs) in table.iter_mut().enumerate() {
             let [from, to] = [cell / count, cell % count];
-            *pairs = (*pairs - kept[from] * circle * self.counts[to])
+            *pairs = (*pairs
+                - kept[from] * circle * (self.counts[to] - f64::from(from == to)).max(0.0))
                 * (self.counts[from] / kept[from].max(1.0)).sqrt();
         }
         table
@@ -168,7 +169,12 @@ impl Tabled for UnderShifts<'_> {
     }
 
     fn observed(&self) -> Vec<f64> {
-        self.0.excess(Coord::zero())
+        let mut table = self.0.excess(Coord::zero());
+        // Unshifted, each pair of one type is met from both ends, which doubles the variance.
+        for cell in table.iter_mut().step_by(self.0.counts.len() + 1) {
+            *cell /= SQRT_2;
+        }
+        table
     }
 
     fn by_chance(&self, random: &mut Random) -> Result<Vec<f64>> {

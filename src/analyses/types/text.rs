@@ -20,30 +20,26 @@ const MOST_NAMED: usize = 3;
 impl Finding for Types {
     fn text(outcome: &Outcome<Self>, _digits: usize) -> String {
         let result = &outcome.result;
-        let pairs = pairs(&result.colocation);
-        let mut text = String::new();
+        let mut parts = Vec::new();
         if let Some(lead) = lead(result, &outcome.units) {
             let table = associations(&result.colocation, &outcome.units);
-            text = [
+            parts.extend([
                 wrap("", &lead),
-                lines(&table),
+                aligned(&table.rows, 1),
                 wrap("", &table.note),
-                String::new(),
-            ]
-            .join("\n");
+            ]);
         }
-        let nearest = format!(
-            "{} {}",
-            segregation(result),
-            prose::evidence(&result.colocation.test)
-        );
-        text + &[
-            wrap("", &nearest),
-            lines(&pairs),
-            wrap("", &pairs.note),
-            fact_lines(facts(outcome)),
-        ]
-        .join("\n")
+        let evidence = prose::evidence(&result.colocation.test);
+        let nearest = wrap("", &format!("{} {evidence}", segregation(result)));
+        // Two long tables would bury the answer.
+        let has_room = parts.is_empty() || result.colocation.pairs.len() <= MOST_ROWS;
+        parts.push(nearest);
+        if has_room {
+            let table = pairs(&result.colocation);
+            parts.extend([aligned(&table.rows, 1), wrap("", &table.note)]);
+        }
+        parts.push(fact_lines(facts(outcome)));
+        parts.join("\n")
     }
 
     fn sheet(outcome: &Outcome<Self>) -> Sheet {
@@ -70,10 +66,6 @@ impl Finding for Types {
     fn warnings_mut(&mut self) -> &mut Vec<Warning> {
         &mut self.colocation.warnings
     }
-}
-
-fn lines(table: &Table) -> String {
-    aligned(&table.rows, 1)
 }
 
 pub(super) fn facts(Outcome { result, crs, .. }: &Outcome<Types>) -> Vec<Fact> {
@@ -167,7 +159,7 @@ pub(super) fn lead(result: &Types, units: &str) -> Option<String> {
 pub(super) fn associations(result: &Colocation, units: &str) -> Table {
     let mut pairs = strongest_first(result);
     let mut note = format!(
-        "The index is the pairs within {}, over those with the types shuffled. A verdict on two types must also hold against shifts of each, so that neither a shared habitat nor their own clumps can give it.",
+        "The index is the pairs within {}, over those with the types shuffled. A verdict must also hold against shifts of each type, so that neither a shared habitat nor their own clumps can give it.",
         distance(pairs.first().map_or(0.0, |(_, own)| own.radius), units, 2)
     );
     if pairs.len() > MOST_ROWS {
