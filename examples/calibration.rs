@@ -276,6 +276,7 @@ fn main() -> ExitCode {
     for (table, situations) in [
         ("scales", &records::SCALES[..]),
         ("records", &records::RECORDS),
+        ("samples", &records::SAMPLES),
     ] {
         tables.situations(table, situations);
     }

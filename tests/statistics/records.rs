@@ -69,6 +69,10 @@ pub const RECORDS: [(&str, &str, Situation); 29] = [
     ("default curves, among controls", "the same", |trial| trial.homes(300, district).controls().curve(None)),
 ];
 
+#[path = "samples.rs"]
+mod samples;
+pub use samples::SAMPLES;
+
 /// The percentage of patterns in which a situation makes its finding.
 pub fn rate(situation: Situation, has_effect: bool, patterns: u64, nsim: usize) -> f64 {
     percent(patterns, Some(nsim), |test| {
