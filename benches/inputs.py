@@ -7,6 +7,7 @@ from typing import Any
 
 import geopandas
 import numpy as np
+import pandas
 import shapely
 from numpy.typing import NDArray
 
@@ -104,6 +105,17 @@ def layout(name: str, count: int) -> Points:
     return np.asarray(random.permutation(shapes[name]()) + CENTRE - 6000)
 
 
+def images(count: int) -> Any:
+    """So many images of 2,000 cells of 20 types, in patients of five images. Half of each type are in nests."""
+    random = np.random.default_rng(5)
+    image, kind = np.repeat(np.arange(count), 2000), random.integers(20, size=2000 * count)
+    nests = random.uniform(0, 1000, (count, 10, 4, 2))[image, kind // 2, random.integers(4, size=len(kind))]
+    nested = (nests + random.normal(0, 40, nests.shape)) % 1000
+    x, y = np.where(random.random((len(kind), 1)) < 0.5, nested, random.uniform(0, 1000, nests.shape)).T
+    columns = {"patient": image // 5, "image": image, "arm": image // 5 % 2, "type": kind, "x": x, "y": y}
+    return pandas.DataFrame(columns)
+
+
 def make(path: Path) -> Path:
     """Writes the layer that a name such as `uniform-1000.gpkg`, `coast-5000.gpkg` or `cells-50.gpkg` stands for."""
     if path.exists():
@@ -120,7 +132,9 @@ def make(path: Path) -> Path:
         "roads": roads,
         "streets": streets,
     }
-    if name in makers:
+    if name == "images":
+        images(count).to_csv(partial / path.name, index=False, float_format="%.3f")
+    elif name in makers:
         shapes = makers[name](count)
         zone = np.arange(len(shapes))
         nearest_to_centre = np.argmin(shapely.distance(shapes, shapely.Point(CENTRE - 4000)))

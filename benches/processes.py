@@ -27,7 +27,7 @@ LAYOUTS = [
 ]  # fmt: skip
 
 USUAL = ["peers", "scale", "growth", "reports", "layouts", "windows", "zones", "defaults", "baselines"]
-USUAL += ["crowds", "networks", "dates"]
+USUAL += ["crowds", "networks", "dates", "samples"]
 COAST = "coast-5000.gpkg"
 WORLD = "-180,-90,180,90"
 
@@ -258,6 +258,20 @@ class Bench:
         ]:
             for count in counts:
                 self.row_with_memory(f"`{words}`, {count:,} events", f"{words} --time day", f"dated-{count}.gpkg")
+
+    def samples(self) -> None:
+        def on_images(words: str, count: int) -> Run:
+            options = ["--window", "0,0,1000,1000", "--units", "um", "--nsim", "999"]
+            return run([self.binary, *words.split(), self.layer(f"images-{count}.csv"), *options])
+
+        header("images of 2,000 cells, with 999 shuffles", "time", "peak memory")
+        for title, one in [
+            ("`types`, 20 types in 500 images", on_images("types --by type --sample image", 500)),
+            ("`compare`, 500 images", on_images("compare --by arm --sample patient,image", 500)),
+            ("`compare`, 30 images", on_images("compare --by arm --sample image --rmax 90", 30)),
+            ("spatstat's `studpermu.test`", run(["Rscript", HERE / "compare.R", self.layer("images-30.csv")])),
+        ]:
+            row(title, f"{one.seconds:.2f} s", f"{one.peak_bytes / 1e6:,.0f} MB")
 
 
 def main(binary: str, cache: str, *suites: str) -> None:
