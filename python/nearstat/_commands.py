@@ -26,7 +26,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
@@ -56,6 +56,7 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
@@ -92,11 +93,12 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     by: Find the neighbours only among those with the same value of this field
     max_distance: Leave the fields null where the neighbour is further than this
     count_within: Also count the neighbours within this distance, as n_within
+    tally: Also count those neighbours by their values of this text field, as n_VALUE, or give the sum and the mean of this numeric one
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
@@ -117,6 +119,7 @@ def annotate(points: Layer, *, output: File | None = None, **options: Unpack[_op
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     output_layer: The name of that layer in a GeoPackage. By default the name of the file
@@ -144,7 +147,7 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
@@ -171,10 +174,13 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
     max_move: Leave out the points that lie further than this from every line
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
+    by: Test the points of each value of this field apart. It also divides a second layer or controls that have two or more of those values
+    zones: Test each value of this field of the window's layer as a zone of its own
     plot: Draw the curves in this picture
     table: Write the curves as a table
     overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
@@ -193,7 +199,7 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
@@ -223,6 +229,7 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     time: The field of the dates. Several may be given with commas: a date and a time, a year and a week, or a year, a month and a day
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -239,14 +246,15 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
 
 
 def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
-    """Test which types of points are each other's nearest neighbours.
+    """Test which types of points go together, and which keep apart.
 
     points: The points: a GIS file, a table, or - for standard input
     by: The field of their types
+    r: Count the pairs within this distance [default: that of about 10 neighbours]
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
@@ -261,6 +269,7 @@ def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
     y_field: A table's column of y or latitude
     encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
     decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -271,6 +280,44 @@ def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
     threads: Use this many threads [default: one for each core]
     """
     return result_of(Call.of("types", {"points": points, "by": by, **options}))
+
+
+def compare(points: Layer, by: str, sample: str, **options: Unpack[_options.Compare]) -> Result:
+    """Test whether groups of plots or images differ in their pattern.
+
+    points: The points: a GIS file, a table, or - for standard input
+    by: The field of the groups to compare, such as the treatment
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
+    rmax: The largest distance [default: that of about 50 neighbours, within a fifth of a sample's width]
+    window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    to: A second layer of points, lines or polygons to measure to; it may lie outside the window
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("compare", {"points": points, "by": by, "sample": sample, **options}))
 
 
 @overload
@@ -292,7 +339,7 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
@@ -357,7 +404,7 @@ def density(points: Layer, output: File | None = None, **options: Unpack[_option
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
@@ -412,7 +459,7 @@ def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_op
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
@@ -464,7 +511,7 @@ def repeats(points: Layer, time: str, *, output: File | None = None, **options: 
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     layer: The layer of the points, in a file that has several
     where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
@@ -531,7 +578,7 @@ def simulate(kind: Literal["random", "clustered", "regular", "hexagonal"], n: in
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     baseline: Where chance would put points: polygons, lines, points or a raster. Its extent is the default window
     weight: The baseline's field of totals, such as population. Without it a feature weighs its area, its length or 1
@@ -559,7 +606,7 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     window_layer: The layer of the window, in a file that has several
     window_crs: Declare or override the window's CRS
     buffer: Grow the window first; a negative distance shrinks it
-    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has)
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
     crs: The projected CRS to measure in, instead of the automatic choice
     guard: Average only over points at least this far inside the boundary; all still serve as neighbours
     guard_region: Average only over points in these polygons; all still serve as neighbours
@@ -590,6 +637,7 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     time_format: How the dates are written, if that cannot be told from them: as %d/%m/%Y, in the codes of strftime
     until: The last day of the period, as 2024-05-01; later rows are left out. By default the last date of any row
     incident: The field of an incident's id; only its first row counts in the test. By default the rows with one place and one date are one incident, unless the places are areas
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
     to: A second layer of points, lines or polygons to measure to; it may lie outside the window
     id_field: The field whose value names a neighbour in nn_id, instead of its feature id. With a second layer it is a field of that layer
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them

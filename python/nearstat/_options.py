@@ -24,7 +24,7 @@ class Analyze(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     guard: Distance | None
     guard_region: Layer | None
@@ -54,6 +54,7 @@ class Analyze(TypedDict, total=False):
     time: str | None
     time_format: str | None
     until: str | None
+    sample: str | None
     id_field: str | None
     nsim: int | None
     seed: int | None
@@ -77,11 +78,12 @@ class Annotate(TypedDict, total=False):
     by: str | None
     max_distance: Distance | None
     count_within: Distance | None
+    tally: str | None
     window: Layer | None
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     guard: Distance | None
     guard_region: Layer | None
@@ -102,6 +104,7 @@ class Annotate(TypedDict, total=False):
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
     max_move: Distance | None
+    sample: str | None
     to: Layer | None
     id_field: str | None
     output_layer: str | None
@@ -124,7 +127,7 @@ class Curves(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     guard: Distance | None
     guard_region: Layer | None
@@ -151,10 +154,13 @@ class Curves(TypedDict, total=False):
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
     max_move: Distance | None
+    sample: str | None
     to: Layer | None
     nsim: int | None
     seed: int | None
     alpha: float | None
+    by: str | None
+    zones: str | None
     plot: File | None
     table: File | None
     overwrite: bool | None
@@ -167,7 +173,7 @@ class Near(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     guard: Distance | None
     guard_region: Layer | None
@@ -197,6 +203,7 @@ class Near(TypedDict, total=False):
     time: str | None
     time_format: str | None
     until: str | None
+    sample: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -211,10 +218,11 @@ class Near(TypedDict, total=False):
 
 
 class Types(TypedDict, total=False):
+    r: Distance | None
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     layer: str | None
     where: str | None
@@ -229,12 +237,44 @@ class Types(TypedDict, total=False):
     y_field: str | None
     encoding: str | None
     decimal: Literal["point", "comma"] | None
+    sample: str | None
     nsim: int | None
     seed: int | None
     alpha: float | None
     report: File | None
     overwrite: bool | None
     window: Layer | None
+    precision: int | None
+    threads: int | None
+
+
+class Compare(TypedDict, total=False):
+    rmax: Distance | None
+    window: Layer | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    count: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    to: Layer | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
+    report: File | None
+    overwrite: bool | None
     precision: int | None
     threads: int | None
 
@@ -248,7 +288,7 @@ class Hotspots(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     layer: str | None
     where: str | None
@@ -300,7 +340,7 @@ class Density(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     layer: str | None
     where: str | None
@@ -342,7 +382,7 @@ class Quadrats(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     layer: str | None
     where: str | None
@@ -380,7 +420,7 @@ class Repeats(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     layer: str | None
     where: str | None
@@ -411,7 +451,7 @@ class Repeats(TypedDict, total=False):
 
 class Calc(TypedDict, total=False):
     perimeter: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     alpha: float | None
     alternative: Literal["two-sided", "clustered", "regular"] | None
     precision: int | None
@@ -425,7 +465,7 @@ class Simulate(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     baseline: Layer | None
     weight: str | None
@@ -448,7 +488,7 @@ class Batch(TypedDict, total=False):
     window_layer: str | None
     window_crs: Crs | None
     buffer: Distance | None
-    units: Literal["m", "km", "ft", "us-ft", "mi"] | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
     crs: Crs | None
     guard: Distance | None
     guard_region: Layer | None
@@ -479,6 +519,7 @@ class Batch(TypedDict, total=False):
     time_format: str | None
     until: str | None
     incident: str | None
+    sample: str | None
     to: Layer | None
     id_field: str | None
     nsim: int | None

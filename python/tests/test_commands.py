@@ -21,6 +21,7 @@ COMMANDS = [
     "analyze",
     "annotate",
     "calc",
+    "compare",
     "curves",
     "density",
     "hotspots",
