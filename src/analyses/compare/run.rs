@@ -8,10 +8,11 @@ use rayon::prelude::*;
 use super::hahn::{Design, Summary, studentised};
 use super::measured::{STEPS, Sample, distances, first_tested};
 use super::result::{CompareOptions, ComparedGroup, ComparedSample, Comparison, Difference};
+use crate::analyses::curves::plan::check_rmax;
+use crate::base::combinations;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::{count, counted};
-use crate::base::{combinations, limits};
 use crate::groups::{GroupedStudy, label};
 use crate::load::outcome::Outcome;
 use crate::load::samples::Samples;
@@ -46,15 +47,7 @@ impl GroupedStudy {
         };
         combinations::check(Some("compare"), &self.inputs.rules.given())?;
         options.test.check()?;
-        if options
-            .rmax
-            .is_some_and(|rmax| !(rmax > 0.0 && rmax <= limits::COORDINATE))
-        {
-            return Err(Error::usage(
-                "`rmax` is not a distance above 0",
-                "Give the largest distance of the curves.",
-            ));
-        }
+        check_rmax(options.rmax)?;
         let frame = &self.inputs.frame;
         let (samples, of_samples) = self.usable_samples()?;
         let units = self.units(fields, &samples);

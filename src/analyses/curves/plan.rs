@@ -67,15 +67,7 @@ pub(crate) fn checked_functions(
             "Give distances of 0 or more.",
         ));
     }
-    if options
-        .rmax
-        .is_some_and(|rmax| !(rmax > 0.0 && rmax <= limits::COORDINATE))
-    {
-        return Err(Error::usage(
-            "`rmax` is not a distance above 0",
-            "Give the largest distance of the curves.",
-        ));
-    }
+    check_rmax(options.rmax)?;
     let mut functions = options.functions.clone();
     functions.sort_unstable();
     functions.dedup();
@@ -98,6 +90,16 @@ pub(crate) fn checked_functions(
         )?;
     }
     Ok(functions)
+}
+
+pub(crate) fn check_rmax(rmax: Option<f64>) -> Result<()> {
+    if rmax.is_some_and(|rmax| !(rmax > 0.0 && rmax <= limits::COORDINATE)) {
+        return Err(Error::usage(
+            "`rmax` is not a distance above 0",
+            "Give the largest distance of the curves.",
+        ));
+    }
+    Ok(())
 }
 
 /// The distances that were asked for, or else equal steps up to `rmax` or the `usual` one.

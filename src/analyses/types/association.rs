@@ -67,8 +67,12 @@ pub(super) fn associations(
     let shuffles = Summed::new(all.iter().map(UnderShuffles).collect(), count, engine)?;
     let shifts = Summed::new(all.iter().map(UnderShifts).collect(), count, engine)?;
 
-    let twos: Vec<[usize; 2]> = (0..count)
-        .flat_map(|a| (a..count).map(move |b| [a * count + b, b * count + a]))
+    // Each unordered pair as its two cells. Most types gather with their own kind, and those easy findings
+    // would lower the bar for the others, so they come last and are adjusted apart.
+    let of_two =
+        (0..count).flat_map(|a| (a + 1..count).map(move |b| [a * count + b, b * count + a]));
+    let twos: Vec<[usize; 2]> = of_two
+        .chain((0..count).map(|own| [own * (count + 1); 2]))
         .collect();
     let index = |two: &[usize; 2]| {
         two.iter().map(|&cell| shuffles.observed[cell]).sum::<f64>() / (2.0 * expected[two[0]])
@@ -85,9 +89,11 @@ pub(super) fn associations(
                 .fold(0.0, f64::max)
         };
         let p: Vec<f64> = twos.iter().map(p_of).collect();
+        let (of_two, of_one) = p.split_at(twos.len() - count);
+        let adjusted = [of_two, of_one].map(benjamini_hochberg::adjust).concat();
         let least = Alternative::TwoSided.least_p(nsim);
         let (mut pairs, mut undecided) = (vec![None; count * count], 0);
-        for ((two, &p), p_adjusted) in twos.iter().zip(&p).zip(benjamini_hochberg::adjust(&p)) {
+        for ((two, &p), p_adjusted) in twos.iter().zip(&p).zip(adjusted) {
             let leaning = if index(two) > 1.0 {
                 Verdict::Together
             } else {

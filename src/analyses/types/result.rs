@@ -17,7 +17,7 @@ pub struct Association {
     /// Two-sided: the larger of those against shuffled types, and against each of the two shifted whole.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p: f64,
-    /// After Benjamini and Hochberg, over all unordered pairs.
+    /// After Benjamini and Hochberg, over the unordered pairs of two types, or else over those of one.
     #[cfg_attr(feature = "command", schemars(range(min = 0, max = 1)))]
     pub p_adjusted: f64,
     /// Together, apart or random.
