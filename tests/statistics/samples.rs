@@ -207,7 +207,10 @@ impl Trial {
     /// Of the first two types.
     fn associated(&self) -> bool {
         let study = TypeStudy::open(self.file(), &self.options, "kind").unwrap();
-        let pairs = study.analyze(&self.test).unwrap().result.colocation.pairs;
+        // With fewer, no two-sided p can pass the adjustment for three pairs.
+        let mut test = self.test;
+        test.nsim = test.nsim.max(Some(199));
+        let pairs = study.analyze(&test).unwrap().result.colocation.pairs;
         self.counts(pairs[1].association.unwrap().verdict, Verdict::Together)
     }
 }
