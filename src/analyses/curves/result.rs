@@ -218,7 +218,12 @@ impl Curve {
 
 /// The result of [`Pattern::curves`](crate::Pattern::curves).
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
+// In the schema, "curves" is the whole output of the command, with its unit and plane.
+#[cfg_attr(
+    feature = "command",
+    derive(schemars::JsonSchema),
+    schemars(rename = "pooled_curves")
+)]
 #[non_exhaustive]
 pub struct Curves {
     /// What became of the points.
