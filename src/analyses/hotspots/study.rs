@@ -40,7 +40,11 @@ impl Study {
     /// options.baseline = Some("testdata/blocks.geojson".into());
     /// options.weight = Some("population".into());
     /// let study = Study::open("testdata/cholera.csv", &options)?;
-    /// let found = study.hot_spots(&ScanOptions::default())?.result.hotspots;
+    /// let mut scan = ScanOptions::default();
+    /// let cores = study.hot_spots(&scan)?.result.hotspots;
+    /// assert_eq!(cores[0].observed + cores[1].observed, 55);
+    /// scan.chooses_size = false;
+    /// let found = study.hot_spots(&scan)?.result.hotspots;
     /// assert!(found.len() == 1 && found[0].observed == 55);
     /// # Ok::<(), nearstat::Error>(())
     /// ```
