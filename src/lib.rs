@@ -21,7 +21,7 @@
 //! |---|---|
 //! | describe the study area | [`Window`], or an [`Estimate`] |
 //! | place points in it | [`Pattern`], under [`Rules`] |
-//! | say where chance would put them | [`Baseline`] |
+//! | say where chance would put them | [`Baseline`], which may be fitted to each [`Covariate`] |
 //! | get an index and a verdict | [`Pattern::analyze`], or [`calculate`] from summary figures |
 //! | learn who is whose neighbour | [`Pattern::neighbours`] |
 //! | see the pattern at every scale | [`Pattern::curves`] |
@@ -93,8 +93,10 @@ pub use crate::distance::targets::Targets;
 pub use crate::geometry::window::{Estimate, Window};
 pub use crate::null::Null;
 pub use crate::null::baseline::Baseline;
+pub use crate::null::covariate::Covariate;
 pub use crate::null::lattice::Resolution;
 pub use crate::null::processes::Process;
+pub use crate::stats::habitat::{ClassCount, CovariateEffect};
 pub use crate::stats::hypothesis::{Alternative, Method, Test, TestOptions, Verdict};
 pub use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
 pub use crate::stats::nearest::explained::BaselineSummary;

@@ -1,8 +1,8 @@
 //! What an analysis declares to become a command, a Python function and a kind of batch job.
 
 use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::path::PathBuf;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use clap::parser::ValueSource;
@@ -12,6 +12,7 @@ use schemars::{Schema, SchemaGenerator};
 use super::call::{Answer, Call, Caller};
 use crate::base::combinations::{INPUTS, Set, takes};
 use crate::base::error::{Error, Result};
+use crate::io::source::Source;
 
 /// An analysis as a command. The type holds the options that are its own, and its comment is its help.
 pub(crate) trait Command: Args {
@@ -161,6 +162,11 @@ impl Definition {
             .map_err(complaint)?;
         let mut call = Call::from_arg_matches(&shared).map_err(complaint)?;
         call.study.names_units = shared.value_source("units") == Some(ValueSource::CommandLine);
+        if let Some(list) = given_options(SHARED.get_arguments(), &shared).get("covariates") {
+            // The parser has cut the list at every comma, even one within a condition.
+            let layers = Source::list(&list.to_string_lossy(), Path::new(""));
+            call.study.covariates = layers.into_iter().map(PathBuf::from).collect();
+        }
         if (self.writes_raster)(&matches, &call) {
             call.outputs.raster = call.outputs.output.take();
         }
@@ -195,9 +201,10 @@ pub(crate) fn given_options<'a>(
     for option in options {
         let id = option.get_id().as_str();
         if matches.value_source(id) == Some(ValueSource::CommandLine)
-            && let Some(value) = matches.get_raw(id).and_then(|mut values| values.next())
+            && let Some(values) = matches.get_raw(id)
         {
-            given.insert(name_of(option).into(), value.into());
+            let list = Vec::from_iter(values).join(OsStr::new(","));
+            given.insert(name_of(option).into(), list);
         }
     }
     given

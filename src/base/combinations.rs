@@ -80,7 +80,7 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 8] = [
     ),
     (
         Baseline,
-        &["baseline", "weight", "controls"],
+        &["baseline", "weight", "controls", "covariates", "trend"],
         "It keeps every point in its place, which allows for any population or habitat.",
     ),
     (
@@ -138,6 +138,9 @@ const NEEDS: &[Rule] = &[
 #[rustfmt::skip]
 const EXCLUDES: &[Rule] = &[
     (&[], &["baseline"], &["controls"], "Each says where chance would put points, so give one of them."),
+    (&[], &["covariates"], &["trend"], "Each says where chance would put points, so give one of them."),
+    (&[], &["covariates", "trend"], &["baseline", "weight", "controls"], "Each says where chance would put points, so give one of them."),
+    (&[], &["covariates", "trend"], &["network"], "Both are about ground, not lines. Give the lines a field of totals as `weight`, or give `controls`."),
     (&[], &["weight"], &["controls"], "If a row stands for several controls, use `control_count`."),
     (&[], &["guard"], &["guard_region"], "Give one of them."),
     (&[], &["guard", "guard_region"], &["network"], "On a network the simulations allow for the edge, so leave out the guard."),
@@ -148,14 +151,15 @@ const EXCLUDES: &[Rule] = &[
     (&[], &["strata"], &["network"], "Along a network, give `controls` that were matched to the cases."),
     (&[], &["sample"], &["zones"], "Each divides the window. One that has the field of `sample` is divided by it."),
     (&[], &["by"], &["per"], "Each divides the points. Choose one value with `filter`, and keep `per`."),
-    (&["hotspots"], &["time"], &["controls", "network"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
+    (&["hotspots"], &["time"], &["controls", "network", "covariates", "trend"], "Shuffling the dates keeps every point in its place, so it allows for any population, and measures as the crow flies."),
     (&["hotspots"], &["zones", "per"], &[], "The scan itself finds where, and with `time` when. To scan one part, give it as the `window` or select it with `filter`."),
     (&["hotspots"], &["areas_output", "junctions_output"], &["by"], "That layer has one figure for each feature. Select one group with `filter`."),
-    (&["density"], &["top"], &["network", "baseline", "weight", "controls"], "The top is where points are densest in an area, whatever the cause. For the places of highest risk, use the command hotspots."),
+    (&["density"], &["top"], &["network", "baseline", "weight", "controls", "covariates", "trend"], "The top is where points are densest in an area, whatever the cause. For the places of highest risk, use the command hotspots."),
     (&["curves"], &["per"], &[], "Select a period with `filter`, or give a field of periods as `by`."),
     (&["compare"], &["neighbours"], &[], "Its weights allow for the edge, so leave it out."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
     (&["simulate"], &["strata"], &[], "The rates of the strata come from cases, so give expected counts as the `weight`."),
+    (&["simulate"], &["covariates", "trend"], &[], "It is learned from points. Write their surface with the command density, and give that as the `baseline`."),
     (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),
 ];
 

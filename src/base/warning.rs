@@ -71,7 +71,7 @@ pub enum WarningCode {
     PlantedGrid,
     /// A raster has several bands, and the first was taken.
     BaselineBand,
-    /// A raster seems to hold classes, such as land cover, and not counts.
+    /// A baseline or a covariate seems to hold classes, such as land cover, and not amounts.
     BaselineClasses,
     /// Polygons with no weights fill the window, and so change nothing.
     BaselineIsUniform,
@@ -103,6 +103,12 @@ pub enum WarningCode {
     StackedRows,
     /// The weights seem to be expected counts, and were multiplied to add up to the points.
     ExpectedRescaled,
+    /// The cells of a raster differ so little that they seem to be a covariate, and not counts.
+    BaselineIsNotCounts,
+    /// A class of a covariate has no point.
+    EmptyClass,
+    /// A covariate does not vary, or nearly repeats the others.
+    WeakCovariate,
 }
 
 /// A caveat on a result, with its remedy.

@@ -16,7 +16,6 @@ pub(crate) fn agree<'a>(n: usize, one: &'a str, many: &'a str) -> &'a str {
 }
 
 /// As in "a, b and c".
-#[cfg(feature = "formats")]
 pub(crate) fn listed(items: &[String]) -> String {
     match items {
         [] => String::new(),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::base::error::Result;
+use crate::io::source::Source;
 use crate::load::options::WindowSource;
 
 /// The columns that a file of jobs may have, beside `name` and `points`.
@@ -41,18 +42,22 @@ impl Job {
             Some(url) if url.contains("://") => source.into(),
             _ => folder.join(source).to_string_lossy().into_owned(),
         };
+        let resolved = |layer: &String| {
+            // What follows a subset is part of its condition.
+            let (settings, subset) = layer.split_at(layer.find("|subset=").unwrap_or(layer.len()));
+            let files: Vec<String> = settings.split("|shapes=").map(within).collect();
+            files.join("|shapes=") + subset
+        };
         for (name, value) in self.options.iter_mut().flatten() {
             let is_file = name != "window"
                 || matches!(
                     WindowSource::parse(Path::new(value)),
                     Ok(WindowSource::File(_))
                 );
-            if paths.contains(name) && is_file {
-                // What follows a subset is part of its condition.
-                let (settings, subset) =
-                    value.split_at(value.find("|subset=").unwrap_or(value.len()));
-                let files: Vec<String> = settings.split("|shapes=").map(within).collect();
-                *value = files.join("|shapes=") + subset;
+            if name == "covariates" {
+                *value = Vec::from_iter(Source::list(value, folder).iter().map(resolved)).join(",");
+            } else if paths.contains(name) && is_file {
+                *value = resolved(value);
             }
         }
     }

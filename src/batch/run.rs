@@ -20,14 +20,13 @@ use crate::groups::results::Groups;
 use crate::io::target::Destination;
 use crate::load::outcome::{Named, Outcome};
 
-/// A job that gives the first of a pair does not inherit the second, with which it would conflict.
-const DISPLACES: [(&str, &str); 5] = [
-    ("baseline", "controls"),
-    ("controls", "baseline"),
-    ("controls", "weight"),
-    ("guard", "guard-region"),
-    ("guard-region", "guard"),
+/// A job that gives one of the first options does not inherit the second, with which it would conflict.
+const DISPLACES: [(&[&str], &[&str]); 3] = [
+    (&NULLS, &NULLS),
+    (&["controls", "covariates", "trend"], &["weight"]),
+    (&["guard", "guard-region"], &["guard", "guard-region"]),
 ];
+const NULLS: [&str; 4] = ["baseline", "controls", "covariates", "trend"];
 
 /// A column that stored jobs may have, and that no command takes any more.
 const RETIRED: &str = "test";
@@ -128,8 +127,8 @@ fn plan(job: &Job, defaults: &Options) -> Result<Plan> {
     );
     options.extend(defaults.clone().into_iter().filter(|(name, _)| takes(name)));
     for (given, displaced) in DISPLACES {
-        if own.contains_key(given) {
-            options.remove(displaced);
+        if given.iter().any(|&name| own.contains_key(name)) {
+            options.retain(|name, _| !displaced.contains(&name.as_str()));
         }
     }
     options.extend(own.into_iter().map(|(name, value)| (name, value.into())));

@@ -85,6 +85,14 @@ impl Bounds {
         }
     }
 
+    /// The box that both cover. Its width or height is negative if they do not meet.
+    pub(crate) fn shared_with(&self, other: &Self) -> Self {
+        Self {
+            min: (self.min.x.max(other.min.x), self.min.y.max(other.min.y)).into(),
+            max: (self.max.x.min(other.max.x), self.max.y.min(other.max.y)).into(),
+        }
+    }
+
     pub(crate) fn grown(&self, margin: f64) -> Self {
         let margin = Coord {
             x: margin,

@@ -12,12 +12,15 @@ use super::GroupedStudy;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::distance::targets::Targets;
 use crate::io::feature::Value;
+use crate::io::reader::Role;
 use crate::load::baseline::{BaselineLayer, weighted, weighted_controls, weights_of};
+use crate::load::inputs::Inputs;
 use crate::load::labels::key;
 use crate::load::point_layer::PointLayer;
 use crate::load::samples::{Samples, pick};
 use crate::load::weights::Negative;
 use crate::null::baseline::Baseline;
+use crate::null::covariate::Covariate;
 
 /// What the groups have for themselves. A list is empty if all share the whole layer. Else it has an entry
 /// for each group of some samples, or for each value of the points.
@@ -52,7 +55,7 @@ impl GroupedStudy {
         let values = &layer
             .by
             .as_ref()
-            .filter(|_| !layer.layer.role().has_weights())?
+            .filter(|_| matches!(layer.layer.role(), Role::Targets | Role::Controls))?
             .values;
         let classes: HashMap<String, usize> = self.values().iter().map(key).zip(0..).collect();
         let of_rows: Vec<_> = values
@@ -119,6 +122,39 @@ impl GroupedStudy {
         !layer.samples.is_empty() || self.classes_in(layer).is_some()
     }
 
+    /// Each sample is fitted to its own features of a covariate that has the fields of the samples.
+    fn divide_covariates(&self, others: &mut Others) -> Result<()> {
+        let Inputs {
+            layers,
+            frame,
+            rules,
+            bounds,
+            ..
+        } = &self.inputs;
+        let mut of_slots: Vec<Vec<Result<Covariate>>> = Vec::new();
+        let whole = rules
+            .baseline
+            .as_ref()
+            .map_or(&[][..], Baseline::covariates);
+        for (position, own) in layers.covariates.iter().enumerate() {
+            let Some(layer) = own.layer.vector().filter(|layer| self.is_divided(layer)) else {
+                continue;
+            };
+            let shapes = frame.shapes(layer, bounds.diagonal())?;
+            let parts = self.divided(layer, |rows| {
+                own.of_rows(layer, &shapes, rows, frame, &mut Vec::new())
+            });
+            of_slots.resize(parts.len(), whole.iter().cloned().map(Ok).collect());
+            for (covariates, part) in of_slots.iter_mut().zip(parts) {
+                covariates[position] = part;
+            }
+            others.labels.push(layer.layer.label.clone());
+        }
+        let fitted = |own: Vec<_>| Baseline::fitted(own.into_iter().collect::<Result<Vec<_>>>()?);
+        others.baselines = of_slots.into_iter().map(fitted).collect();
+        Ok(())
+    }
+
     pub(super) fn divide_others(&self, negative: Negative) -> Result<Others> {
         let (inputs, mut others) = (&self.inputs, Others::default());
         if let Some(to) = inputs.layers.to.as_ref().filter(|to| self.is_divided(to)) {
@@ -128,6 +164,7 @@ impl GroupedStudy {
             });
             others.labels.push(to.layer.label.clone());
         }
+        self.divide_covariates(&mut others)?;
         let (Some(baseline), Some(all)) = (&inputs.layers.baseline, &inputs.rules.baseline) else {
             return Ok(others);
         };

@@ -135,7 +135,7 @@ pub(crate) fn rows_as_sheet<T: Tested>(first: &[&str], rows: &[Row<T>]) -> Sheet
             T::columns(&results),
             columns("", "", &["undecided_adjusted"]),
             statistic_columns(),
-            T::last_columns(),
+            T::last_columns(&results),
         ]
         .concat(),
         rows.iter().map(flatten),

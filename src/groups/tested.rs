@@ -33,7 +33,7 @@ pub(crate) trait Tested: Finding {
     fn columns(results: &[&Self]) -> Vec<Column>;
 
     /// Those that follow all the others.
-    fn last_columns() -> Vec<Column> {
+    fn last_columns(_results: &[&Self]) -> Vec<Column> {
         Vec::new()
     }
 

@@ -91,6 +91,8 @@ pub(in crate::io) fn choose(layers: &[Listed], request: &Request) -> Result<usiz
         "polygons"
     } else if request.role == Role::Baseline {
         "baseline"
+    } else if request.role == Role::Covariate {
+        "covariate"
     } else if request.role == Role::Network {
         "lines"
     } else {

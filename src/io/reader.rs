@@ -26,6 +26,7 @@ pub(crate) enum Role {
     Baseline,
     Controls,
     Network,
+    Covariate,
 }
 
 impl Role {
@@ -35,7 +36,10 @@ impl Role {
 
     /// Whether a feature counts with its whole shape, be it a point, a line or a polygon.
     pub(crate) fn takes_any_shape(self) -> bool {
-        matches!(self, Self::Baseline | Self::Targets | Self::Network)
+        matches!(
+            self,
+            Self::Baseline | Self::Targets | Self::Network | Self::Covariate
+        )
     }
 
     /// Whether its features are totals that are spread over their shapes.
@@ -107,6 +111,13 @@ impl Request {
         if source.x.is_some() != source.y.is_some() {
             let cause = role.advice("only one of `x_field` and `y_field` was given");
             return Err(Error::usage(cause, "Give both."));
+        }
+        if role != Role::Covariate && (source.field.is_some() || source.classes.is_some()) {
+            let error = Error::usage(
+                "its settings field and classes are only for `covariates`",
+                "Leave them out. The field of a baseline is its `weight`.",
+            );
+            return Err(error.in_file(source));
         }
         let option = role.advice("`points_crs`");
         let crs = source

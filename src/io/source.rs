@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::geometry::GeometryType;
 use crate::base::error::{Error, Result};
 
-const KEYS: &str = "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band, count, shapes, key and subset";
+const KEYS: &str = "layername, layerid, geometrytype, crs, x, y, encoding, decimal, band, field, classes, count, shapes, key and subset";
 
 /// The character that a table puts before decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub enum Decimal {
 /// | `encoding` | the encoding of its text |
 /// | `decimal` | a table's decimal sign: `point` or `comma` |
 /// | `band` | a raster's band, from 1 |
+/// | `field` | the field of a covariate's polygons |
+/// | `classes` | `yes` if a covariate's numbers are codes of classes, `no` if they are amounts |
 /// | `count` | the field that says how many points a row stands for |
 /// | `shapes` | the layer that has the geometry of a table's rows. A `layername` after it is that layer's, as are `crs`, `x` and `y` |
 /// | `key` | the field that both have, or `A:B` for the table's and the layer's |
@@ -61,6 +63,8 @@ pub struct Source {
     pub(crate) encoding: Option<String>,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) band: Option<usize>,
+    pub(crate) field: Option<String>,
+    pub(crate) classes: Option<bool>,
     pub(crate) count: Option<String>,
     shapes: Option<PathBuf>,
     shapes_layer: Option<String>,
@@ -94,6 +98,28 @@ impl Source {
             return Err(error.in_file(text.display()));
         }
         Ok(source)
+    }
+
+    /// The layers of a list with commas. A comma may also be part of a condition, or of a name that exists.
+    pub(crate) fn list(text: &str, folder: &Path) -> Vec<String> {
+        let pieces: Vec<&str> = text.split(',').collect();
+        let is_whole = |text: &str| {
+            let times = |sign| text.matches(sign).count();
+            let file = text.split('|').next().unwrap_or_default();
+            let is_closed = !text.contains('|') || times('(') <= times(')') && times('\'') % 2 == 0;
+            is_closed && folder.join(file).exists()
+        };
+        let (mut layers, mut first) = (Vec::new(), 0);
+        while first < pieces.len() {
+            let joined = |last: usize| pieces[first..=last].join(",").trim().to_string();
+            let last = (first..pieces.len())
+                .find(|&last| is_whole(&joined(last)))
+                .unwrap_or(first);
+            layers.push(joined(last));
+            first = last + 1;
+        }
+        layers.retain(|layer| !layer.is_empty());
+        layers
     }
 
     /// The same layer with one more setting.
@@ -182,6 +208,14 @@ impl Source {
             "band" => {
                 let band = value.trim().parse().ok().filter(|&band| band > 0);
                 self.band = Some(band.ok_or_else(|| refuse("Give a number from 1."))?);
+            }
+            "field" => self.field = Some(value.into()),
+            "classes" => {
+                self.classes = Some(match value.to_lowercase().as_str() {
+                    "yes" => true,
+                    "no" => false,
+                    _ => return Err(refuse("Give yes or no.")),
+                });
             }
             "count" => self.count = Some(value.into()),
             "shapes" => self.shapes = Some(value.into()),

@@ -111,11 +111,12 @@ impl BaselineLayer {
         }
     }
 
-    /// The baseline in the plane, for a study within `bounds` there.
+    /// The baseline in the plane, for a study of some `points` within `bounds` there.
     pub(crate) fn in_frame(
         &self,
         frame: &Frame,
         bounds: Bounds,
+        points: &[geo::Coord],
         negative: Negative,
         warnings: &mut Vec<Warning>,
     ) -> Result<Baseline> {
@@ -138,7 +139,7 @@ impl BaselineLayer {
             }
             Self::Raster(raster) => (
                 Baseline::from_cells(
-                    cells(raster, frame, bounds, negative, warnings)
+                    cells(raster, frame, bounds, points, negative, warnings)
                         .map_err(|error| error.in_file(&raster.label))?,
                 ),
                 &raster.label,

@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::weights::Negative;
 use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
-use crate::base::words::count;
+use crate::base::words::{count, figure};
 use crate::crs::transform::Transform;
 use crate::crs::warp::Warp;
 use crate::geometry::planar::{Bounds, beside, cross, norm2};
@@ -38,28 +38,27 @@ fn check_size(cells: usize, most: usize) -> Result<()> {
     ))
 }
 
-/// The cells within `bounds` in the plane, and patches of no weight that show how far it reaches.
+/// The cells within `bounds` in the plane, and patches of no weight that show how far it reaches. It fails if
+/// they were smoothed from the `points`.
 pub(crate) fn cells(
     raster: &Raster,
     frame: &Frame,
     bounds: Bounds,
+    points: &[Coord],
     negative: Negative,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Patch>> {
     let blocks = blocks_under(raster, frame, bounds)?;
-    check_size(
-        blocks
-            .iter()
-            .map(|block| block.columns.len() * block.rows.len())
-            .sum(),
-        MOST_READ,
-    )?;
     let mut patches: Vec<Patch> = Vec::new();
     let mut are_classes = raster.declares_classes();
+    let (mut least, mut most, mut are_whole) = (f64::INFINITY, 0.0_f64, true);
     for block in &blocks {
         let mut values = raster.values(block)?;
         for value in &mut values {
-            *value = negative.applied(*value);
+            let known = negative.applied(*value);
+            (least, most) = (least.min(known), most.max(known));
+            *value = if known.is_nan() { 0.0 } else { known };
+            are_whole &= value.fract() == 0.0;
         }
         check_size(
             values.iter().filter(|&&value| value != 0.0).count(),
@@ -74,10 +73,22 @@ pub(crate) fn cells(
             patches.extend(own);
         }
     }
+    if !are_whole {
+        super::smoothed::refuse(&patches, points, bounds)?;
+    }
+    if least < most && most <= 3.0 * least {
+        let message = format!(
+            "{}: each value was taken as a count, but they run only from {} to {}. If it is a height or the like, give it among the `covariates`, which learn its effect from the points.",
+            raster.label,
+            figure(least, 3),
+            figure(most, 3)
+        );
+        warnings.push(Warning::new(WarningCode::BaselineIsNotCounts, message));
+    }
     if are_classes {
         let message = format!(
             "{}: its values seem to be classes, such as land cover, but each counts as its cell's total. \
-             Reclassify it first: 1 where points can be and 0 elsewhere, or the density in each class.",
+             Give it among the `covariates` as FILE|classes=yes, or reclassify it: 1 where points can be and 0 elsewhere.",
             raster.label
         );
         warnings.push(Warning::new(WarningCode::BaselineClasses, message));
@@ -86,13 +97,13 @@ pub(crate) fn cells(
 }
 
 /// Classes are a few whole numbers that come in patches. A count seldom equals the one beside it.
-fn look_like_classes(values: &[f64]) -> bool {
+pub(super) fn look_like_classes(values: &[f64]) -> bool {
     let mut distinct = BTreeSet::new();
     let mut pairs = 0;
     let mut alike = 0;
     for pair in values
         .windows(2)
-        .filter(|pair| pair[0] != 0.0 && pair[1] != 0.0)
+        .filter(|pair| pair.iter().all(|&value| value != 0.0 && !value.is_nan()))
     {
         if pair[0].fract() != 0.0 || distinct.len() > 60 {
             return false;
@@ -233,7 +244,7 @@ fn on_world_map(
 }
 
 /// One block, or two where the study area lies across the raster's seam.
-fn blocks_under(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Vec<Block>> {
+pub(super) fn blocks_under(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Vec<Block>> {
     // On the globe, a pole or the raster's own seam can fall between the places.
     let (mut places, margin) = if frame.space().is_to_scale() {
         (bounds.mesh(32), 1.0)
@@ -288,5 +299,9 @@ fn blocks_under(raster: &Raster, frame: &Frame, bounds: Bounds) -> Result<Vec<Bl
     if blocks.is_empty() {
         return Err(no_overlap());
     }
+    let cells = blocks
+        .iter()
+        .map(|block| block.columns.len() * block.rows.len());
+    check_size(cells.sum(), MOST_READ)?;
     Ok(blocks)
 }

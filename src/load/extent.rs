@@ -14,7 +14,6 @@ use crate::crs::sample::Sample;
 use crate::crs::system::Crs;
 use crate::crs::transform::Transform;
 use crate::geometry::planar::Bounds;
-use crate::io::geometry::GeometryType;
 use crate::io::raster::Raster;
 use crate::null::baseline::Baseline;
 
@@ -40,12 +39,7 @@ impl BaselineLayer {
         };
         let (label, crs, bounds) = match self {
             Self::Controls(_) => return Ok(None),
-            Self::Shapes(shapes)
-                if shapes
-                    .census
-                    .kinds()
-                    .all(|kind| kind.single() == GeometryType::Polygon) =>
-            {
+            Self::Shapes(shapes) if shapes.holds_only_polygons() => {
                 return Ok(Some(Outline {
                     label: shapes.layer.label.clone(),
                     features: shapes.layer.polygons(None)?,
@@ -121,15 +115,25 @@ fn too_large(label: &str) -> Warning {
     Warning::new(WarningCode::BaselineExtent, message)
 }
 
-/// For a baseline whose extent is the window, with the points in the plane.
-pub(super) fn coverage_warning(baseline: &Baseline, points: &[Coord]) -> Option<Warning> {
-    let share = baseline.share_near(&Bounds::of(points.iter().copied()));
+/// For a baseline or covariates whose `extent` is the window, which has a `label`. The points are in the plane.
+pub(super) fn coverage_warning(
+    baseline: &Baseline,
+    (label, extent): (&str, Bounds),
+    points: &[Coord],
+) -> Option<Warning> {
+    let own = Bounds::of(points.iter().copied());
+    let (share, of) = match baseline.share_near(&own) {
+        Some(share) => (share, "weight"),
+        None => (
+            own.width() * own.height() / (extent.width() * extent.height()),
+            "area",
+        ),
+    };
     (share < LITTLE).then(|| {
         let message = format!(
-            "The study area is all of {}, and the points lie in a part that has {}% of its weight. \
+            "The study area is all of {label}, and the points lie in a part that has {}% of its {of}. \
              If they were recorded only there, that alone makes them look clustered: give the area \
              that was searched with `window=FILE`.",
-            baseline.source.as_deref().unwrap_or("the baseline"),
             figure(100.0 * share, 2)
         );
         Warning::new(WarningCode::BaselineExtent, message)

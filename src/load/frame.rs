@@ -146,6 +146,10 @@ impl Frame {
         both.map_or(1.0, |(plane, unit)| plane.metres / unit.metres())
     }
 
+    pub(crate) fn unit_name(&self) -> String {
+        unit_name(self.unit)
+    }
+
     /// A metre in the unit of the plane, if the layers have a CRS to say what that is.
     pub(crate) fn metre(&self) -> Option<f64> {
         self.plane().map(|plane| plane.metres.recip())
@@ -190,10 +194,9 @@ impl Frame {
             analysis: self.plane().map(|plane| plane.crs.label()),
             scale_error: self.plane().and_then(|plane| plane.scale_error),
         };
-        let units = unit_name(self.unit);
         Outcome {
             schema: SCHEMA,
-            units,
+            units: self.unit_name(),
             crs,
             result,
             network: self.network.as_ref().map(|network| network.summary.clone()),

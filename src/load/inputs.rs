@@ -18,6 +18,7 @@ use super::rounding;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::distance;
 use crate::crs::datum::guessed_shift;
 use crate::crs::sample::{Sample, outline_sample, point_sample};
 use crate::distance::targets::Targets;
@@ -26,6 +27,7 @@ use crate::geometry::planar::Bounds;
 use crate::geometry::window::Window;
 use crate::geometry::window::estimate::Estimate;
 use crate::io::outputs::{Output, OutputFiles, Outputs};
+use crate::null::baseline::Baseline;
 use crate::null::rounding::Rounding;
 use crate::stats::pattern::summary::{Counts, WindowSummary};
 use crate::stats::pattern::{Estimated, Guard, Pattern, Rules, StudyArea};
@@ -105,8 +107,13 @@ impl Inputs {
             let is_counted = baseline
                 .vector()
                 .is_some_and(|layer| layer.layer.count_field().is_some());
-            let baseline =
-                baseline.in_frame(frame, *bounds, options.negative, &mut layers.warnings)?;
+            let baseline = baseline.in_frame(
+                frame,
+                *bounds,
+                &projected,
+                options.negative,
+                &mut layers.warnings,
+            )?;
             if let Some(controls) = baseline.pooled_controls()
                 && !is_counted
                 && include_the_cases(controls, &projected, frame.space())
@@ -117,11 +124,6 @@ impl Inputs {
                 );
                 return Err(error.in_file(baseline.source.as_deref().unwrap_or_default()));
             }
-            if options.window.is_none() && layers.window.is_some() && !layers.is_own_baseline {
-                layers
-                    .warnings
-                    .extend(coverage_warning(&baseline, &projected));
-            }
             if layers.network.is_some() && baseline.is_of_areas() {
                 return Err(Error::usage(
                     "a `baseline` of areas does not say where on a `network` points would be",
@@ -129,6 +131,18 @@ impl Inputs {
                 ));
             }
             rules.baseline = Some(baseline);
+        }
+        if !layers.covariates.is_empty() {
+            let each = layers.covariates.iter();
+            let placed = each.map(|own| own.in_frame(frame, *bounds, &mut layers.warnings));
+            rules.baseline = Some(Baseline::fitted(placed.collect::<Result<Vec<_>>>()?)?);
+        }
+        if let (None, Some(window), Some(baseline)) =
+            (&options.window, &layers.window, &rules.baseline)
+            && !layers.is_own_baseline
+        {
+            let warning = coverage_warning(baseline, (&window.label, *bounds), &projected);
+            layers.warnings.extend(warning);
         }
         if let Some(lattice) = layers.lattice {
             *rounding = Some(rounding::in_frame(lattice, frame, *bounds, &layers.sample)?);
@@ -411,7 +425,12 @@ fn rules(layers: &mut Layers, frame: &Frame, options: &StudyOptions) -> Result<R
     if let Some(region) = &layers.guard_region {
         rules.guard = Some(Guard::Region(frame.window(region, 0.0)?));
     }
-
+    if let Some(side) = options.trend {
+        let mut trend = Baseline::trend(frame.in_plane(side, "`trend`")?)?;
+        let side = distance(frame.in_units(side, "`trend`")?, &frame.unit_name(), 4);
+        trend.source = Some(format!("the points' own counts in squares of {side}"));
+        rules.baseline = Some(trend);
+    }
     Ok(rules)
 }
 

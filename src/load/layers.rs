@@ -5,6 +5,7 @@ use std::path::Path;
 use geo::{Coord, Intersects};
 
 use super::baseline::BaselineLayer;
+use super::covariates::{self, CovariateLayer};
 use super::far_rows::Vicinity;
 use super::labels::similar_labels;
 use super::options::{StudyOptions, WindowSource};
@@ -21,6 +22,7 @@ use crate::crs::datum::guessed_shift;
 use crate::crs::sample::point_sample;
 use crate::crs::system::Crs;
 use crate::io::layer::{InputFile, Layer};
+use crate::io::raster::Raster;
 use crate::io::reader::Role;
 use crate::io::source::Source;
 use crate::null::lattice::Lattice;
@@ -50,6 +52,7 @@ pub(crate) struct Layers {
     pub window: Option<Outline>,
     pub guard_region: Option<Outline>,
     pub baseline: Option<BaselineLayer>,
+    pub covariates: Vec<CovariateLayer>,
     /// Whether the baseline is the rows of the points again, with their weights.
     pub is_own_baseline: bool,
     /// Its weights by stratum, date and group, if its rows have those.
@@ -81,6 +84,7 @@ impl Layers {
         let guard_region = read_guard_region(options)?;
         let others_by = purpose.by.filter(|_| purpose.may_divide_others);
         let baseline = BaselineLayer::read(options, Some(&request), others_by)?;
+        let covariates = covariates::read(options)?;
         let network = super::network::read(options)?;
         let to = options
             .to
@@ -115,6 +119,7 @@ impl Layers {
             window,
             guard_region,
             baseline,
+            covariates,
             is_own_baseline,
             people: None,
             unfiltered,
@@ -149,6 +154,11 @@ impl Layers {
                 &mut layers.warnings,
             )?;
         }
+        if options.window.is_none() && !layers.covariates.is_empty() {
+            let (sample, crs) = (&layers.sample, layers.points.crs.as_ref());
+            layers.window =
+                covariates::common_extent(&layers.covariates, sample, crs, &mut layers.warnings)?;
+        }
         layers.skip_placeholders(&mut coords, options.strays)?;
         layers.points.check_range(&coords)?;
         if layers.window.is_none() && options.strays == Strays::Drop {
@@ -160,12 +170,24 @@ impl Layers {
         Ok((layers, coords))
     }
 
-    /// The targets, a baseline that is not a raster, and the network.
+    /// The baseline and the covariates.
+    fn null_layers(&self) -> impl Iterator<Item = &BaselineLayer> {
+        (self.baseline.iter()).chain(self.covariates.iter().map(|own| &own.layer))
+    }
+
+    /// The targets, the network, and those of the null that are not rasters.
     fn other_layers(&self) -> impl Iterator<Item = &PointLayer> {
         self.to
             .iter()
-            .chain(self.baseline.as_ref().and_then(BaselineLayer::vector))
+            .chain(self.null_layers().filter_map(BaselineLayer::vector))
             .chain(&self.network)
+    }
+
+    fn rasters(&self) -> impl Iterator<Item = &Raster> {
+        self.null_layers().filter_map(|layer| match layer {
+            BaselineLayer::Raster(raster) => Some(raster),
+            _ => None,
+        })
     }
 
     fn reading_warnings(&self) -> Vec<Warning> {
@@ -180,7 +202,7 @@ impl Layers {
             let keys = window.features.iter().map(|feature| &feature.key);
             warnings.extend(similar_labels(&window.label, field, keys));
         }
-        if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
+        for raster in self.rasters() {
             warnings.extend(raster.warnings.iter().cloned());
         }
         let others = self.other_layers();
@@ -226,6 +248,7 @@ impl Layers {
         }
         members.extend(self.to.as_mut().map(PointLayer::member));
         members.extend(self.baseline.as_mut().map(BaselineLayer::member));
+        members.extend(self.covariates.iter_mut().map(|own| own.layer.member()));
         members.extend(self.network.as_mut().map(PointLayer::member));
         let warnings = if is_plain {
             shared_crs::remove(members)
@@ -334,7 +357,7 @@ impl Layers {
                 .layer
                 .blame(Error::input("the controls include the cases", remedy)));
         }
-        if let Some(BaselineLayer::Raster(raster)) = &self.baseline {
+        for raster in self.rasters() {
             warnings.extend(shift(&raster.label, &raster.crs));
         }
         self.warnings.extend(warnings);
@@ -357,7 +380,7 @@ impl Layers {
             .flat_map(Layer::files)
             .collect();
         files.extend(self.to.iter().flat_map(|to| to.layer.files()));
-        files.extend(self.baseline.iter().flat_map(BaselineLayer::files));
+        files.extend(self.null_layers().flat_map(BaselineLayer::files));
         files.extend(self.network.iter().flat_map(|lines| lines.layer.files()));
         files.dedup();
         files

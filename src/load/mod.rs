@@ -3,6 +3,7 @@
 pub(crate) mod baseline;
 pub(crate) mod cells;
 mod counts;
+pub(crate) mod covariates;
 pub(crate) mod dates;
 pub(crate) mod drawn_layer;
 mod extent;
@@ -24,6 +25,7 @@ pub(crate) mod provenance;
 pub(crate) mod rounding;
 pub(crate) mod samples;
 pub(crate) mod shared_crs;
+mod smoothed;
 pub(crate) mod strays;
 pub(crate) mod study;
 pub(crate) mod weights;

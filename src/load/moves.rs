@@ -68,8 +68,13 @@ impl Inputs {
             limits.apply(others, &mut frame.places_of(others)?, &window, warnings)?;
         }
         if let (Some(baseline), Some(_)) = (&layers.baseline, limits.given) {
-            rules.baseline =
-                Some(baseline.in_frame(frame, self.bounds, options.negative, &mut Vec::new())?);
+            rules.baseline = Some(baseline.in_frame(
+                frame,
+                self.bounds,
+                &[],
+                options.negative,
+                &mut Vec::new(),
+            )?);
         }
         rules.counts = layers.points.counts.as_deref().map(Into::into);
         Ok(moves)

@@ -166,6 +166,16 @@ pub struct StudyOptions {
     /// The controls' field that says how many of them a row stands for.
     #[cfg_attr(feature = "command", arg(long, value_name = "FIELD"))]
     pub control_count: Option<String>,
+    /// Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or
+    /// points for the distance from them. Their common extent is the default window.
+    #[cfg_attr(
+        feature = "command",
+        arg(long, value_name = "LAYERS", value_delimiter = ',')
+    )]
+    pub covariates: Vec<PathBuf>,
+    /// Keep any unevenness wider than this, and test only the finer pattern.
+    #[cfg_attr(feature = "command", arg(long, value_name = "DIST"))]
+    pub trend: Option<Length>,
     /// Measure along these lines, such as streets or rivers. Points move to the nearest place on one,
     /// and chance puts them along the lines, by length or by their weight.
     #[cfg_attr(
@@ -292,6 +302,8 @@ impl StudyOptions {
                 sources.push((source, role));
             }
         }
+        let covariates = self.covariates.iter().flat_map(Source::parse);
+        sources.extend(covariates.map(|source| (source, Role::Covariate)));
         let shapes = sources
             .iter()
             .filter_map(|(table, role)| Some((table.shapes()?, *role)));
@@ -319,6 +331,8 @@ impl StudyOptions {
             ("negative", self.negative != Negative::default()),
             ("controls", self.controls.is_some()),
             ("control_count", self.control_count.is_some()),
+            ("covariates", !self.covariates.is_empty()),
+            ("trend", self.trend.is_some()),
             ("network", self.network.is_some()),
             ("join", self.join.is_some()),
             ("crossings", self.crossings != Crossings::default()),
@@ -409,7 +423,7 @@ impl StudyOptions {
 
     pub(crate) fn request(&self, source: Source, role: Role) -> Result<Request> {
         let mut request = Request::new(source, role)?;
-        request.centroids = self.centroids && !role.has_weights();
+        request.centroids = self.centroids && !role.has_weights() && role != Role::Covariate;
 
         request.in_memory = self.in_memory.get(request.source.file()).cloned();
         request.shapes_in_memory = request

@@ -140,10 +140,10 @@ impl PointLayer {
             .map_or(Ok(None), |vicinity| vicinity.narrow(&mut layer))?;
         let find =
             |name: Option<&str>, option| name.map(|name| layer.field(name, option)).transpose();
-        let by_option = if layer.role().has_weights() {
-            "`weight`"
-        } else {
-            "`by`"
+        let by_option = match layer.role() {
+            Role::Covariate => "FILE|field=NAME",
+            role if role.has_weights() => "`weight`",
+            _ => "`by`",
         };
         let named = [
             find(extras.id_field, "`id_field`")?,
@@ -401,6 +401,10 @@ impl PointLayer {
                 .census
                 .kinds()
                 .all(|kind| kind.single() == GeometryType::Point)
+    }
+
+    pub(crate) fn holds_only_polygons(&self) -> bool {
+        (self.census.kinds()).all(|kind| kind.single() == GeometryType::Polygon)
     }
 
     /// Whether the two have counts in different fields, and so may share their rows.

@@ -44,6 +44,31 @@ pub(super) fn weights(layer: &PointLayer, column: &Column, negative: Negative) -
     each.collect()
 }
 
+/// The number in each of some `rows`, or NaN for a blank.
+pub(crate) fn numbers(layer: &PointLayer, column: &Column, rows: &[usize]) -> Result<Vec<f64>> {
+    let (decimal, field) = (
+        decimal_sign(&layer.layer, &column.values),
+        &column.field.name,
+    );
+    let one = |&row: &usize| {
+        let value = &column.values[row];
+        if is_null(value) {
+            return Ok(f64::NAN);
+        }
+        let read = number(value, decimal, field).and_then(|own| {
+            own.filter(|own| !own.is_infinite()).ok_or_else(|| {
+                let cause = format!(
+                    "'{:.40}' in the field {field} is not a number",
+                    value.text()
+                );
+                Error::input(cause, "Correct it, or leave it blank.")
+            })
+        });
+        read.or_else(|error| Err(error.at(format!("feature {}", layer.originals()?.ids[row]))))
+    };
+    rows.iter().map(one).collect()
+}
+
 /// The sign before the decimals of some numbers, if they leave it in doubt and anything settles it.
 pub(super) fn decimal_sign(layer: &Layer, values: &[Value]) -> Option<Decimal> {
     let texts = values.iter().filter_map(|value| match value {

@@ -7,13 +7,15 @@ use geo::{Coord, Geometry, Rect};
 use rayon::prelude::*;
 
 use super::controls::Controls;
+use super::covariate::Covariate;
 use super::hosts::Hosts;
 use super::patch::Patch;
 use super::patches::{Patches, in_or_out_whole};
 use super::segments::{Segments, Stretch};
-use super::{Null, NullModel, Weighted, one_each};
+use super::{Null, NullModel, Weighted, fitted, one_each, trend};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::words::listed;
 use crate::distance::network::Network;
 use crate::distance::space::Space;
 use crate::geometry::overlaps::{assumed_metre, is_repeated, share_vertices};
@@ -24,7 +26,9 @@ use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::geometry::window::triangles::triangles;
 
-/// Where chance would put points: where people live, along streets, or among controls. It is in the
+pub(crate) const MOST_COLUMNS: usize = 250;
+
+/// Where chance would put points: where people live, along streets, among controls, or by habitat. It is in the
 /// plane of the points, and cloning it is cheap.
 ///
 /// ```
@@ -74,6 +78,9 @@ enum Features {
         are_weighted: bool,
     },
     Controls(Vec<Weighted>),
+    Covariates(Vec<Covariate>),
+    /// The side of its squares.
+    Trend(f64),
 }
 
 impl Baseline {
@@ -143,6 +150,60 @@ impl Baseline {
         Ok(Self::counted_controls(one_each(&points).collect()))
     }
 
+    /// A log-linear Poisson fit to covariates, which is made for each pattern that follows it.
+    ///
+    /// ```
+    /// use nearstat::{Baseline, Covariate, Pattern, Process, Rules, TestOptions, Verdict, Window};
+    ///
+    /// let plot = Window::rectangle(0.0, 0.0, 100.0, 100.0)?;
+    /// let mut trees = Process::Random.simulate(&plot, 100, 1)?;
+    /// trees.extend(Process::Random.simulate(&Window::rectangle(0.0, 0.0, 50.0, 100.0)?, 200, 2)?);
+    /// let soil = Covariate::classes("soil", ["clay", "sand"], |p| Some(usize::from(p.x > 50.0)));
+    /// let mut rules = Rules::default();
+    /// rules.baseline = Some(Baseline::fitted([soil, Covariate::numbers("height", |p| p.y)])?);
+    ///
+    /// let result = Pattern::with_rules(trees, plot, rules)?.analyze(&TestOptions::default())?;
+    /// assert!(result.covariates[0].classes[0].ratio > 1.5);
+    /// assert_eq!(result.verdict, Verdict::Random);
+    /// # Ok::<(), nearstat::Error>(())
+    /// ```
+    pub fn fitted(covariates: impl IntoIterator<Item = Covariate>) -> Result<Self> {
+        let covariates = Vec::from_iter(covariates);
+        if covariates.is_empty() {
+            return Err(Error::usage(
+                "there is no covariate to fit",
+                "Give one or more.",
+            ));
+        }
+        let columns = covariates.iter().map(|own| own.classes.len().max(1)).sum();
+        limits::check(
+            "the number of covariates and their classes",
+            columns,
+            MOST_COLUMNS,
+        )?;
+        let names = Vec::from_iter(covariates.iter().map(|own| own.name.clone()));
+        Ok(Self {
+            source: Some(format!("fitted to {}", listed(&names))),
+            ..Self::of(Features::Covariates(covariates))
+        })
+    }
+
+    /// The points' own trend: chance keeps their number in each square with this `side`.
+    pub fn trend(side: f64) -> Result<Self> {
+        limits::check_distance("trend", Some(side), "Give the side of its squares.")?;
+        Ok(Self::of(Features::Trend(side)))
+    }
+
+    /// The option that gives one of its kind.
+    pub(crate) fn option(&self) -> &'static str {
+        match *self.features {
+            Features::Controls(_) => "controls",
+            Features::Covariates(_) => "covariates",
+            Features::Trend(_) => "trend",
+            _ => "baseline",
+        }
+    }
+
     pub(crate) fn counted_controls(controls: Vec<Weighted>) -> Self {
         Self::of(Features::Controls(controls))
     }
@@ -150,12 +211,7 @@ impl Baseline {
     /// `n` independent points that follow it in a window, the same for the same seed.
     pub fn simulate(&self, window: &Window, n: usize, seed: u64) -> Result<Vec<Coord>> {
         limits::check("`n`", n, limits::SIMULATED_POINTS)?;
-        if self.pooled_controls().is_some() {
-            return Err(Error::usage(
-                "controls have meaning only beside cases",
-                "Give them as a `baseline` of points.",
-            ));
-        }
+        crate::base::combinations::check(Some("simulate"), &[self.option()])?;
         self.within(window, std::iter::empty(), false)?.points(
             n,
             &mut crate::base::random::random(seed, crate::base::random::Stream::Process),
@@ -261,6 +317,15 @@ impl Baseline {
         })
     }
 
+    /// Those that it is fitted to, if it is.
+    #[cfg(feature = "formats")]
+    pub(crate) fn covariates(&self) -> &[Covariate] {
+        match &*self.features {
+            Features::Covariates(covariates) => covariates,
+            _ => &[],
+        }
+    }
+
     /// The controls, if that is what it is.
     pub(crate) fn pooled_controls(&self) -> Option<&[Weighted]> {
         match &*self.features {
@@ -269,9 +334,9 @@ impl Baseline {
         }
     }
 
-    /// The share of its weight that is in features which reach into a box.
+    /// The share of its weight that is in features which reach into a box, if its features have weights.
     #[cfg(feature = "formats")]
-    pub(crate) fn share_near(&self, bounds: &Bounds) -> f64 {
+    pub(crate) fn share_near(&self, bounds: &Bounds) -> Option<f64> {
         let mut near = 0.0;
         let mut all = 0.0;
         let mut add = |own: Bounds, weight: f64| {
@@ -295,9 +360,9 @@ impl Baseline {
                     add(Bounds::of([segment.a, segment.b]), *weight);
                 }
             }
-            Features::Controls(_) => return 1.0,
+            Features::Controls(_) | Features::Covariates(_) | Features::Trend(_) => return None,
         }
-        near / all
+        Some(near / all)
     }
 
     /// The null model for `data` in a window. `merges` says that no two of them may share a place.
@@ -339,6 +404,12 @@ impl Baseline {
                 }
             }),
             Features::Controls(controls) => Controls::within(window, controls, data.collect()),
+            Features::Covariates(covariates) => {
+                return Ok(Arc::new(fitted::within(window, covariates, single(data)?)?));
+            }
+            Features::Trend(side) => {
+                return Ok(Arc::new(trend::within(window, *side, single(data)?)?));
+            }
         };
         let model = model.map_err(|error| error.reworded(|text| self.by_its_name(text)));
         model.map_err(|error| match &self.source {
@@ -367,6 +438,17 @@ impl Baseline {
         }
         areas
     }
+}
+
+/// The places of points that each stand for one.
+fn single(data: impl Iterator<Item = Weighted>) -> Result<Vec<Coord>> {
+    let places = data.map(|(p, count)| (count == 1.0).then_some(p));
+    places.collect::<Option<_>>().ok_or_else(|| {
+        Error::input(
+            "the counts are too large to be points with places of their own",
+            "Give what each row should expect as `weight`, in place of `covariates` or `trend`.",
+        )
+    })
 }
 
 pub(crate) fn checked(weight: f64) -> Result<f64> {

@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use geo::Coord;
 
-#[cfg(feature = "formats")]
-use super::Sketch;
 use super::urn::Urn;
 use super::{Null, NullModel, Weighted, total};
 use crate::base::error::{Error, ErrorKind, Result};
@@ -84,13 +82,13 @@ impl NullModel for Controls {
     }
 
     #[cfg(feature = "formats")]
-    fn sketch(&self) -> Option<Sketch<'_>> {
+    fn sketch(&self) -> Option<Vec<crate::geometry::segments::Segment>> {
         let controls = self.pooled[self.cases..].iter();
-        Some(Sketch::Segments(
+        Some(
             controls
                 .map(|&(p, _)| crate::geometry::segments::Segment::point(p))
                 .collect(),
-        ))
+        )
     }
 }
 

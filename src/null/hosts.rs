@@ -67,7 +67,7 @@ impl NullModel for Hosts {
     }
 
     #[cfg(feature = "formats")]
-    fn sketch(&self) -> Option<super::Sketch<'_>> {
+    fn sketch(&self) -> Option<Vec<crate::geometry::segments::Segment>> {
         self.points.sketch()
     }
 }

@@ -4,20 +4,26 @@ pub(crate) mod areas;
 pub(crate) mod askew_grid;
 pub(crate) mod baseline;
 pub(crate) mod controls;
+pub(crate) mod covariate;
 #[cfg(feature = "formats")]
 pub(crate) mod each_day;
+pub(crate) mod fitted;
 pub(crate) mod hosts;
 pub(crate) mod lattice;
 pub(crate) mod noise;
 pub(crate) mod patch;
 pub(crate) mod patches;
 pub(crate) mod processes;
+mod redrawn;
+pub(crate) mod regression;
 pub(crate) mod rounding;
 pub(crate) mod segments;
 pub(crate) mod shifts;
 pub(crate) mod shuffled;
+pub(crate) mod survey;
 #[cfg(test)]
 mod tests;
+mod trend;
 pub(crate) mod uniform;
 pub(crate) mod urn;
 #[cfg(feature = "formats")]
@@ -30,6 +36,7 @@ use geo::Coord;
 use rand_distr::weighted::WeightedAliasIndex;
 use serde::{Deserialize, Serialize};
 
+use self::fitted::Fit;
 use self::patches::Patches;
 use self::segments::Stretch;
 use self::uniform::Uniform;
@@ -59,12 +66,16 @@ pub enum Null {
     Points,
     /// At some of the points and their controls together, without replacement.
     Controls,
-    /// Where they are, with their types or their dates shuffled.
+    /// Where they are, with their types, their values or their dates shuffled.
     Shuffled,
+    /// By a log-linear Poisson fit to covariates.
+    Fitted,
+    /// Each in its own square of a grid.
+    Trend,
 }
 
 impl Null {
-    /// Whether chance followed a layer that the user gave.
+    /// Whether chance followed something that the user gave: a layer, covariates or a trend.
     pub(crate) fn has_baseline(self) -> bool {
         !matches!(self, Self::Uniform | Self::Shuffled)
     }
@@ -112,6 +123,26 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
     /// Whether it is a habitat that fills the window, and so is no different from having none.
     fn is_uniform(&self) -> bool {
         false
+    }
+
+    /// Whether its weights say all about it, so that counts may be drawn in place of points.
+    fn is_independent(&self) -> bool {
+        true
+    }
+
+    /// The scale beyond which it keeps the data's own unevenness, and so tests nothing.
+    fn widest_scale(&self) -> Option<f64> {
+        None
+    }
+
+    /// The regression behind it, if it was fitted to covariates.
+    fn as_fit(&self) -> Option<&Fit> {
+        None
+    }
+
+    /// Its weight per unit area at a place, if it is spread over ground that reaches there.
+    fn density(&self, _p: Coord) -> Option<f64> {
+        None
     }
 
     /// The model as areas with totals, if it is that.
@@ -166,19 +197,11 @@ pub(crate) trait NullModel: Send + Sync + RefUnwindSafe + Debug {
         Vec::new()
     }
 
-    /// What a map can show of it.
+    /// What a map can show of one that has no density: lines, or points as lines of no length.
     #[cfg(feature = "formats")]
-    fn sketch(&self) -> Option<Sketch<'_>> {
+    fn sketch(&self) -> Option<Vec<Segment>> {
         None
     }
-}
-
-#[cfg(feature = "formats")]
-pub(crate) enum Sketch<'a> {
-    /// The weight per unit area at a place.
-    Density(Box<dyn Fn(Coord) -> f64 + 'a>),
-    /// Lines, or points as lines of no length.
-    Segments(Vec<Segment>),
 }
 
 /// Picks one of many things in proportion to their weights. `None` if they have none.

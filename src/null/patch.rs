@@ -60,12 +60,12 @@ impl Patch {
         corners
     }
 
-    pub(super) fn area(&self) -> f64 {
+    pub(crate) fn area(&self) -> f64 {
         let whole = cross(self.sides[0], self.sides[1]).abs();
         if self.is_triangle { whole / 2.0 } else { whole }
     }
 
-    pub(super) fn weight(&self) -> f64 {
+    pub(crate) fn weight(&self) -> f64 {
         self.density * self.area()
     }
 
@@ -73,7 +73,7 @@ impl Patch {
         self.corner + self.sides[0] * first + self.sides[1] * second
     }
 
-    pub(super) fn centre(&self) -> Coord {
+    pub(crate) fn centre(&self) -> Coord {
         let share = if self.is_triangle { 1.0 / 3.0 } else { 0.5 };
         self.at(share, share)
     }

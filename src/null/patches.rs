@@ -7,8 +7,6 @@ use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 use rayon::prelude::*;
 
-#[cfg(feature = "formats")]
-use super::Sketch;
 use super::areas::Areas;
 use super::baseline::{no_overlap, no_weight};
 use super::patch::{CRACK, Patch};
@@ -160,13 +158,6 @@ impl Patches {
                 return;
             }
         }
-    }
-
-    /// `None` where there is no patch.
-    fn density(&self, p: Coord) -> Option<f64> {
-        let mut density = None;
-        self.each_at(p, |patch| *density.get_or_insert(0.0) += patch.density);
-        density
     }
 
     /// Its features or cells, as far as they have weight in the window.
@@ -338,6 +329,12 @@ impl NullModel for Patches {
         Some(self).filter(|_| self.should_cover)
     }
 
+    fn density(&self, p: Coord) -> Option<f64> {
+        let mut density = None;
+        self.each_at(p, |patch| *density.get_or_insert(0.0) += patch.density);
+        density
+    }
+
     fn allows(&self, p: Coord) -> bool {
         self.density(p).is_some_and(|density| density > 0.0)
     }
@@ -359,12 +356,5 @@ impl NullModel for Patches {
              puts no point. If points can occur there, extend the baseline or shrink the window."
         );
         vec![Warning::new(WarningCode::BaselineGaps, message)]
-    }
-
-    #[cfg(feature = "formats")]
-    fn sketch(&self) -> Option<Sketch<'_>> {
-        Some(Sketch::Density(Box::new(|p| {
-            self.density(p).unwrap_or(0.0)
-        })))
     }
 }

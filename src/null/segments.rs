@@ -4,8 +4,6 @@ use geo::Coord;
 use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 
-#[cfg(feature = "formats")]
-use super::Sketch;
 use super::baseline::{no_overlap, no_weight};
 use super::{Null, NullModel, Weighted, lottery};
 use crate::base::error::Result;
@@ -151,8 +149,8 @@ impl NullModel for Segments {
     }
 
     #[cfg(feature = "formats")]
-    fn sketch(&self) -> Option<Sketch<'_>> {
-        Some(Sketch::Segments(self.index.segments()))
+    fn sketch(&self) -> Option<Vec<Segment>> {
+        Some(self.index.segments())
     }
 }
 

@@ -38,6 +38,21 @@ impl Chance for Shifts<'_> {
     }
 }
 
+/// Only the shift, for a statistic that moves its own points.
+pub(crate) struct Shift<'a>(pub &'a Window);
+
+impl Chance for Shift<'_> {
+    type Sample = Coord;
+
+    fn kind(&self) -> Null {
+        Null::Uniform
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Coord> {
+        random_shift(self.0, random)
+    }
+}
+
 /// A shift of up to half the root of the window's area.
 pub(crate) fn random_shift(window: &Window, random: &mut Random) -> Result<Coord> {
     let anywhere = Uniform::new(window)?;

@@ -3,13 +3,15 @@
 use super::Null;
 
 pub(crate) struct Words {
-    /// What a baseline of this kind is made of, and one of its areas.
+    /// What a baseline of this kind is made of, unless its source says that, and one of its areas.
     pub features: &'static str,
     pub area: &'static str,
     /// What it is called where its file is not named.
     pub name: &'static str,
     /// Whether its file says less than that name does.
     pub goes_by_name: bool,
+    /// What it takes of its file, where a reader might think otherwise.
+    pub takes: &'static str,
     /// One draw from it.
     pub draw: &'static str,
     /// The model of a scan against it, and what a circle holds a share of.
@@ -28,6 +30,7 @@ const USUAL: Words = Words {
     area: "area",
     name: "baseline",
     goes_by_name: false,
+    takes: "",
     draw: "random pattern",
     scan: ["Poisson", "expected points"],
     doubt: "",
@@ -54,6 +57,7 @@ impl Null {
             Self::Raster => Words {
                 features: "cells",
                 area: "cell",
+                takes: "counts",
                 doubt: " People or habitat also cluster within a cell, which this cannot rule out.",
                 sampling: " Simulated points fell in the cells of {source} in proportion to their values.",
                 ..USUAL
@@ -68,6 +72,22 @@ impl Null {
             },
             Self::Points => Words {
                 sampling: " Simulated points were drawn {with} replacement from the points of {source}, with {weight} weights. The observed points were moved to the nearest of them.",
+                ..USUAL
+            },
+            Self::Fitted => Words {
+                features: "",
+                name: "covariates",
+                goes_by_name: true,
+                doubt: " A habitat that is not among the covariates may also be the cause.",
+                sampling: " Simulated points followed a log-linear Poisson model {source}, with the observed number in each class.",
+                ..USUAL
+            },
+            Self::Trend => Words {
+                features: "",
+                name: "trend",
+                goes_by_name: true,
+                doubt: " Habitat may also vary within a square, which this cannot rule out.",
+                sampling: " Simulated patterns kept {source}, and were uniform within each.",
                 ..USUAL
             },
             Self::Controls => Words {

@@ -81,10 +81,11 @@ pub(crate) fn beyond(null: Null, source: Option<&str>, weight: Option<&str>) -> 
         _ if null.words().goes_by_name => format!("the {}", null.words().name),
         Some(weight) => weight.into(),
         None => {
-            return format!(
-                " beyond what {} explains",
-                short_name(source.unwrap_or("the baseline"))
-            );
+            let file = short_name(source.unwrap_or("the baseline"));
+            return match null.words().takes {
+                "" => format!(" beyond what {file} explains"),
+                taken => format!(" beyond what the {taken} in {file} explain"),
+            };
         }
     };
     let verb = if is_plural(&name) {
@@ -190,6 +191,9 @@ pub(crate) fn negligible(test: &Test) -> &'static str {
 pub(crate) fn baseline(null: Null, baseline: &BaselineSummary, units: &str) -> String {
     let kind = null.words().features;
     let source = baseline.source.as_deref().unwrap_or("the baseline");
+    if kind.is_empty() {
+        return source.into();
+    }
     let mut text = format!(
         "the {kind} of {}",
         weighted(source, baseline.weight.as_deref())

@@ -10,3 +10,9 @@ pub(crate) struct Table {
 pub(crate) fn heading(names: &[&str]) -> Vec<String> {
     names.iter().map(ToString::to_string).collect()
 }
+
+impl Table {
+    pub(crate) fn cell_tag(&self, row: impl std::borrow::Borrow<usize>) -> &'static str {
+        if *row.borrow() == 0 { "th" } else { "td" }
+    }
+}

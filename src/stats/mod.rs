@@ -5,6 +5,7 @@ pub(crate) mod areas;
 pub(crate) mod benjamini_hochberg;
 pub(crate) mod engine;
 pub(crate) mod functions;
+pub(crate) mod habitat;
 pub(crate) mod hypothesis;
 pub(crate) mod nearest;
 pub(crate) mod pattern;

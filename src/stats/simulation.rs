@@ -169,6 +169,11 @@ impl Simulator<'_> {
         !self.of_points.is_empty()
     }
 
+    /// Whether counts that are drawn by the null's weights would be like those of its points.
+    pub(crate) fn needs_only_weights(&self) -> bool {
+        self.null.is_independent() && !self.records_points()
+    }
+
     /// So many points, each recorded as those of the data were.
     pub(crate) fn points(&self, n: usize, random: &mut Random) -> Result<Vec<Coord>> {
         if self.of_points.is_empty() {

@@ -52,12 +52,22 @@ impl Nodes {
 
     /// At each node, the points per unit area under a kernel with this standard deviation.
     pub(crate) fn smooth(&self, points: &[Weighted], bandwidth: f64) -> Vec<f64> {
+        self.spread(self.gather(points.iter().copied()), bandwidth)
+    }
+
+    /// The first half of [`Nodes::smooth`]: each point is shared among the nodes around it.
+    pub(crate) fn gather(&self, points: impl Iterator<Item = Weighted>) -> Vec<f64> {
         let mut sums = vec![0.0; self.count()];
-        for &(p, weight) in points {
+        for (p, weight) in points {
             for (node, share) in self.around(p) {
                 sums[node] += share * weight;
             }
         }
+        sums
+    }
+
+    /// The second half.
+    pub(crate) fn spread(&self, mut sums: Vec<f64>, bandwidth: f64) -> Vec<f64> {
         // Sharing a point between nodes has spread it by a sixth of a square spacing already.
         let variance = (bandwidth / self.spacing).powi(2) - 1.0 / 6.0;
         let reach = (REACH * variance.sqrt()).ceil() as isize;

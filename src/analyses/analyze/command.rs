@@ -23,7 +23,13 @@ pub(crate) struct Flags {}
 
 impl Command for Flags {
     const MAIN: &[&str] = &[
-        "window", "baseline", "weight", "network", "output", "report",
+        "window",
+        "baseline",
+        "weight",
+        "covariates",
+        "network",
+        "output",
+        "report",
     ];
     const ALSO_TAKES: &[&str] = &["output", "k", "id_field", "links", "report", "zones_output"];
     const FORMS: &[Form] = &[

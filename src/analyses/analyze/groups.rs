@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::habitat::covariate_columns;
 use super::result::Analysis;
 use super::text::{analysis_columns, wider_columns};
 use crate::analyses::annotate::annotations::Annotations;
@@ -138,6 +139,9 @@ impl Tested for Analysis {
             baseline.rescale(factor);
         }
         self.distances.rescale(factor);
+        self.covariates
+            .iter_mut()
+            .for_each(|own| own.rescale(factor));
         let indices = &mut self.clark_evans;
         let corrected = [&mut indices.donnelly, &mut indices.cdf, &mut indices.guard];
         for test in corrected.into_iter().flatten().chain([&mut indices.none]) {
@@ -170,8 +174,14 @@ impl Tested for Analysis {
         Ok(())
     }
 
-    fn last_columns() -> Vec<Column> {
-        [wider_columns(), columns("", "", &["wider_p_adjusted"])].concat()
+    fn last_columns(results: &[&Self]) -> Vec<Column> {
+        let covariates = results.iter().map(|result| result.covariates.len()).max();
+        [
+            wider_columns(),
+            columns("", "", &["wider_p_adjusted"]),
+            covariate_columns(covariates.unwrap_or(0)),
+        ]
+        .concat()
     }
 
     fn columns(results: &[&Self]) -> Vec<Column> {

@@ -8,6 +8,10 @@ pub(crate) mod command;
 pub(crate) mod extras;
 #[cfg(feature = "formats")]
 pub(crate) mod groups;
+#[cfg(feature = "formats")]
+mod habitat;
+#[cfg(feature = "formats")]
+mod habitat_figures;
 pub(crate) mod headline;
 #[cfg(feature = "formats")]
 pub(crate) mod overall;

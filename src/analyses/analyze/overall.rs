@@ -1,14 +1,33 @@
 //! The sentences that say what both tests show together. The terminal and the report share them.
 
+use super::habitat;
 use super::result::Analysis;
 use super::words::{effect, reservation, verdict};
-use crate::base::words::{count, distance, figure};
+use crate::base::words::{coordinate, count, distance, figure, round_down};
 use crate::render::prose::{self, beyond_baseline, p_equals};
 use crate::stats::hypothesis::Verdict;
+use crate::stats::statistic::Distance;
 use crate::stats::wider::Wider;
 
-/// The verdict, with the size of the effect at each scale.
+/// What any covariates do, and the verdict, with the size of the effect at each scale.
 pub(crate) fn headline(analysis: &Analysis, units: &str) -> String {
+    let Analysis { test, wider, .. } = analysis;
+    let effects = habitat::sentences(&analysis.covariates, test.alpha, units);
+    match analysis.verdict {
+        _ if effects.is_empty() => pattern(analysis, units),
+        Verdict::Clustered if test.verdict == Verdict::Clustered => {
+            let uneven = wider.as_ref().filter(|wider| wider.is_clustered());
+            let within = distance(uneven.map_or(test.expected, |own| own.scale), units, 2);
+            format!(
+                "{effects} Beyond that the points are still clustered, within about {within}: neighbours are {}.",
+                effect(test.index)
+            )
+        }
+        _ => format!("{effects} {}", pattern(analysis, units)),
+    }
+}
+
+fn pattern(analysis: &Analysis, units: &str) -> String {
     let Analysis { test, baseline, .. } = analysis;
     if analysis.verdict == Verdict::Repeated {
         return prose::only_repeats(&analysis.points);
@@ -126,9 +145,27 @@ pub(crate) fn evidence(analysis: &Analysis) -> String {
 }
 
 /// What the verdict does not show, and what to run next. It is empty if there is nothing to add.
-pub(crate) fn advice(analysis: &Analysis) -> String {
+pub(crate) fn advice(analysis: &Analysis, units: &str) -> String {
     let is_clustered = analysis.verdict.has_clusters();
     let next = is_clustered.then(|| "The command hotspots shows where.".to_string());
     let doubts = reservation(&analysis.test, is_clustered, analysis.baseline.as_ref());
-    Vec::from_iter(next.into_iter().chain(doubts)).join(" ")
+    Vec::from_iter(next.into_iter().chain(doubts).chain(trend(analysis, units))).join(" ")
+}
+
+/// For unevenness that nothing has been given to explain.
+fn trend(analysis: &Analysis, units: &str) -> Option<String> {
+    let wider = analysis
+        .wider
+        .as_ref()
+        .filter(|wider| wider.is_clustered())?;
+    if analysis.baseline.is_some() || analysis.test.distance == Distance::Network {
+        return None;
+    }
+    // Squares must be no wider than the unevenness, and yet hold several points.
+    let side = round_down(wider.scale.max(4.0 / analysis.intensity.sqrt()));
+    let unit = if units == "units" { "" } else { units };
+    Some(format!(
+        "To keep the wide unevenness and test only the finer pattern, add `trend={}{unit}`.",
+        coordinate(side)
+    ))
 }

@@ -4,8 +4,8 @@ use askama::Template;
 
 use super::choices::{Choices, compare};
 use super::extras::ReportExtras;
-use super::overall;
 use super::result::Analysis;
+use super::{habitat, habitat_figures, overall};
 use crate::analyses::curves::meaning::{cluster_width, meaning};
 use crate::analyses::curves::plot;
 use crate::analyses::curves::result::{Curve, Curves, Function};
@@ -31,6 +31,7 @@ use crate::render::svg::map::{self, Colouring};
 use crate::render::svg::plots::ByChance;
 use crate::render::svg::uneven_map::uneven_map;
 use crate::render::svg::{BLUE, INK};
+use crate::render::table::Table;
 use crate::stats::hypothesis::Verdict;
 use crate::stats::nearest::explained::Example;
 use crate::stats::statistic::Statistic;
@@ -45,6 +46,10 @@ struct Page<'a> {
     facts: Vec<Fact>,
     warnings: Vec<String>,
     map: Map,
+    /// The fit to any covariates.
+    fitted: Option<Map>,
+    effects: Vec<Table>,
+    responses: Vec<Figure>,
     /// What decided the verdict, where the mean distance did not.
     areas: Option<Map>,
     scores: Option<Figure>,
@@ -116,6 +121,11 @@ pub(crate) fn page(
         .transpose()?
         .flatten();
     render(&Page {
+        fitted: habitat_figures::map(pattern, scale),
+        effects: habitat::tables(&analysis.covariates, units, 4),
+        responses: (pattern.fit()).map_or(Vec::new(), |fit| {
+            habitat_figures::figures(fit, &analysis.covariates, scale)
+        }),
         uneven,
         wider_scores: wider
             .filter(|wider| wider.scales.len() > 1)
@@ -123,7 +133,7 @@ pub(crate) fn page(
         areas,
         scores: scales_figure(&analysis.test, units),
         examples,
-        reservation: outcome.spelling.apply(&overall::advice(analysis)),
+        reservation: outcome.spelling.apply(&overall::advice(analysis, units)),
         subject: subject(inputs),
         verdict: headline(analysis, curves, units),
         evidence: overall::evidence(analysis),
@@ -187,8 +197,10 @@ fn headline(analysis: &Analysis, curves: Option<&Curves>, units: &str) -> String
             } else {
                 String::new()
             };
+            let effects = habitat::sentences(&analysis.covariates, curves.alpha, units);
+            let gap = if effects.is_empty() { "" } else { " " };
             format!(
-                "{tests} pattern{}, but {} leaves its band: {}.{luck}",
+                "{effects}{gap}{tests} pattern{}, but {} leaves its band: {}.{luck}",
                 prose::beyond_baseline(&analysis.test, analysis.baseline.as_ref()),
                 curve.function.name(),
                 meaning(curve, curves, units)
@@ -324,6 +336,9 @@ fn methods(inputs: &Inputs, outcome: &Outcome<Analysis>, curves: Option<&Curves>
         .any(|warning| warning.code == WarningCode::RoundedCoordinates)
     {
         sentences.push("Simulated coordinates were rounded as the observed ones were.".into());
+    }
+    if !analysis.covariates.is_empty() {
+        sentences.push("Each covariate was tested by random shifts of the residuals of the fit without it, with a correction of the variance (after Dvořák and Mrkvička 2024).".into());
     }
     sentences.extend(noise(analysis.noise));
     sentences.push(conclusion(&analysis.test, units));

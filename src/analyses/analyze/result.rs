@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::warning::Warning;
+use crate::stats::habitat::CovariateEffect;
 use crate::stats::hypothesis::{Test, Verdict};
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::explained::BaselineSummary;
@@ -70,6 +71,9 @@ pub struct Analysis {
     /// What both tests show together. A stored result that lacks it has the verdict of `test`.
     #[cfg_attr(feature = "command", schemars(extend("default" = null)))]
     pub verdict: Verdict,
+    /// What each covariate of a fitted null does to the density.
+    #[serde(default)]
+    pub covariates: Vec<CovariateEffect>,
 }
 
 impl Analysis {
@@ -98,6 +102,8 @@ struct Stored {
     noise: Option<f64>,
     wider: Option<Wider>,
     verdict: Option<Verdict>,
+    #[serde(default)]
+    covariates: Vec<CovariateEffect>,
 }
 
 impl<'de> Deserialize<'de> for Analysis {
@@ -118,6 +124,7 @@ impl<'de> Deserialize<'de> for Analysis {
             baseline: stored.baseline,
             noise: stored.noise,
             wider: stored.wider,
+            covariates: stored.covariates,
         })
     }
 }

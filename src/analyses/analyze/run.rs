@@ -142,6 +142,7 @@ impl Pattern {
             noise,
             wider,
             verdict,
+            covariates: self.covariate_effects(engine)?,
         })
     }
 

@@ -1,8 +1,8 @@
 //! The analysis as text and as CSV.
 
-use super::overall;
 use super::result::Analysis;
 use super::words::corrections;
+use super::{habitat, overall};
 use crate::base::warning::Warning;
 use crate::base::words::figure;
 use crate::load::outcome::Outcome;
@@ -22,7 +22,7 @@ use crate::stats::statistic::Distance;
 impl Finding for Analysis {
     fn text(outcome: &Outcome<Self>, digits: usize) -> String {
         let Outcome { result, units, .. } = outcome;
-        let advice = outcome.spelling.apply(&overall::advice(result));
+        let advice = outcome.spelling.apply(&overall::advice(result, units));
         let mut text = [
             wrap(
                 "",
@@ -42,6 +42,9 @@ impl Finding for Analysis {
             indices(&result.clark_evans, &result.test, units, digits),
         ]
         .concat();
+        for table in habitat::tables(&result.covariates, units, digits) {
+            text += &format!("\n{}", aligned(&table.rows, 0));
+        }
         if result.orders.len() > 1 {
             let mut rows = vec![heading(&[
                 "Order",
@@ -73,6 +76,7 @@ impl Finding for Analysis {
                 analysis_columns(outcome.result.orders.len()),
                 statistic_columns(),
                 wider_columns(),
+                habitat::covariate_columns(outcome.result.covariates.len()),
             ]
             .concat(),
             [as_json(outcome)],

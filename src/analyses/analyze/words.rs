@@ -57,7 +57,7 @@ pub(super) fn reservation(
                 "Points that only follow traffic or people are clustered too; to allow for that, add `weight` or `controls`."
             }
             Distance::Straight => {
-                "Points that only follow people, streets or habitat are clustered too; to allow for that, add `baseline`."
+                "Points that only follow people, streets or habitat are clustered too; to allow for that, add `baseline` or `covariates`."
             }
         };
         return Some(hint.into()).filter(|_| is_clustered);

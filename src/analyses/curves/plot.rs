@@ -109,16 +109,16 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         Some(mean) => mean[step],
         None => Some(curve.theory[step]),
     };
-    // L is drawn less its value by chance, which turns a diagonal into a level line and shows the band.
+    // A curve of pairs is drawn against its value by chance, which makes that a level line and shows the band.
+    let is_simulated = simulated_mean.is_some();
     let shown = |step: usize, value: Option<f64>| {
-        let level = if function == Function::L || curve.network.is_some() {
-            by_chance(step)
-        } else {
-            Some(0.0)
-        };
-        value
-            .zip(level)
-            .map_or(f64::NAN, |(value, level)| value - level)
+        let [value, chance] = [value, by_chance(step)].map(|own| own.unwrap_or(f64::NAN));
+        match function {
+            Function::L => value - chance,
+            Function::K if is_simulated || curve.network.is_some() => value - chance,
+            Function::Pcf => value / chance,
+            _ => value,
+        }
     };
     let mut observed = Vec::new();
     let mut theory = Vec::new();
@@ -145,10 +145,12 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         Function::G => ("G(r), share of points", "above"),
         Function::F => ("F(r), share of the window", "below"),
         Function::J => ("J(r)", "below"),
-        Function::K if curve.network.is_some() => ("K(r) less that of chance", "above"),
+        Function::K if is_simulated || curve.network.is_some() => {
+            ("K(r) less that of chance", "above")
+        }
         Function::K => ("K(r)", "above"),
         Function::Pcf => ("g(r), times the pairs of chance", "above"),
-        Function::L if simulated_mean.is_some() => ("L(r) − simulated mean", "above"),
+        Function::L if is_simulated => ("L(r) − simulated mean", "above"),
         Function::L => ("L(r) − r", "above"),
     };
     if function == Function::J {
@@ -209,11 +211,7 @@ pub(crate) fn curve(curve: &Curve, curves: &Curves, units: &str) -> String {
         );
     }
     chart.line(
-        if simulated_mean.is_some() {
-            "By chance"
-        } else {
-            "Random"
-        },
+        if is_simulated { "By chance" } else { "Random" },
         INK,
         true,
         &theory,

@@ -78,7 +78,8 @@ impl Pattern {
             rmax = quantile(&mut empty_space.to_vec(), 0.9).clamp(rmax, 3.0 * rmax);
         }
         if needs.pairs {
-            rmax = rmax.max(holding(reach).min(self.window.area().sqrt() / 4.0));
+            let widest = self.widest_scale().min(self.window.area().sqrt() / 4.0);
+            rmax = rmax.max(holding(reach).min(widest));
         }
         if let Some(patches) = self.area_baseline().filter(|_| needs.pairs) {
             // Only distances beyond the size of the areas are tested. Further than this holds too many pairs.

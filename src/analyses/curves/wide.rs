@@ -30,7 +30,9 @@ impl Pattern {
         let areas = self
             .area_baseline()
             .map_or(0.0, |patches| patches.areas().spacing);
-        let wide = (self.window.area().sqrt() / 4.0).max(2.0 * areas);
+        let wide = (self.window.area().sqrt() / 4.0)
+            .max(2.0 * areas)
+            .min(self.widest_scale());
         if options.r.is_empty() && options.rmax.is_none() && wide > 1.1 * usual {
             r.extend((1..=STEPS).map(|step| usual + (wide - usual) * step as f64 / STEPS as f64));
         }

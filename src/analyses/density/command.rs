@@ -19,7 +19,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Flags {
-    /// The standard deviation of the kernel [default: by cross-validation]
+    /// The standard deviation of the kernel [default: by cross-validation; with covariates none, for the fitted surface]
     #[arg(long, value_name = "DIST")]
     bandwidth: Option<Length>,
     /// The side of a cell, or the longest piece of line [default: a 500th of the window, or half the bandwidth]

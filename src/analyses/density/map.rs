@@ -28,7 +28,7 @@ impl Density {
 
     /// Shades a map by its cells, and returns the caption.
     pub(crate) fn shade(&self, canvas: &mut Canvas, ladder: Ladder, scale: Scale) -> String {
-        let (of, blanks) = match self.null.has_baseline() {
+        let (of, blanks) = match self.is_relative() {
             false => ("the mean density", ""),
             true => (
                 "the expected density",
@@ -39,6 +39,9 @@ impl Density {
         let survey = canvas.survey(|p| self.at(p).map_or(f64::NAN, |value| value / usual));
         canvas.shade_ratios(&survey, ladder);
         canvas.ratio_keys(ladder, of);
+        if self.fitted {
+            return "The density that the covariates predict.".into();
+        }
         // The bandwidth and the cell are in one unit, and the side is the cell in the plane.
         let bandwidth = scale.length(self.bandwidth / self.cell * self.side, 2);
         format!("The surface is smoothed over {bandwidth}, and is no test.{blanks}")

@@ -72,7 +72,7 @@ impl Study {
     fn density_methods(&self, result: &Density, units: &str) -> String {
         let kernel = match result.pieces {
             Some(_) => "the heat kernel of the network (McSwiggan, Baddeley and Nair 2017)",
-            None if result.null.has_baseline() => {
+            None if result.is_relative() => {
                 "a Gaussian kernel, and divided by the baseline smoothed alike"
             }
             None => "a Gaussian kernel, corrected for the edge (Diggle 1985)",
@@ -83,10 +83,15 @@ impl Study {
             ""
         };
         let mut sentences = vec![
-            format!(
-                "The points were smoothed with {kernel}. The bandwidth was {}{chosen}.",
-                distance(result.bandwidth, units, 3)
-            ),
+            match result.baseline_source.as_ref().filter(|_| result.fitted) {
+                Some(source) => {
+                    format!("The density is that of a log-linear Poisson model {source}.")
+                }
+                None => format!(
+                    "The points were smoothed with {kernel}. The bandwidth was {}{chosen}.",
+                    distance(result.bandwidth, units, 3)
+                ),
+            },
             software_in_plane(&self.inputs),
             study_area(&self.inputs, &result.window, &result.points, units),
         ];

@@ -13,7 +13,8 @@ use crate::stats::pattern::summary::{Counts, WindowSummary};
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct DensityOptions {
-    /// The standard deviation of the kernel. By default it is chosen by least-squares cross-validation.
+    /// The standard deviation of the kernel. By default it is chosen by least-squares cross-validation, but
+    /// under covariates nothing is smoothed, and the surface is the fitted one.
     pub bandwidth: Option<f64>,
     /// The side of a cell. By default a 500th of the window's longer side, or half the bandwidth
     /// if that is less. Along a network it is the longest piece, and at most a quarter of the bandwidth.
@@ -32,7 +33,7 @@ pub struct Density {
     pub points: Counts,
     /// The window.
     pub window: WindowSummary,
-    /// The baseline. Unless it is uniform, the values are relative risks.
+    /// The baseline. Unless it is uniform or the surface is `fitted`, the values are relative risks.
     pub null: Null,
     /// The layer of the baseline, if there is one.
     pub baseline_source: Option<String>,
@@ -59,6 +60,9 @@ pub struct Density {
     /// Along a network, the number of its pieces. It then has no columns or rows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pieces: Option<usize>,
+    /// Whether it is the density that covariates predict, per unit area. Nothing is then smoothed, and the bandwidth is 0.
+    #[serde(default)]
+    pub fitted: bool,
     /// The places of the top, the busiest first, and the pieces of a network.
     #[serde(skip)]
     pub(crate) top_places: Vec<TopPlace>,
@@ -137,6 +141,12 @@ impl Density {
     pub fn at(&self, place: impl Into<Coord>) -> Option<f64> {
         let value = self.values[self.cell_at(place.into())?];
         (!value.is_nan()).then_some(value.into())
+    }
+
+    /// Whether its values are multiples of what a baseline would give.
+    #[cfg(feature = "formats")]
+    pub(super) fn is_relative(&self) -> bool {
+        self.null.has_baseline() && !self.fitted
     }
 
     pub(super) fn cell_at(&self, place: Coord) -> Option<usize> {

@@ -69,6 +69,7 @@ impl Pattern {
             peak: None,
             top: None,
             pieces: None,
+            fitted: self.fit().is_some() && options.bandwidth.is_none(),
             top_places: Vec::new(),
             along: Vec::new(),
             is_bandwidth_chosen: options.bandwidth.is_none(),
@@ -88,12 +89,41 @@ impl Pattern {
 
     fn density_in_cells(&self, options: &DensityOptions, blank: Density) -> Result<Density> {
         let bounds = self.window.bounds();
+        let usual = bounds.width().max(bounds.height()) / 500.0;
+        if let Some(placed) = self.baseline.as_ref().filter(|_| blank.fitted) {
+            let value = |p| {
+                placed
+                    .model
+                    .density(p)
+                    .map_or((f64::NAN, None), |own| (own, Some(own)))
+            };
+            return self.fill_cells(options.cell.unwrap_or(usual), value, blank);
+        }
         let tested = self.tested();
         let from = Smoothed::of(tested, options.bandwidth.is_none())?;
         let bandwidth = tested.bandwidth(options.bandwidth, &from)?;
-        let side = options
-            .cell
-            .unwrap_or((bounds.width().max(bounds.height()) / 500.0).min(bandwidth / 2.0));
+        let surface = tested.surface(from, bandwidth);
+        // Without a baseline the ratio is to the mean density.
+        let scale = if self.baseline.is_some() {
+            1.0
+        } else {
+            self.intensity()
+        };
+        self.fill_cells(
+            options.cell.unwrap_or(usual.min(bandwidth / 2.0)),
+            |p| (scale * surface.ratio(p), surface.cautious_ratio(p)),
+            Density { bandwidth, ..blank },
+        )
+    }
+
+    /// `at` gives the value at a place, and how well a peak there would be supported.
+    fn fill_cells(
+        &self,
+        side: f64,
+        at: impl Fn(Coord) -> (f64, Option<f64>) + Sync,
+        blank: Density,
+    ) -> Result<Density> {
+        let bounds = self.window.bounds();
         let [columns, rows] =
             [bounds.width(), bounds.height()].map(|length| (length / side).ceil() as usize);
         limits::check_distance("cell", Some(side), "Give the side of a cell.")?;
@@ -103,13 +133,6 @@ impl Pattern {
             return Err(Error::limit(cause, "Give a larger one."));
         }
 
-        let surface = tested.surface(from, bandwidth);
-        // Without a baseline the ratio is to the mean density.
-        let scale = if self.baseline.is_some() {
-            1.0
-        } else {
-            self.intensity()
-        };
         let corner = Coord {
             x: bounds.min.x,
             y: bounds.max.y,
@@ -128,16 +151,14 @@ impl Pattern {
                             y: -(row as f64) - 0.5,
                         } * side;
                     if self.window.contains(centre) {
-                        *value = (scale * surface.ratio(centre)) as f32;
+                        let (found, support) = at(centre);
+                        *value = found as f32;
                         let own = Peak {
                             x: centre.x,
                             y: centre.y,
                             value: (*value).into(),
                         };
-                        peak = surer(
-                            peak,
-                            surface.cautious_ratio(centre).map(|support| (support, own)),
-                        );
+                        peak = surer(peak, support.map(|support| (support, own)));
                     }
                 }
                 task.advance(1).map(|()| peak)
@@ -148,7 +169,6 @@ impl Pattern {
             .fold(None, surer)
             .map(|(_, peak)| peak);
         Ok(Density {
-            bandwidth,
             cell: side,
             columns,
             rows,

@@ -179,7 +179,7 @@ impl Density {
             Some(_) => {
                 self.points.used as f64 / self.along.iter().map(|piece| piece.length).sum::<f64>()
             }
-            None if self.null.has_baseline() => 1.0,
+            None if self.is_relative() => 1.0,
             None => self.points.used as f64 / self.window.area,
         }
     }
@@ -198,7 +198,7 @@ impl Density {
         for piece in &mut self.along {
             (piece.length, piece.density) = (piece.length * factor, piece.density / factor);
         }
-        if !self.null.has_baseline() || self.pieces.is_some() {
+        if !self.is_relative() || self.pieces.is_some() {
             let per_unit = factor.powi(if self.pieces.is_some() { -1 } else { -2 });
             multiply(&mut self.max, per_unit);
             multiply(self.peak.iter_mut().map(|peak| &mut peak.value), per_unit);

@@ -69,6 +69,9 @@ pub(super) fn facts(outcome: &Outcome<Density>, medium: Medium) -> Vec<Fact> {
             None => Fact::new("Cells", format!("{columns} × {rows}, each {cell} wide")),
         },
     ];
+    if result.fitted {
+        facts.remove(0);
+    }
     facts.extend(medium.setting(outcome, &result.points, None, &result.window));
     facts.extend(medium.baseline(&result.baseline_source, &result.baseline_weight));
     facts
@@ -82,7 +85,12 @@ pub(super) fn finding(outcome: &Outcome<Density>) -> [String; 2] {
             outcome
                 .spelling
                 .apply(&peak(&outcome.result, &outcome.units)),
-            "A surface is no test; hotspots is.".into(),
+            match outcome.result.fitted {
+                true => outcome.spelling.apply(
+                    "To smooth the points and see where they stray from it, give a `bandwidth`.",
+                ),
+                false => "A surface is no test; hotspots is.".into(),
+            },
         ],
     }
 }
@@ -135,11 +143,16 @@ fn peak(result: &Density, units: &str) -> String {
             figure(value / result.usual(), 2)
         );
     }
-    if !result.null.has_baseline() {
+    if !result.is_relative() {
         // The unit changes where there is less than about a thousandth of a point in its square.
         let unit = Readable::near(30.0 / value.sqrt(), units);
         return format!(
-            "The density peaks at {} points per square {}, near {place}.",
+            "The density{} peaks at {} points per square {}, near {place}.",
+            if result.fitted {
+                " that the covariates predict"
+            } else {
+                ""
+            },
             figure(value * unit.size * unit.size, 3),
             unit.name.trim_end_matches('s')
         );

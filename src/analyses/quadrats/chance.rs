@@ -79,10 +79,10 @@ impl<'a> Comparison<'a> {
                 };
                 Draws::PointsInOwnWindow(pattern.simulator(rounding(), Refit::Window)?, cells)
             }
-            None if rounding().is_some() => {
-                Draws::Points(pattern.simulator(rounding(), Refit::Never)?)
-            }
-            None => picks(false)?,
+            None => match pattern.simulator(rounding(), Refit::Never)? {
+                simulator if simulator.needs_only_weights() => picks(false)?,
+                simulator => Draws::Points(simulator),
+            },
         };
         Ok(Self {
             pattern,

@@ -59,10 +59,12 @@ impl Command for Flags {
             .mut_arg("output", |option| option.required(true))
             .mut_arg("window", |option| {
                 option
-                    .required_unless_present("baseline")
+                    .required_unless_present_any(["baseline", "covariates"])
                     .help("A polygon file, or XMIN,YMIN,XMAX,YMAX")
             })
             .mut_arg("controls", hidden)
+            .mut_arg("covariates", hidden)
+            .mut_arg("trend", hidden)
             .mut_arg("seed", |option| {
                 option
                     .help_heading(None)

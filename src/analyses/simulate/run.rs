@@ -103,7 +103,13 @@ impl SimulatedLayer {
         let Simulation { n, seed, .. } = *simulation;
         let mut points = match &baseline {
             Some(layer) => layer
-                .in_frame(&frame, window.bounds(), options.negative, &mut warnings)?
+                .in_frame(
+                    &frame,
+                    window.bounds(),
+                    &[],
+                    options.negative,
+                    &mut warnings,
+                )?
                 .simulate(&window, n, seed)?,
             None => process.simulate_watched(&window.in_plane(), n, seed, &options.progress)?,
         };

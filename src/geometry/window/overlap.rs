@@ -17,25 +17,23 @@ pub(crate) struct Mass {
 impl Window {
     /// The part of each cell of a grid that is inside.
     pub(crate) fn parts_in(&self, grid: CellGrid) -> Vec<Mass> {
-        // What is less than this is only rounding.
-        let least = 1e-9 * self.area().min(grid.width * grid.height);
-        let part = |cell| {
-            let bounds = grid.bounds(cell);
-            let centre = bounds.centre();
-            if self
-                .boundary_within(centre, bounds.diagonal() / 2.0)
-                .is_some()
-            {
-                return Some(self.overlap(&grid.corners(cell))).filter(|part| part.area > least);
-            }
-            let area = grid.width * grid.height;
-            self.contains(centre).then_some(Mass {
+        let cells = (0..grid.len()).into_par_iter();
+        cells.map(|cell| self.part_of(grid.bounds(cell))).collect()
+    }
+
+    /// The part of a box that is inside.
+    pub(crate) fn part_of(&self, bounds: Bounds) -> Mass {
+        let (centre, area) = (bounds.centre(), bounds.width() * bounds.height());
+        let part = match self.boundary_within(centre, bounds.diagonal() / 2.0) {
+            // What is less than this is only rounding.
+            Some(_) => Some(self.overlap(&bounds.corners()))
+                .filter(|part| part.area > 1e-9 * self.area().min(area)),
+            None => self.contains(centre).then_some(Mass {
                 area,
                 moment: centre * area,
-            })
+            }),
         };
-        let cells = (0..grid.len()).into_par_iter();
-        cells.map(|cell| part(cell).unwrap_or_default()).collect()
+        part.unwrap_or_default()
     }
 
     /// The part of a convex shape that is inside.

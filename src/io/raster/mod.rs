@@ -228,7 +228,7 @@ impl Raster {
         self.header.has_classes
     }
 
-    /// The values of a block, row by row, with 0 where there are no data.
+    /// The values of a block, row by row, with NaN where there are no data.
     pub(crate) fn values(&self, block: &Block) -> Result<Vec<f64>> {
         /// The lowest float stands for no data, whether or not the file says so in all its digits.
         const LOWEST: f64 = -3.4e38;
@@ -247,7 +247,7 @@ impl Raster {
         for value in &mut values {
             let is_missing = value.is_nan() || marks.contains(value) || *value <= LOWEST;
             *value = if is_missing {
-                0.0
+                f64::NAN
             } else {
                 *value * scale + offset
             };

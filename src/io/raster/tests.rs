@@ -75,10 +75,9 @@ fn assert_values(raster: &Raster, wanted: impl Fn(usize) -> f64, options: &str) 
             .clone()
             .flat_map(|row| columns.clone().map(move |column| row * COLUMNS + column));
         let wanted: Vec<f64> = cells.map(&wanted).collect();
-        assert!(
-            raster.values(&Block { columns, rows }).unwrap() == wanted,
-            "{options}"
-        );
+        let found = raster.values(&Block { columns, rows }).unwrap().into_iter();
+        let or_zero = |value: f64| if value.is_nan() { 0.0 } else { value };
+        assert!(found.map(or_zero).eq(wanted), "{options}");
     }
 }
 

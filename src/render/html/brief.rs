@@ -39,12 +39,6 @@ struct Page<'a> {
     provenance: &'a Provenance,
 }
 
-impl Page<'_> {
-    fn cell_tag(row: impl std::borrow::Borrow<usize>) -> &'static str {
-        if *row.borrow() == 0 { "th" } else { "td" }
-    }
-}
-
 impl Content<'_> {
     pub(crate) fn render(
         &self,

@@ -7,7 +7,6 @@ use geo::BooleanOps;
 use super::canvas::{Canvas, MOST_VERTICES, stroked};
 use crate::geometry::planar::Bounds;
 use crate::geometry::segments::Segment;
-use crate::null::Sketch;
 use crate::stats::pattern::{Guard, Pattern};
 use crate::stats::summary::quantile;
 
@@ -87,40 +86,33 @@ impl Canvas {
                 return self.moves(pattern);
             }
         }
-        match pattern
-            .baseline
-            .as_ref()
-            .and_then(|baseline| baseline.model.sketch())
-        {
-            Some(Sketch::Density(density)) => {
-                let survey = self.survey(density);
-                let mut positive: Vec<f64> = survey
-                    .iter()
-                    .copied()
-                    .filter(|&value| value > 0.0)
-                    .collect();
-                positive.push(0.0);
-                // The slack keeps an even density in one shade.
-                let limits =
-                    [0.0, 0.4, 0.7, 0.9].map(|share| quantile(&mut positive, share) * 1.001);
-                self.body += "<g opacity=\"0.85\">";
-                self.shade(&survey, &limits, &SHADES);
-                self.body += "</g>";
-                self.swatch(
-                    SHADES[2],
-                    "Baseline: the darker, the more points chance puts there",
-                );
-            }
-            Some(Sketch::Segments(segments)) => {
-                let label = if pattern.is_pooled() {
-                    "Controls"
-                } else {
-                    "Baseline"
-                };
-                self.segments(segments.iter(), BASELINE, label);
-            }
-            None => {}
+        let Some(model) = pattern.baseline.as_ref().map(|placed| &placed.model) else {
+            return;
+        };
+        if let Some(segments) = model.sketch() {
+            let label = if pattern.is_pooled() {
+                "Controls"
+            } else {
+                "Baseline"
+            };
+            return self.segments(segments.iter(), BASELINE, label);
         }
+        let survey = self.survey(|p| model.density(p).unwrap_or(0.0));
+        let mut positive: Vec<f64> = survey
+            .iter()
+            .copied()
+            .filter(|&value| value > 0.0)
+            .collect();
+        positive.push(0.0);
+        // The slack keeps an even density in one shade.
+        let limits = [0.0, 0.4, 0.7, 0.9].map(|share| quantile(&mut positive, share) * 1.001);
+        self.body += "<g opacity=\"0.85\">";
+        self.shade(&survey, &limits, &SHADES);
+        self.body += "</g>";
+        self.swatch(
+            SHADES[2],
+            "Baseline: the darker, the more points chance puts there",
+        );
     }
 
     /// Draws the moves onto a network that are long enough to see.

@@ -74,7 +74,7 @@ impl Axis {
 
     /// The same for areas in square `units`.
     pub(crate) fn of_areas(self, units: &str) -> Self {
-        let Readable { name, size } = Readable::near(self.high.sqrt(), units);
+        let Readable { name, size } = Readable::near(self.high.max(-self.low).sqrt(), units);
         Self {
             label: format!("{} ({name}²)", self.label),
             size: size * size,

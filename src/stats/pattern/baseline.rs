@@ -13,6 +13,7 @@ use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::some_lie;
 use crate::null::baseline::Baseline;
+use crate::null::fitted::Fit;
 use crate::null::{Null, NullModel};
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
@@ -138,6 +139,19 @@ impl Pattern {
         self.baseline
             .as_ref()
             .map_or(Null::Uniform, |placed| placed.model.kind())
+    }
+
+    /// The scale beyond which its null keeps its own unevenness. It is infinite for most.
+    pub(crate) fn widest_scale(&self) -> f64 {
+        let own = self
+            .baseline
+            .as_ref()
+            .and_then(|own| own.model.widest_scale());
+        own.unwrap_or(f64::INFINITY)
+    }
+
+    pub(crate) fn fit(&self) -> Option<&Fit> {
+        self.baseline.as_ref()?.model.as_fit()
     }
 
     /// Whether chance can put points only at some given places.

@@ -113,19 +113,13 @@ impl Rules {
             .baseline
             .as_ref()
             .filter(|baseline| !baseline.is_along_network);
-        combinations::given([
+        let mut given = combinations::given([
             ("guard", self.guard.is_some()),
             ("network", self.space.network().is_some()),
-            (
-                "baseline",
-                own.is_some_and(|baseline| baseline.pooled_controls().is_none()),
-            ),
-            (
-                "controls",
-                own.and_then(Baseline::pooled_controls).is_some(),
-            ),
             ("merge", self.coincident == Coincident::Merge),
-        ])
+        ]);
+        given.extend(own.map(Baseline::option));
+        given
     }
 }
 

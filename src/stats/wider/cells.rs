@@ -37,7 +37,7 @@ pub(crate) struct Cells<'a> {
 /// Each with the number of points to draw.
 enum Draws<'a> {
     Counts(Urn, usize),
-    /// Recordings act on places, so the points themselves must be simulated.
+    /// Recordings and strata act on places, so the points themselves must be simulated.
     Points(Simulator<'a>, usize),
 }
 
@@ -59,7 +59,7 @@ impl<'a> Cells<'a> {
         let occupied = weights.iter().filter(|&&weight| weight > 0.0).count();
         let rounding = pattern.rounding_for(Sensitivity::Cells(occupied));
         let simulator = pattern.simulator(rounding, Refit::Never)?;
-        let draws = if simulator.records_points() {
+        let draws = if !simulator.needs_only_weights() {
             Draws::Points(simulator, pattern.selection.used)
         } else {
             Draws::Counts(urn(&weights, pattern.pool().is_some())?, n)
@@ -132,10 +132,8 @@ fn lay_out(pattern: &Pattern) -> (CellGrid, usize) {
     // The odd offset keeps straight streets, and places on the window's rim, off the lines of the grid.
     let mut grid = CellGrid::of_squares(bounds.grown(1.237 * side), side);
     grid.rows += 1;
-    (
-        grid,
-        1 + (width / 5.0 / side).log2().round().max(0.0) as usize,
-    )
+    let widest = (width / 5.0).min(pattern.widest_scale() / 2.0);
+    (grid, 1 + (widest / side).log2().round().max(0.0) as usize)
 }
 
 /// The null's weight in each cell, or 0 in one whose points are not to be counted.
