@@ -1,5 +1,6 @@
 """The layers that the benchmarks read, made on first use."""
 
+import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 import pandas
 import shapely
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 
 Points = NDArray[np.float64]
 
@@ -116,6 +118,17 @@ def images(count: int) -> Any:
     return pandas.DataFrame(columns)
 
 
+def hills(seed: int, path: Path) -> None:
+    """A raster of a million cells over the whole coast."""
+    heights = gaussian_filter(np.random.default_rng(seed).normal(size=(1000, 1000)), 15)
+    x, y = CENTRE - 1.5 * RADIUS
+    text = path.with_suffix(".asc")
+    header = f"ncols 1000\nnrows 1000\nxllcorner {x}\nyllcorner {y}\ncellsize {3 * RADIUS / 1000}"
+    np.savetxt(text, 300 + 40 * heights / heights.std(), "%.2f", header=header, comments="")
+    subprocess.run(["gdal_translate", "-q", "-a_srs", CRS, text, path], check=True)
+    text.unlink()
+
+
 def make(path: Path) -> Path:
     """Writes the layer that a name such as `uniform-1000.gpkg`, `coast-5000.gpkg` or `cells-50.gpkg` stands for."""
     if path.exists():
@@ -134,6 +147,8 @@ def make(path: Path) -> Path:
     }
     if name == "images":
         images(count).to_csv(partial / path.name, index=False, float_format="%.3f")
+    elif name == "hills":
+        hills(count, partial / path.name)
     elif name in makers:
         shapes = makers[name](count)
         zone = np.arange(len(shapes))

@@ -27,7 +27,7 @@ LAYOUTS = [
 ]  # fmt: skip
 
 USUAL = ["peers", "scale", "growth", "reports", "layouts", "windows", "zones", "defaults", "baselines"]
-USUAL += ["crowds", "networks", "dates", "samples"]
+USUAL += ["crowds", "networks", "dates", "samples", "habitat"]
 COAST = "coast-5000.gpkg"
 WORLD = "-180,-90,180,90"
 
@@ -270,6 +270,20 @@ class Bench:
             ("`compare`, 500 images", on_images("compare --by arm --sample patient,image", 500)),
             ("`compare`, 30 images", on_images("compare --by arm --sample image --rmax 90", 30)),
             ("spatstat's `studpermu.test`", run(["Rscript", HERE / "compare.R", self.layer("images-30.csv")])),
+        ]:
+            row(title, f"{one.seconds:.2f} s", f"{one.peak_bytes / 1e6:,.0f} MB")
+
+    def habitat(self) -> None:
+        header("habitat and values, with 999 simulations", "time", "peak memory")
+        five = ",".join(str(self.layer(f"hills-{seed}.tif")) for seed in range(5))
+        self.row_with_memory("five rasters, 10,000 points", f"analyze --covariates {five}", "uniform-10000.gpkg")
+        self.row_with_memory("`values`, 100,000 points", "values --value height", "uniform-100000.gpkg")
+        run(["Rscript", HERE / "fit.R", self.cache])
+        trees = [self.cache / "bei.csv", f"--covariates={self.cache}/elev.tif,{self.cache}/grad.tif"]
+        options = ["--window", "0,0,1000,500", "--functions", "L", "--rmax", "50"]
+        for title, one in [
+            ("Barro Colorado's trees, the fit and L", run([self.binary, "curves", *trees, *options])),
+            ("spatstat's `ppm` and `envelope`", run(["Rscript", HERE / "fit.R"])),
         ]:
             row(title, f"{one.seconds:.2f} s", f"{one.peak_bytes / 1e6:,.0f} MB")
 

@@ -277,6 +277,7 @@ fn main() -> ExitCode {
         ("scales", &records::SCALES[..]),
         ("records", &records::RECORDS),
         ("samples", &records::SAMPLES),
+        ("habitat", &records::HABITAT),
     ] {
         tables.situations(table, situations);
     }

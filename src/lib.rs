@@ -27,6 +27,7 @@
 //! | see the pattern at every scale | [`Pattern::curves`] |
 //! | measure to a second layer | [`Pattern::near`] and [`Pattern::curves_to`], with [`Targets`] |
 //! | learn which types go together | [`colocation`] |
+//! | test a number that each point carries | [`Pattern::values`] |
 //! | find where the clusters are | [`Pattern::hot_spots`] and [`Pattern::density`] |
 //! | compare the counts in cells | [`Pattern::quadrats`] |
 //! | make patterns | [`Process`] |
@@ -39,7 +40,7 @@
 //! |---|---|
 //! | name a layer with its settings | `Source` |
 //! | give a layer that is in memory | `MemoryLayer` |
-//! | analyse files | `Study`, `GroupedStudy` for groups, zones and samples, or `TypeStudy` |
+//! | analyse files | `Study`, `GroupedStudy` for groups, zones and samples, `TypeStudy` or `ValueStudy` |
 //! | compare groups of plots or images | `GroupedStudy::compare` |
 //! | write layers and reports | `Outputs`, `annotate` and `simulate` |
 //! | show a result as text or CSV | `Render` |
@@ -84,6 +85,7 @@ pub use crate::analyses::quadrats::result::{Cells, ChiSquare, Quadrat, QuadratOp
 pub use crate::analyses::repeats::result::{Closeness, RepeatOptions, Repeats};
 pub use crate::analyses::types::result::{Association, Colocation, TypeCount, TypePair};
 pub use crate::analyses::types::run::colocation;
+pub use crate::analyses::values::result::{PatchCounts, ValueEnvelope, ValueOptions, Values};
 pub use crate::base::day::Day;
 pub use crate::base::error::{Error, ErrorKind, Result};
 pub use crate::base::progress::{Progress, Update};
@@ -98,6 +100,8 @@ pub use crate::null::lattice::Resolution;
 pub use crate::null::processes::Process;
 pub use crate::stats::habitat::{ClassCount, CovariateEffect};
 pub use crate::stats::hypothesis::{Alternative, Method, Test, TestOptions, Verdict};
+pub use crate::stats::marks::crowding::Crowding;
+pub use crate::stats::marks::patches::Surroundings;
 pub use crate::stats::nearest::clark_evans::{ClarkEvans, ZTest};
 pub use crate::stats::nearest::explained::BaselineSummary;
 pub use crate::stats::pattern::baseline::Moves;
@@ -119,6 +123,7 @@ pub use crate::{
     analyses::curves::groups::CurveGroups,
     analyses::simulate::run::{Simulation, simulate},
     analyses::types::study::{TypeStudy, Types},
+    analyses::values::study::ValueStudy,
     analyses::written::Written,
     base::units::{Area, Length, Unit},
     groups::periods::Period,

@@ -1,9 +1,11 @@
-"""Makes the files of this folder: an imaginary town, and points in it. Needs numpy and shapely."""
+"""Makes the files of this folder: an imaginary town, and points in it. Needs numpy, shapely and gdal_translate."""
 
 import csv
 import datetime
 import json
-from collections.abc import Iterable, Sequence
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,9 +41,9 @@ def degrees(points: Points) -> Points:
     return np.asarray(np.round(ORIGIN + points / METRES_IN_A_DEGREE, 7))
 
 
-def write_shapes(name: str, shapes: dict[str, Any], **columns: Sequence[int]) -> None:
+def write_shapes(name: str, shapes: dict[str, Any], **columns: Sequence[int | str]) -> None:
     def feature(row: int, title: str, area: Any) -> str:
-        properties = {"name": title, **{column: int(values[row]) for column, values in columns.items()}}
+        properties = {"name": title, **{column: values[row] for column, values in columns.items()}}
         geometry = shapely.geometry.mapping(shapely.orient_polygons(shapely.transform(area, degrees)))
         return json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, separators=(",", ":"))
 
@@ -111,7 +113,7 @@ def residents(town: Any, wards: dict[str, Any]) -> None:
     gaps = np.minimum(np.hypot(*(centres - (-200, -700)).T), 1.6 * np.hypot(*(centres - (900, 1300)).T))
     people = np.round(shapely.area(blocks) * (1e-4 + 0.012 * np.exp(-((gaps / 650) ** 2))))
     names = {f"B{number:02}": block for number, block in enumerate(blocks, 1)}
-    write_shapes("blocks.geojson", names, population=list(people))
+    write_shapes("blocks.geojson", names, population=people.astype(int).tolist())
 
     def cases(count: int) -> Points:
         return np.vstack([scatter(blocks[at], 20)[:1] for at in RANDOM.choice(90, count, p=people / people.sum())])
@@ -175,6 +177,53 @@ def plots() -> None:
         csv.writer(file, lineterminator="\n").writerows([("plot", "treatment", "species", "x", "y"), *rows])
 
 
+def hill() -> Callable[[Points], Points]:
+    """A hill in the north, with knolls and hollows on it. Gives the height of the cell at some places."""
+    random = np.random.default_rng(13)
+    step = np.array([0.0004, 0.0002])
+    corner, cells = ORIGIN - (0.048, 0.027), (240, 270)
+    grid = np.stack(np.meshgrid(*map(np.arange, cells), indexing="ij"), axis=-1)
+    places = (corner + (grid + 0.5) * step - ORIGIN) * METRES_IN_A_DEGREE
+
+    def bump(centre: Any, width: float) -> Any:
+        return np.exp(-((places - centre) ** 2).sum(axis=-1) / (2 * width**2))
+
+    knolls = sum(random.normal(0, 7) * bump(centre, 55) for centre in random.normal((400, 1300), 450, (260, 2)))
+    heights = np.round(5 + bump((400, 1300), 800) * (110 + knolls))
+    with tempfile.TemporaryDirectory() as folder:
+        header = f"ncols {cells[0]}\nnrows {cells[1]}\nxllcorner {corner[0]}\nyllcorner {corner[1]}"
+        text = Path(folder, "hill.asc")
+        np.savetxt(text, heights.T[::-1], "%d", header=f"{header}\ndx {step[0]}\ndy {step[1]}", comments="")
+        options = ["-q", "-a_srs", "EPSG:4326", "-ot", "Int16", "-co", "COMPRESS=DEFLATE"]
+        subprocess.run(["gdal_translate", *options, text, HERE / "hill.tif"], check=True)
+    return lambda points: heights[tuple(((degrees(points) - corner) // step).astype(int).T)]
+
+
+def stand(height_at: Callable[[Points], Points]) -> None:
+    """A wood on the hill. Its trees favour high ground and shun peat, and some have saplings beside them.
+
+    Their diameters follow the age of their part of the wood, and are smaller where they are crowded."""
+    random = np.random.default_rng(14)
+    wood = shapely.box(-50, 1000, 850, 1600)
+    seeds = shapely.multipoints(random.uniform(wood.bounds[:2], wood.bounds[2:], (36, 2)))
+    parts = [cell & wood for cell in shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=wood))]
+    soils = random.choice(["loam", "peat", "sand"], len(parts))
+    write_shapes("wood.geojson", {f"W{number:02}": part for number, part in enumerate(parts, 1)}, soil=soils.tolist())
+
+    sites = random.uniform(wood.bounds[:2], wood.bounds[2:], (20_000, 2))
+    is_peat = shapely.contains_xy(shapely.union_all(np.array(parts)[soils == "peat"]), *sites.T)
+    chances = np.exp(0.035 * height_at(sites)) * np.where(is_peat, 0.35, 1)
+    trees = sites[random.choice(len(sites), 480, replace=False, p=chances / chances.sum())]
+    trees = np.vstack([trees, trees[:60].repeat(2, axis=0) + random.normal(0, 5, (120, 2))])
+    trees = trees[shapely.contains_xy(wood.buffer(-0.1), *trees.T)]
+
+    gaps = np.hypot(*(trees[:, None] - trees).T) + np.diag(np.full(len(trees), np.inf))
+    age = 0.5 * np.exp(-((np.hypot(*(trees - (200, 1400)).T) / 130) ** 2))
+    age -= 0.5 * np.exp(-((np.hypot(*(trees - (600, 1200)).T) / 130) ** 2))
+    dbh = 22 * gaps.min(axis=0) ** 0.12 * np.exp(age + random.normal(0, 0.25, len(trees)))
+    write_points("stand.csv", trees, tree=range(1, len(trees) + 1), dbh=dbh.round(1))
+
+
 def main() -> None:
     bay, lake = blob(1900, -700, 1150, 150, 0.16), blob(-700, 500, 420, 60, 0.2)
     mainland = max(shapely.get_parts(blob(0, 0, 2400, 300, 0.14) - bay - lake), key=shapely.area)
@@ -190,6 +239,7 @@ def main() -> None:
     residents(town, wards)
     streets(town)
     plots()
+    stand(hill())
 
 
 if __name__ == "__main__":

@@ -60,8 +60,11 @@ class Call:
                     with own_errors():
                         drained[id(value)] = _layers.drained(value, f"[{name}]")
                 given[name] = drained[id(value)]
+            elif kinds[name] == "layers":
+                given[name] = by_name(value, taken=kinds)
         call = cls(command, given, kinds)
-        if command == "batch" and (in_memory := list(filter(call.is_in_memory, given))):
+        in_memory = [*filter(call.is_in_memory, given), *(["covariates"] if call.covariates_in_memory() else [])]
+        if command == "batch" and in_memory:
             raise UsageError(
                 f"`{in_memory[0]}` is in memory, and a batch reads only files. Save it, and give its path."
             )
@@ -74,6 +77,7 @@ class Call:
             options["output"] = "[output]"
         work = _apart.Work(self.command, options, self.layers(keeps_layer), keeps_layer, self.invocation())
         files = [text for name, text in options.items() if self.kinds[name] in ("layer", "output")]
+        files += map(os.fsdecode, filter(is_path, self.options.get("covariates", {}).values()))
         reply: _native.Reply | _apart.Reply
         with own_errors(), _apart.using(files, may_use_others=self.command == "batch") as is_safe:
             reply = _native.run(*work) if is_safe else _apart.run(work, with_page=False)
@@ -104,8 +108,10 @@ class Call:
 
     def is_in_memory(self, name: str) -> bool:
         value = self.options[name]
-        is_named = isinstance(value, str | os.PathLike) or is_rectangle(name, value)
-        return self.kinds[name] == "layer" and not is_named
+        return self.kinds[name] == "layer" and not (is_path(value) or is_rectangle(name, value))
+
+    def covariates_in_memory(self) -> dict[str, Any]:
+        return {name: layer for name, layer in self.options.get("covariates", {}).items() if not is_path(layer)}
 
     def layers(self, copies_fields: bool) -> dict[str, Converted]:
         """The layers from memory, by the names that stand for them in options and messages, as [window]."""
@@ -116,7 +122,10 @@ class Call:
             # `time` may list several fields, and a field's own name may have a comma.
             fields = {*named, *(part.strip() for text in named for part in text.split(","))}
         names = filter(self.is_in_memory, self.options)
-        return {f"[{name}]": _layers.convert(self.options[name], f"[{name}]", fields) for name in names}
+        layers = {f"[{name}]": _layers.convert(self.options[name], f"[{name}]", fields) for name in names}
+        for name, layer in self.covariates_in_memory().items():
+            layers[f"[{name}]"] = _layers.convert(layer, f"[{name}]", None, may_be_raster=True)
+        return layers
 
     def text(self, name: str) -> str:
         value = self.options[name]
@@ -124,8 +133,10 @@ class Call:
             if value not in (True, False):
                 raise UsageError(f"`{name}` is {value!r}. Give True or False.")
             return str(bool(value))
-        if isinstance(value, str | os.PathLike):
+        if is_path(value):
             return os.fsdecode(value)
+        if self.kinds[name] == "layers":
+            return ",".join(covariate_text(own, layer) for own, layer in value.items())
         if self.is_in_memory(name):
             return f"[{name}]"
         if self.kinds[name] == "crs":
@@ -137,6 +148,8 @@ class Call:
         value = self.options[name]
         if self.is_in_memory(name):
             return name
+        if self.kinds[name] == "layers":
+            return name if self.covariates_in_memory() else repr(self.text(name))
         if isinstance(value, os.PathLike) or self.kinds[name] == "crs":
             return repr(self.text(name))
         return repr(value.tolist() if hasattr(value, "tolist") else value)
@@ -146,6 +159,32 @@ class Call:
         first, *rest = self.options
         parts = [self.shown(first), *(f"{name}={self.shown(name)}" for name in rest)]
         return f"nearstat.{self.command}({', '.join(parts)})"
+
+
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def by_name(covariates: Any, taken: Iterable[str]) -> dict[str, Any]:
+    """From one layer, a list or a mapping. The names are none of those `taken` by other layers."""
+    if not isinstance(covariates, Mapping):
+        layers = covariates if isinstance(covariates, list | tuple) else [covariates]
+        covariates = {f"covariate {number}": layer for number, layer in enumerate(layers, 1)}
+    if unfit := [name for name in map(str, covariates) if {",", "|"} & set(name)]:
+        raise UsageError(f"The covariate '{unfit[0]}' has a comma or a bar in its name. Rename it.")
+    with own_errors():
+        return {
+            f"{name} " if name in taken else str(name): _layers.drained(layer, f"[{name}]")
+            for name, layer in covariates.items()
+        }
+
+
+def covariate_text(name: str, layer: Any) -> str:
+    """A frame's column of the covariate's own name is its field."""
+    if is_path(layer):
+        return os.fsdecode(layer)
+    field = name.strip()
+    return f"[{name}]|field={field}" if field in getattr(layer, "columns", ()) else f"[{name}]"
 
 
 def is_rectangle(name: str, value: Any) -> bool:

@@ -60,12 +60,14 @@ def drained(layer: Any, name: str) -> Any:
     return ArrowTable(layer.__arrow_c_stream__(), name)
 
 
-def convert(layer: Any, name: str, fields: set[str] | None) -> Converted:
+def convert(layer: Any, name: str, fields: set[str] | None, may_be_raster: bool = False) -> Converted:
     """`fields` are the attributes to keep, in lower case, or None for all."""
     if isinstance(layer, ArrowTable):
         return Arrow(layer, None if fields is None else sorted(fields))
     if isinstance(layer, Raster):
-        return from_raster(layer, name)
+        if not may_be_raster and name != "[baseline]":
+            raise InputError(f"{name}: only a baseline or a covariate can be a raster. Give {KINDS}.")
+        return from_raster(layer)
     if is_a(layer, "geopandas", "GeoSeries"):
         return from_frame(layer.to_frame("geometry"), name, fields)
     if is_a(layer, "geopandas", "GeoDataFrame"):
@@ -77,11 +79,9 @@ def convert(layer: Any, name: str, fields: set[str] | None) -> Converted:
     return from_array(layer, name)
 
 
-def from_raster(raster: Raster, name: str) -> Cells:
+def from_raster(raster: Raster) -> Cells:
     import numpy
 
-    if name != "[baseline]":
-        raise InputError(f"{name}: only a baseline can be a raster. Give {KINDS}.")
     a, b, c, d, e, f = raster.transform
     cells = numpy.ma.filled(raster.values.astype(float), numpy.nan).tobytes()
     return Cells(cells, raster.values.shape[1], (c, a, b, f, d, e), crs_text(raster.crs) if raster.crs else None)

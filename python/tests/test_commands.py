@@ -10,6 +10,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import geopandas
 import nearstat
 import pytest
 from conftest import ROOT
@@ -30,6 +31,7 @@ COMMANDS = [
     "repeats",
     "simulate",
     "types",
+    "values",
 ]
 
 
@@ -61,6 +63,11 @@ def without_messages(text):
         ("near nests.csv --to streets.geojson --window town.geojson --nsim 39", {"to": "streets.geojson", **TOWN}),
         ("analyze crashes.csv --network streets.geojson --nsim 39", {"network": "streets.geojson", "nsim": 39}),
         ("types burglaries.csv --by kind --precision 3", {"by": "kind", "precision": 3}),
+        ("values stand.csv --value dbh --r 5,10 --nsim 39", {"value": "dbh", "r": [5, 10], "nsim": 39}),
+        (
+            "analyze stand.csv --covariates hill.tif,wood.geojson|field=soil --nsim 39",
+            {"covariates": [Path("hill.tif"), "wood.geojson|field=soil"], "nsim": 39},
+        ),
         ("hotspots nests.csv --nsim 19 -o a.gpkg --overwrite", {"nsim": 19, "output": "a.gpkg", "overwrite": True}),
         (
             "quadrats lightning.csv --window town.geojson --nsim 39 --cells 4x3 -o a.csv --overwrite",
@@ -84,6 +91,19 @@ def test_a_function_gives_what_its_command_prints(line, options):
     assert without_messages(json.dumps(result.to_dict())) == without_messages(printed(f"{line} --format json"))
     assert f"{result}\n" == printed(line)
     assert result.to_csv() == printed(f"{line} --format csv")
+
+
+def test_covariates_from_memory_give_what_their_files_give():
+    wood, streets = map(geopandas.read_file, ("wood.geojson", "streets.geojson"))
+    surface = nearstat.density("burglaries.csv", window="town.geojson", bandwidth=400)
+    nearstat.density("burglaries.csv", "crime.tif", window="town.geojson", bandwidth=400)
+    layers = {"soil": wood, "streets": streets, "crime": surface}
+    files = "wood.geojson|field=soil,streets.geojson,crime.tif"
+    ours, theirs = (nearstat.analyze("stand.csv", window=wood, covariates=own, nsim=39) for own in (layers, files))
+    assert [own.name for own in ours.covariates] == list(layers)
+    assert [own.effect for own in ours.covariates] == pytest.approx([own.effect for own in theirs.covariates])
+    with pytest.raises(nearstat.UsageError, match="reads only files"):
+        nearstat.batch("jobs.csv", covariates=layers)
 
 
 def test_calc():

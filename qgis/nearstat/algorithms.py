@@ -25,6 +25,7 @@ from .styles import (
     by_gap,
     by_observed,
     by_part,
+    by_patch,
     by_ratio,
     by_residual,
     by_risk,
@@ -66,6 +67,11 @@ def announce(printed: Values, feedback: QgsProcessingFeedback) -> str:
     if effect := test.get("effect"):
         counts = f"{effect['observed']:.0f} where chance would give {effect['expected']:.3g}"
         feedback.pushInfo(f"p comes from {test['statistic']}: {counts}, within about {effect['within']:.3g}.")
+    for own in printed.get("covariates", []):
+        sizes = [f"{one['name']} {one['ratio']:.2f}" for one in own["classes"] if one["ratio"] is not None]
+        size = f"{own['effect']:.3g} across its middle half" if own["effect"] else ", ".join(sizes)
+        if own["p"] is not None:
+            feedback.pushInfo(f"Ratio of densities by {own['name']}: {size} (p = {own['p']:.3g}).")
     return verdict
 
 
@@ -337,6 +343,41 @@ class Types(Tested):
         return super().results(printed, outputs, feedback)
 
 
+class PointValues(Algorithm):
+    """Tests whether neighbours have like values, such as diameters or prices, and whether crowded points differ.
+    The points are copied with their high and low patches marked."""
+
+    identifier = subcommand = "values"
+    title = "Values of neighbours"
+    styles = {"OUTPUT": by_patch}
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        self.add_points()
+        self.add_field("VALUE", "Field of the values", "INPUT", optional=False)
+        self.add_field("BY", "Divide the points by this field", "INPUT")
+        self.add_sample()
+        self.add_text("R", "Distances of the mark correlation (as 5,10,20)", advanced=True)
+        self.add_window("Study area (only its points are used)", optional=True, estimated=False, guarded=False)
+        self.add_network(weighted=False)
+        self.add_test(with_alternative=False)
+        self.add(QgsProcessingParameterVectorDestination("OUTPUT", "Points with their patches"))
+        self.add_report()
+        self.addOutput(QgsProcessingOutputNumber("P_VALUE", "p-value"))
+        self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict on the neighbours"))
+        self.addOutput(QgsProcessingOutputString("CROWDING", "Verdict on the crowded points"))
+
+    def results(self, printed: Values, outputs: Values, feedback: QgsProcessingFeedback) -> Values:
+        if "groups" in printed:
+            for group in printed["groups"]:
+                feedback.pushInfo(f"{group['name']}: {group['verdict_adjusted'] or 'failed'}.")
+            return {}
+        test, crowding = printed["test"], printed["crowding"]
+        for subject, own in (("Neighbours' values", test), ("The values of crowded points", crowding)):
+            finding = "show no evidence of a pattern" if own["verdict"] == "random" else f"are {own['verdict']}"
+            feedback.pushInfo(f"{subject} {finding}: p = {own['p']:.3g}.")
+        return {"P_VALUE": test["p"], "VERDICT": printed["verdict"], "CROWDING": crowding["verdict"]}
+
+
 class Quadrats(Tested):
     """Tests whether the counts in the cells of a grid vary more or less than chance would make them.
     The answer depends on the size of the cells, and the report shows how."""
@@ -432,7 +473,8 @@ class Smoothed(Algorithm):
 
 class Density(Smoothed):
     """Writes a kernel surface of points per square unit, corrected for the edge.
-    With a baseline or controls it is the observed density over the expected one."""
+    With a baseline or controls it is the observed density over the expected one.
+    With covariates and no bandwidth it is the density that they predict."""
 
     identifier = "density"
     title = "Density or relative risk"
@@ -494,6 +536,7 @@ ALGORITHMS = (
     Near,
     NetworkDensity,
     Periods,
+    PointValues,
     Quadrats,
     Repeats,
     Samples,

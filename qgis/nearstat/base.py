@@ -19,11 +19,13 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorDestination,
+    QgsRasterLayer,
 )
 
 from . import command, rasters, sources
@@ -58,11 +60,13 @@ OPTIONS = {
     "KEY": "points",
     "BASELINE_RASTER": "baseline",
     "BASELINE_BAND": "baseline",
+    "COVARIATE_AREAS": "covariates",
+    "COVARIATE_FIELD": "covariates",
 }
 
 
 def option_of(parameter: str) -> str:
-    return OPTIONS.get(parameter, parameter.lower().replace("_", "-"))
+    return OPTIONS.get(parameter, parameter.split()[0].lower().replace("_", "-"))
 
 
 class FieldParameter(QgsProcessingParameterField):
@@ -170,6 +174,13 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_text("STRATA", "Fields of the strata (as age,sex)", advanced=True)
         self.add_choice("NEGATIVE", "Weights and cells below 0", ["error", "zero"])
         self.add_controls()
+        title = "Covariates (rasters, or lines and points for the distance from them)"
+        any_layer = QgsProcessing.SourceType.TypeMapLayer
+        self.add(QgsProcessingParameterMultipleLayers("COVARIATES", title, any_layer, optional=True), advanced=True)
+        title = "Polygons of a covariate (such as soils)"
+        self.add(QgsProcessingParameterFeatureSource("COVARIATE_AREAS", title, [POLYGONS], optional=True), True)
+        self.add_field("COVARIATE_FIELD", "Field of that covariate", "COVARIATE_AREAS", advanced=True)
+        self.add_distance("TREND", "Trend (keep any unevenness wider than this)", advanced=True)
 
     def add_controls(self) -> None:
         self.add(QgsProcessingParameterFeatureSource("CONTROLS", "Controls", [ANY_TABLE], optional=True), advanced=True)
@@ -242,7 +253,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def read_parameters(self, parameters: Values, context: QgsProcessingContext) -> None:
         self.binary = command.find_binary()
-        self.raster: rasters.Raster | None = None
+        # These are by the name of their parameter. A layer of a list has its number after that.
+        self.rasters: dict[str, rasters.Raster] = {}
         self.copies: dict[str, sources.Copy] = {}
         self.wording = Wording()
         values: dict[str, str] = {}
@@ -256,9 +268,15 @@ class Algorithm(QgsProcessingAlgorithm):
                 if layer := self.parameterAsRasterLayer(parameters, name, context):
                     chosen = parameters.get("BASELINE_BAND")
                     band = self.parameterAsInt(parameters, "BASELINE_BAND", context) if chosen else 0
-                    self.raster = rasters.describe(layer, band if band > 0 else None)
+                    self.rasters[name] = rasters.describe(layer, band if band > 0 else None)
                 elif parameters.get(name):
                     raise QgsProcessingException(self.invalidRasterError(parameters, name))
+            elif isinstance(definition, QgsProcessingParameterMultipleLayers):
+                for number, layer in enumerate(self.parameterAsLayerList(parameters, name, context)):
+                    if isinstance(layer, QgsRasterLayer):
+                        self.rasters[f"{name} {number}"] = rasters.describe(layer, None)
+                    else:
+                        values[f"{name} {number}"] = self.layer_file({name: layer}, name, context, f"{name} {number}")
             elif isinstance(definition, QgsProcessingParameterBand):
                 continue
             elif isinstance(definition, LAYER_DESTINATIONS):
@@ -302,9 +320,11 @@ class Algorithm(QgsProcessingAlgorithm):
             name, copy = self.copies.popitem()
             values[name] = copy.save(feedback)
             self.wording.add_layer(values[name], copy.name)
-        if self.raster:
-            values["BASELINE_RASTER"] = rasters.readable(self.raster, feedback)
-            self.wording.add_layer(values["BASELINE_RASTER"], self.raster.name)
+        for name, raster in self.rasters.items():
+            values[name] = rasters.readable(raster, feedback)
+            self.wording.add_layer(values[name], raster.name)
+        if (field := values.pop("COVARIATE_FIELD", None)) and "COVARIATE_AREAS" in values:
+            values["COVARIATE_AREAS"] += f"|field={field}"
         points = values.pop("INPUT")
         points += "".join(f"|{name.lower()}={values.pop(name)}" for name in ("KEY", "SHAPES") if name in values)
         options = self.flags + [f"--{option_of(name)}={value}" for name, value in values.items()]
@@ -324,8 +344,8 @@ class Algorithm(QgsProcessingAlgorithm):
         number = float(self.parameterAsDouble(parameters, name, context))
         return str(int(number) if definition.dataType() == INTEGER else number)
 
-    def layer_file(self, parameters: Values, name: str, context: QgsProcessingContext) -> str:
-        """The file for an input. It is empty if that is not set, or is to be copied."""
+    def layer_file(self, parameters: Values, name: str, context: QgsProcessingContext, key: str = "") -> str:
+        """The file for an input. It is empty if that is not set, or is to be copied under a `key` or its name."""
         source = self.parameterAsSource(parameters, name, context)
         if source is None:
             if name == "INPUT" or parameters.get(name):
@@ -334,7 +354,7 @@ class Algorithm(QgsProcessingAlgorithm):
         layer = self.parameterAsVectorLayer(parameters, name, context)
         path = sources.file_behind(layer, parameters[name])
         if not path:
-            self.copies[name] = sources.Copy(source, context)
+            self.copies[key or name] = sources.Copy(source, context)
             return ""
         argument = sources.with_crs(path, layer)
         self.wording.add_layer(argument, source.sourceName())

@@ -61,13 +61,23 @@ def by_distance(layer: QgsVectorLayer) -> None:
     graduate(layer, "nn_dist", QgsClassificationQuantile(), 5, viridis)
 
 
-def by_verdict(layer: QgsVectorLayer) -> None:
+def by_categories(layer: QgsVectorLayer, field: str, classes: Sequence[tuple[str, str, str]]) -> None:
+    """Each class is its value, its label and its colour."""
     categories = []
-    for value, label, colour in VERDICTS:
+    for value, label, colour in classes:
         symbol = QgsSymbol.defaultSymbol(layer.geometryType())
         symbol.setColor(QColor(colour))
         categories.append(QgsRendererCategory(value, symbol, label))
-    layer.setRenderer(QgsCategorizedSymbolRenderer(own_field(layer, "verdict_bh"), categories))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(own_field(layer, field), categories))
+
+
+def by_verdict(layer: QgsVectorLayer) -> None:
+    by_categories(layer, "verdict_bh", VERDICTS)
+
+
+def by_patch(layer: QgsVectorLayer) -> None:
+    patches = [("high", "High among high", "#d55e00"), ("low", "Low among low", "#0072b2")]
+    by_categories(layer, "patch", [*patches, ("", "In no patch", "#d4d4d4")])
 
 
 def heat() -> QgsGradientColorRamp:

@@ -20,6 +20,7 @@ SETTINGS = {
     "subset": "a filter on that layer",
     "crs": "the CRS in that layer's properties",
     "band": "“Band of the raster”",
+    "field": "“Polygons of a covariate” and its field",
     "layername": "the choice of layer",
     "encoding": "the encoding in that layer's properties",
 }

@@ -23,6 +23,7 @@ pub(crate) mod repeats;
 #[cfg(feature = "formats")]
 pub(crate) mod simulate;
 pub(crate) mod types;
+pub(crate) mod values;
 
 #[cfg(feature = "command")]
 use self::definition::Definition;
@@ -35,6 +36,7 @@ pub(crate) static ANALYSES: &[Definition] = &[
     Definition::of::<curves::command::Flags>("curves"),
     Definition::of::<near::command::Flags>("near"),
     Definition::of::<types::command::Flags>("types"),
+    Definition::of::<values::command::Flags>("values"),
     Definition::of::<compare::command::Flags>("compare"),
     Definition::of::<hotspots::command::Flags>("hotspots"),
     Definition::of::<density::command::Flags>("density"),

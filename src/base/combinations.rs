@@ -27,7 +27,7 @@ pub(crate) enum Set {
 }
 
 /// The sets that each analysis takes whole. Its command may take single options of other sets too.
-const TAKES: [(&str, &[Set]); 12] = [
+const TAKES: [(&str, &[Set]); 13] = [
     (
         "analyze",
         &[
@@ -51,6 +51,7 @@ const TAKES: [(&str, &[Set]); 12] = [
         ],
     ),
     ("types", &[Points, StudyArea, Samples]),
+    ("values", &[Points, StudyArea, Network, Samples]),
     ("compare", &[Points, StudyArea, Samples, Targets]),
     (
         "hotspots",
@@ -76,7 +77,7 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 8] = [
     (
         Network,
         &["network"],
-        "It measures only as the crow flies. Along lines, use analyze, curves, near, hotspots or density, or give them as a `baseline`.",
+        "It measures only as the crow flies. Along lines, use analyze, curves, near, values, hotspots or density, or give them as a `baseline`.",
     ),
     (
         Baseline,
@@ -96,12 +97,12 @@ pub(crate) const INPUTS: [(Set, &[&str], &str); 8] = [
     (
         Groups,
         &["by", "zones", "per"],
-        "The commands analyze, curves, near and hotspots test groups. Or select one with `filter`.",
+        "The commands analyze, curves, near, values and hotspots test groups. Or select one with `filter`.",
     ),
     (
         Samples,
         &["sample"],
-        "It is about one map. Select one sample with `filter`, or use analyze, curves, near, types or compare.",
+        "It is about one map. Select one sample with `filter`, or use analyze, curves, near, types, values or compare.",
     ),
     (
         Targets,
@@ -158,6 +159,8 @@ const EXCLUDES: &[Rule] = &[
     (&["curves"], &["per"], &[], "Select a period with `filter`, or give a field of periods as `by`."),
     (&["compare"], &["neighbours"], &[], "Its weights allow for the edge, so leave it out."),
     (&["types"], &["neighbours"], &[], "Shuffling the types allows for any edge, so leave it out."),
+    (&["values"], &["neighbours"], &[], "Shuffling the values allows for any edge, so leave it out."),
+    (&["values"], &["count"], &[], "Each row has one value. If the counts are the values, give that field as `value`."),
     (&["simulate"], &["strata"], &[], "The rates of the strata come from cases, so give expected counts as the `weight`."),
     (&["simulate"], &["covariates", "trend"], &[], "It is learned from points. Write their surface with the command density, and give that as the `baseline`."),
     (&["simulate"], &["controls"], &[], "Controls have meaning only beside cases. Give them as a `baseline` of points."),

@@ -14,12 +14,7 @@ const WRAPPERS: [&str; 2] = [
 /// The text of a string, number or truth value. `None` for Python's `None`.
 pub(super) fn parse(literal: &str) -> Result<Option<String>> {
     let literal = literal.trim();
-    let refuse = || {
-        Error::input(
-            format!("{literal:.80} is not a plain value"),
-            "Give a file name, a number or text; expressions and selections exist only inside QGIS.",
-        )
-    };
+    let refuse = || not_plain(literal);
     if literal == "None" || literal.is_empty() {
         return Ok(None);
     }
@@ -47,6 +42,28 @@ pub(super) fn parse(literal: &str) -> Result<Option<String>> {
     } else {
         Err(refuse())
     }
+}
+
+/// The texts of a list of strings.
+pub(super) fn list(literal: &str) -> Result<Vec<String>> {
+    let (mut characters, mut texts) = (literal.chars().peekable(), Vec::new());
+    loop {
+        while characters
+            .next_if(|c| matches!(c, '[' | ',' | ' '))
+            .is_some()
+        {}
+        if characters.next_if_eq(&']').is_some() {
+            return Ok(texts);
+        }
+        texts.push(string(&mut characters).ok_or_else(|| not_plain(literal))?);
+    }
+}
+
+fn not_plain(literal: &str) -> Error {
+    Error::input(
+        format!("{literal:.80} is not a plain value"),
+        "Give a file name, a number or text; expressions and selections exist only inside QGIS.",
+    )
 }
 
 fn string(characters: &mut Peekable<Chars>) -> Option<String> {
@@ -100,6 +117,7 @@ mod tests {
         ] {
             assert_eq!(parse(literal).unwrap().as_deref(), wanted);
         }
+        assert_eq!(super::list("['a,b.tif', \"c\"]").unwrap(), ["a,b.tif", "c"]);
         for code in [
             "__import__('os').getcwd()",
             "'a' + 'b'",

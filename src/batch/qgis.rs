@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::job::Job;
 use super::literal;
 use crate::base::error::{Error, Result};
+use crate::io::source::Source;
 
 /// The plugin's parameters and outputs whose names are not those of their options.
 const RENAMED: [(&str, &str); 10] = [
@@ -70,7 +71,16 @@ fn job(number: usize, row: &Value, is_python: bool, known: &[String]) -> Result<
         });
     }
     let is_known = |option: &str| {
-        ["points", "estimate", "band", "shapes", "key"].contains(&option)
+        [
+            "points",
+            "estimate",
+            "band",
+            "shapes",
+            "key",
+            "covariate-areas",
+            "covariate-field",
+        ]
+        .contains(&option)
             || known.iter().any(|own| own == option)
     };
     if let Some(cell) = cells.iter().find(|cell| !is_known(&cell.option)) {
@@ -99,6 +109,19 @@ fn option_for(parameter: &str) -> String {
 }
 
 impl Cell<'_> {
+    /// The same for a list of layers.
+    fn list(&self) -> Result<Vec<String>> {
+        match self.value {
+            Value::Array(items) => Ok(items
+                .iter()
+                .filter_map(Value::as_str)
+                .map(String::from)
+                .collect()),
+            Value::String(text) if text.starts_with('[') => literal::list(text),
+            _ => Ok(Vec::from_iter(self.text()?)),
+        }
+    }
+
     /// `None` if it is not set.
     fn text(&self) -> Result<Option<String>> {
         let text = match self.value {
@@ -124,16 +147,24 @@ fn without_quotes(text: &str) -> &str {
 
 fn options(cells: &[Cell]) -> Result<Options> {
     let mut options = Options::new();
+    let mut covariates = Vec::new();
     for cell in cells {
+        if cell.option == "covariates" {
+            covariates = cell
+                .list()?
+                .iter()
+                .map(|layer| source(layer))
+                .collect::<Result<_>>()?;
+            continue;
+        }
         let Some(text) = cell.text()? else { continue };
         let value = match cell.option.as_str() {
             "points" => {
                 options.extend(points_options(&source(&text)?));
                 continue;
             }
-            "window" | "guard-region" | "baseline" | "controls" | "network" | "shapes" => {
-                source(&text)?
-            }
+            "window" | "guard-region" | "baseline" | "controls" | "network" | "shapes"
+            | "covariate-areas" => source(&text)?,
             _ if text == "TEMPORARY_OUTPUT" || text.starts_with("memory:") => continue,
             "output" | "links" | "zones-output" => destination(&text),
             _ => text,
@@ -146,6 +177,13 @@ fn options(cells: &[Cell]) -> Result<Options> {
         .filter(|band| band.parse().is_ok_and(|band: i64| band > 0));
     if let Some((band, baseline)) = band.zip(options.get_mut("baseline")) {
         *baseline += &format!("|band={band}");
+    }
+    let field = options.remove("covariate-field").unwrap_or_default();
+    if let Some(areas) = options.remove("covariate-areas") {
+        covariates.push(Source::parse(areas)?.with("field", &field)?.to_string());
+    }
+    if !covariates.is_empty() {
+        options.insert("covariates".into(), covariates.join(","));
     }
     for setting in ["key", "shapes"] {
         if let Some((value, points)) = options.remove(setting).zip(options.get_mut("points")) {

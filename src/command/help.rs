@@ -5,7 +5,8 @@ use crate::analyses::definition::Definition;
 pub(super) const QUESTIONS: &str = "\
 Your question                               Command
 Clustered, random or evenly spaced?         analyze POINTS --window AREA
-More than people or habitat explain?        analyze POINTS --baseline LAYER
+More than people explain?                   analyze POINTS --baseline LAYER
+More than slope or soil explain?            analyze POINTS --covariates LAYERS
 Along streets or rivers?                    analyze POINTS --network LINES
 In which districts, kinds or years?         analyze with --zones, --by or --per
 Where are the clusters?                     hotspots POINTS, density POINTS
@@ -16,6 +17,7 @@ At what distances?                          curves POINTS
 Do the counts in a grid vary too much?      quadrats POINTS
 Are they near roads, pumps or ponds?        near POINTS --to LAYER
 Which types go together?                    types POINTS --by FIELD
+Are neighbours alike in size or price?      values POINTS --value FIELD
 Do groups of plots or images differ?        compare POINTS --sample F --by F
 Which is each point's nearest, and how far? annotate POINTS -o LAYER";
 

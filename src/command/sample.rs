@@ -11,25 +11,28 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::io::errors::unwritable;
 
 macro_rules! from_testdata {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../testdata/", $name)))),*] };
+    ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../testdata/", $name)))),*] };
 }
 
-const FILES: [(&str, &str); 15] = from_testdata![
+const FILES: [(&str, &[u8]); 18] = from_testdata![
     "README.md",
     "blocks.geojson",
     "burglaries.csv",
     "cholera.csv",
     "crashes.csv",
     "flu.csv",
+    "hill.tif",
     "jobs.csv",
     "lightning.csv",
     "nests.csv",
     "plots.csv",
     "questions.csv",
+    "stand.csv",
     "streets.geojson",
     "strokes.csv",
     "town.geojson",
-    "wards.geojson"
+    "wards.geojson",
+    "wood.geojson"
 ];
 
 /// Write the files of the sample town, which the tutorial uses
@@ -43,13 +46,11 @@ pub struct Sample {
 impl Sample {
     pub fn run(self) -> Result<()> {
         let mut missing = Vec::new();
-        for (name, text) in FILES {
+        for (name, contents) in FILES {
             let path = self.folder.join(name);
             if path.symlink_metadata().is_err() {
-                missing.push((path, text));
-            } else if !(path.is_file()
-                && fs::read(&path).is_ok_and(|found| found == text.as_bytes()))
-            {
+                missing.push((path, contents));
+            } else if !(path.is_file() && fs::read(&path).is_ok_and(|found| found == contents)) {
                 let error = Error::new(
                     ErrorKind::Output,
                     "another file of that name is there",
@@ -60,8 +61,9 @@ impl Sample {
         }
         fs::create_dir_all(&self.folder)
             .map_err(|error| unwritable(error).in_file(self.folder.display()))?;
-        for (path, text) in missing {
-            write_whole(&path, text).map_err(|error| unwritable(error).in_file(path.display()))?;
+        for (path, contents) in missing {
+            write_whole(&path, contents)
+                .map_err(|error| unwritable(error).in_file(path.display()))?;
         }
         console::say(format!(
             "Wrote the sample town to {}.\n",
@@ -70,7 +72,7 @@ impl Sample {
     }
 }
 
-fn write_whole(path: &Path, text: &str) -> io::Result<()> {
-    let written = File::create_new(path)?.write_all(text.as_bytes());
+fn write_whole(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let written = File::create_new(path)?.write_all(contents);
     written.inspect_err(|_| drop(fs::remove_file(path)))
 }

@@ -80,7 +80,6 @@ impl EdgeIndex {
     }
 
     /// How many are within a limit, if all are points.
-    #[cfg(feature = "formats")]
     pub(crate) fn count_within(&self, p: Coord, limit2: f64) -> usize {
         match self {
             Self::Plane(tree) => tree.count_within(p, limit2),

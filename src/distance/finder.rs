@@ -1,7 +1,6 @@
 //! Nearest neighbours in the plane, on the globe or along a network.
 
 use geo::Coord;
-#[cfg(feature = "formats")]
 use rayon::prelude::*;
 
 use super::globe::sites::GlobeSites;
@@ -59,7 +58,6 @@ impl Finder {
 }
 
 /// How many of the `points` are within a distance of each place.
-#[cfg(feature = "formats")]
 pub(crate) fn count_within(
     points: &[Coord],
     places: &[Coord],
@@ -74,21 +72,21 @@ pub(crate) fn count_within(
     places.par_iter().map(count).collect()
 }
 
-/// What `sum_up` makes of the positions of the `points` within a distance of each place, given that place's.
-#[cfg(feature = "formats")]
+/// What `sum_up` makes of the `points` within a distance of each place. It gets that place's position, and
+/// theirs with their distances.
 pub(crate) fn each_within<T: Send>(
     points: &[Coord],
     places: &[Coord],
     (limit, space): (f64, &Space),
-    sum_up: impl Fn(usize, Vec<u32>) -> T + Sync,
+    sum_up: impl Fn(usize, Vec<(u32, f64)>) -> T + Sync,
 ) -> Vec<T> {
-    let each = |within: &(dyn Fn(Coord, &mut Vec<u32>) + Sync)| {
+    let each = |within: &(dyn Fn(Coord, &mut Vec<(u32, f64)>) + Sync)| {
         let one = |(position, &p): (usize, &Coord)| {
             let mut found = Vec::new();
             within(p, &mut found);
             // A search on the globe may meet a point twice.
-            found.sort_unstable();
-            found.dedup();
+            found.sort_unstable_by_key(|&(point, _)| point);
+            found.dedup_by_key(|&mut (point, _)| point);
             sum_up(position, found)
         };
         places.par_iter().enumerate().map(one).collect()
@@ -96,16 +94,16 @@ pub(crate) fn each_within<T: Send>(
     if let Some(network) = space.network() {
         let sites = NetworkSites::new(network, points, 0..);
         return each(&|p, found| {
-            sites.explore(p, limit, |site, _| {
-                found.extend(sites.rows_at(site));
+            sites.explore(p, limit, |site, distance| {
+                found.extend(sites.rows_at(site).iter().map(|&point| (point, distance)));
                 limit
             })
         });
     }
     let tree = super::edge_index::EdgeIndex::of_points(points, space);
     each(&|p, found| {
-        tree.search(p, limit * limit, usize::MAX, &mut |_, point, _| {
-            found.push(point as u32);
+        tree.search(p, limit * limit, usize::MAX, &mut |_, point, distance2| {
+            found.push((point as u32, distance2.sqrt()));
             limit * limit
         })
     })

@@ -203,12 +203,10 @@ impl SegmentTree {
     }
 
     /// How many edges are within a squared distance of `p`.
-    #[cfg(feature = "formats")]
     pub(crate) fn count_within(&self, p: Coord, limit2: f64) -> usize {
         self.count_node(0, &self.edges, p, limit2)
     }
 
-    #[cfg(feature = "formats")]
     fn count_node(&self, node: usize, edges: &Edges, p: Coord, limit2: f64) -> usize {
         let bounds = self.boxes[node];
         if bounds.distance2(p) > limit2 {

@@ -22,7 +22,7 @@ use rayon::prelude::*;
 
 use self::others::Others;
 use self::periods::Period;
-use self::results::{Group, Groups, adjust, summarise};
+use self::results::{Group, Groups, adjust};
 use self::tested::Tested;
 #[cfg(feature = "command")]
 use crate::base::combinations::Set;
@@ -274,19 +274,10 @@ impl GroupedStudy {
         k: usize,
         seed: u64,
     ) -> Outcome<Groups<T>> {
-        let warnings = [
-            self.inputs.layers.warnings.clone(),
-            summarise(&groups, warnings_of),
-        ]
-        .concat();
         self.inputs.frame.outcome(Groups {
-            groups,
-            warnings,
             divided: self.divided_layers(),
-            pooled: None,
-            pooled_by: Vec::new(),
             k,
-            seed,
+            ..Groups::new(groups, &self.inputs.layers.warnings, warnings_of, seed)
         })
     }
 
@@ -461,15 +452,10 @@ impl GroupedStudy {
     ) -> Group<T> {
         let [zone, sample, by] = self.names(number);
         Group {
-            analysis: Named::new(self.name(number), outcome),
             zone,
             sample,
             by,
-            n,
-            p_adjusted: None,
-            wider_p_adjusted: None,
-            verdict_adjusted: None,
-            undecided_adjusted: false,
+            ..Group::new(Named::new(self.name(number), outcome), n)
         }
     }
 
@@ -477,9 +463,15 @@ impl GroupedStudy {
         if outcome.result.groups.len() == self.rows.len() && outcome.result.k > 0 {
             return Ok(());
         }
-        let cause = "the results are not those of this study";
-        Err(Error::usage(cause, "Give what its own analysis returned."))
+        Err(not_its_results())
     }
+}
+
+pub(crate) fn not_its_results() -> Error {
+    Error::usage(
+        "the results are not those of this study",
+        "Give what its own analysis returned.",
+    )
 }
 
 /// The groups of each area in turn, which may be empty if it must `have_all` the classes.

@@ -44,6 +44,21 @@ pub struct Group<T> {
 }
 
 impl<T> Group<T> {
+    /// As yet with no place among the others.
+    pub(crate) fn new(analysis: Named<Outcome<T>>, n: usize) -> Self {
+        Self {
+            analysis,
+            zone: None,
+            sample: None,
+            by: None,
+            n,
+            p_adjusted: None,
+            wider_p_adjusted: None,
+            verdict_adjusted: None,
+            undecided_adjusted: false,
+        }
+    }
+
     /// Its analysis, unless it failed.
     pub fn result(&self) -> Option<&T> {
         self.analysis.result.as_ref().map(|outcome| &outcome.result)
@@ -75,16 +90,44 @@ pub struct Groups<T> {
     pub(crate) seed: u64,
 }
 
+impl<T> Groups<T> {
+    /// With the warnings of the layers, and those of the groups said once.
+    pub(crate) fn new(
+        groups: Vec<Group<T>>,
+        of_layers: &[Warning],
+        warnings_of: fn(&T) -> &[Warning],
+        seed: u64,
+    ) -> Self {
+        Self {
+            warnings: [of_layers.to_vec(), summarise(&groups, warnings_of)].concat(),
+            groups,
+            divided: Vec::new(),
+            pooled: None,
+            pooled_by: Vec::new(),
+            k: 1,
+            seed,
+        }
+    }
+}
+
+/// The p of each group that has one, adjusted over those after Benjamini and Hochberg.
+pub(crate) fn adjusted<T>(
+    groups: &[Group<T>],
+    p_of: impl Fn(&T) -> Option<f64>,
+) -> Vec<Option<f64>> {
+    let own = Vec::from_iter(groups.iter().map(|group| p_of(group.result()?)));
+    let mut all =
+        benjamini_hochberg::adjust(&Vec::from_iter(own.iter().flatten().copied())).into_iter();
+    own.into_iter()
+        .map(|p| p.and_then(|_| all.next()))
+        .collect()
+}
+
 /// Gives each group that has a result its adjusted p-value and verdict.
 pub(crate) fn adjust<T: Tested>(groups: &mut [Group<T>], alpha: f64) {
-    let adjusted = |p_of: fn(Common) -> Option<f64>| {
-        let results = groups.iter().filter_map(Group::result);
-        let p: Vec<f64> = results.filter_map(|result| p_of(result.common())).collect();
-        benjamini_hochberg::adjust(&p).into_iter()
-    };
-    let mut of_tests = adjusted(|own| Some(own.test.p));
-    let mut of_wider = adjusted(|own| Some(own.wider?.p));
-    for group in groups {
+    let of_tests = adjusted(groups, |own| Some(own.common().test.p));
+    let of_wider = adjusted(groups, |own| Some(own.common().wider?.p));
+    for (group, (p, wider_p)) in groups.iter_mut().zip(of_tests.into_iter().zip(of_wider)) {
         let Some(Common {
             test,
             wider,
@@ -94,7 +137,6 @@ pub(crate) fn adjust<T: Tested>(groups: &mut [Group<T>], alpha: f64) {
         else {
             continue;
         };
-        let (p, wider_p) = (of_tests.next(), wider.and_then(|_| of_wider.next()));
         let is_uneven = wider_p.is_some_and(|p| p < Wider::bound(alpha));
         let verdict =
             p.map(

@@ -147,6 +147,8 @@ pub(crate) fn verdicts<T>(groups: &[Group<T>], divided: &[String]) -> String {
         ),
         (Some(Verdict::Near), false, "near"),
         (Some(Verdict::Far), false, "far"),
+        (Some(Verdict::Alike), false, "with neighbours alike"),
+        (Some(Verdict::Unlike), false, "with neighbours unlike"),
         (
             Some(Verdict::Random),
             false,

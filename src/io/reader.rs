@@ -94,7 +94,7 @@ pub(crate) struct Request {
     pub inner_points: bool,
     /// The source's own setting of the CRS, parsed. The inner `None` is a plain plane.
     pub crs: Option<Option<Crs>>,
-    /// The field of weights or of counts, whose numbers a table must not guess at.
+    /// The field of weights, counts or values, whose numbers a table must not guess at.
     pub weight: Option<String>,
     /// The fields of the dates and their format, since a condition compares those as dates.
     pub time: Option<String>,

@@ -100,13 +100,15 @@ impl Source {
         Ok(source)
     }
 
-    /// The layers of a list with commas. A comma may also be part of a condition, or of a name that exists.
+    /// The layers of a list with commas. A comma may also be part of a condition, of a CRS, or of a name that exists
+    /// in the `folder`.
     pub(crate) fn list(text: &str, folder: &Path) -> Vec<String> {
         let pieces: Vec<&str> = text.split(',').collect();
         let is_whole = |text: &str| {
             let times = |sign| text.matches(sign).count();
             let file = text.split('|').next().unwrap_or_default();
-            let is_closed = !text.contains('|') || times('(') <= times(')') && times('\'') % 2 == 0;
+            let is_closed = !text.contains('|')
+                || times('(') + times('[') <= times(')') + times(']') && times('\'') % 2 == 0;
             is_closed && folder.join(file).exists()
         };
         let (mut layers, mut first) = (Vec::new(), 0);
@@ -332,6 +334,19 @@ mod tests {
             .with("subset", "m=2")
             .unwrap();
         assert_eq!(source.to_string(), "a.csv|x=E|subset=(n=1) AND (m=2)");
+    }
+
+    #[test]
+    fn a_list_is_not_cut_within_a_condition() {
+        let layers = [
+            "make.py|subset=a IN ('b', 'c,d')",
+            "absent.tif",
+            "make.py|crs=A[1,B[2,3]]",
+        ];
+        assert_eq!(
+            Source::list(&layers.join(", "), Path::new("testdata")),
+            layers
+        );
     }
 
     #[test]

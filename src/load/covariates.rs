@@ -106,14 +106,18 @@ impl CovariateLayer {
         let source = Source::parse(path)?;
         let request = options.request(source.clone(), Role::Covariate)?;
         let is_file_of_cells = request.in_memory.is_none() && is_raster(&source);
-        let stem = source
-            .file()
+        let (file, is_in_memory) = (
+            source.file(),
+            request.in_memory.is_some() || request.raster_in_memory.is_some(),
+        );
+        let stem = file
             .file_stem()
-            .unwrap_or_default()
+            .filter(|_| !is_in_memory)
+            .unwrap_or(file.as_os_str())
             .to_string_lossy();
         // Python names a layer from memory in brackets.
         let mut name = (source.layer.as_deref())
-            .unwrap_or(stem.trim_matches(['[', ']']))
+            .unwrap_or(stem.trim_matches(['[', ']', ' ']))
             .to_string();
         let refuse = |cause: &str, remedy: &str| Err(Error::input(cause, remedy).in_file(&source));
         let layer = if is_file_of_cells || request.raster_in_memory.is_some() {

@@ -36,6 +36,8 @@ pub(crate) struct Purpose<'a> {
     pub windowless: bool,
     /// The field that groups the points.
     pub by: Option<&'a str>,
+    /// The field of their values.
+    pub value: Option<&'a str>,
     /// The field that divides the window.
     pub zones: Option<&'a str>,
     /// Whether the targets have the field `by` too.
@@ -77,7 +79,8 @@ impl Layers {
         purpose: Purpose,
     ) -> Result<(Self, Vec<Coord>)> {
         // The points are the slowest to read, so everything else has its chance to fail first.
-        let request = options.for_points(points)?;
+        let mut request = options.for_points(points)?;
+        request.weight = purpose.value.map(String::from).or(request.weight);
         let is_plain = request.crs == Some(None);
         let is_own_baseline = options.is_its_own_baseline(&request.source)?;
         let window = read_window(options, purpose.zones)?;
@@ -106,6 +109,7 @@ impl Layers {
             id_field: options.id_field.as_deref().filter(|_| to.is_none()),
             by: purpose.by,
             is_by_optional: false,
+            value: purpose.value,
             samples: &sample_fields,
             may_keep_counts: purpose.takes_counts && options.time.is_none(),
             dates: Some(options),

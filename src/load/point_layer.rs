@@ -37,6 +37,8 @@ pub(crate) struct Extras<'a> {
     pub by: Option<&'a str>,
     /// Whether the layer may lack that field.
     pub is_by_optional: bool,
+    /// The field of the points' values.
+    pub value: Option<&'a str>,
     /// The fields of the samples. A layer other than the points may lack any of them.
     pub samples: &'a [String],
     /// Whether rows may keep large counts, and need not be repeated.
@@ -67,6 +69,7 @@ pub(crate) struct PointLayer {
     pub census: Census,
     pub id_field: Option<Column>,
     pub by: Option<Column>,
+    pub value: Option<Column>,
     /// The ids of the incidents that the rows are of.
     pub incident: Option<Column>,
     /// Those fields of the samples that it has.
@@ -158,6 +161,7 @@ impl PointLayer {
                 extras.dates.and_then(|options| options.incident.as_deref()),
                 "`incident`",
             )?,
+            find(extras.value, "`value`")?,
             find(layer.count_field(), "`count`")?,
         ];
         let time_fields = extras.dates.map_or(Ok(Vec::new()), |options| {
@@ -177,7 +181,7 @@ impl PointLayer {
             .chain(named.iter().flatten())
             .chain(&time_fields);
         let positions: Vec<usize> = all_fields.map(|found| found.position).collect();
-        let has_rules = named[3].is_some() || !time_fields.is_empty();
+        let has_rules = layer.count_field().is_some() || !time_fields.is_empty();
         let mut points = layer.points(extras.originals || has_rules, &positions)?;
 
         let time_columns = points
@@ -197,7 +201,7 @@ impl PointLayer {
             Some(dates) => dates.fates(),
             None => vec![Fate::Used; if has_rules { points.coords.len() } else { 0 }],
         };
-        let [id_field, by, incident, count_field] = named;
+        let [id_field, by, incident, value, count_field] = named;
         let counts = match &count_field {
             Some(found) => {
                 let field = CountField {
@@ -225,8 +229,8 @@ impl PointLayer {
             values: repeated(columns.next().expect("each was read"), &copies),
         };
         let mut samples: Vec<Column> = sample_fields.into_iter().map(&mut column).collect();
-        let [id_field, mut by, mut incident] =
-            [id_field, by, incident].map(|found| found.map(&mut column));
+        let [id_field, mut by, mut incident, value] =
+            [id_field, by, incident, value].map(|found| found.map(&mut column));
         by.iter_mut()
             .chain(&mut incident)
             .chain(&mut samples)
@@ -250,6 +254,7 @@ impl PointLayer {
             census: points.census,
             id_field,
             by,
+            value,
             incident,
             samples,
             rows: coords.len(),
@@ -360,6 +365,7 @@ impl PointLayer {
             .id_field
             .iter_mut()
             .chain(&mut self.by)
+            .chain(&mut self.value)
             .chain(&mut self.incident)
             .chain(&mut self.samples)
         {

@@ -14,6 +14,7 @@ use super::strays::{Strays, placeholders, strays};
 use super::zones::classify;
 use crate::base::error::{Error, Result};
 use crate::base::warning::WarningCode;
+use crate::geometry::window::Window;
 use crate::io::feature::Value;
 use crate::io::reader::Request;
 use crate::stats::pattern::{Pattern, Rules, StudyArea};
@@ -138,7 +139,37 @@ pub(super) fn read_unfiltered(
     Ok(Samples::of(&layer.samples).map(|samples| (samples, coords)))
 }
 
+/// The rows of one sample, or all of them if there are no samples.
+pub(crate) struct Plot {
+    pub name: Option<String>,
+    /// Ascending.
+    pub rows: Vec<u32>,
+    /// `None` unless one was given.
+    pub window: Option<Window>,
+}
+
 impl Inputs {
+    /// For work that needs no window but to select its `points`.
+    pub(crate) fn plots(&mut self, points: &[Coord]) -> Result<Vec<Plot>> {
+        let plot = |name, rows, area| Plot {
+            name,
+            rows,
+            window: match area {
+                StudyArea::Known(window) => Some(window),
+                StudyArea::Estimated(_) => None,
+            },
+        };
+        let shared = self.area(points)?;
+        let Some(samples) = Samples::of(&self.layers.points.samples) else {
+            return Ok(vec![plot(None, (0..points.len() as u32).collect(), shared)]);
+        };
+        let areas =
+            (self.windows_of(&samples)?).unwrap_or_else(|| vec![Ok(shared); samples.rows.len()]);
+        let each = areas.into_iter().zip(&samples.rows).enumerate();
+        each.map(|(sample, (area, rows))| Ok(plot(Some(samples.name(sample)), rows.clone(), area?)))
+            .collect()
+    }
+
     /// The window of each sample, if that is a layer with some of their fields.
     pub(crate) fn windows_of(&self, samples: &Samples) -> Result<Option<Vec<Result<StudyArea>>>> {
         let Some((outline, layer)) = self

@@ -4,6 +4,7 @@
 //! bandwidth the smoothed points match it far better than chance allows.
 
 use geo::Coord;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::base::error::{Error, Result};
 use crate::geometry::planar::Bounds;
@@ -14,11 +15,10 @@ use crate::stats::smoothing::Nodes;
 /// Nodes along the diagonal. Both sides are smoothed over a few of them first, which hides the shape of the kernel.
 const NODES: f64 = 120.0;
 const FIRST_WIDTH: f64 = 1.5;
-const BANDWIDTHS: usize = 22;
-/// The mismatch must be below this share of the sampling noise, among so many independent places.
-/// Chance does that less than once in 10,000 times.
+const BANDWIDTHS: usize = 48;
+/// The mismatch must be below this share of the sampling noise, and so small that chance is this unlikely to give it.
 const LEAST_NOISE: f64 = 0.15;
-const LEAST_PLACES: f64 = 15.0;
+const BY_CHANCE: f64 = 1e-5;
 
 /// Fails if the `cells` within `bounds` are a surface of the `points`.
 pub(super) fn refuse(cells: &[Patch], points: &[Coord], bounds: Bounds) -> Result<()> {
@@ -34,7 +34,7 @@ pub(super) fn refuse(cells: &[Patch], points: &[Coord], bounds: Bounds) -> Resul
     let first = FIRST_WIDTH * nodes.spacing;
     let [raster, first_ground] = [&raster, &ground].map(|sums| nodes.spread(sums.clone(), first));
     let is_matched = |step: usize| {
-        let width = first * 1.1_f64.powi(step as i32);
+        let width = first * 1.05_f64.powi(step as i32);
         let [own, ground] = [&points, &ground].map(|sums| nodes.spread(sums.clone(), width));
         // The surface may or may not have been corrected for the edge.
         let corrected = (0..raster.len()).map(|node| match first_ground[node] {
@@ -62,8 +62,11 @@ fn is_too_close(own: &[f64], surface: &[f64], kernel: f64, spacing: f64) -> bool
     let sum = |term: &dyn Fn(f64, f64) -> f64| pairs().map(|(&a, &b)| term(a, b)).sum::<f64>();
     let (total, squares) = (sum(&|a, _| a), sum(&|a, _| a * a));
     let mismatch = squares - sum(&|a, b| a * b).powi(2) / sum(&|_, b| b * b);
+    // The smoothed points vary independently at about so many places.
     let places = 2.0 * total * total / squares * spacing * spacing / kernel;
     // Evenly spaced points have little noise, and match any flat raster. So the match must be of the bumps.
     let bumps = squares - total * total / sum(&|_, b| f64::from(b > 0.0));
-    places >= LEAST_PLACES && mismatch < LEAST_NOISE * (total / kernel).min(bumps)
+    let share = mismatch / (total / kernel).min(bumps);
+    (0.0..LEAST_NOISE).contains(&share)
+        && ChiSquared::new(places).is_ok_and(|noise| noise.cdf(share * places) < BY_CHANCE)
 }

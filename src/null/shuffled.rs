@@ -1,4 +1,4 @@
-//! The points stay where they are, and chance decides which has which type or date.
+//! The points stay where they are, and chance decides which has which type, value or date.
 
 use rand::seq::SliceRandom;
 
@@ -29,7 +29,7 @@ pub(crate) struct ShuffledWithin<T> {
     /// The values of one stratum after another, and how many each has.
     values: Vec<T>,
     sizes: Vec<usize>,
-    /// For each point, its position among them.
+    /// For each point, its position among them. It is empty if that is its own.
     slots: Vec<u32>,
 }
 
@@ -49,6 +49,15 @@ impl<T: Copy> ShuffledWithin<T> {
             slots,
         }
     }
+
+    /// For strata of these `sizes` that follow one another.
+    pub(crate) fn in_runs(values: &[T], sizes: impl Iterator<Item = usize>) -> Self {
+        Self {
+            values: values.to_vec(),
+            sizes: sizes.collect(),
+            slots: Vec::new(),
+        }
+    }
 }
 
 impl<T: Copy + Sync> Chance for ShuffledWithin<T> {
@@ -64,6 +73,9 @@ impl<T: Copy + Sync> Chance for ShuffledWithin<T> {
         for size in &self.sizes {
             values[start..start + size].shuffle(random);
             start += size;
+        }
+        if self.slots.is_empty() {
+            return Ok(values);
         }
         Ok(self
             .slots

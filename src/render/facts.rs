@@ -93,14 +93,20 @@ impl Medium {
         if let Some(TimeSummary { first, last }) = &outcome.time {
             facts.push(Fact::new("Dates", format!("{first} to {last}")));
         }
-        if let Some(lines) = network {
-            let (name, summary) = (self.file(&lines.source), prose::network(lines, units));
-            facts.push(Fact::new("Network", format!("{name}: {summary}")));
-        }
+        facts.extend(self.network(outcome));
         facts.extend(Fact::strata(&outcome.strata));
         facts.extend(prose::marks(points).map(|marks| Fact::new("Recorded", marks)));
         facts.push(Fact::new("CRS", prose::crs(&outcome.crs)));
         facts
+    }
+
+    pub(crate) fn network<T>(self, outcome: &Outcome<T>) -> Option<Fact> {
+        let lines = outcome.network.as_ref()?;
+        let (name, summary) = (
+            self.file(&lines.source),
+            prose::network(lines, &outcome.units),
+        );
+        Some(Fact::new("Network", format!("{name}: {summary}")))
     }
 
     pub(crate) fn baseline(self, source: &Option<String>, weight: &Option<String>) -> Option<Fact> {

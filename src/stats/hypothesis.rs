@@ -148,6 +148,14 @@ pub enum Verdict {
     Apart,
     /// Groups of samples differ in their pattern.
     Different,
+    /// The values of neighbours are more alike than by chance.
+    Alike,
+    /// They are less so.
+    Unlike,
+    /// Crowded points have smaller values than the others.
+    Smaller,
+    /// They have larger ones.
+    Larger,
 }
 
 impl Verdict {
@@ -184,6 +192,10 @@ impl Verdict {
             Self::Together => "together",
             Self::Apart => "apart",
             Self::Different => "different",
+            Self::Alike => "alike",
+            Self::Unlike => "unlike",
+            Self::Smaller => "smaller",
+            Self::Larger => "larger",
             Self::RegularAndClustered => "regular-and-clustered",
         }
     }
@@ -307,7 +319,8 @@ pub struct Test {
     /// How the p-value was found.
     pub method: Method,
     /// The mean distance to the nearest neighbour or target, of the guarded points if there is a
-    /// guard. For types, the number of points whose neighbour is of their own, for quadrats χ², and for repeats the closest pairs.
+    /// guard. For types, the number of points whose neighbour is of their own, for quadrats χ², for repeats the closest pairs,
+    /// and for values the mean difference in rank between nearest neighbours, as a share of the points.
     pub observed: f64,
     /// The mean of the same over random patterns.
     pub expected: f64,

@@ -7,6 +7,7 @@ pub(crate) mod engine;
 pub(crate) mod functions;
 pub(crate) mod habitat;
 pub(crate) mod hypothesis;
+pub(crate) mod marks;
 pub(crate) mod nearest;
 pub(crate) mod pattern;
 pub(crate) mod population;

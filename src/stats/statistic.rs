@@ -28,13 +28,15 @@ pub enum Statistic {
     ClosePairs,
     /// Tango's index of the counts in cells, smoothed at widths that double.
     CellCounts,
+    /// Moran's statistic of the ranks of the values, among each point's nearest.
+    NeighbourRanks,
 }
 
 impl Statistic {
     /// Its `ranks` with the tail of clustering as the lower one, as it is for a distance.
     pub(crate) fn towards_clustering(self, ranks: Tails) -> Tails {
         match self {
-            Self::MeanDistance => ranks,
+            Self::MeanDistance | Self::NeighbourRanks => ranks,
             _ => Tails {
                 lower: ranks.upper,
                 upper: ranks.lower,
@@ -66,6 +68,10 @@ impl Statistic {
                 "the smoothed counts in cells (Tango's index)",
                 "Unevenness at wider scales was judged by the index of Tango (1995) on counts in cells, smoothed at widths that double",
             ],
+            Self::NeighbourRanks => [
+                "the ranks of neighbours' values (Moran)",
+                "Likeness was judged by the statistic of Moran (1950) on the ranks of the values, among each point's k nearest",
+            ],
             Self::MeanDistance | Self::SameType | Self::QuadratCounts | Self::ClosePairs => {
                 return None;
             }
@@ -91,7 +97,7 @@ pub enum Distance {
 #[cfg_attr(feature = "command", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ScaleScore {
-    /// A distance, or for case neighbours their number.
+    /// A distance, or for case neighbours and values the number of neighbours.
     pub scale: f64,
     /// Above 0 is towards clustering or nearness.
     pub score: f64,
@@ -107,7 +113,7 @@ pub struct ScaleScore {
 #[non_exhaustive]
 pub struct Effect {
     /// The points in the most crowded group of areas, the cases among the cases' neighbours, the points
-    /// close to a target, or those in the most uneven square.
+    /// close to a target, those in the most uneven square, or the neighbours on a point's own side of the median.
     pub observed: f64,
     /// What chance would give.
     pub expected: f64,

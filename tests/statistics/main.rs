@@ -440,7 +440,13 @@ fn tests_in_time_raise_few_false_alarms_and_have_power() {
 #[test]
 #[ignore = "it takes minutes, so only scripts/test runs it"]
 fn wide_patterns_are_found_and_the_keeping_of_records_raises_few_false_alarms() {
-    let situations = [&records::SCALES[..], &records::RECORDS, &records::SAMPLES].concat();
+    let situations = [
+        &records::SCALES[..],
+        &records::RECORDS,
+        &records::SAMPLES,
+        &records::HABITAT,
+    ]
+    .concat();
     let (mut alarms, mut found) = (0.0, 0.0);
     for &(name, _, situation) in &situations {
         let rates = [false, true].map(|has_effect| records::rate(situation, has_effect, 12, 99));

@@ -72,6 +72,9 @@ pub const RECORDS: [(&str, &str, Situation); 29] = [
 #[path = "samples.rs"]
 mod samples;
 pub use samples::SAMPLES;
+#[path = "habitat.rs"]
+mod habitat;
+pub use habitat::HABITAT;
 
 /// The percentage of patterns in which a situation makes its finding.
 pub fn rate(situation: Situation, has_effect: bool, patterns: u64, nsim: usize) -> f64 {

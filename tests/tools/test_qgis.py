@@ -208,6 +208,20 @@ def test_baselines_second_layers_and_types(qgis):
     assert "n_within" in opened(qgis, found["OUTPUT"]).fields().names()
 
 
+def test_covariates_a_trend_and_values(qgis):
+    wood = {"INPUT": "stand.csv", "WINDOW": "wood.geojson", "NSIM": 99}
+    streets = opened(qgis, "streets.geojson").materialize(qgis.QgsFeatureRequest())
+    habitat = {"COVARIATE_AREAS": "wood.geojson", "COVARIATE_FIELD": "soil"}
+    habitat["COVARIATES"] = [str(Path("hill.tif").resolve()), streets]
+    found = process("nearstat:analyze", {**wood, **habitat, "OUTPUT_HTML_FILE": "report.html"})
+    page = Path("report.html").read_text()
+    assert found["VERDICT"] == "clustered" and all(part in page for part in ("by hill", "by soil", "distance from"))
+    assert process("nearstat:analyze", {**wood, "TREND": 100})["VERDICT"] == "clustered"
+    found = process("nearstat:values", {**wood, "VALUE": "dbh", "OUTPUT": "patches.gpkg"})
+    assert (found["VERDICT"], found["CROWDING"]) == ("alike", "smaller")
+    assert "patch" in opened(qgis, found["OUTPUT"]).fields().names()
+
+
 def test_the_figures_match_those_of_qgis_in_a_bounding_box(qgis):
     run("ogr2ogr", "utm.gpkg", "burglaries.gpkg", "-t_srs", "EPSG:32631")
     ours = process("nearstat:analyze", {"INPUT": "utm.gpkg", "ESTIMATE": "bbox", "NSIM": 0})
@@ -356,12 +370,19 @@ def test_what_only_gdal_reads_is_converted(qgis):
 
 @pytest.mark.parametrize(
     ("algorithm", "more"),
-    [("analyze", {"GUARD": 100, "UNITS": "ft"}), ("zones", {"WINDOW": "wards.geojson", "ZONE_FIELD": "name"})],
+    [
+        ("analyze", {"GUARD": 100, "UNITS": "ft"}),
+        ("analyze", {"COVARIATES": ["hill.tif"], "COVARIATE_AREAS": "wards.geojson", "COVARIATE_FIELD": "name"}),
+        ("zones", {"WINDOW": "wards.geojson", "ZONE_FIELD": "name"}),
+    ],
 )
 def test_batch_runs_what_the_batch_dialog_saves(qgis, plugins, nearstat, algorithm, more):
-    given = {
-        name: str(Path(value).resolve()) if "." in str(value) else value for name, value in {**TOWN, **more}.items()
-    }
+    def placed(value):
+        if isinstance(value, list):
+            return list(map(placed, value))
+        return str(Path(value).resolve()) if "." in str(value) else value
+
+    given = {name: placed(value) for name, value in {**TOWN, **more}.items()}
     saver = Path(__file__).with_name("save_batch.py")
     run(sys.executable, saver, plugins, f"nearstat:{algorithm}", json.dumps(given), "saved.batch")
     (file,) = Path().glob("saved.batch*")
@@ -369,6 +390,7 @@ def test_batch_runs_what_the_batch_dialog_saves(qgis, plugins, nearstat, algorit
     (row,) = saved if isinstance(saved, list) else saved["rows"]
     (job,) = json.loads(nearstat(f"batch {file} --nsim 19 --format json"))["jobs"]
     assert job["units"] == more.get("UNITS", "m") and all(Path(name).exists() for name in row["OUTPUTS"].values())
+    assert [own["name"] for own in job.get("covariates", [])] == (["hill", "name"] if "COVARIATES" in more else [])
 
 
 def test_each_parameter_is_an_option_as_the_command_declares_it(qgis, application, nearstat):

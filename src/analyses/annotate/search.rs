@@ -260,8 +260,8 @@ impl<'a> Search<'a> {
             }
             return;
         };
-        let found = each_within(others, places, (radius, space), |point, positions| {
-            let mut near = pick(rows, &positions);
+        let found = each_within(others, places, (radius, space), |point, found| {
+            let mut near = Vec::from_iter(found.iter().map(|&(other, _)| rows[other as usize]));
             near.retain(|&row| Some(row) != self.itself(class.rows[point]));
             (near.len(), tally.of(&mut near))
         });

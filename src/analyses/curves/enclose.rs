@@ -1,9 +1,8 @@
 //! Sets one curve against those of simulated patterns.
 
 use super::result::{Curve, Departure, Envelope, Estimator};
-use super::run::defined;
 use crate::stats::engine::Engine;
-use crate::stats::functions::envelope;
+use crate::stats::functions::envelope::{self, defined};
 use crate::stats::hypothesis::Verdict;
 use crate::stats::summary::mean;
 

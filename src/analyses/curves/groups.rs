@@ -9,10 +9,10 @@ use super::run::FEWER_SIMULATIONS;
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::base::words::counted;
+use crate::groups::results::adjusted;
 use crate::groups::results::{Group, summarise};
 use crate::groups::{GroupedStudy, label};
 use crate::load::outcome::{Named, Outcome};
-use crate::stats::benjamini_hochberg;
 use crate::stats::engine::Engine;
 use crate::stats::hypothesis::Verdict;
 use crate::stats::pattern::selection::Coincident;
@@ -202,19 +202,14 @@ fn strongest(curves: &Curves) -> Option<(&Envelope, f64)> {
 
 /// Gives each group its adjusted p and verdict, and warns if the simulations were too few for some.
 fn adjust(groups: &mut [Group<Curves>], alpha: f64) -> Option<Warning> {
-    let p: Vec<f64> = groups
-        .iter()
-        .filter_map(|group| Some(strongest(group.result()?)?.1))
-        .collect();
-    let mut adjusted = benjamini_hochberg::adjust(&p).into_iter();
-    for group in groups.iter_mut() {
-        let Some((nsim, (envelope, _))) = group
+    let all = adjusted(groups, |curves| Some(strongest(curves)?.1));
+    for (group, p) in groups.iter_mut().zip(all) {
+        let found = group
             .result()
-            .and_then(|curves| Some((curves.nsim, strongest(curves)?)))
-        else {
+            .and_then(|curves| Some((curves.nsim, strongest(curves)?.0)));
+        let Some(((nsim, envelope), p)) = found.zip(p) else {
             continue;
         };
-        let p = adjusted.next()?;
         let verdict = envelope
             .departures
             .first()

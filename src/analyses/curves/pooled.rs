@@ -5,8 +5,8 @@
 
 use super::enclose::{Enclosing, enclose};
 use super::result::{Curve, Curves, Estimator};
-use super::run::defined;
 use crate::stats::engine::Engine;
+use crate::stats::functions::envelope::defined;
 
 /// A weighted mean at each distance, of those curves that are defined there.
 #[derive(Clone, Default)]

@@ -16,6 +16,7 @@ use crate::stats::engine::{Engine, finer_warning};
 use crate::stats::functions::distance_distribution::{
     Sample, boundaries, choose_grid, test_locations,
 };
+use crate::stats::functions::envelope::defined;
 use crate::stats::nearest::clark_evans;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
@@ -385,11 +386,4 @@ fn theory(function: Function, intensity: f64, r: f64) -> f64 {
         Function::K => PI * r * r,
         Function::L => r,
     }
-}
-
-pub(super) fn defined(values: Vec<f64>) -> Vec<Option<f64>> {
-    values
-        .into_iter()
-        .map(|value| value.is_finite().then_some(value))
-        .collect()
 }

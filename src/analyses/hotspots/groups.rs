@@ -11,6 +11,7 @@ use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, count, counted, listed};
 use crate::base::{combinations, limits};
+use crate::groups::results::adjusted;
 use crate::groups::results::{Group, Groups};
 use crate::groups::{GroupedStudy, label};
 use crate::io::outputs::{Output, Outputs};
@@ -20,7 +21,6 @@ use crate::render::csv::{Sheet, columns, sheet_of};
 use crate::render::facts::Medium;
 use crate::render::finding::Finding;
 use crate::render::text::{fact_lines, wrap};
-use crate::stats::benjamini_hochberg;
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, Verdict};
 
 pub(super) const ADJUSTMENT: &str = "A group's hot spots are listed only if the p of its strongest circle stays below alpha after the Benjamini-Hochberg adjustment for multiple tests.";
@@ -128,13 +128,14 @@ impl GroupedStudy {
 /// Gives each group its adjusted p, and takes away the hot spots of those that it leaves to chance.
 fn adjust(groups: &mut [Group<HotSpots>], alpha: f64) {
     let p_of = |found: &HotSpots| found.strongest.map_or(1.0, |spot| spot.p);
-    let p: Vec<f64> = groups.iter().filter_map(Group::result).map(p_of).collect();
-    let mut adjusted = benjamini_hochberg::adjust(&p).into_iter();
-    for group in groups {
+    for (p, group) in adjusted(groups, |found| Some(p_of(found)))
+        .into_iter()
+        .zip(groups)
+    {
         let Some(Outcome { result: found, .. }) = &mut group.analysis.result else {
             continue;
         };
-        group.p_adjusted = adjusted.next();
+        group.p_adjusted = p;
         if group.p_adjusted >= Some(alpha) {
             found.hotspots.clear();
             found.areas.clear();

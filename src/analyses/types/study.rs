@@ -16,10 +16,9 @@ use crate::load::inputs::Inputs;
 use crate::load::layers::Purpose;
 use crate::load::options::StudyOptions;
 use crate::load::outcome::Outcome;
-use crate::load::samples::{Samples, pick};
+use crate::load::samples::pick;
 use crate::load::zones::classify;
 use crate::stats::hypothesis::TestOptions;
-use crate::stats::pattern::StudyArea;
 use crate::stats::pattern::selection::{Coincidence, Coincident, Selection};
 use crate::stats::pattern::summary::Counts;
 use crate::stats::sites::Sites;
@@ -80,34 +79,18 @@ impl TypeStudy {
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
-        let shared = inputs.area(&points)?;
-        let samples = Samples::of(&inputs.layers.points.samples);
-        let own_areas = samples
-            .as_ref()
-            .map(|samples| inputs.windows_of(samples))
-            .transpose()?
-            .flatten();
-        let sample_names = samples
-            .iter()
-            .flat_map(|all| (0..all.rows.len()).map(|sample| all.name(sample)))
-            .collect();
-        let rows = samples.map_or_else(
-            || vec![(0..points.len() as u32).collect()],
-            |samples| samples.rows,
-        );
+        let plots = inputs.plots(&points)?;
+        let sample_names = plots.iter().flat_map(|plot| plot.name.clone()).collect();
+        let (rows, windows): (Vec<_>, Vec<_>) = plots
+            .into_iter()
+            .map(|plot| (plot.rows, plot.window))
+            .unzip();
         let layer = &inputs.layers.points;
         let values = layer.by.as_ref().map_or(&[][..], |column| &column.values);
         refuse_measurements(values, by).map_err(|error| layer.layer.blame(error))?;
 
-        let (mut selections, mut windows) = (Vec::new(), Vec::new());
-        for (sample, rows) in rows.iter().enumerate() {
-            let window = match own_areas
-                .as_ref()
-                .map_or(Ok(shared.clone()), |own| own[sample].clone())?
-            {
-                StudyArea::Known(window) => Some(window),
-                StudyArea::Estimated(_) => None,
-            };
+        let mut selections = Vec::new();
+        for (rows, window) in rows.iter().zip(&windows) {
             let mut selection = Selection::all(pick(&points, rows), inputs.frame.space())?;
             if let Some(window) = &window {
                 selection.clip(window, options.outside)?;
@@ -117,7 +100,6 @@ impl TypeStudy {
                 selection.treat_coincident_within(Coincident::Merge, |row| all.of[row as usize]);
             }
             selections.push(selection);
-            windows.push(window);
         }
         let mut selection = Selection::joined(&selections, &rows);
         selection.counts.clone_from(&inputs.rules.counts);
@@ -215,7 +197,7 @@ fn refuse_measurements(values: &[Value], field: &str) -> Result<()> {
                 "the field {field} holds measured values, such as {}, and not types",
                 label(example)
             ),
-            "Put the values into a few classes, in a field of text or whole numbers.",
+            "Test them with the command values, or put them into a few classes, in a field of text or whole numbers.",
         )),
         None => Ok(()),
     }

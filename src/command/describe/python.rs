@@ -147,11 +147,11 @@ const KEYWORDS: &str = r#"
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias, TypedDict
 
 # A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, an Arrow stream,
-# or an n × 2 array. A baseline may also be a Raster.
+# or an n × 2 array. A baseline or a covariate may also be a Raster.
 Layer: TypeAlias = Any
 File: TypeAlias = str | os.PathLike[str]
 # Text such as "EPSG:27700", an EPSG number, or a CRS of pyproj.
@@ -211,6 +211,9 @@ fn python_type(option: &Arg) -> String {
         _ => "float | str".to_string(),
     };
     match option.get_value_delimiter() {
+        Some(_) if Kind::of(option) == Kind::Layer => {
+            "File | Iterable[Layer] | Mapping[str, Layer]".into()
+        }
         Some(_) => format!("str | Iterable[{one}]"),
         None => one,
     }

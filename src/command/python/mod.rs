@@ -41,13 +41,14 @@ fn parser_of(command: &str) -> Result<clap::Command> {
     }
 }
 
-/// The keywords of a command, each with what its value is: a flag, layer, output, crs, field or other.
+/// The keywords of a command, each with what its value is: a flag, layer, layers, output, crs, field or other.
 pub fn keywords(command: &str) -> BTreeMap<String, &'static str> {
     let options = parser_of(command)
         .map(|parser| python_options(&parser))
         .unwrap_or_default();
     let kind = |option| match Kind::of(option) {
         Kind::Flag => "flag",
+        Kind::Layer if option.get_value_delimiter().is_some() => "layers",
         Kind::Layer => "layer",
         Kind::Output => "output",
         Kind::Crs => "crs",

@@ -15,7 +15,7 @@ const MOST_DOTS: usize = 20_000;
 const MOST_MARKS: usize = 1000;
 /// Distances are classed at these multiples of the random mean, from dark to light.
 const BREAKS: [f64; 4] = [0.25, 0.5, 1.0, 1.5];
-const VIRIDIS: [&str; 5] = ["#440154", "#3b528b", "#21918c", "#5ec962", "#d4b800"];
+pub(crate) const VIRIDIS: [&str; 5] = ["#440154", "#3b528b", "#21918c", "#5ec962", "#d4b800"];
 const PALE_VERMILION: &str = "#eab48a";
 const CROSS: &str = "m-3.5 -3.5l7 7m0 -7l-7 7";
 const RING: &str = "m-6 0a6 6 0 1 0 12 0a6 6 0 1 0 -12 0";

@@ -155,8 +155,8 @@ pub(crate) fn distances(
 /// The score at each scale within its band. The scales roughly double, so they are set evenly apart.
 pub(crate) fn scores(statistic: Statistic, scales: &[ScaleScore], units: &str) -> String {
     let (title, unit) = match statistic {
-        Statistic::CaseNeighbours => (
-            "Neighbours of each case".into(),
+        Statistic::CaseNeighbours | Statistic::NeighbourRanks => (
+            "Number of neighbours".into(),
             Readable {
                 name: "",
                 size: 1.0,

@@ -57,6 +57,14 @@ pub(crate) fn band(curves: &[&[f64]], first_step: usize, alpha: f64, pointwise: 
     Band { lo, hi, p }
 }
 
+/// A curve as results give it, with `None` where it is undefined.
+pub(crate) fn defined(values: Vec<f64>) -> Vec<Option<f64>> {
+    values
+        .into_iter()
+        .map(|value| value.is_finite().then_some(value))
+        .collect()
+}
+
 /// For each curve, the share of all curves that are at least as extreme.
 fn extremeness(curves: &[&[f64]], steps: &[usize]) -> Vec<f64> {
     let total = curves.len();
