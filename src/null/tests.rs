@@ -62,6 +62,38 @@ fn uniform_points_follow_the_area() {
 }
 
 #[test]
+fn a_fit_and_a_trend_follow_the_points_that_they_were_learned_from() {
+    let data = [
+        (0.5, 0.5),
+        (0.2, 0.7),
+        (0.6, 0.1),
+        (1.5, 0.5),
+        (0.5, 1.5),
+        (1.2, 1.2),
+    ]
+    .map(Coord::from);
+    let east = crate::Covariate::numbers("east", |p| f64::from(p.x >= 1.0));
+    for (baseline, weights) in [
+        (Baseline::trend(1.0), [3.0, 1.0, 1.0, 1.0]),
+        (Baseline::fitted([east]), [2.0, 4.0 / 3.0, 2.0, 2.0 / 3.0]),
+    ] {
+        let null = baseline
+            .unwrap()
+            .within(&window(), one_each(&data), false)
+            .unwrap();
+        assert_fills_quarters(&*null, weights);
+        let quarters = crate::geometry::cell_grid::CellGrid::dividing(window().bounds(), [2, 2]);
+        for (found, position) in null
+            .weight_in_cells(&quarters)
+            .into_iter()
+            .zip([2, 3, 0, 1])
+        {
+            assert!((found - weights[position]).abs() < 0.01, "{found}");
+        }
+    }
+}
+
+#[test]
 fn a_baseline_is_followed_as_far_as_it_is_in_the_window() {
     let square = |x, y| Geometry::from(Rect::new((x, y), (x + 1.0, y + 1.0)));
     let across = |y| Geometry::from(line_string![(x: 0.0, y: y), (x: 2.0, y: y)]);

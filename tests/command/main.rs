@@ -10,6 +10,7 @@ mod environment;
 mod faults;
 mod fidelity;
 mod globe;
+mod habitat;
 mod inputs;
 mod kept;
 mod layout;
@@ -27,6 +28,7 @@ mod second_layers;
 mod sources;
 mod spots;
 mod time;
+mod values;
 mod writing;
 
 use std::fs;

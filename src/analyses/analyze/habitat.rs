@@ -12,7 +12,16 @@ pub(super) fn sentences(covariates: &[CovariateEffect], alpha: f64, units: &str)
     for own in covariates {
         match own.p {
             Some(p) if p < alpha => {
-                said.push(format!("{} ({}).", finding(own, units), p_equals(p)))
+                let points = if said.is_empty() {
+                    "The points"
+                } else {
+                    "They"
+                };
+                said.push(format!(
+                    "{points} {} ({}).",
+                    finding(own, units),
+                    p_equals(p)
+                ));
             }
             Some(p) => others.push(format!("{} ({})", subject(own), p_equals(p))),
             None => {}
@@ -35,7 +44,8 @@ pub(super) fn subject(own: &CovariateEffect) -> String {
     }
 }
 
-pub(super) fn finding(own: &CovariateEffect, units: &str) -> String {
+/// What follows "The points".
+fn finding(own: &CovariateEffect, units: &str) -> String {
     let name = &own.name;
     let (Some(effect), Some(mut ends)) = (own.effect, own.range) else {
         // A small class may have a wild ratio by luck, so the one with the surest excess or lack is named.
@@ -44,7 +54,7 @@ pub(super) fn finding(own: &CovariateEffect, units: &str) -> String {
         classes.sort_by(|a, b| surplus(b).total_cmp(&surplus(a)));
         let [most, least] = [classes[0], classes[classes.len() - 1]];
         return format!(
-            "The points favour the {name} '{}', with {} times the mean density, and shun '{}', with {} times",
+            "favour the {name} '{}', with {} times the mean density, and shun '{}', with {} times",
             most.name,
             figure(most.ratio, 2),
             least.name,
@@ -62,11 +72,11 @@ pub(super) fn finding(own: &CovariateEffect, units: &str) -> String {
     let [denser, sparser] = ends.map(|end| value(own, end, units));
     match own.is_distance {
         true => {
-            format!("The points are {times} times as dense {denser} from {name} as {sparser} away")
+            format!("are {times} times as dense {denser} from {name} as {sparser} away")
         }
-        false => format!(
-            "The points are {times} times as dense where {name} is {denser} as where it is {sparser}"
-        ),
+        false => {
+            format!("are {times} times as dense where {name} is {denser} as where it is {sparser}")
+        }
     }
 }
 

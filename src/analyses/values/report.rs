@@ -26,7 +26,7 @@ impl ValueStudy {
     pub fn report(&self, outcome: &Outcome<Values>, command: &str) -> Result<String> {
         let Outcome { result, units, .. } = outcome;
         let test = &result.test;
-        let mut figures = vec![curve("Mark correlation", result, units)];
+        let mut figures = vec![curve("The products of close values", result, units)];
         figures.extend(
             (test.scales.len() > 1).then(|| scores_figure(test.statistic, &test.scales, units)),
         );
@@ -131,7 +131,7 @@ fn curve(title: &str, result: &Values, units: &str) -> Figure {
     let mut chart = Chart::new(
         title,
         Axis::new("Pairs within", result.r.iter().copied().chain([0.0]), 0.0).of_lengths(units),
-        Axis::new("Mean product over the squared mean", heights, 0.08),
+        Axis::new("Mark correlation", heights, 0.08),
     );
     chart.band("Shuffles", GREY, &band);
     chart.line(
