@@ -20,6 +20,7 @@ use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
 use crate::stats::population::Population;
 use crate::stats::scan::likelihood::Likelihood;
+use crate::stats::summary::quantile;
 use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{BySite, Calendar, Cylinder, CylinderScan};
 use crate::stats::time::events::Events;
@@ -86,7 +87,7 @@ impl Plan<'_> {
     /// `simulate` gives the best score of each of the samples with some numbers.
     pub(super) fn search(
         &self,
-        mut scan: CylinderScan,
+        scan: CylinderScan,
         observed: &BySite,
         simulate: impl Fn(&Engine, &CylinderScan, Range<usize>) -> Result<Vec<f64>>,
     ) -> Result<Cylinders> {
@@ -98,14 +99,17 @@ impl Plan<'_> {
         )?;
         let ranked = |spot: Cylinder| (spot, Tails::by_rank(spot.circle.llr, &maxima).upper);
         let strongest = best.map(ranked);
-        let (mut spots, mut next) = (Vec::new(), strongest);
-        while let Some((spot, p)) =
-            next.filter(|&(_, p)| p < engine.options.alpha && spots.len() < MOST_LISTED)
-        {
-            spots.push((spot, p));
-            engine.progress.check()?;
-            scan.exclude(&spot.circle);
-            next = scan.best(observed).map(ranked);
+        let is_significant = |&(_, p): &(Cylinder, f64)| p < engine.options.alpha;
+        let mut spots = Vec::new();
+        if strongest.as_ref().is_some_and(is_significant) {
+            // Too many simulations beat any lower score for it to be significant.
+            let share_below = (1.0 - 2.0 * engine.options.alpha).max(0.0);
+            let least = quantile(&mut maxima.clone(), share_below);
+            let apart = scan.apart(observed, least).map(ranked);
+            for spot in apart.take_while(is_significant).take(MOST_LISTED) {
+                engine.progress.check()?;
+                spots.push(spot);
+            }
         }
         Ok(Cylinders {
             spots,

@@ -1,10 +1,13 @@
 //! The scan in space and time (Kulldorff and others, 2005). A cylinder is a circle for some days, and
 //! expects the circle's share of the events of those days: by its own events, or by its people.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use geo::Coord;
+use rayon::prelude::*;
 use wide::f32x8;
 
 use super::chords::Chords;
@@ -123,6 +126,12 @@ pub(crate) struct CylinderScan<'a> {
     chords: Vec<OnceLock<Vec<Chords>>>,
 }
 
+/// A score to beat, with the chords that quickly rule out circles below it.
+struct Floor<'a> {
+    score: f64,
+    chords: Option<&'a [Chords]>,
+}
+
 /// The events of a circle by day, with a bit for each day that has any. Those that no period can
 /// hold go to a spare day after the last word of bits, and count only in the total.
 struct Tally {
@@ -222,60 +231,121 @@ impl<'a> CylinderScan<'a> {
     }
 
     /// The best cylinder, if any has an excess.
-    pub(crate) fn best(&self, BySite(entries, of_site): &BySite) -> Option<Cylinder> {
+    pub(crate) fn best(&self, events: &BySite) -> Option<Cylinder> {
         let mut tally = Tally::new(self.calendar.days.len());
-        let mut best: Option<Cylinder> = None;
-        let mut chords = None;
+        let (mut best, mut floor) = (None, self.floor(0.0));
         for (own, steps) in self.circles.steps.iter().enumerate() {
-            // No circle with at most this many events can beat the best. One event is no cluster.
-            let mut ruled_out = 1;
-            let mut least = 0.0;
-            // Where shares change, what the first so many sites expect before each day.
-            let (mut before, mut summed) = (Vec::new(), 0);
-            for (held, &Step { site, is_tried }) in (1..).zip(steps) {
-                entries[of_site[site as usize].clone()]
-                    .iter()
-                    .for_each(|&(day, count)| tally.add(day, count));
-                least += self.expected.least[site as usize];
-                if !is_tried || tally.total <= ruled_out {
-                    continue;
+            best = self
+                .best_about(own, steps, events, &mut tally, &mut floor)
+                .or(best);
+        }
+        best
+    }
+
+    /// The cylinders that score above `least` and whose circles overlap no better one, best first.
+    ///
+    /// Each centre waits in a queue with its best cylinder. An overlap can only lower that, so a centre
+    /// is searched again only when it comes to the front.
+    pub(crate) fn apart(&self, events: &BySite, least: f64) -> impl Iterator<Item = Cylinder> {
+        let new_tally = || Tally::new(self.calendar.days.len());
+        let search = move |own: usize, reach: usize, tally: &mut Tally| {
+            let steps = &self.circles.steps[own][..reach];
+            let best = self.best_about(own, steps, events, tally, &mut self.floor(least))?;
+            // The bits of positive numbers are in their order. Of equal scores the first centre wins.
+            Some(((best.circle.llr.to_bits(), Reverse(own)), best))
+        };
+        let mut queue: BTreeMap<_, _> = (self.circles.steps.par_iter().enumerate())
+            .map_init(new_tally, |tally, (own, steps)| {
+                search(own, steps.len(), tally)
+            })
+            .flatten()
+            .collect();
+        let (mut tally, mut taken) = (new_tally(), Vec::<Candidate>::new());
+        std::iter::from_fn(move || {
+            while let Some(((_, Reverse(own)), best)) = queue.pop_last() {
+                let centre = self.sites[own];
+                let is_free = |radius| taken.iter().all(|spot| spot.is_apart_from(centre, radius));
+                if is_free(best.circle.radius) {
+                    taken.push(best.circle);
+                    return Some(best);
                 }
-                // The smallest chords are for circles that expect half an event or more.
-                let margin = chords
-                    .filter(|_| least >= 0.5)
-                    .map_or(-1.0, |chords| self.margin(&tally, least, chords));
-                if margin >= 0.0 {
-                    // Each further event adds at most 1 to a count, and lowers no expected one.
-                    ruled_out = tally.total + margin as u32;
-                    continue;
-                }
-                if let Some(of_sites) = &self.expected.before {
-                    before.resize(self.calendar.before.len(), 0.0);
-                    for step in &steps[std::mem::replace(&mut summed, held)..held] {
-                        before
-                            .iter_mut()
-                            .zip(&of_sites[step.site as usize])
-                            .for_each(|(sum, more)| *sum += more);
-                    }
-                }
-                let expected = |first: usize, end: usize| match before[..] {
-                    [] => {
-                        least * f64::from(self.calendar.before[end] - self.calendar.before[first])
-                            / self.likelihood.n
-                    }
-                    _ => before[end] - before[first],
-                };
-                if let Some((mut circle, period)) =
-                    self.best_period(&tally, expected, best.map_or(0.0, |best| best.circle.llr))
-                {
-                    circle.centre = self.sites[own];
-                    circle.radius = norm2(self.sites[site as usize] - circle.centre).sqrt();
-                    best = Some(Cylinder { circle, period });
-                    chords = self.chords_below(circle.llr);
+                let reach = self.circles.steps[own]
+                    .partition_point(|step| is_free(self.radius(own, step.site)));
+                queue.extend(search(own, reach, &mut tally));
+            }
+            None
+        })
+    }
+
+    fn radius(&self, centre: usize, rim: u32) -> f64 {
+        norm2(self.sites[rim as usize] - self.sites[centre]).sqrt()
+    }
+
+    fn floor(&self, score: f64) -> Floor<'_> {
+        Floor {
+            score,
+            chords: self.chords_below(score),
+        }
+    }
+
+    /// The best cylinder about the site `own`, if it scores above the `floor`, which then rises to it.
+    #[inline]
+    fn best_about<'s>(
+        &'s self,
+        own: usize,
+        steps: &[Step],
+        BySite(entries, of_site): &BySite,
+        tally: &mut Tally,
+        floor: &mut Floor<'s>,
+    ) -> Option<Cylinder> {
+        let mut best = None;
+        // No circle with at most this many events can beat the best. One event is no cluster.
+        let mut ruled_out = 1;
+        let mut least = 0.0;
+        // Where shares change, what the first so many sites expect before each day.
+        let (mut before, mut summed) = (Vec::new(), 0);
+        for (held, &Step { site, is_tried }) in (1..).zip(steps) {
+            entries[of_site[site as usize].clone()]
+                .iter()
+                .for_each(|&(day, count)| tally.add(day, count));
+            least += self.expected.least[site as usize];
+            if !is_tried || tally.total <= ruled_out {
+                continue;
+            }
+            // The smallest chords are for circles that expect half an event or more.
+            let margin = floor
+                .chords
+                .filter(|_| least >= 0.5)
+                .map_or(-1.0, |chords| self.margin(tally, least, chords));
+            if margin >= 0.0 {
+                // Each further event adds at most 1 to a count, and lowers no expected one.
+                ruled_out = tally.total + margin as u32;
+                continue;
+            }
+            if let Some(of_sites) = &self.expected.before {
+                before.resize(self.calendar.before.len(), 0.0);
+                for step in &steps[std::mem::replace(&mut summed, held)..held] {
+                    before
+                        .iter_mut()
+                        .zip(&of_sites[step.site as usize])
+                        .for_each(|(sum, more)| *sum += more);
                 }
             }
-            tally.clear();
+            let expected = |first: usize, end: usize| match before[..] {
+                [] => {
+                    least * f64::from(self.calendar.before[end] - self.calendar.before[first])
+                        / self.likelihood.n
+                }
+                _ => before[end] - before[first],
+            };
+            if let Some((mut circle, period)) = self.best_period(tally, expected, floor.score) {
+                circle.centre = self.sites[own];
+                circle.radius = self.radius(own, site);
+                best = Some(Cylinder { circle, period });
+                *floor = self.floor(circle.llr);
+            }
         }
+        tally.clear();
         best
     }
 
@@ -399,16 +469,5 @@ impl<'a> CylinderScan<'a> {
             }
         }
         best
-    }
-
-    /// From now on, no circle that overlaps this one is tried.
-    pub(crate) fn exclude(&mut self, spot: &Candidate) {
-        let sites = self.sites;
-        for (&centre, steps) in sites.iter().zip(&mut self.circles.steps) {
-            let overlaps = |step: &Step| {
-                !spot.is_apart_from(centre, norm2(sites[step.site as usize] - centre).sqrt())
-            };
-            steps.truncate(steps.partition_point(|step| !overlaps(step)));
-        }
     }
 }

@@ -118,6 +118,29 @@ proptest! {
     }
 
     #[test]
+    fn the_queue_lists_what_a_new_scan_for_each_spot_would(
+        rows in prop::collection::vec((0..9, 0..9, 0..20), 20..150),
+        least in prop::sample::select(vec![0.0, 2.0]),
+    ) {
+        let (points, days) = events(&rows, 0);
+        let events = Events::of(&points);
+        let (calendar, positions) = Calendar::new(&events.arranged(&days), 5, None);
+        let expected = Expected::as_they_are(&events);
+        let circles = CylinderCircles::new(&events.sites, &expected.totals, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
+        let mut scan = CylinderScan::new(&events.sites, expected, calendar, circles);
+        let dated = scan.dated(&events, &positions);
+        let listed = Vec::from_iter(scan.apart(&dated, least).map(|spot| (spot.circle.centre, spot.circle.radius, spot.period)));
+        let mut wanted = Vec::new();
+        while let Some(spot) = scan.best(&dated).filter(|spot| spot.circle.llr > least) {
+            wanted.push((spot.circle.centre, spot.circle.radius, spot.period));
+            for (&centre, steps) in events.sites.iter().zip(&mut scan.circles.steps) {
+                steps.retain(|step| spot.circle.is_apart_from(centre, norm2(events.sites[step.site as usize] - centre).sqrt()));
+            }
+        }
+        prop_assert_eq!(listed, wanted);
+    }
+
+    #[test]
     fn with_people_it_equals_the_best_of_all_cylinders_too(
         rows in prop::collection::vec((0..12_u32, 0..10_i32), 10..200),
         people in prop::collection::vec(1..60_i32, 120),
