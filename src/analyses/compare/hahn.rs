@@ -126,7 +126,7 @@ impl Design {
         let observed = self.statistic(&self.groups, first_step);
         let (shuffled, too_few_shuffles) = engine.maxima(
             |numbers| engine.simulate(&null, &score, numbers),
-            |_| Some(observed),
+            Some(observed),
         )?;
         let (least, alpha) = (self.least_p(&strata), engine.options.alpha);
         Ok(ComparisonTest {

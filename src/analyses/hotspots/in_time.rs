@@ -93,9 +93,9 @@ impl Plan<'_> {
     ) -> Result<Cylinders> {
         let engine = &self.engine;
         let best = scan.best(observed);
-        let (maxima, undecided) = engine.maxima(
+        let (maxima, undecided) = engine.maxima_while_in_doubt(
             |numbers| simulate(engine, &scan, numbers),
-            |_| best.map(|best| best.circle.llr),
+            best.map(|best| best.circle.llr),
         )?;
         let ranked = |spot: Cylinder| (spot, Tails::by_rank(spot.circle.llr, &maxima).upper);
         let strongest = best.map(ranked);

@@ -55,7 +55,7 @@ impl<'a> Sequence<'a> {
         let strongest = scan.strongest();
         let score = strongest.map(|circle| circle.llr);
         let simulate = |numbers| scan.maxima(&engine, numbers, score.unwrap_or(f64::INFINITY));
-        let (maxima, undecided) = engine.maxima(simulate, |_| score)?;
+        let (maxima, undecided) = engine.maxima_while_in_doubt(simulate, score)?;
         let ranked = |circle: Candidate| {
             (
                 scan.measure(circle).0,

@@ -15,6 +15,7 @@ use crate::stats::engine::Engine;
 /// Shuffling stops early once this many were as extreme as the data (Besag and Clifford, 1991).
 /// p is then far above any usual level, and known to about a seventh of itself.
 const ENOUGH_AS_EXTREME: u32 = 50;
+const FIRST_ROUND: usize = 124;
 /// In the table of two types, the first's neighbours of the second, and the second's of the first.
 const BOTH_WAYS: [usize; 2] = [1, 2];
 
@@ -105,7 +106,7 @@ impl<'a> Pairs<'a> {
             .sum();
         let shuffler = Summed::new(samples, 2, &self.engine)?;
         let mut tally = Tally::new(2);
-        Engine::while_in_doubt(nsim, |numbers| {
+        Engine::while_in_doubt(FIRST_ROUND, nsim, |numbers| {
             shuffler.simulate(&self.engine, numbers, &mut tally)?;
             Ok(BOTH_WAYS
                 .iter()

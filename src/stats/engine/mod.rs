@@ -193,32 +193,57 @@ impl<'a> Engine<'a> {
     }
 
     /// For a search: the best score of each simulation, and whether those are too few to decide although
-    /// none is as good as the data's. `best` gives that score, if there is one.
+    /// none is as good as the data's `best`.
     pub(crate) fn maxima(
         &self,
         simulate: impl Fn(Range<usize>) -> Result<Vec<f64>>,
-        best: impl Fn(&[f64]) -> Option<f64>,
+        best: Option<f64>,
     ) -> Result<(Vec<f64>, bool)> {
         let mut maxima = Vec::new();
         let undecided = self.until_decided(|numbers| {
             maxima.extend(simulate(numbers)?);
             let least = 1.0 / (maxima.len() + 1) as f64;
             let beats_all =
-                || best(&maxima).is_some_and(|best| Tails::by_rank(best, &maxima).upper <= least);
+                || best.is_some_and(|best| Tails::by_rank(best, &maxima).upper <= least);
             let undecided = least >= self.options.alpha && beats_all();
             Ok((undecided, undecided.then_some(least)))
         })?;
         Ok((maxima, undecided))
     }
 
-    /// Simulates in growing rounds, up to `nsim`, for as long as `round` says that p may yet be small
-    /// (Besag and Clifford, 1991).
+    /// The same for a search that is slow. Unless the number of simulations was given, it stops once so
+    /// many beat the data that the rest could not bring p below alpha. So no decision changes.
+    pub(crate) fn maxima_while_in_doubt(
+        &self,
+        simulate: impl Fn(Range<usize>) -> Result<Vec<f64>>,
+        best: Option<f64>,
+    ) -> Result<(Vec<f64>, bool)> {
+        /// With fewer, a large p would be too rough to report.
+        const LEAST: usize = 20;
+        let enough = LEAST.max((self.options.alpha * (self.first + 1) as f64).ceil() as usize);
+        let sparingly = |numbers: Range<usize>| {
+            if self.options.nsim.is_some() || numbers.start > 0 {
+                return simulate(numbers);
+            }
+            let mut maxima = Vec::new();
+            Self::while_in_doubt(2 * enough - 1, numbers.end, |numbers| {
+                maxima.extend(simulate(numbers)?);
+                let beats_the_data = |&&score: &&f64| best.is_none_or(|best| score >= best);
+                Ok(maxima.iter().filter(beats_the_data).count() < enough)
+            })?;
+            Ok(maxima)
+        };
+        self.maxima(sparingly, best)
+    }
+
+    /// Simulates in rounds that grow from `first` up to `nsim`, for as long as `round` says that p may
+    /// yet be small (Besag and Clifford, 1991).
     pub(crate) fn while_in_doubt(
+        first: usize,
         nsim: usize,
         mut round: impl FnMut(Range<usize>) -> Result<bool>,
     ) -> Result<()> {
-        const FIRST: usize = 124;
-        let mut numbers = 0..FIRST.min(nsim);
+        let mut numbers = 0..first.min(nsim);
         while round(numbers.clone())? && numbers.end < nsim {
             numbers = numbers.end..(2 * numbers.end + 1).min(nsim);
         }

@@ -132,12 +132,29 @@ fn a_search_is_exact() {
             let (maxima, _) = engine
                 .maxima(
                     |numbers| engine.simulate(&null, &first, numbers),
-                    |_| Some(data[0]),
+                    Some(data[0]),
                 )
                 .unwrap();
             Tails::by_rank(data[0], &maxima).upper
         },
     ));
+}
+
+#[test]
+fn a_search_that_stops_early_changes_no_significant_p() {
+    let (null, progress) = (Steps(1e12), Progress::default());
+    let engine = Engine::new(&TestOptions::default(), &progress);
+    let simulate = |numbers| engine.simulate(&null, &first, numbers);
+    let (all, _) = engine.maxima(simulate, None).unwrap();
+    for best in (0..200).map(|step| f64::from(step) / 200.0) {
+        let (some, _) = engine.maxima_while_in_doubt(simulate, Some(best)).unwrap();
+        let [early, full] = [&some, &all].map(|maxima| Tails::by_rank(best, maxima).upper);
+        assert!(
+            early == full || early.min(full) > 0.05,
+            "{early} for {full}"
+        );
+        assert!(best > 0.7 || some.len() < 200, "{best}: {}", some.len());
+    }
 }
 
 #[test]
