@@ -17,6 +17,7 @@ use crate::analyses::{ANALYSES, named};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::groups::results::Groups;
+use crate::io::kept_open::Keeping;
 use crate::io::target::Destination;
 use crate::load::outcome::{Named, Outcome};
 
@@ -70,6 +71,7 @@ impl Planned {
         mut on_done: impl FnMut(),
     ) -> Batch {
         let spelling = caller(&[]).spelling;
+        let _keeping = Keeping::start();
         let mut results = Vec::new();
         for (name, plan) in self.0 {
             let result = plan.and_then(|plan| execute(plan, journal, digits, &caller));

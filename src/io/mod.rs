@@ -10,6 +10,7 @@ pub(crate) mod feature;
 pub(crate) mod gdal;
 pub(crate) mod geometry;
 pub(crate) mod infer;
+pub(crate) mod kept_open;
 pub(crate) mod layer;
 pub(crate) mod memory;
 pub(crate) mod outputs;

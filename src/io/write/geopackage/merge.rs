@@ -8,6 +8,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use super::{SCHEMA, mark_json, rtree, systems};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::io::errors::{already_there, unwritable};
+use crate::io::kept_open;
 use crate::io::read::text::head;
 use crate::io::sqlite::{MAGIC, companion, has_table, open_for_writing, quoted};
 
@@ -69,7 +70,10 @@ pub(in crate::io) fn check_name(layer: &str) -> Result<()> {
 
 /// Checks that a layer of this name may be written into an existing database.
 pub(in crate::io) fn check_room(path: &Path, layer: &str, overwrite: bool) -> Result<()> {
-    check_open(&open_existing(path).map_err(failed)?, layer, overwrite)
+    let db = kept_open::take(path).map_or_else(|| open_existing(path).map_err(failed), Ok)?;
+    check_open(&db, layer, overwrite)?;
+    kept_open::keep(path, db);
+    Ok(())
 }
 
 fn check_open(db: &Connection, layer: &str, overwrite: bool) -> Result<()> {
@@ -115,17 +119,20 @@ pub(in crate::io) struct NewLayer<'a> {
 /// A transaction that has put layers into a GeoPackage. Unless it is committed, it leaves no trace.
 pub(in crate::io) struct Merge {
     db: Connection,
+    /// If the connection is one that is kept open, the number of files that are attached to it.
+    attached: Option<usize>,
     // Fields are dropped in order, so this comes after the connection has closed.
-    _recovery: Recovery,
+    recovery: Recovery,
 }
 
 /// After a failed write, SQLite leaves the undoing to the next connection. One that only reads
 /// cannot do it, and then finds the file unreadable. So this is that next connection.
-struct Recovery(PathBuf);
+struct Recovery(Option<PathBuf>);
 
 impl Drop for Recovery {
     fn drop(&mut self) {
-        let _ = open_existing(&self.0).and_then(|db| {
+        let Some(path) = &self.0 else { return };
+        let _ = open_existing(path).and_then(|db| {
             // A lock shows that another program has already seen to it.
             db.busy_timeout(std::time::Duration::ZERO)?;
             has_table(&db, "gpkg_contents")
@@ -140,12 +147,13 @@ impl Merge {
         layers: &[NewLayer],
         overwrite: bool,
     ) -> Result<Self> {
+        let kept = kept_open::take(path);
         let merge = Self {
-            db: open_existing(path).map_err(failed)?,
-            _recovery: Recovery(path.into()),
+            attached: kept.as_ref().map(|_| layers.len()),
+            db: kept.map_or_else(|| open_existing(path).map_err(failed), Ok)?,
+            recovery: Recovery(Some(path.into())),
         };
         let db = &merge.db;
-        let schema = |position: usize| format!("staged{position}");
         for (position, layer) in layers.iter().enumerate() {
             let file = ValueRef::Text(layer.file.as_os_str().as_encoded_bytes());
             let attach = format!("ATTACH ? AS {}", schema(position));
@@ -164,9 +172,21 @@ impl Merge {
         Ok(merge)
     }
 
-    pub(in crate::io) fn commit(self) -> Result<()> {
-        self.db.execute_batch("COMMIT").map_err(failed)
+    pub(in crate::io) fn commit(mut self) -> Result<()> {
+        self.db.execute_batch("COMMIT").map_err(failed)?;
+        let detach = |position| self.db.execute("DETACH ?", [schema(position)]).is_ok();
+        if let (Some(path), Some(attached)) = (self.recovery.0.take(), self.attached)
+            && (0..attached).all(detach)
+        {
+            kept_open::keep(&path, self.db);
+        }
+        Ok(())
     }
+}
+
+/// The name under which the file of a new layer is attached.
+fn schema(position: usize) -> String {
+    format!("staged{position}")
 }
 
 /// Removes what there is of a layer. Its table may have been dropped, and left the rest behind.

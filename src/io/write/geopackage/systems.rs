@@ -6,7 +6,7 @@ use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
 use crate::crs::system::Crs;
-use crate::io::sqlite::open_read_only;
+use crate::io::kept_open;
 
 /// The column that the standard's extension adds for WKT 2. The usual one may hold only WKT 1.
 const WKT2: &str = "definition_12_063";
@@ -28,7 +28,7 @@ pub(super) fn id_of(crs: &Crs, destination: &Path) -> i32 {
     let clash = "SELECT 1 FROM gpkg_spatial_ref_sys
         WHERE srs_id = ?1 AND NOT (upper(organization) = 'EPSG' AND organization_coordsys_id = ?1)";
     let is_taken = |code: i32| {
-        open_read_only(destination).and_then(|db| db.prepare(clash)?.exists([code])) == Ok(true)
+        kept_open::read(destination, |db| db.prepare(clash)?.exists([code])) == Ok(true)
     };
     match &crs.authority {
         Some((authority, code)) if authority == "EPSG" && !is_taken(*code) => *code,
