@@ -16,6 +16,8 @@ const FEW_POINTS: usize = 200_000;
 const FEW_TIMES: usize = 10;
 /// The most points that are made by repeating rows.
 const MOST_REPEATED: usize = 50_000_000;
+/// The memory that such a point takes in `repeats`, which needs most.
+const BYTES_EACH: usize = 300;
 
 /// How many points each row of a layer stands for.
 pub(super) struct Counts {
@@ -132,18 +134,21 @@ fn check_total(total: usize, are_kept: bool, field: &str) -> Result<()> {
     } else {
         (
             MOST_REPEATED,
-            "The commands hotspots, quadrats, density and types can take more.",
+            "The commands hotspots, quadrats, density and types can take more, with no dates or groups.",
         )
     };
-    if total > limit {
-        let cause = format!(
-            "the counts in the field {field} add up to {}, above the limit of {}",
-            count(total),
-            count(limit)
-        );
-        return Err(Error::limit(cause, remedy));
-    }
-    Ok(())
+    let fault = if total > limit {
+        format!("above the limit of {}", count(limit))
+    } else if !are_kept && !limits::has_memory(total * BYTES_EACH) {
+        "and there is too little memory for so many points".into()
+    } else {
+        return Ok(());
+    };
+    let cause = format!(
+        "the counts in the field {field} add up to {}, {fault}",
+        count(total)
+    );
+    Err(Error::limit(cause, remedy))
 }
 
 fn one_count(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<u32> {

@@ -251,12 +251,8 @@ fn build(
         gap: join_distance(frame, metre, options)?,
         at_crossings: options.crossings == Crossings::Join,
     };
-    let network = Network::new(&lines, joining, metre, length).ok_or_else(|| {
-        layer.layer.blame(Error::input(
-            "its lines have no length",
-            "Check the layer of `network`, and its CRS.",
-        ))
-    })?;
+    let network =
+        Network::new(&lines, joining, metre, length).map_err(|error| layer.layer.blame(error))?;
     Ok((Arc::new(network), rows))
 }
 

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::joins::{Drawn, Joining, Joins};
 use super::shortcuts::LazyShortcuts;
 use super::{Edge, Link, Network};
+use crate::base::error::{Error, Result};
 use crate::geometry::overlaps::is_repeated;
 use crate::geometry::planar::{location_key, norm2};
 use crate::geometry::segments::{Segment, SegmentTree};
@@ -21,18 +22,24 @@ pub(crate) struct Line<'a> {
 }
 
 impl Network {
-    /// `length` measures a straight piece. `None` if the lines have no length.
+    /// `length` measures a straight piece.
     pub(crate) fn new(
         lines: &[Line],
         joining: Joining,
         metre: f64,
         length: impl Fn(Coord, Coord) -> f64 + Sync,
-    ) -> Option<Self> {
+    ) -> Result<Self> {
+        let no_length = || {
+            Error::input(
+                "its lines have no length",
+                "Check the layer of `network`, and its CRS.",
+            )
+        };
         let drawn = segments_of(lines);
         if drawn.is_empty() {
-            return None;
+            return Err(no_length());
         }
-        let mut joins = Joins::find(&drawn, joining);
+        let mut joins = Joins::find(&drawn, joining)?;
         let mut pieces = cut(&drawn, &mut joins.cuts);
         drop(drawn);
         pieces.extend(joins.bridges.iter().map(|&bridge| (bridge, None)));
@@ -76,7 +83,9 @@ impl Network {
             metre,
         };
         network.find_parts();
-        Some(network).filter(|network| !network.edges.is_empty())
+        Some(network)
+            .filter(|network| !network.edges.is_empty())
+            .ok_or_else(no_length)
     }
 
     fn find_parts(&mut self) {

@@ -3,8 +3,16 @@
 use geo::Coord;
 use rayon::prelude::*;
 
+use crate::base::error::{Error, Result};
+use crate::base::words::count;
 use crate::geometry::planar::{Bounds, cross, norm2};
 use crate::geometry::segments::{Segment, SegmentTree};
+
+/// Joins are refused if they are more than this in all, and for each end.
+const MOST_JOINS: usize = 1_000_000;
+const MOST_JOINS_EACH: usize = 20;
+/// The ends from which that is estimated.
+const SAMPLED_ENDS: usize = 200;
 
 /// How lines that share no vertex are joined. Distances are in the unit of the coordinates.
 #[derive(Clone, Copy)]
@@ -22,6 +30,29 @@ pub(super) struct Drawn {
     pub is_end: [bool; 2],
     /// How far along the line its first vertex is.
     pub start: f64,
+}
+
+/// An end of a line, which is so far `along` it.
+struct End {
+    place: Coord,
+    line: u32,
+    along: f64,
+}
+
+impl Drawn {
+    fn ends(&self) -> impl Iterator<Item = End> {
+        let Self {
+            segment,
+            line,
+            start,
+            ..
+        } = *self;
+        let vertices = [(segment.a, start), (segment.b, start + segment.length())];
+        let ends = vertices.into_iter().zip(self.is_end);
+        ends.filter_map(move |((place, along), is_end)| {
+            is_end.then_some(End { place, line, along })
+        })
+    }
 }
 
 /// The places at which segments must be cut, and the gaps to bridge.
@@ -42,7 +73,7 @@ struct Lines<'a> {
 }
 
 impl Joins {
-    pub(super) fn find(drawn: &[Drawn], joining: Joining) -> Self {
+    pub(super) fn find(drawn: &[Drawn], joining: Joining) -> Result<Self> {
         let tree = SegmentTree::new(drawn.iter().map(|drawn| drawn.segment));
         let lines = Lines {
             drawn,
@@ -52,17 +83,9 @@ impl Joins {
         };
         let mut joins = Self::default();
         if joining.gap > 0.0 {
-            let ends = drawn.par_iter().flat_map_iter(|own| {
-                let ends = [
-                    (own.segment.a, own.start),
-                    (own.segment.b, own.start + own.segment.length()),
-                ];
-                let ends = ends
-                    .into_iter()
-                    .zip(own.is_end)
-                    .filter(|&(_, is_end)| is_end);
-                ends.map(|((end, along), _)| (end, lines.beside(end, own.line, along)))
-            });
+            let ends = Vec::from_iter(drawn.iter().flat_map(Drawn::ends));
+            lines.check_number(&ends)?;
+            let ends = ends.par_iter().map(|end| (end.place, lines.beside(end)));
             let ends: Vec<_> = ends.filter(|(_, places)| !places.is_empty()).collect();
             joins.joined = ends.len();
             for (end, places) in ends {
@@ -84,7 +107,7 @@ impl Joins {
         } else {
             joins.bare_crossings = crossings.len();
         }
-        joins
+        Ok(joins)
     }
 
     fn add_end(&mut self, end: Coord, segment: u32, place: Coord, lines: &Lines) {
@@ -112,9 +135,35 @@ impl Lines<'_> {
             .unwrap_or(place)
     }
 
-    /// The nearest place of each line that an end is near and does not share a vertex with. The end
-    /// is so far `along` its own `line`, which counts only where it has come back in a loop.
-    fn beside(&self, end: Coord, line: u32, along: f64) -> Vec<(u32, Coord)> {
+    /// Refuses a gap that would join every end to many lines, before that takes all the memory.
+    fn check_number(&self, ends: &[End]) -> Result<()> {
+        let sample = ends
+            .iter()
+            .step_by(ends.len().div_ceil(SAMPLED_ENDS).max(1));
+        let size = sample.len().max(1);
+        let each = sample.map(|end| self.beside(end).len()).sum::<usize>() / size;
+        if each <= MOST_JOINS_EACH || each * ends.len() <= MOST_JOINS {
+            return Ok(());
+        }
+        Err(Error::limit(
+            format!(
+                "`join` would join the end of each line to about {} others",
+                count(each)
+            ),
+            "Check its unit. It is meant for gaps of a few metres.",
+        ))
+    }
+
+    /// The nearest place of each line that an end is near and does not share a vertex with. Its own
+    /// line counts only where that has come back in a loop.
+    fn beside(
+        &self,
+        &End {
+            place: end,
+            line,
+            along,
+        }: &End,
+    ) -> Vec<(u32, Coord)> {
         let limit2 = self.gap * self.gap;
         let mut near: Vec<(u32, f64, u32)> = Vec::new();
         self.tree
