@@ -11,11 +11,11 @@ Each command is a function, and each of its options a keyword: `--guard-region` 
 A layer is a path, a GeoDataFrame, a GeoSeries, Shapely geometry, a table, an Arrow stream or an n × 2 array.
 """
 
-from ._commands import analyze, annotate, curves, near, types, compare, hotspots, density, quadrats, repeats, calc, simulate, batch
+from ._commands import analyze, annotate, curves, near, types, values, compare, hotspots, density, quadrats, repeats, calc, simulate, batch
 from ._errors import Error, InputError, NearstatWarning, OutputError, UsageError
 from ._native import VERSION
 from ._raster import Raster
 from ._result import Record, Result
 
 __version__ = VERSION
-__all__ = ["Error", "InputError", "NearstatWarning", "OutputError", "UsageError", "Raster", "Record", "Result", "analyze", "annotate", "curves", "near", "types", "compare", "hotspots", "density", "quadrats", "repeats", "calc", "simulate", "batch"]
+__all__ = ["Error", "InputError", "NearstatWarning", "OutputError", "UsageError", "Raster", "Record", "Result", "analyze", "annotate", "curves", "near", "types", "values", "compare", "hotspots", "density", "quadrats", "repeats", "calc", "simulate", "batch"]

@@ -49,6 +49,8 @@ def analyze(points: Layer, **options: Unpack[_options.Analyze]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
@@ -170,6 +172,8 @@ def curves(points: Layer, **options: Unpack[_options.Curves]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
@@ -222,6 +226,8 @@ def near(points: Layer, to: Layer, **options: Unpack[_options.Near]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
@@ -280,6 +286,50 @@ def types(points: Layer, by: str, **options: Unpack[_options.Types]) -> Result:
     threads: Use this many threads [default: one for each core]
     """
     return result_of(Call.of("types", {"points": points, "by": by, **options}))
+
+
+def values(points: Layer, value: str, **options: Unpack[_options.Values]) -> Result:
+    """Test whether neighbours have like values, and whether crowded points differ.
+
+    points: The points: a GIS file, a table, or - for standard input
+    value: The field of their numbers, such as a diameter or a price
+    by: Test the points of each value of this field apart
+    r: The distances of the mark correlation [default: as far as about 100 neighbours]
+    window_layer: The layer of the window, in a file that has several
+    window_crs: Declare or override the window's CRS
+    buffer: Grow the window first; a negative distance shrinks it
+    units: The unit of all results, and of any distance that has none of its own (as 0.5mi has). With no CRS, it names the unit of the coordinates
+    crs: The projected CRS to measure in, instead of the automatic choice
+    layer: The layer of the points, in a file that has several
+    where: Use only the points that meet a condition in the SQL of SQLite: "year = 2024"
+    count: The field that says how many points a row stands for. With a weight and no baseline, the layer is its own baseline: cases and people in one table, of points or of polygons
+    outside: What to do with points outside the window
+    coincident: What to do with points at the very same location
+    strays: What to do with placeholders such as 0,0, and with a few points or dates far from all the rest
+    resolution: The step to which the coordinates were rounded, in their own unit; none if they are exact; grid if they stand for the squares of an atlas
+    points_crs: Declare or override the points' CRS, as EPSG:27700, WKT or a PROJ string; none means a plain plane
+    centroids: Use the centroids of lines and polygons
+    x_field: A table's column of x or longitude
+    y_field: A table's column of y or latitude
+    encoding: The encoding of the text, as windows-1250, if the file does not say or says it wrongly
+    decimal: A table's decimal sign, if numbers such as 1,234 leave it in doubt
+    network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
+    join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
+    crossings: What a crossing of two lines is if they share no vertex there
+    max_move: Leave out the points that lie further than this from every line
+    sample: The field that says which plot, image or survey a row is from; nothing is measured from one to another. Several nest, as patient,image. A window or another layer that has the fields is divided too
+    nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
+    seed: The seed of the random patterns. The same one gives the same result on any number of threads
+    alpha: Reject randomness when p is below this
+    output_layer: The name of that layer in a GeoPackage. By default the name of the file
+    report: Write a report with a map, plots and methods, as one HTML page
+    overwrite: Replace outputs that exist; in a GeoPackage, only the one layer
+    window: Use only the points in this polygon file or rectangle
+    output: Write the points to this layer, with the high and low patches marked
+    precision: Significant digits in text output
+    threads: Use this many threads [default: one for each core]
+    """
+    return result_of(Call.of("values", {"points": points, "value": value, **options}))
 
 
 def compare(points: Layer, by: str, sample: str, **options: Unpack[_options.Compare]) -> Result:
@@ -360,6 +410,8 @@ def hotspots(points: Layer, *, output: File | None = None, **options: Unpack[_op
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
@@ -397,7 +449,7 @@ def density(points: Layer, output: File | None = None, **options: Unpack[_option
     With `output` it writes a file and gives the Result.
 
     points: The points: a GIS file, a table, or - for standard input
-    bandwidth: The standard deviation of the kernel [default: by cross-validation]
+    bandwidth: The standard deviation of the kernel [default: by cross-validation; with covariates none, for the fitted surface]
     cell: The side of a cell, or the longest piece of line [default: a 500th of the window, or half the bandwidth]
     top: Write the densest share of the study area, such as 2%, as ranked polygons, and forecast how many new points they would catch
     window: A polygon file, XMIN,YMIN,XMAX,YMAX, or an estimate from the points: bbox (as QGIS), min-rect (as ArcGIS), hull or ripley-rasson (the default)
@@ -425,6 +477,8 @@ def density(points: Layer, output: File | None = None, **options: Unpack[_option
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there
@@ -480,6 +534,8 @@ def quadrats(points: Layer, *, output: File | None = None, **options: Unpack[_op
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     nsim: Random patterns to compare with; 0 for none. By default 999, less work above 20,000 points, and more where the decision needs them
     seed: The seed of the random patterns. The same one gives the same result on any number of threads
     alpha: Reject randomness when p is below this
@@ -629,6 +685,8 @@ def batch(jobs: File, **options: Unpack[_options.Batch]) -> Result:
     negative: What to do with a weight or a cell below 0, such as a census code for no data
     controls: Test the points as cases among these controls
     control_count: The controls' field that says how many of them a row stands for
+    covariates: Chance follows a fit to these, with commas between: rasters, polygons as FILE|field=NAME, and lines or points for the distance from them. Their common extent is the default window
+    trend: Keep any unevenness wider than this, and test only the finer pattern
     network: Measure along these lines, such as streets or rivers. Points move to the nearest place on one, and chance puts them along the lines, by length or by their weight
     join: Join the end of a line to any line within this distance; 0 for shared vertices only. By default 0.5 m
     crossings: What a crossing of two lines is if they share no vertex there

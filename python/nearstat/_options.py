@@ -6,11 +6,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias, TypedDict
 
 # A path, a GeoDataFrame, a GeoSeries, Shapely geometry, a DataFrame with coordinates, an Arrow stream,
-# or an n × 2 array. A baseline may also be a Raster.
+# or an n × 2 array. A baseline or a covariate may also be a Raster.
 Layer: TypeAlias = Any
 File: TypeAlias = str | os.PathLike[str]
 # Text such as "EPSG:27700", an EPSG number, or a CRS of pyproj.
@@ -47,6 +47,8 @@ class Analyze(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     network: Layer | None
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
@@ -150,6 +152,8 @@ class Curves(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     network: Layer | None
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
@@ -196,6 +200,8 @@ class Near(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     network: Layer | None
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
@@ -244,6 +250,44 @@ class Types(TypedDict, total=False):
     report: File | None
     overwrite: bool | None
     window: Layer | None
+    precision: int | None
+    threads: int | None
+
+
+class Values(TypedDict, total=False):
+    by: str | None
+    r: str | Iterable[Distance] | None
+    window_layer: str | None
+    window_crs: Crs | None
+    buffer: Distance | None
+    units: Literal["m", "km", "ft", "us-ft", "mi", "cm", "mm", "um", "px"] | None
+    crs: Crs | None
+    layer: str | None
+    where: str | None
+    count: str | None
+    outside: Literal["drop", "neighbours", "error"] | None
+    coincident: Literal["keep", "merge"] | None
+    strays: Literal["drop", "keep"] | None
+    resolution: float | str | None
+    points_crs: Crs | None
+    centroids: bool | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    network: Layer | None
+    join: Distance | None
+    crossings: Literal["flyover", "join"] | None
+    max_move: Distance | None
+    sample: str | None
+    nsim: int | None
+    seed: int | None
+    alpha: float | None
+    output_layer: str | None
+    report: File | None
+    overwrite: bool | None
+    window: Layer | None
+    output: File | None
     precision: int | None
     threads: int | None
 
@@ -309,6 +353,8 @@ class Hotspots(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     network: Layer | None
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
@@ -361,6 +407,8 @@ class Density(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     network: Layer | None
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
@@ -403,6 +451,8 @@ class Quadrats(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     nsim: int | None
     seed: int | None
     alpha: float | None
@@ -511,6 +561,8 @@ class Batch(TypedDict, total=False):
     negative: Literal["error", "zero"] | None
     controls: Layer | None
     control_count: str | None
+    covariates: File | Iterable[Layer] | Mapping[str, Layer] | None
+    trend: Distance | None
     network: Layer | None
     join: Distance | None
     crossings: Literal["flyover", "join"] | None
