@@ -1,20 +1,24 @@
 //! The program's commands, and the flags that all of them take.
 
 use std::ffi::OsString;
+use std::path::Path;
 
+use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::batch::{Jobs, default_options};
 use super::console::Console;
 use super::describe::Describe;
-use super::help::{QUESTIONS, QUESTIONS_FIRST, with_main_options_first};
+use super::help::{QUESTIONS, QUESTIONS_FIRST, on_one_screen, with_main_options_first};
+use super::look::Look;
 use super::manual::{Completions, Manpages};
 use super::sample::Sample;
 use crate::analyses::ANALYSES;
 use crate::load::provenance::library_versions;
 
 const CLOSING: &str = "\
-nearstat COMMAND --help gives examples and options.
+nearstat FILE says what a file holds, and which commands suit it.
+nearstat COMMAND -h gives examples and the main options, and --help all of them.
 
 Exit status: 0 done, 1 unusable input or output, 2 wrong usage, 3 some jobs of a
 batch failed, 130 interrupted.";
@@ -43,6 +47,8 @@ pub(crate) enum Utility {
     Sample(Sample),
     Completions(Completions),
     #[command(hide = true)]
+    Look(Look),
+    #[command(hide = true)]
     Manpages(Manpages),
     #[command(hide = true)]
     Describe(Describe),
@@ -53,7 +59,7 @@ pub(crate) fn definition() -> clap::Command {
     let help = clap::Arg::new("help")
         .short('h')
         .long("help")
-        .help("Print help")
+        .help("Print help; -h keeps it to one screen")
         .help_heading("General")
         .action(clap::ArgAction::HelpShort)
         .global(true);
@@ -70,13 +76,30 @@ pub(crate) fn definition() -> clap::Command {
 
 /// Exits if the arguments are wrong, or ask for help or the version.
 pub(crate) fn parse(arguments: &[OsString]) -> clap::ArgMatches {
-    match definition().try_get_matches_from(arguments) {
-        Ok(matches) => matches,
+    let stop = match definition().try_get_matches_from(arguments) {
+        Ok(matches) => return matches,
+        Err(stop) => stop,
+    };
+    match (stop.kind(), arguments) {
         // To learn GDAL's version loads it, so that waits until it is asked for.
-        Err(stop) if stop.kind() == clap::error::ErrorKind::DisplayVersion => {
+        (ErrorKind::DisplayVersion, _) => {
             let version = format!("{} ({})", env!("CARGO_PKG_VERSION"), library_versions());
             definition().version(version).get_matches_from(arguments)
         }
-        Err(stop) => stop.exit(),
+        (ErrorKind::DisplayHelp, _) if arguments.iter().any(|word| word == "-h") => {
+            on_one_screen(definition()).get_matches_from(arguments)
+        }
+        (ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand, [_]) => {
+            on_one_screen(definition()).get_matches_from(arguments)
+        }
+        (ErrorKind::InvalidSubcommand, [program, file]) if could_be_a_file(file.as_ref()) => {
+            definition().get_matches_from([program, &"look".into(), file])
+        }
+        _ => stop.exit(),
     }
+}
+
+/// Any other word is taken for a misspelled command.
+fn could_be_a_file(word: &Path) -> bool {
+    word.extension().is_some() || word.exists()
 }

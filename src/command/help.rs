@@ -3,23 +3,19 @@
 use crate::analyses::definition::Definition;
 
 pub(super) const QUESTIONS: &str = "\
-Your question                               Command
-Clustered, random or evenly spaced?         analyze POINTS --window AREA
-More than people explain?                   analyze POINTS --baseline LAYER
-More than slope or soil explain?            analyze POINTS --covariates LAYERS
-Along streets or rivers?                    analyze POINTS --network LINES
-In which districts, kinds or years?         analyze with --zones, --by or --per
-Where are the clusters?                     hotspots POINTS, density POINTS
-From a table of cases and people?           hotspots AREAS --count N --weight N
-Is there an outbreak?                       hotspots POINTS --time FIELD
-Is one event followed by others nearby?     repeats POINTS --time FIELD
-At what distances?                          curves POINTS
-Do the counts in a grid vary too much?      quadrats POINTS
-Are they near roads, pumps or ponds?        near POINTS --to LAYER
-Which types go together?                    types POINTS --by FIELD
-Are neighbours alike in size or price?      values POINTS --value FIELD
-Do groups of plots or images differ?        compare POINTS --sample F --by F
-Which is each point's nearest, and how far? annotate POINTS -o LAYER";
+Your question                            Command
+Clustered, random or evenly spaced?      analyze POINTS --window AREA
+More than people or habitat explain?     analyze with --baseline or --covariates
+Along streets or rivers?                 analyze POINTS --network LINES
+In which districts, kinds or years?      analyze with --zones, --by or --per
+Where are the clusters?                  hotspots POINTS, density POINTS
+Is there an outbreak?                    hotspots POINTS --time FIELD
+Is one event followed by others nearby?  repeats POINTS --time FIELD
+At what distances?                       curves POINTS
+Are they near roads, pumps or ponds?     near POINTS --to LAYER
+Which types go together?                 types POINTS --by FIELD
+Are neighbours alike in size or price?   values POINTS --value FIELD
+Do groups of plots or images differ?     compare POINTS --sample F --by F";
 
 /// The examples come before the options, which fill more than a screen.
 const EXAMPLES_FIRST: &str =
@@ -45,9 +41,46 @@ pub(super) fn with_main_options_first(definition: &Definition) -> clap::Command 
     })
 }
 
+/// The program as `-h` shows it. That is the questions alone, and for a command only its main options.
+pub(super) fn on_one_screen(program: clap::Command) -> clap::Command {
+    const OPENING: &str = "{about-with-newline}\n{before-help}nearstat FILE says what a file holds, and which commands suit it.\nnearstat COMMAND -h gives examples. --help in place of -h shows everything.";
+    const COMMAND: &str = "{about}{after-help}\n\n{options}\n\n--help shows all the options.";
+    let brief = |option: clap::Arg| {
+        let help = option
+            .get_help()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        let is_hidden = option.is_hide_set() || option.get_help_heading().is_some();
+        option.help(first_clause(&help).to_string()).hide(is_hidden)
+    };
+    program
+        .help_template(OPENING)
+        .mut_args(brief)
+        .mut_subcommands(|command| match command.get_after_help() {
+            Some(_) => command.help_template(COMMAND).mut_args(brief),
+            None => command,
+        })
+}
+
+fn first_clause(help: &str) -> &str {
+    let ends = [". ", "; ", " [default"].map(|end| help.find(end));
+    &help[..ends.into_iter().flatten().min().unwrap_or(help.len())]
+}
+
 #[cfg(test)]
 mod tests {
     use crate::analyses::ANALYSES;
+
+    #[test]
+    fn the_short_help_fits_one_screen() {
+        let names = ANALYSES.iter().map(|definition| definition.name);
+        for name in names.chain(["batch", "-h"]) {
+            let program = super::on_one_screen(crate::command::cli::definition()).term_width(80);
+            let help = program.try_get_matches_from(["nearstat", name, "-h"]);
+            let help = help.unwrap_err().to_string();
+            assert!((8..=25).contains(&help.lines().count()), "{help}");
+        }
+    }
 
     #[test]
     fn each_command_opens_with_two_examples_and_its_main_options() {

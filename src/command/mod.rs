@@ -9,6 +9,7 @@ mod describe;
 #[allow(unsafe_code)]
 mod environment;
 mod help;
+mod look;
 mod manual;
 mod meter;
 mod program;

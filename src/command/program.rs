@@ -67,6 +67,7 @@ fn run(matches: &ArgMatches, arguments: &[OsString], spelling: Spelling) -> Resu
         Utility::Batch(jobs) => return jobs.run(console, own),
         Utility::Sample(command) => command.run()?,
         Utility::Completions(command) => command.run()?,
+        Utility::Look(command) => command.run(console)?,
         Utility::Manpages(command) => command.run()?,
         Utility::Describe(command) => command.run()?,
     }

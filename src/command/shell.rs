@@ -23,7 +23,7 @@ pub fn caller(
     }
 }
 
-fn quoted(word: &str) -> String {
+pub(super) fn quoted(word: &str) -> String {
     if cfg!(windows) {
         return quoted_for_powershell(word);
     }

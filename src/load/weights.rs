@@ -102,7 +102,7 @@ fn weight(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<f64> {
 }
 
 /// `None` if it is no number. Fails if it could be either of two.
-pub(super) fn number(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<Option<f64>> {
+pub(crate) fn number(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<Option<f64>> {
     let text = match value {
         Value::Bool(truth) => return Ok(Some(f64::from(u8::from(*truth)))),
         Value::Text(text) => text.trim(),

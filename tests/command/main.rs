@@ -9,6 +9,7 @@ mod docs;
 mod environment;
 mod faults;
 mod fidelity;
+mod first_look;
 mod globe;
 mod habitat;
 mod inputs;

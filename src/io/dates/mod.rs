@@ -212,6 +212,6 @@ pub(super) fn temporal(text: &str) -> Option<FieldKind> {
 }
 
 /// Whether a text is written as a date, with any order of day and month. Bare digits are more often codes.
-pub(super) fn looks_like_date(text: &str) -> bool {
+pub(crate) fn looks_like_date(text: &str) -> bool {
     number(text).is_none() && spelling::spelled(text).is_some()
 }
