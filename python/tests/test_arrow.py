@@ -31,6 +31,16 @@ def test_geoarrow(burglaries, town, layout):
     assert near[0] == near[1]
 
 
+def test_well_known_text_keeps_its_crs(burglaries, town):
+    points = burglaries.to_crs(32631)
+    marks = {"ARROW:extension:name": "geoarrow.wkt", "ARROW:extension:metadata": '{"crs": "EPSG:32631"}'}
+    schema = pyarrow.schema([pyarrow.field("place", pyarrow.string(), metadata=marks)])
+    table = pyarrow.table([[*points.geometry.to_wkt(rounding_precision=-1), None]], schema=schema)
+    assert figures(table, town) == pytest.approx(figures(points, town))
+    with pytest.raises(nearstat.InputError, match="'here' in row 0 is not well-known text"):
+        nearstat.analyze(pyarrow.table([["here"]], schema=schema))
+
+
 def test_duckdb(burglaries, town):
     sheds = duckdb.sql("select * from 'burglaries.csv' where kind = 'shed'")
     assert figures(sheds, town) == figures(burglaries, town, where="kind = 'shed'")

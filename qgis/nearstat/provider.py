@@ -49,6 +49,10 @@ class Provider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif"]
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        # QGIS 4 asks this in place of the above.
+        return [("GTiff", "tif")]
+
 
 class Plugin:
     def __init__(self) -> None:

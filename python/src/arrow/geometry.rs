@@ -23,6 +23,7 @@ pub struct GeometryColumn {
     pub position: usize,
     pub crs: Option<String>,
     pub edges: String,
+    pub is_text: bool,
     /// The code of its layout, unless it is well-known binary already.
     code: Option<u32>,
 }
@@ -72,7 +73,9 @@ impl GeometryColumn {
                 .zip(LAYOUTS)
                 .find(|&(_, known)| known == layout)
                 .map(|(code, _)| code);
-            (code.is_some() || is_binary(field)).then_some(Self {
+            let is_text = layout == "wkt";
+            (code.is_some() || is_text || is_binary(field)).then_some(Self {
+                is_text,
                 position,
                 crs,
                 edges: edges.unwrap_or("planar").into(),
@@ -95,6 +98,7 @@ impl GeometryColumn {
                     position,
                     crs: None,
                     edges: "planar".into(),
+                    is_text: false,
                     code: None,
                 })
             })

@@ -6,7 +6,8 @@ use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{Array, RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
 use nearstat::command::python::layers::{
-    add_column, arrow_type, arrow_values, declare_edges, from_wkb, input_error, names_a_location,
+    add_column, arrow_type, arrow_values, declare_edges, from_wkb, from_wkt, input_error,
+    names_a_location,
 };
 use nearstat::{Error, FieldValue, MemoryLayer};
 use pyo3::prelude::*;
@@ -57,13 +58,7 @@ impl ArrowTable {
         let geometry = GeometryColumn::find(&self.schema);
         let mut layer = match &geometry {
             Some(column) => {
-                let mut shapes = Vec::new();
-                for array in self.pieces(column.position) {
-                    for row in 0..array.len() {
-                        shapes.push(column.wkb(array, row)?);
-                    }
-                }
-                let mut layer = from_wkb(&shapes)?;
+                let mut layer = self.shapes(column)?;
                 declare_edges(&mut layer, &column.edges);
                 match &column.crs {
                     Some(crs) => layer.with_crs(crs),
@@ -97,6 +92,19 @@ impl ArrowTable {
             );
         }
         Ok(layer)
+    }
+
+    fn shapes(&self, column: &GeometryColumn) -> nearstat::Result<MemoryLayer> {
+        if column.is_text {
+            return from_wkt(&self.values(column.position)?);
+        }
+        let mut shapes = Vec::new();
+        for array in self.pieces(column.position) {
+            for row in 0..array.len() {
+                shapes.push(column.wkb(array, row)?);
+            }
+        }
+        from_wkb(&shapes)
     }
 
     /// Two columns of numbers whose names say nothing are x and y, as in an array.

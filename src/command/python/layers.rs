@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result};
 use crate::io::arrow;
 use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::edges::Edges;
-use crate::io::geometry::{Geometry, wkb};
+use crate::io::geometry::{Geometry, wkb, wkt};
 use crate::io::memory::{Locations, MemoryLayer};
 
 pub use crate::io::raster::memory::MemoryRaster;
@@ -35,6 +35,23 @@ pub fn from_wkb(geometries: &[Option<impl AsRef<[u8]>>]) -> Result<MemoryLayer> 
         });
     }
     Ok(MemoryLayer::of(shapes.len(), Locations::Shapes(shapes)))
+}
+
+/// A layer of geometries in well-known text.
+pub fn from_wkt(geometries: &[Value]) -> Result<MemoryLayer> {
+    let decoded = |(row, value): (usize, &Value)| match value {
+        Value::Null => Ok(None),
+        value => wkt::decode(&value.text()).map_err(|_| {
+            let cause = format!("'{:.40}' in row {row} is not well-known text", value.text());
+            Error::input(cause, "Correct it, or make it null.")
+        }),
+    };
+    let shapes = geometries
+        .iter()
+        .enumerate()
+        .map(decoded)
+        .collect::<Result<_>>()?;
+    Ok(MemoryLayer::of(geometries.len(), Locations::Shapes(shapes)))
 }
 
 /// Says what the edges of a layer are, by their name in GeoArrow.

@@ -4,7 +4,7 @@ mod arcs;
 pub(super) mod builder;
 pub(crate) mod edges;
 pub(crate) mod wkb;
-pub(super) mod wkt;
+pub(crate) mod wkt;
 
 use geo::{Centroid, Contains, Coord, InteriorPoint, LineString, Polygon};
 

@@ -10,7 +10,7 @@ use super::builder::{Builder, Part};
 use super::{Geometry, GeometryType, Shape, Vertex};
 
 /// The text is not WKT.
-pub(in crate::io) struct Invalid;
+pub(crate) struct Invalid;
 
 impl From<geozero::error::GeozeroError> for Invalid {
     fn from(_: geozero::error::GeozeroError) -> Self {
@@ -18,7 +18,7 @@ impl From<geozero::error::GeozeroError> for Invalid {
     }
 }
 
-pub(in crate::io) fn decode(text: &str) -> Result<Option<Geometry>, Invalid> {
+pub(crate) fn decode(text: &str) -> Result<Option<Geometry>, Invalid> {
     let mut builder = Builder::default();
     build(&text.to_uppercase(), "", "", &mut builder)?;
     Ok(builder.finish())
