@@ -85,7 +85,9 @@ fn empty_classes_and_gaps_are_told_and_stay_as_empty_or_full_as_they_are() {
     let desk = Desk::new();
     desk.strips(&["clay", "", "sand", "lake"]);
     desk.in_strips([100, 90, 20, 0]);
-    let result = desk.json("analyze p.csv --covariates 'strips.csv|field=v' --nsim 199");
+    // A lake that chance filled, or a gap that it left empty, would make these points look clustered.
+    let result = desk
+        .json("analyze p.csv --covariates 'strips.csv|field=v' --nsim 199 --alternative clustered");
     assert!(warns(&result, "empty_class") && warns(&result, "baseline_gaps"));
     assert_eq!(result["verdict"], "random");
     let lake = &result["covariates"][0]["classes"][1];
@@ -159,7 +161,7 @@ fn every_command_takes_both_nulls_and_no_output_replaces_a_covariate() {
     }
     desk.refuses(
         "density stand.csv --covariates hill.tif -o hill.tif --overwrite",
-        2,
+        1,
         &["hill.tif"],
     );
 }

@@ -91,8 +91,8 @@ fn a_surface_is_where_gdal_looks_for_it() {
             -9999.0
         );
     }
-    let own = desk.json("analyze cholera.csv --window town.geojson --baseline d.tif --nsim 19");
-    assert_eq!(own["test"]["null"], json!("raster"));
+    let other = desk.json("analyze flu.csv --window town.geojson --baseline d.tif --nsim 19");
+    assert_eq!(other["test"]["null"], json!("raster"));
 
     desk.run(
         &format!("density cholera.csv {PEOPLE} --bandwidth 300 -o risk.tif"),

@@ -101,6 +101,6 @@ fn row(option: &Arg) -> String {
     format!(
         "| `{}` | {} | {default} |\n",
         (flag + &value).trim(),
-        help(option)
+        help(option).replace('|', "\\|")
     )
 }
