@@ -10,6 +10,8 @@ pub(crate) struct Words {
     pub name: &'static str,
     /// Whether its file says less than that name does.
     pub goes_by_name: bool,
+    /// Whether it is learned from the very points that are tested.
+    pub is_learned: bool,
     /// What it takes of its file, where a reader might think otherwise.
     pub takes: &'static str,
     /// One draw from it.
@@ -30,6 +32,7 @@ const USUAL: Words = Words {
     area: "area",
     name: "baseline",
     goes_by_name: false,
+    is_learned: false,
     takes: "",
     draw: "random pattern",
     scan: ["Poisson", "expected points"],
@@ -77,6 +80,7 @@ impl Null {
             Self::Fitted => Words {
                 features: "",
                 name: "covariates",
+                is_learned: true,
                 goes_by_name: true,
                 doubt: " A habitat that is not among the covariates may also be the cause.",
                 sampling: " Simulated points followed a log-linear Poisson model {source}, with the observed number in each class.",
@@ -85,6 +89,7 @@ impl Null {
             Self::Trend => Words {
                 features: "",
                 name: "trend",
+                is_learned: true,
                 goes_by_name: true,
                 doubt: " Habitat may also vary within a square, which this cannot rule out.",
                 sampling: " Simulated patterns kept {source}, and were uniform within each.",

@@ -211,3 +211,12 @@ fn a_job_finds_its_covariates_beside_its_file() {
     let job = &desk.json("batch far/j.csv --trend 1km --nsim 19")["jobs"][0];
     assert_eq!(job["covariates"][1]["classes"].as_array().unwrap().len(), 3);
 }
+
+#[test]
+fn quadrats_are_smaller_than_the_squares_of_a_trend() {
+    let desk = Desk::new();
+    let line = format!("quadrats {WOOD} --trend 100m");
+    assert_near(&desk.json(&line)["cell_width"], 50.0, 1e-9);
+    desk.run(&format!("{line} --report page.html"), 0);
+    desk.refuses(&format!("{line} --cell 100m"), 2, &["--trend", "--cell"]);
+}

@@ -85,6 +85,7 @@ pub(crate) fn verdict(result: &HotSpots) -> String {
             agree(found.max(1), "reaches", "reach")
         ),
         (None, Some(_)) => format!(" in space and time{}", explained()),
+        _ if words.is_learned => explained(),
         _ if words.goes_by_name => format!(" among the {}", words.name),
         _ if result.null.has_baseline() && result.baseline_source.is_none() => {
             " along the lines".into()

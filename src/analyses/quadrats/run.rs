@@ -91,7 +91,9 @@ impl Pattern {
         let mut merged_p = 1.0;
         let holds = |merged: &Self| {
             let cells = match options.cells {
-                Cells::Auto => Cells::Across(grid.columns, grid.rows),
+                Cells::Auto if self.widest_scale().is_infinite() => {
+                    Cells::Across(grid.columns, grid.rows)
+                }
                 given => given,
             };
             let merged = merged.quadrats(&QuadratOptions { cells, ..*options })?.test;
@@ -157,7 +159,17 @@ impl Pattern {
             }
             _ => {}
         }
-        let grid = grid_in(&self.window, cells, self.selection.used_total());
+        let mut grid = grid_in(&self.window, cells, self.selection.used_total());
+        // Chance keeps the count of each square of a trend, so only smaller cells can differ from it.
+        let (side, trend) = (grid.width.min(grid.height), self.widest_scale());
+        if cells == Cells::Auto && side > trend / 2.0 {
+            grid = CellGrid::of_squares(self.window.bounds(), trend / 2.0);
+        } else if side > 0.999 * trend {
+            return Err(Error::usage(
+                "the cells are as wide as the `trend`, whose counts chance keeps",
+                "Use smaller cells, with `cell` or `cells`.",
+            ));
+        }
         if grid.len() > MOST_CELLS {
             let cause = format!(
                 "the grid has {} × {} cells, above the limit of a million",

@@ -74,7 +74,12 @@ fn grid(result: &Quadrats, units: &str) -> String {
 
 fn chi_square(result: &Quadrats, digits: usize) -> String {
     let own = result.chi_square;
-    let rough = super::run::too_few_expected(&result.cells).map_or(String::new(), |doubt| {
+    let words = result.test.null.words();
+    let doubt = match words.is_learned {
+        true => Some(format!("it does not allow for fitting the {}", words.name)),
+        false => super::run::too_few_expected(&result.cells),
+    };
+    let rough = doubt.map_or(String::new(), |doubt| {
         format!(", which is rough since {doubt}")
     });
     format!(
