@@ -135,7 +135,7 @@ impl Grid {
     }
 
     #[inline]
-    fn at(&self, slot: usize) -> Coord {
+    pub(crate) fn at(&self, slot: usize) -> Coord {
         Coord {
             x: self.xs[slot],
             y: self.ys[slot],
@@ -183,6 +183,33 @@ impl Grid {
         distances
             .iter_mut()
             .for_each(|distance| *distance = distance.sqrt());
+    }
+
+    /// Appends the squared distances, in some `unit`, from the point in a slot to those in the slots from `first` on.
+    /// They include all that are within `radius`, and some that are further. The slots count from 0.
+    #[inline]
+    pub(crate) fn add_squares(
+        &self,
+        [own, first]: [usize; 2],
+        [radius, unit]: [f64; 2],
+        squares: &mut Vec<f32>,
+    ) {
+        let (p, scale) = (self.at(own), (unit * unit).recip());
+        for Range { start, end } in self.around(p, radius).filter(|slots| slots.end > first) {
+            let start = start.max(first);
+            let length = squares.len() + end - start;
+            for block in (start..end).step_by(LANES) {
+                let (xs, ys) = (
+                    &self.xs[block..block + LANES],
+                    &self.ys[block..block + LANES],
+                );
+                squares.extend_from_slice(&std::array::from_fn::<_, LANES, _>(|lane| {
+                    let [dx, dy] = [xs[lane] - p.x, ys[lane] - p.y];
+                    ((dx * dx + dy * dy) * scale) as f32
+                }));
+            }
+            squares.truncate(length);
+        }
     }
 
     /// The distance from each of the first `count` points to its nearest other point.

@@ -23,6 +23,7 @@ pub(crate) struct ShareTable {
     columns: usize,
     /// For each centre, row by row.
     shares: Vec<Shares>,
+    are_whole: Vec<bool>,
 }
 
 impl ShareTable {
@@ -58,14 +59,16 @@ impl ShareTable {
             }
             shares
         };
+        let shares: Vec<Shares> = (0..columns * rows)
+            .into_par_iter()
+            .map(shares_about)
+            .collect();
         Some(Self {
             origin: bounds.min,
             step,
             columns,
-            shares: (0..columns * rows)
-                .into_par_iter()
-                .map(shares_about)
-                .collect(),
+            are_whole: shares.iter().map(|own| *own == [1.0; RADII]).collect(),
+            shares,
         })
     }
 
@@ -78,15 +81,30 @@ impl ShareTable {
         3.0 * self.step
     }
 
-    /// The shares at the table's radii, for a centre in the window.
+    /// The table's centre to the lower left of another, and how many steps that other is right of it and up.
     #[inline]
-    pub(crate) fn about(&self, centre: Coord) -> Shares {
+    fn locate(&self, centre: Coord) -> (usize, [f32; 2]) {
         let at = (centre - self.origin) / self.step;
         let column = (at.x as usize).min(self.columns - 2);
         let row = (at.y as usize).min(self.shares.len() / self.columns - 2);
-        let [right, up] = [at.x - column as f64, at.y - row as f64].map(|part| part as f32);
-        let below = &self.shares[row * self.columns + column..][..2];
-        let above = &self.shares[(row + 1) * self.columns + column..][..2];
+        let parts = [at.x - column as f64, at.y - row as f64].map(|part| part as f32);
+        (row * self.columns + column, parts)
+    }
+
+    /// Whether every circle about a centre in the window lies inside it.
+    #[inline]
+    pub(crate) fn is_whole_about(&self, centre: Coord) -> bool {
+        let (first, _) = self.locate(centre);
+        let corners = [0, 1, self.columns, self.columns + 1];
+        corners.iter().all(|corner| self.are_whole[first + corner])
+    }
+
+    /// The shares at the table's radii, for a centre in the window.
+    #[inline]
+    pub(crate) fn about(&self, centre: Coord) -> Shares {
+        let (first, [right, up]) = self.locate(centre);
+        let below = &self.shares[first..][..2];
+        let above = &self.shares[first + self.columns..][..2];
         let between = |from: f32, to: f32, part: f32| from + (to - from) * part;
         let mut shares = [0.0; RADII];
         for (k, share) in shares.iter_mut().enumerate() {

@@ -6,3 +6,4 @@ pub(crate) mod kaplan_meier;
 pub(crate) mod network_k;
 mod pair_correlation;
 pub(crate) mod ripley_k;
+mod stepped_k;

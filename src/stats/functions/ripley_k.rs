@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::distance_distribution::Spans;
 use super::pair_correlation::PairDistances;
+use super::stepped_k::SteppedK;
 use crate::base::error::Result;
 use crate::base::partition::partition;
 use crate::base::progress::Progress;
@@ -18,7 +19,7 @@ use crate::stats::sites::Sites;
 
 /// The largest isotropic weight. A circle that barely touches the window would otherwise let one
 /// pair decide the curve.
-const HEAVIEST: f64 = 100.0;
+pub(super) const HEAVIEST: f64 = 100.0;
 /// Points in one piece of work. It is fixed, so that sums do not depend on the threads.
 const CHUNK: usize = 2048;
 
@@ -82,6 +83,13 @@ pub(crate) fn estimate(
     r: &[f64],
     progress: &Progress,
 ) -> Result<RipleyK> {
+    if let Some(quick) = SteppedK::new(&pairs, window, r) {
+        return Ok(RipleyK {
+            border: None,
+            isotropic: quick.isotropic(progress)?,
+            correlation: None,
+        });
+    }
     let rmax = r[r.len() - 1];
     let ends = pairs.targets.unwrap_or(pairs.points);
     let intensity = ends.len() as f64 / window.area();
@@ -292,7 +300,7 @@ impl<'a> Tally<'a> {
 }
 
 /// Sorts the radii of some circles about a centre, and gives the isotropic weight of each.
-fn exact_weights(centre: Coord, radii: &mut [f64], window: &Window) -> Vec<f64> {
+pub(super) fn exact_weights(centre: Coord, radii: &mut [f64], window: &Window) -> Vec<f64> {
     radii.sort_unstable_by_key(|radius| radius.to_bits());
     let shares = window.circle_shares(centre, radii);
     shares.map(|share| share.recip().min(HEAVIEST)).collect()
