@@ -18,15 +18,15 @@ use crate::batch::run::Planned;
 use crate::batch::shard::Shard;
 
 const EXAMPLES: &str = "\
-JOBS is a table with one row for each job. Its columns are name, command (analyze
-if there is none), points and any options of that command. Paths are relative to
+JOBS is a table with one row for each job. Its columns are name, command (by
+default analyze), points and any options of that command. Paths are relative to
 the file. The options given here are the jobs' defaults.
 JOBS can also be a file saved by the batch dialog of QGIS.
 
 Examples:
   nearstat batch jobs.csv --window town.shp --format csv > summary.csv
   nearstat batch jobs.csv --resume
-  parallel nearstat batch jobs.csv --shard {}/4 --format csv '>' part{}.csv ::: 1 2 3 4";
+  seq 4 | parallel 'nearstat batch jobs.csv --shard {}/4 > part{}.txt'";
 
 /// Run many analyses from one file
 #[derive(Args)]
