@@ -66,6 +66,17 @@ pub(crate) fn check_distance(option: &str, given: Option<f64>, remedy: &str) -> 
     }
 }
 
+/// Refuses the distances of a curve, unless each is finite and at least 0.
+pub(crate) fn check_r(r: &[f64]) -> Result<()> {
+    if r.iter().all(|r| (0.0..=COORDINATE).contains(r)) {
+        return Ok(());
+    }
+    Err(Error::usage(
+        "`r` holds a negative or infinite distance",
+        "Give distances of 0 or more.",
+    ))
+}
+
 /// Whether both coordinates are finite and within [`COORDINATE`].
 pub(crate) fn is_usable(point: geo::Coord) -> bool {
     point.x.abs() <= COORDINATE && point.y.abs() <= COORDINATE

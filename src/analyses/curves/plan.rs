@@ -57,16 +57,7 @@ pub(crate) fn checked_functions(
     pattern: &Pattern,
 ) -> Result<Vec<Function>> {
     options.test.check()?;
-    if options
-        .r
-        .iter()
-        .any(|r| !(0.0..=limits::COORDINATE).contains(r))
-    {
-        return Err(Error::usage(
-            "`r` holds a negative or infinite distance",
-            "Give distances of 0 or more.",
-        ));
-    }
+    limits::check_r(&options.r)?;
     check_rmax(options.rmax)?;
     let mut functions = options.functions.clone();
     functions.sort_unstable();

@@ -6,7 +6,7 @@ use geo::{BooleanOps, Coord, LineString, Polygon};
 
 use super::result::{HotSpot, HotSpots};
 use super::study::{Circle, Scanned, Subject};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::warning::Warning;
 use crate::geometry::window::Window;
 use crate::io::feature::{FieldKind, Value};
@@ -91,8 +91,7 @@ impl HotSpots {
         if self.extents.len() == self.hotspots.len() {
             return Ok(());
         }
-        let cause = "the results are not those of this study";
-        Err(Error::usage(cause, "Give what its own analysis returned."))
+        Err(crate::groups::not_its_results())
     }
 
     pub(super) fn is_of_areas(&self) -> bool {

@@ -72,16 +72,7 @@ pub(super) fn of_samples(
     options: &ValueOptions,
 ) -> Result<Values> {
     options.test.check()?;
-    if options
-        .r
-        .iter()
-        .any(|r| !(0.0..=limits::COORDINATE).contains(r))
-    {
-        return Err(Error::usage(
-            "`r` holds a negative or infinite distance",
-            "Give distances of 0 or more.",
-        ));
-    }
+    limits::check_r(&options.r)?;
     let stand = Stand::new(samples, space, progress)?;
     check(&stand)?;
     points.coincident = stand.points.len() - stand.sites.len();
