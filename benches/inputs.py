@@ -77,8 +77,13 @@ def within_coast(count: int, draw: Callable[[int], Points]) -> Points:
 def layout(name: str, count: int) -> Points:
     """Points that all lie within the coast, or for `world` anywhere on the globe."""
     random = np.random.default_rng(1)
-    if name in ("uniform", "dated"):
+    if name in ("uniform", "dated", "busy_day"):
         return within_coast(count, lambda n: random.uniform(-RADIUS, RADIUS, (n, 2)))
+    if name in ("one_address", "dense_centre"):
+        points = layout("uniform", count)
+        spread = 0 if name == "one_address" else RADIUS / 50
+        points[::3] = (CENTRE - 4000 + random.normal(0, spread, points[::3].shape)).round(2)
+        return points
     if name == "world":
         return np.column_stack([random.uniform(-180, 180, count), np.degrees(np.arcsin(random.uniform(-1, 1, count)))])
     if name == "clustered":
@@ -160,8 +165,9 @@ def make(path: Path) -> Path:
         for start in range(0, count, chunk):
             row = np.arange(start, min(start + chunk, count))
             columns = {"tag": row, "kind": np.array(["oak", "ash", "elm", "yew"])[row % 4], "height": row % 400 / 10}
-            if name == "dated":
-                columns["day"] = 1 + np.random.default_rng(start).integers(365, size=len(row))
+            if name in ("dated", "one_address", "dense_centre", "busy_day"):
+                days = 1 + np.random.default_rng(start).integers(365, size=len(row))
+                columns["day"] = np.where(row % 3 == 0, 200, days) if name == "busy_day" else days
             crs = "EPSG:4326" if name == "world" else CRS
             table = geopandas.GeoDataFrame(columns, geometry=shapely.points(points[row]), crs=crs)
             options = {"SPATIAL_INDEX": "NO"} if count > chunk else {}

@@ -27,7 +27,7 @@ LAYOUTS = [
 ]  # fmt: skip
 
 USUAL = ["peers", "scale", "growth", "reports", "layouts", "windows", "zones", "defaults", "baselines"]
-USUAL += ["crowds", "networks", "dates", "samples", "habitat"]
+USUAL += ["crowds", "networks", "dates", "samples", "habitat", "lopsided"]
 COAST = "coast-5000.gpkg"
 WORLD = "-180,-90,180,90"
 
@@ -51,6 +51,10 @@ def run(command: Command) -> Run:
         if status:
             sys.exit(f"{' '.join(map(str, command))} failed: {complaints.read()}")
         return Run(seconds, usage.ru_maxrss * 1024, printed.read())
+
+
+def median_run(command: Command) -> Run:
+    return sorted((run(command) for _ in range(RUNS)), key=lambda one: one.seconds)[RUNS // 2]
 
 
 def row(*cells: object) -> None:
@@ -80,8 +84,7 @@ class Bench:
         return [self.binary, *words.split(), self.layer(points), f"--window={self.window(window)}", "--format", "json"]
 
     def median(self, words: str, points: str, window: str = COAST) -> Run:
-        command = self.command(words, points, window)
-        return sorted((run(command) for _ in range(RUNS)), key=lambda one: one.seconds)[RUNS // 2]
+        return median_run(self.command(words, points, window))
 
     def written(self) -> float:
         """The mean distance in the annotated layer, which is checked for its index and removed."""
@@ -244,7 +247,7 @@ class Bench:
             ("`annotate`", annotate, "uniform", 10_000, 100_000),
             ("`annotate`", annotate, "uniform", 100_000, MILLION),
             ("`annotate`, nearly all on one segment", annotate, "dense_spot", 100_000, 100_000),
-            ("`hotspots`", "hotspots", "uniform", 2_000, 10_000),
+            ("`hotspots --nsim 999`", "hotspots --nsim 999", "uniform", 2_000, 90_000),
         ]:
             words += f" --network {self.layer(f'streets-{segments}.gpkg')}"
             self.row_with_memory(f"{title}, {points:,} points, {segments:,} segments", words, f"{layout}-{points}.gpkg")
@@ -281,11 +284,35 @@ class Bench:
         run(["Rscript", HERE / "fit.R", self.cache])
         trees = [self.cache / "bei.csv", f"--covariates={self.cache}/elev.tif,{self.cache}/grad.tif"]
         options = ["--window", "0,0,1000,500", "--functions", "L", "--rmax", "50"]
-        for title, one in [
-            ("Barro Colorado's trees, the fit and L", run([self.binary, "curves", *trees, *options])),
-            ("spatstat's `ppm` and `envelope`", run(["Rscript", HERE / "fit.R"])),
-        ]:
+        jobs: list[tuple[str, Command]] = [
+            ("Barro Colorado's trees, the fit and L to 50 m", [self.binary, "curves", *trees, *options]),
+            ("spatstat's `ppm` and an envelope of `Linhom`", ["Rscript", HERE / "fit.R", "Linhom"]),
+            ("the same with the plain `Lest`", ["Rscript", HERE / "fit.R", "Lest"]),
+        ]
+        for title, command in jobs:
+            one = median_run(command)
             row(title, f"{one.seconds:.2f} s", f"{one.peak_bytes / 1e6:,.0f} MB")
+
+    def lopsided(self) -> None:
+        """A third of the points are moved to one address, to the middle of the town, or to one day."""
+        header("job", "20,000 even points", "one address", "a dense centre", "a busy day", "200,000 even points")
+        for words in [
+            "analyze --nsim 99",
+            f"annotate --overwrite -o {self.cache}/out.csv",
+            "curves --functions G,F --nsim 99",
+            "curves --functions L --nsim 19",
+            f"near --to {self.layer('roads-1000.gpkg')} --nsim 99",
+            "types --by kind --nsim 99",
+            "values --value height --nsim 99",
+            "hotspots --nsim 99",
+            "hotspots --time day --nsim 19",
+            "repeats --time day --nsim 99",
+            "quadrats --nsim 99",
+            f"density --overwrite -o {self.cache}/out.tif",
+        ]:
+            forms = ["dated-20000", "one_address-20000", "dense_centre-20000", "busy_day-20000", "dated-200000"]
+            even, *others = (self.median(words, f"{form}.gpkg").seconds for form in forms)
+            row(f"`{words.replace(f'{self.cache}/', '')}`", f"{even:.2f} s", *(f"{one / even:.1f}" for one in others))
 
 
 def main(binary: str, cache: str, *suites: str) -> None:
