@@ -81,8 +81,8 @@ def layout(name: str, count: int) -> Points:
         return within_coast(count, lambda n: random.uniform(-RADIUS, RADIUS, (n, 2)))
     if name in ("one_address", "dense_centre"):
         points = layout("uniform", count)
-        spread = 0 if name == "one_address" else RADIUS / 50
-        points[::3] = (CENTRE - 4000 + random.normal(0, spread, points[::3].shape)).round(2)
+        width = 0 if name == "one_address" else RADIUS / 50
+        points[::3] = (CENTRE - 4000 + random.normal(0, width, points[::3].shape)).round(2)
         return points
     if name == "world":
         return np.column_stack([random.uniform(-180, 180, count), np.degrees(np.arcsin(random.uniform(-1, 1, count)))])

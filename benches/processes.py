@@ -282,7 +282,7 @@ class Bench:
         self.row_with_memory("five rasters, 10,000 points", f"analyze --covariates {five}", "uniform-10000.gpkg")
         self.row_with_memory("`values`, 100,000 points", "values --value height", "uniform-100000.gpkg")
         run(["Rscript", HERE / "fit.R", self.cache])
-        trees = [self.cache / "bei.csv", f"--covariates={self.cache}/elev.tif,{self.cache}/grad.tif"]
+        trees: Command = [self.cache / "bei.csv", f"--covariates={self.cache}/elev.tif,{self.cache}/grad.tif"]
         options = ["--window", "0,0,1000,500", "--functions", "L", "--rmax", "50"]
         jobs: list[tuple[str, Command]] = [
             ("Barro Colorado's trees, the fit and L to 50 m", [self.binary, "curves", *trees, *options]),
