@@ -80,7 +80,8 @@ pub(crate) fn each_within<T: Send>(
     (limit, space): (f64, &Space),
     sum_up: impl Fn(usize, Vec<(u32, f64)>) -> T + Sync,
 ) -> Vec<T> {
-    let each = |within: &(dyn Fn(Coord, &mut Vec<(u32, f64)>) + Sync)| {
+    type Found = Vec<(u32, f64)>;
+    let each = |within: &(dyn Fn(Coord, &mut Found) + Sync)| {
         let one = |(position, &p): (usize, &Coord)| {
             let mut found = Vec::new();
             within(p, &mut found);

@@ -94,7 +94,7 @@ impl Shown<'_> {
             };
             let places = self.places(|own, _| (bottom..=top).contains(&value(own)));
             first += places.len();
-            canvas.dots(places.into_iter(), colour, dot_size(sorted.len()));
+            canvas.dots(places, colour, dot_size(sorted.len()));
             canvas.dot_key(
                 colour,
                 format!("{} to {}", figure(bottom, 3), figure(top, 3)),
@@ -116,14 +116,14 @@ impl Shown<'_> {
             return None;
         }
         let (mut canvas, size) = (self.canvas(), dot_size(self.points.len()));
-        canvas.dots(others.into_iter(), "#bbbbbb", 0.6 * size);
+        canvas.dots(others, "#bbbbbb", 0.6 * size);
         for (is_high, colour, label) in [
             (true, VERMILION, "High among high"),
             (false, BLUE, "Low among low"),
         ] {
             let places = self.places(|own, alpha| own.p_adjusted < alpha && own.is_high == is_high);
             canvas.dot_key(colour, format!("{label} ({})", count(places.len())));
-            canvas.dots(places.into_iter(), colour, size);
+            canvas.dots(places, colour, size);
         }
         canvas.dot_key("#bbbbbb", "In no patch");
         let caption = "A point is marked if its eight nearest neighbours lean to its own side of the median further than chance would have them, with allowance for testing every point.";
