@@ -49,7 +49,7 @@ fn the_points_of_each_spot_are_as_many_as_it_says() {
 #[test]
 fn the_strongest_circle_is_told_when_none_is_significant() {
     let desk = Desk::new();
-    let line = "hotspots flu.csv --baseline blocks.geojson --weight population";
+    let line = "hotspots flu.csv --baseline blocks.geojson --weight population --nsim 999";
     let (result, lenient) = (
         desk.json(line),
         desk.json(&format!("{line} --alpha 0.999 --max-share 0.5")),
