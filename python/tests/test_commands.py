@@ -89,7 +89,8 @@ def test_a_function_gives_what_its_command_prints(line, options):
     name, subject, *_ = line.split()
     result = getattr(nearstat, name)(subject, **options)
     assert without_messages(json.dumps(result.to_dict())) == without_messages(printed(f"{line} --format json"))
-    assert f"{result}\n" == printed(line)
+    # Each names an option as its own callers write it.
+    assert f"{result}\n".replace("`output`", "--output") == printed(line)
     assert result.to_csv() == printed(f"{line} --format csv")
 
 
