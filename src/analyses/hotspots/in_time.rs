@@ -8,7 +8,7 @@ use super::extent::Extent;
 use super::layout::largest;
 use super::result::{HotSpots, ScanOptions};
 use super::run::Findings;
-use super::sequence::{MOST_LISTED, SIMULATIONS_FOR_LARGE};
+use super::sequence::{MOST_LISTED, SIMULATIONS_FOR_LARGE, insignificant_score};
 use super::study::Subject;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
@@ -20,7 +20,6 @@ use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
 use crate::stats::population::Population;
 use crate::stats::scan::likelihood::Likelihood;
-use crate::stats::summary::quantile;
 use crate::stats::time::cylinder_circles::CylinderCircles;
 use crate::stats::time::cylinders::{BySite, Calendar, Cylinder, CylinderScan};
 use crate::stats::time::events::Events;
@@ -102,9 +101,7 @@ impl Plan<'_> {
         let is_significant = |&(_, p): &(Cylinder, f64)| p < engine.options.alpha;
         let mut spots = Vec::new();
         if strongest.as_ref().is_some_and(is_significant) {
-            // Too many simulations beat any lower score for it to be significant.
-            let share_below = (1.0 - 2.0 * engine.options.alpha).max(0.0);
-            let least = quantile(&mut maxima.clone(), share_below);
+            let least = insignificant_score(&maxima, engine.options.alpha);
             let apart = scan.apart(observed, least).map(ranked);
             for spot in apart.take_while(is_significant).take(MOST_LISTED) {
                 engine.progress.check()?;

@@ -147,11 +147,15 @@ impl<'a> Sequence<'a> {
     }
 }
 
+/// A score that too many of the simulations beat for it, or any lower one, to be significant.
+pub(super) fn insignificant_score(maxima: &[f64], alpha: f64) -> f64 {
+    quantile(&mut maxima.to_vec(), (1.0 - 2.0 * alpha).max(0.0))
+}
+
 /// The circles that could be significant, overlap no hot spot and keep within a `limit` of weight, best first.
 fn candidates(scan: &Scan, maxima: &[f64], alpha: f64, limit: f64) -> Vec<Candidate> {
-    let share_below = (1.0 - 2.0 * alpha).max(0.0);
     // The margin is for maxima that have yet to be simulated again.
-    let floor = 0.7 * quantile(&mut maxima.to_vec(), share_below);
+    let floor = 0.7 * insignificant_score(maxima, alpha);
     let mut candidates = scan.candidates(floor, &[limit]);
     // With a strong spot taken out, a circle can stand out from the rest and still have no more than
     // the whole map gives. Twice the ratio of a single circle is the square of a normal deviate.
