@@ -19,7 +19,7 @@ use crate::stats::sites::Sites;
 
 /// The largest isotropic weight. A circle that barely touches the window would otherwise let one
 /// pair decide the curve.
-pub(super) const HEAVIEST: f64 = 100.0;
+const HEAVIEST: f64 = 100.0;
 /// Points in one piece of work. It is fixed, so that sums do not depend on the threads.
 const CHUNK: usize = 2048;
 
@@ -261,10 +261,7 @@ impl<'a> Tally<'a> {
     ) {
         // The search finds each point paired with itself.
         self.add_weighted(&[0.0], &[1.0], -count * (ends.itself)(centre));
-        let mut at_radii = table.about(centre);
-        for weight in &mut at_radii {
-            *weight = weight.max(HEAVIEST.recip() as f32).recip();
-        }
+        let at_radii = table.about(centre).map(weight_for);
         let steps_per_unit = table.radius_step().recip();
         let least_radius = table.least_radius();
         let mut distances = std::mem::take(&mut self.distances);
@@ -297,6 +294,12 @@ impl<'a> Tally<'a> {
             by_distance.add(distances, weights);
         }
     }
+}
+
+/// The isotropic weight of a circle that has this share inside the window, as read from a table.
+#[inline]
+pub(super) fn weight_for(share: f32) -> f32 {
+    share.max(HEAVIEST.recip() as f32).recip()
 }
 
 /// Sorts the radii of some circles about a centre, and gives the isotropic weight of each.

@@ -6,7 +6,7 @@
 use geo::Coord;
 use wide::f32x8;
 
-use super::ripley_k::{HEAVIEST, Pairs, exact_weights};
+use super::ripley_k::{Pairs, exact_weights, weight_for};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::distance::plane::grid::Grid;
@@ -140,7 +140,7 @@ impl Edge {
 
     fn add_long_pairs(&mut self, k: &SteppedK, centre: Coord, squares: &mut Vec<f32>) {
         let shares = k.table.about(centre);
-        let weights = shares.map(|share| share.max(HEAVIEST.recip() as f32).recip() - 1.0);
+        let weights = shares.map(|share| weight_for(share) - 1.0);
         let whole = shares.iter().take_while(|&&share| share == 1.0).count();
         let first = self
             .radii
