@@ -32,6 +32,12 @@ impl Sites {
         Self { places, counts }
     }
 
+    /// How many of the points repeat the location of another.
+    #[cfg(feature = "formats")]
+    pub(crate) fn repeats(&self) -> usize {
+        self.counts.iter().map(|&count| count as usize - 1).sum()
+    }
+
     /// The sites of some places, and the weight at each.
     pub(crate) fn weighing(places: &[Weighted]) -> (Self, Vec<f64>) {
         let mut places = places.to_vec();

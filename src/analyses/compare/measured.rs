@@ -106,7 +106,7 @@ impl GroupedStudy {
             }
             targets = Some((all, ends));
         }
-        let coincident = pattern.points().len() - Sites::of(pattern.points().to_vec()).places.len();
+        let coincident = Sites::of(pattern.points().to_vec()).repeats();
         let warnings = pattern.warnings(coincident, None);
         Ok(Sample {
             number,

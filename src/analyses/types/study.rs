@@ -156,8 +156,7 @@ impl TypeStudy {
         colocation
             .warnings
             .extend(frame.chart_warning("Associations are measured"));
-        let repeats =
-            |sample: &Typed| sample.points.len() - Sites::of(sample.places()).places.len();
+        let repeats = |sample: &Typed| Sites::of(sample.places()).repeats();
         let coincident = self.samples.iter().map(repeats).sum();
         // Those that merging has left are of different types, and advice to merge them would not help.
         // Nor would it for counts.
