@@ -24,7 +24,7 @@ use crate::distance::targets::Targets;
 use crate::geometry::parts::Parts;
 use crate::geometry::planar::{Bounds, beside};
 use crate::geometry::window::Window;
-use crate::io::feature::Value;
+use crate::io::feature::{Value, field_names};
 use crate::io::layer::PolygonFeature;
 use crate::io::raster::Raster;
 use crate::io::raster::containers::is_raster;
@@ -147,11 +147,9 @@ impl CovariateLayer {
                     );
                 }
                 (None, true) => {
-                    let fields =
-                        Vec::from_iter(layer.layer.fields()?.into_iter().map(|field| field.name));
                     let remedy = format!(
                         "Name it with FILE|field=NAME. Its fields are: {}.",
-                        fields.join(", ")
+                        field_names(&layer.layer.fields()?)
                     );
                     return refuse(
                         "it is not said which field of its polygons is the covariate",
