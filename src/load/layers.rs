@@ -111,7 +111,7 @@ impl Layers {
             is_by_optional: false,
             value: purpose.value,
             samples: &sample_fields,
-            may_keep_counts: purpose.takes_counts && options.time.is_none(),
+            may_keep_counts: purpose.takes_counts,
             dates: Some(options),
         };
         let (points, mut coords) = PointLayer::read(request, extras, &options.progress)?;

@@ -4,18 +4,11 @@
 
 use super::baseline::no_weight;
 use super::noise::Noise;
+use super::shuffled_table::Occurrence;
 use super::urn::Urn;
 use super::{Chance, Null};
 use crate::base::error::Result;
 use crate::base::random::Random;
-
-/// So many events at the place and on the day with these positions.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Occurrence {
-    pub site: u32,
-    pub day: u32,
-    pub count: u32,
-}
 
 pub(crate) struct EachDay<'a> {
     /// The events of each day.

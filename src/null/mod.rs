@@ -20,6 +20,7 @@ pub(crate) mod rounding;
 pub(crate) mod segments;
 pub(crate) mod shifts;
 pub(crate) mod shuffled;
+pub(crate) mod shuffled_table;
 pub(crate) mod survey;
 #[cfg(test)]
 mod tests;

@@ -95,21 +95,24 @@ impl Chance for ShuffledCounts<'_> {
         Null::Shuffled
     }
 
-    /// Each type in turn takes its number of points from those that are left, which is a shuffle.
     fn draw(&self, random: &mut Random) -> Result<Self::Sample> {
-        let all_at = |site: usize| self.0.iter().map(|counts| f64::from(counts[site])).sum();
-        let mut left: Vec<f64> = (0..self.0[0].len()).map(all_at).collect();
-        let shuffled = self.0.iter().map(|counts| {
+        let all_at = |site: usize| self.0.iter().map(|counts| counts[site]).sum();
+        let mut left: Vec<u32> = (0..self.0[0].len()).map(all_at).collect();
+        let of_type = |counts: &Vec<u32>| {
             let n = counts.iter().map(|&count| count as usize).sum();
-            let taken = count_at_each(
-                &Urn::without_replacement(left.iter().copied()).draw(n, random),
-                left.len(),
-            );
-            for (left, &taken) in left.iter_mut().zip(&taken) {
-                *left -= f64::from(taken);
-            }
-            taken
-        });
-        Ok(shuffled.collect())
+            take_from(&mut left, n, random)
+        };
+        Ok(self.0.iter().map(of_type).collect())
     }
+}
+
+/// Takes `n` points at random from those that are `left` at each site. To do so for each label in turn
+/// is to shuffle the labels.
+pub(super) fn take_from(left: &mut [u32], n: usize, random: &mut Random) -> Vec<u32> {
+    let urn = Urn::without_replacement(left.iter().map(|&count| count.into()));
+    let taken = count_at_each(&urn.draw(n, random), left.len());
+    for (left, taken) in left.iter_mut().zip(&taken) {
+        *left -= taken;
+    }
+    taken
 }

@@ -7,6 +7,7 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 use super::baseline::Baseline;
 use super::shifts::Shifts;
 use super::shuffled::{Shuffled, ShuffledCounts};
+use super::shuffled_table::{Occurrence, ShuffledTable};
 use super::uniform::Uniform;
 use super::{Chance, NullModel, one_each};
 use crate::base::random::{Random, Stream, random};
@@ -174,6 +175,28 @@ fn every_shuffle_is_as_likely_as_any_other() {
     assert_follows(&[1.0, 6.0, 3.0], |random| {
         ShuffledCounts(&counts).draw(random).unwrap()[0][0] as usize
     });
+    // The first table is dealt out singly, and the second drawn by its cells. The last row is a stratum of its own.
+    for (counts, ways) in [
+        ([2, 1, 2, 7], &[1.0, 6.0, 3.0][..]),
+        ([3, 1, 5, 7], &[10.0, 40.0, 30.0, 4.0]),
+    ] {
+        let cells = [(0, 0), (0, 1), (1, 1), (0, 2)].into_iter().zip(counts);
+        let events =
+            Vec::from_iter(cells.map(|((site, day), count)| Occurrence { site, day, count }));
+        let null = ShuffledTable::new(&events, &[vec![0, 1, 2], vec![3]]).unwrap();
+        assert_follows(ways, |random| {
+            let sample = null.draw(random).unwrap();
+            let at = |cell| {
+                sample
+                    .iter()
+                    .filter(|own| (own.site, own.day) == cell)
+                    .map(|own| own.count as usize)
+                    .sum::<usize>()
+            };
+            assert_eq!(at((0, 2)), 7);
+            at((0, 0))
+        });
+    }
 }
 
 #[test]

@@ -51,6 +51,25 @@ pub(crate) fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / count as f64
 }
 
+/// The value at a `rank` from 0, if each stood as often as its count says. Reorders them.
+pub(crate) fn at_rank(mut values: &mut [(f64, u32)], mut rank: usize) -> f64 {
+    loop {
+        let middle = values.len() / 2;
+        let (below, &mut (value, count), above) =
+            values.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
+        let before: usize = below.iter().map(|&(_, count)| count as usize).sum();
+        match rank.checked_sub(before) {
+            None => values = below,
+            Some(rest) if rest < count as usize => return value,
+            Some(rest) => (values, rank) = (above, rest - count as usize),
+        }
+    }
+}
+
+pub(crate) fn total_of(counts: &[u32]) -> usize {
+    counts.iter().map(|&count| count as usize).sum()
+}
+
 /// A quantile of at least one non-negative value. Reorders them.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
     let position = share * (values.len() - 1) as f64;

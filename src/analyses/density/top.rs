@@ -16,6 +16,7 @@ use crate::null::urn::Urn;
 use crate::null::{Weighted, total};
 use crate::stats::pattern::Pattern;
 use crate::stats::sites::Sites;
+use crate::stats::summary::{at_rank, total_of};
 use crate::stats::time::when::When;
 
 const FOLDS: usize = 10;
@@ -153,7 +154,7 @@ impl Pattern {
         if times.is_empty() {
             top.forecast = self.cross_validate(&cells, &points)?;
         } else {
-            let since = start_of_the_latest(times);
+            let since = start_of_the_latest(times, &self.selection.used_counts());
             let of_time = |is_late: bool| -> Vec<Weighted> {
                 let own = points
                     .iter()
@@ -220,12 +221,19 @@ impl Pattern {
 }
 
 /// The first of the latest times. They are not all the same, so some are earlier.
-fn start_of_the_latest(times: &[When]) -> When {
-    let mut sorted = times.to_vec();
-    sorted.sort_by_key(|when| when.seconds);
-    let cut = sorted[((1.0 - LATEST) * times.len() as f64) as usize].day;
-    let is_late = |when: &&When| when.day >= cut && when.seconds > sorted[0].seconds;
-    *sorted.iter().find(is_late).expect("the times differ")
+fn start_of_the_latest(times: &[When], counts: &[u32]) -> When {
+    let days = times.iter().map(|when| f64::from(when.day.number));
+    let mut days = Vec::from_iter(days.zip(counts.iter().copied()));
+    let cut = at_rank(
+        &mut days,
+        ((1.0 - LATEST) * total_of(counts) as f64) as usize,
+    );
+    let first = times.iter().map(|when| when.seconds).min();
+    let is_late = |when: &&When| f64::from(when.day.number) >= cut && Some(when.seconds) > first;
+    let late = times.iter().filter(is_late);
+    *late
+        .min_by_key(|when| when.seconds)
+        .expect("the times differ")
 }
 
 #[cfg(test)]

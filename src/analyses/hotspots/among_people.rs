@@ -5,41 +5,37 @@ use super::study::Subject;
 use crate::base::error::{Error, Result};
 use crate::load::baseline::BaselineLayer;
 use crate::null::Chance;
-use crate::null::each_day::{EachDay, Occurrence};
+use crate::null::each_day::EachDay;
+use crate::null::shuffled_table::Occurrence;
 use crate::stats::population::Population;
 use crate::stats::time::expected::Expected;
 use crate::stats::time::when::When;
 
 impl Subject<'_> {
-    /// For events at some `times`, each at one of the population's `sites` unless it is left out.
+    /// For so many events at each of some `times`, each at one of the population's `sites` unless it is left out.
     pub(super) fn search_among_people(
         &self,
         plan: &Plan,
         population: &Population,
         sites: &[Option<u32>],
-        times: &[When],
+        (times, counts): (&[When], &[u32]),
     ) -> Result<Cylinders> {
-        let located = sites
-            .iter()
-            .zip(times)
-            .filter_map(|(site, &when)| Some(((*site)?, when)));
-        let (sites, times): (Vec<u32>, Vec<When>) = located.unzip();
+        let located = (sites.iter().zip(times).zip(counts))
+            .filter_map(|((site, &when), &count)| Some(((*site)?, when, count)));
+        let (sites, times, counts): (Vec<u32>, Vec<When>, Vec<u32>) = located.collect();
         if times.len() < 2 {
             return Err(Error::input(
                 "fewer than 2 points are where the baseline has weight",
                 "Check the `baseline` and its `weight`.",
             ));
         }
-        let (calendar, days) = plan.calendar(&times);
+        let (calendar, days) = plan.calendar(&times, &counts);
         let weights = self.weights_by_day(population, &calendar.days)?;
         let events: Vec<Occurrence> = sites
             .into_iter()
             .zip(days)
-            .map(|(site, day)| Occurrence {
-                site,
-                day,
-                count: 1,
-            })
+            .zip(counts)
+            .map(|((site, day), count)| Occurrence { site, day, count })
             .collect();
         let has_no_people =
             |own: &Occurrence| weights[own.day as usize % weights.len()][own.site as usize] == 0.0;
@@ -58,9 +54,7 @@ impl Subject<'_> {
         let observed = scan.occurring(&events);
         plan.search(scan, &observed, |engine, scan, numbers| {
             let score = |sample: &Vec<Occurrence>| {
-                let best = scan
-                    .best(&scan.occurring(sample))
-                    .map_or(0.0, |best| best.circle.llr);
+                let best = scan.best_score(&scan.occurring(sample));
                 let counts = || sample.iter().map(|own| (own.site, own.count)).collect();
                 Ok(best
                     * population
@@ -78,7 +72,9 @@ impl Subject<'_> {
         else {
             return Ok(vec![population.weights.clone()]);
         };
-        let rows = self.rows();
+        let mut rows = self.rows();
+        // A group may repeat a row that has a count, and the layer knows that count too.
+        rows.dedup();
         let group = layers
             .points
             .by

@@ -15,13 +15,16 @@ use crate::base::error::{Error, Result};
 use crate::base::warning::{Warning, WarningCode};
 use crate::null::Null;
 use crate::null::shuffled::ShuffledWithin;
+use crate::null::shuffled_table::{Occurrence, ShuffledTable};
 use crate::stats::engine::Engine;
 use crate::stats::hypothesis::{LARGE, Tails};
 use crate::stats::pattern::selection::Coincidence;
 use crate::stats::population::Population;
 use crate::stats::scan::likelihood::Likelihood;
+use crate::stats::summary::total_of;
+use crate::stats::time::by_site::BySite;
 use crate::stats::time::cylinder_circles::CylinderCircles;
-use crate::stats::time::cylinders::{BySite, Calendar, Cylinder, CylinderScan};
+use crate::stats::time::cylinders::{Calendar, Cylinder, CylinderScan};
 use crate::stats::time::events::Events;
 use crate::stats::time::expected::Expected;
 use crate::stats::time::strata::{BLOCK, Shuffling, strata};
@@ -56,9 +59,14 @@ pub(super) struct Cylinders {
 
 impl Plan<'_> {
     /// The calendar of some events, and the position of each in it.
-    pub(super) fn calendar(&self, times: &[When]) -> (Calendar, Vec<u32>) {
+    pub(super) fn calendar(&self, times: &[When], counts: &[u32]) -> (Calendar, Vec<u32>) {
         let days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
-        Calendar::new(&days, self.longest, self.today.map(|day| day.number))
+        Calendar::new(
+            &days,
+            counts,
+            self.longest,
+            self.today.map(|day| day.number),
+        )
     }
 
     pub(super) fn scan<'a>(
@@ -118,26 +126,39 @@ impl Plan<'_> {
         })
     }
 
-    /// For events at some `places` and `times`, with the dates shuffled among them.
-    fn search_shuffled(&self, places: &[Coord], times: &[When]) -> Result<(Cylinders, Shuffling)> {
+    /// For so many events at each of some `places` and `times`, with the dates shuffled among them.
+    fn search_shuffled(
+        &self,
+        places: &[Coord],
+        (times, counts): (&[When], &[u32]),
+    ) -> Result<(Cylinders, Shuffling)> {
         let events = Events::of(places);
-        let times = events.arranged(times);
+        let (times, counts) = (events.arranged(times), events.arranged(counts));
         // A past outbreak may last for months, so only one that goes on is judged within blocks. They must be
         // long beside it, or a shuffle would keep it.
         let block = BLOCK * (f64::from(self.longest) / f64::from(ONGOING_DAYS)).max(1.0);
-        let (strata, shuffling) = strata(&times, self.options.ongoing.then_some(block));
-        let (calendar, positions) = self.calendar(&times);
-        let scan = self.scan(&events.sites, Expected::as_they_are(&events), calendar);
-        let observed = scan.dated(&events, &positions);
-        let null = ShuffledWithin::new(&positions, &strata);
-        let found = self.search(scan, &observed, |engine, scan, numbers| {
-            let score = |days: &Vec<u32>| {
-                Ok(scan
-                    .best(&scan.dated(&events, days))
-                    .map_or(0.0, |best| best.circle.llr))
-            };
-            engine.simulate(&null, &score, numbers)
-        })?;
+        let (strata, shuffling) = strata(&times, &counts, self.options.ongoing.then_some(block));
+        let (calendar, positions) = self.calendar(&times, &counts);
+        let scan = self.scan(
+            &events.sites,
+            Expected::as_they_are(&events, &counts),
+            calendar,
+        );
+        let occurrences = events.occurrences(&positions, &counts);
+        let observed = scan.occurring(&occurrences);
+        let found = if shuffling.incidents > counts.len() {
+            let null = ShuffledTable::new(&occurrences, &strata)?;
+            self.search(scan, &observed, |engine, scan, numbers| {
+                let score = |sample: &Vec<Occurrence>| Ok(scan.best_score(&scan.occurring(sample)));
+                engine.simulate(&null, &score, numbers)
+            })?
+        } else {
+            let null = ShuffledWithin::new(&positions, &strata);
+            self.search(scan, &observed, |engine, scan, numbers| {
+                let score = |days: &Vec<u32>| Ok(scan.best_score(&scan.dated(&events, days)));
+                engine.simulate(&null, &score, numbers)
+            })?
+        };
         Ok((found, shuffling))
     }
 }
@@ -151,6 +172,8 @@ impl Subject<'_> {
         let dated = self.inputs.dated(&self.rows())?;
         let incidents = dated.incidents(tested, &Events::of(tested.points()), false)?;
         let times = incidents.pick(&dated.times);
+        let of_rows = tested.selection.used_counts();
+        let counts = incidents.pick(&of_rows);
         let step = step_in_days(&times);
         let last_day = &self.inputs.layers.points.last_day;
         let days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
@@ -158,7 +181,7 @@ impl Subject<'_> {
             options,
             engine: pattern
                 .engine(&options.test)
-                .fewer_for(times.len(), SIMULATIONS_FOR_LARGE),
+                .fewer_for(total_of(&counts), SIMULATIONS_FOR_LARGE),
             longest: longest_period(&days, step, options)?,
             today: last_day.clone().filter(|_| options.ongoing).transpose()?,
         };
@@ -166,10 +189,11 @@ impl Subject<'_> {
         let (found, shuffling, mut warnings) = match &population {
             Some(population) => {
                 let sites = incidents.pick(&population.site_of_point);
-                let found = self.search_among_people(&plan, population, &sites, &times)?;
+                let found =
+                    self.search_among_people(&plan, population, &sites, (&times, &counts))?;
                 (
                     found,
-                    Shuffling::none(times.len()),
+                    Shuffling::none(total_of(&counts)),
                     pattern.warnings(0, None),
                 )
             }
@@ -182,7 +206,7 @@ impl Subject<'_> {
             }
             None => {
                 let (found, shuffling) =
-                    plan.search_shuffled(&incidents.pick(tested.points()), &times)?;
+                    plan.search_shuffled(&incidents.pick(tested.points()), (&times, &counts))?;
                 (
                     found,
                     shuffling,
@@ -214,14 +238,15 @@ impl Subject<'_> {
                     spot,
                     period_of(spot),
                     population.as_ref(),
-                    [&dated.times, &times],
+                    [(&dated.times, &of_rows), (&times, &counts)],
                 ),
                 *p,
             )
         };
-        let n = population.as_ref().map_or(dated.times.len(), |own| {
-            own.site_of_point.iter().flatten().count()
-        }) as f64;
+        let is_placed =
+            |row: &usize| (population.as_ref()).is_none_or(|own| own.site_of_point[*row].is_some());
+        let placed = (0..of_rows.len()).filter(is_placed);
+        let n = placed.map(|row| f64::from(of_rows[row])).sum();
         let findings = Findings {
             spots: found.spots.iter().map(measured).collect(),
             strongest: found.strongest.as_ref().map(measured),
@@ -260,17 +285,26 @@ impl Subject<'_> {
         })
     }
 
-    /// What a cylinder holds and expects of the rows as given, from the times of those and of their incidents.
+    /// What a cylinder holds and expects of the rows as given, from the times and counts of those and of their incidents.
     fn measure(
         &self,
         spot: &Cylinder,
         [start, end]: [Day; 2],
         population: Option<&Population>,
-        [rows, incidents]: [&[When]; 2],
+        [rows, incidents]: [(&[When], &[u32]); 2],
     ) -> Extent {
         let (pattern, circle) = (self.pattern.tested(), spot.circle);
         let is_then = |when: &When| (start..=end).contains(&when.day);
-        let then = |times: &[When]| times.iter().filter(|when| is_then(when)).count() as f64;
+        let then = |(times, counts): (&[When], &[u32])| {
+            let own = times.iter().zip(counts).filter(|(when, _)| is_then(when));
+            own.map(|(_, &count)| f64::from(count)).sum::<f64>()
+        };
+        let size = |points: &[u32]| {
+            points
+                .iter()
+                .map(|&point| rows.1[point as usize])
+                .sum::<u32>()
+        };
         let holding = |count: &dyn Fn(usize) -> bool| match population {
             Some(population) => {
                 let held: Vec<bool> = population
@@ -285,12 +319,12 @@ impl Subject<'_> {
                 circle.holds(pattern.points()[point]) && count(point)
             }),
         };
-        let mut extent = holding(&|point| is_then(&rows[point]));
+        let mut extent = holding(&|point| is_then(&rows.0[point]));
         extent.ever = holding(&|_| true).points;
-        extent.circle.observed = extent.points.len() as u32;
+        extent.circle.observed = size(&extent.points);
         extent.circle.reference = match population {
             Some(_) => circle.reference * then(rows) / then(incidents),
-            None => extent.ever.len() as f64 * then(rows) / rows.len() as f64,
+            None => f64::from(size(&extent.ever)) * then(rows) / total_of(rows.1) as f64,
         };
         extent
     }

@@ -183,15 +183,19 @@ impl<'a> Drawing<'a> {
                 spot.rank,
                 period(start, end)
             ));
-            let dated = all.tested().points().iter().zip(&self.times);
+            let tested = all.tested();
+            let dated = tested.selection.weighted().zip(&self.times);
             let own = dated.filter(|(_, when)| (start..=end).contains(&when.day));
+            let (mut points, mut counts): (Vec<Coord>, Vec<u32>) =
+                own.map(|((p, count), _)| (p, count as u32)).unzip();
+            // A pattern needs two rows, and a hot spot may be one row with a count.
+            if let [count] = counts[..] {
+                (points, counts) = (points.repeat(2), vec![1, count - 1]);
+            }
             let mut rules = all.rules.clone();
             rules.buffer = 0.0;
-            of_its_days = Some(Pattern::with_rules(
-                own.map(|(&p, _)| p),
-                &all.window,
-                rules,
-            )?);
+            rules.counts = rules.counts.map(|_| counts.into());
+            of_its_days = Some(Pattern::with_rules(points, &all.window, rules)?);
         }
         let shown = of_its_days.as_ref().unwrap_or(all);
         caption.extend(self.shade(canvas, shown)?);

@@ -17,13 +17,14 @@ pub(super) fn figures(subject: &Subject, found: &HotSpots) -> Result<Vec<Figure>
         return Ok(Vec::new());
     }
     let times = subject.inputs.dated(&subject.rows())?.times;
+    let counts = subject.pattern.tested().selection.used_counts();
     let spots = found.hotspots.iter().zip(&found.extents).take(MOST_SHOWN);
     Ok(spots
-        .filter_map(|(spot, extent)| figure(&times, spot, extent))
+        .filter_map(|(spot, extent)| figure(&times, &counts, spot, extent))
         .collect())
 }
 
-fn figure(times: &[When], spot: &HotSpot, extent: &Extent) -> Option<Figure> {
+fn figure(times: &[When], counts: &[u32], spot: &HotSpot, extent: &Extent) -> Option<Figure> {
     let (start, end) = spot.start.zip(spot.end)?;
     let days = times.iter().map(|when| when.day);
     let (first, last) = days.clone().min().zip(days.max())?;
@@ -33,17 +34,17 @@ fn figure(times: &[When], spot: &HotSpot, extent: &Extent) -> Option<Figure> {
     let bar = |day: i32| ((day - origin) / width) as usize;
     let mut inside = vec![0.0; bar(last.number) + 1];
     let mut all = inside.clone();
-    for when in times {
-        all[bar(when.day.number)] += 1.0;
+    let mut then = 0.0;
+    for (when, &count) in times.iter().zip(counts) {
+        all[bar(when.day.number)] += f64::from(count);
+        if (start..=end).contains(&when.day) {
+            then += f64::from(count);
+        }
     }
     for &point in &extent.ever {
-        inside[bar(times[point as usize].day.number)] += 1.0;
+        inside[bar(times[point as usize].day.number)] += f64::from(counts[point as usize]);
     }
-    let share = spot.expected
-        / times
-            .iter()
-            .filter(|when| (start..=end).contains(&when.day))
-            .count() as f64;
+    let share = spot.expected / then;
     let left = |bar: usize| f64::from(origin + width * bar as i32 - first.number);
     let bars: Vec<_> = inside
         .iter()

@@ -6,7 +6,6 @@ use super::result::{Closeness, RepeatOptions, Repeats};
 use crate::base::day::{Day, SECONDS_IN_A_DAY};
 use crate::base::error::{Error, Result};
 use crate::base::words::count;
-use crate::null::shuffled::ShuffledWithin;
 use crate::stats::hypothesis::{Alternative, TestOptions};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::selection::Coincidence;
@@ -81,30 +80,30 @@ impl Pattern {
         let merged = (!incidents.are_rows()).then(|| Events::of(&incidents.pick(self.points())));
         let events = merged.as_ref().unwrap_or(&rows);
         let own_times = events.arranged(&incidents.pick(times));
+        let counts = self.selection.used_counts();
+        let own_counts = events.arranged(&incidents.pick(&counts));
         // A block must be long beside the lags, or a shuffle within it would keep the very pairs that are sought.
-        let (mut strata, mut shuffling) =
-            strata(&own_times, Some(BLOCK.max(2.0 * lags[lags.len() - 1])));
+        let (mut strata, mut shuffling) = strata(
+            &own_times,
+            &own_counts,
+            Some(BLOCK.max(2.0 * lags[lags.len() - 1])),
+        );
         let places = events.arranged(&incidents.pick(self.points()));
         divide_by_place(
             &mut strata,
             &mut shuffling,
-            &places,
+            (&places, &own_counts),
             r[r.len() - 1] / factor,
         );
         let pairs = self.close_pairs(events, &fine_r, factor)?;
-        let knox = self.knox(&pairs, &own_times, &fine_lags);
+        let knox = self.knox(&pairs, &own_times, &own_counts, &fine_lags);
         let sums = |table: Table| Sums::of(&table, fine_lags.len() + 1);
         let mut tables = vec![sums(knox.observed()?)];
         let cells = tables[0].cells([fine_r.len() - r.len(), fine_lags.len() - lags.len()]);
-        let null = ShuffledWithin::new(&knox.times, &strata);
         let engine = self.engine(&one_sided);
+        let shuffles = knox.shuffles(engine, &strata)?;
         let (test, [near, soon]) = engine.until_decided(|numbers| {
-            tables.extend(
-                engine
-                    .simulate(&null, &knox, numbers)?
-                    .into_iter()
-                    .map(sums),
-            );
+            tables.extend(shuffles(numbers)?.into_iter().map(sums));
             let (test, strongest) = judge(&tables, &cells, &one_sided);
             let (test, floor) = test.with_floor();
             Ok(((test, strongest), floor))
@@ -115,8 +114,13 @@ impl Pattern {
         if merged.is_some() {
             let pairs = self.close_pairs(&rows, &fine_r, factor)?;
             all_rows = Some(sums(
-                self.knox(&pairs, &rows.arranged(times), &fine_lags)
-                    .observed()?,
+                self.knox(
+                    &pairs,
+                    &rows.arranged(times),
+                    &rows.arranged(&counts),
+                    &fine_lags,
+                )
+                .observed()?,
             ));
         }
         let as_given = all_rows.as_ref().unwrap_or(of_incidents);
@@ -160,10 +164,21 @@ impl Pattern {
         Ok(result)
     }
 
-    /// The `times` are in the order of the events of the `pairs`.
-    fn knox<'a>(&'a self, pairs: &'a ClosePairs, times: &[When], lags: &[f64]) -> Knox<'a> {
+    /// The `times` and the `counts` are in the order of the events of the `pairs`.
+    fn knox<'a>(
+        &'a self,
+        pairs: &'a ClosePairs,
+        times: &[When],
+        counts: &[u32],
+        lags: &[f64],
+    ) -> Knox<'a> {
         let (steps, lag_steps) = in_whole_steps(times, lags);
-        Knox::new(pairs, steps, &lag_steps, &self.progress)
+        Knox::new(
+            pairs,
+            pairs.events.occurrences(&steps, counts),
+            &lag_steps,
+            &self.progress,
+        )
     }
 
     /// `r` is in the unit of the results.
@@ -196,7 +211,7 @@ fn each_cell<T>(cells: &[Vec<Block>], value: impl Fn(&Block) -> T) -> Vec<Vec<T>
 
 /// The times from 0, and the lags, in the longest step that loses nothing. Only a span of over 68 years
 /// in single seconds must be made coarser.
-fn in_whole_steps(times: &[When], lags: &[f64]) -> (Vec<i32>, Vec<i32>) {
+fn in_whole_steps(times: &[When], lags: &[f64]) -> (Vec<u32>, Vec<u32>) {
     let seconds = times.iter().map(|when| when.seconds);
     let [first, last] =
         [seconds.clone().min(), seconds.clone().max()].map(Option::unwrap_or_default);
@@ -204,11 +219,11 @@ fn in_whole_steps(times: &[When], lags: &[f64]) -> (Vec<i32>, Vec<i32>) {
     let lag = |days: &f64| {
         ((days * SECONDS_IN_A_DAY as f64).round() / step as f64)
             .ceil()
-            .max(1.0) as i32
+            .max(1.0) as u32
     };
     (
         seconds
-            .map(|seconds| ((seconds - first) / step) as i32)
+            .map(|seconds| ((seconds - first) / step) as u32)
             .collect(),
         lags.iter().map(lag).collect(),
     )

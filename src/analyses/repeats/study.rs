@@ -108,7 +108,8 @@ impl Study {
         let pairs =
             self.pattern
                 .close_pairs(&events, reach.as_slice(), self.inputs.frame.factor())?;
-        let links = links(&pairs, &seconds, lag);
+        let counts = incidents.pick(&self.pattern.selection.used_counts());
+        let links = links(&pairs, (&seconds, &counts), lag, &self.inputs.progress)?;
         Ok(incidents
             .of_row
             .iter()

@@ -139,6 +139,12 @@ impl Selection {
             .map_or(1, |counts| counts[row as usize])
     }
 
+    /// How many points each of the used ones stands for.
+    pub(crate) fn used_counts(&self) -> Vec<u32> {
+        let used = self.rows[..self.used].iter();
+        used.map(|&row| self.count_in(row)).collect()
+    }
+
     /// The used points, each with how many it stands for.
     pub(crate) fn weighted(&self) -> impl Iterator<Item = Weighted> + Clone {
         let used = self.used_points().iter().zip(&self.rows);

@@ -5,6 +5,8 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use super::events::Events;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
 
@@ -89,8 +91,15 @@ impl<'a> ClosePairs<'a> {
 
     /// Visits the two sites of each pair, and its row. Each site is paired with itself, in row 0.
     #[inline]
-    pub(super) fn each(&self, mut visit: impl FnMut(usize, usize, usize)) {
+    pub(super) fn each(
+        &self,
+        progress: &Progress,
+        mut visit: impl FnMut(usize, usize, usize),
+    ) -> Result<()> {
         for site in 0..self.events.sites.len() {
+            if site % 1024 == 0 {
+                progress.check()?;
+            }
             visit(site, site, 0);
             let found = if self.kept.is_empty() {
                 self.find(site)
@@ -101,5 +110,6 @@ impl<'a> ClosePairs<'a> {
                 visit(site, other as usize, row.into());
             }
         }
+        Ok(())
     }
 }

@@ -3,19 +3,19 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use geo::Coord;
 use rayon::prelude::*;
 use wide::f32x8;
 
+use super::by_site::{BySite, by_date};
 use super::chords::Chords;
 use super::cylinder_circles::{CylinderCircles, Step};
 use super::events::Events;
 use super::expected::Expected;
 use crate::geometry::planar::norm2;
-use crate::null::each_day::Occurrence;
+use crate::null::shuffled_table::Occurrence;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
 
@@ -38,26 +38,29 @@ pub(crate) struct Calendar {
 }
 
 impl Calendar {
-    /// The calendar, and the position in it of each of the days given. If there is a `today`, which no
+    /// The calendar of days with these `counts`, and the position in it of each. If there is a `today`, which no
     /// event is after, every period reaches it.
-    pub(crate) fn new(of_events: &[i32], longest: i32, today: Option<i32>) -> (Self, Vec<u32>) {
-        let mut sorted = of_events.to_vec();
-        sorted.sort_unstable();
+    pub(crate) fn new(
+        of_events: &[i32],
+        counts: &[u32],
+        longest: i32,
+        today: Option<i32>,
+    ) -> (Self, Vec<u32>) {
+        let mut totals: BTreeMap<i32, u32> = today.map(|today| (today, 0)).into_iter().collect();
+        for (&day, count) in of_events.iter().zip(counts) {
+            *totals.entry(day).or_default() += count;
+        }
         let mut calendar = Self {
             days: Vec::new(),
             before: vec![0],
             longest,
             is_ongoing: today.is_some(),
         };
-        for same in sorted.chunk_by(|a, b| a == b) {
+        for (day, total) in totals {
             calendar
                 .before
-                .push(calendar.before[calendar.days.len()] + same.len() as u32);
-            calendar.days.push(same[0]);
-        }
-        if today > calendar.days.last().copied() {
-            calendar.before.push(sorted.len() as u32);
-            calendar.days.extend(today);
+                .push(calendar.before[calendar.days.len()] + total);
+            calendar.days.push(day);
         }
         let positions = of_events
             .iter()
@@ -110,9 +113,6 @@ pub(crate) struct Cylinder {
     pub circle: Candidate,
     pub period: [usize; 2],
 }
-
-/// Days with counts, and those of them that are of each site.
-pub(crate) struct BySite(Vec<(u32, u32)>, Vec<Range<usize>>);
 
 pub(crate) struct CylinderScan<'a> {
     sites: &'a [Coord],
@@ -242,6 +242,10 @@ impl<'a> CylinderScan<'a> {
         best
     }
 
+    pub(crate) fn best_score(&self, events: &BySite) -> f64 {
+        self.best(events).map_or(0.0, |best| best.circle.llr)
+    }
+
     /// The cylinders that score above `least` and whose circles overlap no better one, best first.
     ///
     /// Each centre waits in a queue with its best cylinder. An overlap can only lower that, so a centre
@@ -294,7 +298,7 @@ impl<'a> CylinderScan<'a> {
         &'s self,
         own: usize,
         steps: &[Step],
-        BySite(entries, of_site): &BySite,
+        events: &BySite,
         tally: &mut Tally,
         floor: &mut Floor<'s>,
     ) -> Option<Cylinder> {
@@ -305,7 +309,8 @@ impl<'a> CylinderScan<'a> {
         // Where shares change, what the first so many sites expect before each day.
         let (mut before, mut summed) = (Vec::new(), 0);
         for (held, &Step { site, is_tried }) in (1..).zip(steps) {
-            entries[of_site[site as usize].clone()]
+            events
+                .at(site as usize)
                 .iter()
                 .for_each(|&(day, count)| tally.add(day, count));
             least += self.expected.least[site as usize];
@@ -358,43 +363,30 @@ impl<'a> CylinderScan<'a> {
         move |day| if day < earliest { spare } else { day }
     }
 
-    /// From events in any order, or in that of their days if they are many.
+    /// From events in any order.
     pub(crate) fn occurring(&self, events: &[Occurrence]) -> BySite {
         let slot = self.slot();
-        let mut events = events.to_vec();
-        events.sort_by_key(|own| own.site);
-        let mut sorted = BySite(Vec::new(), vec![0..0; self.sites.len()]);
-        for of_site in events.chunk_by(|a, b| a.site == b.site) {
-            let first = sorted.0.len();
-            let days = of_site.chunk_by(|a, b| slot(a.day) == slot(b.day));
-            sorted.0.extend(
-                days.map(|same| (slot(same[0].day), same.iter().map(|own| own.count).sum())),
-            );
-            sorted.1[of_site[0].site as usize] = first..sorted.0.len();
-        }
-        sorted
+        let slotted = |event: &Occurrence| Occurrence {
+            day: slot(event.day),
+            ..*event
+        };
+        BySite::of(events.iter().map(slotted), self.sites.len())
     }
 
-    /// From `events` at its sites, and the position of each in the calendar.
+    /// From single `events` at its sites, and the position of each in the calendar. Dates need not ascend here.
     pub(crate) fn dated(&self, events: &Events, days: &[u32]) -> BySite {
-        let mut entries = Vec::with_capacity(days.len());
-        let mut tally = Tally::new(self.calendar.days.len());
-        let (slot, spare) = (self.slot(), Tally::spare_day(self.calendar.days.len()));
-        let of_site = (0..events.sites.len()).map(|site| {
-            let first = entries.len();
-            let own = days[events.at(site)].iter().map(|&day| slot(day));
+        let (mut runs, mut first) = (Vec::with_capacity(days.len()), vec![0]);
+        let slot = self.slot();
+        for site in 0..events.sites.len() {
+            let own = days[events.at(site)].iter().map(|&day| (slot(day), 1));
             if own.len() <= MOST_SINGLY {
-                entries.extend(own.map(|day| (day, 1)));
+                runs.extend(own);
             } else {
-                own.for_each(|day| tally.add(day, 1));
-                tally.each(|day, count| entries.push((day as u32, count)));
-                entries.push((spare, tally.counts[spare as usize]));
-                tally.clear();
+                runs.extend(by_date(&mut Vec::from_iter(own)));
             }
-            first..entries.len()
-        });
-        let of_site = of_site.collect();
-        BySite(entries, of_site)
+            first.push(runs.len() as u32);
+        }
+        BySite { runs, first }
     }
 
     /// By how many events every period of a circle stays below the chords, if it `expects` so many in all.
@@ -403,12 +395,14 @@ impl<'a> CylinderScan<'a> {
         let Chords { starts, slopes } =
             chords[(expects.ceil() as u32).next_power_of_two().trailing_zeros() as usize];
         let slopes = slopes * f32x8::splat(expects as f32);
-        let mut passed = f32x8::ZERO;
+        // A sum in single precision would lose events among millions.
+        let (mut events, mut passed) = (0, f32x8::ZERO);
         let mut lowest = f32x8::splat(f32::MAX);
         let mut highest = f32x8::splat(f32::MIN);
         tally.each(|day, count| {
             lowest = lowest.fast_min(passed - slopes * f32x8::splat(self.shares[day]));
-            passed += f32x8::splat(count as f32);
+            events += count;
+            passed = f32x8::splat(events as f32);
             highest =
                 highest.fast_max(passed - slopes * f32x8::splat(self.shares[day + 1]) - lowest);
         });

@@ -6,6 +6,7 @@ use geo::Coord;
 use rayon::prelude::*;
 
 use crate::geometry::planar::Bounds;
+use crate::null::shuffled_table::Occurrence;
 use crate::stats::sites::Sites;
 
 pub(crate) struct Events {
@@ -45,6 +46,18 @@ impl Events {
 
     pub(crate) fn at(&self, site: usize) -> Range<usize> {
         self.first[site] as usize..self.first[site + 1] as usize
+    }
+
+    /// From the day and the count of each event in their order.
+    pub(crate) fn occurrences(&self, days: &[u32], counts: &[u32]) -> Vec<Occurrence> {
+        let of_site = |site: usize| {
+            self.at(site).map(move |event| Occurrence {
+                site: site as u32,
+                day: days[event],
+                count: counts[event],
+            })
+        };
+        (0..self.sites.len()).flat_map(of_site).collect()
     }
 
     /// Values of the points given, in the order of the events.

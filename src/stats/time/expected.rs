@@ -1,6 +1,7 @@
 //! How many events each place expects on the days of a calendar.
 
 use super::events::Events;
+use crate::stats::summary::total_of;
 
 pub(crate) struct Expected {
     /// In all the days together.
@@ -13,12 +14,9 @@ pub(crate) struct Expected {
 
 impl Expected {
     /// When the dates are shuffled, each place expects the events that it has.
-    pub(crate) fn as_they_are(events: &Events) -> Self {
-        Self::steady(
-            (0..events.sites.len())
-                .map(|site| events.at(site).len() as f64)
-                .collect(),
-        )
+    pub(crate) fn as_they_are(events: &Events, counts: &[u32]) -> Self {
+        let own = |site| total_of(&counts[events.at(site)]) as f64;
+        Self::steady((0..events.sites.len()).map(own).collect())
     }
 
     /// For so many events on each day, and places with one list of `weights` for each day or one for all.

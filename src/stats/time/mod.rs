@@ -1,6 +1,7 @@
 //! Statistics of place and time together. Their null keeps every place and every date, and shuffles
 //! which goes with which.
 
+pub(crate) mod by_site;
 #[cfg(feature = "formats")]
 pub(crate) mod chains;
 #[cfg(feature = "formats")]
@@ -16,6 +17,7 @@ pub(crate) mod events;
 pub(crate) mod expected;
 pub(crate) mod incidents;
 pub(crate) mod knox;
+mod knox_lanes;
 pub(crate) mod strata;
 #[cfg(all(test, feature = "formats"))]
 mod tests;

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::when::{MONTH, When, precision};
 use crate::geometry::planar::Bounds;
+use crate::stats::summary::{at_rank, total_of};
 
 /// The usual length of a block, in days.
 pub(crate) const BLOCK: f64 = 56.0;
@@ -53,23 +54,28 @@ impl Shuffling {
     }
 }
 
-/// The positions of the `times` in each stratum. With a `block`, they keep to about so many days.
-pub(crate) fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuffling) {
+/// The positions of the `times` in each stratum. With a `block`, they keep to about so many days. Each stands
+/// for as many incidents as its count says.
+pub(crate) fn strata(
+    times: &[When],
+    counts: &[u32],
+    block: Option<f64>,
+) -> (Vec<Vec<u32>>, Shuffling) {
     let mut days: Vec<i32> = times.iter().map(|when| when.day.number).collect();
     days.sort_unstable();
     days.dedup();
     let span = f64::from(days[days.len() - 1] - days[0] + 1);
     let blocks = block.map_or(1, |block| {
         ((span / block).round() as usize)
-            .min(times.len() / LEAST_IN_BLOCK)
+            .min(total_of(counts) / LEAST_IN_BLOCK)
             .max(1)
     });
     let is_daily = precision(times) <= 1.0;
     let shuffling = Shuffling {
-        incidents: times.len(),
+        incidents: total_of(counts),
         incident_field: None,
         weekdays: is_daily && days.len() >= LEAST_DAYS * blocks,
-        firsts_of_months: is_daily && are_firsts_heaped(times),
+        firsts_of_months: is_daily && are_firsts_heaped(times, counts),
         parts: 1,
         block_days: (blocks > 1).then(|| (span / blocks as f64).round()),
     };
@@ -93,7 +99,7 @@ pub(crate) fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuf
 pub(crate) fn divide_by_place(
     strata: &mut Vec<Vec<u32>>,
     shuffling: &mut Shuffling,
-    places: &[Coord],
+    (places, counts): (&[Coord], &[u32]),
     reach: f64,
 ) {
     const LEAST_REACHES: f64 = 5.0;
@@ -103,9 +109,11 @@ pub(crate) fn divide_by_place(
     let mut open: Vec<Vec<usize>> = vec![(0..places.len()).collect()];
     shuffling.parts = 0;
     while let Some(part) = open.pop() {
-        match halves(&part, places, LEAST_REACHES * reach)
-            .filter(|halves| halves.iter().all(|half| half.len() >= least))
-        {
+        match halves(&part, (places, counts), LEAST_REACHES * reach).filter(|halves| {
+            halves
+                .iter()
+                .all(|half| incidents_in(half, counts) >= least)
+        }) {
             Some(halves) => open.extend(halves),
             None => {
                 part.into_iter()
@@ -127,7 +135,11 @@ pub(crate) fn divide_by_place(
 
 /// Cuts a `part` of the `places` across its longer side, unless that is under twice the `least` width. The
 /// incidents of one place stay together, whatever the order of their rows.
-fn halves(part: &[usize], places: &[Coord], least: f64) -> Option<[Vec<usize>; 2]> {
+fn halves(
+    part: &[usize],
+    (places, counts): (&[Coord], &[u32]),
+    least: f64,
+) -> Option<[Vec<usize>; 2]> {
     let bounds = Bounds::of(part.iter().map(|&position| places[position]));
     if bounds.width().max(bounds.height()) < 2.0 * least {
         return None;
@@ -139,13 +151,20 @@ fn halves(part: &[usize], places: &[Coord], least: f64) -> Option<[Vec<usize>; 2
             places[position].y
         }
     };
-    let mut all: Vec<f64> = part.iter().map(|&position| along(position)).collect();
-    let (_, &mut middle, _) = all.select_nth_unstable_by(part.len() / 2, f64::total_cmp);
+    let mut all = Vec::from_iter(
+        part.iter()
+            .map(|&position| (along(position), counts[position])),
+    );
+    let middle = at_rank(&mut all, incidents_in(part, counts) / 2);
     Some(
         part.iter()
             .partition(|&&position| along(position) < middle)
             .into(),
     )
+}
+
+fn incidents_in(part: &[usize], counts: &[u32]) -> usize {
+    part.iter().map(|&position| counts[position] as usize).sum()
 }
 
 fn is_first(when: &When) -> bool {
@@ -154,20 +173,14 @@ fn is_first(when: &When) -> bool {
 
 /// Whether the firsts of months have far more than their share. The busiest does not count, since that
 /// alone may be an outbreak.
-fn are_firsts_heaped(times: &[When]) -> bool {
-    let mut firsts: Vec<i32> = times
-        .iter()
-        .filter(|when| is_first(when))
-        .map(|when| when.day.number)
-        .collect();
-    firsts.sort_unstable();
-    let busiest = firsts
-        .chunk_by(|a, b| a == b)
-        .map(<[i32]>::len)
-        .max()
-        .unwrap_or(0);
-    let expected = (times.len() - busiest) as f64 / MONTH;
-    (firsts.len() - busiest) as f64 > 1.1 * expected + 3.0 * expected.sqrt()
+fn are_firsts_heaped(times: &[When], counts: &[u32]) -> bool {
+    let mut firsts: BTreeMap<i32, usize> = BTreeMap::new();
+    for (when, &count) in times.iter().zip(counts).filter(|(when, _)| is_first(when)) {
+        *firsts.entry(when.day.number).or_default() += count as usize;
+    }
+    let busiest = firsts.values().copied().max().unwrap_or(0);
+    let expected = (total_of(counts) - busiest) as f64 / MONTH;
+    (firsts.values().sum::<usize>() - busiest) as f64 > 1.1 * expected + 3.0 * expected.sqrt()
 }
 
 #[cfg(test)]
@@ -184,6 +197,10 @@ mod tests {
             },
         };
         days.map(when).collect()
+    }
+
+    fn strata(times: &[When], block: Option<f64>) -> (Vec<Vec<u32>>, Shuffling) {
+        super::strata(times, &vec![1; times.len()], block)
     }
 
     #[test]
@@ -228,7 +245,7 @@ mod tests {
             .collect();
         for (reach, parts) in [(0.1, 8), (7.0, 2), (20.0, 1)] {
             let (mut strata, mut shuffling) = strata(&times, Some(BLOCK));
-            divide_by_place(&mut strata, &mut shuffling, &places, reach);
+            divide_by_place(&mut strata, &mut shuffling, (&places, &[1; 6000]), reach);
             assert_eq!((shuffling.parts, strata.concat().len()), (parts, 6000));
         }
     }

@@ -10,11 +10,12 @@ use super::cylinders::{Calendar, CylinderScan};
 use super::events::Events;
 use super::expected::Expected;
 use super::knox::Knox;
+use super::knox_lanes::Lanes;
 use crate::base::progress::Progress;
 use crate::distance::space::Space;
 use crate::geometry::planar::norm2;
 use crate::geometry::window::tests::seeded;
-use crate::null::each_day::Occurrence;
+use crate::null::shuffled_table::Occurrence;
 use crate::stats::scan::Largest;
 
 /// On a lattice, where ties are common. With a `crowd`, so many more share two places.
@@ -41,17 +42,19 @@ proptest! {
     #[test]
     fn the_table_and_the_chains_equal_those_of_all_pairs(
         rows in prop::collection::vec((0..9, 0..9, 0..20), 5..80),
-        crowd in prop::sample::select(vec![0, 140]),
+        crowd in prop::sample::select(vec![0, 240]),
         steps in prop::sample::select(vec![1, 5000]),
     ) {
         let (points, days) = events(&rows, crowd);
         let events = Events::of(&points);
         let pairs = ClosePairs::new(&events, &[2.0, 3.5], &Space::Plane);
-        let times: Vec<i32> = events.arranged(&days).iter().map(|day| day * steps).collect();
+        let times: Vec<u32> = events.arranged(&days).iter().map(|&day| day as u32 * steps).collect();
+        let ones = vec![1; times.len()];
         let progress = Progress::default();
         let engine = crate::stats::engine::Engine::new(&crate::TestOptions::default(), &progress);
         let null = crate::null::shuffled::Shuffled(&times);
-        let tables = engine.simulate(&null, &Knox::new(&pairs, times.clone(), &[3 * steps, 7 * steps], &progress), 0..67).unwrap();
+        let knox = Knox::new(&pairs, events.occurrences(&times, &ones), &[3 * steps, 7 * steps], &progress);
+        let tables = engine.simulate(&null, &Lanes(&knox), 0..67).unwrap();
         let places = events.arranged(&points);
         let all_pairs = || (0..places.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         for number in [0, 66] {
@@ -60,13 +63,14 @@ proptest! {
             for (a, b) in all_pairs() {
                 let apart = norm2(places[a] - places[b]).sqrt();
                 let row = usize::from(apart > 0.0) + usize::from(apart >= 2.0) + usize::from(apart >= 3.5);
-                let lag = (times[a] - times[b]).abs() / steps;
+                let lag = times[a].abs_diff(times[b]) / steps;
                 wanted[3 * row + usize::from(lag >= 3) + usize::from(lag >= 7)] += 1;
             }
             prop_assert_eq!(&tables[number], &wanted);
+            prop_assert_eq!(&knox.table_of(&events.occurrences(&times, &ones)).unwrap(), &wanted);
         }
 
-        let found = links(&pairs, &days.iter().map(|&day| day.into()).collect::<Vec<_>>(), 2);
+        let found = links(&pairs, (&days.iter().map(|&day| day.into()).collect::<Vec<_>>(), &ones), 2, &progress).unwrap();
         let mut earlier = vec![0; points.len()];
         for (a, b) in all_pairs().filter(|&(a, b)| norm2(points[a] - points[b]) < 3.5 * 3.5 && (days[a] - days[b]).abs() < 2) {
             earlier[if days[a] >= days[b] { a } else { b }] += 1;
@@ -109,8 +113,8 @@ proptest! {
             }
         }
         let events = Events::of(&points);
-        let (calendar, positions) = Calendar::new(&events.arranged(&days), longest, is_ongoing.then_some(last_day));
-        let expected = Expected::as_they_are(&events);
+        let (calendar, positions) = Calendar::new(&events.arranged(&days), &vec![1; days.len()], longest, is_ongoing.then_some(last_day));
+        let expected = Expected::as_they_are(&events, &vec![1; days.len()]);
         let circles = CylinderCircles::new(&events.sites, &expected.totals, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
         let scan = CylinderScan::new(&events.sites, expected, calendar, circles);
         let found = scan.best(&scan.dated(&events, &positions)).map_or(0.0, |best| best.circle.llr);
@@ -124,8 +128,8 @@ proptest! {
     ) {
         let (points, days) = events(&rows, 0);
         let events = Events::of(&points);
-        let (calendar, positions) = Calendar::new(&events.arranged(&days), 5, None);
-        let expected = Expected::as_they_are(&events);
+        let (calendar, positions) = Calendar::new(&events.arranged(&days), &vec![1; days.len()], 5, None);
+        let expected = Expected::as_they_are(&events, &vec![1; days.len()]);
         let circles = CylinderCircles::new(&events.sites, &expected.totals, 20, Largest { share: 0.5, radius: f64::INFINITY }, 8.0);
         let mut scan = CylinderScan::new(&events.sites, expected, calendar, circles);
         let dated = scan.dated(&events, &positions);
@@ -150,7 +154,7 @@ proptest! {
         // The places lie in a row, and the first has next to nobody.
         let sites: Vec<Coord> = (0..12).map(|site| (f64::from(site), 0.0).into()).collect();
         let days: Vec<i32> = rows.iter().map(|row| row.1).collect();
-        let (calendar, positions) = Calendar::new(&days, longest as i32, is_ongoing.then_some(9));
+        let (calendar, positions) = Calendar::new(&days, &vec![1; days.len()], longest as i32, is_ongoing.then_some(9));
         let of_day = |day: usize| (0..12).map(|site| f64::from(people[12 * day + site]) * if site == 0 { 0.01 } else { 1.0 }).collect::<Vec<_>>();
         let weights: Vec<Vec<f64>> = (0..if varies { calendar.days.len() } else { 1 }).map(of_day).collect();
         let (totals, n) = (calendar.totals(), rows.len() as f64);
