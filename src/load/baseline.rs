@@ -222,18 +222,24 @@ pub(crate) fn weighted(
     bounds: Bounds,
     mut weights: Vec<Option<f64>>,
 ) -> Result<Vec<(Parts, Option<f64>)>> {
-    let ids = &layer.originals()?.ids;
-    // The points of a multipoint each have a row, and share the feature's weight.
-    let mut first = 0;
-    for members in ids.chunk_by(|a, b| a == b) {
-        if members.len() > 1 {
-            let share = weights[first].unwrap_or(1.0) / members.len() as f64;
-            weights[first..first + members.len()].fill(Some(share));
+    if let Some(counts) = &layer.counts {
+        for (weight, &count) in weights.iter_mut().zip(counts) {
+            *weight = Some(weight.unwrap_or(1.0) * f64::from(count));
         }
-        first += members.len();
+    } else if layer.layer.count_field().is_none() {
+        // The points of a multipoint each have a row, and share the feature's weight.
+        let mut first = 0;
+        for members in layer.originals()?.ids.chunk_by(|a, b| a == b) {
+            if members.len() > 1 {
+                let share = weights[first].unwrap_or(1.0) / members.len() as f64;
+                weights[first..first + members.len()].fill(Some(share));
+            }
+            first += members.len();
+        }
     }
     // Equal shares are no weights, so the points of one multipoint can be hosts.
     if layer.by.is_none()
+        && layer.counts.is_none()
         && weights.iter().all(|weight| *weight == weights[0])
         && layer.holds_only_points()
     {
