@@ -52,6 +52,11 @@ impl Estimate {
 
     /// The estimate, as a convex counter-clockwise ring.
     pub(crate) fn ring(self, points: &[Coord]) -> Result<Ring> {
+        self.ring_of_counts(points, points.len())
+    }
+
+    /// The same for places that stand for `n` points in all.
+    pub(crate) fn ring_of_counts(self, points: &[Coord], n: usize) -> Result<Ring> {
         let refuse = |cause: &str| Error::window(cause, "Give the study area with `window`.");
         let bounds = Bounds::of(points.iter().copied());
         let mut ring = if self == Self::Bbox {
@@ -89,14 +94,12 @@ impl Estimate {
                 }
             }
             Self::RipleyRasson => {
-                if ring.len() >= points.len() {
+                if ring.len() >= n {
                     return Err(refuse(
                         "every point is a corner of the convex hull, so the window cannot be estimated",
                     ));
                 }
-                let scale = (1.0 - ring.len() as f64 / points.len() as f64)
-                    .sqrt()
-                    .recip();
+                let scale = (1.0 - ring.len() as f64 / n as f64).sqrt().recip();
                 let centre = local(&ring)
                     .centroid()
                     .map_or(origin, |centre| centre.0 + origin);

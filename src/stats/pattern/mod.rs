@@ -226,9 +226,10 @@ impl Pattern {
                     Some(controls) => {
                         let mut pooled = selection.points.clone();
                         pooled.extend(controls.iter().map(|&(p, _)| p));
-                        method.ring(&pooled)?
+                        let n = selection.used_total() + crate::null::total(controls) as usize;
+                        method.ring_of_counts(&pooled, n)?
                     }
-                    None => method.ring(&selection.points)?,
+                    None => method.ring_of_counts(&selection.points, selection.used_total())?,
                 };
                 world::check_estimate(&ring, &selection.points, space)?;
                 let area = signed_area(&ring);
