@@ -1,5 +1,6 @@
 //! The nearest neighbours of some points, however they were found.
 
+use std::iter::{repeat, repeat_n};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
@@ -23,6 +24,39 @@ impl Neighbours {
             distances: vec![0.0; count * k],
             rows: vec![0; count * k],
         }
+    }
+
+    /// The same up to order `k`, if each row stands for as many points as its `count`. `own` gives the row
+    /// that the point at a position is itself, if it can be its own neighbour.
+    pub(crate) fn among_counts(
+        &self,
+        k: usize,
+        own: impl Fn(usize) -> Option<u32>,
+        count: impl Fn(u32) -> u32,
+    ) -> Self {
+        let lists = self.distances.chunks(self.k).zip(self.rows.chunks(self.k));
+        let each = lists.enumerate().flat_map(|(position, (distances, rows))| {
+            let own = own(position);
+            let mut found = Vec::from_iter(distances.iter().copied().zip(rows.iter().copied()));
+            if let Some(own) = own {
+                let before = found.partition_point(|&other| other < (0.0, own));
+                found.insert(before, (0.0, own));
+            }
+            let count = &count;
+            let copies = move |(distance, row)| {
+                repeat_n(
+                    (distance, row),
+                    (count(row) - u32::from(Some(row) == own)) as usize,
+                )
+            };
+            found
+                .into_iter()
+                .flat_map(copies)
+                .chain(repeat((f64::NAN, 0)))
+                .take(k)
+        });
+        let (distances, rows) = each.unzip();
+        Self { k, distances, rows }
     }
 
     /// How many of the points, which have these `rows`, repeat the location of an earlier row.

@@ -53,7 +53,7 @@ impl Study {
             ));
         }
         let purpose = Purpose {
-            takes_counts: options.to.is_none(),
+            takes_counts: true,
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;

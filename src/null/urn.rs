@@ -185,7 +185,7 @@ pub(crate) fn count_at_each(drawn: &[(u32, u32)], places: usize) -> Vec<u32> {
     counts
 }
 
-pub(crate) fn number_of(drawn: &[(u32, u32)]) -> usize {
+pub(crate) fn number_of<T>(drawn: &[(T, u32)]) -> usize {
     drawn.iter().map(|&(_, count)| count as usize).sum()
 }
 

@@ -1,5 +1,6 @@
 //! Puts a null model and the recordings together, so that its patterns are treated as the data were.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 
 use geo::Coord;
@@ -19,12 +20,15 @@ use crate::geometry::window::Window;
 use crate::null::baseline::Baseline;
 use crate::null::rounding::Rounding;
 use crate::null::uniform::Uniform;
+use crate::null::urn::Urn;
 use crate::null::{Chance, Null, NullModel};
 
 /// Draws for each point after which there is taken to be no room left.
 const DRAWS_EACH: usize = 200;
 /// Draws after which a simulation gives up on a pattern that can be analysed.
 const ATTEMPTS: usize = 2000;
+/// The points of a pattern that stands for large counts. A statistic must allow for their being fewer.
+const MOST_FOR_COUNTS: usize = 200_000;
 
 /// One simulated pattern.
 pub(crate) struct Simulated {
@@ -147,7 +151,10 @@ impl Pattern {
         if let Some(guard) = &self.rules.guard {
             of_patterns.push(Box::new(Guarded(guard, &self.window)));
         }
-        let n = estimated.map_or(self.selection.used, |how| how.points);
+        let n = match self.selection.counts {
+            Some(_) => self.selection.used_total().min(MOST_FOR_COUNTS),
+            None => estimated.map_or(self.selection.used, |how| how.points),
+        };
         Ok(Simulator {
             data: self,
             null,
@@ -209,7 +216,8 @@ impl Simulator<'_> {
             window: None,
             guarded: None,
             scale: 1.0,
-            area_each: (!self.kind().has_baseline()).then(|| self.data.intensity().recip()),
+            area_each: (!self.kind().has_baseline())
+                .then(|| self.data.window.area() / self.data.selection.used.max(self.n) as f64),
             space: self.data.space().clone(),
         };
         self.of_patterns
@@ -255,6 +263,22 @@ impl Chance for OnlyPoints<'_> {
 
     fn draw(&self, random: &mut Random) -> Result<Vec<Coord>> {
         self.0.points(self.1, random)
+    }
+}
+
+impl Pattern {
+    /// Exactly `count` of its points, each as likely as any other.
+    pub(crate) fn thinned(&self, count: usize, seed: u64) -> Vec<Coord> {
+        if self.selection.counts.is_none() {
+            return thin(self.points(), count, seed);
+        }
+        let urn = Urn::without_replacement(self.selection.weighted().map(|(_, count)| count));
+        let drawn = urn
+            .draw(count, &mut random(seed, Stream::Thinning))
+            .into_iter();
+        let copies =
+            |(row, count): (u32, u32)| repeat_n(self.points()[row as usize], count as usize);
+        drawn.flat_map(copies).collect()
     }
 }
 

@@ -221,7 +221,10 @@ fn figures(
         units,
         ..
     } = outcome;
-    let distances = in_plane.iter().map(|distance| distance * factor).collect();
+    let distances = in_plane
+        .iter()
+        .map(|distance| (distance * factor, 1))
+        .collect();
     let chance = if examples.is_empty() {
         ByChance::Uniform(analysis.intensity)
     } else {

@@ -28,6 +28,7 @@ impl Pattern {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn curves_to(&self, targets: &Targets, options: &CurveOptions) -> Result<Curves> {
+        self.refuse_large_counts()?;
         let pattern = self.tested();
         let mut functions = checked_functions(options, self)?;
         if options.functions == CurveOptions::default().functions

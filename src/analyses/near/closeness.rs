@@ -12,8 +12,8 @@ use crate::null::Chance;
 use crate::null::shifts::Shifts;
 use crate::stats::engine::scales::ScaledStatistic;
 use crate::stats::hypothesis::LARGE;
-use crate::stats::pattern::Pattern;
-use crate::stats::simulation::{Simulator, thin};
+use crate::stats::pattern::{Pattern, only_guarded};
+use crate::stats::simulation::Simulator;
 use crate::stats::statistic::{Effect, Statistic};
 use crate::stats::summary::{mean, quantile};
 
@@ -44,11 +44,11 @@ impl<'a> Closeness<'a> {
         simulator: &Simulator,
         seed: u64,
     ) -> Result<Self> {
-        let n = pattern.points().len().min(LARGE);
+        let n = pattern.selection.used_total().min(LARGE);
         let mut statistic = Self {
             pattern,
             targets,
-            points: thin(pattern.points(), n, seed),
+            points: pattern.thinned(n, seed),
             scales: Vec::new(),
             by_chance: Vec::new(),
             centres: None,
@@ -156,18 +156,23 @@ impl ScaledStatistic for Closeness<'_> {
 
     fn effect(&self, position: usize) -> Effect {
         let within = self.scales[position];
-        let share = |distances: &[f64]| {
-            mean(
-                distances
-                    .iter()
-                    .map(|&distance| f64::from(distance <= within)),
-            )
-        };
-        let all = self.distances(self.pattern.points());
-        let n = all.len() as f64;
+        let distances = self.targets.distances(self.pattern.points());
+        let all = only_guarded(
+            self.pattern.selection.counted(distances),
+            self.pattern.guarded.as_deref(),
+        );
+        let (mut n, mut observed) = (0.0, 0.0);
+        for (distance, count) in all.filter(|(distance, _)| !distance.is_nan()) {
+            n += f64::from(count);
+            observed += f64::from(count) * f64::from(distance <= within);
+        }
+        let by_chance = self
+            .by_chance
+            .iter()
+            .map(|&distance| f64::from(distance <= within));
         Effect {
-            observed: (n * share(&all)).round(),
-            expected: n * share(&self.by_chance),
+            observed,
+            expected: n * mean(by_chance),
             within,
         }
     }

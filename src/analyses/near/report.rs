@@ -31,7 +31,8 @@ impl Study {
             expected: test.expected / factor,
             to: "target",
         };
-        let in_units = distances.iter().map(|distance| distance * factor).collect();
+        let in_units = distances.iter().map(|distance| distance * factor);
+        let in_units = self.pattern.selection.counted(in_units).collect();
         let mut figures = Vec::from_iter(scales_figure(test, units));
         figures.push(mean_figure(test, "target", units));
         figures.push(distance_figure(

@@ -13,11 +13,10 @@ use crate::stats::hypothesis::{
 };
 use crate::stats::nearest::clark_evans;
 use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance};
+use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
-use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{OnlyPoints, Refit, Simulated, Simulator};
-use crate::stats::summary::Distances;
 
 /// The mean of more distances than this is normal, and needs no exact test.
 const NORMAL_MEAN: usize = 1000;
@@ -48,19 +47,16 @@ impl Pattern {
         options: &TestOptions,
     ) -> Result<Nearness> {
         options.check()?;
-        let simulated =
-            self.selection.used.min(LARGE) * options.nsim.unwrap_or(DEFAULT_SIMULATIONS);
+        let n = self.selection.used_total();
+        let simulated = n.min(LARGE) * options.nsim.unwrap_or(DEFAULT_SIMULATIONS);
         let targets = &targets.ready_for(self.selection.used + simulated, &self.window);
         let distances = targets.distances(self.points());
         require_a_route(distances.iter().copied(), "a target")?;
-        let in_place = MeanDistance::of(distances.iter().copied(), self.guarded.as_deref());
+        let in_place = MeanDistance::in_pattern(self, distances.iter().copied());
         let tested = self.tested();
         let mut observed = in_place;
         if !std::ptr::eq(tested, self) {
-            observed = MeanDistance::of(
-                targets.distances(tested.points()),
-                tested.guarded.as_deref(),
-            );
+            observed = MeanDistance::in_pattern(tested, targets.distances(tested.points()));
         }
         let rounding = self.rounding_for(Sensitivity::Mean);
         let to_targets =
@@ -68,7 +64,7 @@ impl Pattern {
         let simulator = tested.simulator(rounding, Refit::Never)?;
         let engine = self
             .engine(options)
-            .fewer_for(self.selection.used, FEWER_SIMULATIONS)
+            .fewer_for(n, FEWER_SIMULATIONS)
             .down_to(level);
         let mean = tested.test_mean(&Comparison {
             simulator: &simulator,
@@ -100,7 +96,7 @@ impl Pattern {
             points,
             window: self.window_summary(),
             intensity: self.only_in_areas(self.intensity()),
-            distances: Distances::of(distances),
+            distances: self.selection.summarise(distances),
             test,
             shifted_p,
             baseline: self.explained(in_place.mean, engine, rounding, Refit::Never, &to_targets)?,
@@ -163,10 +159,12 @@ impl Pattern {
             NORMAL_MEAN
         };
         let shortcut = match self.pool() {
+            // Patterns as large as such counts are never simulated.
+            _ if self.selection.counts.is_some() => comparison.z_test(self)?,
             _ if comparison.engine.options.nsim.is_some() || n <= most_by_rank => None,
             // Members of a pool are drawn without replacement, so their distances are not independent.
             Some(_) => comparison.t_test(n)?,
-            None => comparison.z_test(only_guarded(0..n, self.guarded.as_deref()).count(), n)?,
+            None => comparison.z_test(self)?,
         };
         shortcut
             .filter(|test| !comparison.observed.may_mislead(test))

@@ -52,13 +52,14 @@ pub(crate) fn simulated(examples: &[Example], factor: f64) -> ByChance {
     )
 }
 
+/// Each distance comes with the points that have it.
 pub(crate) fn distance_figure(
-    mut distances: Vec<f64>,
+    mut distances: Vec<(f64, u32)>,
     chance: &ByChance,
     what: &str,
     units: &str,
 ) -> Figure {
-    distances.retain(|distance| !distance.is_nan());
+    distances.retain(|(distance, _)| !distance.is_nan());
     let (svg, hidden) = plots::distances(distances, chance, what, units);
     let mut caption =
         "Bars above the dashed line are distances more common than chance would make them."

@@ -68,7 +68,7 @@ impl Canvas {
             caption = format!(
                 "With {} points the map shows their density: each square, {} wide, is coloured by \
                  the mean distance from its points to their nearest {to}.",
-                count(n),
+                count(pattern.selection.used_total()),
                 scale.length(side / self.scale, 2)
             );
         }
@@ -94,11 +94,11 @@ impl Canvas {
         let columns = (WIDTH / side) as usize + 1;
         let mut sums = vec![0.0; columns * ((self.height / side) as usize + 1)];
         let mut counts = vec![0.0; sums.len()];
-        for (&p, distance) in pattern.points().iter().zip(colouring.distances) {
+        for ((p, count), distance) in pattern.selection.weighted().zip(colouring.distances) {
             let at = self.pixel(p) / side;
             let cell = at.y as usize * columns + at.x as usize;
-            sums[cell] += distance;
-            counts[cell] += 1.0;
+            sums[cell] += count * distance;
+            counts[cell] += count;
         }
         let mut paths = <[String; 5]>::default();
         for cell in (0..sums.len()).filter(|&cell| counts[cell] > 0.0) {
@@ -159,7 +159,7 @@ pub(crate) fn pattern(pattern: &Pattern, colouring: &Colouring, scale: Scale) ->
     }
     let subject = format!(
         "{} in the study area",
-        counted(pattern.points().len(), "point")
+        counted(pattern.selection.used_total(), "point")
     );
     canvas.finish(scale, &subject, caption)
 }
@@ -189,7 +189,7 @@ pub(crate) fn with_targets(
         scale,
         &format!(
             "{} and their targets",
-            counted(pattern.points().len(), "point")
+            counted(pattern.selection.used_total(), "point")
         ),
         caption,
     )

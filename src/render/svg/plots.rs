@@ -5,12 +5,18 @@ use std::f64::consts::{PI, TAU};
 use super::chart::{Axis, Chart};
 use super::{INK, PALE_BLUE, VERMILION};
 use crate::base::words::{Readable, count, distance, two_distances};
+use crate::null::urn::number_of;
 use crate::stats::hypothesis::Test;
 use crate::stats::statistic::{ScaleScore, Statistic};
-use crate::stats::summary::{mean, quantile};
+use crate::stats::summary::{mean, quantile_of_counts};
 
 /// Equal bins from `low` to `high`, each with its edges and count. Values beyond are left out.
-fn histogram(values: &[f64], low: f64, high: f64, bins: usize) -> Vec<(f64, f64, f64)> {
+fn histogram(
+    values: impl Iterator<Item = (f64, u32)>,
+    low: f64,
+    high: f64,
+    bins: usize,
+) -> Vec<(f64, f64, f64)> {
     let width = (high - low) / bins as f64;
     let mut bars: Vec<_> = (0..bins)
         .map(|bin| {
@@ -21,11 +27,14 @@ fn histogram(values: &[f64], low: f64, high: f64, bins: usize) -> Vec<(f64, f64,
             )
         })
         .collect();
-    values
-        .iter()
-        .filter(|&&value| value <= high)
-        .for_each(|value| bars[(((value - low) / width) as usize).min(bins - 1)].2 += 1.0);
+    for (value, count) in values.filter(|&(value, _)| value <= high) {
+        bars[(((value - low) / width) as usize).min(bins - 1)].2 += f64::from(count);
+    }
     bars
+}
+
+fn once_each(values: &[f64]) -> impl Iterator<Item = (f64, u32)> {
+    values.iter().map(|&value| (value, 1))
 }
 
 /// The observed mean against the means of random patterns, or against their normal curve.
@@ -60,7 +69,7 @@ pub(crate) fn null_distribution(test: &Test, what: &str, units: &str) -> String 
     } else {
         let share = (high - low) / (high.max(test.observed) - low.min(test.observed));
         let bars = histogram(
-            &test.simulated,
+            once_each(&test.simulated),
             low,
             high,
             ((60.0 * share) as usize)
@@ -100,21 +109,21 @@ pub(crate) enum ByChance {
 
 /// The histogram of distances to the nearest `what` against chance, and how many are too long to show.
 pub(crate) fn distances(
-    mut distances: Vec<f64>,
+    mut distances: Vec<(f64, u32)>,
     chance: &ByChance,
     what: &str,
     units: &str,
 ) -> (String, usize) {
-    let n = distances.len() as f64;
+    let n = number_of(&distances) as f64;
     let expected = match chance {
         ByChance::Uniform(intensity) => 0.5 / intensity.sqrt(),
         ByChance::Simulated(all) => mean(all.iter().copied()),
     };
-    let high = quantile(&mut distances, if n > 100.0 { 0.99 } else { 1.0 })
+    let high = quantile_of_counts(&mut distances, if n > 100.0 { 0.99 } else { 1.0 })
         .max(3.0 * expected)
         .max(1e-9);
     let bins = (2 * distances.len().isqrt()).clamp(6, 40);
-    let bars = histogram(&distances, 0.0, high, bins);
+    let bars = histogram(distances.iter().copied(), 0.0, high, bins);
     let by_chance: Vec<(f64, f64)> = match chance {
         ByChance::Uniform(intensity) => {
             let density = |r: f64| TAU * intensity * r * (-intensity * PI * r * r).exp();
@@ -123,7 +132,7 @@ pub(crate) fn distances(
                 .map(|r| (r, n * high / bins as f64 * density(r)))
                 .collect()
         }
-        ByChance::Simulated(all) => histogram(all, 0.0, high, bins)
+        ByChance::Simulated(all) => histogram(once_each(all), 0.0, high, bins)
             .into_iter()
             .map(|(from, to, count)| ((from + to) / 2.0, n * count / all.len() as f64))
             .collect(),
@@ -141,11 +150,9 @@ pub(crate) fn distances(
     );
     chart.bars("Observed", PALE_BLUE, &bars);
     chart.line("By chance", INK, true, &by_chance);
-    let median = distance(quantile(&mut distances, 0.5), units, 3);
-    let hidden = distances
-        .iter()
-        .filter(|&&distance| distance > high)
-        .count();
+    let median = distance(quantile_of_counts(&mut distances, 0.5), units, 3);
+    distances.retain(|&(distance, _)| distance > high);
+    let hidden = number_of(&distances);
     (
         chart.finish(&format!("Histogram of distances. Half are below {median}.")),
         hidden,

@@ -13,19 +13,41 @@ use crate::stats::simulation::Refit;
 impl Pattern {
     /// Whether they are clustered against their own null model, at any scale that it knows of.
     pub(crate) fn is_clumped(&self, seed: u64) -> Result<bool> {
-        /// A weaker clustering than this, however sure, hardly changes p.
-        const NEGLIGIBLE: f64 = 0.97;
         let tested = self.tested();
-        // With very many points, a few patterns fix the index well enough.
-        let nsim = (2_000_000 / tested.selection.used).clamp(2, 199);
         let options = TestOptions {
-            nsim: Some(nsim),
+            nsim: Some(199),
             seed,
             // With areas, the very excess that is sought makes the counts look a little clumped.
             alpha: self.area_baseline().map_or(0.05, |_| 0.011),
             alternative: Alternative::Clustered,
             ..TestOptions::default()
         };
+        let counts = match tested.selection.counts {
+            None if self.has_close_neighbours(options)? => return Ok(true),
+            None => tested.area_counts(seed)?,
+            // Large counts show their clumps only by how they vary among areas. Without that they are taken
+            // for clumped, which errs on the safe side.
+            Some(_) if self.guarded.is_some() || !tested.is_tested_by_counts() => return Ok(true),
+            Some(_) => tested.counts_to_test(seed)?,
+        };
+        let engine = self.engine(&options);
+        if let Some(counts) = counts {
+            let score = |drawn: &Drawn| Ok(dispersion(&counts, drawn));
+            let by_chance = engine.simulate(&counts, &score, 0..199)?;
+            let own = dispersion(&counts, &counts.observed);
+            return Ok(Tails::by_rank(own, &by_chance).upper < options.alpha);
+        }
+        Ok(self
+            .wider(engine)?
+            .is_some_and(|wider| wider.is_clustered()))
+    }
+
+    fn has_close_neighbours(&self, mut options: TestOptions) -> Result<bool> {
+        /// A weaker clustering than this, however sure, hardly changes p.
+        const NEGLIGIBLE: f64 = 0.97;
+        let (tested, seed) = (self.tested(), options.seed);
+        // With very many points, a few patterns fix the index well enough.
+        options.nsim = Some((2_000_000 / tested.selection.used).clamp(2, 199));
         // Areas do not know where within them their people live, so estates and streets must not count as clumps.
         let scattered = self
             .area_baseline()
@@ -52,23 +74,7 @@ impl Pattern {
             engine: self.engine(&options),
         };
         let test = comparison.rank_test()?;
-        if test.index <= NEGLIGIBLE && (test.p < options.alpha || test.undecided) {
-            return Ok(true);
-        }
-        let options = TestOptions {
-            nsim: Some(199),
-            ..options
-        };
-        let engine = self.engine(&options);
-        if let Some(counts) = tested.area_counts(seed)? {
-            let score = |drawn: &Drawn| Ok(dispersion(&counts, drawn));
-            let by_chance = engine.simulate(&counts, &score, 0..199)?;
-            let own = dispersion(&counts, &counts.observed);
-            return Ok(Tails::by_rank(own, &by_chance).upper < options.alpha);
-        }
-        Ok(self
-            .wider(engine)?
-            .is_some_and(|wider| wider.is_clustered()))
+        Ok(test.index <= NEGLIGIBLE && (test.p < options.alpha || test.undecided))
     }
 }
 

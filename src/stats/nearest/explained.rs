@@ -52,7 +52,7 @@ impl Pattern {
         targets: Option<&crate::distance::targets::Targets>,
         seed: u64,
     ) -> Result<Vec<Example>> {
-        let count = (20_000 / self.selection.used).clamp(3, 500);
+        let count = (20_000 / self.selection.used_total()).clamp(3, 500);
         let rounding = self.rounding_for(crate::stats::pattern::rounding::Sensitivity::Mean);
         let example = |pattern: &Simulated| {
             let points = pattern.points[..pattern.used].to_vec();
@@ -91,7 +91,7 @@ impl Pattern {
         let Some((baseline, placed)) = given.zip(self.baseline.as_ref()) else {
             return Ok(None);
         };
-        let nsim = (EFFORT / self.selection.used).clamp(1, DEFAULT_SIMULATIONS);
+        let nsim = (EFFORT / self.selection.used_total()).clamp(1, DEFAULT_SIMULATIONS);
         let score = |simulated: &Simulated| Ok(MeanDistance::simulated(simulated, distances)?.mean);
         let means = engine.simulate(&self.uniform_simulator(rounding, refit)?, &score, 0..nsim)?;
         Ok(Some(BaselineSummary {

@@ -4,12 +4,13 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::clark_evans::tails;
 use crate::base::error::Result;
+use crate::null::{Chance, total};
 use crate::stats::engine::Engine;
 use crate::stats::hypothesis::{Expectation, Method, Tails, Test};
-use crate::stats::pattern::only_guarded;
+use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::{Simulated, Simulator};
 use crate::stats::statistic::Statistic;
-use crate::stats::summary::mean;
+use crate::stats::summary::mean_of_counts;
 
 /// Gives a distance for each used point of a simulated pattern.
 pub(crate) type Measure<'a> = &'a (dyn Fn(&Simulated) -> Result<Vec<f64>> + Sync);
@@ -27,12 +28,24 @@ pub(crate) struct MeanDistance {
 
 impl MeanDistance {
     pub(crate) fn of(distances: impl IntoIterator<Item = f64>, guarded: Option<&[bool]>) -> Self {
+        Self::of_counts(distances.into_iter().map(|distance| (distance, 1)), guarded)
+    }
+
+    /// From a distance of each used point of a `pattern`.
+    pub(crate) fn in_pattern(pattern: &Pattern, distances: impl IntoIterator<Item = f64>) -> Self {
+        Self::of_counts(
+            pattern.selection.counted(distances),
+            pattern.guarded.as_deref(),
+        )
+    }
+
+    fn of_counts(distances: impl Iterator<Item = (f64, u32)>, guarded: Option<&[bool]>) -> Self {
         let mut count = 0.0;
         let mut largest = 0.0_f64;
         // A point that no route links to another stays out.
-        let reached = only_guarded(distances, guarded).filter(|distance| !distance.is_nan());
-        let mean = mean(reached.inspect(|&distance| {
-            count += 1.0;
+        let reached = only_guarded(distances, guarded).filter(|(distance, _)| !distance.is_nan());
+        let mean = mean_of_counts(reached.inspect(|&(distance, points)| {
+            count += f64::from(points);
             largest = largest.max(distance);
         }));
         Self {
@@ -82,12 +95,23 @@ impl Comparison<'_> {
         )
     }
 
-    /// For `n` distances that are independent, each simulated point is a draw of its own. So a
-    /// pattern or a few give their mean and spread. `None` if a few long distances rule the mean.
-    pub(crate) fn z_test(&self, n: usize, unguarded: usize) -> Result<Option<Test>> {
+    /// For distances that are independent, each simulated point is a draw of its own. So a pattern or a few
+    /// give their mean and spread. `None` if a few long distances rule the mean.
+    pub(crate) fn z_test(&self, data: &Pattern) -> Result<Option<Test>> {
         const DRAWS: usize = 400_000;
+        let (n, all, size) = (
+            data.guarded_total(),
+            data.selection.used_total(),
+            self.simulator.size(),
+        );
         // A narrow guard must not call for very many large patterns.
-        let nsim = DRAWS.div_ceil(n).min(20.max(DRAWS / unguarded));
+        let nsim = DRAWS
+            .div_ceil((size * n / all).max(1))
+            .min(20.max(DRAWS / size));
+        // The more of a pool is picked, the less their mean can vary.
+        let unpicked = data
+            .pool()
+            .map_or(1.0, |pool| 1.0 - all as f64 / total(pool));
         let admitted = |simulated: &Simulated| -> Result<Vec<f64>> {
             Ok(only_guarded((self.distances)(simulated)?, simulated.guarded.as_deref()).collect())
         };
@@ -97,7 +121,7 @@ impl Comparison<'_> {
         let each = Expectation::of(&draws);
         let null = Expectation {
             mean: each.mean,
-            se: each.se * (1.0 / n as f64 + 1.0 / draws.len() as f64).sqrt(),
+            se: each.se * (unpicked / n as f64 + 1.0 / draws.len() as f64).sqrt(),
         };
         let longest = draws.iter().copied().fold(0.0, f64::max);
         if null.se == 0.0 || longest / n as f64 > null.se / 4.0 {

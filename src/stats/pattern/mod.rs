@@ -300,13 +300,9 @@ impl Pattern {
     /// The distance from each of [`Pattern::points`] to its nearest neighbour.
     pub fn nearest_distances(&self) -> Vec<f64> {
         let found = self.selection.neighbours(1, &Progress::default());
-        let distances = found
+        found
             .expect("a pattern has two points, and nothing can cancel this")
-            .distances;
-        let with_counts = distances.into_iter().zip(self.selection.weighted());
-        with_counts
-            .map(|(distance, (_, count))| if count > 1.0 { 0.0 } else { distance })
-            .collect()
+            .distances
     }
 
     /// The `k` nearest neighbours of each of [`Pattern::points`] in turn, nearest first.
@@ -373,6 +369,12 @@ impl Pattern {
             .guard
             .as_ref()
             .is_none_or(|guard| guard.admits(&self.window, p))
+    }
+
+    /// The used points that any guard admits.
+    pub(crate) fn guarded_total(&self) -> usize {
+        let counts = only_guarded(self.selection.weighted(), self.guarded.as_deref());
+        counts.map(|(_, count)| count as usize).sum()
     }
 
     /// Points per unit area.

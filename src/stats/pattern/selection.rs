@@ -16,6 +16,7 @@ use crate::distance::space::Space;
 use crate::geometry::planar::location_key;
 use crate::geometry::window::Window;
 use crate::null::Weighted;
+use crate::stats::summary::Distances;
 
 /// What to do with points outside the window.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -159,6 +160,33 @@ impl Selection {
         }
     }
 
+    /// The same with those that only serve as neighbours.
+    pub(crate) fn all_total(&self) -> usize {
+        let others = self.rows[self.used..].iter();
+        self.used_total()
+            + others
+                .map(|&row| self.count_in(row) as usize)
+                .sum::<usize>()
+    }
+
+    /// A value of each used point in turn, with how many points it stands for.
+    pub(crate) fn counted<T>(
+        &self,
+        values: impl IntoIterator<Item = T>,
+    ) -> impl Iterator<Item = (T, u32)> {
+        values
+            .into_iter()
+            .zip(self.rows.iter().map(|&row| self.count_in(row)))
+    }
+
+    /// From a distance of each used point.
+    pub(crate) fn summarise(&self, distances: Vec<f64>) -> Distances {
+        match self.counts {
+            Some(_) => Distances::of_counts(self.counted(distances).collect()),
+            None => Distances::of(distances),
+        }
+    }
+
     pub(crate) fn outside_total(&self) -> usize {
         self.outside
             .iter()
@@ -263,8 +291,13 @@ impl Selection {
         } else {
             ""
         };
+        let needed = if self.used_total() > 1 {
+            "rows"
+        } else {
+            "points"
+        };
         let cause = format!(
-            "at least 2 points are needed, but there {} {}{inside}{merged}",
+            "at least 2 {needed} are needed, but there {} {}{inside}{merged}",
             agree(self.used, "is", "are"),
             self.used
         );
@@ -278,8 +311,13 @@ impl Selection {
     /// The neighbours of orders 1 to `k` of the used points.
     pub(crate) fn neighbours(&self, k: usize, progress: &Progress) -> Result<Neighbours> {
         self.require_two()?;
-        check_orders(k, self.used, self.points.len() - 1)?;
-        self.finder(progress)?.among_themselves(self.used, k)
+        check_orders(k, self.used, self.all_total() - 1)?;
+        let rows = k.min(self.points.len() - 1);
+        let found = self.finder(progress)?.among_themselves(self.used, rows)?;
+        Ok(match self.counts {
+            Some(_) => found.among_counts(k, |at| Some(self.rows[at]), |row| self.count_in(row)),
+            None => found,
+        })
     }
 
     pub(crate) fn finder(&self, progress: &Progress) -> Result<Finder> {
