@@ -26,36 +26,35 @@ impl Neighbours {
         }
     }
 
-    /// The same up to order `k`, if each row stands for as many points as its `count`. `own` gives the row
-    /// that the point at a position is itself, if it can be its own neighbour.
-    pub(crate) fn among_counts(
+    /// The distances and rows of the neighbours of the point at a `position`. Its `own` row is put among them,
+    /// since the other points of its count are neighbours too.
+    pub(crate) fn around(
         &self,
-        k: usize,
-        own: impl Fn(usize) -> Option<u32>,
-        count: impl Fn(u32) -> u32,
-    ) -> Self {
-        let lists = self.distances.chunks(self.k).zip(self.rows.chunks(self.k));
-        let each = lists.enumerate().flat_map(|(position, (distances, rows))| {
-            let own = own(position);
-            let mut found = Vec::from_iter(distances.iter().copied().zip(rows.iter().copied()));
-            if let Some(own) = own {
-                let before = found.partition_point(|&other| other < (0.0, own));
-                found.insert(before, (0.0, own));
-            }
+        position: usize,
+        own: Option<u32>,
+    ) -> impl Iterator<Item = (f64, u32)> {
+        let slots = position * self.k..(position + 1) * self.k;
+        let found = slots.map(|slot| (self.distances[slot], self.rows[slot]));
+        let own = own.map(|row| (0.0, row));
+        let before = found.clone().take_while(|&other| Some(other) < own).count();
+        found
+            .clone()
+            .take(before)
+            .chain(own)
+            .chain(found.skip(before))
+    }
+
+    /// The same up to order `k`, if the points have these `rows` and each row stands for its `count`.
+    pub(crate) fn among_counts(&self, k: usize, rows: &[u32], count: impl Fn(u32) -> u32) -> Self {
+        let of_point = |(position, &own): (usize, &u32)| {
             let count = &count;
-            let copies = move |(distance, row)| {
-                repeat_n(
-                    (distance, row),
-                    (count(row) - u32::from(Some(row) == own)) as usize,
-                )
+            let copies = move |found: (f64, u32)| {
+                repeat_n(found, (count(found.1) - u32::from(found.1 == own)) as usize)
             };
-            found
-                .into_iter()
-                .flat_map(copies)
-                .chain(repeat((f64::NAN, 0)))
-                .take(k)
-        });
-        let (distances, rows) = each.unzip();
+            let all = self.around(position, Some(own)).flat_map(copies);
+            all.chain(repeat((f64::NAN, 0))).take(k)
+        };
+        let (distances, rows) = rows.iter().enumerate().flat_map(of_point).unzip();
         Self { k, distances, rows }
     }
 

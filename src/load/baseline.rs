@@ -172,15 +172,9 @@ pub(crate) fn weighted_controls(
     frame: &Frame,
 ) -> Result<Vec<Option<Weighted>>> {
     let points = frame.places_of(controls)?;
-    let count = |row: usize| {
-        controls
-            .counts
-            .as_ref()
-            .map_or(1.0, |counts| counts[row].into())
-    };
     let rows = points.into_iter().enumerate();
     Ok(rows
-        .map(|(row, p)| limits::is_usable(p).then(|| (p, count(row))))
+        .map(|(row, p)| limits::is_usable(p).then(|| (p, controls.count_in(row).into())))
         .collect())
 }
 

@@ -24,6 +24,7 @@ use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
 use crate::io::layer::{FoundField, Layer};
 use crate::io::reader::{Request, Role};
+use crate::stats::summary::total_of;
 use crate::stats::time::when::When;
 
 /// What to read of each point beyond its coordinates.
@@ -348,15 +349,8 @@ impl PointLayer {
         let kept: Vec<bool> = coords.iter().map(|&p| !self.layer.is_left_out(p)).collect();
         keep_flagged(coords, &kept);
         keep_flagged(&mut self.times, &kept);
-        let count_of = |row: usize| {
-            self.counts
-                .as_ref()
-                .map_or(1, |counts| counts[row] as usize)
-        };
-        let points = (0..self.rows)
-            .filter(|&row| !kept[row])
-            .map(count_of)
-            .sum::<usize>();
+        let gone = (0..self.rows).filter(|&row| !kept[row]);
+        let points = gone.map(|row| self.count_in(row) as usize).sum::<usize>();
         self.left_out += points;
         if let Some(counts) = &mut self.counts {
             keep_flagged(counts, &kept);
@@ -400,6 +394,16 @@ impl PointLayer {
         self.checksum = checksum(coords);
     }
 
+    /// The points that a row stands for.
+    pub(crate) fn count_in(&self, row: usize) -> u32 {
+        self.counts.as_ref().map_or(1, |counts| counts[row])
+    }
+
+    /// The points that all its rows stand for.
+    pub(crate) fn total(&self) -> usize {
+        self.counts.as_deref().map_or(self.rows, total_of)
+    }
+
     /// Whether each row stands for one point, as a centroid also does.
     pub(crate) fn holds_only_points(&self) -> bool {
         !self.layer.keeps_shapes()
@@ -431,7 +435,9 @@ impl PointLayer {
             let feature = |(&id, &p): (&i64, &Coord)| (id, are_points.then(|| location_key(p)));
             Ok(ids.iter().zip(coords).map(feature).collect())
         };
-        let own: HashMap<_, u32> = features(self)?.into_iter().zip(0..).collect();
+        // Of the rows that repeat a feature, the first is the one that is written.
+        let numbered = features(self)?.into_iter().zip(0..self.rows as u32);
+        let own: HashMap<_, u32> = numbered.rev().collect();
         Ok(features(other)?
             .iter()
             .map(|feature| own.get(feature).copied())

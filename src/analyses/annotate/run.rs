@@ -77,6 +77,7 @@ impl Annotated {
             windowless: !with_window,
             by: options.by.as_deref(),
             divides_targets: true,
+            takes_counts: true,
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points, study, purpose)?;
@@ -92,6 +93,7 @@ impl Annotated {
             &pattern.insert(inputs.pattern(points)?).selection
         } else {
             without_window = Selection::all(points, &inputs.rules.space)?;
+            without_window.counts.clone_from(&inputs.rules.counts);
             without_window.treat_coincident(study.coincident);
             &without_window
         };
@@ -135,8 +137,10 @@ impl Annotated {
                 .transpose()?
             {
                 Some(area) if rows.len() > 1 => {
+                    let mut rules = inputs.rules_for(&area);
+                    rules.counts = rules.counts.map(|all| pick(&all, rows).into());
                     let pattern = inputs
-                        .pattern_in(own.points, area)
+                        .pattern_under(rules, own.points, area)
                         .map_err(|error| error.at(format!("sample '{}'", samples.name(sample))))?;
                     annotations.record_places(&pattern, |row| rows[row as usize]);
                     own = pattern.selection;
@@ -145,7 +149,8 @@ impl Annotated {
             }
             selections.push(own);
         }
-        let all = Selection::joined(&selections, &samples.rows);
+        let mut all = Selection::joined(&selections, &samples.rows);
+        all.counts.clone_from(&inputs.rules.counts);
         let coincident = Search::new(&inputs, options, shared)?.run(&all, &mut annotations)?;
         let warnings = [
             inputs.layers.warnings.clone(),
@@ -169,7 +174,10 @@ impl Inputs {
             return Ok(Vec::new());
         };
         let shared = layers.points.rows_shared_with(to)?;
-        if to.rows != layers.points.rows || !to.holds_only_points() || shared.contains(&None) {
+        if (to.rows, &to.counts) != (layers.points.rows, &layers.points.counts)
+            || !to.holds_only_points()
+            || shared.contains(&None)
+        {
             return Ok(shared);
         }
         layers.points.id_field = layers.to.take().and_then(|to| to.id_field);

@@ -1,6 +1,7 @@
 //! Finds and counts the neighbours that `annotate` writes: of any kind, or of the same value.
 
 use std::collections::{BTreeMap, HashMap};
+use std::iter::repeat_n;
 
 use geo::Coord;
 use rayon::prelude::*;
@@ -12,12 +13,13 @@ use crate::base::error::{Error, Result};
 use crate::base::units::Length;
 use crate::distance::finder::{Finder, count_within, each_within};
 use crate::distance::neighbours::Neighbours;
-use crate::distance::targets::{Targets, no_route_to_shapes};
+use crate::distance::targets::{Hit, Targets, no_route_to_shapes};
 use crate::geometry::parts::Parts;
 use crate::load::inputs::Inputs;
 use crate::load::point_layer::PointLayer;
 use crate::load::samples::{Samples, pick};
 use crate::load::zones::classify;
+use crate::null::urn::number_of;
 use crate::stats::pattern::selection::{Selection, check_orders};
 
 /// What can be a neighbour, by row.
@@ -40,6 +42,8 @@ struct Class {
 pub(crate) struct Search<'a> {
     inputs: &'a Inputs,
     candidates: Candidates,
+    /// The layer that those are in.
+    neighbours: &'a PointLayer,
     /// The target that a row of the points is itself, if it is one.
     itself: HashMap<u32, u32>,
     tally: Option<Tally>,
@@ -79,6 +83,7 @@ impl<'a> Search<'a> {
         Ok(Self {
             inputs,
             candidates,
+            neighbours,
             itself: (0..)
                 .zip(shared)
                 .filter_map(|(target, row)| Some(((*row)?, target)))
@@ -101,10 +106,10 @@ impl<'a> Search<'a> {
         annotations: &mut Annotations,
     ) -> Result<usize> {
         let available = match &self.inputs.layers.to {
-            Some(to) => to.rows,
+            Some(to) => to.total(),
             None => selection
                 .require_two()
-                .map(|()| selection.points.len() - 1)?,
+                .map(|()| selection.all_total() - 1)?,
         };
         check_orders(self.k, selection.used, available)?;
         if self.radius.is_some() {
@@ -127,7 +132,10 @@ impl<'a> Search<'a> {
         if let Some(limit) = self.max_distance {
             annotations.forget_beyond(limit);
         }
-        Ok(coincident)
+        Ok(match self.candidates {
+            Candidates::Themselves => selection.counts(coincident).coincident,
+            _ => 0,
+        })
     }
 
     fn classes(&self, selection: &Selection) -> Vec<Class> {
@@ -182,20 +190,39 @@ impl<'a> Search<'a> {
         self.k + usize::from(!self.itself.is_empty())
     }
 
+    /// How many points a `row` of the neighbours holds, but for the one that looks from its `own` row.
+    fn others_in(&self, row: u32, own: u32) -> u32 {
+        self.neighbours.count_in(row as usize) - u32::from(Some(row) == self.itself(own))
+    }
+
     fn record(&self, class: &Class, found: &Neighbours, annotations: &mut Annotations) {
-        let lists = found
-            .distances
-            .chunks(found.k)
-            .zip(found.rows.chunks(found.k));
-        for (&own, (distances, rows)) in class.rows.iter().zip(lists) {
-            let others = distances
-                .iter()
-                .zip(rows)
-                .filter(|&(_, &row)| Some(row) != self.itself(own));
-            for (order, (&distance, &row)) in others.take(self.k).enumerate() {
-                annotations.set(own, order, Neighbour { distance, row });
+        let is_among_them = matches!(self.candidates, Candidates::Themselves);
+        for (position, &own) in class.rows[..class.used].iter().enumerate() {
+            let copies = |(distance, row)| {
+                repeat_n(
+                    Neighbour { distance, row },
+                    self.others_in(row, own) as usize,
+                )
+            };
+            let others = found
+                .around(position, is_among_them.then_some(own))
+                .flat_map(copies);
+            for (order, neighbour) in others.take(self.k).enumerate() {
+                annotations.set(own, order, neighbour);
             }
         }
+    }
+
+    /// The number of the neighbours in some `rows`, and any tally of them.
+    fn sum_up(&self, rows: impl Iterator<Item = u32>, own: u32) -> (usize, Vec<f64>) {
+        let mut near = Vec::from_iter(rows.map(|row| (row, self.others_in(row, own))));
+        let tallied = self.tally.as_ref().map(|tally| tally.of(&mut near));
+        (number_of(&near), tallied.unwrap_or_default())
+    }
+
+    /// Whether each neighbour within the radius must be looked at, and not only counted.
+    fn must_list(&self) -> bool {
+        self.tally.is_some() || self.neighbours.counts.is_some()
     }
 
     fn finder(&self, points: &[Coord], rows: &[u32]) -> Result<Finder> {
@@ -211,6 +238,8 @@ impl<'a> Search<'a> {
         self.count_points(class, (&class.points, &class.rows), annotations);
         let k = self.k.min(class.points.len() - 1);
         if k == 0 {
+            // A row that is alone may still have a count.
+            self.record(class, &Neighbours::blank(1, 0), annotations);
             return Ok(0);
         }
         let found = self
@@ -250,7 +279,7 @@ impl<'a> Search<'a> {
             return;
         };
         let (places, space) = (&class.points[..class.used], &self.inputs.rules.space);
-        let Some(tally) = &self.tally else {
+        if !self.must_list() {
             for (&row, count) in class
                 .rows
                 .iter()
@@ -259,11 +288,10 @@ impl<'a> Search<'a> {
                 annotations.set_count(row, count.saturating_sub(self.itself(row).iter().count()));
             }
             return;
-        };
+        }
         let found = each_within(others, places, (radius, space), |point, found| {
-            let mut near = Vec::from_iter(found.iter().map(|&(other, _)| rows[other as usize]));
-            near.retain(|&row| Some(row) != self.itself(class.rows[point]));
-            (near.len(), tally.of(&mut near))
+            let near = found.iter().map(|&(other, _)| rows[other as usize]);
+            self.sum_up(near, class.rows[point])
         });
         for (&row, (count, values)) in class.rows.iter().zip(found) {
             annotations.set_count(row, count);
@@ -286,41 +314,26 @@ impl<'a> Search<'a> {
             .zip(class.rows.chunks(AT_ONCE))
         {
             let found = points.par_iter().zip(rows).map(|(&p, &row)| {
-                let others = |k: usize| {
-                    let mut hits = targets
-                        .as_ref()
-                        .filter(|_| k > 0)
-                        .map_or(Vec::new(), |targets| targets.nearest(p, k));
-                    hits.retain(|hit| {
-                        Some(class.targets[hit.feature as usize]) != self.itself(row)
-                    });
-                    hits
+                let nearest = |k: usize| {
+                    let some = targets.as_ref().filter(|_| k > 0);
+                    some.map_or(Vec::new(), |targets| targets.nearest(p, k))
                 };
+                let row_of = |hit: &Hit| class.targets[hit.feature as usize];
                 let both = targets.as_ref().zip(self.radius);
-                let mut count = both.map_or(0, |(targets, radius)| {
+                let within = both.map_or(0, |(targets, radius)| {
                     targets.count_within(p, widened(radius).powi(2))
                 });
-                let mut near = Vec::new();
-                if self.tally.is_some() || self.itself(row).is_some() {
-                    near.extend(
-                        others(count)
-                            .iter()
-                            .map(|hit| class.targets[hit.feature as usize]),
-                    );
-                    count = near.len();
-                }
-                (
-                    others(self.orders()),
-                    count,
-                    self.tally.as_ref().map(|tally| tally.of(&mut near)),
-                )
+                let summed = match self.must_list() || self.itself(row).is_some() {
+                    true => self.sum_up(nearest(within).iter().map(row_of), row),
+                    false => (within, Vec::new()),
+                };
+                let copies = |hit: Hit| repeat_n(hit, self.others_in(row_of(&hit), row) as usize);
+                let hits = nearest(self.orders()).into_iter().flat_map(copies);
+                (Vec::from_iter(hits.take(self.k)), summed)
             });
-            for (&row, (mut hits, count, tallied)) in rows.iter().zip(found.collect::<Vec<_>>()) {
+            for (&row, (hits, (count, tallied))) in rows.iter().zip(found.collect::<Vec<_>>()) {
                 annotations.set_count(row, count);
-                tallied
-                    .iter()
-                    .for_each(|values| annotations.set_tally(row, values));
-                hits.truncate(self.k);
+                annotations.set_tally(row, &tallied);
                 for (order, hit) in hits.into_iter().enumerate() {
                     annotations.set(
                         row,

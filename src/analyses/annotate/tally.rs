@@ -63,22 +63,29 @@ impl Tally {
         }
     }
 
-    /// For the neighbours in some rows, in the order of the fields. The mean of none is NaN.
-    pub(super) fn of(&self, rows: &mut [u32]) -> Vec<f64> {
+    /// For so many neighbours in each of some rows, in the order of the fields. The mean of none is NaN.
+    pub(super) fn of(&self, rows: &mut [(u32, u32)]) -> Vec<f64> {
         match self {
             Self::Values(names, of_rows) => {
                 let mut counts = vec![0.0; names.len()];
-                rows.iter()
-                    .filter_map(|&row| of_rows[row as usize])
-                    .for_each(|value| counts[value as usize] += 1.0);
+                for &(row, count) in &*rows {
+                    if let Some(value) = of_rows[row as usize] {
+                        counts[value as usize] += f64::from(count);
+                    }
+                }
                 counts
             }
             Self::Numbers(_, numbers) => {
                 // The order of a sum decides its last digits.
                 rows.sort_unstable();
-                let known = rows.iter().filter_map(|&row| numbers[row as usize]);
-                let sum = known.clone().fold(0.0, |sum, number| sum + number);
-                vec![sum, sum / known.count() as f64]
+                let (mut sum, mut known) = (0.0, 0.0);
+                for &(row, count) in &*rows {
+                    if let Some(number) = numbers[row as usize] {
+                        sum += number * f64::from(count);
+                        known += f64::from(count);
+                    }
+                }
+                vec![sum, sum / known]
             }
         }
     }

@@ -127,10 +127,7 @@ impl People {
         let mut totals = vec![[0.0; 2]; self.strata.len()];
         for row in rows {
             if let Some(stratum) = self.stratum_of_row[row] {
-                totals[stratum as usize][0] += points
-                    .counts
-                    .as_ref()
-                    .map_or(1.0, |counts| counts[row].into());
+                totals[stratum as usize][0] += f64::from(points.count_in(row));
             }
         }
         for (days, people) in

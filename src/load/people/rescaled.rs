@@ -15,9 +15,7 @@ pub(crate) fn rescaled_warning(baseline: &PointLayer, points: &PointLayer) -> Op
     let column = baseline.by.as_ref()?;
     let weights = weights(baseline, column, Negative::Zero).ok()?;
     let total: f64 = weights.iter().sum();
-    let cases = points.counts.as_ref().map_or(points.rows, |counts| {
-        counts.iter().map(|&count| count as usize).sum()
-    });
+    let cases = points.total();
     let factor = cases as f64 / total;
     let name = column.field.name.to_lowercase();
     let is_named_so = name.contains("expect") || matches!(name.as_str(), "e" | "exp");

@@ -315,7 +315,7 @@ impl Selection {
         let rows = k.min(self.points.len() - 1);
         let found = self.finder(progress)?.among_themselves(self.used, rows)?;
         Ok(match self.counts {
-            Some(_) => found.among_counts(k, |at| Some(self.rows[at]), |row| self.count_in(row)),
+            Some(_) => found.among_counts(k, &self.rows[..self.used], |row| self.count_in(row)),
             None => found,
         })
     }
