@@ -67,11 +67,6 @@ impl Neighbours {
             .count()
     }
 
-    /// The same as [`Neighbours::order`], without the points that no route links to so many others.
-    pub(crate) fn reached(&self, order: usize) -> impl Iterator<Item = f64> {
-        self.order(order).filter(|distance| !distance.is_nan())
-    }
-
     /// Each point's distance to its neighbour of one order, counted from 1.
     pub(crate) fn order(&self, order: usize) -> impl ExactSizeIterator<Item = f64> {
         self.distances

@@ -108,6 +108,14 @@ fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
         );
         assert_eq!(counted["points"], repeated["points"], "{command}");
     }
+    desk.run(
+        "analyze rows.csv --count ill --weight people --nsim 19 --report a.html",
+        0,
+    );
+    assert!(
+        desk.read("a.html").contains("What decided")
+            && !desk.read("a.html").contains("Distances between")
+    );
     desk.refuses(
         "analyze rows.csv --count ill",
         1,

@@ -73,7 +73,8 @@ impl Study {
             neighbours: self.pattern.find_neighbours(analysis.orders.len())?,
             curves,
             variants,
-            examples: if self.pattern.baseline.is_some() {
+            examples: if self.pattern.baseline.is_some() && self.pattern.selection.counts.is_none()
+            {
                 self.pattern.examples(None, options.seed)?
             } else {
                 Vec::new()
@@ -83,6 +84,10 @@ impl Study {
 
     fn other_choices(&self, analysis: &Analysis) -> Vec<Choice> {
         let mut choices = Vec::new();
+        // The other choices would test the distances, which say nothing of such counts.
+        if self.pattern.selection.counts.is_some() {
+            return choices;
+        }
         if analysis.points.coincident > 0 && !self.pattern.is_pooled() {
             choices.push(Choice::Coincident(Coincident::Merge));
         }
@@ -138,6 +143,7 @@ impl Study {
     /// G, F, J, L and pcf with bounded effort. A large pattern is thinned at random, which leaves a
     /// random pattern random and does not change L.
     fn bounded_curves(&self, options: &TestOptions) -> Result<Curves> {
+        self.pattern.refuse_large_counts()?;
         let thinned;
         let mut pattern = &self.pattern;
         if pattern.points().len() > LARGE {

@@ -1,21 +1,26 @@
 //! Chooses the headline test, and says where it is weak.
 
+use geo::Coord;
+
 use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
+use crate::distance::index::Index;
 use crate::geometry::window::estimate::Estimate;
 use crate::null::noise::Noise;
 use crate::null::patches::Patches;
 use crate::null::rounding::Rounding;
+use crate::null::urn::{Drawn, count_at_each, number_of};
 use crate::stats::areas::tango::Tango;
 use crate::stats::engine::{Engine, finer_warning};
 use crate::stats::hypothesis::{LARGE, Method, Test, Verdict};
 use crate::stats::nearest::case_neighbours::CaseNeighbours;
 use crate::stats::nearest::clark_evans::ClarkEvans;
 use crate::stats::nearest::effective_perimeter;
-use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance, to_nearest_neighbour};
+use crate::stats::nearest::monte_carlo::{Comparison, MeanDistance};
 use crate::stats::nearest::remote_parts::Risk;
 use crate::stats::pattern::Pattern;
 use crate::stats::simulation::Refit;
+use crate::stats::statistic::Statistic;
 
 pub(crate) struct Headline<'a> {
     pub pattern: &'a Pattern,
@@ -117,9 +122,12 @@ impl Headline<'_> {
         let comparison = Comparison {
             simulator: &simulator,
             observed,
-            distances: &to_nearest_neighbour,
+            distances: &|simulated| pattern.among_simulated(simulated),
             engine,
         };
+        if pattern.selection.counts.is_some() {
+            return self.of_large_counts(&comparison);
+        }
         let n = pattern.selection.used;
         if engine.options.nsim.is_none() && n > LARGE && !risk.rules_out_formulas() {
             let mut shortcut =
@@ -132,6 +140,41 @@ impl Headline<'_> {
             }
         }
         comparison.rank_test()
+    }
+
+    /// The counts give the verdict, so their mean distance takes a test whose cost follows the rows.
+    fn of_large_counts(&self, comparison: &Comparison) -> Result<Test> {
+        let pattern = self.pattern;
+        let Some(places) =
+            (pattern.counts_to_test(self.engine.options.seed)?).filter(|_| pattern.is_at_places())
+        else {
+            return (comparison.z_test(pattern)?).map_or_else(|| comparison.rank_test(), Ok);
+        };
+        // Only a point that is alone at its place has any distance to go.
+        let mean = |drawn: &Drawn| {
+            let all = places
+                .centres
+                .iter()
+                .zip(count_at_each(drawn, places.centres.len()));
+            let (occupied, counts): (Vec<Coord>, Vec<u32>) =
+                all.filter(|&(_, count)| count > 0).unzip();
+            if !counts.contains(&1) {
+                return Ok(0.0);
+            }
+            let distances =
+                Index::new(&occupied, None, pattern.space()).among_themselves(counts.len())?;
+            let alone = distances
+                .iter()
+                .zip(counts)
+                .filter(|&(_, count)| count == 1);
+            Ok(alone.map(|(distance, _)| distance).sum::<f64>() / number_of(drawn) as f64)
+        };
+        (self.engine).rank(
+            &places,
+            &mean,
+            Statistic::MeanDistance,
+            comparison.observed.mean,
+        )
     }
 
     fn formula_warning(&self, risk: Risk) -> Option<Warning> {

@@ -58,6 +58,7 @@ struct Page<'a> {
     wider_scores: Option<Figure>,
     /// The data beside patterns from its baseline.
     examples: Vec<Map>,
+    /// Large counts have none, and then no curves or choices either, since their distances say nothing.
     figures: Vec<Figure>,
     curves_note: String,
     curves: Vec<Figure>,
@@ -84,7 +85,6 @@ pub(crate) fn page(
     let curves = extras.curves.as_ref().ok();
     let scale = Scale::of(&inputs.frame, units);
     let pattern = &study.pattern;
-    let baseline = analysis.baseline.as_ref();
     let distances: Vec<f64> = extras.neighbours.order(1).collect();
     let colouring = Colouring {
         distances: &distances,
@@ -93,7 +93,7 @@ pub(crate) fn page(
     };
 
     let mut examples = Vec::new();
-    if baseline.is_some() {
+    if !extras.examples.is_empty() {
         examples.push(map::plain(pattern, pattern.tested().points(), true, scale));
         examples.extend(
             extras
@@ -140,7 +140,10 @@ pub(crate) fn page(
         facts: super::text::facts(outcome, Medium::Page),
         warnings: caveats(&analysis.warnings, provenance),
         map: map::pattern(pattern, &colouring, scale),
-        figures: figures(outcome, &distances, &extras.examples, factor),
+        figures: match pattern.selection.counts {
+            Some(_) => Vec::new(),
+            None => figures(outcome, &distances, &extras.examples, factor),
+        },
         curves_note: match &extras.curves {
             Ok(curves) => {
                 let width =

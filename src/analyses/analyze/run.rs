@@ -9,12 +9,12 @@ use crate::distance::neighbours::Neighbours;
 use crate::stats::functions::kaplan_meier::{self, Observation};
 use crate::stats::hypothesis::{Alternative, FEWER_SIMULATIONS, TestOptions, Verdict};
 use crate::stats::nearest::clark_evans::{self, ClarkEvans, ZTest};
-use crate::stats::nearest::monte_carlo::{MeanDistance, to_nearest_neighbour};
+use crate::stats::nearest::monte_carlo::MeanDistance;
 use crate::stats::pattern::rounding::Sensitivity;
 use crate::stats::pattern::routes::require_a_route;
 use crate::stats::pattern::{Pattern, only_guarded};
 use crate::stats::simulation::Refit;
-use crate::stats::summary::{Distances, mean};
+use crate::stats::summary::{mean, mean_of_counts};
 use crate::stats::wider::Wider;
 
 impl Pattern {
@@ -37,13 +37,15 @@ impl Pattern {
         options: &TestOptions,
     ) -> Result<Analysis> {
         options.check()?;
-        self.refuse_large_counts()?;
+        if self.guarded.is_some() || !self.tested().is_tested_by_counts() {
+            self.refuse_large_counts()?;
+        }
         let neighbours = &*self.find_neighbours(k)?;
         require_a_route(neighbours.order(1), "another")?;
         let intensity = self.only_in_areas(self.intensity());
         let summarise = || {
-            let distances = Distances::of(neighbours.order(1).collect());
-            let observed = MeanDistance::of(neighbours.order(1), self.guarded.as_deref());
+            let distances = self.selection.summarise(neighbours.order(1).collect());
+            let observed = MeanDistance::in_pattern(self, neighbours.order(1));
             let points = self.selection.counts(self.selection.coincident(neighbours));
             (
                 distances,
@@ -56,7 +58,8 @@ impl Pattern {
             rayon::join(summarise, || self.censored_mean(neighbours));
         let clark_evans = self.clark_evans(neighbours, distances.mean, cdf, options.alternative);
         let order = |k: usize| {
-            let observed = mean(neighbours.reached(k));
+            let all = self.selection.counted(neighbours.order(k));
+            let observed = mean_of_counts(all.filter(|(distance, _)| !distance.is_nan()));
             let expected = clark_evans::expected_order(k, intensity);
             Order {
                 k,
@@ -67,7 +70,7 @@ impl Pattern {
         };
         let engine = self
             .engine(options)
-            .fewer_for(self.selection.used, FEWER_SIMULATIONS)
+            .fewer_for(points.used, FEWER_SIMULATIONS)
             .down_to(level);
         let mut baseline = None;
         let mut tested = observed;
@@ -77,10 +80,10 @@ impl Pattern {
                 engine,
                 rounding,
                 Refit::Scale,
-                &to_nearest_neighbour,
+                &|simulated| self.among_simulated(simulated),
             )?;
             let moved = self.tested();
-            tested = MeanDistance::of(moved.find_neighbours(1)?.order(1), moved.guarded.as_deref());
+            tested = MeanDistance::in_pattern(moved, moved.find_neighbours(1)?.order(1));
         }
         let headline = Headline {
             pattern: self.tested(),
@@ -158,7 +161,9 @@ impl Pattern {
             let boundary = self.window.measured_boundary_within(p, distances[0]);
             Observation::new(distances[0], boundary.unwrap_or(f64::INFINITY))
         });
-        kaplan_meier::mean(observations.collect())
+        // The further points of a count are all at distance 0.
+        let copies = self.selection.used_total() - self.selection.used;
+        kaplan_meier::mean(observations.collect(), copies)
     }
 
     fn clark_evans(
@@ -171,7 +176,7 @@ impl Pattern {
         if self.is_on_network() {
             return ClarkEvans::absent();
         }
-        let n = self.selection.used;
+        let n = self.selection.used_total();
         let unbounded = |observed, m| {
             ZTest::new(
                 observed,

@@ -56,10 +56,13 @@ pub(crate) fn curve(mut observations: Vec<Observation>, r: &[f64]) -> Vec<f64> {
     r.iter().map(at).collect()
 }
 
-/// The mean of the estimate with its jumps scaled to sum to 1, or `None` if it has none.
-pub(crate) fn mean(mut observations: Vec<Observation>) -> Option<f64> {
-    let (mut sum, mut level) = (0.0, 0.0);
+/// The mean of the estimate with its jumps scaled to sum to 1, or `None` if it has none. There are so
+/// many more `zeros`, which no boundary censors.
+pub(crate) fn mean(mut observations: Vec<Observation>, zeros: usize) -> Option<f64> {
+    let at_zero = zeros as f64 / (zeros + observations.len()) as f64;
+    let (mut sum, mut level) = (0.0, at_zero);
     for (time, next) in steps(&mut observations) {
+        let next = at_zero + (1.0 - at_zero) * next;
         sum += time * (next - level);
         level = next;
     }
@@ -81,7 +84,9 @@ mod tests {
             curve(sample(), &[0.5, 1.0, 2.0, 10.0]),
             [0.0, 0.25, 0.625, 0.625]
         );
-        assert_eq!(mean(sample()), Some(1.6));
-        assert_eq!(mean(vec![Observation::new(2.0, 1.0)]), None);
+        assert_eq!(mean(sample(), 0), Some(1.6));
+        let with_zeros = [sample(), vec![Observation::new(0.0, 1.0); 4]].concat();
+        assert!((mean(sample(), 4).unwrap() - mean(with_zeros, 0).unwrap()).abs() < 1e-12);
+        assert_eq!(mean(vec![Observation::new(2.0, 1.0)], 0), None);
     }
 }

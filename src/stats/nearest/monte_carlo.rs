@@ -19,6 +19,19 @@ pub(crate) fn to_nearest_neighbour(simulated: &Simulated) -> Result<Vec<f64>> {
     simulated.index().among_themselves(simulated.used)
 }
 
+impl Pattern {
+    /// The distances between neighbours in one of its `simulated` patterns. That holds fewer points than large
+    /// counts do, and such distances shrink as the root of the number of points.
+    pub(crate) fn among_simulated(&self, simulated: &Simulated) -> Result<Vec<f64>> {
+        let mut distances = to_nearest_neighbour(simulated)?;
+        if self.selection.counts.is_some() {
+            let shrinking = (simulated.used as f64 / self.selection.used_total() as f64).sqrt();
+            distances.iter_mut().for_each(|own| *own *= shrinking);
+        }
+        Ok(distances)
+    }
+}
+
 /// The mean of some distances, and the most that any one of them adds to it.
 #[derive(Clone, Copy)]
 pub(crate) struct MeanDistance {

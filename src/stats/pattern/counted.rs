@@ -29,7 +29,12 @@ impl Pattern {
             count(self.selection.used_total()),
             count(self.selection.used)
         );
-        Err(Error::input(cause, INSTEAD))
+        Err(Error::input(
+            cause,
+            format!(
+                "{INSTEAD} So does analyze, given the people of each row as `weight` and no guard."
+            ),
+        ))
     }
 
     /// For a statistic that rests on those distances alone.
