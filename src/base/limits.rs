@@ -45,16 +45,6 @@ pub(crate) fn check(what: &str, value: usize, limit: usize) -> Result<()> {
     ))
 }
 
-/// Whether the system would grant so many bytes. They are given back untouched.
-#[cfg(feature = "formats")]
-pub(crate) fn has_memory(bytes: usize) -> bool {
-    let mut room = Vec::<u8>::new();
-    let is_granted = room.try_reserve_exact(bytes).is_ok();
-    // The compiler may otherwise leave out an allocation that nothing uses.
-    std::hint::black_box(&room);
-    is_granted
-}
-
 /// Refuses a distance for `option` that is not above 0.
 pub(crate) fn check_distance(option: &str, given: Option<f64>, remedy: &str) -> Result<()> {
     match given {

@@ -319,6 +319,12 @@ impl GroupedStudy {
         &self.classes.values
     }
 
+    /// The points that the rows of a group stand for.
+    pub(crate) fn size(&self, number: usize) -> usize {
+        let count = |&row: &u32| self.inputs.layers.points.count_in(row as usize) as usize;
+        self.rows[number].iter().map(count).sum()
+    }
+
     pub(crate) fn zone(&self, number: usize) -> Option<&Zone> {
         self.zones.get(self.members[number].area)
     }
@@ -372,9 +378,11 @@ impl GroupedStudy {
     ) -> Result<GroupPattern> {
         let area = self.areas[self.members[number].area].clone()?;
         let rows = self.rows_with_surroundings(number, k);
+        let (rows, counts) = self.inputs.layers.points.as_if_alone(rows);
         let points = rows.iter().map(|&row| self.points[row as usize]).collect();
         let mut rules = self.inputs.rules_for(&area);
         rules.coincident = coincident;
+        rules.counts = counts.map(Into::into);
         if let Some(own) = self.others.baselines.get(self.slot(number)) {
             rules.baseline = Some(own.clone()?);
         }
@@ -415,7 +423,7 @@ impl GroupedStudy {
 
     /// Names a group, and adds what only the files can tell.
     fn describe<T: Tested>(&self, number: usize, mut analysis: Result<T>) -> Group<T> {
-        let mut n = self.rows[number].len();
+        let mut n = self.size(number);
         if let Ok(analysis) = &mut analysis {
             analysis.rescale(self.inputs.frame.factor());
             n = self.complete(number, analysis.facts());
@@ -436,7 +444,7 @@ impl GroupedStudy {
         }
         // The points around a zone are not its own, even where they serve as neighbours.
         if self.zone(number).is_some() {
-            points.read = self.rows[number].len();
+            points.read = self.size(number);
             points.outside = 0;
             warnings.retain(|warning| warning.code != WarningCode::PointsOutside);
         }

@@ -45,7 +45,6 @@ impl BaselineLayer {
                     options.weight.as_deref()
                 },
                 is_by_optional: are_controls,
-                may_keep_counts: are_controls,
                 dates,
                 samples: &options.sample_fields(),
                 ..Extras::default()

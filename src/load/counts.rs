@@ -1,7 +1,7 @@
 //! Reads how many points each row stands for.
 //!
 //! Up to a point the rows are simply repeated, so that every statistic gives what it would for a
-//! file of single points. Beyond it they keep their counts, for the statistics that can take those.
+//! file of single points. Beyond it they keep their counts, so that the cost follows the rows.
 
 use super::weights::{decimal_sign, is_null, number};
 use crate::base::error::{Error, Result};
@@ -10,14 +10,16 @@ use crate::base::words::count;
 use crate::io::feature::Value;
 use crate::io::layer::Layer;
 use crate::io::source::Decimal;
+use crate::stats::summary::total_of;
 
 /// Repeating the rows is cheap up to this many points, or this many times the rows.
 const FEW_POINTS: usize = 200_000;
 const FEW_TIMES: usize = 10;
-/// The most points that are made by repeating rows.
-const MOST_REPEATED: usize = 50_000_000;
-/// The memory that such a point takes in `repeats`, which needs most.
-const BYTES_EACH: usize = 300;
+
+/// Whether a `total` of points is too large to be made by repeating so many `rows`.
+pub(super) fn is_large(total: usize, rows: usize) -> bool {
+    total > FEW_POINTS.max(FEW_TIMES * rows)
+}
 
 /// How many points each row of a layer stands for.
 pub(super) struct Counts {
@@ -60,13 +62,12 @@ impl Counts {
         }
     }
 
-    /// Large counts are kept only if the work `may_keep` them. The rows have these `ids` and `fates`.
+    /// The rows have these `ids` and `fates`.
     pub(super) fn read(
         layer: &Layer,
         field: &CountField,
         ids: &[i64],
         fates: &[Fate],
-        may_keep: bool,
     ) -> Result<Self> {
         let decimal = decimal_sign(layer, field.values);
         let read = |value| one_count(value, decimal, field.name);
@@ -83,10 +84,8 @@ impl Counts {
                 Fate::Unwanted => {}
             }
         }
-        let total: usize = of_rows.iter().map(|&count| count as usize).sum();
-        let occupied = of_rows.iter().filter(|&&count| count > 0).count();
-        let are_kept = may_keep && occupied > 1 && total > FEW_POINTS.max(FEW_TIMES * ids.len());
-        check_total(total, are_kept, field.name).map_err(|error| layer.blame(error))?;
+        let total = total_of(&of_rows);
+        check_total(total, field.name).map_err(|error| layer.blame(error))?;
 
         let counts: Vec<usize> = field
             .unplaced
@@ -103,7 +102,7 @@ impl Counts {
         }
         Ok(Self {
             of_rows,
-            are_kept,
+            are_kept: is_large(total, ids.len()),
             skipped,
             unplaced,
         })
@@ -122,33 +121,22 @@ impl Counts {
     }
 }
 
-fn check_total(total: usize, are_kept: bool, field: &str) -> Result<()> {
+fn check_total(total: usize, field: &str) -> Result<()> {
+    const REMEDY: &str = "Check the field of `count`.";
     if total == 0 {
         return Err(Error::input(
             format!("every count in the field {field} is 0"),
-            "Check the field of `count`.",
+            REMEDY,
         ));
     }
-    let (limit, remedy) = if are_kept {
-        (limits::POINTS, "Check the field of `count`.")
-    } else {
-        (
-            MOST_REPEATED,
-            "The commands hotspots, quadrats, density and types can take more, with no dates or groups.",
-        )
-    };
-    let fault = if total > limit {
-        format!("above the limit of {}", count(limit))
-    } else if !are_kept && !limits::has_memory(total * BYTES_EACH) {
-        "and there is too little memory for so many points".into()
-    } else {
-        return Ok(());
-    };
-    let cause = format!(
-        "the counts in the field {field} add up to {}, {fault}",
-        count(total)
-    );
-    Err(Error::limit(cause, remedy))
+    if total > limits::POINTS {
+        let [total, limit] = [total, limits::POINTS].map(count);
+        let cause = format!(
+            "the counts in the field {field} add up to {total}, above the limit of {limit}"
+        );
+        return Err(Error::limit(cause, REMEDY));
+    }
+    Ok(())
 }
 
 fn one_count(value: &Value, decimal: Option<Decimal>, field: &str) -> Result<u32> {

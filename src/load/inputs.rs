@@ -18,7 +18,7 @@ use super::rounding;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
-use crate::base::words::distance;
+use crate::base::words::{count, distance};
 use crate::crs::datum::guessed_shift;
 use crate::crs::sample::{Sample, outline_sample, point_sample};
 use crate::distance::targets::Targets;
@@ -188,16 +188,30 @@ impl Inputs {
                 .map(Option::is_some)
                 .collect();
         }
-        let count = shared.iter().filter(|&&is_shared| is_shared).count();
+        let both = shared.iter().filter(|&&is_shared| is_shared).count();
         let can_pass_over = to.holds_only_points() && self.frame.network.is_none();
-        if count > 0 && (!can_pass_over || count >= points.rows) {
+        if both > 0 && (!can_pass_over || both >= points.rows) {
             let remedy = "Leave the points out of them, with FILE|subset=CONDITION.";
             return Err(to.layer.blame(Error::input(
                 "the targets include the points themselves",
                 remedy,
             )));
         }
+        // A point of a count has the others of that count for targets.
+        (0..to.rows).for_each(|row| shared[row] &= to.count_in(row) == 1);
         Ok((self.frame.shapes(to, self.bounds.diagonal())?, shared))
+    }
+
+    /// For a statistic that counts the pairs of a point and a target one by one.
+    pub(crate) fn refuse_large_counts_of_targets(&self) -> Result<()> {
+        let Some(to) = self.layers.to.as_ref().filter(|to| to.counts.is_some()) else {
+            return Ok(());
+        };
+        let [points, rows] = [to.total(), to.rows].map(count);
+        Err(to.layer.blame(Error::input(
+            format!("with {points} targets in {rows} rows, the pairs would show only the sizes of the counts"),
+            "Leave out `count`, so that each row is one target.",
+        )))
     }
 
     /// From some of those rows.

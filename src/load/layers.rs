@@ -44,8 +44,6 @@ pub(crate) struct Purpose<'a> {
     pub divides_targets: bool,
     /// Whether the targets and the controls are read with that field, if they have it.
     pub may_divide_others: bool,
-    /// Whether the work can take large counts as they are, without repeating their rows.
-    pub takes_counts: bool,
 }
 
 pub(crate) struct Layers {
@@ -111,7 +109,6 @@ impl Layers {
             is_by_optional: false,
             value: purpose.value,
             samples: &sample_fields,
-            may_keep_counts: purpose.takes_counts,
             dates: Some(options),
         };
         let (points, mut coords) = PointLayer::read(request, extras, &options.progress)?;

@@ -5,11 +5,12 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use geo::Coord;
 
-use super::counts::{CountField, Counts, Fate};
+use super::counts::{CountField, Counts, Fate, is_large};
 use super::dates::{self};
 use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;
+use super::samples::pick;
 use super::shared_crs::Member;
 use crate::base::day::Day;
 use crate::base::error::{Error, Result};
@@ -42,8 +43,6 @@ pub(crate) struct Extras<'a> {
     pub value: Option<&'a str>,
     /// The fields of the samples. A layer other than the points may lack any of them.
     pub samples: &'a [String],
-    /// Whether rows may keep large counts, and need not be repeated.
-    pub may_keep_counts: bool,
     /// The options that say where its dates are, if it may have any.
     pub dates: Option<&'a StudyOptions>,
     /// Where its points matter, if not everywhere.
@@ -210,7 +209,7 @@ impl PointLayer {
                     values: &points.columns.pop().unwrap_or_default(),
                     unplaced: &points.unplaced_columns[points.columns.len()],
                 };
-                Counts::read(&layer, &field, &points.ids, &fates, extras.may_keep_counts)?
+                Counts::read(&layer, &field, &points.ids, &fates)?
             }
             None => Counts::one_each(&fates, points.unplaced),
         };
@@ -397,6 +396,16 @@ impl PointLayer {
     /// The points that a row stands for.
     pub(crate) fn count_in(&self, row: usize) -> u32 {
         self.counts.as_ref().map_or(1, |counts| counts[row])
+    }
+
+    /// Some `rows` as they would be if they were read alone: repeated, or else with their counts.
+    pub(crate) fn as_if_alone(&self, rows: Vec<u32>) -> (Vec<u32>, Option<Vec<u32>>) {
+        match self.counts.as_ref().map(|all| pick(all, &rows)) {
+            Some(counts) if !is_large(total_of(&counts), rows.len()) => {
+                (repeated(rows, &counts), None)
+            }
+            counts => (rows, counts),
+        }
     }
 
     /// The points that all its rows stand for.

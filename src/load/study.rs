@@ -52,11 +52,7 @@ impl Study {
                 "Open a GroupedStudy.",
             ));
         }
-        let purpose = Purpose {
-            takes_counts: true,
-            ..Purpose::default()
-        };
-        let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
+        let (mut inputs, points) = Inputs::read(points.as_ref(), options, Purpose::default())?;
         let pattern = if options.time.is_some() && options.window.is_none() {
             inputs.pattern_of_events(points)?
         } else {

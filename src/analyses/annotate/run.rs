@@ -77,7 +77,6 @@ impl Annotated {
             windowless: !with_window,
             by: options.by.as_deref(),
             divides_targets: true,
-            takes_counts: true,
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points, study, purpose)?;

@@ -63,6 +63,7 @@ impl Sample {
 impl GroupedStudy {
     /// Those that can give a curve, and the warnings of all.
     pub(super) fn usable_samples(&self) -> Result<(Vec<Sample>, Vec<Warning>)> {
+        self.inputs.refuse_large_counts_of_targets()?;
         let all: Vec<Result<Sample>> = (0..self.rows.len())
             .into_par_iter()
             .map(|number| self.sample(number))
@@ -87,6 +88,7 @@ impl GroupedStudy {
 
     fn sample(&self, number: usize) -> Result<Sample> {
         let pattern = self.pattern(number, 1)?.pattern;
+        pattern.refuse_large_counts()?;
         let mut targets = None;
         if self.inputs.layers.to.is_some() {
             let all = self.targets_of(number)?;

@@ -42,6 +42,7 @@ impl GroupedStudy {
     /// As [`Study::curves`](crate::Study::curves), for each group.
     pub fn curves(&self, options: &CurveOptions) -> Result<Outcome<CurveGroups>> {
         options.test.check()?;
+        self.inputs.refuse_large_counts_of_targets()?;
         let mut in_plane = options.in_plane(&self.inputs);
         if self.samples.is_some() {
             self.make_alike(&mut in_plane)?;
@@ -67,7 +68,7 @@ impl GroupedStudy {
         let named = |(number, result): (usize, Result<Curves>)| {
             let n = result
                 .as_ref()
-                .map_or(self.rows[number].len(), |curves| curves.points.used);
+                .map_or(self.size(number), |curves| curves.points.used);
             self.named(
                 number,
                 n,
@@ -109,7 +110,7 @@ impl GroupedStudy {
             .fewer_for(self.points.len(), 2 * FEWER_SIMULATIONS + 1)
             .first;
         let mut numbers: Vec<usize> = (0..self.rows.len()).collect();
-        numbers.sort_by_key(|&number| self.rows[number].len());
+        numbers.sort_by_key(|&number| self.size(number));
         numbers.rotate_left(self.rows.len() / 2);
         options.test.nsim = Some(nsim.min(1));
         let tried = |&number: &usize| self.curves_of(number, self.inputs.rules.coincident, options);

@@ -26,6 +26,7 @@ impl Study {
     /// # Ok::<(), nearstat::Error>(())
     /// ```
     pub fn curves(&self, options: &CurveOptions) -> Result<Outcome<Curves>> {
+        self.inputs.refuse_large_counts_of_targets()?;
         let in_plane = options.in_plane(&self.inputs);
         let mut curves = match &self.targets {
             Some(targets) => self.pattern.curves_to(targets, &in_plane)?,

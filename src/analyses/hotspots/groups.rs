@@ -58,7 +58,7 @@ impl GroupedStudy {
         }
         let names = Names::of(&self.inputs)?;
         let mut groups = Vec::new();
-        for (number, rows) in self.rows.iter().enumerate() {
+        for number in 0..self.rows.len() {
             let mut outcome = self.pattern(number, 1).and_then(|own| {
                 let name = label(self.value(number));
                 let subject = Subject {
@@ -71,7 +71,7 @@ impl GroupedStudy {
             self.inputs.progress.check()?;
             let n = outcome
                 .as_mut()
-                .map_or(rows.len(), |Outcome { result, .. }| {
+                .map_or(self.size(number), |Outcome { result, .. }| {
                     self.complete(
                         number,
                         (&mut result.points, &mut result.window, &mut result.warnings),

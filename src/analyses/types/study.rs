@@ -75,7 +75,6 @@ impl TypeStudy {
         let purpose = Purpose {
             by: Some(by),
             windowless: true,
-            takes_counts: true,
             ..Purpose::default()
         };
         let (mut inputs, points) = Inputs::read(points.as_ref(), options, purpose)?;
