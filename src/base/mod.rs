@@ -11,6 +11,7 @@ pub(crate) mod partition;
 pub(crate) mod pool;
 pub(crate) mod progress;
 pub(crate) mod random;
+pub(crate) mod registers;
 pub(crate) mod spelling;
 #[cfg(feature = "formats")]
 pub(crate) mod units;

@@ -17,13 +17,13 @@ pub(crate) fn norm2(a: Coord) -> f64 {
 
 /// As `f64::min`, without the time that it spends on NaN. If `b` is NaN, the result is `a`.
 #[inline]
-pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+pub(crate) fn lesser<T: PartialOrd>(a: T, b: T) -> T {
     if b < a { b } else { a }
 }
 
 /// As [`lesser`], for `f64::max`.
 #[inline]
-pub(crate) fn greater(a: f64, b: f64) -> f64 {
+pub(crate) fn greater<T: PartialOrd>(a: T, b: T) -> T {
     if b > a { b } else { a }
 }
 

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::by_site::{Run, by_date, pairs_within};
 use super::knox::{Knox, Table};
 use crate::base::error::Result;
+use crate::base::registers::with_wide_registers;
 use crate::stats::engine::{Draw, Score};
 
 const LANES: usize = 64;
@@ -90,7 +91,10 @@ impl Lanes<'_> {
             let mut tables = Vec::new();
             for numbers in numbers.chunks(LANES) {
                 fill_lanes(&mut times, numbers, draw)?;
-                tables.extend(self.count(&times, numbers.len())?);
+                tables.extend(with_wide_registers(
+                    #[inline(always)]
+                    || self.count(&times, numbers.len()),
+                )?);
             }
             Ok(tables)
         });
@@ -98,6 +102,7 @@ impl Lanes<'_> {
     }
 
     /// The tables of the first so many `lanes`.
+    #[inline(always)]
     fn count<T: Time>(&self, times: &[[T; LANES]], lanes: usize) -> Result<Vec<Table>> {
         let Knox {
             pairs, progress, ..
@@ -105,17 +110,25 @@ impl Lanes<'_> {
         // Every pair is within the last lag, so that needs no lanes.
         let lags = narrowed(&self.0.lags[..self.0.lags.len() - 1]);
         let mut rows: Vec<Row<T>> = (0..=pairs.bands()).map(|_| Row::new(&lags)).collect();
-        pairs.each(progress, |site, other, row| {
-            let [these, those] = [site, other].map(|site| &times[pairs.events.at(site)]);
-            if these.len() * those.len() > MOST_ONE_BY_ONE * (these.len() + those.len()) {
-                return rows[row].add_crowd(these, Some(those).filter(|_| site != other), lanes);
-            }
-            for (own, first) in these.iter().enumerate() {
-                for second in if site == other { &those[..own] } else { those } {
-                    rows[row].add(first, second);
+        pairs.each(
+            progress,
+            #[inline(always)]
+            |site, other, row| {
+                let [these, those] = [site, other].map(|site| &times[pairs.events.at(site)]);
+                if these.len() * those.len() > MOST_ONE_BY_ONE * (these.len() + those.len()) {
+                    return rows[row].add_crowd(
+                        these,
+                        Some(those).filter(|_| site != other),
+                        lanes,
+                    );
                 }
-            }
-        })?;
+                for (own, first) in these.iter().enumerate() {
+                    for second in if site == other { &those[..own] } else { those } {
+                        rows[row].add(first, second);
+                    }
+                }
+            },
+        )?;
         rows.iter_mut().for_each(Row::carry);
         let table = |lane: usize| {
             let of_row = |row: &Row<T>| {
@@ -149,7 +162,7 @@ impl<'a, T: Time> Row<'a, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, first: &[T; LANES], second: &[T; LANES]) {
         let mut gaps = [T::default(); LANES];
         for lane in 0..LANES {
