@@ -35,7 +35,7 @@ impl BySite {
         gathered
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn at(&self, site: usize) -> &[Run] {
         &self.runs[self.first[site] as usize..self.first[site + 1] as usize]
     }

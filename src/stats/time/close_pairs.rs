@@ -68,29 +68,25 @@ impl<'a> ClosePairs<'a> {
             return Vec::new();
         };
         let centre: Coord = self.events.sites[site];
-        let mut near: Vec<(u32, f64)> = Vec::new();
+        let mut partners = Vec::new();
         self.index
             .search(centre, limit2, usize::MAX, &mut |_, other, distance2| {
-                near.push((other as u32, distance2));
+                if other > site && distance2 < limit2 {
+                    let passed = self.ends2.iter().filter(|&&end2| end2 <= distance2);
+                    partners.push((other as u32, 1 + passed.count() as u8));
+                }
                 limit2
             });
-        near.sort_unstable_by_key(|&(other, _)| other);
-        near.dedup_by_key(|&mut (other, _)| other);
-        let later = near
-            .into_iter()
-            .filter(|&(other, distance2)| other as usize > site && distance2 < limit2);
-        later
-            .map(|(other, distance2)| {
-                (
-                    other,
-                    1 + self.ends2.iter().filter(|&&end2| end2 <= distance2).count() as u8,
-                )
-            })
-            .collect()
+        // A search on the globe may meet a site twice.
+        if matches!(self.index, EdgeIndex::Globe(_)) {
+            partners.sort_unstable();
+            partners.dedup_by_key(|&mut (other, _)| other);
+        }
+        partners
     }
 
     /// Visits the two sites of each pair, and its row. Each site is paired with itself, in row 0.
-    #[inline]
+    #[inline(always)]
     pub(super) fn each(
         &self,
         progress: &Progress,

@@ -79,12 +79,29 @@ impl<'a> Knox<'a> {
     pub(super) fn table_of(&self, events: &[Occurrence]) -> Result<Table> {
         let by_site = BySite::of(events.iter().copied(), self.pairs.events.sites.len());
         let mut rows = vec![vec![0; self.lags.len()]; self.pairs.bands() + 1];
+        // Most sites have one date. Their pairs go to the first lag that holds them, and to the longer ones at the end.
+        let mut singles = rows.clone();
         self.pairs.each(self.progress, |site, other, row| {
-            let those = (site != other).then(|| by_site.at(other));
+            let (these, those) = (by_site.at(site), (site != other).then(|| by_site.at(other)));
+            if let ([own], Some([other])) = (these, those) {
+                let shorter = self
+                    .lags
+                    .iter()
+                    .filter(|&&lag| lag <= own.0.abs_diff(other.0));
+                singles[row][shorter.count()] += u64::from(own.1) * u64::from(other.1);
+                return;
+            }
             for (pairs, &lag) in rows[row].iter_mut().zip(&self.lags) {
-                *pairs += pairs_within(by_site.at(site), those, lag);
+                *pairs += pairs_within(these, those, lag);
             }
         })?;
+        for (row, singles) in rows.iter_mut().zip(singles) {
+            let mut passed = 0;
+            for (pairs, more) in row.iter_mut().zip(singles) {
+                passed += more;
+                *pairs += passed;
+            }
+        }
         Ok(self.table(rows))
     }
 
