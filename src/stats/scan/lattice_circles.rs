@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::Candidate;
 pub(crate) use super::lattice_size::{Fineness, Stack};
-use super::lattice_size::{Offer, Size};
+use super::lattice_size::{Offer, Search, Size};
 use super::likelihood::Likelihood;
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::planar::Bounds;
@@ -180,19 +180,32 @@ impl LatticeCircles {
         best
     }
 
-    fn search(&self, points: &[Stack], likelihood: Likelihood, mut floor: f64, offer: Offer) {
+    fn search(&self, points: &[Stack], likelihood: Likelihood, floor: f64, offer: Offer) {
         let spare = || {
             self.spare_counts
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
         };
         let mut counts = spare().pop().unwrap_or_default();
-
+        let mut search = Search {
+            likelihood,
+            floor,
+            lightest: 0,
+            offer,
+        };
         for layout in &self.layouts {
             for (sizes, points) in layout.sizes.iter().zip(layout.divide(points)) {
-                for size in sizes {
+                search.lightest = sizes.iter().map(|size| size.lightest).min().unwrap_or(0);
+                // The points that one size finds crowded are all that the next but one need count.
+                let mut crowded: [Option<Vec<Stack>>; 2] = [None, None];
+                for (position, size) in sizes.iter().enumerate() {
                     counts.resize(counts.len().max(size.circles()), 0);
-                    size.search(&points, likelihood, &mut counts, &mut floor, offer);
+                    let own = &mut crowded[position % 2];
+                    if let Some(fewer) =
+                        size.search(own.as_deref().unwrap_or(&points), &mut counts, &mut search)
+                    {
+                        *own = Some(fewer);
+                    }
                 }
             }
         }

@@ -1,14 +1,13 @@
 //! The circles of one size, centred on a lattice, and the counting of points in them.
 //!
 //! A point can only be in the circles of one small block of the lattice. Each row of that block is
-//! tested and counted four circles at a time.
+//! tested and counted at once, in one vector register.
 
 use geo::Coord;
-use wide::bytemuck::cast;
-use wide::{f32x4, i32x4};
 
 use super::Candidate;
 use super::likelihood::Likelihood;
+use crate::base::registers::with_wide_registers;
 use crate::geometry::planar::Bounds;
 
 /// A place with its number of points.
@@ -16,6 +15,15 @@ pub(crate) type Stack = (Coord, u32);
 
 /// Takes a candidate, and answers with the score that the next must exceed.
 pub(super) type Offer<'a> = &'a mut dyn FnMut(Candidate) -> f64;
+
+/// A search through the sizes for circles that score above a floor.
+pub(super) struct Search<'a> {
+    pub likelihood: Likelihood,
+    pub floor: f64,
+    /// The least weight of any circle of any size.
+    pub lightest: i32,
+    pub offer: Offer<'a>,
+}
 
 /// How closely the circles follow one another.
 #[derive(Debug, Clone, Copy)]
@@ -45,11 +53,13 @@ pub(super) struct Size {
     /// The weight of the null in each circle, or 0 if it is not to be tried.
     pub references: Vec<i32>,
     /// The least of those that is not 0.
-    lightest: i32,
+    pub lightest: i32,
 }
 
-fn four(counts: &[i32]) -> i32x4 {
-    i32x4::from([counts[0], counts[1], counts[2], counts[3]])
+/// Unlike `any`, this looks at every count, and so needs no branch.
+#[inline(always)]
+fn is_any_above(counts: &[i32], too_few: i32) -> bool {
+    (counts.iter()).fold(false, |is_any, &count| is_any | (count > too_few))
 }
 
 /// The whole part is huge for a value below 0. Adding 2²⁸ leaves 24 binary digits after the point in a
@@ -114,51 +124,49 @@ impl Size {
             } * self.spacing
     }
 
-    /// Visits the first circle of each point's block, the point's offset from it in spacings, and its
-    /// count. The block has `ROWS` rows of `FOURS` times four circles.
+    /// Visits the first circle of each point's block, the point's offset from it in spacings, and the
+    /// point. The block has `ROWS` rows of `WIDTH` circles.
     #[inline(always)]
-    fn each_block<const ROWS: usize, const FOURS: usize>(
+    fn each_block<const ROWS: usize, const WIDTH: usize>(
         &self,
         points: &[Stack],
-        mut visit: impl FnMut(usize, [f32; 2], u32),
+        mut visit: impl FnMut(usize, [f32; 2], Stack),
     ) {
         let per_spacing = self.spacing.recip();
         let before = (ROWS / 2 - 1) as f32;
         let origin = self.origin + Coord { x: 1.0, y: 1.0 } * (f64::from(before) * self.spacing);
-        let [last_column, last_row] = [self.columns - 4 * FOURS, self.rows - ROWS];
+        let columns = self.columns;
+        let [last_column, last_row] = [columns - WIDTH, self.rows - ROWS];
         for &(p, count) in points {
             let (column, x) = whole_and_fraction((p.x - origin.x) * per_spacing);
             let (row, y) = whole_and_fraction((p.y - origin.y) * per_spacing);
             if column <= last_column && row <= last_row {
-                visit(row * self.columns + column, [x + before, y + before], count);
+                visit(row * columns + column, [x + before, y + before], (p, count));
             }
         }
     }
 
     /// Adds the points of each circle to `counts`.
-    fn count<const ROWS: usize, const FOURS: usize>(&self, points: &[Stack], counts: &mut [i32]) {
-        let reach2 = (ROWS * ROWS / 4) as f32;
-        self.each_block::<ROWS, FOURS>(points, |first, [x, y], count| {
-            let squares = |from: f32| -> [f32x4; FOURS] {
-                std::array::from_fn(|part| {
-                    let apart = f32x4::from([0.0, 1.0, 2.0, 3.0]) + f32x4::splat(4.0 * part as f32)
-                        - f32x4::splat(from);
-                    apart * apart
-                })
-            };
-            let across2 = squares(x);
-            let rooms = squares(y).map(|up2| (f32x4::splat(reach2) - up2).to_array());
-            let count = i32x4::splat(count as i32);
-            for row in 0..ROWS {
-                let room = f32x4::splat(rooms[row / 4][row % 4]);
-                let circles = &mut counts[first + row * self.columns..][..4 * FOURS];
-                for (circles, across2) in circles.chunks_exact_mut(4).zip(across2) {
-                    let is_inside: i32x4 = cast(across2.simd_le(room));
-                    let sums = four(circles) + (is_inside & count);
-                    circles.copy_from_slice(&sums.to_array());
+    #[inline(always)]
+    fn count<const ROWS: usize, const WIDTH: usize>(&self, points: &[Stack], counts: &mut [i32]) {
+        let (reach2, columns) = ((ROWS * ROWS / 4) as f32, self.columns);
+        self.each_block::<ROWS, WIDTH>(
+            points,
+            #[inline(always)]
+            |first, [x, y], (_, count)| {
+                let across2: [f32; WIDTH] =
+                    std::array::from_fn(|column| (column as f32 - x).powi(2));
+                let block = &mut counts[first..][..(ROWS - 1) * columns + WIDTH];
+                for row in 0..ROWS {
+                    let room = reach2 - (row as f32 - y).powi(2);
+                    let circles = &mut block[row * columns..][..WIDTH];
+                    let sums: [i32; WIDTH] = std::array::from_fn(|column| {
+                        circles[column] + (-i32::from(across2[column] <= room) & count as i32)
+                    });
+                    circles.copy_from_slice(&sums);
                 }
-            }
-        });
+            },
+        );
     }
 
     /// Keeps the circles whose weight of `references` is `allowed`. Returns the most that any holds.
@@ -168,10 +176,13 @@ impl Size {
         allowed: &std::ops::RangeInclusive<i32>,
     ) -> i32 {
         let mut weights = vec![0; self.circles()];
-        match self.fineness {
-            Fineness::Coarse => self.count::<4, 1>(references, &mut weights),
-            Fineness::Fine => self.count::<6, 2>(references, &mut weights),
-        }
+        with_wide_registers(
+            #[inline(always)]
+            || match self.fineness {
+                Fineness::Coarse => self.count::<4, 4>(references, &mut weights),
+                Fineness::Fine => self.count::<6, 8>(references, &mut weights),
+            },
+        );
         let fullest = weights.iter().copied().max().unwrap_or(0);
         for (circle, weight) in weights.iter_mut().enumerate() {
             if !allowed.contains(weight) || self.is_in_margin(circle) {
@@ -188,77 +199,123 @@ impl Size {
         fullest
     }
 
-    /// Offers each circle in which the points score above the `floor`. The `counts` are all 0, before
-    /// and after.
+    /// Offers each circle in which the points score above the floor. The `counts` are all 0, before and after.
+    ///
+    /// It may return those of the points that are near enough others to matter. A circle with at most 0.64 of
+    /// this radius lies within one of these, so that any other point is in no such circle with more than too few.
     pub(super) fn search(
         &self,
         points: &[Stack],
-        likelihood: Likelihood,
         counts: &mut [i32],
-        floor: &mut f64,
-        offer: Offer,
-    ) {
-        match self.fineness {
-            Fineness::Coarse => {
-                self.search_blocks::<4, 1>(points, likelihood, counts, floor, offer)
-            }
-            Fineness::Fine => self.search_blocks::<6, 2>(points, likelihood, counts, floor, offer),
-        }
+        search: &mut Search,
+    ) -> Option<Vec<Stack>> {
+        with_wide_registers(
+            #[inline(always)]
+            || match self.fineness {
+                Fineness::Coarse => self.search_blocks::<4, 4>(points, counts, search),
+                Fineness::Fine => self.search_blocks::<6, 8>(points, counts, search),
+            },
+        )
     }
 
-    fn search_blocks<const ROWS: usize, const FOURS: usize>(
+    #[inline(always)]
+    fn search_blocks<const ROWS: usize, const WIDTH: usize>(
         &self,
         points: &[Stack],
-        likelihood: Likelihood,
         counts: &mut [i32],
-        floor: &mut f64,
-        offer: Offer,
-    ) {
-        self.count::<ROWS, FOURS>(points, counts);
+        search: &mut Search,
+    ) -> Option<Vec<Stack>> {
+        self.count::<ROWS, WIDTH>(points, counts);
+        let Search {
+            likelihood,
+            floor,
+            lightest,
+            ..
+        } = *search;
         // One point is no cluster.
-        let too_few = likelihood.most_below(*floor, self.lightest.into(), 1) as i32;
-        let mut try_circles = |first: usize, counts: &[i32]| {
-            for (circle, &count) in (first..).zip(counts).filter(|&(_, &count)| count > too_few) {
-                let (observed, reference) = (count as u32, f64::from(self.references[circle]));
-                if reference > 0.0
-                    && let Some(llr) = likelihood.above(*floor, observed, reference)
-                {
-                    *floor = offer(Candidate {
-                        centre: self.centre(circle),
-                        radius: self.radius,
-                        places: [0, 0],
-                        observed,
-                        reference,
-                        llr,
-                    });
-                }
-            }
-        };
+        let too_few = likelihood.most_below(floor, lightest.into(), 1) as i32;
+        let passes = likelihood.sieve(floor);
         // With few circles, it is less work to look at all of them than at the block of each point.
         if self.circles() < ROWS * ROWS * points.len() {
             let counts = &mut counts[..self.circles()];
-            let fours = counts.chunks_exact(4).enumerate();
-            for (part, counts) in
-                fours.filter(|(_, counts)| four(counts).simd_gt(i32x4::splat(too_few)).any())
-            {
-                try_circles(4 * part, counts);
+            for (part, counts) in counts.chunks_exact(WIDTH).enumerate() {
+                self.try_row(WIDTH * part, counts, (too_few, &passes), search);
             }
             // Any that are left over lie in the margin.
             counts.fill(0);
+            return None;
+        }
+        let (mut crowded, columns) = (Vec::new(), self.columns);
+        self.each_block::<ROWS, WIDTH>(
+            points,
+            #[inline(always)]
+            |first, _, point| {
+                let mut most = [0; WIDTH];
+                for row in 0..ROWS {
+                    let counts = &counts[first + row * columns..][..WIDTH];
+                    most = std::array::from_fn(|column| most[column].max(counts[column]));
+                }
+                if is_any_above(&most, too_few) {
+                    crowded.push(point);
+                }
+            },
+        );
+        // Only now may the counts be cleared, which also keeps a circle from being offered twice.
+        for (some, are_crowded) in [(&crowded[..], true), (points, false)] {
+            self.each_block::<ROWS, WIDTH>(
+                some,
+                #[inline(always)]
+                |first, _, _| {
+                    for first in (0..ROWS).map(|row| first + row * columns) {
+                        let counts = &mut counts[first..][..WIDTH];
+                        if are_crowded {
+                            self.try_row(first, counts, (too_few, &passes), search);
+                        }
+                        counts.fill(0);
+                    }
+                },
+            );
+        }
+        Some(crowded)
+    }
+
+    /// Rules out the circles from the `first` on together, if all their `counts` are `too_few` or none `passes`.
+    #[inline(always)]
+    fn try_row(
+        &self,
+        first: usize,
+        counts: &[i32],
+        (too_few, passes): (i32, &impl Fn(i32, i32) -> bool),
+        search: &mut Search,
+    ) {
+        if !is_any_above(counts, too_few) {
             return;
         }
-        self.each_block::<ROWS, FOURS>(points, |first, _, _| {
-            for first in (0..ROWS).map(|row| first + row * self.columns) {
-                let counts = &mut counts[first..][..4 * FOURS];
-                let mut is_above = i32x4::ZERO;
-                for counts in counts.chunks_exact(4) {
-                    is_above |= four(counts).simd_gt(i32x4::splat(too_few));
-                }
-                if is_above.any() {
-                    try_circles(first, counts);
-                }
-                counts.fill(0);
+        let mut is_any = false;
+        for (&count, &reference) in counts.iter().zip(&self.references[first..][..counts.len()]) {
+            is_any |= (count > too_few) & (reference > 0) & passes(count, reference);
+        }
+        if is_any {
+            self.offer_each(first, counts, too_few, search);
+        }
+    }
+
+    /// Scores those circles from the `first` on whose `counts` are more than `too_few`.
+    fn offer_each(&self, first: usize, counts: &[i32], too_few: i32, search: &mut Search) {
+        for (circle, &count) in (first..).zip(counts).filter(|&(_, &count)| count > too_few) {
+            let (observed, reference) = (count as u32, f64::from(self.references[circle]));
+            if reference > 0.0
+                && let Some(llr) = search.likelihood.above(search.floor, observed, reference)
+            {
+                search.floor = (search.offer)(Candidate {
+                    centre: self.centre(circle),
+                    radius: self.radius,
+                    places: [0, 0],
+                    observed,
+                    reference,
+                    llr,
+                });
             }
-        });
+        }
     }
 }

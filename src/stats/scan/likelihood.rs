@@ -67,20 +67,69 @@ impl Likelihood {
         most
     }
 
-    /// The score if it is above `floor`. Pearson's χ² is never below it and needs no logarithm, so
-    /// that rules out nearly all circles first.
+    /// The share of the references that are not points, where points are drawn from among them.
+    fn not_drawn(&self) -> f64 {
+        if self.is_pooled {
+            1.0 - self.n / self.references
+        } else {
+            1.0
+        }
+    }
+
+    /// The score if it is above `floor`. A bound that needs no logarithm rules out nearly all circles first:
+    /// the score is at most Pearson's χ² less half the term of the points inside.
     #[inline]
     pub(crate) fn above(&self, floor: f64, observed: u32, reference: f64) -> Option<f64> {
         let share = reference * self.references.recip();
         let excess = f64::from(observed) - self.n * share;
-        let not_drawn = if self.is_pooled {
-            1.0 - self.n / self.references
-        } else {
-            1.0
-        };
-        if excess * excess.abs() <= floor * self.n * share * (1.0 - share) * not_drawn {
+        let rest = (1.0 - share) * self.not_drawn();
+        if excess * excess.abs() * (1.0 - rest / 2.0) <= floor * self.n * share * rest {
             return None;
         }
         Some(self.llr(observed, reference)).filter(|&llr| llr > floor)
+    }
+
+    /// The same bound in single precision, so that many circles can be held to it at once. It passes every
+    /// count and weight that may score above `floor`.
+    #[inline(always)]
+    pub(crate) fn sieve(&self, floor: f64) -> impl Fn(i32, i32) -> bool + use<> {
+        let [n, each, not_drawn, floor] =
+            [self.n, self.references.recip(), self.not_drawn(), floor].map(|value| value as f32);
+        move |observed, reference| {
+            // The margins are for rounding.
+            let share = each * reference as f32;
+            let excess = observed as f32 - 0.999_999 * n * share;
+            let rest = (0.999_999 - share) * not_drawn;
+            excess * excess.abs() * (1.0 - rest / 2.0) > 0.99 * floor * n * share * rest
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::geometry::window::tests::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn neither_bound_rules_out_a_circle_above_the_floor(
+            n in prop::sample::select(vec![20, 3000, 400_000_000]),
+            (share, excess) in (0.0..0.9_f64, 0.0..1.0_f64),
+            is_pooled in any::<bool>(),
+        ) {
+            let (n, references) = (f64::from(n), 3.0 * f64::from(n));
+            let likelihood = Likelihood { n, references, is_pooled };
+            let reference = (share.powi(4) * references).ceil();
+            let expected = likelihood.expected(reference);
+            let observed = (expected + excess.powi(8) * (n.min(reference) - expected)).ceil() as u32;
+            let llr = likelihood.llr(observed, reference);
+            prop_assume!(llr > 0.01);
+            prop_assert_eq!(likelihood.above(0.999 * llr, observed, reference), Some(llr));
+            prop_assert!(likelihood.sieve(0.999 * llr)(observed as i32, reference as i32));
+        }
     }
 }

@@ -98,7 +98,7 @@ proptest! {
         let bounds = Bounds::of(places.iter().copied());
         let stacks = |points: &[Coord]| points.iter().map(|&p| (p, 1)).collect::<Vec<_>>();
         let circles = LatticeCircles::new(bounds, &stacks(references), 4..=150, 0.0..=f64::INFINITY, fineness);
-        let mut wanted = 0.0_f64;
+        let mut scores = Vec::new();
         for size in circles.layouts.iter().flat_map(|layout| &layout.sizes).flatten() {
             // Of millions of circles, only those near a part can hold anything.
             let is_near = |centre: &Coord| [0.0, gap].iter().any(|at| (centre.x - at).abs().max((centre.y - at).abs()) < 10.0 + size.radius);
@@ -113,9 +113,14 @@ proptest! {
                 let m = within(references, centre, size.radius.powi(2));
                 let e = n * m / 300.0;
                 if (4.0..=150.0).contains(&m) && c > e {
-                    wanted = wanted.max(c * (c / e).ln() + (n - c) * ((n - c) / (n - e)).ln());
+                    scores.push(c * (c / e).ln() + (n - c) * ((n - c) / (n - e)).ln());
                 }
             }
+        }
+        let wanted = scores.iter().copied().fold(0.0, f64::max);
+        for floor in [0.5, 1.5, 3.0] {
+            let above = scores.iter().filter(|&&score| score > floor).count();
+            prop_assert_eq!(circles.candidates(&stacks(points), likelihood, floor).len(), above);
         }
         // The second search reuses the counters of the first.
         for _ in 0..2 {
