@@ -19,7 +19,7 @@ const MOST_FOR_FINE_LATTICE: usize = 5000;
 const PARTS: f64 = 1e9;
 
 pub(super) enum Circles {
-    /// With whether the largest were left out.
+    /// With whether only some of the larger were tried.
     ThroughPlaces(PlaceCircles, bool),
     OnLattice(LatticeCircles),
 }
@@ -40,9 +40,8 @@ pub(super) fn lay_out_among_places(
     let (places, weights) = (&population.sites.places, &population.weights);
     let total: f64 = weights.iter().sum();
     if let Some(network) = pattern.space().network() {
-        let (circles, are_cut_short) =
-            PlaceCircles::along(network, places, weights, largest(options));
-        return Ok((Circles::ThroughPlaces(circles, are_cut_short), total));
+        let (circles, are_fewer) = PlaceCircles::along(network, places, weights, largest(options));
+        return Ok((Circles::ThroughPlaces(circles, are_fewer), total));
     }
     if let Some(circles) = PlaceCircles::new(places, weights, largest(options)) {
         return Ok((Circles::ThroughPlaces(circles, false), total));

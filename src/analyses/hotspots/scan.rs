@@ -125,8 +125,8 @@ impl<'a> Scan<'a> {
 lattice were tried. The test is still exact, but a hot spot's outline is rougher. For every circle, give a small `max_radius`."
             }
             (Circles::ThroughPlaces(_, true), _) => {
-                "The network is too large to try stretches of every length, so the longest were left out. The test is \
-still exact, but a hot spot as wide as a district may show as several, or not at all. Give a `max_radius` to choose the limit yourself."
+                "The network is too large to try every stretch, so of the longer ones only some were tried. The test is \
+still exact, but a hot spot's outline is rougher. For every stretch, give a small `max_radius`."
             }
             _ => return None,
         };

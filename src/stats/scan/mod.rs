@@ -35,6 +35,14 @@ pub(crate) struct Largest {
     pub radius: f64,
 }
 
+/// How many places the circles about the `centre` with this position may hold, where there are too many to try
+/// all. Those of k places are then tried about `overlap` in k centres, so each place is in about that many.
+pub(crate) fn most_places(centre: usize, overlap: f64) -> usize {
+    /// Stepping by this share of the whole spreads choices evenly, however many are made.
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    (overlap / ((centre + 1) as f64 * GOLDEN).fract()) as usize
+}
+
 impl Candidate {
     /// Circles that touch are not apart, since both hold a place that is on the rim of each.
     pub(crate) fn is_apart_from(&self, centre: Coord, radius: f64) -> bool {

@@ -12,8 +12,9 @@ use rayon::prelude::*;
 
 use super::likelihood::Likelihood;
 use super::thresholds::Thresholds;
-use super::{Candidate, Largest};
+use super::{Candidate, Largest, most_places};
 use crate::base::error::Result;
+use crate::base::registers::with_wide_registers;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::network::Network;
 use crate::distance::network::sites::NetworkSites;
@@ -26,6 +27,9 @@ use crate::stats::sites::TIE;
 const MOST_CIRCLES: usize = 60_000_000;
 /// Along a network each circle costs a step of a search too.
 const MOST_CIRCLES_ALONG: usize = 20_000_000;
+/// Beyond that, each place is in so many circles of each size: this over the number of places, or the least.
+const OVERLAP_OF_ALL: f64 = 1e6;
+const LEAST_OVERLAP: f64 = 8.0;
 /// With no limit on the radius every two places are measured, which is too slow for more.
 const MOST_PAIRED: usize = 25_000;
 /// Centres from which the number of circles is estimated.
@@ -103,13 +107,8 @@ impl PlaceCircles {
             }
             steps_through(nearby, weights, most)
         };
-        let stride = places.len().div_ceil(SAMPLE);
-        let mut circles = 0;
-        for centre in places.iter().step_by(stride) {
-            circles += stride * steps_about(centre).len();
-            if circles > MOST_CIRCLES {
-                return None;
-            }
+        if are_more_than(MOST_CIRCLES, places, steps_about) {
+            return None;
         }
         Some(Self {
             places: places.into(),
@@ -118,8 +117,8 @@ impl PlaceCircles {
         })
     }
 
-    /// The same along a network, where a circle is all within a route's distance. Each stops at the
-    /// number of places that memory allows, and the flag says whether that cut any short.
+    /// The same along a network, where a circle is all within a route's distance. If those are too many, the
+    /// longer ones are tried about only some places, and the flag says so.
     pub(crate) fn along(
         network: &Arc<Network>,
         places: &[Coord],
@@ -128,9 +127,8 @@ impl PlaceCircles {
     ) -> (Self, bool) {
         let sites = NetworkSites::new(network, places, 0..);
         let most = largest.share * weights.iter().sum::<f64>();
-        let most_places = (MOST_CIRCLES_ALONG / places.len()).max(1);
-        let steps_about = |&centre: &Coord| {
-            let mut nearby: Vec<(f64, u32)> = Vec::new();
+        let steps_about = |&centre: &Coord, most_places: usize| {
+            let mut nearby: Vec<(f64, u32)> = Vec::with_capacity(most_places.min(places.len()) + 1);
             let mut weight = 0.0;
             let mut limit = largest.radius;
             sites.explore(centre, limit, |site, distance| {
@@ -144,19 +142,24 @@ impl PlaceCircles {
                 }
                 limit
             });
-            let is_cut_short = nearby.len() >= most_places && weight <= most;
-            (steps_through(nearby, weights, most), is_cut_short)
+            steps_through(nearby, weights, most)
         };
-        let (steps, are_cut_short): (Vec<_>, Vec<bool>) =
-            places.par_iter().map(steps_about).unzip();
-        (
-            Self {
-                places: places.into(),
-                weights: weights.into(),
-                steps,
-            },
-            are_cut_short.contains(&true),
-        )
+        let are_fewer = are_more_than(MOST_CIRCLES_ALONG, places, |centre| {
+            steps_about(centre, usize::MAX)
+        });
+        let overlap = match are_fewer {
+            true => (OVERLAP_OF_ALL / places.len() as f64).max(LEAST_OVERLAP),
+            false => f64::INFINITY,
+        };
+        let centres = places.par_iter().enumerate();
+        let steps =
+            centres.map(|(position, centre)| steps_about(centre, most_places(position, overlap)));
+        let circles = Self {
+            places: places.into(),
+            weights: weights.into(),
+            steps: steps.collect(),
+        };
+        (circles, are_fewer)
     }
 
     /// The positions of the places in one of its candidates, from the centre outwards.
@@ -299,7 +302,10 @@ impl PlaceCircles {
     ) -> [f64; LANES] {
         let lowest = [thresholds.floor; LANES];
         let best_about = |mut best: [f64; LANES], steps: &Vec<Step>| {
-            self.walk(steps, counts, (likelihood, thresholds), &mut best);
+            with_wide_registers(
+                #[inline(always)]
+                || self.walk(steps, counts, (likelihood, thresholds), &mut best),
+            );
             best
         };
         let higher =
@@ -401,10 +407,19 @@ fn narrowed<C: Count>(count: i32) -> C {
     count.try_into().unwrap_or_default()
 }
 
+/// Whether the circles about all the `places` are more than the `most`, to judge by those about a few.
+fn are_more_than(most: usize, places: &[Coord], steps_about: impl Fn(&Coord) -> Vec<Step>) -> bool {
+    let (stride, mut circles) = (places.len().div_ceil(SAMPLE), 0);
+    places.iter().step_by(stride).any(|centre| {
+        circles += stride * steps_about(centre).len();
+        circles > most
+    })
+}
+
 /// From places with their squared distances, as far as they weigh at `most` so much together.
 fn steps_through(mut nearby: Vec<(f64, u32)>, weights: &[f64], most: f64) -> Vec<Step> {
     nearby.sort_unstable_by_key(|&(distance2, _)| distance2.to_bits());
-    let mut steps = Vec::new();
+    let mut steps = Vec::with_capacity(nearby.len());
     let mut weight = 0.0;
     for ring in nearby.chunk_by(|a, b| b.0 - a.0 <= TIE * b.0) {
         weight += ring

@@ -7,15 +7,13 @@ use rayon::prelude::*;
 use crate::distance::edge_index::EdgeIndex;
 use crate::distance::space::Space;
 use crate::geometry::planar::{Bounds, norm2};
-use crate::stats::scan::Largest;
+use crate::stats::scan::{Largest, most_places};
 use crate::stats::sites::TIE;
 
 /// Every circle is tried if they, times the days that each may hold, are at most this many.
 const MOST_WORK: f64 = 5e7;
 /// Otherwise each circle that is tried holds this many times the places of the one before.
 const GROWTH: f64 = 1.25;
-/// Stepping by this share of the whole spreads choices evenly, however many are made.
-const GOLDEN: f64 = 0.618_033_988_749_895;
 
 /// One more site that a growing circle takes in.
 #[derive(Clone, Copy)]
@@ -61,7 +59,7 @@ impl CylinderCircles {
             let wanted = if are_all {
                 sites.len()
             } else {
-                (overlap / ((centre + 1) as f64 * GOLDEN).fract()) as usize
+                most_places(centre, overlap)
             };
             // The search starts small, and widens until it holds enough.
             let mut reach2 = if are_all {
@@ -95,6 +93,9 @@ impl CylinderCircles {
                     is_tried: false,
                 }));
                 if are_all || steps.len() >= (GROWTH * last_tried as f64) as usize {
+                    // Within a step of growth, sites that are close in memory are quicker to read.
+                    let rim = steps.len() - 1;
+                    steps[last_tried..rim].sort_unstable_by_key(|step| step.site);
                     last_tried = steps.len();
                     steps[last_tried - 1].is_tried = true;
                 }
