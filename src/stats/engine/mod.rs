@@ -212,7 +212,8 @@ impl<'a> Engine<'a> {
     }
 
     /// The same for a search that is slow. Unless the number of simulations was given, it stops once so
-    /// many beat the data that the rest could not bring p below alpha. So no decision changes.
+    /// many beat the data that the rest could not bring p below alpha (Besag and Clifford, 1991). So no
+    /// decision changes.
     pub(crate) fn maxima_while_in_doubt(
         &self,
         simulate: impl Fn(Range<usize>) -> Result<Vec<f64>>,
@@ -225,13 +226,21 @@ impl<'a> Engine<'a> {
             if self.options.nsim.is_some() || numbers.start > 0 {
                 return simulate(numbers);
             }
-            let mut maxima = Vec::new();
-            Self::while_in_doubt(2 * enough - 1, numbers.end, |numbers| {
-                maxima.extend(simulate(numbers)?);
+            let (mut maxima, mut more) = (Vec::new(), 2 * enough - 1);
+            loop {
+                maxima.extend(simulate(
+                    maxima.len()..numbers.end.min(maxima.len() + more),
+                )?);
                 let beats_the_data = |&&score: &&f64| best.is_none_or(|best| score >= best);
-                Ok(maxima.iter().filter(beats_the_data).count() < enough)
-            })?;
-            Ok(maxima)
+                let higher = maxima.iter().filter(beats_the_data).count();
+                if higher >= enough || maxima.len() == numbers.end {
+                    return Ok(maxima);
+                }
+                // The next round should be about enough, to judge by those so far. That is a rough guess,
+                // so it at most doubles them.
+                let needed = (enough - higher) * (maxima.len() + 1) / (higher + 1);
+                more = needed.clamp(LEAST / 2, maxima.len() + 1);
+            }
         };
         self.maxima(sparingly, best)
     }
