@@ -52,14 +52,14 @@ impl Subject<'_> {
         let null = EachDay::new(totals, &weights, population.noise(), population.kind())?;
         let scan = plan.scan(&population.sites.places, expected, calendar);
         let observed = scan.occurring(&events);
-        plan.search(scan, &observed, |engine, scan, numbers| {
+        plan.search(scan, &observed, |engine, scan, numbers, enough| {
             let score = |sample: &Vec<Occurrence>| {
-                let best = scan.best_score(&scan.occurring(sample));
                 let counts = || sample.iter().map(|own| (own.site, own.count)).collect();
-                Ok(best
-                    * population
-                        .noise()
-                        .map_or(1.0, |noise| noise.correction(&counts())))
+                let correction =
+                    (population.noise()).map_or(1.0, |noise| noise.correction(&counts()));
+                // The margin keeps rounding from putting the product below the data's score.
+                let enough = 1.001 * enough / correction;
+                Ok(correction * scan.best_score(&scan.occurring(sample), enough))
             };
             engine.simulate(&null, &score, numbers)
         })

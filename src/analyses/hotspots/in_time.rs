@@ -91,17 +91,25 @@ impl Plan<'_> {
         CylinderScan::new(sites, expected, calendar, circles)
     }
 
-    /// `simulate` gives the best score of each of the samples with some numbers.
+    /// `simulate` gives the best score of each of the samples with some numbers. Above the data's best,
+    /// which it is given too, a score need not be exact.
     pub(super) fn search(
         &self,
         scan: CylinderScan,
         observed: &BySite,
-        simulate: impl Fn(&Engine, &CylinderScan, Range<usize>) -> Result<Vec<f64>>,
+        simulate: impl Fn(&Engine, &CylinderScan, Range<usize>, f64) -> Result<Vec<f64>>,
     ) -> Result<Cylinders> {
         let engine = &self.engine;
         let best = scan.best(observed);
         let (maxima, undecided) = engine.maxima_while_in_doubt(
-            |numbers| simulate(engine, &scan, numbers),
+            |numbers| {
+                simulate(
+                    engine,
+                    &scan,
+                    numbers,
+                    best.map_or(0.0, |best| best.circle.llr),
+                )
+            },
             best.map(|best| best.circle.llr),
         )?;
         let ranked = |spot: Cylinder| (spot, Tails::by_rank(spot.circle.llr, &maxima).upper);
@@ -148,14 +156,16 @@ impl Plan<'_> {
         let observed = scan.occurring(&occurrences);
         let found = if shuffling.incidents > counts.len() {
             let null = ShuffledTable::new(&occurrences, &strata)?;
-            self.search(scan, &observed, |engine, scan, numbers| {
-                let score = |sample: &Vec<Occurrence>| Ok(scan.best_score(&scan.occurring(sample)));
+            self.search(scan, &observed, |engine, scan, numbers, enough| {
+                let score =
+                    |sample: &Vec<Occurrence>| Ok(scan.best_score(&scan.occurring(sample), enough));
                 engine.simulate(&null, &score, numbers)
             })?
         } else {
             let null = ShuffledWithin::new(&positions, &strata);
-            self.search(scan, &observed, |engine, scan, numbers| {
-                let score = |days: &Vec<u32>| Ok(scan.best_score(&scan.dated(&events, days)));
+            self.search(scan, &observed, |engine, scan, numbers, enough| {
+                let score =
+                    |days: &Vec<u32>| Ok(scan.best_score(&scan.dated(&events, days), enough));
                 engine.simulate(&null, &score, numbers)
             })?
         };

@@ -4,17 +4,15 @@
 //! So it is never below the lowest of some chords of that function. The most by which any period's
 //! count exceeds a straight line is a largest run of sums, which one pass finds (Kadane's algorithm).
 
-use wide::f32x8;
-
 use crate::stats::scan::likelihood::Likelihood;
 
-const CHORDS: usize = 8;
+pub(super) const CHORDS: usize = 8;
 
 /// For circles of about one size: the counts needed are at least `start + slope × expected` in some lane.
 #[derive(Clone, Copy)]
 pub(super) struct Chords {
-    pub starts: f32x8,
-    pub slopes: f32x8,
+    pub starts: [f32; CHORDS],
+    pub slopes: [f32; CHORDS],
 }
 
 impl Chords {
@@ -31,8 +29,8 @@ impl Chords {
             needed[chord] - slope(chord) * knots[chord] - 1e-3 - 1e-5 * needed[CHORDS]
         };
         Self {
-            starts: std::array::from_fn::<f32, CHORDS, _>(|chord| start(chord) as f32).into(),
-            slopes: std::array::from_fn::<f32, CHORDS, _>(|chord| slope(chord) as f32).into(),
+            starts: std::array::from_fn(|chord| start(chord) as f32),
+            slopes: std::array::from_fn(|chord| slope(chord) as f32),
         }
     }
 }

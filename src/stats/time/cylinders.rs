@@ -7,14 +7,14 @@ use std::sync::OnceLock;
 
 use geo::Coord;
 use rayon::prelude::*;
-use wide::f32x8;
 
 use super::by_site::{BySite, by_date};
-use super::chords::Chords;
+use super::chords::{CHORDS, Chords};
 use super::cylinder_circles::{CylinderCircles, Step};
 use super::events::Events;
 use super::expected::Expected;
-use crate::geometry::planar::norm2;
+use crate::base::registers::with_wide_registers;
+use crate::geometry::planar::{greater, lesser, norm2};
 use crate::null::shuffled_table::Occurrence;
 use crate::stats::scan::Candidate;
 use crate::stats::scan::likelihood::Likelihood;
@@ -153,7 +153,7 @@ impl Tally {
         days.next_multiple_of(64) as u32
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, day: u32, count: u32) {
         self.counts[day as usize] += count;
         self.occupied[day as usize / 64] |= 1 << (day % 64);
@@ -172,11 +172,12 @@ impl Tally {
         }
     }
 
+    #[inline(always)]
     fn clear(&mut self) {
-        for (word, bits) in self.occupied.iter_mut().enumerate() {
-            while *bits != 0 {
-                self.counts[64 * word + bits.trailing_zeros() as usize] = 0;
-                *bits &= *bits - 1;
+        // To clear a whole word's days is quicker than to find those that have events.
+        for (bits, counts) in self.occupied.iter_mut().zip(self.counts.chunks_mut(64)) {
+            if std::mem::take(bits) != 0 {
+                counts.fill(0);
             }
         }
         self.total = 0;
@@ -232,18 +233,28 @@ impl<'a> CylinderScan<'a> {
 
     /// The best cylinder, if any has an excess.
     pub(crate) fn best(&self, events: &BySite) -> Option<Cylinder> {
-        let mut tally = Tally::new(self.calendar.days.len());
-        let (mut best, mut floor) = (None, self.floor(0.0));
-        for (own, steps) in self.circles.steps.iter().enumerate() {
-            best = self
-                .best_about(own, steps, events, &mut tally, &mut floor)
-                .or(best);
+        self.ever_better(events).last()
+    }
+
+    /// The best score, or else the first that is `enough`.
+    pub(crate) fn best_score(&self, events: &BySite, enough: f64) -> f64 {
+        let mut best = 0.0;
+        for better in self.ever_better(events) {
+            best = better.circle.llr;
+            if best >= enough {
+                break;
+            }
         }
         best
     }
 
-    pub(crate) fn best_score(&self, events: &BySite) -> f64 {
-        self.best(events).map_or(0.0, |best| best.circle.llr)
+    /// The best cylinder about each centre in turn that beats all those before.
+    fn ever_better(&self, events: &BySite) -> impl Iterator<Item = Cylinder> {
+        let (mut tally, mut floor) = (Tally::new(self.calendar.days.len()), self.floor(0.0));
+        let centres = self.circles.steps.iter().enumerate();
+        centres.filter_map(move |(own, steps)| {
+            self.best_about(own, steps, events, &mut tally, &mut floor)
+        })
     }
 
     /// The cylinders that score above `least` and whose circles overlap no better one, best first.
@@ -293,8 +304,22 @@ impl<'a> CylinderScan<'a> {
     }
 
     /// The best cylinder about the site `own`, if it scores above the `floor`, which then rises to it.
-    #[inline]
     fn best_about<'s>(
+        &'s self,
+        own: usize,
+        steps: &[Step],
+        events: &BySite,
+        tally: &mut Tally,
+        floor: &mut Floor<'s>,
+    ) -> Option<Cylinder> {
+        with_wide_registers(
+            #[inline(always)]
+            || self.walk(own, steps, events, tally, floor),
+        )
+    }
+
+    #[inline(always)]
+    fn walk<'s>(
         &'s self,
         own: usize,
         steps: &[Step],
@@ -318,10 +343,10 @@ impl<'a> CylinderScan<'a> {
                 continue;
             }
             // The smallest chords are for circles that expect half an event or more.
-            let margin = floor
-                .chords
-                .filter(|_| least >= 0.5)
-                .map_or(-1.0, |chords| self.margin(tally, least, chords));
+            let margin = match floor.chords {
+                Some(chords) if least >= 0.5 => self.margin(tally, least, chords),
+                _ => -1.0,
+            };
             if margin >= 0.0 {
                 // Each further event adds at most 1 to a count, and lowers no expected one.
                 ruled_out = tally.total + margin as u32;
@@ -390,30 +415,37 @@ impl<'a> CylinderScan<'a> {
     }
 
     /// By how many events every period of a circle stays below the chords, if it `expects` so many in all.
-    #[inline]
+    #[inline(always)]
     fn margin(&self, tally: &Tally, expects: f64, chords: &[Chords]) -> f32 {
-        let Chords { starts, slopes } =
-            chords[(expects.ceil() as u32).next_power_of_two().trailing_zeros() as usize];
-        let slopes = slopes * f32x8::splat(expects as f32);
+        let size = (expects.ceil() as u32).next_power_of_two().trailing_zeros();
+        let Chords { starts, slopes } = chords[size as usize];
+        let slopes = slopes.map(|slope| slope * expects as f32);
         // A sum in single precision would lose events among millions.
-        let (mut events, mut passed) = (0, f32x8::ZERO);
-        let mut lowest = f32x8::splat(f32::MAX);
-        let mut highest = f32x8::splat(f32::MIN);
-        tally.each(|day, count| {
-            lowest = lowest.fast_min(passed - slopes * f32x8::splat(self.shares[day]));
-            events += count;
-            passed = f32x8::splat(events as f32);
-            highest =
-                highest.fast_max(passed - slopes * f32x8::splat(self.shares[day + 1]) - lowest);
-        });
+        let (mut events, mut passed) = (0, 0.0);
+        // A period in which the circle has no event yet may gain some too, so none is below 0.
+        let (mut lowest, mut highest) = ([f32::MAX; CHORDS], [0.0; CHORDS]);
+        let shares = &self.shares[..];
+        tally.each(
+            #[inline(always)]
+            |day, count| {
+                let (end, start, before) = (shares[day + 1], shares[day], passed);
+                events += count as i32;
+                passed = events as f32;
+                for chord in 0..CHORDS {
+                    lowest[chord] = lesser(lowest[chord], before - slopes[chord] * start);
+                    highest[chord] =
+                        greater(highest[chord], passed - slopes[chord] * end - lowest[chord]);
+                }
+            },
+        );
         if self.calendar.is_ongoing {
-            highest = passed - slopes - lowest;
+            highest =
+                std::array::from_fn(|chord| greater(passed - slopes[chord] - lowest[chord], 0.0));
         }
-        // A period in which the circle has no event yet may gain some too.
-        highest = highest.fast_max(f32x8::ZERO);
         // Sums lose digits in proportion to their size.
-        let margins = starts - highest - slopes * f32x8::splat(1e-6);
-        margins.to_array().into_iter().fold(f32::MAX, f32::min)
+        let margins: [f32; CHORDS] =
+            std::array::from_fn(|chord| starts[chord] - highest[chord] - 1e-6 * slopes[chord]);
+        margins.into_iter().fold(f32::MAX, lesser)
     }
 
     /// The best period of a circle, if that scores above `floor`. It starts and ends on days on which the
