@@ -295,10 +295,16 @@ class Bench:
 
     def lopsided(self) -> None:
         """A third of the points are moved to one address, to the middle of the town, or to one day."""
+        streets = self.layer("streets-90000.gpkg")
         header("job", "20,000 even points", "one address", "a dense centre", "a busy day", "200,000 even points")
         for words in [
+            "analyze --nsim 0",
             "analyze --nsim 99",
-            f"annotate --overwrite -o {self.cache}/out.csv",
+            f"analyze --nsim 99 --baseline {self.layer('cells-5000.gpkg')} --weight people",
+            f"analyze --nsim 99 --covariates {self.layer('hills-0.tif')}",
+            f"analyze --nsim 99 --network {streets}",
+            f"hotspots --nsim 99 --network {streets}",
+            f"annotate --overwrite -o {self.cache}/lopsided.gpkg",
             "curves --functions G,F --nsim 99",
             "curves --functions L --nsim 19",
             f"near --to {self.layer('roads-1000.gpkg')} --nsim 99",
