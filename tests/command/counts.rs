@@ -77,6 +77,7 @@ fn results_equal_those_of_the_rows_repeated() {
 fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
     let desk = Desk::new();
     write_places(&desk, 1400);
+    desk.write("pump.csv", "x,y\n20,30\n");
     for (command, options, pointer) in [
         (
             "hotspots",
@@ -99,6 +100,22 @@ fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
             "/max",
         ),
         ("types", "--nsim 1 --by kind", "/test/expected"),
+        ("near", "--nsim 1 --to pump.csv", "/distances/q1"),
+        (
+            "near",
+            "--nsim 1 --to pump.csv --controls CONTROLS",
+            "/test/observed",
+        ),
+        (
+            "near",
+            "--nsim 1 --to pump.csv --by kind",
+            "/groups/1/distances/mean",
+        ),
+        (
+            "analyze",
+            "--nsim 1 -k 2 --baseline rows.csv --weight people",
+            "/clark_evans/donnelly/z",
+        ),
     ] {
         let [counted, repeated] = both(&desk, command, options);
         assert_near(
@@ -126,6 +143,121 @@ fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
         1,
         &["every row", "--weight"],
     );
+}
+
+/// Twelve places for ten weeks, in which the first three have an outbreak. `each.csv` has a row for each case.
+fn write_weeks(desk: &Desk) {
+    let [mut rows, mut each] = ["x,y,day,people,id,ill\n", "x,y,day,people,id\n"].map(String::from);
+    for (place, week) in (0..12).flat_map(|place| (0..10).map(move |week| (place, week))) {
+        let row = format!(
+            "{},{},{},{}",
+            10 * place,
+            place * 37 % 50,
+            7 * week,
+            500 + place
+        );
+        let ill = 1700 + place * week % 7 + if place < 3 && week / 2 == 2 { 400 } else { 0 };
+        rows += &format!("{row},0,{ill}\n");
+        (0..ill).for_each(|case| each += &format!("{row},{place}-{week}-{case}\n"));
+    }
+    desk.write("rows.csv", rows);
+    desk.write("each.csv", each);
+}
+
+#[test]
+fn large_counts_with_dates_give_what_the_rows_repeated_do() {
+    let desk = Desk::new();
+    write_weeks(&desk);
+    for (command, pointers) in [
+        (
+            "repeats --r 30,60",
+            &["/observed", "/shuffling/incidents", "/shuffling/parts"][..],
+        ),
+        (
+            "hotspots",
+            &[
+                "/hotspots/0/observed",
+                "/hotspots/0/llr",
+                "/hotspots/0/start",
+            ],
+        ),
+        (
+            "hotspots --baseline people.csv --weight people",
+            &["/hotspots/0/expected"],
+        ),
+    ] {
+        let places =
+            (0..12).map(|place| format!("{},{},{}\n", 10 * place, place * 37 % 50, 500 + place));
+        desk.write(
+            "people.csv",
+            "x,y,people\n".to_string() + &String::from_iter(places),
+        );
+        let [counted, repeated] =
+            ["rows.csv --count ill", "each.csv --incident id"].map(|points| {
+                desk.json(&format!(
+                    "{command} {points} --time day --nsim 39 --window -9,-9,120,60"
+                ))
+            });
+        for pointer in pointers {
+            assert_eq!(
+                counted.pointer(pointer).unwrap(),
+                repeated.pointer(pointer).unwrap(),
+                "{command}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_neighbours_of_large_counts_are_those_of_their_points() {
+    let desk = Desk::new();
+    desk.write(
+        "a.csv",
+        "x,y,n,v\n1,1,1,5\n2,1,2,7\n4,1,900000000,1\n9,1,1,0\n",
+    );
+    desk.run(
+        "annotate a.csv --count n -k 3 --count-within 2 --tally v -o b.gpkg",
+        0,
+    );
+    for (field, wanted) in [
+        ("nn_dist", [1.0, 0.0, 0.0, 5.0]),
+        ("nn2_dist", [1.0, 1.0, 0.0, 5.0]),
+        ("nn3_dist", [3.0, 2.0, 0.0, 5.0]),
+        ("n_within", [2.0, 900_000_002.0, 900_000_001.0, 0.0]),
+        ("sum_v", [14.0, 900_000_012.0, 900_000_013.0, 0.0]),
+    ] {
+        let found = Vec::from_iter(
+            desk.column("b.gpkg", field)
+                .iter()
+                .filter_map(Value::as_f64),
+        );
+        assert_eq!(found, wanted, "{field}");
+    }
+    desk.write("c.csv", "x,y\n3,3\n5,0\n2,7\n");
+    desk.refuses(
+        "curves c.csv --to 'a.csv|count=n' --window 0,0,9,9",
+        1,
+        &["a.csv", "4 rows"],
+    );
+}
+
+#[test]
+fn a_baseline_with_counts_is_its_rows_repeated() {
+    let desk = Desk::new();
+    for times in [1, 1400] {
+        write_places(&desk, times);
+        let [counted, repeated] = ["'rows.csv|count=well'", "well.csv"].map(|baseline| {
+            let options = "--window 0,0,110,110 --nsim 1 --where 'ill > 0'";
+            desk.json(&format!(
+                "quadrats rows.csv --cells 2x2 --baseline {baseline} {options}"
+            ))
+        });
+        assert_near(
+            &counted["cells"][0]["expected"],
+            repeated["cells"][0]["expected"].as_f64().unwrap(),
+            1e-9,
+        );
+    }
 }
 
 #[test]
