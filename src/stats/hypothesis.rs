@@ -53,7 +53,7 @@ impl Alternative {
 
     /// The least p-value that `nsim` simulations allow.
     pub(crate) fn least_p(self, nsim: usize) -> f64 {
-        let beyond_all = 1.0 / (nsim + 1) as f64;
+        let beyond_all = least_p(nsim);
         self.p(Tails {
             lower: beyond_all,
             upper: beyond_all,
@@ -225,6 +225,11 @@ pub enum Method {
     ChiSquare,
 }
 
+/// The least p that a one-sided test with so many simulations can give.
+pub(crate) fn least_p(nsim: usize) -> f64 {
+    1.0 / (nsim + 1) as f64
+}
+
 /// How to test. Start from `TestOptions::default()` and set what differs.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "command", derive(clap::Args))]
@@ -289,7 +294,7 @@ impl TestOptions {
         if !undecided && self.nsim.is_none() {
             return None;
         }
-        self.power_warning(nsim, 1.0 / (nsim + 1) as f64)
+        self.power_warning(nsim, least_p(nsim))
     }
 
     /// Warns if the `least` p-value that `nsim` simulations allow is not below alpha.

@@ -5,7 +5,7 @@ use super::result::Analysis;
 use super::words::{effect, reservation, verdict};
 use crate::base::words::{coordinate, count, distance, figure, round_down};
 use crate::render::prose::{self, beyond_baseline, p_equals};
-use crate::stats::hypothesis::Verdict;
+use crate::stats::hypothesis::{Verdict, least_p};
 use crate::stats::statistic::Distance;
 use crate::stats::wider::Wider;
 
@@ -65,7 +65,7 @@ fn pattern(analysis: &Analysis, units: &str) -> String {
 }
 
 fn nothing_wider(wider: &Wider, units: &str) -> String {
-    if 1.0 / (wider.nsim + 1) as f64 > wider.alpha * (1.0 + 1e-9) {
+    if least_p(wider.nsim) > wider.alpha * (1.0 + 1e-9) {
         return "The simulations were too few to judge wider scales.".into();
     }
     let widest = wider.scales.last().map_or(wider.scale, |last| last.scale);

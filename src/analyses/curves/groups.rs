@@ -14,7 +14,7 @@ use crate::groups::results::{Group, summarise};
 use crate::groups::{GroupedStudy, label};
 use crate::load::outcome::{Named, Outcome};
 use crate::stats::engine::Engine;
-use crate::stats::hypothesis::Verdict;
+use crate::stats::hypothesis::{Verdict, least_p};
 use crate::stats::pattern::selection::Coincident;
 
 /// Groups whose simulated curves are held at one time.
@@ -217,8 +217,7 @@ fn adjust(groups: &mut [Group<Curves>], alpha: f64) -> Option<Warning> {
             .map_or(Verdict::Random, |first| {
                 first.verdict.if_significant(p, alpha)
             });
-        group.undecided_adjusted =
-            verdict == Verdict::Random && envelope.p <= Some(1.0 / (nsim + 1) as f64);
+        group.undecided_adjusted = verdict == Verdict::Random && envelope.p <= Some(least_p(nsim));
         (group.p_adjusted, group.verdict_adjusted) = (Some(p), Some(verdict));
     }
     let undecided = groups

@@ -17,6 +17,7 @@ use crate::stats::functions::distance_distribution::{
     Sample, boundaries, choose_grid, test_locations,
 };
 use crate::stats::functions::envelope::defined;
+use crate::stats::hypothesis::least_p;
 use crate::stats::nearest::clark_evans;
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::rounding::Sensitivity;
@@ -279,7 +280,7 @@ impl Pattern {
                 curves
                     .iter()
                     .any(Curve::is_undecided)
-                    .then_some(1.0 / (nsim + 1) as f64),
+                    .then_some(least_p(nsim)),
             ))
         })
     }

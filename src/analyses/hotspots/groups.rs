@@ -21,7 +21,7 @@ use crate::render::csv::{Sheet, columns, sheet_of};
 use crate::render::facts::Medium;
 use crate::render::finding::Finding;
 use crate::render::text::{fact_lines, wrap};
-use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, Verdict};
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, Verdict, least_p};
 
 pub(super) const ADJUSTMENT: &str = "A group's hot spots are listed only if the p of its strongest circle stays below alpha after the Benjamini-Hochberg adjustment for multiple tests.";
 
@@ -141,7 +141,7 @@ fn adjust(groups: &mut [Group<HotSpots>], alpha: f64) {
             found.areas.clear();
             found.extents.clear();
             found.chosen_share = None;
-            group.undecided_adjusted = p_of(found) <= 1.0 / (found.nsim + 1) as f64;
+            group.undecided_adjusted = p_of(found) <= least_p(found.nsim);
         }
         group.verdict_adjusted = Some(if found.hotspots.is_empty() {
             Verdict::Random

@@ -12,7 +12,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::hypothesis::{
-    DEFAULT_SIMULATIONS, Expectation, LARGE, Method, Tails, Test, TestOptions, needs_simulations,
+    DEFAULT_SIMULATIONS, Expectation, LARGE, Method, Tails, Test, TestOptions, least_p,
+    needs_simulations,
 };
 use super::statistic::Statistic;
 use crate::base::error::Result;
@@ -202,7 +203,7 @@ impl<'a> Engine<'a> {
         let mut maxima = Vec::new();
         let undecided = self.until_decided(|numbers| {
             maxima.extend(simulate(numbers)?);
-            let least = 1.0 / (maxima.len() + 1) as f64;
+            let least = least_p(maxima.len());
             let beats_all =
                 || best.is_some_and(|best| Tails::by_rank(best, &maxima).upper <= least);
             let undecided = least >= self.options.alpha && beats_all();

@@ -6,7 +6,7 @@
 use super::Engine;
 use crate::base::error::Result;
 use crate::null::Chance;
-use crate::stats::hypothesis::{Alternative, Expectation, Method, Tails, Test, Verdict};
+use crate::stats::hypothesis::{Expectation, Method, Tails, Test, Verdict, least_p};
 use crate::stats::statistic::{Effect, ScaleScore, Statistic};
 
 /// A statistic that has a value at each of its scales. A high one is towards clustering or nearness.
@@ -149,9 +149,7 @@ impl Engine<'_> {
         bound: f64,
     ) -> Result<Highest> {
         let p = |scores: &Scores| scores.tails().lower;
-        let scores = self.score_until_decided(null, statistic, p, |nsim| {
-            Alternative::Clustered.least_p(nsim)
-        })?;
+        let scores = self.score_until_decided(null, statistic, p, least_p)?;
         Ok(Highest {
             p: p(&scores),
             nsim: scores.highest.len(),

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use self::cells::{Cells, interest};
 use super::engine::Engine;
-use super::hypothesis::{Alternative, Verdict};
+use super::hypothesis::{Alternative, Verdict, least_p};
 use super::pattern::Pattern;
 use super::statistic::{Effect, ScaleScore, Statistic};
 use crate::base::error::Result;
@@ -65,7 +65,7 @@ impl Wider {
 
     /// Whether only more simulations could make p smaller.
     pub(crate) fn is_at_floor(&self) -> bool {
-        self.p <= 1.0 / (self.nsim + 1) as f64
+        self.p <= least_p(self.nsim)
     }
 }
 
