@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::render::html::figures::Figure;
 use crate::render::svg::chart::{Axis, Chart};
 use crate::render::svg::{INK, PALE_BLUE, VERMILION};
-use crate::stats::time::when::{When, duration};
+use crate::stats::time::when::{When, duration, step_in_days};
 
 const MOST_SHOWN: usize = 6;
 const MOST_BARS: i32 = 60;
@@ -29,7 +29,10 @@ fn figure(times: &[When], counts: &[u32], spot: &HotSpot, extent: &Extent) -> Op
     let days = times.iter().map(|when| when.day);
     let (first, last) = days.clone().min().zip(days.max())?;
     // The bars are counted back from the hot spot's end, so that it ends with one.
-    let width = (last.number - first.number) / MOST_BARS + 1;
+    let least = (last.number - first.number) / MOST_BARS + 1;
+    // With weekly dates, a bar that is not whole weeks wide would be empty or double by turns.
+    let step = step_in_days(times);
+    let width = ((f64::from(least) / step).ceil() * step).ceil() as i32;
     let origin = end.number + 1 - width * ((end.number - first.number) / width + 1);
     let bar = |day: i32| ((day - origin) / width) as usize;
     let mut inside = vec![0.0; bar(last.number) + 1];
