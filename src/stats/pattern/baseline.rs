@@ -15,6 +15,7 @@ use crate::base::words::some_lie;
 use crate::null::baseline::Baseline;
 use crate::null::fitted::Fit;
 use crate::null::{Null, NullModel};
+use crate::stats::summary::mean_of_counts;
 
 /// How far the points were moved onto a baseline of lines or points, for the test.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -64,7 +65,7 @@ impl Pattern {
                 .iter()
                 .zip(self.points())
                 .map(|(&to, &from)| self.space().direct().distance(from, to));
-            let mean = lengths.clone().sum::<f64>() / settled.len() as f64;
+            let mean = mean_of_counts(self.selection.counted(lengths.clone()));
             placed.lengths = lengths.clone().collect();
             placed.moves = Some(Moves {
                 mean,
@@ -176,8 +177,10 @@ impl Pattern {
         warnings.extend(self.uniform_warning());
         warnings.extend(self.moved_far_warning());
         warnings.extend(self.density_warning());
-        let points = self.tested().points();
-        let off = points.par_iter().filter(|&&p| !model.allows(p)).count();
+        let selection = &self.tested().selection;
+        let points = selection.used_points().par_iter().zip(&selection.rows);
+        let off = points.filter(|&(&p, _)| !model.allows(p));
+        let off: usize = off.map(|(_, &row)| selection.count_in(row) as usize).sum();
         if off > 0 {
             let fate = match model.as_areas() {
                 Some(_) => {
@@ -187,7 +190,7 @@ impl Pattern {
             };
             let message = format!(
                 "{} where the baseline has no weight, so that chance never puts a point there. {fate}. Check the baseline, or leave such ground out of the window.",
-                some_lie(off, points.len())
+                some_lie(off, selection.used_total())
             );
             let named = self
                 .rules
