@@ -28,11 +28,8 @@ fn find_libraries() {
         println!("cargo::rustc-link-lib=proj");
         return;
     }
-    let mut libraries = vec![("proj", "7.2"), ("sqlite3", "3.26")];
-    if cfg!(feature = "gdal") {
-        libraries.push(("gdal", "3.4"));
-    }
-    for (library, version) in libraries {
+    // A missing GDAL never gets this far, since gdal-sys stops first with a message of its own.
+    for (library, version) in [("proj", "7.2"), ("sqlite3", "3.26")] {
         let found = pkg_config::Config::new()
             .cargo_metadata(library == "proj")
             .atleast_version(version)

@@ -64,14 +64,18 @@ def test_with_pip(source):
     assert run("venv/bin/python", "-c", script).stdout == "clustered\n"
 
 
-@pytest.mark.parametrize("library", ["gdal", "proj"])
-def test_a_missing_library_stops_the_build_with_the_remedy(tmp_path, library):
+@pytest.mark.parametrize(
+    ("library", "remedy"),
+    [
+        # The build script of gdal-sys runs before ours can.
+        ("gdal", "install a package such as gdal"),
+        ("proj", "apt-get install pkg-config libgdal-dev libproj-dev"),
+    ],
+)
+def test_a_missing_library_stops_the_build_with_the_remedy(tmp_path, library, remedy):
     for folder in run("pkg-config", "--variable", "pc_path", "pkg-config").stdout.strip().split(":"):
         for description in Path(folder).glob("*.pc"):
             if description.stem != library:
                 shutil.copy(description, tmp_path)
     hidden = {**BUILDS, "PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": ""}
-    assert (
-        "apt-get install pkg-config libgdal-dev libproj-dev"
-        in run("cargo", "build", *QUICK, "--locked", cwd=ROOT, env=hidden, status=101).stderr
-    )
+    assert remedy in run("cargo", "build", *QUICK, "--locked", cwd=ROOT, env=hidden, status=101).stderr
