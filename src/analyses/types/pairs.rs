@@ -108,9 +108,8 @@ impl<'a> Pairs<'a> {
         let mut tally = Tally::new(2);
         Engine::while_in_doubt(FIRST_ROUND, nsim, |numbers| {
             shuffler.simulate(&self.engine, numbers, &mut tally)?;
-            Ok(BOTH_WAYS
-                .iter()
-                .any(|&way| tally.as_extreme(way) < ENOUGH_AS_EXTREME))
+            let is_in_doubt = |&way: &usize| tally.as_extreme(way) < ENOUGH_AS_EXTREME;
+            Ok(BOTH_WAYS.iter().any(is_in_doubt).then_some(nsim))
         })?;
         Ok(BOTH_WAYS.map(|way| Judged {
             observed: shuffler.observed[way],

@@ -213,8 +213,7 @@ impl<'a> Engine<'a> {
     }
 
     /// The same for a search that is slow. Unless the number of simulations was given, it stops once so
-    /// many beat the data that the rest could not bring p below alpha (Besag and Clifford, 1991). So no
-    /// decision changes.
+    /// many beat the data that the rest could not bring p below alpha. So no decision changes.
     pub(crate) fn maxima_while_in_doubt(
         &self,
         simulate: impl Fn(Range<usize>) -> Result<Vec<f64>>,
@@ -227,35 +226,30 @@ impl<'a> Engine<'a> {
             if self.options.nsim.is_some() || numbers.start > 0 {
                 return simulate(numbers);
             }
-            let (mut maxima, mut more) = (Vec::new(), 2 * enough - 1);
-            loop {
-                maxima.extend(simulate(
-                    maxima.len()..numbers.end.min(maxima.len() + more),
-                )?);
+            let mut maxima = Vec::new();
+            Self::while_in_doubt(2 * enough - 1, numbers.end, |numbers| {
+                maxima.extend(simulate(numbers)?);
                 let beats_the_data = |&&score: &&f64| best.is_none_or(|best| score >= best);
                 let higher = maxima.iter().filter(beats_the_data).count();
-                if higher >= enough || maxima.len() == numbers.end {
-                    return Ok(maxima);
-                }
-                // The next round should be about enough, to judge by those so far. That is a rough guess,
-                // so it at most doubles them.
-                let needed = (enough - higher) * (maxima.len() + 1) / (higher + 1);
-                more = needed.clamp(LEAST / 2, maxima.len() + 1);
-            }
+                // The next round should be about enough, to judge by those so far.
+                let needed = || (enough - higher) * (maxima.len() + 1) / (higher + 1);
+                Ok((higher < enough).then(|| needed().max(LEAST / 2)))
+            })?;
+            Ok(maxima)
         };
         self.maxima(sparingly, best)
     }
 
-    /// Simulates in rounds that grow from `first` up to `nsim`, for as long as `round` says that p may
-    /// yet be small (Besag and Clifford, 1991).
+    /// Simulates in rounds from `first` up to `nsim`, for as long as p may yet be small (Besag and Clifford,
+    /// 1991). While it may, `round` says how many more it wants, and the next round at most doubles them.
     pub(crate) fn while_in_doubt(
         first: usize,
         nsim: usize,
-        mut round: impl FnMut(Range<usize>) -> Result<bool>,
+        mut round: impl FnMut(Range<usize>) -> Result<Option<usize>>,
     ) -> Result<()> {
         let mut numbers = 0..first.min(nsim);
-        while round(numbers.clone())? && numbers.end < nsim {
-            numbers = numbers.end..(2 * numbers.end + 1).min(nsim);
+        while let Some(more) = round(numbers.clone())?.filter(|_| numbers.end < nsim) {
+            numbers = numbers.end..(numbers.end + more.min(numbers.end + 1)).min(nsim);
         }
         Ok(())
     }
