@@ -6,6 +6,7 @@ use crate::base::error::Result;
 use crate::base::warning::{Warning, WarningCode};
 use crate::distance::index::Index;
 use crate::geometry::window::estimate::Estimate;
+use crate::null::baseline::no_weight;
 use crate::null::noise::Noise;
 use crate::null::patches::Patches;
 use crate::null::rounding::Rounding;
@@ -145,11 +146,10 @@ impl Headline<'_> {
     /// The counts give the verdict, so their mean distance takes a test whose cost follows the rows.
     fn of_large_counts(&self, comparison: &Comparison) -> Result<Test> {
         let pattern = self.pattern;
-        let Some(places) =
-            (pattern.counts_to_test(self.engine.options.seed)?).filter(|_| pattern.is_at_places())
-        else {
+        if !pattern.is_at_places() {
             return (comparison.z_test(pattern)?).map_or_else(|| comparison.rank_test(), Ok);
-        };
+        }
+        let places = (pattern.counts_to_test(self.engine.options.seed)?).ok_or_else(no_weight)?;
         // Only a point that is alone at its place has any distance to go.
         let mean = |drawn: &Drawn| {
             let all = places
