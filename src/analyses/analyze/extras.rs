@@ -15,7 +15,6 @@ use crate::stats::hypothesis::{LARGE, TestOptions};
 use crate::stats::nearest::explained::Example;
 use crate::stats::pattern::selection::Coincident;
 use crate::stats::pattern::{Pattern, StudyArea};
-use crate::stats::simulation::thin;
 
 /// The rough number of steps that the curves of a report may take by default.
 const CURVE_BUDGET: f64 = 3e8;
@@ -147,7 +146,7 @@ impl Study {
         let thinned;
         let mut pattern = &self.pattern;
         if pattern.points().len() > LARGE {
-            let points = thin(pattern.points(), LARGE, options.seed);
+            let points = pattern.thinned(LARGE, options.seed);
             thinned = self
                 .inputs
                 .pattern_under(pattern.rules.clone(), points, self.area())?;
