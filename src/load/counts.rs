@@ -10,7 +10,7 @@ use crate::base::words::count;
 use crate::io::feature::Value;
 use crate::io::layer::Layer;
 use crate::io::source::Decimal;
-use crate::stats::summary::total_of;
+use crate::null::urn::total_of;
 
 /// Repeating the rows is cheap up to this many points, or this many times the rows.
 const FEW_POINTS: usize = 200_000;

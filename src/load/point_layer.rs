@@ -25,7 +25,7 @@ use crate::io::feature::{Field, FieldKind, Value};
 use crate::io::geometry::{Census, GeometryType};
 use crate::io::layer::{FoundField, Layer};
 use crate::io::reader::{Request, Role};
-use crate::stats::summary::total_of;
+use crate::null::urn::total_of;
 use crate::stats::time::when::When;
 
 /// What to read of each point beyond its coordinates.

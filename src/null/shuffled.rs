@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 
-use super::urn::{Urn, count_at_each};
+use super::urn::{Urn, count_at_each, total_of};
 use super::{Chance, Null};
 use crate::base::error::Result;
 use crate::base::random::Random;
@@ -98,10 +98,7 @@ impl Chance for ShuffledCounts<'_> {
     fn draw(&self, random: &mut Random) -> Result<Self::Sample> {
         let all_at = |site: usize| self.0.iter().map(|counts| counts[site]).sum();
         let mut left: Vec<u32> = (0..self.0[0].len()).map(all_at).collect();
-        let of_type = |counts: &Vec<u32>| {
-            let n = counts.iter().map(|&count| count as usize).sum();
-            take_from(&mut left, n, random)
-        };
+        let of_type = |counts: &Vec<u32>| take_from(&mut left, total_of(counts), random);
         Ok(self.0.iter().map(of_type).collect())
     }
 }

@@ -185,6 +185,10 @@ pub(crate) fn count_at_each(drawn: &[(u32, u32)], places: usize) -> Vec<u32> {
     counts
 }
 
+pub(crate) fn total_of(counts: &[u32]) -> usize {
+    counts.iter().map(|&count| count as usize).sum()
+}
+
 pub(crate) fn number_of<T>(drawn: &[(T, u32)]) -> usize {
     drawn.iter().map(|&(_, count)| count as usize).sum()
 }

@@ -100,10 +100,6 @@ pub(crate) fn at_rank(mut values: &mut [(f64, u32)], mut rank: usize) -> f64 {
     }
 }
 
-pub(crate) fn total_of(counts: &[u32]) -> usize {
-    counts.iter().map(|&count| count as usize).sum()
-}
-
 /// A quantile of at least one non-negative value. Reorders them.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
     let position = share * (values.len() - 1) as f64;

@@ -12,11 +12,11 @@ use super::result::{Density, DensityOptions, Top, TopPlace};
 use super::smoothed::Smoothed;
 use crate::base::error::{Error, Result};
 use crate::base::random::{DEFAULT_SEED, Stream, random};
-use crate::null::urn::Urn;
+use crate::null::urn::{Urn, total_of};
 use crate::null::{Weighted, total};
 use crate::stats::pattern::Pattern;
 use crate::stats::sites::Sites;
-use crate::stats::summary::{at_rank, total_of};
+use crate::stats::summary::at_rank;
 use crate::stats::time::when::When;
 
 const FOLDS: usize = 10;

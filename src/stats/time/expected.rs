@@ -1,7 +1,7 @@
 //! How many events each place expects on the days of a calendar.
 
 use super::events::Events;
-use crate::stats::summary::total_of;
+use crate::null::urn::total_of;
 
 pub(crate) struct Expected {
     /// In all the days together.

@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::when::{MONTH, When, precision};
 use crate::geometry::planar::Bounds;
-use crate::stats::summary::{at_rank, total_of};
+use crate::null::urn::total_of;
+use crate::stats::summary::at_rank;
 
 /// The usual length of a block, in days.
 pub(crate) const BLOCK: f64 = 56.0;
