@@ -16,6 +16,7 @@ use crate::io::reader::Role;
 use crate::load::baseline::{BaselineLayer, weighted, weighted_controls, weights_of};
 use crate::load::inputs::Inputs;
 use crate::load::labels::key;
+use crate::load::people::People;
 use crate::load::point_layer::PointLayer;
 use crate::load::samples::{Samples, pick};
 use crate::load::weights::Negative;
@@ -168,81 +169,81 @@ impl GroupedStudy {
         let (Some(baseline), Some(all)) = (&inputs.layers.baseline, &inputs.rules.baseline) else {
             return Ok(others);
         };
-        let like_all = |mut own: Baseline| {
-            (own.source, own.weight) = (all.source.clone(), all.weight.clone());
-            own
+        let people = inputs.layers.people.as_ref();
+        let people = people.filter(|people| people.differs_among(self.values()));
+        let divided;
+        (others.baselines, divided) = match (baseline, people) {
+            (BaselineLayer::Controls(layer), _) if self.is_divided(layer) => {
+                (self.own_controls(layer)?, Some(layer))
+            }
+            (BaselineLayer::Shapes(layer), _) if self.is_divided(layer) => {
+                (self.own_features(layer, all, negative)?, Some(layer))
+            }
+            (BaselineLayer::Shapes(layer), Some(people)) => (
+                self.own_people(layer, all, people),
+                Some(layer).filter(|_| people.is_divided_by(self.values())),
+            ),
+            _ => return Ok(others),
         };
-        match baseline {
-            BaselineLayer::Controls(layer) if self.is_divided(layer) => {
-                let controls = weighted_controls(layer, &inputs.frame)?;
-                let own = |rows: &[u32]| {
-                    Baseline::counted_controls(
-                        pick(&controls, rows).into_iter().flatten().collect(),
-                    )
-                };
-                others.baselines = self.divided(layer, |rows| Ok(like_all(own(rows))));
-                others.labels.push(layer.layer.label.clone());
-            }
-            BaselineLayer::Shapes(layer) if self.is_divided(layer) => {
-                let features = weighted(
-                    layer,
-                    &inputs.frame,
-                    inputs.bounds,
-                    weights_of(layer, negative, &mut Vec::new())?,
-                )?;
-                others.baselines = self.divided(layer, |rows| {
-                    let mut own = Baseline::from_parts(
-                        pick(&features, rows),
-                        inputs.frame.space(),
-                        inputs.frame.metre(),
-                    )?;
-                    own.anchors = all
-                        .anchors
-                        .as_ref()
-                        .map(|anchors| pick(anchors, rows).into());
-                    Ok(like_all(own))
-                });
-                others.labels.push(layer.layer.label.clone());
-            }
-            BaselineLayer::Shapes(layer) => {
-                let Some(people) = inputs
-                    .layers
-                    .people
-                    .as_ref()
-                    .filter(|people| people.differs_among(self.values()))
-                else {
-                    return Ok(others);
-                };
-                let is_divided = people.is_divided_by(self.values());
-                let of_class = |(class, value): (u32, &Value)| {
-                    let rows = (0..self.points.len()).filter(|&row| self.classes.of[row] == class);
-                    let own = people.expectation(
-                        &inputs.layers.points,
-                        rows,
-                        Some(value).filter(|_| is_divided),
-                    )?;
-                    let features = weighted(
-                        layer,
-                        &inputs.frame,
-                        inputs.bounds,
-                        own.weights().into_iter().map(Some).collect(),
-                    )?;
-                    let mut own =
-                        Baseline::from_parts(features, inputs.frame.space(), inputs.frame.metre())?;
-                    own.anchors.clone_from(&all.anchors);
-                    Ok(like_all(own))
-                };
-                let of_classes: Vec<Result<Baseline>> =
-                    (0..).zip(self.values()).map(of_class).collect();
-                others.baselines = (0..self.slots())
-                    .map(|slot| of_classes[self.members[slot].class].clone())
-                    .collect();
-                others
-                    .labels
-                    .extend(is_divided.then(|| layer.layer.label.clone()));
-            }
-            _ => {}
+        for own in others.baselines.iter_mut().flatten() {
+            (own.source, own.weight) = (all.source.clone(), all.weight.clone());
         }
+        let label = divided.map(|layer| layer.layer.label.clone());
+        others.labels.extend(label);
         Ok(others)
+    }
+
+    fn own_controls(&self, layer: &PointLayer) -> Result<Vec<Result<Baseline>>> {
+        let controls = weighted_controls(layer, &self.inputs.frame)?;
+        Ok(self.divided(layer, |rows| {
+            let own = pick(&controls, rows).into_iter().flatten();
+            Ok(Baseline::counted_controls(own.collect()))
+        }))
+    }
+
+    /// Each slot has some of the features of the baseline of `all` the points.
+    fn own_features(
+        &self,
+        layer: &PointLayer,
+        all: &Baseline,
+        negative: Negative,
+    ) -> Result<Vec<Result<Baseline>>> {
+        let Inputs { frame, bounds, .. } = &self.inputs;
+        let weights = weights_of(layer, negative, &mut Vec::new())?;
+        let features = weighted(layer, frame, *bounds, weights)?;
+        Ok(self.divided(layer, |rows| {
+            let mut own =
+                Baseline::from_parts(pick(&features, rows), frame.space(), frame.metre())?;
+            own.anchors = all.anchors.as_ref().map(|all| pick(all, rows).into());
+            Ok(own)
+        }))
+    }
+
+    /// Each slot has every feature, weighted by what the `people` there lead its value to expect.
+    fn own_people(
+        &self,
+        layer: &PointLayer,
+        all: &Baseline,
+        people: &People,
+    ) -> Vec<Result<Baseline>> {
+        let Inputs {
+            layers,
+            frame,
+            bounds,
+            ..
+        } = &self.inputs;
+        let is_divided = people.is_divided_by(self.values());
+        let of_class = |(class, value): (u32, &Value)| {
+            let rows = (0..self.points.len()).filter(|&row| self.classes.of[row] == class);
+            let expected = people.expectation(&layers.points, rows, is_divided.then_some(value))?;
+            let weights = expected.weights().into_iter().map(Some).collect();
+            let features = weighted(layer, frame, *bounds, weights)?;
+            let mut own = Baseline::from_parts(features, frame.space(), frame.metre())?;
+            own.anchors.clone_from(&all.anchors);
+            Ok(own)
+        };
+        let of_classes: Vec<Result<Baseline>> = (0..).zip(self.values()).map(of_class).collect();
+        let of_slot = |slot: usize| of_classes[self.members[slot].class].clone();
+        (0..self.slots()).map(of_slot).collect()
     }
 }
