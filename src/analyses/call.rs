@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use crate::base::combinations::{self};
+use crate::base::combinations;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::spelling::Spelling;

@@ -11,8 +11,9 @@ use super::results::{Analysed, Batch, Printed};
 use super::shard::Shard;
 use crate::analyses::analyze::result::Analysis;
 use crate::analyses::call::{Answer, Caller};
-use crate::analyses::definition::Parsed;
-use crate::analyses::definition::{Definition, Kind, Options, arguments, complaint, name_of};
+use crate::analyses::definition::{
+    Definition, Kind, Options, Parsed, arguments, complaint, name_of,
+};
 use crate::analyses::{ANALYSES, named};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::warning::{Warning, WarningCode};

@@ -14,8 +14,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::geometry::boxes::BoxTree;
 use crate::geometry::nearby_edges::NearbyEdges;
 use crate::geometry::parts::Parts;
-use crate::geometry::planar::Bounds;
-use crate::geometry::planar::location_key;
+use crate::geometry::planar::{Bounds, location_key};
 #[cfg(feature = "formats")]
 use crate::geometry::segments::Segment;
 use crate::geometry::window::Window;

@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use geo::Coord;
 
 use super::counts::{CountField, Counts, Fate, is_large};
-use super::dates::{self};
+use super::dates;
 use super::far_rows::Vicinity;
 use super::labels::tidy;
 use super::options::StudyOptions;

@@ -1,6 +1,6 @@
 //! What someone needs to get the same result again.
 
-use std::io::{self};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};

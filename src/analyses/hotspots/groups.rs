@@ -11,8 +11,8 @@ use crate::base::spelling::Spelling;
 use crate::base::warning::Warning;
 use crate::base::words::{agree, count, counted, listed};
 use crate::base::{combinations, limits};
-use crate::groups::results::adjusted;
-use crate::groups::results::{Group, Groups};
+use crate::groups::results::{Group, Groups, adjusted};
+use crate::groups::text::respell_each;
 use crate::groups::{GroupedStudy, label};
 use crate::io::outputs::{Output, Outputs};
 use crate::io::staged::Staged;
@@ -20,6 +20,7 @@ use crate::load::outcome::Outcome;
 use crate::render::csv::{Sheet, columns, sheet_of};
 use crate::render::facts::Medium;
 use crate::render::finding::Finding;
+use crate::render::prose::p_equals;
 use crate::render::text::{fact_lines, wrap};
 use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, Verdict, least_p};
 
@@ -179,22 +180,15 @@ impl Finding for Groups<HotSpots> {
             .iter()
             .find_map(|group| group.analysis.result.as_ref());
         let evidence = first.map(text::evidence).unwrap_or_default();
-        let mut lines = wrap("", &format!("{} {evidence} {ADJUSTMENT}", verdict(groups)))
-            + "
-";
+        let mut lines = wrap("", &format!("{} {evidence} {ADJUSTMENT}", verdict(groups))) + "\n";
         for group in groups {
             let name = &group.analysis.name;
             lines += &match (&group.analysis.result, group.p_adjusted) {
                 (Some(own), Some(p)) => {
-                    let (points, p) =
-                        (counted(group.n, "point"), crate::render::prose::p_equals(p));
+                    let (points, p) = (counted(group.n, "point"), p_equals(p));
                     wrap("", &format!("{name} ({points}, adjusted {p})")) + &text::spot_lines(own)
                 }
-                _ => {
-                    wrap("", &format!("{name} has no result."))
-                        + "
-"
-                }
+                _ => wrap("", &format!("{name} has no result.")) + "\n",
             };
         }
         lines
@@ -222,6 +216,6 @@ impl Finding for Groups<HotSpots> {
 
     fn respell(&mut self, spelling: Spelling) {
         spelling.apply_to(&mut self.warnings);
-        crate::groups::text::respell_each(&mut self.groups, spelling);
+        respell_each(&mut self.groups, spelling);
     }
 }
