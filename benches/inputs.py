@@ -75,7 +75,7 @@ def within_coast(count: int, draw: Callable[[int], Points]) -> Points:
 
 
 def layout(name: str, count: int) -> Points:
-    """Points that all lie within the coast, or for `world` anywhere on the globe."""
+    """Points that all lie within the coast, or for the forms of `world` anywhere on the globe."""
     random = np.random.default_rng(1)
     if name in ("uniform", "dated", "busy_day"):
         return within_coast(count, lambda n: random.uniform(-RADIUS, RADIUS, (n, 2)))
@@ -86,6 +86,10 @@ def layout(name: str, count: int) -> Points:
         return points
     if name == "world":
         return np.column_stack([random.uniform(-180, 180, count), np.degrees(np.arcsin(random.uniform(-1, 1, count)))])
+    if name in ("world_address", "world_centre"):
+        points = layout("world", count)
+        points[::3] = np.array([10, 50]) + random.normal(0, 0 if name == "world_address" else 1, points[::3].shape)
+        return points
     if name == "clustered":
         towns, spread = random.uniform(-RADIUS, RADIUS, (200, 2)), random.lognormal(4.5, 1.0, (200, 1))
 
@@ -168,7 +172,7 @@ def make(path: Path) -> Path:
             if name in ("dated", "one_address", "dense_centre", "busy_day"):
                 days = 1 + np.random.default_rng(start).integers(365, size=len(row))
                 columns["day"] = np.where(row % 3 == 0, 200, days) if name == "busy_day" else days
-            crs = "EPSG:4326" if name == "world" else CRS
+            crs = "EPSG:4326" if name.startswith("world") else CRS
             table = geopandas.GeoDataFrame(columns, geometry=shapely.points(points[row]), crs=crs)
             options = {"SPATIAL_INDEX": "NO"} if count > chunk else {}
             table.to_file(partial / path.name, mode="a" if start else "w", use_arrow=True, **options)

@@ -30,6 +30,9 @@ USUAL = ["peers", "scale", "growth", "reports", "layouts", "windows", "zones", "
 USUAL += ["crowds", "networks", "dates", "samples", "habitat", "lopsided"]
 COAST = "coast-5000.gpkg"
 WORLD = "-180,-90,180,90"
+# The columns of the lopsided suite. The points on the globe have no dates.
+IN_TOWN = ["dated-20000", "one_address-20000", "dense_centre-20000", "busy_day-20000", "dated-200000"]
+ON_THE_GLOBE = ["world-20000", "world_address-20000", "world_centre-20000", None, "world-200000"]
 
 Command = Sequence[str | Path]
 
@@ -316,9 +319,15 @@ class Bench:
             "quadrats --nsim 99",
             f"density --overwrite -o {self.cache}/out.tif",
         ]:
-            forms = ["dated-20000", "one_address-20000", "dense_centre-20000", "busy_day-20000", "dated-200000"]
-            even, *others = (self.median(words, f"{form}.gpkg").seconds for form in forms)
-            row(f"`{words.replace(f'{self.cache}/', '')}`", f"{even:.2f} s", *(f"{one / even:.1f}" for one in others))
+            self.against_even(words, IN_TOWN, COAST)
+        for words in ("analyze --nsim 0", "analyze --nsim 99"):
+            self.against_even(words, ON_THE_GLOBE, WORLD)
+
+    def against_even(self, words: str, forms: Sequence[str | None], window: str) -> None:
+        """The time of the first form, and each of the others as a multiple of that."""
+        even, *others = (self.median(words, f"{form}.gpkg", window).seconds if form else 0.0 for form in forms)
+        title = f"`{words.replace(f'{self.cache}/', '')}`" + (" on the globe" if window == WORLD else "")
+        row(title, f"{even:.2f} s", *(f"{one / even:.1f}" if one else "" for one in others))
 
 
 def main(binary: str, cache: str, *suites: str) -> None:
