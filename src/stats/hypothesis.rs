@@ -417,12 +417,7 @@ impl Test {
             observed,
             expected: null.mean,
             se: Some(null.se).filter(|se| se.is_finite()),
-            // Where chance stacks every point, so does the data, and the two agree.
-            index: if observed == null.mean {
-                1.0
-            } else {
-                observed / null.mean
-            },
+            index: index_of(observed, null.mean),
             p,
             alternative,
             alpha,
@@ -513,10 +508,20 @@ impl Test {
         &self.simulated
     }
 
-    /// How many standard deviations the observed mean is from the expected one.
+    /// How many standard deviations the observed mean is from the expected one, if chance varies at all.
     #[cfg(feature = "formats")]
     pub(crate) fn z(&self) -> Option<f64> {
-        self.se.map(|se| (self.observed - self.expected) / se)
+        let se = self.se.filter(|&se| se > 0.0);
+        se.map(|se| (self.observed - self.expected) / se)
+    }
+}
+
+/// Observed over expected. Where chance stacks every point and so do the data, both are 0, and they agree.
+pub(crate) fn index_of(observed: f64, expected: f64) -> f64 {
+    if observed == expected {
+        1.0
+    } else {
+        observed / expected
     }
 }
 

@@ -125,10 +125,12 @@ fn large_counts_give_what_the_rows_repeated_do_without_being_repeated() {
         );
         assert_eq!(counted["points"], repeated["points"], "{command}");
     }
-    desk.run(
+    let (printed, _) = desk.run(
         "analyze rows.csv --count ill --weight people --nsim 19 --report a.html",
         0,
     );
+    // Every distance is 0, by chance too.
+    assert!(!printed.contains("NaN"), "{printed}");
     assert!(
         desk.read("a.html").contains("What decided")
             && !desk.read("a.html").contains("Distances between")

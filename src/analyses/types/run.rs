@@ -17,7 +17,9 @@ use crate::distance::space::Space;
 use crate::null::Null;
 use crate::stats::benjamini_hochberg;
 use crate::stats::engine::Engine;
-use crate::stats::hypothesis::{Alternative, FEWER_SIMULATIONS, Test, TestOptions, Verdict};
+use crate::stats::hypothesis::{
+    Alternative, FEWER_SIMULATIONS, Test, TestOptions, Verdict, index_of,
+};
 use crate::stats::pattern::selection::Selection;
 use crate::stats::statistic::Statistic;
 use rayon::prelude::*;
@@ -262,10 +264,6 @@ fn overall(
     );
     // The mean of all possible shuffles is known exactly.
     test.expected = expected.iter().step_by(counts.len() + 1).sum();
-    test.index = if same_type == test.expected {
-        1.0
-    } else {
-        same_type / test.expected
-    };
+    test.index = index_of(same_type, test.expected);
     test.meaning(Verdict::Segregated, Verdict::Mixed)
 }

@@ -6,9 +6,9 @@ use super::monte_carlo::{MeanDistance, Measure};
 use crate::base::error::Result;
 use crate::null::rounding::Rounding;
 use crate::stats::engine::Engine;
-use crate::stats::hypothesis::DEFAULT_SIMULATIONS;
 #[cfg(feature = "formats")]
 use crate::stats::hypothesis::TestOptions;
+use crate::stats::hypothesis::{DEFAULT_SIMULATIONS, index_of};
 use crate::stats::pattern::Pattern;
 use crate::stats::pattern::baseline::Moves;
 use crate::stats::simulation::{Refit, Simulated};
@@ -97,7 +97,7 @@ impl Pattern {
         Ok(Some(BaselineSummary {
             source: baseline.source.clone(),
             weight: baseline.weight.clone(),
-            uniform_index: observed / mean(means.into_iter()),
+            uniform_index: index_of(observed, mean(means.into_iter())),
             moves: placed.moves,
         }))
     }
