@@ -84,11 +84,11 @@ impl<'a> Knox<'a> {
         self.pairs.each(self.progress, |site, other, row| {
             let (these, those) = (by_site.at(site), (site != other).then(|| by_site.at(other)));
             if let ([own], Some([other])) = (these, those) {
-                let shorter = self
-                    .lags
-                    .iter()
-                    .filter(|&&lag| lag <= own.0.abs_diff(other.0));
-                singles[row][shorter.count()] += u64::from(own.1) * u64::from(other.1);
+                // Most pairs are far apart in time, so the search starts from the longest lag.
+                let gap = own.0.abs_diff(other.0);
+                let passed = self.lags.iter().rposition(|&lag| lag <= gap);
+                singles[row][passed.map_or(0, |lag| lag + 1)] +=
+                    u64::from(own.1) * u64::from(other.1);
                 return;
             }
             for (pairs, &lag) in rows[row].iter_mut().zip(&self.lags) {
