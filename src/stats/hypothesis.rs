@@ -10,6 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::random::DEFAULT_SEED;
 use crate::base::warning::{Warning, WarningCode};
+use crate::base::words::counted;
 use crate::null::Null;
 
 /// Simulations in a test, unless the pattern is large or a number is given.
@@ -308,8 +309,8 @@ impl TestOptions {
             "More would be past the limit, so use a larger `alpha`"
         };
         let message = format!(
-            "With {nsim} simulations p cannot fall below alpha = {}, so the test can find nothing. \
-             {remedy}.",
+            "With {} p cannot fall below alpha = {}, so the test can find nothing. {remedy}.",
+            counted(nsim, "simulation"),
             self.alpha
         );
         Some(Warning::new(WarningCode::TooFewSimulations, message))

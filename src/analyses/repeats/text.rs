@@ -2,7 +2,7 @@
 
 use super::result::{Closeness, Repeats};
 use crate::base::warning::Warning;
-use crate::base::words::{Readable, count, counted, distance, figure};
+use crate::base::words::{Readable, counted, distance, figure};
 use crate::load::dates::TimeSummary;
 use crate::load::outcome::Outcome;
 use crate::render::csv::Sheet;
@@ -131,8 +131,9 @@ pub(super) fn table(result: &Repeats, units: &str) -> Vec<Vec<String>> {
 }
 
 pub(super) fn facts(outcome: &Outcome<Repeats>) -> Vec<Fact> {
-    let pairs = count(outcome.result.observed.iter().flatten().sum::<u64>() as usize);
-    let dates = |time: &TimeSummary| format!("{} to {}, in {pairs} pairs", time.first, time.last);
+    let pairs = outcome.result.observed.iter().flatten().sum::<u64>();
+    let pairs = counted(pairs as usize, "pair");
+    let dates = |time: &TimeSummary| format!("{} to {}, in {pairs}", time.first, time.last);
     let mut facts = vec![
         Fact::new("Points", prose::points(&outcome.result.points, None)),
         Fact::new("Dates", outcome.time.iter().map(dates).collect::<String>()),

@@ -12,7 +12,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits;
 use crate::base::progress::Progress;
 use crate::base::warning::{Warning, WarningCode};
-use crate::base::words::{count, counted};
+use crate::base::words::{agree, count, counted};
 use crate::distance::space::Space;
 use crate::null::Null;
 use crate::stats::benjamini_hochberg;
@@ -189,7 +189,8 @@ fn check(points: usize, types: usize, options: &TestOptions) -> Result<()> {
     }
     if types < 2 {
         let cause = format!(
-            "at least 2 types are needed, but the {} have {types}",
+            "at least 2 types are needed, but there {} {types} among {}",
+            agree(types, "is", "are"),
             counted(points, "point")
         );
         return Err(Error::new(
