@@ -12,6 +12,7 @@ use super::options::{StudyOptions, WindowSource};
 use super::outline::{Outline, rectangle_crs};
 use super::people::{People, rescaled_warning};
 use super::point_layer::{Column, Extras, PointLayer, what_is_lost};
+use super::rounding::check_step;
 use super::samples::{Samples, read_unfiltered, strays_of_each};
 use super::shared_crs::{self, Member};
 use super::strays::{Strays, placeholders};
@@ -25,7 +26,7 @@ use crate::io::layer::{InputFile, Layer};
 use crate::io::raster::Raster;
 use crate::io::reader::Role;
 use crate::io::source::Source;
-use crate::null::lattice::Lattice;
+use crate::null::lattice::{Lattice, Resolution};
 
 /// What one kind of study reads beyond what its options name.
 #[derive(Clone, Copy, Default)]
@@ -167,6 +168,9 @@ impl Layers {
         }
         let in_degrees = layers.points.crs.as_ref().is_some_and(Crs::is_in_degrees);
         layers.lattice = Lattice::of(&coords, options.resolution.checked()?, in_degrees);
+        if let (Some(lattice), Resolution::Step(_)) = (layers.lattice, options.resolution) {
+            check_step(lattice, &coords).map_err(|error| layers.points.layer.blame(error))?;
+        }
         layers.check_other_layers()?;
         Ok((layers, coords))
     }

@@ -1,18 +1,42 @@
-//! Carries the rounding of the points from their own CRS into the plane.
+//! Checks the rounding of the points, and carries it from their own CRS into the plane.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use geo::Coord;
 
 use super::frame::{Earth, Frame};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::words::figure;
 use crate::crs::transform::Transform;
 use crate::crs::warp::Warp;
 use crate::distance::space::Space;
-use crate::geometry::planar::{Bounds, cross};
+use crate::geometry::planar::{Bounds, cross, location_key};
 use crate::null::lattice::Lattice;
 use crate::null::rounding::Rounding;
+
+/// Fails if the points cannot have been rounded to a step that was given, as when metres were meant
+/// and the coordinates are degrees. Beside patterns that are rounded so, they would look regular.
+pub(super) fn check_step(lattice: Lattice, points: &[Coord]) -> Result<()> {
+    // However their grid is turned or shifted, no two rounded locations share a cell of half its step.
+    let finer = Lattice {
+        step: lattice.step / 2.0,
+        ..lattice
+    };
+    let distinct = |place: &dyn Fn(Coord) -> Coord| {
+        HashSet::<_>::from_iter(points.iter().map(|&p| location_key(place(p)))).len()
+    };
+    if 2 * distinct(&|p| finer.nearest(p)) >= distinct(&|p| p) {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!(
+            "a `resolution` of {} leaves no room for the points: most locations are nearer than that to another",
+            lattice.step
+        ),
+        "Give the step in the unit of the coordinates, such as 0.001 for degrees with three decimals, or leave it out.",
+    ))
+}
 
 /// How far a mapping into `bounds` may be off: a hundredth of a step, or too little to change a distance.
 fn tolerance(step: f64, bounds: Bounds) -> f64 {

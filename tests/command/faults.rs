@@ -82,11 +82,17 @@ fn rounding_is_simulated_whether_repeats_are_kept_or_merged() {
         "analyze {study} --coincident merge --resolution none"
     ));
     assert_eq!(exact["test"]["verdict"], "regular");
-    desk.refuses(
-        &format!("analyze {study} --coincident merge --resolution 1"),
-        1,
-        &["no room"],
-    );
+    // Whoever types 50 for degrees means metres.
+    for slip in [
+        "--coincident merge --resolution 1",
+        "--resolution 50",
+        "--resolution 0.01",
+    ] {
+        let parts = ["a.csv", "no room", "unit of the coordinates"];
+        desk.refuses(&format!("analyze {study} {slip}"), 1, &parts);
+    }
+    let given = desk.json(&format!("analyze {study} --resolution 0.001"));
+    assert_eq!(given["test"]["verdict"], "random");
 
     let orchard: String = (0..100)
         .map(|i| format!("{},{}\n", i % 10 * 6, i / 10 * 6))

@@ -139,6 +139,21 @@ mod tests {
     }
 
     #[test]
+    fn a_grid_with_fewer_places_than_merged_points_is_refused() {
+        use crate::{Coincident, Rules, TestOptions};
+        let plot = Window::rectangle(0.0, 0.0, 30.0, 30.0).unwrap();
+        let rules = Rules {
+            resolution: Resolution::Step(10.0),
+            coincident: Coincident::Merge,
+            ..Rules::default()
+        };
+        let points = Process::Random.simulate(&plot, 50, 1).unwrap();
+        let pattern = Pattern::with_rules(points, plot, rules).unwrap();
+        let error = pattern.analyze(&TestOptions::default()).unwrap_err();
+        assert!(error.to_string().contains("no room for 50 points"));
+    }
+
+    #[test]
     fn an_atlas_with_one_record_a_square_is_random_once_its_warning_is_followed() {
         use crate::{Coincident, Rules, TestOptions, Verdict};
         let county = Window::rectangle(0.0, 0.0, 30.0, 30.0).unwrap();
