@@ -339,3 +339,14 @@ fn the_latest_points_have_no_say_in_their_forecast() {
         &["--top cannot go with --baseline"],
     );
 }
+
+#[test]
+fn groups_that_all_fail_are_not_said_to_have_no_hot_spot() {
+    let desk = Desk::new();
+    desk.write("a.csv", "x,y,kind\n1.5,2.5,a\n7.5,4.5,b\n");
+    let (printed, _) = desk.run("hotspots a.csv --by kind --window 0,0,9,9", 0);
+    assert!(
+        printed.starts_with("No group could be scanned.\n"),
+        "{printed}"
+    );
+}

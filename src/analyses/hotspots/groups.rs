@@ -160,8 +160,11 @@ pub(super) fn verdict(groups: &[Group<HotSpots>]) -> String {
     let names: Vec<String> = with_spots
         .map(|group| group.analysis.name.clone())
         .collect();
-    let all = counted(groups.iter().filter_map(Group::result).count(), "group");
+    let scanned = groups.iter().filter_map(Group::result).count();
+    let all = counted(scanned, "group");
     let which = match names.len() {
+        0 if scanned == 0 => return "No group could be scanned.".into(),
+        0 if scanned == 1 => return "The one group that was scanned has no hot spot.".into(),
         0 => return format!("None of the {all} has a hot spot."),
         1..=NAMED => format!(": {}", listed(&names)),
         _ => String::new(),
@@ -179,8 +182,8 @@ impl Finding for Groups<HotSpots> {
         let first = groups
             .iter()
             .find_map(|group| group.analysis.result.as_ref());
-        let evidence = first.map(text::evidence).unwrap_or_default();
-        let mut lines = wrap("", &format!("{} {evidence} {ADJUSTMENT}", verdict(groups))) + "\n";
+        let evidence = first.map(|own| format!(" {} {ADJUSTMENT}", text::evidence(own)));
+        let mut lines = wrap("", &(verdict(groups) + &evidence.unwrap_or_default())) + "\n";
         for group in groups {
             let name = &group.analysis.name;
             lines += &match (&group.analysis.result, group.p_adjusted) {
